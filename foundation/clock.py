@@ -1,0 +1,21 @@
+"""The only place that asks what day it is."""
+
+from datetime import date, datetime
+
+from django.utils.translation import gettext as _
+
+from foundation.days import MADRID
+from foundation.errors import Refusal
+
+
+def now() -> datetime:
+    return datetime.now(MADRID)
+
+
+def today() -> date:
+    return now().date()
+
+
+def require_come(day: date) -> None:
+    if day > today():
+        raise Refusal(_("{day} has not come yet.").format(day=day))

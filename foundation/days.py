@@ -1,0 +1,62 @@
+"""Days and their periods on the market's clock, which is Madrid's, for Portugal too."""
+
+from collections.abc import Iterator
+from datetime import UTC, date, datetime, time, timedelta
+from functools import cache
+from zoneinfo import ZoneInfo
+
+MADRID = ZoneInfo("Europe/Madrid")
+DAY = timedelta(days=1)
+WEEK = timedelta(days=7)
+SATURDAY = 5
+
+# OMIE's market opened in 1998. Contract names have two-digit years and run ten years ahead.
+FIRST_DAY = date(1998, 1, 1)
+LAST_DAY = date(2089, 12, 31)
+
+
+def day_start(day: date) -> datetime:
+    """The day's first instant, in UTC, where adding hours is safe."""
+    return datetime.combine(day, time(), MADRID).astimezone(UTC)
+
+
+@cache
+def hours_in(day: date) -> int:
+    return (day_start(day + DAY) - day_start(day)) // timedelta(hours=1)
+
+
+def periods_in(day: date, minutes: int) -> int:
+    return hours_in(day) * 60 // minutes
+
+
+def period_starts(day: date, minutes: int) -> list[datetime]:
+    start = day_start(day)
+    return [(start + timedelta(minutes=minutes * n)).astimezone(MADRID) for n in range(periods_in(day, minutes))]
+
+
+def clock_hours(day: date) -> list[int]:
+    """The hour that the clock shows as each of the day's 23, 24 or 25 hours starts."""
+    return [start.hour for start in period_starts(day, 60)]
+
+
+def locate(instant: datetime) -> tuple[date, int]:
+    """The market day of an instant, and the minutes elapsed in that day."""
+    day = instant.astimezone(MADRID).date()
+    return day, (instant.astimezone(UTC) - day_start(day)) // timedelta(minutes=1)
+
+
+def each_day(first: date, last: date) -> Iterator[date]:
+    return map(date.fromordinal, range(first.toordinal(), last.toordinal() + 1))
+
+
+def month_start(day: date, months_later: int = 0) -> date:
+    year, month = divmod(day.year * 12 + day.month - 1 + months_later, 12)
+    return date(year, month + 1, 1)
+
+
+def month_end(day: date) -> date:
+    return month_start(day, 1) - DAY
+
+
+def monday_of(day: date) -> date:
+    return day - DAY * day.weekday()

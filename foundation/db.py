@@ -1,0 +1,90 @@
+"""Transactions and bulk writes, alike on SQLite and PostgreSQL."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import islice
+from typing import Any, TypeVar
+from uuid import uuid4
+
+from django.db import connection, models, transaction
+
+T = TypeVar("T")
+
+
+@contextmanager
+def writing(*, dry_run: bool = False) -> Iterator[None]:
+    """A transaction that holds the market's write lock.
+
+    Writers take turns, so row ids rise in the order of their commits. Settlement relies on that.
+    """
+    with transaction.atomic():
+        restamp("market")
+        yield
+        if dry_run:
+            transaction.set_rollback(True)
+
+
+@contextmanager
+def reading() -> Iterator[None]:
+    """A transaction that sees one state of the market throughout, and blocks no writer."""
+    if connection.in_atomic_block:
+        yield
+    elif connection.vendor == "postgresql":
+        with transaction.atomic():
+            with connection.cursor() as cursor:
+                cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ")
+            yield
+    else:
+        connection.ensure_connection()
+        sqlite: Any = connection
+        usual, sqlite.transaction_mode = sqlite.transaction_mode, "DEFERRED"
+        try:
+            with transaction.atomic():
+                yield
+        finally:
+            sqlite.transaction_mode = usual
+
+
+def stamp(name: str) -> str:
+    """The token of "market" changes with every write; that of "rules" with products and notices."""
+    return str(select("SELECT token FROM foundation_stamp WHERE name = %s", [name])[0][0])
+
+
+def restamp(name: str) -> None:
+    with connection.cursor() as cursor:
+        cursor.execute("UPDATE foundation_stamp SET token = %s WHERE name = %s", [uuid4().hex, name])
+
+
+def select(sql: str, parameters: Sequence[Any] = ()) -> list[Any]:
+    with connection.cursor() as cursor:
+        cursor.execute(sql, parameters)
+        return list(cursor.fetchall())
+
+
+def one_of(column: str, values: Sequence[Any]) -> tuple[str, list[Any]]:
+    """SQL that tests a column against many values, and its parameters."""
+    if connection.vendor == "postgresql":
+        return f"{column} = ANY(%s)", [list(values)]
+    return f"{column} IN ({', '.join(['%s'] * len(values))})", list(values)
+
+
+def insert(model: type[models.Model], columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    """Write rows by the driver's fastest route. Numbers are in whole units and dates are ISO text."""
+    target = f"{model._meta.db_table} ({', '.join(map(connection.ops.quote_name, columns))})"
+    with connection.cursor() as wrapper, connection.wrap_database_errors:
+        if connection.vendor == "postgresql":
+            with wrapper.cursor.copy(f"COPY {target} FROM STDIN") as copy:
+                for row in rows:
+                    copy.write_row(row)
+        else:
+            connection.connection.executemany(f"INSERT INTO {target} VALUES ({', '.join('?' * len(columns))})", rows)
+
+
+def last_id(model: type[models.Model]) -> int:
+    return int(select(f"SELECT MAX(id) FROM {model._meta.db_table}")[0][0] or 0)
+
+
+def chunks(items: Iterable[T], size: int = 500) -> Iterator[list[T]]:
+    iterator = iter(items)
+    while chunk := list(islice(iterator, size)):
+        yield chunk

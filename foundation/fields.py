@@ -1,0 +1,52 @@
+"""The one field type for prices and amounts."""
+
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any
+
+from django import forms
+from django.db import models
+
+from foundation.exact import to_decimal, to_units
+
+if TYPE_CHECKING:
+    DecimalValued = models.Field[Any, Any]
+else:
+    DecimalValued = models.Field
+
+
+class ScaledField(DecimalValued):
+    """A `Decimal` stored as a whole number of units, since SQLite sums decimals as floats."""
+
+    empty_strings_allowed = False
+
+    def __init__(self, *args: Any, places: int, **kwargs: Any) -> None:
+        self.places = places
+        super().__init__(*args, **kwargs)
+
+    def deconstruct(self) -> Any:
+        name, path, args, kwargs = super().deconstruct()
+        return name, path, args, {**kwargs, "places": self.places}
+
+    def get_internal_type(self) -> str:
+        return "BigIntegerField"
+
+    def from_db_value(self, value: int | None, *_: Any) -> Decimal | None:
+        return None if value is None else to_decimal(value, self.places)
+
+    def to_python(self, value: Any) -> Decimal | None:
+        if isinstance(value, float):
+            raise TypeError("a float is not exact; pass a Decimal")
+        return None if value is None else Decimal(value)
+
+    def get_prep_value(self, value: Any) -> int | None:
+        number = self.to_python(value)
+        return None if number is None else to_units(number, self.places)
+
+    def formfield(self, *args: Any, **kwargs: Any) -> Any:
+        shape = {"decimal_places": self.places, "max_digits": self.places + 9, "localize": True}
+        return super().formfield(**{"form_class": forms.DecimalField, **shape, **kwargs})
+
+
+def units(name: str) -> "models.ExpressionWrapper[models.F]":
+    """Selects a scaled column as the whole number that the rules work with."""
+    return models.ExpressionWrapper(models.F(name), models.BigIntegerField())

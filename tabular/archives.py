@@ -1,0 +1,41 @@
+"""Zip files, opened within limits."""
+
+import io
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from django.utils.translation import gettext as _
+
+from foundation.errors import Refusal
+from tabular import limits
+
+# All that `zipfile` raises for a damaged, encrypted or oddly packed archive.
+_DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError, OverflowError)
+
+
+def is_zip(content: bytes) -> bool:
+    return content.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+
+@contextmanager
+def opened(content: bytes) -> Iterator[zipfile.ZipFile]:
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            entries = archive.infolist()
+            # `zipfile` never unpacks more than an entry declares, so the declared sizes bind.
+            unpacked = sum(entry.file_size for entry in entries)
+            if len(entries) > limits.ARCHIVE_ENTRIES or unpacked > limits.UNPACKED_BYTES:
+                raise limits.TooLarge(
+                    _("The file unpacks to more than {limit} MB or {entries} files. Split it.").format(
+                        limit=limits.UNPACKED_BYTES // limits.MEGABYTE, entries=limits.ARCHIVE_ENTRIES
+                    )
+                )
+            yield archive
+    except _DAMAGE as error:
+        raise Refusal(_("The zip or workbook is damaged, cut short or protected by a password.")) from error
+
+
+def is_workbook(archive: zipfile.ZipFile) -> bool:
+    return "xl/workbook.xml" in archive.namelist()

@@ -1,0 +1,67 @@
+"""Dates in ISO, day-first and spreadsheet forms."""
+
+import re
+from collections.abc import Iterable
+from datetime import date, datetime, time, timedelta
+
+from django.utils.translation import gettext as _
+
+from foundation.days import FIRST_DAY, LAST_DAY
+from tabular.sheets import Cell
+from tabular.text import BadCell, clean, fold
+
+_MIDNIGHT = re.compile(r"[ T](0?0:00(:00(\.0+)?)?|12:00(:00)? AM)$")
+_YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)|(\d{4})(\d\d)(\d\d)", re.A)
+_YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)", re.A)
+_DAY_THEN_NAME = re.compile(r"(?P<day>\d\d?)[-/ ](de )?(?P<month>[^\W\d]{3,10})\.?[-/ ](de )?(?P<year>\d{4}|\d\d)")
+_NAME_THEN_DAY = re.compile(r"(?P<month>[^\W\d]{3,10})\.? (?P<day>\d\d?),? (?P<year>\d{4})")
+_SERIAL = re.compile(r"(\d{5})([.,]0+)?", re.A)
+_SERIAL_ZERO = date(1899, 12, 30)
+_MONTHS = {
+    name: number
+    for names in (
+        "jan feb mar apr may jun jul aug sep oct nov dec",
+        "jan fev mar abr mai jun jul ago set out nov dez",
+        "ene feb mar abr may jun jul ago sep oct nov dic",
+    )
+    for number, name in enumerate(names.split(), 1)
+}
+
+
+def shows_month_first(cells: Iterable[Cell]) -> bool:
+    """Whether some date cannot be day-first, while all can be month-first."""
+    matches = (_YEAR_LAST.fullmatch(_MIDNIGHT.sub("", clean(cell))) for cell in cells)
+    pairs = [(int(match[1]), int(match[2])) for match in matches if match]
+    return any(second > 12 for _first, second in pairs) and all(first <= 12 for first, _second in pairs)
+
+
+def parse_date(cell: Cell, month_first: bool = False) -> date:
+    try:
+        day = _read(cell, month_first)
+    except (ValueError, KeyError):
+        raise BadCell(_("“{value}” is not a date; write it like 2026-01-31").format(value=clean(cell)[:40])) from None
+    if not FIRST_DAY <= day <= LAST_DAY:
+        reason = _("{day} is outside the years {first} to {last}")
+        raise BadCell(reason.format(day=day, first=FIRST_DAY.year, last=LAST_DAY.year))
+    return day
+
+
+def _read(cell: Cell, month_first: bool) -> date:
+    # A time of day suggests another time zone, in which the date itself may differ.
+    if isinstance(cell, datetime) and cell.time() == time():
+        return cell.date()
+    text = _MIDNIGHT.sub("", clean(cell))
+    if match := _YEAR_FIRST.fullmatch(text):
+        return date(*(int(part) for part in match.groups() if part))
+    if match := _YEAR_LAST.fullmatch(text):
+        day, month = (match[2], match[1]) if month_first else (match[1], match[2])
+        return date(_year(match[3]), int(month), int(day))
+    if match := _DAY_THEN_NAME.fullmatch(text) or _NAME_THEN_DAY.fullmatch(text):
+        return date(_year(match["year"]), _MONTHS[fold(match["month"])[:3]], int(match["day"]))
+    if match := _SERIAL.fullmatch(text):
+        return _SERIAL_ZERO + timedelta(days=int(match[1]))
+    raise ValueError(text)
+
+
+def _year(digits: str) -> int:
+    return int(digits) + (2000 if len(digits) == 2 else 0)

@@ -1,0 +1,89 @@
+"""A file's bytes, with its encoding and its sheets found from the content."""
+
+import codecs
+import hashlib
+import io
+import os
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+from django.utils.translation import gettext as _
+
+from foundation.errors import Refusal
+from tabular import archives, limits
+from tabular.sheets import Sheet, TextSheet, workbook_sheets
+
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+
+
+@dataclass
+class Document:
+    name: str
+    content: bytes
+
+    def __post_init__(self) -> None:
+        limits.check_size(len(self.content))
+
+    @classmethod
+    def from_path(cls, path: str) -> "Document":
+        try:
+            with open(path, "rb", buffering=0) as file:
+                # A pipe or a device has no size, so it is read only as far as the limit.
+                size = os.fstat(file.fileno()).st_size
+                limits.check_size(size)
+                return cls(path, file.read() if size else io.BufferedReader(file).read(limits.FILE_BYTES + 1))
+        except OSError as error:
+            raise Refusal(_("The file cannot be read: {reason}.").format(reason=error.strerror)) from error
+
+    @property
+    def sha256(self) -> str:
+        return hashlib.sha256(self.content).hexdigest()
+
+    @property
+    def base_name(self) -> str:
+        """The name without its folders, safe to store."""
+        name = self.name.replace("\\", "/").rpartition("/")[2]
+        return name.encode(errors="replace").decode().replace("\0", "")
+
+    @cached_property
+    def encoding(self) -> str:
+        if self.content.startswith(_OLD_EXCEL):
+            raise Refusal(_("This is an old or encrypted Excel file. Save it as XLSX or CSV."))
+        for encoding in self._likely_encodings():
+            try:
+                text = self.content.decode(encoding)
+            except UnicodeError:
+                continue
+            if "\0" not in text:
+                return encoding
+        raise Refusal(_("The file is neither text nor a workbook, or it is damaged."))
+
+    def _likely_encodings(self) -> tuple[str, ...]:
+        start = self.content[:200]
+        if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            return ("utf-16",)
+        if start.startswith(codecs.BOM_UTF8):
+            return ("utf-8-sig",)
+        if start.count(0) > len(start) // 3:
+            return ("utf-16-be",) if start[0] == 0 else ("utf-16-le",)
+        return ("utf-8", "cp1252")
+
+    @cached_property
+    def opening(self) -> str:
+        """The first few thousand characters of a text file; empty for a workbook."""
+        if archives.is_zip(self.content):
+            return ""
+        return self.content[:4096].decode(self.encoding, "ignore").lstrip()
+
+    @property
+    def text(self) -> str:
+        return self.content.decode(self.encoding)
+
+    @cached_property
+    def sheets(self) -> list[Sheet]:
+        """A workbook's sheets, or a text file as each delimiter in it would split it."""
+        if archives.is_zip(self.content):
+            return workbook_sheets(self.content)
+        limits.check_rows(max(self.content.count(b"\n"), self.content.count(b"\r")))
+        return [TextSheet(self.content, self.encoding, mark) for mark in ",;\t|" if mark in self.opening]

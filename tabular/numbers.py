@@ -1,0 +1,79 @@
+"""Numbers with either decimal mark, read exactly and never guessed."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+
+from django.utils.translation import gettext as _
+
+from tabular.sheets import Cell
+from tabular.text import BadCell, clean
+
+_SIGNS = str.maketrans("\u2212\u2013\u2012\u2011\u00a0\u202f\u2009\u2019'", "----     ")
+_CURRENCY = re.compile(r"^(€|EUR) ?| ?(€|EUR)(/MWh)?$")
+_FORMS = {
+    ".": re.compile(r"([+-]?)(\d{0,18}|[1-9]\d{0,2}(?:,\d{3}){1,5}|[1-9]\d{0,2}(?: \d{3}){1,5})(?:\.(\d{1,20}))?", re.A),
+    ",": re.compile(r"([+-]?)(\d{0,18}|[1-9]\d{0,2}(?:\.\d{3}){1,5}|[1-9]\d{0,2}(?: \d{3}){1,5})(?:,(\d{1,20}))?", re.A),
+}
+
+
+def readings(cell: Cell) -> dict[str, Decimal]:
+    """The cell's value under each decimal mark that its spelling allows."""
+    if isinstance(cell, Decimal):
+        return dict.fromkeys(_FORMS, cell) if cell.is_finite() else {}
+    text = _CURRENCY.sub("", clean(cell).translate(_SIGNS))
+    found = {}
+    for mark, form in _FORMS.items():
+        if (match := form.fullmatch(text)) and (match[2] or match[3]):
+            found[mark] = Decimal(f"{match[1]}{re.sub('[., ]', '', match[2]) or 0}.{match[3] or 0}")
+    return found
+
+
+@dataclass(frozen=True)
+class Number:
+    """A column of numbers, given as whole units of `10 ** -scale`."""
+
+    scale: int
+    largest: int
+    decimals: int
+
+    def marks_shown(self, cells: Iterable[Cell]) -> set[str]:
+        """The decimal marks that some cell proves, by its spelling or by its size."""
+        shown: set[str] = set()
+        for cell in cells:
+            possible = [mark for mark, value in readings(cell).items() if abs(value) <= self.largest]
+            if len(possible) == 1:
+                shown.update(possible)
+        return shown
+
+    def parse(self, cell: Cell, mark: str | None = None) -> int:
+        found = readings(cell)
+        values = set(found.values())
+        if not values:
+            raise BadCell(_("“{value}” is not a number").format(value=clean(cell)[:40]))
+        if len(values) > 1:
+            values = {found[mark]} if mark else {value for value in values if self._fits(value)} or {found["."]}
+        if len(values) > 1:
+            reason = _(
+                "“{value}” could be {small} or {large}, and the file does not show which; "
+                "write it with no thousands mark, or with a fourth decimal"
+            )
+            raise BadCell(reason.format(value=clean(cell), small=min(values, key=abs), large=int(max(values, key=abs))))
+        value = values.pop()
+        if abs(value) > self.largest:
+            raise BadCell(_("“{value}” is beyond the limit of {limit}").format(value=clean(cell), limit=self.largest))
+        if not self._fits(value):
+            if self.decimals:
+                reason = _("“{value}” has more than {decimals} decimals")
+            else:
+                reason = _("“{value}” is not a whole number")
+            raise BadCell(reason.format(value=clean(cell), decimals=self.decimals))
+        return int(value.scaleb(self.scale))
+
+    def _fits(self, value: Decimal) -> bool:
+        return abs(value) <= self.largest and value == round(value, self.decimals)
+
+
+def is_ambiguous(cell: Cell) -> bool:
+    return len(set(readings(cell).values())) > 1

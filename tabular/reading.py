@@ -1,0 +1,187 @@
+"""Finds a table by its headers and reads its rows as typed values."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from functools import lru_cache, partial
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from foundation.errors import Problems, Refusal
+from tabular.dates import parse_date, shows_month_first
+from tabular.documents import Document
+from tabular.numbers import Number, is_ambiguous
+from tabular.sheets import Cell, Row, Sheet
+from tabular.text import BadCell, clean, fold
+
+NO_VALUE = frozenset({"", "-", "\u2013", "\u2014", "n/a", "n.a.", "n/e", "#n/a", "#n/d"})
+
+
+@dataclass(frozen=True)
+class Column:
+    name: str
+    kind: type[str] | type[date] | Number = str
+    aliases: tuple[str, ...] = ()
+    optional: bool = False
+    may_be_blank: bool = False
+
+    def places_in(self, header: Sequence[str]) -> list[int]:
+        """Where it stands among folded headers. Its own name wins over another word for it."""
+        for names in ({fold(self.name)}, set(map(fold, self.aliases))):
+            if places := [place for place, title in enumerate(header) if title in names]:
+                return places
+        return []
+
+
+@dataclass
+class Table:
+    sheet: Sheet
+    header_line: int
+    header: list[str]
+    columns: Sequence[Column]
+    places: dict[str, int]
+    problems: Problems = field(default_factory=Problems)
+    notes: list[str] = field(default_factory=list)
+    # Rows that the `keep` test turned down.
+    left_out: int = 0
+
+    def has(self, column: Column) -> bool:
+        return bool(column.places_in([fold(title) for title in self.header]))
+
+    def records(self, keep: Callable[[list[Cell]], bool] | None = None) -> Iterator[Row]:
+        """Each good row's line and values, in the order of `columns`. Bad rows go to `problems`."""
+        readers = self._readers(keep)
+        for line, cells in self._body(keep):
+            try:
+                values = [read(cells[place]) for place, read in readers]
+            except BadCell:
+                self._report(line, cells, readers)
+                continue
+            if cells[-2] is _OVERFLOW:
+                self.problems.add(line, _("more cells than headers; is a decimal comma not in quotes?"))
+            else:
+                yield line, values
+
+    def all_records(self, keep: Callable[[list[Cell]], bool] | None = None) -> list[Row]:
+        """Every row, or a refusal that lists the bad ones."""
+        records = list(self.records(keep))
+        self.problems.refuse_if_any()
+        return records
+
+    def _body(self, keep: Callable[[list[Cell]], bool] | None) -> Iterator[Row]:
+        """Rows below the header, each ending in an empty cell that absent columns read."""
+        width, self.left_out = len(self.header), 0
+        for line, cells in self.sheet.rows():
+            if line <= self.header_line or cells == self.header or not any(map(clean, cells)):
+                continue
+            if len(cells) != width:
+                if any(map(clean, cells[width:])):
+                    cells.append(_OVERFLOW)
+                cells += [""] * (width - len(cells))
+            cells.append("")
+            if keep is None or keep(cells):
+                yield line, cells
+            else:
+                self.left_out += 1
+
+    def _readers(self, keep: Callable[[list[Cell]], bool] | None) -> list[tuple[int, Callable[[Cell], Any]]]:
+        """A first pass over the file settles its decimal mark and date order."""
+        typed = [column for column in self.columns if column.kind is not str and column.name in self.places]
+        seen: dict[Column, set[Cell]] = {column: set() for column in typed}
+        collectors = [(self.places[column.name], seen[column].add) for column in typed]
+        for _line, cells in self._body(keep):
+            for place, collect in collectors:
+                collect(cells[place])
+        month_first = shows_month_first(cell for column in typed if column.kind is date for cell in seen[column])
+        if month_first:
+            self.notes.append(_("Dates were read month first, because some cannot be day first."))
+        marks = self._decimal_marks(seen)
+        readers = []
+        for column in self.columns:
+            read: Callable[[Cell], Any]
+            if isinstance(column.kind, Number):
+                read = _typed_reader(column, partial(column.kind.parse, mark=marks.get(column)))
+            elif column.kind is date:
+                read = _typed_reader(column, partial(parse_date, month_first=month_first))
+            else:
+                read = clean if column.may_be_blank else _required_text
+            readers.append((self.places.get(column.name, -1), read))
+        return readers
+
+    def _decimal_marks(self, seen: dict[Column, set[Cell]]) -> dict[Column, str]:
+        """Each column's mark: as it shows, else as the file shows, else as the delimiter implies."""
+        shown = {c: c.kind.marks_shown(cells) for c, cells in seen.items() if isinstance(c.kind, Number)}
+        in_file = set().union(*shown.values())
+        implied = {",": ".", ";": ","}.get(self.sheet.delimiter)
+        if not in_file and implied:
+            fractional = [c for c in shown if isinstance(c.kind, Number) and c.kind.decimals]
+            doubtful = [clean(cell) for column in fractional for cell in seen[column] if is_ambiguous(cell)]
+            if doubtful and all(implied in text for text in doubtful):
+                in_file = {implied}
+                if implied == ",":
+                    self.notes.append(_("Commas were read as decimal marks, because semicolons separate the cells."))
+        return {column: min(marks or in_file) for column, marks in shown.items() if len(marks or in_file) == 1}
+
+    def _report(self, line: int, cells: list[Cell], readers: list[tuple[int, Callable[[Cell], Any]]]) -> None:
+        for column, (place, read) in zip(self.columns, readers, strict=True):
+            try:
+                read(cells[place])
+            except BadCell as error:
+                self.problems.add(line, f"{column.name}: {error}")
+
+
+_OVERFLOW = object()
+
+
+def _required_text(cell: Cell) -> str:
+    if text := clean(cell):
+        return text
+    raise BadCell(_("the cell is empty"))
+
+
+def _typed_reader(column: Column, parse: Callable[[Cell], Any]) -> Callable[[Cell], Any]:
+    @lru_cache(maxsize=200_000)
+    def read(cell: Cell) -> Any:
+        if column.may_be_blank and clean(cell).lower() in NO_VALUE:
+            return None
+        _required_text(cell)
+        return parse(cell)
+
+    return read
+
+
+def _headers(document: Document) -> Iterator[tuple[Sheet, int, list[str], list[str]]]:
+    for sheet in document.sheets:
+        for line, cells in sheet.head:
+            titles = [clean(cell) for cell in cells]
+            yield sheet, line, titles, [fold(title) for title in titles]
+
+
+def find_table(document: Document, columns: Sequence[Column], *, sheet_name: str = "") -> Table | None:
+    """The table that has these columns, wherever its header stands; None if there is none."""
+    tables: dict[str, Table] = {}
+    for sheet, line, titles, folded in _headers(document):
+        if sheet.name in tables or (sheet_name and sheet.name and fold(sheet.name) != fold(sheet_name)):
+            continue
+        found = {column.name: column.places_in(folded) for column in columns}
+        if all(found[column.name] or column.optional for column in columns):
+            if repeated := [name for name, places in found.items() if len(places) > 1]:
+                raise Refusal(_("More than one column could be “{name}”. Rename or remove one.").format(name=repeated[0]))
+            places = {name: places[0] for name, places in found.items() if places}
+            tables[sheet.name] = Table(sheet, line, titles, columns, places)
+    if len(tables) > 1:
+        reason = _("The sheets {names} hold the same kind of table. Save each as a file of its own.")
+        raise Refusal(reason.format(names=", ".join(tables)))
+    for name, table in tables.items():
+        if not sheet_name and (others := [s.name for s in document.sheets if s.name != name and s.head]):
+            table.notes.append(_("These sheets were not read: {names}.").format(names=", ".join(others)))
+        return table
+    return None
+
+
+def missing_columns(document: Document, columns: Sequence[Column]) -> list[str]:
+    """The required columns that the likeliest header row lacks."""
+    required = [column for column in columns if not column.optional]
+    gaps = ([c.name for c in required if not c.places_in(folded)] for *_where, folded in _headers(document))
+    return min(gaps, key=len, default=[column.name for column in required])

@@ -1,0 +1,35 @@
+"""Cells as words."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from functools import lru_cache
+
+from django.utils.translation import gettext as _
+
+from tabular.sheets import Cell
+
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+# A unit in brackets is no part of a header, unless it is one that would change the figures.
+_UNIT = re.compile(r"[(\[](?![^)\]]*kwh)[^)\]]*[)\]]|(€|eur)\s*/\s*mwh")
+
+
+class BadCell(ValueError):
+    """A cell cannot be read as its column's type; the message says why."""
+
+
+def clean(cell: Cell) -> str:
+    if not isinstance(cell, str):
+        return str(cell)
+    return cell.strip() if cell.isascii() else cell.translate(_INVISIBLE).strip()
+
+
+def not_one_of(value: str, choices: Iterable[str]) -> str:
+    return _("“{value}” is not one of {choices}").format(value=value[:40], choices=", ".join(choices))
+
+
+@lru_cache(maxsize=4096)
+def fold(text: str) -> str:
+    """A word without its case, accents, spacing, punctuation or unit."""
+    letters = unicodedata.normalize("NFKD", _UNIT.sub("", text[:200].casefold()))
+    return "".join(letter for letter in letters if letter.isascii() and letter.isalnum())
