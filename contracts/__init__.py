@@ -1,0 +1,1 @@
+"""Products, the trading calendar, listings, notices and settlement prices."""

@@ -1,0 +1,103 @@
+"""Products, their contracts and their settlement prices."""
+
+from decimal import Decimal
+from typing import Any
+
+from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from contracts import labels
+from contracts.rules.products import Dealing, Kind, Profile, Terms
+from foundation import db
+from foundation.exact import LARGEST_PRICE, PRICE_PLACES, VOLUME_PLACES, to_units
+from foundation.fields import ScaledField
+from foundation.models import Revised, Source
+
+POSITIVE_PRICE = [MinValueValidator(Decimal("0.001")), MaxValueValidator(LARGEST_PRICE)]
+
+
+class Product(models.Model):
+    code = models.CharField(_("code"), max_length=8, primary_key=True, validators=[RegexValidator(r"^[A-Z]{2,8}\Z")])
+    name = models.CharField(_("name"), max_length=80)
+    kind = models.CharField(_("kind"), max_length=8, choices=labels.KINDS)
+    size = ScaledField(
+        _("size"), places=VOLUME_PLACES, validators=[MinValueValidator(Decimal("0.01")), MaxValueValidator(10)]
+    )
+    profile = models.CharField(_("unit of size"), max_length=8, choices=labels.PROFILES)
+    index = models.CharField(_("index"), max_length=16)
+    priced_as = models.ForeignKey(
+        "self", models.PROTECT, null=True, blank=True, verbose_name=_("takes the settlement prices of")
+    )
+    tick = ScaledField(_("bilateral tick"), places=PRICE_PLACES, validators=POSITIVE_PRICE)
+    screen_tick = ScaledField(
+        _("screen tick"),
+        places=PRICE_PLACES,
+        null=True,
+        blank=True,
+        validators=POSITIVE_PRICE,
+        help_text=_("Empty if the product only trades bilaterally."),
+    )
+    screen_minimum_lot = models.PositiveIntegerField(
+        _("screen minimum lot"), default=1, validators=[MinValueValidator(1)]
+    )
+    screen_volume_step = models.PositiveIntegerField(
+        _("screen volume step"), default=1, validators=[MinValueValidator(1)]
+    )
+
+    class Meta:
+        ordering = ("code",)
+        verbose_name = _("product")
+        verbose_name_plural = _("products")
+
+    def __str__(self) -> str:
+        return self.code
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        with db.writing():
+            super().save(*args, **kwargs)
+            db.restamp("rules")
+
+    def terms(self) -> Terms:
+        screen = None
+        if self.screen_tick:
+            screen = Dealing(to_units(self.screen_tick, PRICE_PLACES), self.screen_minimum_lot, self.screen_volume_step)
+        return Terms(
+            code=self.code,
+            kind=Kind(self.kind),
+            profile=Profile(self.profile),
+            size=to_units(self.size, VOLUME_PLACES),
+            index=self.index,
+            priced_as=self.priced_as_id or self.code,
+            bilateral=Dealing(to_units(self.tick, PRICE_PLACES), minimum_lot=1, volume_step=1),
+            screen=screen,
+        )
+
+
+class ListedContract(models.Model):
+    """A contract's key for other tables. Its trading days come from the rules, as notices move them."""
+
+    name = models.CharField(max_length=32, unique=True)
+    product = models.ForeignKey(Product, models.PROTECT)
+    last_delivery_day = models.DateField(db_index=True)
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class SettlementPrice(Revised):
+    day = models.DateField()
+    contract = models.ForeignKey(ListedContract, models.PROTECT, db_index=False)
+    price = ScaledField(places=PRICE_PLACES)
+    # Given under the name of a product that takes this one's prices, as SPB takes FPB's.
+    given_as_twin = models.BooleanField(default=False)
+    source = models.ForeignKey(Source, models.PROTECT, db_index=False)
+
+    class Meta:
+        verbose_name = _("settlement price")
+        verbose_name_plural = _("settlement prices")
+        constraints = (models.UniqueConstraint(fields=["day", "contract", "revision"], name="one_price_a_revision"),)
+        indexes = (models.Index(fields=["contract", "day"], name="price_by_contract"),)
+
+    def __str__(self) -> str:
+        return f"{self.contract} {self.day} r{self.revision}"

@@ -1,0 +1,39 @@
+"""Gives contracts the rows that prices, trades and ledger lines refer to."""
+
+from collections.abc import Iterable
+from datetime import date
+
+from contracts.models import ListedContract
+from contracts.queries.market import current_market
+from contracts.rules.market import Contract, Market
+from foundation import db
+
+
+def contract_ids(market: Market, contracts: Iterable[Contract]) -> dict[Contract, int]:
+    """The id of each contract, and of all that it cascades into. The caller holds the write lock."""
+    wanted = {contract.name: contract for contract in _with_descendants(market, contracts)}
+    ids: dict[str, int] = {}
+    for names in db.chunks(wanted):
+        ids.update(ListedContract.objects.filter(name__in=names).values_list("name", "pk"))
+    new = [
+        ListedContract(name=name, product_id=contract.product.code, last_delivery_day=contract.period.last)
+        for name, contract in wanted.items()
+        if name not in ids
+    ]
+    ids.update((row.name, row.pk) for row in ListedContract.objects.bulk_create(new))
+    return {contract: ids[name] for name, contract in wanted.items()}
+
+
+def _with_descendants(market: Market, contracts: Iterable[Contract]) -> Iterable[Contract]:
+    for contract in contracts:
+        yield contract
+        yield from _with_descendants(market, market.children(contract))
+
+
+def list_contracts(day: date) -> int:
+    """Store every contract that is open on a day; returns how many are."""
+    with db.writing():
+        market = current_market()
+        listed = market.listed(day, day)
+        contract_ids(market, listed)
+    return len(listed)

@@ -1,0 +1,141 @@
+"""Takes in settlement prices (16th clause; gas 19th)."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date
+from typing import NamedTuple
+
+from django.utils.translation import gettext as _
+
+from contracts.models import SettlementPrice
+from contracts.operations.listings import contract_ids
+from contracts.queries.market import (
+    NoSuchContract,
+    ProductNotListed,
+    current_market,
+    find_contract,
+    why_not_open,
+    why_off_tick,
+)
+from contracts.queries.prices import PriceLimits, current_prices, prices_on
+from contracts.readers.records import PriceReading
+from contracts.rules.market import Contract, Market
+from contracts.rules.price_checks import disagreeing_mean
+from foundation import db
+from foundation.fields import units
+from foundation.operations import Origin, supersede
+from foundation.outcome import Outcome
+
+Key = tuple[date, Contract]
+
+
+@dataclass
+class _Given:
+    line: int
+    price: int
+    as_twin: bool
+
+
+class _Held(NamedTuple):
+    id: int
+    price: int
+    revision: int
+    as_twin: bool
+
+
+def import_prices(reading: PriceReading, origin: Origin) -> Outcome:
+    """Store all of the prices or none. A different price is a new revision."""
+    outcome = Outcome(warnings=list(reading.notes))
+    with db.writing():
+        market = current_market()
+        given = _checked(market, reading, outcome)
+        ids = contract_ids(market, dict.fromkeys(contract for _day, contract in given))
+        held = _held_on(sorted({day for day, _contract in given}))
+        changed: dict[Key, _Held | None] = {}
+        for (day, contract), new in given.items():
+            old = held.get((day, ids[contract]))
+            if old and old.price == new.price:
+                outcome.unchanged += 1
+            elif old and new.as_twin and not old.as_twin:
+                reading.problems.add(new.line, _two_prices(day, contract, old.price, new.price))
+            else:
+                changed[day, contract] = old
+        reading.problems.refuse_if_any()
+        rows = []
+        for (day, contract), old in changed.items():
+            new, revision = given[day, contract], old.revision + 1 if old else 1
+            rows.append((day.isoformat(), ids[contract], new.price, new.as_twin, revision, True, origin.source_id()))
+            outcome.count(revision=revision)
+            if old:
+                outcome.warnings.append(
+                    _("{subject} on {day} is revised from {old} to {new}.").format(
+                        subject=contract.name, day=day, old=contract.price(old.price), new=contract.price(new.price)
+                    )
+                )
+        supersede(SettlementPrice, (old.id for old in changed.values() if old))
+        columns = ["day", "contract_id", "price", "given_as_twin", "revision", "current", "source_id"]
+        db.insert(SettlementPrice, columns, rows)
+        outcome.warnings += _doubts(market, list(changed))
+    return outcome
+
+
+def _checked(market: Market, reading: PriceReading, outcome: Outcome) -> dict[Key, _Given]:
+    """The prices under the contracts that own them. Bad rows go to the reading's problems."""
+    given: dict[Key, _Given] = {}
+    for line, (day, name, price) in reading.rows:
+        try:
+            contract = find_contract(market, name)
+        except NoSuchContract as error:
+            if isinstance(error, ProductNotListed) or reading.lists_other_contracts:
+                outcome.skipped += 1
+            else:
+                reading.problems.add(line, error.message)
+            continue
+        if price is None:
+            outcome.skipped += 1
+            continue
+        source = market.price_source(contract)
+        first = given.setdefault((day, source), _Given(line, price, as_twin=True))
+        first.as_twin &= source is not contract
+        reason = why_not_open(market, contract, day) or why_off_tick(contract, price, contract.product.bilateral.tick)
+        if not reason and first.price != price:
+            reason = _two_prices(day, source, first.price, price)
+        if reason:
+            reading.problems.add(line, reason)
+    return given
+
+
+def _two_prices(day: date, contract: Contract, one: int, other: int) -> str:
+    return _("{subject} on {day} is given as both {one} and {other}").format(
+        subject=contract.name, day=day, one=contract.price(one), other=contract.price(other)
+    )
+
+
+def _held_on(days: list[date]) -> dict[tuple[date, int], _Held]:
+    columns = ("day", "contract_id", "pk", units("price"), "revision", "given_as_twin")
+    return {
+        (day, contract_id): _Held(*rest)
+        for chunk in db.chunks(days)
+        for day, contract_id, *rest in current_prices().filter(day__in=chunk).values_list(*columns)
+    }
+
+
+def _doubts(market: Market, changed: list[Key]) -> Iterator[str]:
+    """Warnings on new prices: a parent at odds with its parts, or a jump past the limit."""
+    by_day = defaultdict(list)
+    for day, contract in changed:
+        by_day[day].append(contract)
+    limits = PriceLimits(market)
+    for day, contracts in by_day.items():
+        prices = {market.named(name): price for name, price in prices_on(day).items() if market.knows(name)}
+        long_changes = [contract for contract in contracts if contract.period.days >= 28]
+        for parent, price in prices.items():
+            touched = (c.product is parent.product and parent.period.covers(c.period) for c in long_changes)
+            if parent.period.days > 31 and any(touched) and (mean := disagreeing_mean(market, parent, prices)) is not None:
+                yield _("{contract} on {day} is {price}, but its parts average {mean}.").format(
+                    contract=parent.name, day=day, price=parent.price(price), mean=parent.price(mean)
+                )
+        for contract in contracts:
+            if reason := limits.why_past_limit(contract, day, prices[contract]):
+                yield f"{contract.name}, {day}: {reason}."

@@ -1,0 +1,153 @@
+"""The market's rules as the database has them now, and the contracts that they list."""
+
+from collections.abc import Iterable
+from dataclasses import fields
+from datetime import date
+from functools import lru_cache
+from typing import Any
+
+from django.db.models import Q
+from django.utils.translation import gettext as _
+
+from contracts.models import ListedContract, Notice, Product
+from contracts.rules.listing import Listing
+from contracts.rules.market import Contract, Market, NeverListed, UnknownProduct
+from contracts.rules.names import BadName
+from contracts.rules.parameters import Effects, Parameters
+from foundation import db
+from foundation.days import DAY
+from foundation.errors import Refusal
+from foundation.exact import PRICE_PLACES, amount_decimal, to_units, volume_decimal
+
+
+CONTRACT_COLUMNS = (
+    "contract",
+    "product",
+    "tenor",
+    "first_trading_day",
+    "last_trading_day",
+    "first_delivery_day",
+    "last_delivery_day",
+    "nominal_mwh",
+    "tick_value_eur",
+    "screen_tick_value_eur",
+)
+
+
+class NoSuchContract(Refusal):
+    pass
+
+
+class ProductNotListed(NoSuchContract):
+    pass
+
+
+def current_market() -> Market:
+    return _market_at(db.stamp("rules"))
+
+
+@lru_cache(maxsize=2)
+def _market_at(stamp: str) -> Market:
+    return market_with(None)
+
+
+def market_with(draft: Notice | None) -> Market:
+    """The market as it would be if this draft were published."""
+    notices = Notice.objects.filter(Q(published_at__isnull=False) | Q(pk=draft.pk if draft else None))
+    ordered = sorted(
+        notices.prefetch_related("days", "listing_rules", "limits", "margin_ranges"),
+        key=lambda notice: (notice.in_force_from, notice.published_at is None, notice.published_at, notice.pk),
+    )
+    starts = {(notice.number, notice.version): notice.in_force_from for notice in ordered}
+    effects = [_effects(notice, starts.get((notice.number, notice.version + 1))) for notice in ordered]
+    return Market((product.terms() for product in Product.objects.all()), Parameters(effects))
+
+
+def _effects(notice: Notice, replaced_on: date | None) -> Effects:
+    opens, closes = notice.session_opens, notice.session_closes
+    return Effects(
+        notice=notice.number,
+        first=notice.in_force_from,
+        last=min(notice.in_force_until or date.max, replaced_on - DAY if replaced_on else date.max),
+        days=tuple((entry.day, entry.is_open) for entry in notice.days.all()),
+        listings=tuple(
+            (rule.product_id, Listing(**{field.name: getattr(rule, field.name) for field in fields(Listing)}))
+            for rule in notice.listing_rules.all()
+        ),
+        limits=tuple(
+            (limit.product_id, limit.tenor, to_units(limit.largest_move, PRICE_PLACES)) for limit in notice.limits.all()
+        ),
+        margin_ranges=tuple((row.index, to_units(row.price_range, PRICE_PLACES)) for row in notice.margin_ranges.all()),
+        hours=(opens, closes) if opens and closes else None,
+        swap_payment_day=notice.swap_payment_day,
+        gas_basis=notice.gas_basis,
+    )
+
+
+def find_contract(market: Market, name: str) -> Contract:
+    try:
+        return market.named(name)
+    except BadName:
+        reason = _("“{name}” is no contract name, or its day does not exist; names look like FTS M Nov-26")
+        raise NoSuchContract(reason.format(name=name[:40])) from None
+    except UnknownProduct as error:
+        raise ProductNotListed(_("the portal lists no product {code}").format(code=error.args[0])) from None
+    except NeverListed as error:
+        raise NoSuchContract(_("{contract} is never listed").format(contract=error.args[0])) from None
+
+
+def why_not_open(market: Market, contract: Contract, day: date) -> str | None:
+    if not contract.is_listed_on(day):
+        return _("{contract} was not open on {day}: it trades from {first} to {last}").format(
+            contract=contract.name, day=day, first=contract.first_trading_day, last=contract.last_trading_day
+        )
+    if not market.calendar.is_open(day):
+        return _("{contract} was not open on {day}, which is not a trading day").format(contract=contract.name, day=day)
+    return None
+
+
+def why_off_tick(contract: Contract, price: int, tick: int) -> str | None:
+    if price % tick:
+        reason = _("the price {price} is off the tick of {tick}")
+        return reason.format(price=contract.price(price), tick=contract.price(tick))
+    return None
+
+
+def stored_contracts(market: Market, *, delivering_from: date = date.min) -> dict[int, Contract]:
+    """By id, the contracts that have a row and still deliver on or after a day."""
+    rows = db.select(
+        "SELECT id, name FROM contracts_listedcontract WHERE last_delivery_day >= %s", [delivering_from.isoformat()]
+    )
+    return _resolve(market, rows)
+
+
+def contracts_by_id(market: Market, ids: Iterable[int]) -> dict[int, Contract]:
+    rows = (ListedContract.objects.filter(pk__in=chunk).values_list("pk", "name") for chunk in db.chunks(ids))
+    return _resolve(market, (row for chunk in rows for row in chunk))
+
+
+def _resolve(market: Market, rows: Iterable[tuple[Any, ...]]) -> dict[int, Contract]:
+    found = {}
+    for contract_id, name in rows:
+        try:
+            found[contract_id] = market.named(name)
+        except NeverListed:
+            continue  # A notice withdrew it before anyone traded it.
+    return found
+
+
+def contract_row(contract: Contract) -> dict[str, Any]:
+    """A line of the contract file (13th clause; gas 16th)."""
+    terms = contract.product
+    return {
+        "contract": contract.name,
+        "product": terms.code,
+        "tenor": contract.period.tenor.value,
+        "first_trading_day": contract.first_trading_day,
+        "last_trading_day": contract.last_trading_day,
+        "first_delivery_day": contract.period.first,
+        "last_delivery_day": contract.period.last,
+        "nominal_mwh": volume_decimal(contract.nominal),
+        "tick_value_eur": amount_decimal(contract.tick_value(terms.bilateral)),
+        "screen_tick_value_eur": amount_decimal(contract.tick_value(terms.screen)) if terms.screen else None,
+    }

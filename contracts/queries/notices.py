@@ -1,0 +1,55 @@
+"""Published notices, and the calendar's events."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.utils.translation import gettext as _
+
+from contracts import labels
+from contracts.models import Notice
+from contracts.rules.calendar import holidays
+from contracts.rules.market import Contract, Market
+from contracts.rules.periods import MONTHS_IN
+from foundation.days import SATURDAY, each_day
+
+_SEARCHED = ("number", "title", "text", "title_pt", "text_pt", "title_es", "text_es")
+
+
+def published() -> QuerySet[Notice]:
+    return Notice.objects.filter(published_at__isnull=False)
+
+
+def latest_versions(search: str = "") -> QuerySet[Notice]:
+    """The newest published version of each notice, newest first."""
+    later = published().filter(number=OuterRef("number"), version__gt=OuterRef("version"))
+    notices = published().exclude(Exists(later))
+    for word in search.split()[:8]:
+        notices = notices.filter(Q(*((f"{field}__icontains", word) for field in _SEARCHED), _connector=Q.OR))
+    return notices.order_by("-published_at", "-pk")
+
+
+@dataclass(frozen=True)
+class Event:
+    day: date
+    kind: str
+    subject: str
+    contract: Contract | None = None
+
+
+def calendar_events(market: Market, first: date, last: date, product: str = "") -> list[Event]:
+    """Closed and opened days, and the last trading days of months and longer contracts."""
+    events = []
+    for day in each_day(first, last):
+        holiday = holidays(day.year).get(day)
+        if day in market.calendar.opened:
+            events.append(Event(day, "opened", _("Opened by notice")))
+        elif holiday:
+            events.append(Event(day, "closed", str(labels.HOLIDAYS[holiday])))
+        elif day.weekday() < SATURDAY and day in market.calendar.closed:
+            events.append(Event(day, "closed", _("Closed by notice")))
+    for contract in market.listed(first, last, [product] if product else None):
+        if contract.period.tenor in MONTHS_IN and contract.last_trading_day <= last:
+            kind = "cascade" if contract.period.children() else "expiry"
+            events.append(Event(contract.last_trading_day, kind, contract.name, contract))
+    return sorted(events, key=lambda event: event.day)

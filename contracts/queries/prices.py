@@ -1,0 +1,97 @@
+"""Settlement prices."""
+
+from bisect import bisect_left
+from datetime import date
+from typing import Any
+
+from django.db.models import Max, QuerySet
+from django.utils.translation import gettext as _
+
+from contracts.models import SettlementPrice
+from contracts.rules.market import Contract, Market
+from foundation import db
+from foundation.exact import price_decimal
+from foundation.fields import units
+
+
+def current_prices() -> QuerySet[SettlementPrice]:
+    return SettlementPrice.objects.filter(current=True)
+
+
+def latest_price_day(on_or_before: date) -> date | None:
+    day: date | None = SettlementPrice.objects.filter(day__lte=on_or_before).aggregate(day=Max("day"))["day"]
+    return day
+
+
+def prices_on(day: date, *, up_to_id: int = 2**62) -> dict[str, int]:
+    """A day's prices by contract name, as they stood when `up_to_id` was the newest."""
+    rows = db.select(
+        "SELECT c.name, p.price FROM contracts_settlementprice p"
+        " JOIN contracts_listedcontract c ON c.id = p.contract_id"
+        " WHERE p.day = %s AND p.id <= %s ORDER BY p.revision",
+        [day.isoformat(), up_to_id],
+    )
+    return dict(rows)
+
+
+def price_history(market: Market, contract: Contract) -> dict[date, int]:
+    prices = current_prices().filter(contract__name=market.price_source(contract).name)
+    return dict(prices.order_by("day").values_list("day", units("price")))
+
+
+def price_used(market: Market, contract: Contract, day: date, up_to_id: int) -> SettlementPrice | None:
+    prices = SettlementPrice.objects.filter(day=day, contract__name=market.price_source(contract).name)
+    return prices.filter(pk__lte=up_to_id).select_related("source", "contract").order_by("revision").last()
+
+
+def forward_curve(market: Market, product: str, day: date) -> dict[Contract, int]:
+    """The product's priced contracts on a trading day."""
+    prices = prices_on(day)
+    listed = ((contract, market.price_source(contract).name) for contract in market.listed(day, day, [product]))
+    return {contract: prices[name] for contract, name in listed if name in prices}
+
+
+def prices_between(market: Market, first: date, last: date, product: str = "") -> QuerySet[SettlementPrice, Any]:
+    prices = current_prices().filter(day__range=(first, last))
+    if product:
+        prices = prices.filter(contract__product=market.products[product].priced_as)
+    columns = ("day", "contract__name", "contract__product", units("price"), "revision")
+    return prices.order_by("day", "contract_id").values_list(*columns)
+
+
+def price_row(market: Market, row: tuple[Any, ...]) -> dict[str, Any]:
+    day, name, product, price, revision = row
+    price = price_decimal(price, market.products[product].decimals)
+    return {"date": day, "contract": name, "price": price, "revision": revision}
+
+
+class PriceLimits:
+    """Checks prices against their limits, loading each contract's history once."""
+
+    def __init__(self, market: Market) -> None:
+        self._market = market
+        self._histories: dict[Contract, tuple[list[date], list[int]]] = {}
+
+    def why_past_limit(self, contract: Contract, day: date, price: int) -> str | None:
+        """15th clause; gas 18th. With no notice, or no previous price, there is no limit."""
+        limit = self._market.parameters.limit(contract.product.code, contract.period.tenor, day)
+        previous = self._before(contract, day) if limit else None
+        if limit is None or previous is None or abs(price - previous) <= limit.largest_move:
+            return None
+        return _(
+            "the price {price} is more than {move} from the previous settlement price {previous}, "
+            "the limit set by notice {notice}"
+        ).format(
+            price=contract.price(price),
+            move=contract.price(limit.largest_move),
+            previous=contract.price(previous),
+            notice=limit.notice,
+        )
+
+    def _before(self, contract: Contract, day: date) -> int | None:
+        if contract not in self._histories:
+            history = price_history(self._market, contract)
+            self._histories[contract] = list(history), list(history.values())
+        days, prices = self._histories[contract]
+        place = bisect_left(days, day)
+        return prices[place - 1] if place else None

@@ -1,0 +1,1 @@
+"""The contract terms as pure functions. Clause numbers are those of the power terms unless marked gas."""

@@ -1,0 +1,131 @@
+"""The market's contracts, worked out from its products and notices."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+
+from contracts.rules.listing import trading_period
+from contracts.rules.names import BadName, make_name, parse_name
+from contracts.rules.parameters import Parameters
+from contracts.rules.periods import MONTHS_IN, Period, Tenor, periods_starting
+from contracts.rules.products import Dealing, Terms
+from foundation.days import DAY, month_start
+from foundation.exact import amount_of, price_decimal
+
+_LAST_NAMEABLE_DAY = date(2099, 12, 31)
+_TENOR_ORDER = {tenor: place for place, tenor in enumerate(Tenor)}
+
+
+class UnknownProduct(LookupError):
+    pass
+
+
+class NeverListed(LookupError):
+    pass
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Contract:
+    """One `Market` makes each contract once, so identity is equality."""
+
+    name: str
+    product: Terms
+    period: Period
+    first_trading_day: date
+    last_trading_day: date
+
+    @property
+    def nominal(self) -> int:
+        return self.product.volume(self.period.first, self.period.last)
+
+    def tick_value(self, dealing: Dealing) -> int:
+        return amount_of(self.nominal, dealing.tick)
+
+    def is_listed_on(self, day: date) -> bool:
+        return self.first_trading_day <= day <= self.last_trading_day
+
+    def price(self, units: int) -> Decimal:
+        return price_decimal(units, self.product.decimals)
+
+    def sort_key(self) -> tuple[str, int, date]:
+        return self.product.code, _TENOR_ORDER[self.period.tenor], self.period.first
+
+
+class Market:
+    def __init__(self, products: Iterable[Terms], parameters: Parameters) -> None:
+        self.products = {terms.code: terms for terms in products}
+        self.parameters = parameters
+        self.calendar = parameters.calendar()
+        self.versions = {code: parameters.listing_versions(code) for code in self.products}
+        self._contracts: dict[tuple[str, Period], Contract | None] = {}
+        self._named: dict[str, Contract] = {}
+
+    def contract(self, product: str, period: Period) -> Contract | None:
+        key = product, period
+        if key not in self._contracts:
+            days = trading_period(period, self.versions[product], self.calendar)
+            made = days and Contract(make_name(product, period), self.products[product], period, *days)
+            self._contracts.setdefault(key, made)
+        return self._contracts[key]
+
+    def named(self, name: str) -> Contract:
+        """Raises `BadName`, `UnknownProduct` or `NeverListed`."""
+        if name in self._named:
+            return self._named[name]
+        product, period = parse_name(name)
+        if product not in self.products:
+            raise UnknownProduct(product)
+        contract = self.contract(product, period)
+        if contract is None:
+            raise NeverListed(make_name(product, period))
+        self._named[contract.name] = contract
+        return contract
+
+    def knows(self, name: str) -> bool:
+        try:
+            self.named(name)
+        except (BadName, LookupError):
+            return False
+        return True
+
+    def listed(self, first: date, last: date, products: Iterable[str] | None = None) -> list[Contract]:
+        """Every contract that is open on any day from `first` to `last`."""
+        found = []
+        for product in self.products if products is None else products:
+            listings = [listing for _start, listing in self.versions[product]]
+            for tenor in Tenor:
+                if reach := max((rule.reach(tenor) for rule in listings if rule.depth(tenor)), default=0):
+                    for period in periods_starting(tenor, first, min(last + DAY * reach, _LAST_NAMEABLE_DAY)):
+                        contract = self.contract(product, period)
+                        if contract and contract.first_trading_day <= last and contract.last_trading_day >= first:
+                            found.append(contract)
+        return found
+
+    def is_tradable(self, contract: Contract, day: date) -> bool:
+        return contract.is_listed_on(day) and self.calendar.is_open(day)
+
+    def children(self, contract: Contract) -> list[Contract]:
+        children = (self.contract(contract.product.code, period) for period in contract.period.children())
+        return [child for child in children if child]
+
+    def parents(self, contract: Contract) -> list[Contract]:
+        """The contracts that cascade into this one."""
+        first = contract.period.first
+        found = (
+            self.contract(contract.product.code, period)
+            for tenor in MONTHS_IN
+            for period in periods_starting(tenor, month_start(first, -11), first)
+            if contract.period in period.children()
+        )
+        return [parent for parent in found if parent]
+
+    def is_stranded(self, contract: Contract) -> bool:
+        """Whether some part of it has no open contract to cascade into."""
+        day = self.calendar.after(contract.last_trading_day)
+        ready = [child for child in self.children(contract) if child.first_trading_day < day <= child.last_trading_day]
+        return len(ready) < len(contract.period.children())
+
+    def price_source(self, contract: Contract) -> Contract:
+        """The contract whose settlement price this one takes (swap terms, 16th clause)."""
+        return self.contract(contract.product.priced_as, contract.period) or contract

@@ -1,0 +1,40 @@
+"""The hourly solar profile (SPEL Solar Futures terms, 3rd clause), in hundredths.
+
+The copy in Notice 06/2006 has seven rows one column off, so the contract terms' table is used.
+"""
+
+from datetime import date
+from functools import cache
+
+from foundation.days import DAY, hours_in
+
+# By month: the first hour with sun (the day's first hour is 1), then the weights up to the peak.
+# The afternoon mirrors the morning. March and October stand as on winter time.
+_RISE = {
+    1: (9, (10, 23, 34, 43, 46)),
+    2: (8, (4, 19, 34, 48, 58, 61)),
+    3: (8, (11, 26, 42, 55, 64, 67)),
+    4: (8, (6, 19, 35, 50, 63, 72, 75)),
+    5: (8, (13, 28, 44, 60, 74, 83, 86)),
+    6: (7, (3, 16, 31, 47, 63, 76, 85, 88)),
+    7: (7, (2, 16, 33, 51, 69, 83, 93, 97)),
+    8: (8, (9, 25, 43, 60, 74, 84, 88)),
+    9: (8, (2, 16, 32, 49, 63, 73, 76)),
+    10: (8, (6, 20, 35, 49, 58, 61)),
+    11: (9, (11, 24, 35, 43, 46)),
+    12: (9, (8, 20, 31, 38, 41)),
+}
+
+
+@cache
+def solar_weights(day: date) -> tuple[int, ...]:
+    """The weight of each of the day's 23, 24 or 25 hours."""
+    first_hour, rise = _RISE[day.month]
+    if day.month in (3, 10):
+        last = day.replace(day=31)
+        has_changed = day >= last - DAY * (last.isoweekday() % 7)
+        # The table's row for each clock-change Sunday equals that of the days after it.
+        if has_changed == (day.month == 3):
+            first_hour += 1
+    weights = (0,) * (first_hour - 1) + rise + rise[-2::-1]
+    return weights + (0,) * (hours_in(day) - len(weights))
