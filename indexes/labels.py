@@ -1,0 +1,34 @@
+"""The words for the rules' codes."""
+
+from django.utils.translation import gettext_lazy as _
+
+from indexes.rules.backup import BackupMethod
+from indexes.rules.catalogue import Formula, Method
+
+METHODS = {
+    Method.COMPUTED.value: _("Computed"),
+    Method.APPROXIMATE.value: _("Approximate"),
+    Method.IMPORTED.value: _("Imported"),
+    Method.BACKUP.value: _("Backup value"),
+}
+BACKUP_METHODS = {
+    BackupMethod.INTERPOLATION.value: _("Interpolation within the day"),
+    BackupMethod.PREVIOUS_DAYS.value: _("The same hour and weekday over four weeks"),
+    BackupMethod.INTRADAY.value: _("Intraday prices"),
+    BackupMethod.OTHER_MARKET.value: _("Another market plus its 30-day spread"),
+    BackupMethod.THIRD_PARTY.value: _("A third party's prices"),
+    BackupMethod.MODEL.value: _("A modelled index value"),
+}
+GAS_STEPS = {
+    "a": _("The price traded on the eve, for the day."),
+    "b": _("First fallback: the price traded two days before, for the day."),
+    "c": _("Second fallback: the price traded two days before, for the eve."),
+}
+FORMULAS = {
+    Formula.BASE.value: _("The mean of the day's hourly prices."),
+    Formula.PEAK.value: _("The mean of the hourly prices from 08:00 to 20:00, Monday to Friday."),
+    Formula.SOLAR.value: _("The mean of the hourly prices, weighted by the solar profile."),
+    Formula.EXCESS.value: _("The mean of each hour's excess, if any, of the first zone's price over the second's."),
+    Formula.GAS.value: _("MIBGAS's price for the gas day at the Spanish hub."),
+    Formula.SPREAD.value: _("The PVB price less the TTF price for the gas day. This definition is assumed."),
+}

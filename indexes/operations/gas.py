@@ -1,0 +1,104 @@
+"""Takes in gas quotes, and word that a MIBGAS price is absent."""
+
+from collections.abc import Iterable
+from dataclasses import astuple
+from datetime import date
+
+from django.utils.translation import gettext as _
+
+from contracts.queries.market import current_market
+from foundation import clock, db
+from foundation.days import DAY, each_day
+from foundation.errors import Refusal
+from foundation.exact import PRICE_PLACES, price_decimal, to_decimal
+from foundation.operations import Origin, audit, supersede
+from foundation.outcome import Outcome
+from indexes.models import ClosedGasDay, GasQuote
+from indexes.operations.publishing import mark_pending, publish_pending
+from indexes.readers.records import GasReading
+from indexes.rules import gas
+
+
+def import_quotes(reading: GasReading, origin: Origin, *, replace: bool = False) -> Outcome:
+    outcome = Outcome(skipped=reading.skipped, warnings=list(reading.notes))
+    starts = [quote.first for quote in reading.quotes] or [date.max]
+    with db.writing():
+        stored = GasQuote.objects.filter(current=True, first_delivery_day__range=(min(starts), max(starts)))
+        standing = {row.quote().key: row for row in stored}
+        accepted, confirmed = [], []
+        for quote in reading.quotes:
+            held = standing.get(quote.key)
+            if held and held.quote() == quote:
+                outcome.unchanged += 1
+                confirmed += [held.pk] if reading.first_hand and not held.first_hand else []
+            elif held and held.first_hand and not (reading.first_hand or replace):
+                outcome.withheld += 1
+                consequence = _("The publisher's latest prices stand; these are used only with --replace.")
+                outcome.warnings.append(f"{_disagreement(held, quote)} {consequence}")
+            else:
+                accepted.append((quote, held))
+                outcome.count(revision=held.revision + 1 if held else 1)
+                if held:
+                    outcome.warnings.append(f"{_disagreement(held, quote)} {_('The new prices are a new revision.')}")
+        for ids in db.chunks(confirmed):
+            GasQuote.objects.filter(pk__in=ids).update(first_hand=True)
+        supersede(GasQuote, (held.pk for _quote, held in accepted if held))
+        GasQuote.objects.bulk_create(_row(quote, held, reading.first_hand, origin) for quote, held in accepted)
+        mark_pending(day for quote, _held in accepted for day in quote.bears_on)
+        _close(reading.closed, origin)
+        outcome.warnings += _basis_warnings(reading)
+    return outcome
+
+
+def _row(quote: gas.Quote, held: GasQuote | None, first_hand: bool, origin: Origin) -> GasQuote:
+    return GasQuote(
+        hub=quote.hub,
+        basis=quote.basis,
+        trade_date=quote.traded,
+        first_delivery_day=quote.first,
+        last_delivery_day=quote.last,
+        price=to_decimal(quote.price, PRICE_PLACES),
+        first_hand=first_hand,
+        revision=held.revision + 1 if held else 1,
+        source_id=origin.source_id(),
+    )
+
+
+def _disagreement(held: GasQuote, quote: gas.Quote) -> str:
+    return _("{hub} traded on {traded} for {day}: {new} differs from the {old} held.").format(
+        hub=quote.hub, traded=quote.traded, day=quote.first, new=price_decimal(quote.price, 3), old=held.price
+    )
+
+
+def _close(days: Iterable[tuple[date, str]], origin: Origin, reason: str = "") -> None:
+    new = sorted(set(days) - set(ClosedGasDay.objects.values_list("day", "basis")))
+    ClosedGasDay.objects.bulk_create(
+        ClosedGasDay(day=day, basis=basis, reason=reason, source_id=origin.source_id()) for day, basis in new
+    )
+    mark_pending(day + DAY * later for day, _basis in new for later in (1, 2))
+
+
+def _basis_warnings(reading: GasReading) -> list[str]:
+    pvb = [quote for quote in reading.quotes if quote.hub == gas.PVB]
+    parameters = current_market().parameters
+    if not pvb or any(quote.basis == parameters.gas_basis(quote.first) for quote in pvb):
+        return []
+    if pvb[0].basis == gas.LAST:
+        return [_("Last prices are stored, but PVB-ES needs reference prices on this basis: import MIBGAS's workbook.")]
+    return [_("Reference prices are stored, but a notice bases PVB-ES on last prices.")]
+
+
+def declare_absent(trading_day: date, reason: str, actor: str) -> Outcome:
+    """An operator's word that MIBGAS has no further price for a trading day, so that PVB-ES falls back."""
+    clock.require_come(trading_day)
+    with db.writing():
+        _close([(trading_day, gas.REFERENCE), (trading_day, gas.LAST)], Origin("declaration", actor), reason)
+        audit(actor, "declare-absent", f"MIBGAS {trading_day}: {reason}")
+    return publish_pending()
+
+
+def reconsider_from(day: date) -> None:
+    """After a change of basis, look again at each gas day from then on. The caller holds the write lock."""
+    last = GasQuote.objects.order_by("-first_delivery_day").values_list("first_delivery_day", flat=True).first()
+    if last:
+        mark_pending(each_day(day, last + gas.LONGEST_WEEKEND * DAY))

@@ -1,0 +1,97 @@
+"""Takes in day-ahead prices."""
+
+import json
+from collections.abc import Sequence
+from datetime import date
+
+from django.utils.translation import gettext as _
+
+from foundation import db
+from foundation.operations import Origin, store_origins, supersede
+from foundation.outcome import Outcome
+from indexes.models import SpotCurve
+from indexes.operations.publishing import mark_pending
+from indexes.queries.prices import HeldCurve, held_curves
+from indexes.readers.records import SpotReading
+from indexes.rules.curves import Curve
+from indexes.rules.precedence import Standing, Verdict, judge
+
+_COLUMNS = ["zone", "day", "minutes", "prices", "complete", "first_hand", "publisher_revision", "revision", "current"]
+_as_json = json.JSONEncoder(separators=(",", ":")).encode
+
+
+def import_curves(files: Sequence[tuple[SpotReading, Origin]], *, replace: bool = False) -> list[Outcome]:
+    """Store the files in order. A day to a file is usual, so they share transactions."""
+    outcomes: list[Outcome] = []
+    group: list[tuple[SpotReading, Origin]] = []
+    seen: set[tuple[str, date]] = set()
+    for reading, origin in files:
+        keys = {(curve.zone, curve.day) for curve in reading.curves}
+        if not seen.isdisjoint(keys):
+            outcomes += _import_distinct(group, replace)
+            group, seen = [], set()
+        group.append((reading, origin))
+        seen |= keys
+    return outcomes + _import_distinct(group, replace)
+
+
+def _import_distinct(files: Sequence[tuple[SpotReading, Origin]], replace: bool) -> list[Outcome]:
+    """Store files of which no two give the same zone and day."""
+    outcomes, accepted = [], []
+    with db.writing():
+        standing = held_curves(sorted({curve.day for reading, _origin in files for curve in reading.curves}))
+        for reading, origin in files:
+            outcome = Outcome(blank=reading.blank, skipped=reading.skipped, warnings=list(reading.notes))
+            outcomes.append(outcome)
+            for curve in reading.curves:
+                held, claim = standing.get((curve.zone, curve.day)), reading.standing(curve.zone)
+                if _stands(curve, claim, held, replace, outcome):
+                    accepted.append((curve, claim, held, origin))
+        store_origins(list({id(origin): origin for *_rest, origin in accepted}.values()))
+        supersede(SpotCurve, (held.id for _curve, _claim, held, _origin in accepted if held))
+        db.insert(SpotCurve, [*_COLUMNS, "source_id"], [_row(*entry) for entry in accepted])
+        mark_pending(curve.day for curve, *_rest in accepted)
+    return outcomes
+
+
+def _row(curve: Curve, claim: Standing, held: HeldCurve | None, origin: Origin) -> tuple[object, ...]:
+    if held and claim.first_hand:
+        claim = claim.joined(held.standing)
+    what = (curve.zone, curve.day.isoformat(), curve.minutes, _as_json(curve.prices), curve.is_complete)
+    return *what, claim.first_hand, claim.revision, held.revision + 1 if held else 1, True, origin.source_id()
+
+
+def _stands(curve: Curve, claim: Standing, held: HeldCurve | None, replace: bool, outcome: Outcome) -> bool:
+    """Whether to store the curve; the outcome is told why."""
+    verdict = Verdict.USE
+    if held and not (held.backup_method and curve.is_complete):
+        verdict = judge(held.curve, held.standing, curve, claim, replace=replace)
+    if held and verdict == Verdict.SAME and curve.is_complete and claim.joined(held.standing) != held.standing:
+        joined = claim.joined(held.standing)
+        SpotCurve.objects.filter(pk=held.id).update(first_hand=joined.first_hand, publisher_revision=joined.revision)
+    if verdict == Verdict.SAME:
+        outcome.unchanged += 1
+    elif verdict == Verdict.USE:
+        outcome.count(revision=held.revision + 1 if held else 1)
+    else:
+        outcome.withheld += 1
+    if held and verdict != Verdict.SAME and (count := curve.differences(held.curve)):
+        consequence = {
+            Verdict.USE: _("The new prices are a new revision."),
+            Verdict.OUTRANKED: _("The publisher's latest prices stand; these are used only with --replace."),
+            Verdict.LESS_COMPLETE: _("The complete day stands."),
+        }[verdict]
+        reason = _("{zone} on {day}: prices that differ from those held: {count}.")
+        outcome.warnings.append(f"{reason.format(zone=curve.zone, day=curve.day, count=count)} {consequence}")
+    if not curve.is_complete:
+        outcome.incomplete += 1
+        reason = _("{zone} on {day} is incomplete and publishes nothing by itself. Missing periods: {periods}.")
+        outcome.warnings.append(reason.format(zone=curve.zone, day=curve.day, periods=spans(curve.gaps)))
+    return verdict == Verdict.USE
+
+
+def spans(numbers: Sequence[int]) -> str:
+    """Rising numbers in short: 1-3, 7."""
+    starts = [number for number in numbers if number - 1 not in numbers]
+    ends = [number for number in numbers if number + 1 not in numbers]
+    return ", ".join(f"{start}-{end}" if end > start else str(start) for start, end in zip(starts, ends, strict=True))

@@ -1,0 +1,62 @@
+"""Stored spot prices and gas quotes."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date
+from typing import Any, NamedTuple
+
+from django.db.models import Max, QuerySet
+
+from foundation import db
+from foundation.days import period_starts
+from foundation.exact import price_decimal
+from indexes.models import SpotCurve
+from indexes.rules.curves import Curve
+from indexes.rules.precedence import Standing
+
+
+class HeldCurve(NamedTuple):
+    """A light copy of a `SpotCurve` row, for work on years of them."""
+
+    curve: Curve
+    id: int
+    revision: int
+    standing: Standing
+    backup_method: str
+    reason: str
+    source_id: int
+
+
+def current_curves() -> QuerySet[SpotCurve]:
+    return SpotCurve.objects.filter(current=True)
+
+
+def held_curves(days: Sequence[date]) -> dict[tuple[str, date], HeldCurve]:
+    columns = ("zone", "day", "minutes", "prices", "pk", "revision", "first_hand", "publisher_revision")
+    held = {}
+    for chunk in db.chunks(days):
+        rows = current_curves().filter(day__in=chunk).values_list(*columns, "backup_method", "reason", "source_id")
+        for zone, day, minutes, prices, pk, revision, first_hand, theirs, backup, reason, source_id in rows:
+            curve = Curve(zone, day, minutes, tuple(prices))
+            held[zone, day] = HeldCurve(curve, pk, revision, Standing(first_hand, theirs), backup, reason, source_id)
+    return held
+
+
+def curves_between(zone: str, first: date, last: date) -> QuerySet[SpotCurve]:
+    return current_curves().filter(zone=zone, day__range=(first, last)).order_by("day")
+
+
+def real_curve(zone: str, day: date) -> SpotCurve | None:
+    """The latest prices that were not made by a backup method."""
+    return SpotCurve.objects.filter(zone=zone, day=day, backup_method="").order_by("revision").last()
+
+
+def latest_curves(zones: Sequence[str]) -> list[SpotCurve]:
+    complete = current_curves().filter(zone__in=zones, complete=True)
+    day = complete.order_by("-day").values_list("day", flat=True).first()
+    return list(complete.filter(day=day).order_by("zone")) if day else []
+
+
+def period_rows(stored: SpotCurve) -> Iterator[dict[str, Any]]:
+    starts = period_starts(stored.day, stored.minutes)
+    for period, (start, price) in enumerate(zip(starts, stored.prices, strict=True), 1):
+        yield {"period": period, "start": start, "price": None if price is None else price_decimal(price)}

@@ -1,0 +1,123 @@
+"""ENTSO-E's price document (A44)."""
+
+import io
+from datetime import datetime, timedelta
+from xml.etree.ElementTree import Element, ParseError
+
+from django.utils.translation import gettext as _
+
+from foundation.errors import Refusal
+from indexes.readers.records import SPOT_PRICE, CurveBuilder, SpotReading
+from indexes.readers.timestamps import period_of
+from tabular import limits
+from tabular.documents import Document
+from tabular.text import BadCell
+
+AREAS = {
+    "10YES-REE------0": "ES",
+    "10YPT-REN------W": "PT",
+    "10YFR-RTE------C": "FR",
+    "10Y1001A1001A82H": "DE-LU",
+    "10Y1001A1001A63L": "DE-AT-LU",
+}
+PUBLISHES = ("DE-LU", "DE-AT-LU", "FR")
+_MINUTES = {"PT60M": 60, "PT1H": 60, "PT15M": 15}
+_DAY_AHEAD, _REPEATS_LEFT_OUT = "A01", "A03"
+
+
+class NothingPublished(Refusal):
+    """The document is sound, but has no day-ahead price of ours."""
+
+
+def read(document: Document) -> SpotReading | None:
+    if not document.opening.startswith("<") or "_MarketDocument" not in document.opening:
+        return None
+    root = _parse(document)
+    if root.tag.startswith("Acknowledgement"):
+        reason = _("This is an ENTSO-E acknowledgement, not prices: {text}")
+        raise NothingPublished(reason.format(text=_text(root, "Reason/text")[:300]))
+    if _text(root, "type") != "A44":
+        raise Refusal(_("This ENTSO-E document is of type {type}, not prices (A44).").format(type=_text(root, "type")[:9]))
+    builder, left_out, count = CurveBuilder(), [], 0
+    for series in root.iterfind("TimeSeries"):
+        if reason := _why_not_ours(series):
+            left_out.append(reason)
+            continue
+        for period in series.iterfind("Period"):
+            try:
+                count = _add_period(builder, series, period, count)
+            except BadCell as error:
+                raise Refusal(str(error)) from None
+            except (ValueError, KeyError, OverflowError, TypeError):
+                raise Refusal(_("The file is damaged or cut short.")) from None
+    if left_out and not count:
+        raise NothingPublished(left_out[0])
+    reading = builder.reading(PUBLISHES, [_("Left out: {what}").format(what=what) for what in dict.fromkeys(left_out)])
+    reading.skipped = len(left_out)
+    return reading
+
+
+def _parse(document: Document) -> Element:
+    """The tree without its namespaces, which differ by version."""
+    from defusedxml.ElementTree import iterparse
+
+    depth = elements = 0
+    try:
+        for event, element in iterparse(io.StringIO(document.text.lstrip()), ("start", "end"), forbid_dtd=True):
+            if event == "start":
+                depth, elements = depth + 1, elements + 1
+                element.tag = element.tag.rpartition("}")[2]
+                if depth > limits.XML_DEPTH:
+                    raise limits.TooLarge(_("The XML is nested more than {limit} deep.").format(limit=limits.XML_DEPTH))
+                limits.check_rows(elements // 3)
+            else:
+                depth -= 1
+    except (ParseError, ValueError):
+        raise Refusal(_("The file is damaged or cut short.")) from None
+    root: Element = element
+    return root
+
+
+def _text(element: Element, path: str, default: str = "") -> str:
+    return (element.findtext(path) or default).strip()
+
+
+def _why_not_ours(series: Element) -> str | None:
+    area = _text(series, "in_Domain.mRID")
+    if area not in AREAS:
+        return other_zone(area)
+    if _text(series, "contract_MarketAgreement.type", _DAY_AHEAD) != _DAY_AHEAD:
+        return _("These are intraday prices, not day-ahead prices.")
+    if _text(series, "classificationSequence_AttributeInstanceComponent.position", "1") != "1":
+        return other_auction()
+    if (_text(series, "currency_Unit.name"), _text(series, "price_Measure_Unit.name").upper()) != ("EUR", "MWH"):
+        return _("The prices are not in euros per MWh.")
+    return None
+
+
+def other_zone(area: str) -> str:
+    return _("These prices are for the zone {zone}, which no index uses.").format(zone=area[:40])
+
+
+def other_auction() -> str:
+    return _("These are another auction's prices (sequence 2), not the coupled day-ahead market's.")
+
+
+def _add_period(builder: CurveBuilder, series: Element, period: Element, count: int) -> int:
+    """Returns the number of prices so far, which a forward fill could make far larger than the file."""
+    start, end = (datetime.fromisoformat(_text(period, f"timeInterval/{edge}")) for edge in ("start", "end"))
+    minutes = _MINUTES[_text(period, "resolution")]
+    step = timedelta(minutes=minutes)
+    length = (end - start) // step
+    limits.check_rows(count + length)
+    found = period.findall("Point")
+    points = {int(_text(p, "position")): SPOT_PRICE.parse(_text(p, "price.amount"), ".") for p in found}
+    if start.tzinfo is None or len(points) < len(found) or not all(1 <= position <= length for position in points):
+        raise ValueError("positions")
+    zone, repeats = AREAS[_text(series, "in_Domain.mRID")], _text(series, "curveType") == _REPEATS_LEFT_OUT
+    price = None
+    for position in range(1, length + 1):
+        price = points.get(position, price if repeats else None)
+        day, number = period_of(start + step * (position - 1), minutes)
+        builder.add(0, zone, day, minutes, number, price)
+    return count + length

@@ -1,0 +1,43 @@
+"""The portal's own table of gas quotes: `hub,trade_date,first_delivery_day,last_delivery_day,price`."""
+
+from datetime import date
+
+from django.utils.translation import gettext as _
+
+from contracts.readers.records import DATE_COLUMN, PRICE, PRICE_WORDS
+from indexes.readers.records import GasReading, gather_quotes
+from indexes.rules.gas import LAST, PVB, REFERENCE, TTF, Quote
+from tabular.documents import Document
+from tabular.reading import Column, find_table
+from tabular.text import fold, not_one_of
+
+COLUMNS = (
+    Column("hub", str, ("mercado",)),
+    Column("trade_date", date, ("date", *DATE_COLUMN.aliases, "data de negociação", "fecha de negociación")),
+    Column("first_delivery_day", date, ("primeiro dia de entrega", "primer día de entrega")),
+    Column("last_delivery_day", date, ("último dia de entrega",)),
+    Column("price", PRICE, PRICE_WORDS),
+    Column("basis", optional=True, may_be_blank=True),
+)
+_HUBS = {"pvb": PVB, "pvbes": PVB, "ttf": TTF}
+_BASES = {PVB: (REFERENCE, LAST), TTF: (REFERENCE,)}
+
+
+def read(document: Document) -> GasReading | None:
+    table = find_table(document, COLUMNS)
+    if table is None:
+        return None
+    rows = []
+    for line, (name, traded, first, last, price, basis) in table.records():
+        hub, basis = _HUBS.get(fold(name)), fold(basis) or REFERENCE
+        if hub is None:
+            table.problems.add(line, not_one_of(name, (PVB, TTF)))
+        elif basis not in _BASES[hub]:
+            table.problems.add(line, not_one_of(basis, _BASES[hub]))
+        elif last < first:
+            table.problems.add(line, _("The end lies before the start."))
+        else:
+            rows.append((line, Quote(hub, basis, traded, first, last, price)))
+    quotes = gather_quotes(rows, table.problems)
+    kept = [quote for quote in quotes if quote.counts]
+    return GasReading(kept, first_hand=False, skipped=len(quotes) - len(kept), notes=table.notes)

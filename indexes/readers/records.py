@@ -1,0 +1,122 @@
+"""What the readers of spot prices, gas quotes and index values give."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
+from datetime import date
+
+from django.utils.translation import gettext as _
+
+from foundation.days import FIRST_DAY, LAST_DAY, periods_in
+from foundation.errors import Problems, Refusal
+from foundation.exact import LARGEST_PRICE, PRICE_PLACES, price_decimal
+from indexes.rules.curves import Curve, market_minutes
+from indexes.rules.gas import Quote
+from indexes.rules.precedence import Standing
+from tabular.numbers import Number
+
+SPOT_PRICE = Number(scale=PRICE_PLACES, largest=LARGEST_PRICE, decimals=2)
+
+
+@dataclass
+class SpotReading:
+    curves: list[Curve]
+    # The zones for which this file is the publisher's own.
+    publishes: Collection[str] = ()
+    publisher_revision: int = 0
+    blank: int = 0
+    skipped: int = 0
+    notes: list[str] = field(default_factory=list)
+
+    def standing(self, zone: str) -> Standing:
+        return Standing(zone in self.publishes, self.publisher_revision)
+
+
+@dataclass
+class GasReading:
+    quotes: list[Quote]
+    first_hand: bool
+    # Trading days, each with a basis, for which the file shows that no further price exists.
+    closed: list[tuple[date, str]] = field(default_factory=list)
+    skipped: int = 0
+    notes: list[str] = field(default_factory=list)
+
+
+@dataclass
+class IndexReading:
+    values: dict[tuple[str, date], int]
+    notes: list[str] = field(default_factory=list)
+
+
+def require_zone(zone: str) -> str:
+    if not zone:
+        raise Refusal(_("The file does not name its zone. Give it with --zone."))
+    return zone
+
+
+def two_values(subject: str, day: date, one: int, other: int) -> str:
+    return _("{subject} on {day} is given as both {one} and {other}").format(
+        subject=subject, day=day, one=price_decimal(one), other=price_decimal(other)
+    )
+
+
+def gather_quotes(rows: Iterable[tuple[int, Quote]], problems: Problems) -> list[Quote]:
+    """The quotes without their repeats, or a refusal if the file has any problem."""
+    quotes: dict[object, Quote] = {}
+    for line, quote in rows:
+        if (first := quotes.setdefault(quote.key, quote)) != quote:
+            problems.add(line, two_values(quote.hub, quote.first, first.price, quote.price))
+    problems.refuse_if_any()
+    return list(quotes.values())
+
+
+class CurveBuilder:
+    """Gathers single prices into days. Every spot reader's prices pass these checks."""
+
+    def __init__(self, problems: Problems | None = None) -> None:
+        self.problems = problems or Problems()
+        self._days: dict[tuple[str, date], dict[int, list[int | None]]] = {}
+
+    @property
+    def is_empty(self) -> bool:
+        return not self._days
+
+    def add(self, line: int, zone: str, day: date, minutes: int, period: int, price: int | None) -> None:
+        if not FIRST_DAY <= day <= LAST_DAY:
+            reason = _("{day} is outside the years {first} to {last}")
+            self.problems.add(line, reason.format(day=day, first=FIRST_DAY.year, last=LAST_DAY.year))
+            return
+        resolutions = self._days.setdefault((zone, day), {})
+        if minutes not in resolutions:
+            resolutions[minutes] = [None] * periods_in(day, minutes)
+        prices = resolutions[minutes]
+        if not 1 <= period <= len(prices):
+            reason = _("{day} has no period {period}: its periods run from 1 to {count}")
+            self.problems.add(line, reason.format(day=day, period=period, count=len(prices)))
+        elif (held := prices[period - 1]) is None:
+            prices[period - 1] = price
+        elif price is not None and price != held:
+            self.problems.add(line, two_values(f"{zone} {period}", day, held, price))
+
+    def reading(self, publishes: Collection[str] = (), notes: Iterable[str] = ()) -> SpotReading:
+        self.problems.refuse_if_any()
+        curves, blank_days = [], set()
+        for (zone, day), resolutions in self._days.items():
+            # Where both are given, the other resolution is another auction or a rounded copy.
+            minutes = market_minutes(day) if market_minutes(day) in resolutions else min(resolutions)
+            curve = Curve(zone, day, minutes, tuple(resolutions[minutes]))
+            if curve.prices.count(None) == len(curve.prices):
+                blank_days.add(day)
+            elif curve.is_other_auction:
+                reason = _("{zone} on {day} has unequal quarter-hours, but the day-ahead market was hourly then: "
+                           "these are another auction's prices.")
+                raise Refusal(reason.format(zone=zone, day=day))
+            else:
+                curves.append(curve.simplified())
+        if not curves:
+            raise Refusal(_("The file holds no prices."))
+        remarks = list(notes)
+        if rounded := {curve.day for curve in curves if curve.is_approximate}:
+            remark = _("Days with only hourly prices where the market cleared quarter-hours: {count}. "
+                       "Indexes from them are marked approximate.")
+            remarks.append(remark.format(count=len(rounded)))
+        return SpotReading(curves, publishes, blank=len(blank_days - {c.day for c in curves}), notes=remarks)

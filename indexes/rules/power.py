@@ -1,0 +1,39 @@
+"""The power indexes (paragraphs 4 to 13). Each is a weighted mean of hours, rounded once."""
+
+from collections.abc import Sequence
+from operator import mul
+from typing import NamedTuple
+
+from contracts.rules.solar import solar_weights
+from foundation.exact import divide
+from indexes.rules.catalogue import Formula
+from indexes.rules.curves import CENT, Curve
+
+# 08:00 to 20:00. Clocks change on Sundays, so a weekday always has 24 hours.
+_PEAK_WEIGHTS = (0,) * 8 + (1,) * 12 + (0,) * 4
+
+
+class Working(NamedTuple):
+    """`terms` are four times each hour's price, or price difference."""
+
+    terms: Sequence[int]
+    weights: Sequence[int]
+
+    @property
+    def weighted_sum(self) -> int:
+        return sum(map(mul, self.terms, self.weights))
+
+    @property
+    def value(self) -> int:
+        return divide(self.weighted_sum, 4 * sum(self.weights), CENT)
+
+
+def work_out(formula: Formula, curves: Sequence[Curve]) -> Working:
+    terms = curves[0].hour_sums
+    if formula == Formula.PEAK:
+        return Working(terms, _PEAK_WEIGHTS)
+    if formula == Formula.SOLAR:
+        return Working(terms, solar_weights(curves[0].day))
+    if formula == Formula.EXCESS:
+        terms = [own - other if own > other else 0 for own, other in zip(terms, curves[1].hour_sums, strict=True)]
+    return Working(terms, (1,) * len(terms))
