@@ -1,0 +1,1 @@
+"""Settings, sign-in, and everything that spans the apps."""

@@ -1,0 +1,37 @@
+"""The Celery app. Without Redis, its tasks run in the calling process."""
+
+import os
+
+from celery import Celery
+from celery.schedules import crontab
+
+os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
+
+from django.conf import settings
+
+app = Celery("portal", include=["indexes.tasks", "settlement.tasks", "portal.tasks"])
+app.conf.update(
+    broker_url=settings.REDIS_URL or "memory://",
+    task_always_eager=not settings.REDIS_URL,
+    task_eager_propagates=True,
+    task_ignore_result=True,
+    # Every task can run twice, so one whose worker dies is simply delivered again.
+    task_acks_late=True,
+    task_reject_on_worker_lost=True,
+    worker_prefetch_multiplier=1,
+    worker_hijack_root_logger=False,
+    worker_cancel_long_running_tasks_on_connection_loss=False,
+    broker_connection_retry_on_startup=True,
+    broker_connection_max_retries=None,
+    broker_transport_options={"socket_connect_timeout": 2},
+    # UTC has no hour that is skipped or comes twice. Each run works out the Madrid day for itself.
+    timezone="UTC",
+    beat_schedule={
+        "daily-cycle": {
+            "task": "portal.tick",
+            "schedule": crontab(minute="20", hour="5,13,16,19,21"),
+            "options": {"expires": 2 * 3600},
+        }
+    },
+)
+app.set_default()

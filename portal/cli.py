@@ -1,0 +1,33 @@
+"""The `mibel-portal` command, which `manage.py` also runs."""
+
+import os
+import sys
+
+from portal import environment
+
+_LONG_RUNNING = ("serve", "worker", "beat", "daily")
+
+
+def main() -> None:
+    arguments = [argument for argument in sys.argv if argument != "--demo"]
+    command = arguments[1] if len(arguments) > 1 else ""
+    if command == "demo" or "--demo" in sys.argv or (command == "serve" and _has_only_the_demo()):
+        os.environ["PORTAL_DEMO"] = "1"
+    if command in _LONG_RUNNING:
+        os.environ.setdefault("LOG_LEVEL", "INFO")
+    os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
+
+    from django.conf import settings
+    from django.core.exceptions import ImproperlyConfigured
+    from django.core.management import execute_from_command_line
+
+    try:
+        settings.INSTALLED_APPS  # noqa: B018 - loads the settings
+    except (ImproperlyConfigured, ValueError) as error:
+        sys.exit(f"Bad settings: {error}")
+    execute_from_command_line(arguments)
+
+
+def _has_only_the_demo() -> bool:
+    has_real = os.environ.get("DATABASE_URL") or environment.has_market(demo=False)
+    return not has_real and environment.has_market(demo=True)

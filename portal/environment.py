@@ -1,0 +1,45 @@
+"""Where the market's data lives. Read before Django starts, so it imports nothing of ours."""
+
+import os
+import secrets
+import tempfile
+from pathlib import Path
+
+DATABASE_FILE = "market.sqlite3"
+
+
+def is_demo() -> bool:
+    return os.environ.get("PORTAL_DEMO", "").lower() in ("1", "true", "yes", "on")
+
+
+def base_data_dir() -> Path:
+    """`PORTAL_DATA_DIR`; else `data/` in a checkout; else a folder in the user's home."""
+    if chosen := os.environ.get("PORTAL_DATA_DIR"):
+        return Path(chosen).expanduser().absolute()
+    checkout = Path(__file__).resolve().parent.parent
+    if (checkout / "manage.py").exists():
+        return checkout / "data"
+    return Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share") / "mibel-portal"
+
+
+def data_dir(*, demo: bool) -> Path:
+    return base_data_dir() / "demo" if demo else base_data_dir()
+
+
+def has_market(*, demo: bool) -> bool:
+    file = data_dir(demo=demo) / DATABASE_FILE
+    return file.exists() and file.stat().st_size > 0
+
+
+def stored_secret_key(folder: Path) -> str:
+    file = folder / "secret-key"
+    if not file.exists():
+        # Linked into place whole, so that two first starts agree on one key.
+        with tempfile.NamedTemporaryFile("w", dir=folder) as draft:
+            draft.write(secrets.token_urlsafe(50))
+            draft.flush()
+            try:
+                os.link(draft.name, file)
+            except FileExistsError:
+                pass
+    return file.read_text().strip()

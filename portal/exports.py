@@ -1,0 +1,92 @@
+"""The tables that `export` writes. Columns may be added at the end, never renamed or moved."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from contracts.queries.market import CONTRACT_COLUMNS, contract_row, current_market
+from contracts.queries.prices import price_row, prices_between
+from indexes.queries.publications import index_row, points_between
+from settlement.queries import statements
+from settlement.queries.ledger import ledger_rows
+from settlement.queries.payments import issued_payments, payment_row
+from settlement.queries.positions import Books, books, exposure_rows, margin_rows, position_rows, require_settled
+from settlement.queries.state import Accounts
+from settlement.queries.trades import trade_rows, trade_sides
+from tabular.writing import Rows
+
+
+@dataclass(frozen=True)
+class Request:
+    first: date
+    last: date
+    accounts: Accounts
+
+    def books(self) -> Books:
+        require_settled(self.last)
+        return books(self.accounts, self.last)
+
+
+@dataclass(frozen=True)
+class Export:
+    about: str
+    columns: Sequence[str]
+    rows: Callable[[Request], Rows]
+    by_account: bool = True
+
+
+def _prices(request: Request) -> Rows:
+    market = current_market()
+    return (price_row(market, row) for row in prices_between(market, request.first, request.last).iterator())
+
+
+EXPORTS = {
+    "contracts": Export(
+        "every contract that is open on a day, or on any day of a year",
+        CONTRACT_COLUMNS,
+        lambda request: map(contract_row, current_market().listed(request.first, request.last)),
+        by_account=False,
+    ),
+    "indexes": Export(
+        "the current revision of each index value",
+        ("date", "index", "value", "revision", "method"),
+        lambda request: map(index_row, points_between(request.first, request.last).iterator()),
+        by_account=False,
+    ),
+    "prices": Export("settlement prices", ("date", "contract", "price", "revision"), _prices, by_account=False),
+    "trades": Export(
+        "each account's side of its trades",
+        ("trade_id", "trade_date", "account", "side", "contract", "quantity", "price", "mode", "cancelled"),
+        lambda request: trade_rows(trade_sides(request.accounts, request.first, request.last).iterator()),
+    ),
+    "positions": Export(
+        "open positions at the close of a settled day",
+        ("account", "contract", "quantity", "cost"),
+        lambda request: position_rows(request.books()),
+    ),
+    "ledger": Export(
+        "ledger lines, corrections included",
+        ("date", "account", "product", "contract", "kind", "amount_eur", "quantity", "price", "line", "cause", "index_method"),
+        lambda request: ledger_rows(request.accounts, request.first, request.last),
+    ),
+    "payments": Export(
+        "issued payments, by value date",
+        ("value_date", "account", "amount_eur", "exact_eur", "rounding_eur"),
+        lambda request: map(payment_row, issued_payments(request.accounts, request.first, request.last).iterator()),
+    ),
+    "margins": Export(
+        "indicative margins at the close of a settled day",
+        ("date", "account", "variation_margin_eur", "initial_margin_eur", "unpriced"),
+        lambda request: margin_rows(request.books(), request.last),
+    ),
+    "exposure": Export(
+        "net undelivered MWh by delivery month",
+        ("account", "month", "index", "net_mwh"),
+        lambda request: exposure_rows(request.books(), request.last),
+    ),
+    "statement": Export(
+        "a daily or monthly statement",
+        statements.COLUMNS,
+        lambda request: statements.statement(request.accounts, request.first, request.last).rows(),
+    ),
+}

@@ -1,0 +1,146 @@
+"""Imports files, each whole or not at all; one bad file does not stop the others."""
+
+import logging
+import time
+from collections.abc import Callable, Sequence
+from contextlib import nullcontext
+from dataclasses import dataclass, field
+
+from django.utils.translation import gettext as _
+
+from contracts.operations.prices import import_prices
+from contracts.readers.records import PriceReading
+from foundation import db
+from foundation.errors import Refusal
+from foundation.operations import Origin, audit
+from foundation.outcome import Outcome
+from foundation.progress import Progress, silent
+from indexes.operations.gas import import_quotes
+from indexes.operations.publishing import import_values, publish_pending
+from indexes.operations.spot import import_curves
+from indexes.readers.records import GasReading, IndexReading, SpotReading
+from portal.importing.files import Entry, is_bundle, unpack
+from portal.importing.recognition import KINDS, Reading, recognise
+from settlement.operations.trades import import_trades
+from settlement.readers.trade_table import TradeReading
+
+logger = logging.getLogger(__name__)
+_CURVES_A_TRANSACTION = 1000
+
+
+@dataclass(frozen=True)
+class Options:
+    actor: str
+    create_accounts: bool = False
+    zone: str = ""
+    replace: bool = False
+    dry_run: bool = False
+
+
+@dataclass
+class FileResult:
+    name: str
+    kind: str = ""
+    outcome: Outcome = field(default_factory=Outcome)
+    refusal: Refusal | None = None
+
+    def headline(self) -> str:
+        if self.refusal:
+            return _("{file}: refused. {reason}").format(file=self.name, reason=self.refusal.message)
+        return f"{self.name}: {KINDS[self.kind]} ({self.outcome.summary()})"
+
+
+@dataclass
+class Report:
+    files: list[FileResult] = field(default_factory=list)
+    indexes: Outcome = field(default_factory=Outcome)
+
+    @property
+    def refused(self) -> list[FileResult]:
+        return [file for file in self.files if file.refusal]
+
+    def summary(self) -> str:
+        text = _("Files read: {read}. Refused: {refused}. Index values published: {published}.")
+        published = self.indexes.added + self.indexes.revised
+        return text.format(read=len(self.files) - len(self.refused), refused=len(self.refused), published=published)
+
+
+# Lets a caller refuse a file that is sound, but not the one it asked for.
+Check = Callable[[Entry, str, Reading], None]
+
+
+def import_files(
+    entries: Sequence[Entry], options: Options, progress: Progress = silent, check: Check | None = None
+) -> Report:
+    started, importer = time.monotonic(), _Importer(options, check)
+    with db.writing(dry_run=True) if options.dry_run else nullcontext():
+        for done, entry in enumerate(entries):
+            progress(entry.name, done, len(entries))
+            importer.take(entry)
+        importer.store_curves()
+        importer.report.indexes = publish_pending()
+        importer.store_the_rest()
+        if any(file.outcome.added or file.outcome.revised for file in importer.report.files):
+            names = ", ".join(entry.name for entry in entries[:20])
+            audit(options.actor, "import", f"{len(entries)}: {names}".encode(errors="replace").decode())
+    logger.info("imported %d files in %.3f s", len(importer.report.files), time.monotonic() - started)
+    return importer.report
+
+
+class _Importer:
+    """Prices are stored first and trades last, whatever their order, since price limits need prices."""
+
+    def __init__(self, options: Options, check: Check | None) -> None:
+        self.report = Report()
+        self._options, self._check = options, check
+        self._curves: list[tuple[SpotReading, Origin, FileResult]] = []
+        self._curve_count = 0
+        self._later: list[tuple[IndexReading | TradeReading, Origin, FileResult]] = []
+
+    def take(self, entry: Entry, *, in_bundle: bool = False) -> None:
+        result = FileResult(entry.name)
+        try:
+            document = entry.load()
+            if is_bundle(document):
+                if in_bundle:
+                    raise Refusal(_("A zip inside a zip is not opened. Unpack it first."))
+                for member in unpack(document):
+                    self.take(member, in_bundle=True)
+                return
+            result.kind, reading = recognise(document, self._options.zone)
+            if self._check:
+                self._check(entry, result.kind, reading)
+            self._route(reading, Origin(document.base_name, self._options.actor, document.sha256), result)
+        except Refusal as refusal:
+            result.refusal = refusal
+        self.report.files.append(result)
+
+    def _route(self, reading: Reading, origin: Origin, result: FileResult) -> None:
+        if isinstance(reading, SpotReading):
+            self._curves.append((reading, origin, result))
+            self._curve_count += len(reading.curves)
+            if self._curve_count >= _CURVES_A_TRANSACTION:
+                self.store_curves()
+        elif isinstance(reading, GasReading):
+            result.outcome = import_quotes(reading, origin, replace=self._options.replace)
+        elif isinstance(reading, PriceReading):
+            result.outcome = import_prices(reading, origin)
+        else:
+            self._later.append((reading, origin, result))
+
+    def store_curves(self) -> None:
+        waiting, self._curves, self._curve_count = self._curves, [], 0
+        if waiting:
+            outcomes = import_curves([entry[:2] for entry in waiting], replace=self._options.replace)
+            for (_reading, _origin, result), outcome in zip(waiting, outcomes, strict=True):
+                result.outcome = outcome
+
+    def store_the_rest(self) -> None:
+        for reading, origin, result in self._later:
+            try:
+                if isinstance(reading, IndexReading):
+                    result.outcome = import_values(reading, origin, replace=self._options.replace)
+                else:
+                    result.outcome = import_trades(reading, origin, create_accounts=self._options.create_accounts)
+            except Refusal as refusal:
+                result.refusal = refusal

@@ -1,0 +1,150 @@
+"""What the commands share: arguments, progress on standard error, and refusals without a traceback."""
+
+import getpass
+import os
+import sys
+import time
+from argparse import ArgumentTypeError
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+from django.conf import settings
+from django.core.management.base import BaseCommand, CommandError, CommandParser
+from django.db import Error as DatabaseError
+from django.db import connection
+
+from foundation.errors import Refusal
+from foundation.progress import Progress
+from portal import environment
+from tabular import writing
+from tabular.dates import parse_date
+from tabular.text import BadCell
+
+MOST_WARNINGS = 20
+
+
+def day_argument(text: str) -> date:
+    try:
+        return parse_date(text)
+    except BadCell as error:
+        raise ArgumentTypeError(str(error)) from None
+
+
+def add_range(parser: CommandParser) -> None:
+    parser.add_argument("--from", dest="first", type=day_argument, metavar="DAY")
+    parser.add_argument("--to", dest="last", type=day_argument, metavar="DAY")
+
+
+def add_output(parser: CommandParser) -> None:
+    parser.add_argument("--format", choices=list(writing.CONTENT_TYPES), help="default: as --output ends, else csv")
+    parser.add_argument("--output", type=Path, metavar="FILE", help="default: standard output")
+
+
+def unapplied_migrations() -> bool:
+    from django.db.migrations.executor import MigrationExecutor
+
+    executor = MigrationExecutor(connection)
+    return bool(executor.migration_plan(executor.loader.graph.leaf_nodes()))
+
+
+class PortalCommand(BaseCommand):
+    # The checks load every page and the API, which no command needs. CI runs them.
+    requires_system_checks = ()
+    needs_market = True
+
+    def execute(self, *args: Any, **options: Any) -> Any:
+        try:
+            if self.needs_market and _is_absent():
+                raise _not_migrated()
+            return super().execute(*args, **options)
+        except Refusal as refusal:
+            raise CommandError(refusal) from None
+        except DatabaseError as error:
+            raise _database_trouble(error) from None
+        except BrokenPipeError:
+            # The reader, such as `head`, has had enough.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            sys.exit(1)
+        except OSError as error:
+            raise CommandError(f"{error.filename or 'Input or output'}: {error.strerror or error}") from None
+        except KeyboardInterrupt:
+            raise CommandError("Interrupted. What was finished is kept; run it again to go on.", returncode=130) from None
+
+    @property
+    def actor(self) -> str:
+        try:
+            return f"{getpass.getuser()} (command line)"
+        except (KeyError, OSError):
+            return "command line"
+
+    def warn(self, text: str) -> None:
+        self.stderr.write(text, style_func=self.style.WARNING)
+
+    def warn_of(self, subject: str, warnings: Sequence[str], verbosity: int) -> None:
+        shown = warnings if verbosity > 1 else warnings[:MOST_WARNINGS]
+        for warning in shown:
+            self.warn(f"{subject}: {warning}")
+        if len(shown) < len(warnings):
+            self.warn(f"{subject}: and {len(warnings) - len(shown)} more warnings; -v 2 shows all.")
+
+    @contextmanager
+    def progress(self) -> Iterator[Progress]:
+        """A bar on a terminal; elsewhere, a line every few seconds."""
+        if self.stderr.isatty():
+            from rich import console, progress
+
+            columns = progress.BarColumn(), progress.MofNCompleteColumn(), progress.TextColumn("{task.description}", markup=False)
+            with progress.Progress(*columns, console=console.Console(stderr=True), transient=True) as bar:
+                task = bar.add_task("")
+                yield lambda label, done, total: bar.update(task, description=label[-50:], completed=done, total=total)
+            return
+        spoke_at = time.monotonic()
+
+        def tell(label: str, done: int, total: int) -> None:
+            nonlocal spoke_at
+            if time.monotonic() - spoke_at > 5:
+                spoke_at = time.monotonic()
+                self.warn(f"{done}/{total} {label}")
+
+        yield tell
+
+    def write_table(self, columns: Sequence[str], rows: writing.Rows, options: dict[str, Any]) -> None:
+        output: Path | None = options.get("output")
+        ending = output.suffix[1:].lower() if output else ""
+        file_format = options.get("format") or (ending if ending in writing.CONTENT_TYPES else "csv")
+        blocks = writing.write(file_format, columns, rows)
+        if output:
+            with output.open("wb") as file:
+                file.writelines(blocks)
+        elif file_format == "xlsx" and self.stdout.isatty():
+            raise Refusal("A workbook cannot be shown in a terminal. Give --output FILE.")
+        elif buffer := getattr(self.stdout, "buffer", None):
+            # Bytes, so that the file is UTF-8 whatever the machine's locale.
+            self.stdout.flush()
+            buffer.writelines(blocks)
+            buffer.flush()
+        else:
+            for block in blocks:
+                self.stdout.write(block.decode(), ending="")
+
+
+def _is_absent() -> bool:
+    name = connection.settings_dict["NAME"]
+    return name == settings.PORTAL_DATA_DIR / environment.DATABASE_FILE and not environment.has_market(demo=settings.PORTAL_DEMO)
+
+
+def _not_migrated() -> CommandError:
+    place = "The database" if settings.DATABASE_URL else f"The market in {settings.PORTAL_DATA_DIR}"
+    return CommandError(f"{place} is not set up, or is from an older version. Run the migrate command first.")
+
+
+def _database_trouble(error: Exception) -> CommandError:
+    try:
+        if unapplied_migrations():
+            return _not_migrated()
+    except DatabaseError:
+        pass
+    return CommandError(f"The database failed: {str(error).strip()}\nNothing is half done; run the command again.")

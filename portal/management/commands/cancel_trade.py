@@ -1,0 +1,18 @@
+from typing import Any
+
+from django.core.management.base import CommandParser
+
+from portal.management.base import PortalCommand
+from settlement.operations.trades import cancel_trade
+
+
+class Command(PortalCommand):
+    help = "Cancels a trade. The next settle reverses its amounts."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("trade_id")
+        parser.add_argument("--reason", required=True, help="both sides of the trade can read it")
+
+    def handle(self, **given: Any) -> None:
+        cancel_trade(given["trade_id"], given["reason"], self.actor)
+        self.stdout.write(f"Cancelled {given['trade_id']}. The next settle books the difference.")

@@ -1,0 +1,78 @@
+from argparse import ArgumentTypeError
+from datetime import date
+from typing import Any
+
+from django.core.management.base import CommandParser
+
+from foundation import db
+from foundation.days import FIRST_DAY, LAST_DAY, month_end
+from foundation.errors import Refusal
+from portal import exports
+from portal.management.base import PortalCommand, add_output, add_range, day_argument
+from settlement.models import Account, Member
+from settlement.queries.state import Accounts, settled_through
+
+_RANGED = ("indexes", "prices", "trades", "ledger", "payments")
+
+
+
+def _year(text: str) -> tuple[date, date]:
+    if not text.isdecimal() or not FIRST_DAY.year <= int(text) <= LAST_DAY.year:
+        raise ArgumentTypeError(f"give a year from {FIRST_DAY.year} to {LAST_DAY.year}")
+    return date(int(text), 1, 1), date(int(text), 12, 31)
+
+
+def _month(text: str) -> tuple[date, date]:
+    try:
+        first = day_argument(f"{text}-01")
+    except ArgumentTypeError:
+        raise ArgumentTypeError("write the month like 2026-01") from None
+    return first, month_end(first)
+
+
+class Command(PortalCommand):
+    help = "Writes the contract file, indexes, positions, the ledger and more, as CSV, XLSX or JSON."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        tables = parser.add_subparsers(dest="table", required=True)
+        for name, export in exports.EXPORTS.items():
+            table: Any = tables.add_parser(name, help=export.about)
+            if name in _RANGED:
+                add_range(table)
+            else:
+                when = table.add_mutually_exclusive_group(required=True)
+                when.add_argument("--on", type=day_argument, metavar="DAY")
+                if name == "contracts":
+                    when.add_argument("--year", dest="period", type=_year, metavar="YEAR")
+                elif name == "statement":
+                    when.add_argument("--month", dest="period", type=_month, metavar="YYYY-MM")
+            if export.by_account:
+                whose = table.add_mutually_exclusive_group(required=name == "statement")
+                whose.add_argument("--account", metavar="CODE")
+                whose.add_argument("--member", metavar="CODE")
+            add_output(table)
+
+    def handle(self, **given: Any) -> None:
+        first = given.get("on") or given.get("first") or FIRST_DAY
+        last = given.get("on") or given.get("last") or LAST_DAY
+        first, last = given.get("period") or (first, last)
+        if last < first:
+            raise Refusal("--to lies before --from.")
+        export = exports.EXPORTS[given["table"]]
+        with db.reading():
+            request = exports.Request(first, last, _accounts(given.get("account"), given.get("member")))
+            self.write_table(export.columns, export.rows(request), given)
+            if export.by_account and (through := settled_through()) and first <= through < last < LAST_DAY:
+                self.warn(f"Days after {through} are not settled yet.")
+
+
+def _accounts(account: str | None, member: str | None) -> Accounts:
+    accounts = Account.objects.all()
+    if account:
+        accounts = accounts.filter(code__iexact=account)
+    elif member:
+        accounts = accounts.filter(member__code__iexact=member)
+    found = dict(accounts.values_list("pk", "code"))
+    if not found:
+        raise Refusal(f"There is no account {account}." if account else f"There is no member {member} with an account.")
+    return found

@@ -1,0 +1,44 @@
+from argparse import ArgumentTypeError
+from decimal import Decimal
+from typing import Any
+
+from django.core.management.base import CommandError, CommandParser
+
+from foundation.errors import Refusal
+from portal.management.base import PortalCommand, add_output
+from settlement.queries.reconciliation import COLUMNS, DEFAULT_TOLERANCE, reconcile
+from settlement.queries.state import all_accounts
+from settlement.readers import amount_table
+from tabular.documents import Document
+from tabular.numbers import readings
+
+
+def _tolerance(text: str) -> Decimal:
+    value = min(readings(text).values(), default=None)
+    if value is None or value < 0:
+        raise ArgumentTypeError("give an amount in euros, such as 0.01")
+    return value
+
+
+class Command(PortalCommand):
+    help = "Compares amounts that the clearing house reported with the ledger. Fails if any differ."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("file", metavar="FILE")
+        parser.add_argument(
+            "--tolerance", type=_tolerance, default=DEFAULT_TOLERANCE, metavar="EUR", help="default: %(default)s"
+        )
+        add_output(parser)
+
+    def handle(self, **given: Any) -> None:
+        try:
+            reported = amount_table.read(Document.from_path(str(given["file"])))
+        except Refusal as refusal:
+            raise CommandError(f"{given['file']}: {refusal}") from None
+        self.warn_of(given["file"], reported.notes, given["verbosity"])
+        result = reconcile(reported, all_accounts(), given["tolerance"])
+        self.write_table(COLUMNS, result.rows, given)
+        summary = ", ".join(f"{status}: {count}" for status, count in result.counts.items())
+        if not result.agrees:
+            raise CommandError(f"The amounts do not agree ({summary}).")
+        self.warn(f"The amounts agree ({summary}).")

@@ -1,0 +1,61 @@
+from datetime import date
+from typing import Any
+
+from django.core.management.base import CommandParser
+from django.db.models import Sum
+
+from foundation import broker, clock, db
+from foundation.days import DAY
+from foundation.errors import Refusal
+from foundation.operations import audit
+from indexes.operations.publishing import publish_pending
+from portal.management.base import PortalCommand, day_argument
+from settlement.models import Accrual
+from settlement.operations.settling import Settled, settle
+from settlement.queries.pending import CORRECTION_COLUMNS, correction_gaps, has_late_inputs, pending_corrections
+
+
+class Command(PortalCommand):
+    help = "Books any corrections, then settles each unsettled day in order."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--to", type=day_argument, metavar="DAY", help="the last day; default: yesterday")
+        how = parser.add_mutually_exclusive_group()
+        how.add_argument("--dry-run", action="store_true", help="show the effect, but book nothing")
+        how.add_argument("--queue", action="store_true", help="hand the run to the workers, and return at once")
+
+    def handle(self, **given: Any) -> None:
+        to = given["to"] or clock.today() - DAY
+        if given["queue"]:
+            if not broker.has_workers():
+                raise Refusal("There are no workers: REDIS_URL is not set.")
+            clock.require_come(to)
+            broker.send("settlement.settle", to.isoformat())
+            audit(self.actor, "settle", f"queued to {to}")
+            self.stdout.write(f"Queued the settlement through {to}.")
+            return
+        settled = self._preview(to) if given["dry_run"] else self._settle(to)
+        self.stdout.write(settled.summary())
+        if given["dry_run"]:
+            self.stdout.write("This was a dry run: nothing was booked.")
+        settled.refuse_if_blocked()
+
+    def _settle(self, to: date) -> Settled:
+        publish_pending()
+        with self.progress() as progress:
+            settled = settle(to, progress)
+        if settled.days or settled.corrections:
+            audit(self.actor, "settle", settled.summary())
+        return settled
+
+    def _preview(self, to: date) -> Settled:
+        with db.writing(dry_run=True):
+            publish_pending()
+            if has_late_inputs() and not correction_gaps():
+                self.write_table(CORRECTION_COLUMNS, pending_corrections(), {})
+            before = db.last_id(Accrual)
+            settled = self._settle(to)
+            effects = Accrual.objects.filter(pk__gt=before).values_list("account__code").annotate(total=Sum("amount"))
+            for account, amount in effects.order_by("account__code"):
+                self.stdout.write(f"{account}: {amount:+f} EUR")
+        return settled

@@ -1,0 +1,84 @@
+"""API tokens, background jobs and the record of unattended work."""
+
+import hashlib
+
+from django.conf import settings
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+
+class ApiToken(models.Model):
+    """Only the hash is stored. Tokens are long and random, so a fast hash is enough."""
+
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="api_tokens")
+    name = models.CharField(max_length=80)
+    digest = models.CharField(max_length=64, unique=True)
+    created_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return self.name
+
+    @staticmethod
+    def digest_of(secret: bytes) -> str:
+        return hashlib.sha256(secret).hexdigest()
+
+
+class Job(models.Model):
+    """Work that an operator started from a page."""
+
+    class Kind(models.TextChoices):
+        PREVIEW = "preview", _("Preview of an upload")
+        IMPORT = "import", _("Import")
+        FETCH = "fetch", _("Download")
+        SETTLE = "settle", _("Settlement")
+
+    class State(models.TextChoices):
+        QUEUED = "queued", _("Waiting for a worker")
+        RUNNING = "running", _("Running")
+        DONE = "done", _("Done")
+        FAILED = "failed", _("Needs attention")
+
+    kind = models.CharField(max_length=10, choices=Kind)
+    state = models.CharField(max_length=10, choices=State, default=State.QUEUED)
+    options = models.JSONField(default=dict)
+    actor = models.CharField(max_length=150)
+    language = models.CharField(max_length=8)
+    step = models.TextField(blank=True)
+    done = models.PositiveIntegerField(default=0)
+    total = models.PositiveIntegerField(default=0)
+    # Entries with a `title`, whether it went `ok`, and `lines` of detail.
+    report = models.JSONField(default=list)
+    created_at = models.DateTimeField(default=timezone.now)
+    touched_at = models.DateTimeField(default=timezone.now)
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.pk}"
+
+    @property
+    def is_active(self) -> bool:
+        return self.state in (self.State.QUEUED, self.State.RUNNING)
+
+
+class Upload(models.Model):
+    """A file between its preview and its import, where a worker on any machine can read it."""
+
+    job = models.ForeignKey(Job, models.CASCADE, related_name="uploads")
+    name = models.TextField()
+    content = models.BinaryField()
+
+
+class Cycle(models.Model):
+    """The latest daily cycle for a business day."""
+
+    day = models.DateField(primary_key=True)
+    finished_at = models.DateTimeField()
+    # What operators were last mailed about, so that they hear of each blockage once.
+    alerted = models.TextField(blank=True)
+
+
+class Download(models.Model):
+    """How far a publisher has been fetched without a failure, which is where catching up starts."""
+
+    source = models.CharField(max_length=10, primary_key=True)
+    through = models.DateField()

@@ -1,0 +1,1 @@
+"""Members, trades, positions, the ledger, payments and margins."""

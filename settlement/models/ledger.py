@@ -1,0 +1,119 @@
+"""Settlement runs and what they write."""
+
+from typing import NamedTuple
+
+from django.db import models
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from contracts.models import ListedContract
+from foundation.exact import AMOUNT_PLACES, CENT_PLACES, PRICE_PLACES
+from foundation.fields import ScaledField
+from settlement.models.trades import Account
+from settlement.rules.day import KIND_NAMES
+
+
+class Marks(NamedTuple):
+    """The newest id in each table of inputs. They name exactly the revisions that a run used."""
+
+    trade_mark: int
+    cancellation_mark: int
+    price_mark: int
+    publication_mark: int
+
+
+class Run(models.Model):
+    """The settlement of one day, or the corrections booked just before it."""
+
+    day = models.DateField()
+    is_correction = models.BooleanField(default=False)
+    trade_mark = models.BigIntegerField()
+    cancellation_mark = models.BigIntegerField()
+    price_mark = models.BigIntegerField()
+    publication_mark = models.BigIntegerField()
+    started_at = models.DateTimeField(default=timezone.now)
+    completed_at = models.DateTimeField(null=True)
+
+    class Meta:
+        constraints = (
+            models.UniqueConstraint(fields=["day"], condition=models.Q(is_correction=False), name="a_day_settles_once"),
+        )
+
+    @property
+    def marks(self) -> Marks:
+        return Marks(self.trade_mark, self.cancellation_mark, self.price_mark, self.publication_mark)
+
+
+class Batch(models.Model):
+    """Accounts that one transaction settles. It is deleted by that transaction, which claims it."""
+
+    run = models.ForeignKey(Run, models.PROTECT, related_name="batches")
+    accounts = models.JSONField()
+
+
+class Holding(models.Model):
+    """An account's positions at the close of a day. They follow from the trades, so corrections rewrite them."""
+
+    day = models.DateField()
+    account = models.ForeignKey(Account, models.PROTECT, db_index=False)
+    positions = models.BinaryField()
+
+    class Meta:
+        constraints = (models.UniqueConstraint(fields=["day", "account"], name="one_holding_a_day"),)
+
+
+class LedgerLine(models.Model):
+    """A trigger refuses any change or deletion.
+
+    Quantity, cost and price are the formula's operands. On a correction they are the corrected
+    ones, and the amount is the difference from what was booked before.
+    """
+
+    # No foreign key checks: they would cost more than the writing, and nothing referred to is ever deleted.
+    run = models.ForeignKey(Run, models.DO_NOTHING, db_constraint=False, db_index=False)
+    account = models.ForeignKey(Account, models.DO_NOTHING, db_constraint=False, db_index=False)
+    contract = models.ForeignKey(ListedContract, models.DO_NOTHING, db_constraint=False, db_index=False)
+    day = models.DateField()
+    kind = models.SmallIntegerField(choices=KIND_NAMES)
+    quantity = models.BigIntegerField()
+    cost = ScaledField(places=PRICE_PLACES)
+    price = ScaledField(places=PRICE_PLACES, null=True)
+    amount = ScaledField(places=AMOUNT_PLACES)
+    # For a correction, the inputs behind it, such as "price:12 trade:7".
+    cause = models.TextField(null=True)  # noqa: DJ001
+
+    class Meta:
+        verbose_name = _("ledger line")
+        verbose_name_plural = _("ledger lines")
+        indexes = (models.Index(fields=["account", "day"], name="ledger_by_account"),)
+
+
+class Accrual(models.Model):
+    """The sum of one run's lines for an account and day, waiting for its payment or paid by it."""
+
+    run = models.ForeignKey(Run, models.PROTECT, db_index=False)
+    account = models.ForeignKey(Account, models.PROTECT, db_index=False)
+    day = models.DateField()
+    monthly = models.BooleanField()
+    amount = ScaledField(places=AMOUNT_PLACES)
+    value_date = models.DateField(null=True)
+
+    class Meta:
+        constraints = (models.UniqueConstraint(fields=["account", "day", "run", "monthly"], name="a_run_accrues_once"),)
+        indexes = (
+            models.Index(fields=["monthly", "day"], condition=models.Q(value_date=None), name="unpaid_accruals"),
+        )
+
+
+class Payment(models.Model):
+    """Final once issued: a trigger refuses any change or deletion."""
+
+    account = models.ForeignKey(Account, models.PROTECT, db_index=False)
+    value_date = models.DateField(db_index=True)
+    amount = ScaledField(places=CENT_PLACES)
+    exact = ScaledField(places=AMOUNT_PLACES)
+
+    class Meta:
+        verbose_name = _("payment")
+        verbose_name_plural = _("payments")
+        constraints = (models.UniqueConstraint(fields=["account", "value_date"], name="one_payment_a_date"),)

@@ -1,0 +1,96 @@
+"""Members, their users and accounts, and their trades."""
+
+from django.conf import settings
+from django.db import models
+from django.db.models.functions import Upper
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from contracts import labels
+from contracts.models import ListedContract
+from foundation.exact import PRICE_PLACES
+from foundation.fields import ScaledField
+from foundation.models import Source
+
+CLEARING_HOUSE = "CCP"
+CODE_LENGTH = 64
+
+
+class Member(models.Model):
+    code = models.CharField(_("code"), max_length=CODE_LENGTH, unique=True)
+    name = models.CharField(_("name"), max_length=200)
+
+    class Meta:
+        ordering = ("code",)
+        verbose_name = _("member")
+        verbose_name_plural = _("members")
+
+    def __str__(self) -> str:
+        return self.name
+
+
+class Membership(models.Model):
+    user = models.OneToOneField(settings.AUTH_USER_MODEL, models.CASCADE, verbose_name=_("user"))
+    member = models.ForeignKey(Member, models.CASCADE, verbose_name=_("member"))
+
+    class Meta:
+        verbose_name = _("member's user")
+        verbose_name_plural = _("member's users")
+
+    def __str__(self) -> str:
+        return str(self.user)
+
+
+class Account(models.Model):
+    code = models.CharField(_("code"), max_length=CODE_LENGTH)
+    # Only the clearing house's account has no member.
+    member = models.ForeignKey(Member, models.PROTECT, null=True, related_name="accounts", verbose_name=_("member"))
+
+    class Meta:
+        ordering = ("code",)
+        verbose_name = _("account")
+        verbose_name_plural = _("accounts")
+        constraints = (
+            models.UniqueConstraint(
+                Upper("code"), name="one_account_a_code", violation_error_message=_("This code is taken.")
+            ),
+        )
+
+    def __str__(self) -> str:
+        return self.code
+
+
+class Trade(models.Model):
+    trade_id = models.CharField(max_length=CODE_LENGTH)
+    trade_date = models.DateField(db_index=True)
+    contract = models.ForeignKey(ListedContract, models.PROTECT, db_index=False)
+    buyer = models.ForeignKey(Account, models.PROTECT, related_name="+", db_index=False)
+    seller = models.ForeignKey(Account, models.PROTECT, related_name="+", db_index=False)
+    quantity = models.IntegerField()
+    price = ScaledField(places=PRICE_PLACES)
+    mode = models.CharField(max_length=10, choices=labels.MODES)
+    source = models.ForeignKey(Source, models.PROTECT, db_index=False)
+    line = models.IntegerField()
+
+    class Meta:
+        verbose_name = _("trade")
+        verbose_name_plural = _("trades")
+        constraints = (
+            models.UniqueConstraint(fields=["trade_id"], name="one_trade_an_id"),
+            models.CheckConstraint(condition=models.Q(quantity__gt=0), name="trade_has_a_quantity"),
+            models.CheckConstraint(condition=~models.Q(buyer=models.F("seller")), name="trade_has_two_sides"),
+        )
+        indexes = (
+            models.Index(fields=["buyer", "trade_date"], name="trade_by_buyer"),
+            models.Index(fields=["seller", "trade_date"], name="trade_by_seller"),
+        )
+
+    def __str__(self) -> str:
+        return self.trade_id
+
+
+class Cancellation(models.Model):
+    trade = models.OneToOneField(Trade, models.PROTECT)
+    reason = models.TextField()
+    actor = models.CharField(max_length=150)
+    at = models.DateTimeField(default=timezone.now)

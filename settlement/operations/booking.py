@@ -1,0 +1,89 @@
+"""Writes a day's batches, corrections and payments."""
+
+from collections import Counter
+from datetime import date
+
+from django.db import transaction
+from django.db.models import Sum
+from django.utils import timezone
+
+from contracts.rules.market import Market
+from foundation import db
+from foundation.days import DAY, month_start
+from foundation.exact import to_cents
+from foundation.fields import units
+from settlement.models import Accrual, Batch, Holding, LedgerLine, Marks, Payment, Run
+from settlement.queries.corrections import AccountCorrection, LateInputs, corrections
+from settlement.queries.state import DayInputs, Gap, holdings
+from settlement.rules.day import totals
+from settlement.rules.packing import pack
+from settlement.rules.payments import value_date
+
+LINE_COLUMNS = ["run_id", "day", "account_id", "contract_id", "kind", "quantity", "cost", "price", "amount"]
+_ACCRUAL_COLUMNS = ["run_id", "day", "account_id", "monthly", "amount"]
+_HOLDING_COLUMNS = ["day", "account_id", "positions"]
+
+
+def settle_batch(run: Run, inputs: DayInputs, *, wait: bool) -> bool:
+    """Claim and settle one of the run's batches; False if none is left.
+
+    The claim is the transaction itself, so a worker that dies gives its batch back. With `wait`,
+    batches that others are working on are waited for.
+    """
+    with transaction.atomic():
+        batch = Batch.objects.filter(run=run).select_for_update(skip_locked=not wait).order_by("pk").first()
+        if batch is None:
+            return False
+        day, lines, accruals, closings = run.day.isoformat(), [], [], []
+        for account, opening in holdings(run.day - DAY, batch.accounts).items():
+            result, key = inputs.settle(account, opening), (run.pk, day, account)
+            assert not result.unpriced, "a day is only opened once it lacks nothing"
+            lines.append((key, result.lines))
+            accruals += [key + total for total in totals(result.lines, inputs.steps).items()]
+            if result.closing:
+                closings.append((day, account, pack(result.closing)))
+        db.insert(LedgerLine, LINE_COLUMNS, (key + line for key, own in lines for line in own))
+        db.insert(Accrual, _ACCRUAL_COLUMNS, accruals)
+        db.insert(Holding, _HOLDING_COLUMNS, closings)
+        batch.delete()
+    return True
+
+
+def book_corrections(market: Market, late: LateInputs, marks: Marks, through: date) -> tuple[int, list[Gap]]:
+    """The number of lines booked, and the gaps. If there are gaps the caller must roll back."""
+    run = Run.objects.create(day=through + DAY, is_correction=True, completed_at=timezone.now(), **marks._asdict())
+    count, gaps = 0, set()
+    for found in corrections(market, late, marks, through):
+        gaps.update(*(correction.gaps for correction in found))
+        if not gaps:
+            count += _write_corrections(run, found)
+    return count, sorted(gaps)
+
+
+def _write_corrections(run: Run, found: list[AccountCorrection]) -> int:
+    day = found[0].day.isoformat()
+    lines = [(run.pk, day, each.account, *line, cause) for each in found for line, cause in each.lines]
+    db.insert(LedgerLine, [*LINE_COLUMNS, "cause"], lines)
+    db.insert(Accrual, _ACCRUAL_COLUMNS, [(run.pk, day, e.account, *total) for e in found for total in e.totals.items()])
+    moved = {each.account: each.closing for each in found if each.closing is not None}
+    Holding.objects.filter(day=day, account__in=moved).delete()
+    db.insert(Holding, _HOLDING_COLUMNS, [(day, account, pack(held)) for account, held in moved.items() if held])
+    return len(lines)
+
+
+def issue_payments(market: Market, settled: date) -> None:
+    """Once a day is settled, the payments valued the next day are final. The caller holds the write lock."""
+    due = settled + DAY
+    if not market.calendar.is_open(due):
+        return
+    # Whatever is unpaid and daily is due now; so is all that is monthly, up to a month whose day has come.
+    last_month = month_start(due) - DAY
+    swaps_due = value_date(market, last_month, monthly=True, issued_through=settled) == due
+    totals_due: Counter[int] = Counter()
+    for monthly, last in [(False, settled)] + [(True, last_month)] * swaps_due:
+        where = "WHERE value_date IS NULL AND monthly = %s AND day <= %s"
+        sql = f"UPDATE settlement_accrual SET value_date = %s {where} RETURNING account_id, amount"
+        for account, amount in db.select(sql, [due.isoformat(), monthly, last.isoformat()]):
+            totals_due[account] += amount
+    rows = [(account, due.isoformat(), to_cents(exact), exact) for account, exact in sorted(totals_due.items()) if exact]
+    db.insert(Payment, ["account_id", "value_date", "amount", "exact"], rows)

@@ -1,0 +1,128 @@
+"""Settles each day in order, whole or not at all.
+
+A day is opened under the write lock, which fixes its inputs; settled in batches that any process
+may take; and completed by a last step that makes it show. Any step can be run twice, or by two
+processes at once, and a run that was cut off is simply continued.
+"""
+
+import logging
+import time
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import date
+
+from django.conf import settings
+from django.db import connection, transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from contracts.queries.market import current_market
+from foundation import broker, clock, db
+from foundation.errors import Refusal
+from foundation.progress import Progress, silent
+from settlement.models import Batch, Run
+from settlement.operations.booking import book_corrections, issue_payments, settle_batch
+from settlement.queries.corrections import late_inputs
+from settlement.queries.state import DayInputs, Gap, account_ids, latest_run, newest_marks, next_day, through
+
+logger = logging.getLogger(__name__)
+MOST_HELPERS = 8
+
+
+@dataclass
+class Settled:
+    days: int = 0
+    corrections: int = 0
+    through: date | None = None
+    # What stopped the run short; empty if nothing did.
+    gaps: list[Gap] = field(default_factory=list)
+
+    def summary(self) -> str:
+        if self.through is None:
+            return _("No day is settled yet.")
+        text = _("Settled through {day}. New days: {days}. Correction lines: {corrections}.")
+        return text.format(day=self.through, days=self.days, corrections=self.corrections)
+
+    def refuse_if_blocked(self) -> None:
+        if self.gaps:
+            raise Refusal(_("Settlement stopped, because these are missing:"), map(str, self.gaps))
+
+
+def settle(to: date, progress: Progress = silent) -> Settled:
+    """Book any corrections, then settle each unsettled day through `to`, as far as the prices reach."""
+    clock.require_come(to)
+    settled = Settled()
+    while True:
+        started = time.monotonic()
+        with db.writing():
+            opened = _open_next(to, settled)
+        if opened is None:
+            settled.through = through(latest_run())
+            return settled
+        run, inputs = opened
+        progress(run.day.isoformat(), settled.days, settled.days + (to - run.day).days + 1)
+        while settle_batch(run, inputs, wait=False) or settle_batch(run, inputs, wait=True):
+            pass
+        if _complete(run):
+            settled.days += 1
+            logger.info("settled %s in %.3f s", run.day, time.monotonic() - started)
+
+
+def help_with(run_id: int) -> int:
+    """A worker's share of a day: batches until none is free. Returns how many it took."""
+    run = Run.objects.filter(pk=run_id, batches__isnull=False).first()
+    if run is None:
+        return 0
+    started, inputs, count = time.monotonic(), DayInputs(current_market(), run.day, run.marks), 0
+    while settle_batch(run, inputs, wait=False):
+        count += 1
+    logger.info("settled %d batches of %s in %.3f s", count, run.day, time.monotonic() - started)
+    return count
+
+
+def _open_next(to: date, settled: Settled) -> tuple[Run, DayInputs] | None:
+    market, last, marks = current_market(), latest_run(), newest_marks()
+    if last and not last.completed_at:
+        _call_helpers(last, last.batches.count())
+        return last, DayInputs(market, last.day, last.marks)
+    if last and (end := through(last)) and (late := late_inputs(last.marks, marks, end)).days:
+        started = time.monotonic()
+        with transaction.atomic():
+            count, settled.gaps = book_corrections(market, late, marks, end)
+            if settled.gaps:
+                transaction.set_rollback(True)
+                return None
+        settled.corrections += count
+        logger.info("booked %d corrections from %s in %.3f s", count, min(late.days), time.monotonic() - started)
+    day = next_day(last)
+    if day is None or day > to:
+        return None
+    inputs = DayInputs(market, day, marks)
+    settled.gaps = inputs.gaps()
+    if settled.gaps:
+        return None
+    run = Run.objects.create(day=day, **marks._asdict())
+    groups = list(db.chunks(account_ids(), settings.PORTAL_BATCH_ACCOUNTS))
+    db.insert(Batch, ["run_id", "accounts"], [(run.pk, str(group)) for group in groups])
+    _call_helpers(run, len(groups))
+    return run, inputs
+
+
+def _call_helpers(run: Run, batches: int) -> None:
+    """Help is welcome but never awaited: the caller takes every batch that nobody else does."""
+
+    def call() -> None:
+        with suppress(broker.BrokerDown):
+            broker.send("settlement.help", run.pk, copies=min(batches - 1, MOST_HELPERS))
+
+    if batches > 1 and broker.has_workers() and connection.vendor == "postgresql":
+        transaction.on_commit(call)
+
+
+def _complete(run: Run) -> bool:
+    with db.writing():
+        finished = Run.objects.filter(pk=run.pk, completed_at=None)
+        if run.batches.exists() or not finished.update(completed_at=timezone.now()):
+            return False
+        issue_payments(current_market(), run.day)
+    return True

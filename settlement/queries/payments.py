@@ -1,0 +1,70 @@
+"""Payments: issued, still accruing, and the lines behind each."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import Q, QuerySet, Sum
+
+from contracts.queries.market import current_market
+from contracts.rules.products import Kind
+from foundation.days import DAY
+from foundation.exact import AMOUNT_PLACES, CENT_PLACES, to_cents, to_decimal, to_units
+from settlement.models import Accrual, LedgerLine, Payment
+from settlement.queries.state import Accounts
+from settlement.rules.payments import value_date
+
+
+def issued_payments(accounts: Accounts, first: date = date.min, last: date = date.max) -> QuerySet[Payment, Any]:
+    payments = Payment.objects.filter(account__in=list(accounts), value_date__range=(first, last))
+    columns = ("value_date", "account__code", "amount", "exact", "pk")
+    return payments.order_by("value_date", "account__code").values_list(*columns)
+
+
+def payment_row(row: Sequence[Any]) -> dict[str, Any]:
+    day, account, amount, exact, pk = row
+    return {
+        "value_date": day,
+        "account": account,
+        "amount_eur": amount,
+        "exact_eur": exact,
+        "rounding_eur": amount - exact,
+        "payment": pk,
+    }
+
+
+def coming_payments(accounts: Accounts, through: date) -> list[dict[str, Any]]:
+    """Tomorrow's payment if it is issued, and what has accrued so far for later ones."""
+    rows = [payment_row(row) | {"final": True} for row in issued_payments(accounts, through + DAY)]
+    market = current_market()
+    accrued: dict[tuple[date, str], Decimal] = defaultdict(Decimal)
+    unpaid = Accrual.objects.filter(account__in=list(accounts), value_date=None, day__lte=through)
+    for account, day, monthly, amount in unpaid.values_list("account", "day", "monthly", "amount"):
+        accrued[value_date(market, day, monthly=monthly, issued_through=through + DAY), accounts[account]] += amount
+    for (day, code), amount in sorted(accrued.items()):
+        rounded = to_decimal(to_cents(to_units(amount, AMOUNT_PLACES)), CENT_PLACES)
+        rows.append({"value_date": day, "account": code, "amount_eur": rounded, "payment": None, "final": False})
+    return rows
+
+
+def lines_paid_by(payment: Payment) -> QuerySet[LedgerLine]:
+    accruals = Accrual.objects.filter(account=payment.account_id, value_date=payment.value_date)
+    days = defaultdict(list)
+    for run, monthly, day in accruals.values_list("run", "monthly", "day"):
+        days[run, Kind.SWAP if monthly else Kind.FUTURE].append(day)
+    parts = [Q(run=run, day__in=days, contract__product__kind=kind) for (run, kind), days in days.items()]
+    every_day = {day for some in days.values() for day in some}
+    return LedgerLine.objects.filter(Q(*parts, _connector=Q.OR), account=payment.account_id, day__in=every_day)
+
+
+def payment_of(line: LedgerLine, *, monthly: bool) -> Payment | None:
+    accrual = Accrual.objects.filter(account=line.account_id, day=line.day, run=line.run_id, monthly=monthly)
+    return Payment.objects.filter(account=line.account_id, value_date__in=accrual.values("value_date")).first()
+
+
+def rounding_differences(first: date, last: date) -> dict[date, Decimal]:
+    """Exact amounts sum to zero, so what a value date's payments sum to is their rounding."""
+    payments = Payment.objects.filter(value_date__range=(first, last))
+    return dict(payments.values_list("value_date").annotate(total=Sum("amount")))

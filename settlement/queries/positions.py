@@ -1,0 +1,116 @@
+"""Positions, cascades, margins and exposure."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from datetime import date
+from functools import cache
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from contracts.queries.market import contracts_by_id, current_market
+from contracts.queries.prices import price_history, prices_on
+from contracts.rules.market import Contract, Market
+from foundation import db
+from foundation.days import DAY
+from foundation.errors import Refusal
+from foundation.exact import PRICE_PLACES, amount_decimal, divide, to_decimal, volume_decimal
+from settlement.queries.state import Accounts, DayInputs, holdings, latest_run, settled_through
+from settlement.rules import margins
+
+Books = Iterable[tuple[str, margins.Book]]
+
+
+def require_settled(day: date) -> None:
+    through = settled_through()
+    if through is None or day > through:
+        raise Refusal(_("{day} is not settled yet.").format(day=day))
+
+
+def books(accounts: Accounts, day: date) -> Iterator[tuple[str, margins.Book]]:
+    """Each account's code and its positions at the close of a settled day."""
+    market = current_market()
+    for some in db.chunks(sorted(accounts, key=accounts.__getitem__), 100):
+        held = holdings(day, some)
+        contracts = contracts_by_id(market, {contract for positions in held.values() for contract in positions})
+        for account in some:
+            yield accounts[account], {contracts[contract]: position for contract, position in held[account].items()}
+
+
+def _position(account: str, contract: Contract, quantity: int, cost: int) -> dict[str, Any]:
+    mean = divide(cost if quantity > 0 else -cost, abs(quantity)) if quantity else None
+    return {
+        "account": account,
+        "contract": contract.name,
+        "quantity": quantity,
+        "cost": to_decimal(cost, PRICE_PLACES),
+        "price": None if mean is None else contract.price(mean),
+    }
+
+
+def position_rows(held: Books, *, with_closed: bool = False) -> Iterator[dict[str, Any]]:
+    """`with_closed` adds swaps that were bought and sold again: no quantity, but a cost to settle."""
+    for account, book in held:
+        for contract in sorted(book, key=Contract.sort_key):
+            if with_closed or book[contract][0]:
+                yield _position(account, contract, *book[contract])
+
+
+def _cascade(market: Market, account: str, contract: Contract, quantity: int, cost: int) -> dict[str, Any]:
+    into = ", ".join(child.name for child in market.children(contract))
+    return {"date": contract.last_trading_day, **_position(account, contract, quantity, cost), "into": into}
+
+
+def cascades_on(accounts: Accounts, days: Iterable[date], only: Iterable[Contract] | None = None) -> list[dict[str, Any]]:
+    """The positions that cascaded on settled days, found by settling those days again."""
+    market, run, rows = current_market(), latest_run(), []
+    wanted = None if only is None else set(only)
+    for day in sorted(set(days)) if run else ():
+        assert run
+        inputs = DayInputs(market, day, run.marks)
+        for account, opening in holdings(day - DAY, list(accounts)).items():
+            for contract_id, quantity, cost in inputs.settle(account, opening).cascaded:
+                if wanted is None or inputs.contracts[contract_id] in wanted:
+                    rows.append(_cascade(market, accounts[account], inputs.contracts[contract_id], quantity, cost))
+    return rows
+
+
+def coming_cascades(held: Books, until: date) -> list[dict[str, Any]]:
+    market = current_market()
+    rows = [
+        _cascade(market, account, contract, *position)
+        for account, book in held
+        for contract, position in book.items()
+        if contract.last_trading_day <= until and contract.period.children()
+    ]
+    return sorted(rows, key=lambda row: (row["date"], row["account"], row["contract"]))
+
+
+def margin_rows(held: Books, day: date) -> Iterator[dict[str, Any]]:
+    """A margin that lacks a price or a range is left empty, never guessed."""
+    market = current_market()
+    priced = prices_on(market.calendar.on_or_before(day)).items()
+
+    @cache
+    def last_price(contract: Contract) -> int | None:
+        return next((price for on, price in reversed(price_history(market, contract).items()) if on <= day), None)
+
+    prices = {market.named(name): price for name, price in priced if market.knows(name)}
+    valuation = margins.Valuation(market, day, prices, last_price)
+    for account, book in held:
+        variation, unpriced = margins.variation_margin(book, valuation)
+        initial = margins.initial_margin(market, book, day)
+        yield {
+            "date": day,
+            "account": account,
+            "variation_margin_eur": None if unpriced else amount_decimal(variation),
+            "initial_margin_eur": None if initial is None else amount_decimal(initial),
+            "unpriced": ", ".join(sorted(contract.name for contract in unpriced)),
+        }
+
+
+def exposure_rows(held: Books, day: date) -> Iterator[dict[str, Any]]:
+    for account, book in held:
+        for (month, index), volume in sorted(margins.exposure(book, day).items()):
+            if volume:
+                yield {"account": account, "month": f"{month:%Y-%m}", "index": index, "net_mwh": volume_decimal(volume)}

@@ -1,0 +1,75 @@
+"""Compares amounts that someone else reported with the ledger, or with the payments."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import Sum
+
+from foundation import db
+from foundation.exact import amount_decimal
+from settlement.queries.ledger import visible_lines
+from settlement.queries.payments import issued_payments
+from settlement.queries.state import Accounts
+from settlement.readers.amount_table import ReportedAmounts
+from settlement.rules.day import KIND_NAMES
+
+COLUMNS = ("status", "date", "account", "product", "contract", "kind", "reported_eur", "portal_eur", "difference_eur")
+STATUSES = ("differs", "only-reported", "only-portal", "matches")
+# Half a cent: an amount that was merely rounded to the cent matches.
+DEFAULT_TOLERANCE = Decimal("0.005")
+_FIELDS = {"product": "contract__product", "contract": "contract__name", "kind": "kind"}
+
+
+@dataclass(frozen=True)
+class Reconciliation:
+    rows: list[dict[str, Any]]
+
+    @property
+    def counts(self) -> dict[str, int]:
+        counted = Counter(row["status"] for row in self.rows)
+        return {status: counted[status] for status in STATUSES}
+
+    @property
+    def agrees(self) -> bool:
+        return all(row["status"] == "matches" for row in self.rows)
+
+
+def reconcile(reported: ReportedAmounts, accounts: Accounts, tolerance: Decimal) -> Reconciliation:
+    """Covers the accounts that the file names, from its first date to its last.
+
+    An account outside `accounts` is treated as one that does not exist.
+    """
+    codes = {code.upper(): code for code in accounts.values()}
+    theirs: dict[tuple[Any, ...], Decimal] = defaultdict(Decimal)
+    for (day, account, *details), amount in reported.amounts.items():
+        theirs[day, codes.get(account.upper(), account), *details] += amount_decimal(amount)
+    named = {key[1] for key in theirs}
+    with db.reading():
+        ours = dict(_ours(reported, {pk: code for pk, code in accounts.items() if code in named}))
+    rows = []
+    for key in sorted(theirs.keys() | {key for key, amount in ours.items() if amount}):
+        difference = theirs.get(key, 0) - ours.get(key, Decimal(0))
+        if abs(difference) <= tolerance:
+            status = "matches"
+        else:
+            status = "only-portal" if key not in theirs else "differs" if key in ours else "only-reported"
+        figures = {"reported_eur": theirs.get(key), "portal_eur": ours.get(key), "difference_eur": difference}
+        where = dict(zip(("date", "account", *reported.details), key, strict=True))
+        rows.append(dict.fromkeys(COLUMNS) | where | figures | {"status": status})
+    return Reconciliation(sorted(rows, key=lambda row: STATUSES.index(row["status"])))
+
+
+def _ours(reported: ReportedAmounts, accounts: Accounts) -> Iterator[tuple[tuple[Any, ...], Decimal]]:
+    days = [key[0] for key in reported.amounts]
+    if reported.are_payments:
+        for day, account, amount, *_rest in issued_payments(accounts, min(days), max(days)):
+            yield (day, account), amount
+        return
+    keys = ["day", "account__code", *(_FIELDS[detail] for detail in reported.details)]
+    for *key, amount in visible_lines(accounts, min(days), max(days)).values_list(*keys).annotate(total=Sum("amount")):
+        if "kind" in reported.details:
+            key[-1] = KIND_NAMES[key[-1]]
+        yield tuple(key), amount

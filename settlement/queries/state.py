@@ -1,0 +1,140 @@
+"""How far settlement has come, and what a day's run works from."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from django.db.models import Min
+from django.utils.translation import gettext as _
+
+from contracts.models import SettlementPrice
+from contracts.queries.market import stored_contracts
+from contracts.queries.prices import prices_on
+from contracts.rules.market import Contract, Market
+from foundation import db
+from foundation.days import DAY
+from indexes.models import Publication
+from indexes.queries.publications import values_on
+from settlement.models import Account, Cancellation, Marks, Run, Trade
+from settlement.rules.day import DELIVERY, AccountDay, Move, Positions, Step, settle_account, step_for
+from settlement.rules.packing import contracts_in, unpack
+
+Accounts = Mapping[int, str]
+
+
+def all_accounts() -> dict[int, str]:
+    return dict(Account.objects.values_list("pk", "code"))
+
+
+def account_ids() -> list[int]:
+    return [row[0] for row in db.select("SELECT id FROM settlement_account ORDER BY id")]
+
+
+def latest_run() -> Run | None:
+    return Run.objects.order_by("-pk").first()
+
+
+def through(run: Run | None) -> date | None:
+    """The last settled day, given the latest run. Nothing later is ever shown."""
+    if run is None:
+        return None
+    return run.day if run.completed_at and not run.is_correction else run.day - DAY
+
+
+def settled_through() -> date | None:
+    return through(latest_run())
+
+
+def next_day(run: Run | None) -> date | None:
+    """The day to settle after the latest run: at first, that of the earliest trade."""
+    last = through(run)
+    return last + DAY if last else first_trade_day()
+
+
+def first_trade_day() -> date | None:
+    day: date | None = Trade.objects.aggregate(day=Min("trade_date"))["day"]
+    return day
+
+
+def newest_marks() -> Marks:
+    newest = (f"(SELECT MAX(id) FROM {m._meta.db_table})" for m in (Trade, Cancellation, SettlementPrice, Publication))
+    return Marks(*(mark or 0 for mark in db.select(f"SELECT {', '.join(newest)}")[0]))
+
+
+def packed_holdings(day: date, accounts: Sequence[int]) -> dict[int, bytes]:
+    test, ids = db.one_of("account_id", accounts)
+    sql = f"SELECT account_id, positions FROM settlement_holding WHERE day = %s AND {test}"
+    return dict(db.select(sql, [day.isoformat(), *ids]))
+
+
+def holdings(day: date, accounts: Sequence[int]) -> dict[int, Positions]:
+    """Closing positions; empty for an account that has none."""
+    packed = packed_holdings(day, accounts)
+    return {account: unpack(packed.get(account, b"")) for account in accounts}
+
+
+@dataclass(frozen=True, order=True)
+class Gap:
+    """A settlement price or an index value that open positions need."""
+
+    day: date
+    is_index: bool
+    subject: str
+
+    def __str__(self) -> str:
+        text = _("{day}: the index {subject}") if self.is_index else _("{day}: the settlement price of {subject}")
+        return text.format(day=self.day, subject=self.subject)
+
+
+class DayInputs:
+    """A day's trades, prices and index values, as they stood at the given marks."""
+
+    def __init__(self, market: Market, day: date, marks: Marks) -> None:
+        self.market, self.day = market, day
+        self.contracts: dict[int, Contract] = stored_contracts(market, delivering_from=day)
+        ids = {contract: contract_id for contract_id, contract in self.contracts.items()}
+        prices, indexes = prices_on(day, up_to_id=marks.price_mark), values_on(day, up_to_id=marks.publication_mark)
+        self.steps: dict[int, Step] = {
+            contract_id: step_for(market, contract, day, prices, indexes, ids)
+            for contract_id, contract in self.contracts.items()
+            if contract.first_trading_day <= day
+        }
+        self.trades: dict[int, list[Move]] = defaultdict(list)
+        for buyer, seller, contract_id, quantity, price in db.select(_TRADES, [day.isoformat(), *marks[:2]]):
+            self.trades[buyer].append((contract_id, quantity, quantity * price))
+            self.trades[seller].append((contract_id, -quantity, -quantity * price))
+
+    def settle(self, account: int, opening: Positions) -> AccountDay:
+        return settle_account(opening, self.trades.get(account, ()), self.steps)
+
+    def gaps_in(self, unpriced: Iterable[int]) -> set[Gap]:
+        return {self.needs(contract_id) for contract_id in unpriced}
+
+    def needs(self, contract_id: int) -> Gap:
+        """The price or index that the day's step for a contract reads."""
+        contract = self.contracts[contract_id]
+        if self.steps[contract_id].kind == DELIVERY:
+            return Gap(self.day, True, contract.product.index)
+        return Gap(self.day, False, self.market.price_source(contract).name)
+
+    def gaps(self) -> list[Gap]:
+        """Everything that the day lacks. Only accounts that touch an unpriced contract are worked out."""
+        lacking = {contract_id for contract_id, step in self.steps.items() if step.kind and step.price is None}
+        unpriced: set[int] = set()
+        for accounts in db.chunks(account_ids() if lacking else ()):
+            packed = packed_holdings(self.day - DAY, accounts)
+            for account in accounts:
+                held, traded = packed.get(account, b""), (move[0] for move in self.trades.get(account, ()))
+                if not (lacking.isdisjoint(contracts_in(held)) and lacking.isdisjoint(traded)):
+                    unpriced.update(self.settle(account, unpack(held)).unpriced)
+                    lacking -= unpriced
+        return sorted(self.gaps_in(unpriced))
+
+
+_TRADES = """
+    SELECT buyer_id, seller_id, contract_id, quantity, price FROM settlement_trade t
+    WHERE trade_date = %s AND id + 0 <= %s
+    AND NOT EXISTS (SELECT 1 FROM settlement_cancellation c WHERE c.trade_id = t.id AND c.id <= %s)
+    ORDER BY id + 0
+"""  # `id + 0` keeps the planner on the date's index, off a scan of all history by id.

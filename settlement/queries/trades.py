@@ -1,0 +1,44 @@
+"""Trades as a member sees them: its own sides, with no counterparty."""
+
+from collections.abc import Iterable, Iterator
+from datetime import date
+from typing import Any
+
+from django.db.models import F, Q, QuerySet, Value
+
+from contracts.queries.market import current_market
+from foundation.exact import price_decimal
+from foundation.fields import units
+from settlement.models import Trade
+from settlement.queries.state import Accounts
+
+
+def trade_sides(
+    accounts: Accounts, first: date = date.min, last: date = date.max, condition: Q | None = None
+) -> QuerySet[Trade, Any]:
+    """Newest first. A trade between two of the accounts appears once for each."""
+    trades = Trade.objects.filter(condition or Q(), trade_date__range=(first, last))
+    columns = ("trade_date", "trade_id", "side", "own", "contract__name", "contract__product", "quantity", "whole_price")
+    buys, sells = (
+        trades.filter(**{f"{role}__in": list(accounts)})
+        .annotate(side=Value(side), own=F(f"{role}__code"), whole_price=units("price"))
+        .values_list(*columns, "mode", "cancellation__reason")
+        for role, side in (("buyer", "buy"), ("seller", "sell"))
+    )
+    return buys.union(sells, all=True).order_by("-trade_date", "-trade_id", "side")
+
+
+def trade_rows(sides: Iterable[Any]) -> Iterator[dict[str, Any]]:
+    products = current_market().products
+    for day, trade_id, side, account, contract, product, quantity, price, mode, cancelled in sides:
+        yield {
+            "trade_id": trade_id,
+            "trade_date": day,
+            "account": account,
+            "side": side,
+            "contract": contract,
+            "quantity": quantity,
+            "price": price_decimal(price, products[product].decimals),
+            "mode": mode,
+            "cancelled": cancelled or "",
+        }

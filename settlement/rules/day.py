@@ -1,0 +1,127 @@
+"""One account's day: trades, mark to market, cascade, delivery (10th, 12th, 15th and 18th clauses).
+
+This is the innermost loop of the portal, so it works on plain tuples and contract ids.
+"""
+
+from collections.abc import Iterable, Mapping
+from datetime import date
+from typing import NamedTuple
+
+from contracts.rules.market import Contract, Market
+from contracts.rules.products import Kind
+
+MARK_TO_MARKET, DELIVERY = 1, 2
+KIND_NAMES = {MARK_TO_MARKET: "mark-to-market", DELIVERY: "delivery"}
+
+# A position is a signed quantity and a cost, the sum of quantity times price.
+Positions = dict[int, tuple[int, int]]
+# Contract, quantity and cost: what a trade or a cascade adds to a position.
+Move = tuple[int, int, int]
+# Contract, kind, quantity, cost, price and amount.
+Line = tuple[int, int, int, int, int | None, int]
+
+
+class Step(NamedTuple):
+    """What a day does to every position in one contract."""
+
+    kind: int
+    volume: int
+    price: int | None
+    ends: bool
+    children: tuple[int, ...]
+    paid_monthly: bool
+
+
+class AccountDay(NamedTuple):
+    lines: list[Line]
+    closing: Positions
+    cascaded: list[Move]
+    # Contracts whose price or index is needed and missing. If there are any, the rest is void.
+    unpriced: list[int]
+
+
+def volume_for(contract: Contract, kind: int, day: date) -> int:
+    return contract.nominal if kind == MARK_TO_MARKET else contract.product.day_volume(day)
+
+
+def step_for(
+    market: Market,
+    contract: Contract,
+    day: date,
+    prices: Mapping[str, int],
+    indexes: Mapping[str, int],
+    ids: Mapping[Contract, int],
+) -> Step:
+    terms, period = contract.product, contract.period
+    is_swap = terms.kind == Kind.SWAP
+    if day >= period.first:
+        return Step(DELIVERY, terms.day_volume(day), indexes.get(terms.index), day == period.last, (), is_swap)
+    children = tuple(ids[child] for child in market.children(contract)) if day == contract.last_trading_day else ()
+    if is_swap or not market.is_tradable(contract, day):
+        return Step(0, 0, None, bool(children), children, is_swap)
+    price = prices.get(market.price_source(contract).name)
+    return Step(MARK_TO_MARKET, contract.nominal, price, bool(children), children, is_swap)
+
+
+def settle_account(opening: Positions, trades: Iterable[Move], steps: Mapping[int, Step]) -> AccountDay:
+    book = dict(opening)
+    _add(book, trades)
+    lines: list[Line] = []
+    closing: Positions = {}
+    cascaded: list[Move] = []
+    unpriced = []
+    for contract, (quantity, cost) in book.items():
+        kind, volume, price, ends, children, _monthly = steps[contract]
+        if kind:
+            # A position that was closed out settles its cost alone, and needs no price.
+            if price is not None:
+                value = quantity * price
+            else:
+                value = 0
+                if quantity:
+                    unpriced.append(contract)
+            if value != cost:
+                # Exact: `settles_exactly` holds for every product.
+                lines.append((contract, kind, quantity, cost, price, volume * (value - cost) // 10))
+            if kind == MARK_TO_MARKET:
+                cost = value
+        if quantity or cost:
+            if not ends:
+                closing[contract] = quantity, cost
+            elif children:
+                cascaded.append((contract, quantity, cost))
+    if cascaded:
+        _add(closing, ((child, quantity, cost) for parent, quantity, cost in cascaded for child in steps[parent].children))
+        closing = {contract: position for contract, position in closing.items() if position != (0, 0)}
+    return AccountDay(lines, closing, cascaded, unpriced)
+
+
+def _add(book: Positions, moves: Iterable[Move]) -> None:
+    for contract, quantity, cost in moves:
+        held_quantity, held_cost = book.get(contract, (0, 0))
+        book[contract] = held_quantity + quantity, held_cost + cost
+
+
+def totals(lines: Iterable[Line], steps: Mapping[int, Step]) -> dict[bool, int]:
+    """The sum of the amounts that are paid monthly (True) and of those paid daily (False)."""
+    sums: dict[bool, int] = {}
+    for line in lines:
+        monthly = steps[line[0]][5]
+        sums[monthly] = sums.get(monthly, 0) + line[5]
+    return sums
+
+
+def differences(lines: Iterable[Line], booked: Mapping[tuple[int, int], int], steps: Mapping[int, Step]) -> list[Line]:
+    """The lines that bring what is booked, by contract and kind, to what `lines` say."""
+    rest = dict(booked)
+    changes: list[Line] = []
+    for contract, kind, quantity, cost, price, amount in lines:
+        if change := amount - rest.pop((contract, kind), 0):
+            changes.append((contract, kind, quantity, cost, price, change))
+    # What is left has no position behind it any more, or one that comes to nothing.
+    changes += [
+        (contract, kind, 0, 0, steps[contract].price if contract in steps else None, -amount)
+        for (contract, kind), amount in rest.items()
+        if amount
+    ]
+    return changes

@@ -1,0 +1,92 @@
+"""Indicative margins and exposure at the close of a day. The method is assumed."""
+
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from datetime import date
+
+from contracts.rules.market import Contract, Market
+from contracts.rules.products import Kind, Terms
+from foundation.days import DAY, each_day, month_end, month_start
+from foundation.exact import amount_of, divide
+
+Book = Mapping[Contract, tuple[int, int]]
+
+
+@dataclass(frozen=True)
+class Valuation:
+    """`prices` are those of the last trading day; `last_price` finds a contract's newest before that."""
+
+    market: Market
+    day: date
+    prices: Mapping[Contract, int]
+    last_price: Callable[[Contract], int | None]
+
+    def of_day(self, contract: Contract, delivery_day: date) -> int | None:
+        product = contract.product.priced_as
+        covering = [c for c in self.prices if c.product.code == product and c.period.first <= delivery_day <= c.period.last]
+        if covering:
+            return self.prices[min(covering, key=lambda c: (c.period.days, c.name))]
+        return self.last_price(contract)
+
+
+def variation_margin(book: Book, valuation: Valuation) -> tuple[int, list[Contract]]:
+    """The unrealised result of swaps and of futures past trading, and the contracts it lacks a price for."""
+    total, unpriced = 0, []
+    for contract, (quantity, cost) in book.items():
+        terms, period = contract.product, contract.period
+        parts: list[tuple[int, int | None]] = []
+        if contract.last_trading_day < valuation.day:
+            days = each_day(max(period.first, valuation.day + DAY), period.last)
+            parts = [(terms.day_volume(day), valuation.of_day(contract, day)) for day in days]
+        elif terms.kind == Kind.SWAP:
+            parts = [(contract.nominal, valuation.prices.get(valuation.market.price_source(contract)))]
+        if quantity and any(price is None for _volume, price in parts):
+            unpriced.append(contract)
+        total += sum(amount_of(volume, quantity * (price or 0) - cost) for volume, price in parts)
+    return total, unpriced
+
+
+def _stretches(book: Book, day: date) -> list[tuple[Terms, date, date, int]]:
+    """Each product's net quantity over runs of undelivered days, none crossing a month's end."""
+    changes: dict[Terms, dict[date, int]] = defaultdict(lambda: defaultdict(int))
+    for contract, (quantity, _cost) in book.items():
+        changes[contract.product][max(contract.period.first, day + DAY)] += quantity
+        changes[contract.product][contract.period.last + DAY] -= quantity
+    stretches = []
+    for terms, steps in changes.items():
+        edges, quantity = sorted(steps), 0
+        for first, end in zip(edges, edges[1:], strict=False):
+            quantity += steps[first]
+            while quantity and first < end:
+                last = min(end - DAY, month_end(first))
+                stretches.append((terms, first, last, quantity))
+                first = last + DAY
+    return stretches
+
+
+def exposure(book: Book, day: date) -> dict[tuple[date, str], int]:
+    """Net undelivered volume by delivery month and index."""
+    net: dict[tuple[date, str], int] = defaultdict(int)
+    for terms, first, last, quantity in _stretches(book, day):
+        net[month_start(first), terms.index] += quantity * terms.volume(first, last)
+    return dict(net)
+
+
+def initial_margin(market: Market, book: Book, day: date) -> int | None:
+    """Volume netted by index and delivery day, times each index's range; None if a range is not set."""
+    net: dict[str, dict[date, int]] = defaultdict(lambda: defaultdict(int))
+    for terms, first, last, quantity in _stretches(book, day):
+        volumes = net[terms.index]
+        for delivery_day in each_day(first, last):
+            volumes[delivery_day] += quantity * terms.day_volume(delivery_day)
+    ranges = {code: market.parameters.margin_range(code, day) for code in {t.index for t in market.products.values()}}
+    if not any(ranges.values()):
+        return None
+    total = 0
+    for index, volumes in net.items():
+        volume, price_range = sum(map(abs, volumes.values())), ranges[index]
+        if volume and price_range is None:
+            return None
+        total += volume * (price_range or 0)
+    return divide(total, 10)

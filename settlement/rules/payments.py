@@ -1,0 +1,24 @@
+"""When amounts are paid. The terms leave this to OMIClear, so it is assumed."""
+
+from datetime import date
+
+from contracts.rules.market import Market
+from foundation.days import month_end, month_start
+
+
+def swap_payment_date(market: Market, day: date) -> date:
+    """For the month of `day`: the first trading day of the next, or a later one by notice."""
+    due = month_end(day)
+    for _ in range(market.parameters.swap_payment_day(due)):
+        due = market.calendar.after(due)
+    return due
+
+
+def value_date(market: Market, day: date, *, monthly: bool, issued_through: date) -> date:
+    """The payment that takes a day's amount: its own, or the next if that is already issued."""
+    if not monthly:
+        return market.calendar.after(max(day, issued_through))
+    month = max(day, month_start(issued_through, -1))
+    while (due := swap_payment_date(market, month)) <= issued_through:
+        month = month_start(month, 1)
+    return due

@@ -1,0 +1,16 @@
+from datetime import date
+
+from celery import shared_task
+
+from settlement.operations import settling
+
+
+@shared_task(name="settlement.settle")
+def settle_through(day: str) -> list[str]:
+    """Returns what is missing, if the run stopped short."""
+    return [str(gap) for gap in settling.settle(date.fromisoformat(day)).gaps]
+
+
+@shared_task(name="settlement.help")
+def help_with_day(run_id: int) -> int:
+    return settling.help_with(run_id)
