@@ -25,6 +25,7 @@ PROFILES = {
     Profile.GAS.value: _("MWh a gas day"),
 }
 GAS_BASES = {"reference": _("Reference price"), "last": _("Last price")}
+EVENTS = {"closed": _("Closed"), "opened": _("Open"), "expiry": _("Last trading day"), "cascade": _("Cascade")}
 HOLIDAYS = {
     "new-year": _("New Year's Day"),
     "good-friday": _("Good Friday"),

@@ -3,9 +3,12 @@
 from typing import Any
 
 from django.conf import settings
+from django.db import InterfaceError, OperationalError
 from django.utils.translation import gettext as _
 
 from foundation.errors import Refusal
+
+RETRY_ON_LOST_DATABASE = {"autoretry_for": (OperationalError, InterfaceError), "retry_backoff": True, "max_retries": 5}
 
 
 class BrokerDown(Refusal):
@@ -36,15 +39,23 @@ def celery_app() -> Any:
 
 def send(task: str, *args: Any, copies: int = 1) -> None:
     """Queue a task by name. Raises `BrokerDown` at once, instead of waiting for Redis."""
-    from kombu.exceptions import OperationalError
+    from kombu.exceptions import KombuError
+    from redis import RedisError
 
     if not is_up():
         raise BrokerDown
     try:
         for _copy in range(copies):
             celery_app().send_task(task, args, retry=False)
-    except OperationalError as error:
+    except (KombuError, RedisError) as error:
         raise BrokerDown from error
+
+
+def run_here(task: str, *args: Any) -> Any:
+    """Run a task in this process, as the embedded mode does."""
+    app = celery_app()
+    app.loader.import_default_modules()
+    return app.tasks[task].apply(args, throw=True).result
 
 
 def workers() -> list[str]:

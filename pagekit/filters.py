@@ -1,2 +1,17 @@
+"""Template filters, loaded in every template."""
+
 from django.template import Library
-register=Library()
+from django.utils.safestring import SafeString, mark_safe
+
+from pagekit.formatting import show
+
+register = Library()
+register.filter("show", show)
+
+
+@register.filter
+def markdown(text: str) -> SafeString:
+    """HTML in the text stays text, and there are no images, which could call on other hosts."""
+    from markdown_it import MarkdownIt
+
+    return mark_safe(MarkdownIt("js-default").disable("image").render(text))  # noqa: S308

@@ -5,7 +5,7 @@ import sys
 
 from portal import environment
 
-_LONG_RUNNING = ("serve", "worker", "beat", "daily")
+_LONG_RUNNING = ("serve", "daily")
 
 
 def main() -> None:

@@ -1,5 +1,6 @@
 """Where the market's data lives. Read before Django starts, so it imports nothing of ours."""
 
+import contextlib
 import os
 import secrets
 import tempfile
@@ -38,8 +39,6 @@ def stored_secret_key(folder: Path) -> str:
         with tempfile.NamedTemporaryFile("w", dir=folder) as draft:
             draft.write(secrets.token_urlsafe(50))
             draft.flush()
-            try:
+            with contextlib.suppress(FileExistsError):
                 os.link(draft.name, file)
-            except FileExistsError:
-                pass
     return file.read_text().strip()

@@ -1,12 +1,12 @@
 """The tables that `export` writes. Columns may be added at the end, never renamed or moved."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
 
 from contracts.queries.market import CONTRACT_COLUMNS, contract_row, current_market
-from contracts.queries.prices import price_row, prices_between
-from indexes.queries.publications import index_row, points_between
+from contracts.queries.prices import PRICE_COLUMNS, price_row, prices_between
+from indexes.queries.publications import INDEX_COLUMNS, index_row, points_between
 from settlement.queries import statements
 from settlement.queries.ledger import ledger_rows
 from settlement.queries.payments import issued_payments, payment_row
@@ -49,11 +49,11 @@ EXPORTS = {
     ),
     "indexes": Export(
         "the current revision of each index value",
-        ("date", "index", "value", "revision", "method"),
+        INDEX_COLUMNS,
         lambda request: map(index_row, points_between(request.first, request.last).iterator()),
         by_account=False,
     ),
-    "prices": Export("settlement prices", ("date", "contract", "price", "revision"), _prices, by_account=False),
+    "prices": Export("settlement prices", PRICE_COLUMNS, _prices, by_account=False),
     "trades": Export(
         "each account's side of its trades",
         ("trade_id", "trade_date", "account", "side", "contract", "quantity", "price", "mode", "cancelled"),
@@ -66,7 +66,19 @@ EXPORTS = {
     ),
     "ledger": Export(
         "ledger lines, corrections included",
-        ("date", "account", "product", "contract", "kind", "amount_eur", "quantity", "price", "line", "cause", "index_method"),
+        (
+            "date",
+            "account",
+            "product",
+            "contract",
+            "kind",
+            "amount_eur",
+            "quantity",
+            "price",
+            "line",
+            "cause",
+            "index_method",
+        ),
         lambda request: ledger_rows(request.accounts, request.first, request.last),
     ),
     "payments": Export(

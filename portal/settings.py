@@ -26,9 +26,13 @@ except OSError as error:
 DATABASES: dict[str, Any]
 if DATABASE_URL:
     if not DATABASE_URL.startswith(("postgres://", "postgresql://")):
-        raise ImproperlyConfigured("DATABASE_URL must start with postgres://. Leave it unset for the embedded database.")
+        raise ImproperlyConfigured(
+            "DATABASE_URL must start with postgres://. Leave it unset for the embedded database."
+        )
     if not env.str("SECRET_KEY", ""):
-        raise ImproperlyConfigured("With DATABASE_URL, set SECRET_KEY to 50 random characters, the same for every process.")
+        raise ImproperlyConfigured(
+            "With DATABASE_URL, set SECRET_KEY to 50 random characters, the same for every process."
+        )
     DATABASES = {"default": env.db_url_config(DATABASE_URL) | {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}}
     DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 5)
 else:
@@ -68,7 +72,6 @@ INSTALLED_APPS = [
     "axes",
     "django_otp",
     "django_otp.plugins.otp_totp",
-    "drf_spectacular_sidecar",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
@@ -104,14 +107,20 @@ TEMPLATES = [
 ]
 STATIC_URL = "/static/"
 STATIC_ROOT = PORTAL_DATA_DIR / "static"
-STATICFILES_FINDERS = ["django.contrib.staticfiles.finders.AppDirectoriesFinder", "portal.assets.PlotlyFinder"]
+STATICFILES_FINDERS = ["django.contrib.staticfiles.finders.AppDirectoriesFinder", "portal.assets.PackageFinder"]
+# `serve` collects the files first. Elsewhere, as in tests, they are served from where they lie.
+WHITENOISE_USE_FINDERS = WHITENOISE_AUTOREFRESH = DEBUG
 STORAGES = {
     "default": {"BACKEND": "django.core.files.storage.FileSystemStorage"},
     "staticfiles": {"BACKEND": "portal.assets.CollectedStorage"},
 }
 # In each process, so that pages and sign-in never depend on Redis.
 CACHES = {
-    name: {"BACKEND": "django.core.cache.backends.locmem.LocMemCache", "LOCATION": name, "OPTIONS": {"MAX_ENTRIES": size}}
+    name: {
+        "BACKEND": "django.core.cache.backends.locmem.LocMemCache",
+        "LOCATION": name,
+        "OPTIONS": {"MAX_ENTRIES": size},
+    }
     for name, size in (("default", 10_000), ("pages", 300))
 }
 
@@ -120,7 +129,7 @@ LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English"), ("pt", "Português"), ("es", "Español")]
 LANGUAGE_COOKIE_AGE = 365 * 86400
 LOCALE_PATHS = [PACKAGE_DIR / "locale"]
-FORMAT_MODULE_PATH = "portal.formats"
+DATA_UPLOAD_MAX_NUMBER_FILES = 2000
 
 # Naming the hosts is what turns a loopback portal into a public one, behind HTTPS.
 ALLOWED_HOSTS = [] if PORTAL_DEMO else env.list("ALLOWED_HOSTS", default=[])
@@ -133,12 +142,14 @@ if PORTAL_HTTPS:
     SECURE_HSTS_SECONDS = 365 * 86400
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https") if PORTAL_PROXIES else None
+_EMPTY = "'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU='"
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {
         "default-src": ["'none'"],
         "script-src": ["'self'"],
-        # The hash of the empty string: Plotly adds an empty style element and fills it by script.
-        "style-src": ["'self'", "'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU='"],
+        # Only the empty string may stand inline: Plotly adds empty styles, then fills them by script.
+        "style-src": ["'self'", _EMPTY],
+        "style-src-attr": ["'unsafe-hashes'", _EMPTY],
         "img-src": ["'self'", "data:", "blob:"],
         "connect-src": ["'self'"],
         "form-action": ["'self'"],
@@ -182,7 +193,7 @@ REST_FRAMEWORK = {
 }
 SPECTACULAR_SETTINGS = {
     "TITLE": "mibel-portal",
-    "DESCRIPTION": "Independent software, not OMIP's official service. Decimals are strings; days are on Madrid's clock.",
+    "DESCRIPTION": "Not OMIP's official service. Decimals are strings; days are on Madrid's clock.",
     "VERSION": "1",
     "SERVE_INCLUDE_SCHEMA": False,
     "SCHEMA_PATH_PREFIX": "/api/v1",
@@ -218,6 +229,7 @@ LOGGING = {
         "django": {"handlers": [], "level": "ERROR"},
         # They log each address in full, and ENTSO-E's token is part of one.
         "httpx": {"level": "ERROR"},
+        "axes": {"level": "WARNING"},
         "httpcore": {"level": "ERROR"},
     },
 }

@@ -2,10 +2,11 @@ from datetime import date
 
 from celery import shared_task
 
+from foundation.broker import RETRY_ON_LOST_DATABASE
 from settlement.operations import settling
 
 
-@shared_task(name="settlement.settle")
+@shared_task(name="settlement.settle", **RETRY_ON_LOST_DATABASE)
 def settle_through(day: str) -> list[str]:
     """Returns what is missing, if the run stopped short."""
     return [str(gap) for gap in settling.settle(date.fromisoformat(day)).gaps]

@@ -6,7 +6,6 @@ import io
 import os
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 
 from django.utils.translation import gettext as _
 

@@ -167,7 +167,9 @@ def find_table(document: Document, columns: Sequence[Column], *, sheet_name: str
         found = {column.name: column.places_in(folded) for column in columns}
         if all(found[column.name] or column.optional for column in columns):
             if repeated := [name for name, places in found.items() if len(places) > 1]:
-                raise Refusal(_("More than one column could be “{name}”. Rename or remove one.").format(name=repeated[0]))
+                raise Refusal(
+                    _("More than one column could be “{name}”. Rename or remove one.").format(name=repeated[0])
+                )
             places = {name: places[0] for name, places in found.items() if places}
             tables[sheet.name] = Table(sheet, line, titles, columns, places)
     if len(tables) > 1:

@@ -32,7 +32,14 @@ PRODUCTS = {
     },
 }
 
-POWER_RULE = {"days": True, "weekends": 1, "months": 6, "quarters": 7, "weekends_open_early": True, "closes_before_eve": True}
+POWER_RULE = {
+    "days": True,
+    "weekends": 1,
+    "months": 6,
+    "quarters": 7,
+    "weekends_open_early": True,
+    "closes_before_eve": True,
+}
 # The day it came into force, open years and open weeks.
 POWER_VERSIONS = [
     (day, {**POWER_RULE, "years": years, "weeks": weeks})
@@ -45,7 +52,16 @@ POWER_VERSIONS = [
         (date(2021, 4, 19), 10, 4),
     )
 ]
-GAS_RULE = {"days": True, "weekends": 4, "weekdays": 3, "bom": True, "months": 3, "quarters": 4, "seasons": 3, "years": 2}
+GAS_RULE = {
+    "days": True,
+    "weekends": 4,
+    "weekdays": 3,
+    "bom": True,
+    "months": 3,
+    "quarters": 4,
+    "seasons": 3,
+    "years": 2,
+}
 VERSIONS = {
     "FPB": POWER_VERSIONS,
     "FTB": POWER_VERSIONS,

@@ -124,9 +124,7 @@ class ListingRule(models.Model):
     quarters = _depth(_("quarters"), 20)
     seasons = _depth(_("gas seasons"), 10)
     years = _depth(_("years"), 15)
-    weekends_open_early = models.BooleanField(
-        _("weekends open on the last session of the week before"), default=False
-    )
+    weekends_open_early = models.BooleanField(_("weekends open on the last session of the week before"), default=False)
     closes_before_eve = models.BooleanField(
         _("weeks, quarters and years close before the day before the eve of delivery"), default=False
     )

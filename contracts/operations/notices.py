@@ -1,6 +1,5 @@
 """Drafts and publishes notices. `portal.notices` checks them against settled days first."""
 
-from django.db.models import Max
 from django.utils import timezone
 from django.utils.translation import gettext as _
 

@@ -132,7 +132,11 @@ def _doubts(market: Market, changed: list[Key]) -> Iterator[str]:
         long_changes = [contract for contract in contracts if contract.period.days >= 28]
         for parent, price in prices.items():
             touched = (c.product is parent.product and parent.period.covers(c.period) for c in long_changes)
-            if parent.period.days > 31 and any(touched) and (mean := disagreeing_mean(market, parent, prices)) is not None:
+            if (
+                parent.period.days > 31
+                and any(touched)
+                and (mean := disagreeing_mean(market, parent, prices)) is not None
+            ):
                 yield _("{contract} on {day} is {price}, but its parts average {mean}.").format(
                     contract=parent.name, day=day, price=parent.price(price), mean=parent.price(mean)
                 )

@@ -12,13 +12,12 @@ from django.utils.translation import gettext as _
 from contracts.models import ListedContract, Notice, Product
 from contracts.rules.listing import Listing
 from contracts.rules.market import Contract, Market, NeverListed, UnknownProduct
-from contracts.rules.names import BadName
+from contracts.rules.names import BadName, squeeze
 from contracts.rules.parameters import Effects, Parameters
 from foundation import db
 from foundation.days import DAY
 from foundation.errors import Refusal
 from foundation.exact import PRICE_PLACES, amount_decimal, to_units, volume_decimal
-
 
 CONTRACT_COLUMNS = (
     "contract",
@@ -94,6 +93,18 @@ def find_contract(market: Market, name: str) -> Contract:
         raise ProductNotListed(_("the portal lists no product {code}").format(code=error.args[0])) from None
     except NeverListed as error:
         raise NoSuchContract(_("{contract} is never listed").format(contract=error.args[0])) from None
+
+
+def search_contracts(market: Market, first: date, last: date, product: str, tenor: str, words: str) -> list[Contract]:
+    """Open contracts whose names hold every word. A whole name finds its contract on any date."""
+    if market.knows(words):
+        return [market.named(words)]
+    wanted = [squeeze(word) for word in words.split()]
+    return [
+        contract
+        for contract in market.listed(first, last, [product] if product else None)
+        if tenor in ("", contract.period.tenor) and all(word in squeeze(contract.name) for word in wanted)
+    ]
 
 
 def why_not_open(market: Market, contract: Contract, day: date) -> str | None:

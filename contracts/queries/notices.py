@@ -1,7 +1,9 @@
 """Published notices, and the calendar's events."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
+from typing import Any
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext as _
@@ -27,6 +29,12 @@ def latest_versions(search: str = "") -> QuerySet[Notice]:
     for word in search.split()[:8]:
         notices = notices.filter(Q(*((f"{field}__icontains", word) for field in _SEARCHED), _connector=Q.OR))
     return notices.order_by("-published_at", "-pk")
+
+
+def notice_rows(notices: Iterable[Notice]) -> Iterator[dict[str, Any]]:
+    for notice in notices:
+        shown = {"title": notice.local_title, "text": notice.local_text, "url": notice.get_absolute_url()}
+        yield vars(notice) | shown
 
 
 @dataclass(frozen=True)

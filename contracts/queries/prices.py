@@ -13,6 +13,8 @@ from foundation import db
 from foundation.exact import price_decimal
 from foundation.fields import units
 
+PRICE_COLUMNS = ("date", "contract", "price", "revision")
+
 
 def current_prices() -> QuerySet[SettlementPrice]:
     return SettlementPrice.objects.filter(current=True)
@@ -35,8 +37,12 @@ def prices_on(day: date, *, up_to_id: int = 2**62) -> dict[str, int]:
 
 
 def price_history(market: Market, contract: Contract) -> dict[date, int]:
-    prices = current_prices().filter(contract__name=market.price_source(contract).name)
-    return dict(prices.order_by("day").values_list("day", units("price")))
+    rows = db.select(
+        "SELECT p.day, p.price FROM contracts_settlementprice p"
+        " JOIN contracts_listedcontract c ON c.id = p.contract_id WHERE c.name = %s AND p.current ORDER BY p.day",
+        [market.price_source(contract).name],
+    )
+    return dict(rows)
 
 
 def price_used(market: Market, contract: Contract, day: date, up_to_id: int) -> SettlementPrice | None:

@@ -8,7 +8,6 @@ from contracts.rules.calendar import Calendar
 from contracts.rules.periods import MONTHS_IN, Period, Tenor
 from foundation.days import DAY, SATURDAY, WEEK, monday_of, month_start
 
-
 _DEPTH_FIELDS = {tenor: f"{tenor}s" for tenor in Tenor} | {Tenor.WEEKDAYS: "weekdays", Tenor.BOM: "bom"}
 
 

@@ -128,4 +128,7 @@ class Market:
 
     def price_source(self, contract: Contract) -> Contract:
         """The contract whose settlement price this one takes (swap terms, 16th clause)."""
-        return self.contract(contract.product.priced_as, contract.period) or contract
+        terms = contract.product
+        return (
+            contract if terms.priced_as == terms.code else self.contract(terms.priced_as, contract.period) or contract
+        )

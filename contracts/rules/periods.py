@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
+from functools import cache
 
 from foundation.days import DAY, SATURDAY, WEEK, each_day, monday_of, month_end, month_start
 
@@ -45,13 +46,16 @@ class Period:
     def covers(self, other: "Period") -> bool:
         return self.first <= other.first and other.last <= self.last
 
-    def children(self) -> list["Period"]:
+    def children(self) -> tuple["Period", ...]:
         """What it cascades into: three months, then quarters (10th and 12th; gas 11th, 13th, 15th)."""
         months = MONTHS_IN.get(self.tenor, 1)
-        if months == 1:
-            return []
-        starts = [(Tenor.MONTH, n) for n in range(3)] + [(Tenor.QUARTER, n) for n in range(3, months, 3)]
-        return [Period.starting(tenor, month_start(self.first, n)) for tenor, n in starts]
+        return _parts(self.first, months) if months > 1 else ()
+
+
+@cache
+def _parts(first: date, months: int) -> tuple[Period, ...]:
+    starts = [(Tenor.MONTH, n) for n in range(3)] + [(Tenor.QUARTER, n) for n in range(3, months, 3)]
+    return tuple(Period.starting(tenor, month_start(first, n)) for tenor, n in starts)
 
 
 def periods_starting(tenor: Tenor, first: date, last: date) -> Iterator[Period]:

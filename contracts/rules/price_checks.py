@@ -14,7 +14,7 @@ def disagreeing_mean(market: Market, parent: Contract, prices: Mapping[Contract,
         return None
     divisions = [period.children()]
     if period.tenor != Tenor.QUARTER:
-        divisions.insert(0, list(periods_starting(Tenor.QUARTER, period.first, period.last)))
+        divisions.insert(0, tuple(periods_starting(Tenor.QUARTER, period.first, period.last)))
     for division in divisions:
         parts = [part for piece in division if (part := market.contract(parent.product.code, piece)) and part in prices]
         if len(parts) == len(division):

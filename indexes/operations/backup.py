@@ -65,14 +65,18 @@ def fill_day(filling: Filling, reason: str, origin: Origin, *, dry_run: bool = F
                 revision=held.revision + 1 if held else 1,
                 source_id=origin.source_id(),
             )
-            filled += [(zone, n, price) for n, price in enumerate(curve.prices, 1) if n in gapped.gaps and price is not None]
+            filled += [
+                (zone, n, price) for n, price in enumerate(curve.prices, 1) if n in gapped.gaps and price is not None
+            ]
         publish_days([filling.day], redo_backups=True)
         audit(origin.actor, "backup", f"{'+'.join(filling.zones)} {filling.day} {filling.method}: {reason}")
         points = points_on([filling.day]).values()
         return Approval(filled, sorted((point.code, point.value) for point in points if point.id > newest))
 
 
-def enter_model_value(code: str, day: date, value: int, reason: str, origin: Origin, *, dry_run: bool = False) -> Approval:
+def enter_model_value(
+    code: str, day: date, value: int, reason: str, origin: Origin, *, dry_run: bool = False
+) -> Approval:
     """15(b): publish a modelled value where the prices give none."""
     _require(reason)
     if problem := why_invalid(code, day, value):
@@ -106,7 +110,9 @@ def _complete(curve: Curve, filling: Filling) -> Curve:
     elif filling.method == BackupMethod.PREVIOUS_DAYS:
         curve = backup.from_previous_days(curve, _history(curve.zone, curve.day))
     elif filling.method == BackupMethod.OTHER_MARKET:
-        curve = backup.from_other_market(curve, _history(curve.zone, curve.day), _history(filling.other_zone, curve.day))
+        curve = backup.from_other_market(
+            curve, _history(curve.zone, curve.day), _history(filling.other_zone, curve.day)
+        )
     else:
         for supplied in filling.supplied:
             if (supplied.zone, supplied.day) == (curve.zone, curve.day):

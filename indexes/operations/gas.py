@@ -1,7 +1,6 @@
 """Takes in gas quotes, and word that a MIBGAS price is absent."""
 
 from collections.abc import Iterable
-from dataclasses import astuple
 from datetime import date
 
 from django.utils.translation import gettext as _
@@ -9,7 +8,6 @@ from django.utils.translation import gettext as _
 from contracts.queries.market import current_market
 from foundation import clock, db
 from foundation.days import DAY, each_day
-from foundation.errors import Refusal
 from foundation.exact import PRICE_PLACES, price_decimal, to_decimal
 from foundation.operations import Origin, audit, supersede
 from foundation.outcome import Outcome

@@ -6,7 +6,7 @@ from datetime import date
 from typing import NamedTuple
 
 from contracts.queries.market import current_market
-from foundation.days import DAY, each_day
+from foundation.days import DAY
 from indexes.models import ClosedGasDay, GasQuote
 from indexes.queries.prices import HeldCurve, held_curves
 from indexes.rules import gas
@@ -57,7 +57,9 @@ def _power(index: Index, day: date, inputs: list[HeldCurve]) -> Value:
 
 def _gas(days: Sequence[date]) -> Iterator[Value]:
     first, last = min(days) - gas.LONGEST_WEEKEND * DAY, max(days) + 7 * DAY
-    stored = {row.quote(): row for row in GasQuote.objects.filter(current=True, first_delivery_day__range=(first, last))}
+    stored = {
+        row.quote(): row for row in GasQuote.objects.filter(current=True, first_delivery_day__range=(first, last))
+    }
     if not stored:
         return
     near: dict[tuple[str, str, date], list[gas.Quote]] = defaultdict(list)

@@ -14,6 +14,8 @@ from foundation.fields import units
 from indexes.models import Challenge, GasQuote, Publication, SpotCurve
 from indexes.rules.catalogue import INDEXES, Method
 
+INDEX_COLUMNS = ("date", "index", "value", "revision", "method")
+
 
 class Point(NamedTuple):
     code: str
@@ -34,7 +36,9 @@ def _points(publications: QuerySet[Publication]) -> QuerySet[Publication, Any]:
 
 def points_between(first: date, last: date, codes: Iterable[str] = INDEXES) -> QuerySet[Publication, Any]:
     """Rows in the order of `Point`'s fields, by day and index."""
-    return _points(current_publications().filter(index__in=list(codes), day__range=(first, last))).order_by("day", "index")
+    return _points(current_publications().filter(index__in=list(codes), day__range=(first, last))).order_by(
+        "day", "index"
+    )
 
 
 def history(code: str, first: date, last: date) -> list[Point]:
@@ -44,6 +48,10 @@ def history(code: str, first: date, last: date) -> list[Point]:
 def latest(code: str, count: int) -> list[Point]:
     """The newest values, oldest first."""
     return [Point(*row) for row in _points(current_publications().filter(index=code)).order_by("-day")[:count]][::-1]
+
+
+def latest_day(code: str) -> date | None:
+    return next((point.day for point in latest(code, 1)), None)
 
 
 def points_on(days: Sequence[date]) -> dict[tuple[str, date], Point]:

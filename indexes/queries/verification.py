@@ -49,4 +49,6 @@ def _against_own_inputs() -> Iterator[str]:
 
 def _differs(subject: str, code: str, stored: int | None, computed: int | None) -> str:
     found, expected = ("-" if value is None else shown(code, value) for value in (stored, computed))
-    return _("{subject}: stored {stored}, recomputed {computed}").format(subject=subject, stored=found, computed=expected)
+    return _("{subject}: stored {stored}, recomputed {computed}").format(
+        subject=subject, stored=found, computed=expected
+    )

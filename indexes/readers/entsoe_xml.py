@@ -37,7 +37,9 @@ def read(document: Document) -> SpotReading | None:
         reason = _("This is an ENTSO-E acknowledgement, not prices: {text}")
         raise NothingPublished(reason.format(text=_text(root, "Reason/text")[:300]))
     if _text(root, "type") != "A44":
-        raise Refusal(_("This ENTSO-E document is of type {type}, not prices (A44).").format(type=_text(root, "type")[:9]))
+        raise Refusal(
+            _("This ENTSO-E document is of type {type}, not prices (A44).").format(type=_text(root, "type")[:9])
+        )
     builder, left_out, count = CurveBuilder(), [], 0
     for series in root.iterfind("TimeSeries"):
         if reason := _why_not_ours(series):

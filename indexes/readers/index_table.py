@@ -38,5 +38,7 @@ def why_invalid(code: str, day: date, value: int) -> str | None:
     if not index.exists_on(day):
         return _("{index} has no value at weekends").format(index=code)
     if value % 10 ** (PRICE_PLACES - index.decimals):
-        return _("“{value}” has more than {decimals} decimals").format(value=price_decimal(value), decimals=index.decimals)
+        return _("“{value}” has more than {decimals} decimals").format(
+            value=price_decimal(value), decimals=index.decimals
+        )
     return None

@@ -8,7 +8,6 @@ from django.utils.translation import gettext as _
 
 from foundation.days import FIRST_DAY, LAST_DAY, periods_in
 from foundation.errors import Refusal
-from foundation.exact import LARGEST_PRICE
 from indexes.readers.records import SPOT_PRICE, CurveBuilder, SpotReading
 from indexes.rules.curves import IBERIA, Curve, market_minutes
 from tabular.documents import Document

@@ -107,8 +107,10 @@ class CurveBuilder:
             if curve.prices.count(None) == len(curve.prices):
                 blank_days.add(day)
             elif curve.is_other_auction:
-                reason = _("{zone} on {day} has unequal quarter-hours, but the day-ahead market was hourly then: "
-                           "these are another auction's prices.")
+                reason = _(
+                    "{zone} on {day} has unequal quarter-hours, but the day-ahead market was hourly then: "
+                    "these are another auction's prices."
+                )
                 raise Refusal(reason.format(zone=zone, day=day))
             else:
                 curves.append(curve.simplified())
@@ -116,7 +118,9 @@ class CurveBuilder:
             raise Refusal(_("The file holds no prices."))
         remarks = list(notes)
         if rounded := {curve.day for curve in curves if curve.is_approximate}:
-            remark = _("Days with only hourly prices where the market cleared quarter-hours: {count}. "
-                       "Indexes from them are marked approximate.")
+            remark = _(
+                "Days with only hourly prices where the market cleared quarter-hours: {count}. "
+                "Indexes from them are marked approximate."
+            )
             remarks.append(remark.format(count=len(rounded)))
         return SpotReading(curves, publishes, blank=len(blank_days - {c.day for c in curves}), notes=remarks)

@@ -35,6 +35,8 @@ class Options:
     zone: str = ""
     replace: bool = False
     dry_run: bool = False
+    # Lets a caller refuse a file that is sound, but not the one it asked for.
+    check: Callable[[str, Reading], None] | None = None
 
 
 @dataclass
@@ -65,14 +67,8 @@ class Report:
         return text.format(read=len(self.files) - len(self.refused), refused=len(self.refused), published=published)
 
 
-# Lets a caller refuse a file that is sound, but not the one it asked for.
-Check = Callable[[Entry, str, Reading], None]
-
-
-def import_files(
-    entries: Sequence[Entry], options: Options, progress: Progress = silent, check: Check | None = None
-) -> Report:
-    started, importer = time.monotonic(), _Importer(options, check)
+def import_files(entries: Sequence[Entry], options: Options, progress: Progress = silent) -> Report:
+    started, importer = time.monotonic(), _Importer(options)
     with db.writing(dry_run=True) if options.dry_run else nullcontext():
         for done, entry in enumerate(entries):
             progress(entry.name, done, len(entries))
@@ -90,9 +86,9 @@ def import_files(
 class _Importer:
     """Prices are stored first and trades last, whatever their order, since price limits need prices."""
 
-    def __init__(self, options: Options, check: Check | None) -> None:
+    def __init__(self, options: Options) -> None:
         self.report = Report()
-        self._options, self._check = options, check
+        self._options = options
         self._curves: list[tuple[SpotReading, Origin, FileResult]] = []
         self._curve_count = 0
         self._later: list[tuple[IndexReading | TradeReading, Origin, FileResult]] = []
@@ -108,8 +104,8 @@ class _Importer:
                     self.take(member, in_bundle=True)
                 return
             result.kind, reading = recognise(document, self._options.zone)
-            if self._check:
-                self._check(entry, result.kind, reading)
+            if self._options.check:
+                self._options.check(result.kind, reading)
             self._route(reading, Origin(document.base_name, self._options.actor, document.sha256), result)
         except Refusal as refusal:
             result.refusal = refusal

@@ -58,7 +58,7 @@ class PortalCommand(BaseCommand):
     def execute(self, *args: Any, **options: Any) -> Any:
         try:
             if self.needs_market and _is_absent():
-                raise _not_migrated()
+                raise not_migrated()
             return super().execute(*args, **options)
         except Refusal as refusal:
             raise CommandError(refusal) from None
@@ -71,7 +71,9 @@ class PortalCommand(BaseCommand):
         except OSError as error:
             raise CommandError(f"{error.filename or 'Input or output'}: {error.strerror or error}") from None
         except KeyboardInterrupt:
-            raise CommandError("Interrupted. What was finished is kept; run it again to go on.", returncode=130) from None
+            raise CommandError(
+                "Interrupted. What was finished is kept; run it again to go on.", returncode=130
+            ) from None
 
     @property
     def actor(self) -> str:
@@ -96,7 +98,11 @@ class PortalCommand(BaseCommand):
         if self.stderr.isatty():
             from rich import console, progress
 
-            columns = progress.BarColumn(), progress.MofNCompleteColumn(), progress.TextColumn("{task.description}", markup=False)
+            columns = (
+                progress.BarColumn(),
+                progress.MofNCompleteColumn(),
+                progress.TextColumn("{task.description}", markup=False),
+            )
             with progress.Progress(*columns, console=console.Console(stderr=True), transient=True) as bar:
                 task = bar.add_task("")
                 yield lambda label, done, total: bar.update(task, description=label[-50:], completed=done, total=total)
@@ -133,10 +139,12 @@ class PortalCommand(BaseCommand):
 
 def _is_absent() -> bool:
     name = connection.settings_dict["NAME"]
-    return name == settings.PORTAL_DATA_DIR / environment.DATABASE_FILE and not environment.has_market(demo=settings.PORTAL_DEMO)
+    return name == settings.PORTAL_DATA_DIR / environment.DATABASE_FILE and not environment.has_market(
+        demo=settings.PORTAL_DEMO
+    )
 
 
-def _not_migrated() -> CommandError:
+def not_migrated() -> CommandError:
     place = "The database" if settings.DATABASE_URL else f"The market in {settings.PORTAL_DATA_DIR}"
     return CommandError(f"{place} is not set up, or is from an older version. Run the migrate command first.")
 
@@ -144,7 +152,7 @@ def _not_migrated() -> CommandError:
 def _database_trouble(error: Exception) -> CommandError:
     try:
         if unapplied_migrations():
-            return _not_migrated()
+            return not_migrated()
     except DatabaseError:
         pass
     return CommandError(f"The database failed: {str(error).strip()}\nNothing is half done; run the command again.")

@@ -3,211 +3,321 @@
 import django.db.models.deletion
 import django.db.models.functions.text
 import django.utils.timezone
-import foundation.fields
 from django.conf import settings
 from django.db import migrations, models
 
+import foundation.fields
+
 
 class Migration(migrations.Migration):
-
     initial = True
 
     dependencies = [
-        ('contracts', '0001_initial'),
-        ('foundation', '0001_initial'),
+        ("contracts", "0001_initial"),
+        ("foundation", "0001_initial"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
 
     operations = [
         migrations.CreateModel(
-            name='Member',
+            name="Member",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('code', models.CharField(max_length=64, unique=True, verbose_name='code')),
-                ('name', models.CharField(max_length=200, verbose_name='name')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("code", models.CharField(max_length=64, unique=True, verbose_name="code")),
+                ("name", models.CharField(max_length=200, verbose_name="name")),
             ],
             options={
-                'verbose_name': 'member',
-                'verbose_name_plural': 'members',
-                'ordering': ('code',),
+                "verbose_name": "member",
+                "verbose_name_plural": "members",
+                "ordering": ("code",),
             },
         ),
         migrations.CreateModel(
-            name='Account',
+            name="Account",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('code', models.CharField(max_length=64, verbose_name='code')),
-                ('member', models.ForeignKey(null=True, on_delete=django.db.models.deletion.PROTECT, related_name='accounts', to='settlement.member', verbose_name='member')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("code", models.CharField(max_length=64, verbose_name="code")),
+                (
+                    "member",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="accounts",
+                        to="settlement.member",
+                        verbose_name="member",
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'account',
-                'verbose_name_plural': 'accounts',
-                'ordering': ('code',),
+                "verbose_name": "account",
+                "verbose_name_plural": "accounts",
+                "ordering": ("code",),
             },
         ),
         migrations.CreateModel(
-            name='Membership',
+            name="Membership",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('member', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, to='settlement.member', verbose_name='member')),
-                ('user', models.OneToOneField(on_delete=django.db.models.deletion.CASCADE, to=settings.AUTH_USER_MODEL, verbose_name='user')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "member",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.CASCADE, to="settlement.member", verbose_name="member"
+                    ),
+                ),
+                (
+                    "user",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.CASCADE, to=settings.AUTH_USER_MODEL, verbose_name="user"
+                    ),
+                ),
             ],
             options={
-                'verbose_name': "member's user",
-                'verbose_name_plural': "member's users",
+                "verbose_name": "member's user",
+                "verbose_name_plural": "member's users",
             },
         ),
         migrations.CreateModel(
-            name='Payment',
+            name="Payment",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('value_date', models.DateField(db_index=True)),
-                ('amount', foundation.fields.ScaledField(places=2)),
-                ('exact', foundation.fields.ScaledField(places=4)),
-                ('account', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, to='settlement.account')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("value_date", models.DateField(db_index=True)),
+                ("amount", foundation.fields.ScaledField(places=2)),
+                ("exact", foundation.fields.ScaledField(places=4)),
+                (
+                    "account",
+                    models.ForeignKey(
+                        db_index=False, on_delete=django.db.models.deletion.PROTECT, to="settlement.account"
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'payment',
-                'verbose_name_plural': 'payments',
+                "verbose_name": "payment",
+                "verbose_name_plural": "payments",
             },
         ),
         migrations.CreateModel(
-            name='Run',
+            name="Run",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('day', models.DateField()),
-                ('is_correction', models.BooleanField(default=False)),
-                ('trade_mark', models.BigIntegerField()),
-                ('cancellation_mark', models.BigIntegerField()),
-                ('price_mark', models.BigIntegerField()),
-                ('publication_mark', models.BigIntegerField()),
-                ('started_at', models.DateTimeField(default=django.utils.timezone.now)),
-                ('completed_at', models.DateTimeField(null=True)),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("day", models.DateField()),
+                ("is_correction", models.BooleanField(default=False)),
+                ("trade_mark", models.BigIntegerField()),
+                ("cancellation_mark", models.BigIntegerField()),
+                ("price_mark", models.BigIntegerField()),
+                ("publication_mark", models.BigIntegerField()),
+                ("started_at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("completed_at", models.DateTimeField(null=True)),
             ],
             options={
-                'constraints': [models.UniqueConstraint(condition=models.Q(('is_correction', False)), fields=('day',), name='a_day_settles_once')],
+                "constraints": [
+                    models.UniqueConstraint(
+                        condition=models.Q(("is_correction", False)), fields=("day",), name="a_day_settles_once"
+                    )
+                ],
             },
         ),
         migrations.CreateModel(
-            name='LedgerLine',
+            name="LedgerLine",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('day', models.DateField()),
-                ('kind', models.SmallIntegerField(choices=[(1, 'mark-to-market'), (2, 'delivery')])),
-                ('quantity', models.BigIntegerField()),
-                ('cost', foundation.fields.ScaledField(places=3)),
-                ('price', foundation.fields.ScaledField(null=True, places=3)),
-                ('amount', foundation.fields.ScaledField(places=4)),
-                ('cause', models.TextField(null=True)),
-                ('account', models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.DO_NOTHING, to='settlement.account')),
-                ('contract', models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.DO_NOTHING, to='contracts.listedcontract')),
-                ('run', models.ForeignKey(db_constraint=False, db_index=False, on_delete=django.db.models.deletion.DO_NOTHING, to='settlement.run')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("day", models.DateField()),
+                ("kind", models.SmallIntegerField(choices=[(1, "mark-to-market"), (2, "delivery")])),
+                ("quantity", models.BigIntegerField()),
+                ("cost", foundation.fields.ScaledField(places=3)),
+                ("price", foundation.fields.ScaledField(null=True, places=3)),
+                ("amount", foundation.fields.ScaledField(places=4)),
+                ("cause", models.TextField(null=True)),
+                (
+                    "account",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        to="settlement.account",
+                    ),
+                ),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        to="contracts.listedcontract",
+                    ),
+                ),
+                (
+                    "run",
+                    models.ForeignKey(
+                        db_constraint=False,
+                        db_index=False,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        to="settlement.run",
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'ledger line',
-                'verbose_name_plural': 'ledger lines',
+                "verbose_name": "ledger line",
+                "verbose_name_plural": "ledger lines",
             },
         ),
         migrations.CreateModel(
-            name='Batch',
+            name="Batch",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('accounts', models.JSONField()),
-                ('run', models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='batches', to='settlement.run')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("accounts", models.JSONField()),
+                (
+                    "run",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="batches", to="settlement.run"
+                    ),
+                ),
             ],
         ),
         migrations.CreateModel(
-            name='Accrual',
+            name="Accrual",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('day', models.DateField()),
-                ('monthly', models.BooleanField()),
-                ('amount', foundation.fields.ScaledField(places=4)),
-                ('value_date', models.DateField(null=True)),
-                ('account', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, to='settlement.account')),
-                ('run', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, to='settlement.run')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("day", models.DateField()),
+                ("monthly", models.BooleanField()),
+                ("amount", foundation.fields.ScaledField(places=4)),
+                ("value_date", models.DateField(null=True)),
+                (
+                    "account",
+                    models.ForeignKey(
+                        db_index=False, on_delete=django.db.models.deletion.PROTECT, to="settlement.account"
+                    ),
+                ),
+                (
+                    "run",
+                    models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, to="settlement.run"),
+                ),
             ],
         ),
         migrations.CreateModel(
-            name='Trade',
+            name="Trade",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('trade_id', models.CharField(max_length=64)),
-                ('trade_date', models.DateField(db_index=True)),
-                ('quantity', models.IntegerField()),
-                ('price', foundation.fields.ScaledField(places=3)),
-                ('mode', models.CharField(choices=[('bilateral', 'Bilateral'), ('continuous', 'Continuous'), ('auction', 'Auction')], max_length=10)),
-                ('line', models.IntegerField()),
-                ('buyer', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='settlement.account')),
-                ('contract', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, to='contracts.listedcontract')),
-                ('seller', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, related_name='+', to='settlement.account')),
-                ('source', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, to='foundation.source')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("trade_id", models.CharField(max_length=64)),
+                ("trade_date", models.DateField(db_index=True)),
+                ("quantity", models.IntegerField()),
+                ("price", foundation.fields.ScaledField(places=3)),
+                (
+                    "mode",
+                    models.CharField(
+                        choices=[("bilateral", "Bilateral"), ("continuous", "Continuous"), ("auction", "Auction")],
+                        max_length=10,
+                    ),
+                ),
+                ("line", models.IntegerField()),
+                (
+                    "buyer",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="settlement.account",
+                    ),
+                ),
+                (
+                    "contract",
+                    models.ForeignKey(
+                        db_index=False, on_delete=django.db.models.deletion.PROTECT, to="contracts.listedcontract"
+                    ),
+                ),
+                (
+                    "seller",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="+",
+                        to="settlement.account",
+                    ),
+                ),
+                (
+                    "source",
+                    models.ForeignKey(
+                        db_index=False, on_delete=django.db.models.deletion.PROTECT, to="foundation.source"
+                    ),
+                ),
             ],
             options={
-                'verbose_name': 'trade',
-                'verbose_name_plural': 'trades',
+                "verbose_name": "trade",
+                "verbose_name_plural": "trades",
             },
         ),
         migrations.CreateModel(
-            name='Cancellation',
+            name="Cancellation",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('reason', models.TextField()),
-                ('actor', models.CharField(max_length=150)),
-                ('at', models.DateTimeField(default=django.utils.timezone.now)),
-                ('trade', models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, to='settlement.trade')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("reason", models.TextField()),
+                ("actor", models.CharField(max_length=150)),
+                ("at", models.DateTimeField(default=django.utils.timezone.now)),
+                ("trade", models.OneToOneField(on_delete=django.db.models.deletion.PROTECT, to="settlement.trade")),
             ],
         ),
         migrations.CreateModel(
-            name='Holding',
+            name="Holding",
             fields=[
-                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('day', models.DateField()),
-                ('positions', models.BinaryField()),
-                ('account', models.ForeignKey(db_index=False, on_delete=django.db.models.deletion.PROTECT, to='settlement.account')),
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("day", models.DateField()),
+                ("positions", models.BinaryField()),
+                (
+                    "account",
+                    models.ForeignKey(
+                        db_index=False, on_delete=django.db.models.deletion.PROTECT, to="settlement.account"
+                    ),
+                ),
             ],
             options={
-                'constraints': [models.UniqueConstraint(fields=('day', 'account'), name='one_holding_a_day')],
+                "constraints": [models.UniqueConstraint(fields=("day", "account"), name="one_holding_a_day")],
             },
         ),
         migrations.AddConstraint(
-            model_name='account',
-            constraint=models.UniqueConstraint(django.db.models.functions.text.Upper('code'), name='one_account_a_code', violation_error_message='This code is taken.'),
+            model_name="account",
+            constraint=models.UniqueConstraint(
+                django.db.models.functions.text.Upper("code"),
+                name="one_account_a_code",
+                violation_error_message="This code is taken.",
+            ),
         ),
         migrations.AddConstraint(
-            model_name='payment',
-            constraint=models.UniqueConstraint(fields=('account', 'value_date'), name='one_payment_a_date'),
+            model_name="payment",
+            constraint=models.UniqueConstraint(fields=("account", "value_date"), name="one_payment_a_date"),
         ),
         migrations.AddIndex(
-            model_name='ledgerline',
-            index=models.Index(fields=['account', 'day'], name='ledger_by_account'),
+            model_name="ledgerline",
+            index=models.Index(fields=["account", "day"], name="ledger_by_account"),
         ),
         migrations.AddIndex(
-            model_name='accrual',
-            index=models.Index(condition=models.Q(('value_date', None)), fields=['monthly', 'day'], name='unpaid_accruals'),
+            model_name="accrual",
+            index=models.Index(
+                condition=models.Q(("value_date", None)), fields=["monthly", "day"], name="unpaid_accruals"
+            ),
         ),
         migrations.AddConstraint(
-            model_name='accrual',
-            constraint=models.UniqueConstraint(fields=('account', 'day', 'run', 'monthly'), name='a_run_accrues_once'),
+            model_name="accrual",
+            constraint=models.UniqueConstraint(fields=("account", "day", "run", "monthly"), name="a_run_accrues_once"),
         ),
         migrations.AddIndex(
-            model_name='trade',
-            index=models.Index(fields=['buyer', 'trade_date'], name='trade_by_buyer'),
+            model_name="trade",
+            index=models.Index(fields=["buyer", "trade_date"], name="trade_by_buyer"),
         ),
         migrations.AddIndex(
-            model_name='trade',
-            index=models.Index(fields=['seller', 'trade_date'], name='trade_by_seller'),
+            model_name="trade",
+            index=models.Index(fields=["seller", "trade_date"], name="trade_by_seller"),
         ),
         migrations.AddConstraint(
-            model_name='trade',
-            constraint=models.UniqueConstraint(fields=('trade_id',), name='one_trade_an_id'),
+            model_name="trade",
+            constraint=models.UniqueConstraint(fields=("trade_id",), name="one_trade_an_id"),
         ),
         migrations.AddConstraint(
-            model_name='trade',
-            constraint=models.CheckConstraint(condition=models.Q(('quantity__gt', 0)), name='trade_has_a_quantity'),
+            model_name="trade",
+            constraint=models.CheckConstraint(condition=models.Q(("quantity__gt", 0)), name="trade_has_a_quantity"),
         ),
         migrations.AddConstraint(
-            model_name='trade',
-            constraint=models.CheckConstraint(condition=models.Q(('buyer', models.F('seller')), _negated=True), name='trade_has_two_sides'),
+            model_name="trade",
+            constraint=models.CheckConstraint(
+                condition=models.Q(("buyer", models.F("seller")), _negated=True), name="trade_has_two_sides"
+            ),
         ),
     ]

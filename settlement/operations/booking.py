@@ -4,14 +4,12 @@ from collections import Counter
 from datetime import date
 
 from django.db import transaction
-from django.db.models import Sum
 from django.utils import timezone
 
 from contracts.rules.market import Market
 from foundation import db
 from foundation.days import DAY, month_start
 from foundation.exact import to_cents
-from foundation.fields import units
 from settlement.models import Accrual, Batch, Holding, LedgerLine, Marks, Payment, Run
 from settlement.queries.corrections import AccountCorrection, LateInputs, corrections
 from settlement.queries.state import DayInputs, Gap, holdings
@@ -64,7 +62,9 @@ def _write_corrections(run: Run, found: list[AccountCorrection]) -> int:
     day = found[0].day.isoformat()
     lines = [(run.pk, day, each.account, *line, cause) for each in found for line, cause in each.lines]
     db.insert(LedgerLine, [*LINE_COLUMNS, "cause"], lines)
-    db.insert(Accrual, _ACCRUAL_COLUMNS, [(run.pk, day, e.account, *total) for e in found for total in e.totals.items()])
+    db.insert(
+        Accrual, _ACCRUAL_COLUMNS, [(run.pk, day, e.account, *total) for e in found for total in e.totals.items()]
+    )
     moved = {each.account: each.closing for each in found if each.closing is not None}
     Holding.objects.filter(day=day, account__in=moved).delete()
     db.insert(Holding, _HOLDING_COLUMNS, [(day, account, pack(held)) for account, held in moved.items() if held])
@@ -85,5 +85,7 @@ def issue_payments(market: Market, settled: date) -> None:
         sql = f"UPDATE settlement_accrual SET value_date = %s {where} RETURNING account_id, amount"
         for account, amount in db.select(sql, [due.isoformat(), monthly, last.isoformat()]):
             totals_due[account] += amount
-    rows = [(account, due.isoformat(), to_cents(exact), exact) for account, exact in sorted(totals_due.items()) if exact]
+    rows = [
+        (account, due.isoformat(), to_cents(exact), exact) for account, exact in sorted(totals_due.items()) if exact
+    ]
     db.insert(Payment, ["account_id", "value_date", "amount", "exact"], rows)

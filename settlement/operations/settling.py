@@ -51,11 +51,11 @@ class Settled:
 def settle(to: date, progress: Progress = silent) -> Settled:
     """Book any corrections, then settle each unsettled day through `to`, as far as the prices reach."""
     clock.require_come(to)
-    settled = Settled()
+    settled, inputs = Settled(), None
     while True:
         started = time.monotonic()
         with db.writing():
-            opened = _open_next(to, settled)
+            opened = _open_next(to, settled, inputs)
         if opened is None:
             settled.through = through(latest_run())
             return settled
@@ -80,7 +80,7 @@ def help_with(run_id: int) -> int:
     return count
 
 
-def _open_next(to: date, settled: Settled) -> tuple[Run, DayInputs] | None:
+def _open_next(to: date, settled: Settled, earlier: DayInputs | None) -> tuple[Run, DayInputs] | None:
     market, last, marks = current_market(), latest_run(), newest_marks()
     if last and not last.completed_at:
         _call_helpers(last, last.batches.count())
@@ -97,7 +97,7 @@ def _open_next(to: date, settled: Settled) -> tuple[Run, DayInputs] | None:
     day = next_day(last)
     if day is None or day > to:
         return None
-    inputs = DayInputs(market, day, marks)
+    inputs = DayInputs(market, day, marks, earlier)
     settled.gaps = inputs.gaps()
     if settled.gaps:
         return None

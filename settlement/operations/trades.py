@@ -95,7 +95,16 @@ class _Checker:
         if not dealing.allows_quantity(quantity):
             reason = _("the quantity {quantity} breaks the lot rule: at least {lot}, then in steps of {step}")
             raise _BadTrade(reason.format(quantity=quantity, lot=dealing.minimum_lot, step=dealing.volume_step))
-        return (trade_id, session.day_text, session.contract_id, buyer_id, seller_id, quantity, price, session.mode), session
+        return (
+            trade_id,
+            session.day_text,
+            session.contract_id,
+            buyer_id,
+            seller_id,
+            quantity,
+            price,
+            session.mode,
+        ), session
 
 
 def _check_code(code: str) -> None:
@@ -122,7 +131,9 @@ def import_trades(reading: TradeReading, origin: Origin, *, create_accounts: boo
     if checker.created:
         outcome.warnings.append(_("Accounts created: {codes}.").format(codes=", ".join(checker.created)))
     if late:
-        outcome.warnings.append(_("Trades on settled days: {count}. The next settlement books them.").format(count=late))
+        outcome.warnings.append(
+            _("Trades on settled days: {count}. The next settlement books them.").format(count=late)
+        )
     return outcome
 
 

@@ -72,13 +72,15 @@ def late_inputs(used: Marks, newest: Marks, through: date) -> LateInputs:
 def corrections(market: Market, late: LateInputs, marks: Marks, through: date) -> Iterator[list[AccountCorrection]]:
     """Settles the stale days again, following each account only until its positions agree once more."""
     carried: dict[int, tuple[Positions, Causes]] = {}
-    stale_days = late.days
+    stale_days, inputs = late.days, None
     for day in each_day(min(stale_days, default=date.max), through):
         if not carried and day not in stale_days:
             continue
-        inputs, trades = DayInputs(market, day, marks), late.trades.get(day, {})
+        inputs, trades = DayInputs(market, day, marks, inputs), late.trades.get(day, {})
         revised = late.prices.get(day, {})
-        repriced = {c: {revised[need]} for c, step in inputs.steps.items() if step.kind and (need := inputs.needs(c)) in revised}
+        repriced = {
+            c: {revised[need]} for c, step in inputs.steps.items() if step.kind and (need := inputs.needs(c)) in revised
+        }
         for accounts in db.chunks(account_ids() if repriced else sorted({*carried, *trades}), 100):
             openings = holdings(day - DAY, accounts)
             stored, booked = holdings(day, accounts), booked_on(day, accounts)
@@ -107,7 +109,9 @@ def booked_on(day: date, accounts: Sequence[int]) -> dict[int, dict[tuple[int, i
     return booked
 
 
-def _carry(result: AccountDay, stored: Positions, sources: Sequence[Mapping[int, set[str]]], inputs: DayInputs) -> Causes:
+def _carry(
+    result: AccountDay, stored: Positions, sources: Sequence[Mapping[int, set[str]]], inputs: DayInputs
+) -> Causes:
     """The causes of each position that now differs; a child inherits those of its parents."""
     parents = defaultdict(list)
     for parent in {contract for source in sources for contract in source} & inputs.steps.keys():

@@ -48,7 +48,9 @@ def explain(line: LedgerLine) -> Explanation:
     contract = market.named(line.contract.name)
     terms, is_marking = contract.product, line.kind == MARK_TO_MARKET
     account = {line.account_id: line.account.code}
-    siblings = LedgerLine.objects.filter(account=line.account_id, day=line.day, contract=line.contract_id).order_by("pk")
+    siblings = LedgerLine.objects.filter(account=line.account_id, day=line.day, contract=line.contract_id).order_by(
+        "pk"
+    )
     before = sum((other.amount for other in siblings if other.pk < line.pk), Decimal(0))
     # A parent that cascades today reaches this position only after today's line.
     ancestors = {parent for parent in _ancestors(market, contract) if parent.last_trading_day < line.day}

@@ -12,11 +12,11 @@ from foundation import db
 from foundation.days import each_day
 from foundation.exact import amount_decimal
 from foundation.fields import units
+from indexes.queries.publications import methods_on
 from settlement.models import Accrual, LedgerLine
 from settlement.queries.causes import CauseNames
 from settlement.queries.state import Accounts, first_trade_day, settled_through
 from settlement.rules.day import DELIVERY, KIND_NAMES
-from indexes.queries.publications import methods_on
 
 _COLUMNS = ("pk", "day", "account_id", "contract_id", "kind", "quantity", units("price"), units("amount"), "cause")
 _MARK = "run__publication_mark"
@@ -25,6 +25,12 @@ _MARK = "run__publication_mark"
 def visible_lines(accounts: Accounts, first: date = date.min, last: date = date.max) -> QuerySet[LedgerLine]:
     last = min(last, settled_through() or date.min)
     return LedgerLine.objects.filter(account__in=list(accounts), day__range=(first, last))
+
+
+def narrowed(lines: QuerySet[LedgerLine], product: str, kind: str) -> QuerySet[LedgerLine]:
+    if product:
+        lines = lines.filter(contract__product=product)
+    return lines.filter(kind__in=[code for code, name in KIND_NAMES.items() if name == kind]) if kind else lines
 
 
 def line_values(lines: QuerySet[LedgerLine]) -> QuerySet[LedgerLine, Any]:

@@ -10,7 +10,6 @@ from settlement.queries.corrections import AccountCorrection, corrections, late_
 from settlement.queries.state import DayInputs, Gap, all_accounts, latest_run, newest_marks, next_day, through
 from settlement.rules.day import KIND_NAMES
 
-
 CORRECTION_COLUMNS = ("date", "account", "contract", "kind", "amount_eur", "cause")
 
 

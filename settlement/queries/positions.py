@@ -1,6 +1,5 @@
 """Positions, cascades, margins and exposure."""
 
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from datetime import date
 from functools import cache
@@ -61,7 +60,9 @@ def _cascade(market: Market, account: str, contract: Contract, quantity: int, co
     return {"date": contract.last_trading_day, **_position(account, contract, quantity, cost), "into": into}
 
 
-def cascades_on(accounts: Accounts, days: Iterable[date], only: Iterable[Contract] | None = None) -> list[dict[str, Any]]:
+def cascades_on(
+    accounts: Accounts, days: Iterable[date], only: Iterable[Contract] | None = None
+) -> list[dict[str, Any]]:
     """The positions that cascaded on settled days, found by settling those days again."""
     market, run, rows = current_market(), latest_run(), []
     wanted = None if only is None else set(only)

@@ -88,17 +88,26 @@ class Gap:
 
 
 class DayInputs:
-    """A day's trades, prices and index values, as they stood at the given marks."""
+    """A day's trades, prices and index values, as they stood at the given marks.
 
-    def __init__(self, market: Market, day: date, marks: Marks) -> None:
-        self.market, self.day = market, day
-        self.contracts: dict[int, Contract] = stored_contracts(market, delivering_from=day)
-        ids = {contract: contract_id for contract_id, contract in self.contracts.items()}
+    In a run of days, `earlier` saves loading the contracts again.
+    """
+
+    contracts: dict[int, Contract]
+    ids: dict[Contract, int]
+
+    def __init__(self, market: Market, day: date, marks: Marks, earlier: "DayInputs | None" = None) -> None:
+        self.market, self.day, self.marks = market, day, marks
+        if earlier and (earlier.market, earlier.marks) == (market, marks):
+            self.contracts, self.ids = earlier.contracts, earlier.ids
+        else:
+            self.contracts = stored_contracts(market, delivering_from=day)
+            self.ids = {contract: contract_id for contract_id, contract in self.contracts.items()}
         prices, indexes = prices_on(day, up_to_id=marks.price_mark), values_on(day, up_to_id=marks.publication_mark)
         self.steps: dict[int, Step] = {
-            contract_id: step_for(market, contract, day, prices, indexes, ids)
+            contract_id: step_for(market, contract, day, prices, indexes, self.ids)
             for contract_id, contract in self.contracts.items()
-            if contract.first_trading_day <= day
+            if contract.first_trading_day <= day <= contract.period.last
         }
         self.trades: dict[int, list[Move]] = defaultdict(list)
         for buyer, seller, contract_id, quantity, price in db.select(_TRADES, [day.isoformat(), *marks[:2]]):

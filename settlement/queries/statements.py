@@ -1,6 +1,6 @@
 """Statements for a day or a month, as sections of rows that all have the same columns."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal

@@ -18,7 +18,16 @@ def trade_sides(
 ) -> QuerySet[Trade, Any]:
     """Newest first. A trade between two of the accounts appears once for each."""
     trades = Trade.objects.filter(condition or Q(), trade_date__range=(first, last))
-    columns = ("trade_date", "trade_id", "side", "own", "contract__name", "contract__product", "quantity", "whole_price")
+    columns = (
+        "trade_date",
+        "trade_id",
+        "side",
+        "own",
+        "contract__name",
+        "contract__product",
+        "quantity",
+        "whole_price",
+    )
     buys, sells = (
         trades.filter(**{f"{role}__in": list(accounts)})
         .annotate(side=Value(side), own=F(f"{role}__code"), whole_price=units("price"))

@@ -24,18 +24,21 @@ def ledger_differences(progress: Progress = silent) -> Iterator[str]:
     run, first, accounts = latest_run(), first_trade_day(), all_accounts()
     last, market, seen = through(run), current_market(), 0
     positions: dict[int, Positions] = defaultdict(dict)
+    inputs = None
     days = list(each_day(first, last)) if first and last else []
     for done, day in enumerate(days):
         assert run
         progress(day.isoformat(), done, len(days))
-        inputs, balance = DayInputs(market, day, run.marks), 0
+        inputs, balance = DayInputs(market, day, run.marks, inputs), 0
         for some in db.chunks(accounts, 100):
             stored, lines, accrued = holdings(day, some), _lines(day, some), _accrued(day, some)
             for account in some:
                 try:
                     result = inputs.settle(account, positions[account])
                 except KeyError:
-                    yield _("{account} on {day} holds a contract that is not open").format(account=accounts[account], day=day)
+                    yield _("{account} on {day} holds a contract that is not open").format(
+                        account=accounts[account], day=day
+                    )
                     return
                 positions[account] = result.closing
                 where = f"{day} {accounts[account]}"

@@ -13,13 +13,18 @@ from tabular.numbers import Number
 from tabular.reading import Column, find_table
 from tabular.sheets import Row
 
+QUANTITY = Number(scale=0, largest=LARGEST_QUANTITY, decimals=0)
 COLUMNS = (
-    Column("trade_id", str, ("id", "trade", "negócio", "operação", "operación", "id negócio", "id operação", "id operación")),
+    Column(
+        "trade_id",
+        str,
+        ("id", "trade", "negócio", "operação", "operación", "id negócio", "id operação", "id operación"),
+    ),
     Column("trade_date", date, ("date", *DATE_COLUMN.aliases, "data de negociação", "fecha de negociación")),
     CONTRACT_COLUMN,
     Column("buyer", str, ("comprador",), may_be_blank=True),
     Column("seller", str, ("vendedor",), may_be_blank=True),
-    Column("quantity", Number(scale=0, largest=LARGEST_QUANTITY, decimals=0), ("qty", "quantidade", "cantidad")),
+    Column("quantity", QUANTITY, ("qty", "quantidade", "cantidad")),
     Column("price", PRICE, ("preço", "precio", "valor")),
     Column("mode", str, ("modo", "modalidade", "modalidad"), optional=True, may_be_blank=True),
 )

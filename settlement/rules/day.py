@@ -91,7 +91,10 @@ def settle_account(opening: Positions, trades: Iterable[Move], steps: Mapping[in
             elif children:
                 cascaded.append((contract, quantity, cost))
     if cascaded:
-        _add(closing, ((child, quantity, cost) for parent, quantity, cost in cascaded for child in steps[parent].children))
+        _add(
+            closing,
+            ((child, quantity, cost) for parent, quantity, cost in cascaded for child in steps[parent].children),
+        )
         closing = {contract: position for contract, position in closing.items() if position != (0, 0)}
     return AccountDay(lines, closing, cascaded, unpriced)
 

@@ -1,5 +1,6 @@
 """Indicative margins and exposure at the close of a day. The method is assumed."""
 
+import itertools
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -24,7 +25,9 @@ class Valuation:
 
     def of_day(self, contract: Contract, delivery_day: date) -> int | None:
         product = contract.product.priced_as
-        covering = [c for c in self.prices if c.product.code == product and c.period.first <= delivery_day <= c.period.last]
+        covering = [
+            c for c in self.prices if c.product.code == product and c.period.first <= delivery_day <= c.period.last
+        ]
         if covering:
             return self.prices[min(covering, key=lambda c: (c.period.days, c.name))]
         return self.last_price(contract)
@@ -56,7 +59,7 @@ def _stretches(book: Book, day: date) -> list[tuple[Terms, date, date, int]]:
     stretches = []
     for terms, steps in changes.items():
         edges, quantity = sorted(steps), 0
-        for first, end in zip(edges, edges[1:], strict=False):
+        for first, end in itertools.pairwise(edges):
             quantity += steps[first]
             while quantity and first < end:
                 last = min(end - DAY, month_end(first))

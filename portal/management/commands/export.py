@@ -9,11 +9,10 @@ from foundation.days import FIRST_DAY, LAST_DAY, month_end
 from foundation.errors import Refusal
 from portal import exports
 from portal.management.base import PortalCommand, add_output, add_range, day_argument
-from settlement.models import Account, Member
+from settlement.models import Account
 from settlement.queries.state import Accounts, settled_through
 
 _RANGED = ("indexes", "prices", "trades", "ledger", "payments")
-
 
 
 def _year(text: str) -> tuple[date, date]:

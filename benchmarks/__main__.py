@@ -1,0 +1,29 @@
+"""`python -m benchmarks [CASE ...]`; with no case, all of them."""
+
+import platform
+import sys
+import tempfile
+from pathlib import Path
+
+from benchmarks import imports, pages, settling
+from benchmarks.harness import Bench
+
+CASES = {
+    "omie": imports.omie_files,
+    "trades": imports.million_trades,
+    "year": settling.year,
+    "evening": settling.evening,
+    "correction": settling.correction,
+    "tenfold": settling.tenfold,
+    "pages": pages.latency,
+    "load": pages.load,
+    "export": pages.export,
+    "workers": settling.workers,
+}
+
+if unknown := set(sys.argv[1:]) - set(CASES):
+    sys.exit(f"Unknown: {', '.join(unknown)}. The cases are: {', '.join(CASES)}.")
+print(f"Python {platform.python_version()} on {platform.system()} {platform.machine()}")
+with tempfile.TemporaryDirectory(prefix="mibel-bench-") as folder, Bench(Path(folder)) as bench:
+    for name in sys.argv[1:] or CASES:
+        CASES[name](bench)

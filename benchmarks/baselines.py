@@ -1,0 +1,45 @@
+"""The plain ways that the imports are measured against: `python -m benchmarks.baselines NAME ARGUMENT ...`."""
+
+import csv
+import sqlite3
+import sys
+from pathlib import Path
+
+
+def daily_means(folder: str) -> None:
+    import pandas
+
+    for file in sorted(path for path in Path(folder).rglob("*") if path.is_file()):
+        prices = pandas.read_csv(file, sep=";", skiprows=1, header=None, usecols=[4, 5], comment="*")
+        print(file.name, prices[4].mean(), prices[5].mean())
+
+
+def insert_trades(database: str, file: str) -> None:
+    """Checks nothing. The contracts and accounts are there already."""
+    with sqlite3.connect(database) as connection, open(file, newline="") as text:
+        connection.execute("PRAGMA cache_size=-65536")
+        contracts = dict(connection.execute("SELECT name, id FROM contracts_listedcontract"))
+        accounts = dict(connection.execute("SELECT code, id FROM settlement_account"))
+        reader = csv.reader(text)
+        next(reader)
+        connection.executemany(
+            "INSERT INTO settlement_trade (trade_id, trade_date, contract_id, buyer_id, seller_id, quantity, price,"
+            " mode, source_id, line) VALUES (?, ?, ?, ?, ?, ?, ?, 'bilateral', 1, 0)",
+            (
+                (
+                    name,
+                    day,
+                    contracts[contract],
+                    accounts[buyer],
+                    accounts[seller],
+                    quantity,
+                    round(float(price) * 1000),
+                )
+                for name, day, contract, buyer, seller, quantity, price in reader
+            ),
+        )
+    connection.close()
+
+
+if __name__ == "__main__":
+    globals()[sys.argv[1]](*sys.argv[2:])

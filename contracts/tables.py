@@ -1,0 +1,51 @@
+"""The columns that show contracts and their prices."""
+
+from datetime import date
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from contracts import labels
+from pagekit.charts import timeline
+from pagekit.tables import Column, Row, number
+
+PRICE_UNIT = "€/MWh"
+
+
+def contract_url(name: str) -> str:
+    # Built by hand: `reverse` for every row would cost more than the rest of the table.
+    return f"/contracts/{name.replace(' ', '_')}/"
+
+
+DATE = Column("date", _("Date"))
+CONTRACT = Column("contract", _("Contract"), link=lambda row: contract_url(row["contract"]))
+PRODUCT = Column("product", _("Product"))
+TENOR = Column("tenor", _("Tenor"), words=labels.TENORS)
+PRICE = number("price", _("Price"), PRICE_UNIT)
+SETTLEMENT_PRICE = PRICE.named("price", _("Settlement price"))
+REVISION = number("revision", _("Revision"))
+LAST_TRADING_DAY = Column("last_trading_day", _("Last trading day"))
+FIRST_DELIVERY_DAY = Column("first_delivery_day", _("First delivery day"))
+DAYS = (
+    Column("first_trading_day", _("First trading day")),
+    LAST_TRADING_DAY,
+    FIRST_DELIVERY_DAY,
+    Column("last_delivery_day", _("Last delivery day")),
+)
+NOMINAL = number("nominal_mwh", _("Nominal volume"), "MWh")
+TICK_VALUE = number("tick_value_eur", _("Tick value"), "€")
+SCREEN_TICK_VALUE = number("screen_tick_value_eur", _("Screen tick value"), "€")
+NOTICES = (
+    Column("number", _("Number")),
+    Column("title", _("Title"), link=lambda row: row["url"], wraps=True),
+    number("version", _("Version")),
+    Column("in_force_from", _("In force from")),
+)
+
+
+def timeline_column(first: date, last: date) -> Column:
+    def draw(row: Row) -> Any:
+        trading, delivery = ((row[f"first_{kind}_day"], row[f"last_{kind}_day"]) for kind in ("trading", "delivery"))
+        return timeline((first, last), trading, delivery)
+
+    return Column("timeline", _("Trading (light) and delivery (dark)"), draw=draw)

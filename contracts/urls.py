@@ -1,0 +1,19 @@
+from django.urls import path
+
+from contracts.views import calendar, contracts, notices, products
+
+urlpatterns = [
+    path("products/", products.product_list, name="products"),
+    path("products/<slug:code>/", products.product_page, name="product"),
+    path("contracts/", contracts.contract_list, name="contracts"),
+    path("contracts/<str:name>/", contracts.contract_page, name="contract"),
+    path("curves/", contracts.curves, name="curves"),
+    path("calendar/", calendar.calendar_page, name="calendar"),
+    path("calendar.ics", calendar.calendar_feed, name="calendar-feed"),
+    path("notices/", notices.notice_list, name="notices"),
+    path("notices/feed.atom", notices.NoticeFeed(), name="notice-feed"),
+    path("notices/<int:pk>/", notices.notice_page, name="notice"),
+    path("notices/attachments/<int:pk>/", notices.attachment, name="attachment"),
+    path("files/contracts.<slug:file_format>", contracts.contract_file, name="contract-file"),
+    path("files/prices.<slug:file_format>", contracts.price_file, name="price-file"),
+]

@@ -1,0 +1,73 @@
+"""The API's index values and spot prices."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from drf_spectacular.utils import extend_schema
+from rest_framework import serializers
+
+from foundation.exact import price_decimal
+from indexes.queries.prices import current_curves
+from indexes.queries.publications import index_row, points_between
+from indexes.rules.catalogue import INDEXES
+from indexes.rules.curves import ZONES
+from pagekit.api_lists import Day, Fields, Filters, Paging, RangeQuery, RowList, decimal
+
+
+class IndexQuery(RangeQuery):
+    index = serializers.ChoiceField(list(INDEXES), required=False)
+
+
+class IndexRow(Fields):
+    date = Day()
+    index = serializers.CharField()
+    value = decimal()
+    revision = serializers.IntegerField()
+    method = serializers.CharField(help_text="computed, approximate, imported or backup")
+
+
+@extend_schema(parameters=[IndexQuery])
+class Indexes(RowList):
+    """The current revision of each index value, oldest first."""
+
+    serializer_class, query_class = IndexRow, IndexQuery
+
+    def source(self, filters: Filters) -> Any:
+        return points_between(filters["from"], filters["to"], [filters["index"]] if "index" in filters else INDEXES)
+
+    def rows(self, chosen: Sequence[Any]) -> Iterable[Any]:
+        return map(index_row, chosen)
+
+
+class SpotQuery(RangeQuery):
+    zone = serializers.ChoiceField(ZONES, required=False)
+
+
+class SpotRow(Fields):
+    date = Day()
+    zone = serializers.CharField()
+    minutes = serializers.IntegerField(help_text="The length of each period, from Madrid's midnight on.")
+    prices = serializers.ListField(child=decimal(allow_null=True))
+    complete = serializers.BooleanField()
+    backup_method = serializers.CharField(help_text="Empty unless some prices are estimates.")
+    revision = serializers.IntegerField()
+
+
+class DaysOfPrices(Paging):
+    max_page_size = 400
+
+
+@extend_schema(parameters=[SpotQuery])
+class SpotPrices(RowList):
+    """Day-ahead prices, a row for each day and zone."""
+
+    serializer_class, query_class, pagination_class = SpotRow, SpotQuery, DaysOfPrices
+
+    def source(self, filters: Filters) -> Any:
+        zones = [filters["zone"]] if "zone" in filters else ZONES
+        curves = current_curves().filter(day__range=(filters["from"], filters["to"]), zone__in=zones)
+        return curves.order_by("day", "zone").values()
+
+    def rows(self, chosen: Sequence[Any]) -> Iterable[Any]:
+        for row in chosen:
+            yield row | {"date": row["day"], "prices": [None if p is None else price_decimal(p) for p in row["prices"]]}

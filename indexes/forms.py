@@ -1,0 +1,40 @@
+"""The filters of the index pages."""
+
+from collections.abc import Callable
+from datetime import date
+
+from django import forms
+from django.utils.translation import gettext_lazy as _
+
+from indexes.rules.catalogue import INDEXES
+from indexes.rules.curves import ZONES
+from pagekit.forms import RangeFilter
+
+# Any range for one index, and over ten years for all eleven.
+MOST_VALUES = 45_000
+PERIODS: dict[str, Callable[[date], str]] = {
+    "month": lambda day: day.isoformat()[:7],
+    "quarter": lambda day: f"{day.year}-Q{(day.month + 2) // 3}",
+    "year": lambda day: str(day.year),
+}
+
+
+class HistoryFilter(RangeFilter):
+    by = forms.ChoiceField(
+        label=_("Averages by"), choices=[("month", _("Month")), ("quarter", _("Quarter")), ("year", _("Year"))]
+    )
+
+
+class ComparisonFilter(HistoryFilter):
+    index = forms.MultipleChoiceField(
+        label=_("Indexes"), choices=[(code, code) for code in INDEXES], widget=forms.CheckboxSelectMultiple
+    )
+
+    def clean(self) -> None:
+        self.longest = MOST_VALUES // max(len(set(self.cleaned_data.get("index", ()))), 1)
+        super().clean()
+
+
+class HeatMapFilter(RangeFilter):
+    longest = 731
+    zone = forms.ChoiceField(label=_("Zone"), choices=[(zone, zone) for zone in ZONES])

@@ -1,0 +1,57 @@
+"""Caches that cannot serve a revised value: every key holds the stamp that each write changes."""
+
+import hashlib
+import time
+from functools import wraps
+from typing import Any
+
+from django.conf import settings
+from django.core.cache import caches
+from django.http import HttpRequest, HttpResponse, HttpResponseBase, HttpResponseNotModified
+from django.utils.translation import get_language
+from django.views.decorators.http import require_safe
+
+from foundation import clock, db
+from pagekit.pages import View, explains_refusals
+
+# A restart may bring new templates, so it must end browsers' copies too.
+_STARTED = time.time()
+_LARGEST_KEPT = 400_000
+_SECONDS_KEPT = 3600
+
+
+def cached(request: HttpRequest, reader: Any, make: Any) -> HttpResponseBase:
+    """The response of `make()`, or a copy of it. `reader` is whatever sets this reader apart; None if public."""
+    parts = (db.stamp("market"), _STARTED, clock.today(), get_language(), request.build_absolute_uri(), reader)
+    key = hashlib.sha256(repr(parts).encode()).hexdigest()[:32]
+    response: HttpResponseBase
+    if f'"{key}"' in request.headers.get("If-None-Match", ""):
+        response = HttpResponseNotModified()
+    elif kept := caches["pages"].get(key):
+        response = HttpResponse(kept[0], content_type=kept[1])
+    else:
+        response = make()
+        if response.status_code != 200:
+            return response
+        if isinstance(response, HttpResponse) and len(response.content) < _LARGEST_KEPT:
+            caches["pages"].set(key, (response.content, response["Content-Type"]), _SECONDS_KEPT)
+    response["ETag"] = f'"{key}"'
+    response["Cache-Control"] = "no-cache" if reader is None else "private, no-cache"
+    return response
+
+
+def read_only_page(view: View) -> View:
+    """A page that depends only on the market, its address, its reader and the view's arguments."""
+    explained = explains_refusals(view)
+
+    @require_safe
+    @wraps(view)
+    def wrapped(request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponseBase:
+        user, form_secret = request.user, request.COOKIES.get(settings.CSRF_COOKIE_NAME)
+        # A signed-in page has a sign-out form, whose token must match the browser's cookie.
+        if "messages" in request.COOKIES or (user.is_authenticated and not form_secret):
+            return explained(request, *args, **kwargs)
+        reader = (user.pk, user.is_staff, form_secret, args) if user.is_authenticated else None
+        return cached(request, reader, lambda: explained(request, *args, **kwargs))
+
+    return wrapped

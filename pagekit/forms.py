@@ -1,0 +1,120 @@
+"""Form fields that read what people type, and filters that live in the address."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.http import HttpRequest
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from foundation.days import DAY, FIRST_DAY
+from foundation.errors import Refusal
+from pagekit.formatting import current_style
+from tabular.dates import parse_date
+from tabular.numbers import Number
+from tabular.text import BadCell
+
+
+class DayField(forms.Field):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(widget=forms.DateInput({"type": "date"}, format="%Y-%m-%d"), **options)
+
+    def to_python(self, value: Any) -> date | None:
+        try:
+            return parse_date(value) if value else None
+        except BadCell as error:
+            raise forms.ValidationError(str(error)) from None
+
+
+class NumberField(forms.Field):
+    """Gives whole units. Either decimal mark will do; the language decides only where it is safe to."""
+
+    def __init__(self, number: Number, **options: Any) -> None:
+        self.number = number
+        super().__init__(widget=forms.TextInput({"class": "number", "autocomplete": "off"}), **options)
+
+    def to_python(self, value: Any) -> int | None:
+        if not (value or "").strip():
+            return None
+        mark = current_style().decimal
+        try:
+            return self.number.parse(value, mark if mark in value or not self.number.decimals else None)
+        except BadCell as error:
+            raise forms.ValidationError(str(error)) from None
+
+
+class PlainForm(forms.Form):
+    def __init__(self, *args: Any, **options: Any) -> None:
+        super().__init__(*args, label_suffix="", **options)
+
+
+@contextmanager
+def refusals_into(form: forms.BaseForm) -> Iterator[None]:
+    """Shows a refusal on the form, which keeps what was typed."""
+    try:
+        yield
+    except Refusal as refusal:
+        for text in (refusal.message, *refusal.details):
+            form.add_error(None, text)
+
+
+class BadFilter(Refusal):
+    def __init__(self, form: "FilterForm") -> None:
+        details = [
+            f"{form.fields[name].label}: {error}" if name in form.fields else str(error)
+            for name, errors in form.errors.items()
+            for error in errors
+        ]
+        super().__init__(_("The filter cannot be used."), details)
+        self.form = form
+
+
+class FilterForm(PlainForm):
+    """Reads the query string. A field that is left out or empty takes its default."""
+
+    def __init__(self, request: HttpRequest, **defaults: Any) -> None:
+        data = request.GET.copy()
+        for name, value in defaults.items():
+            if not data.get(name):
+                data.setlist(name, [str(item) for item in (value if isinstance(value, list) else [value])])
+        super().__init__(data)
+        for field in self.fields.values():
+            field.required = False
+
+    def values(self) -> dict[str, Any]:
+        if not self.is_valid():
+            raise BadFilter(self)
+        return self.cleaned_data
+
+
+class RangeFilter(FilterForm):
+    """`from` and `to`. Without `from`, it covers the `days` up to `to`."""
+
+    longest: int | None = None
+
+    def __init__(self, request: HttpRequest, *, last: date, days: int, **defaults: Any) -> None:
+        with suppress(BadCell):
+            last = parse_date(request.GET.get("to", ""))
+        super().__init__(request, **{"from": max(last - DAY * (days - 1), FIRST_DAY), "to": last}, **defaults)
+        self.fields["from"] = DayField(label=gettext_lazy("From"))
+        self.fields["to"] = DayField(label=gettext_lazy("To"))
+
+    def clean(self) -> None:
+        first, last = self.cleaned_data.get("from"), self.cleaned_data.get("to")
+        if first and last and (reason := why_bad_range(first, last, self.longest)):
+            raise forms.ValidationError(reason)
+
+    def days(self) -> tuple[date, date]:
+        values = self.values()
+        return values["from"], values["to"]
+
+
+def why_bad_range(first: date, last: date, longest: int | None) -> str | None:
+    if last < first:
+        return _("The end lies before the start.")
+    if longest and (last - first).days >= longest:
+        return _("Choose at most {days} days at a time.").format(days=longest)
+    return None

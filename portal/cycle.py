@@ -1,0 +1,60 @@
+"""The day's unattended work: list, fetch, publish, settle, and tell the operators what blocks it."""
+
+import logging
+import time
+from datetime import date, datetime
+from datetime import time as time_of_day
+
+from django.core.management import call_command
+from django.utils import timezone
+
+from contracts.operations.listings import list_contracts
+from contracts.queries.market import current_market
+from foundation import broker, clock
+from foundation.days import DAY, MADRID, WEEK
+from indexes.queries.publications import open_challenges
+from portal import mail
+from portal.downloads.fetching import fetch
+from portal.importing.importer import Report
+from portal.models import Cycle, Upload
+from settlement.operations.settling import Settled, settle
+
+logger = logging.getLogger(__name__)
+EVENING = time_of_day(20)
+
+
+def business_day(now: datetime) -> date:
+    """The last day that can be settled: today from the evening on, once trading has closed."""
+    local = now.astimezone(MADRID)
+    hours = current_market().parameters.hours(local.date())
+    return local.date() if local.time() >= max(EVENING, hours[1] if hours else EVENING) else local.date() - DAY
+
+
+def run_cycle(day: date) -> tuple[Report, Settled]:
+    """Catches up on however many days were missed, and is harmless to repeat."""
+    clock.require_come(day)
+    started = time.monotonic()
+    list_contracts(current_market().calendar.after(day))
+    report = fetch(None, None, "daily cycle")
+    for file in report.refused:
+        logger.warning("%s", file.headline())
+    broker.run_here("indexes.publish")
+    settled = settle(day)
+    _alert(day, report, settled)
+    Upload.objects.filter(job__created_at__lt=timezone.now() - WEEK).delete()
+    call_command("clearsessions")
+    logger.info("ran the cycle for %s in %.3f s: %s", day, time.monotonic() - started, settled.summary())
+    return report, settled
+
+
+def _alert(day: date, report: Report, settled: Settled) -> None:
+    lines = [f"Settlement is blocked. Missing for {gap}" for gap in settled.gaps]
+    lines += [f"The prices now give {c.value} for {c.publication}; choose which stands." for c in open_challenges()]
+    text = "\n".join(lines)
+    cycle, _is_new = Cycle.objects.update_or_create(day=day, defaults={"finished_at": timezone.now()})
+    # The conditional update lets only one of two simultaneous cycles send the mail.
+    if text and Cycle.objects.filter(day=day).exclude(alerted=text).update(alerted=text):
+        logger.warning("%s", text)
+        subject = f"Settlement is blocked on {settled.gaps[0].day}" if settled.gaps else "An index awaits your choice"
+        if not mail.tell_operators(subject, "\n".join([*lines, *(file.headline() for file in report.refused)])):
+            Cycle.objects.filter(day=day).update(alerted=cycle.alerted)

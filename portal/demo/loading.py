@@ -1,0 +1,73 @@
+"""Builds the demo market, or brings it up to today, through the same code as real data."""
+
+from datetime import date, time
+
+from django.contrib.auth.models import User
+
+from contracts.models import MarginRange, Notice, PriceLimit
+from contracts.queries.market import current_market
+from foundation import db
+from foundation.days import DAY, each_day, month_start
+from foundation.errors import Refusal
+from foundation.progress import Progress
+from portal import notices, users
+from portal.demo.files import demo_files
+from portal.importing.importer import Options, import_files
+from settlement.models import Account, Member
+from settlement.operations.settling import settle
+from settlement.queries.state import settled_through
+
+ACTOR = "demo"
+MONTHS = 15
+MEMBERS = {
+    "NORTE": ("Norte Energia (simulated)", ("NORTE-HOUSE", "NORTE-CLIENT")),
+    "SOLANA": ("Solana Trading (simulated)", ("SOLANA",)),
+    "MESETA": ("Meseta Gas y Luz (simulated)", ("MESETA",)),
+}
+USERS = {"operator": None, "norte": "NORTE", "solana": "SOLANA"}
+
+
+def load_demo(today: date, progress: Progress) -> None:
+    through = settled_through()
+    first = through + DAY if through else month_start(today, -MONTHS)
+    if not Member.objects.exists():
+        _found_market(first)
+    if days := list(each_day(first, today)):
+        accounts = [code for _name, codes in MEMBERS.values() for code in codes]
+        report = import_files(list(demo_files(current_market(), days, accounts)), Options(ACTOR), progress)
+        for file in report.refused:
+            raise Refusal(file.headline(), file.refusal.details if file.refusal else ())
+    settle(today, progress).refuse_if_blocked()
+
+
+def fresh_passwords() -> dict[str, str]:
+    return {
+        name: users.reset_password(user)
+        if (user := User.objects.filter(username=name).first())
+        else users.add_user(name, member=member, email=f"{name}@demo.invalid", actor=ACTOR)
+        for name, member in USERS.items()
+    }
+
+
+def _found_market(first: date) -> None:
+    with db.writing():
+        for code, (name, accounts) in MEMBERS.items():
+            member = Member.objects.create(code=code, name=name)
+            Account.objects.bulk_create(Account(code=account, member=member) for account in accounts)
+        notice = Notice.objects.create(
+            number="DEMO-1",
+            title="Trading hours, price limits and margin ranges (simulated)",
+            title_pt="Horário de negociação, limites de preço e intervalos de margem (simulados)",
+            title_es="Horario de negociación, límites de precio e intervalos de garantías (simulados)",
+            text="These parameters are **invented** for the demo.",
+            text_pt="Estes parâmetros foram **inventados** para a demonstração.",
+            text_es="Estos parámetros son **inventados** para la demostración.",
+            in_force_from=first,
+            session_opens=time(9),
+            session_closes=time(17, 30),
+        )
+        for terms in current_market().products.values():
+            is_gas = terms.decimals == 3
+            PriceLimit.objects.create(notice=notice, product_id=terms.code, largest_move=2 if is_gas else 25)
+            MarginRange.objects.get_or_create(notice=notice, index=terms.index, price_range=1 if is_gas else 6)
+        notices.publish(notice, ACTOR)

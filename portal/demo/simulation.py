@@ -1,0 +1,79 @@
+"""Believable prices. Each is a function of its day alone, so the demo can be continued on any later day."""
+
+import math
+from datetime import date
+from functools import cache, lru_cache
+from random import Random
+
+from contracts.rules.market import Contract
+from contracts.rules.products import Profile, Terms
+from foundation.days import SATURDAY, each_day, month_end, month_start, period_starts
+from indexes.rules.curves import market_minutes
+
+
+@cache
+def _knot(name: str, place: int) -> float:
+    return Random(f"{name}{place}").uniform(-1, 1)
+
+
+def drift(name: str, day: date, days: int) -> float:
+    """Between -1 and 1, wandering over about so many days."""
+    place, part = divmod(day.toordinal(), days)
+    return _knot(name, place) + (_knot(name, place + 1) - _knot(name, place)) * part / days
+
+
+def _season(day: date, peak: int) -> float:
+    return math.cos(2 * math.pi * (day.timetuple().tm_yday - peak) / 365)
+
+
+def _level(day: date) -> float:
+    """The usual price of power: lowest in spring, with its water and sun."""
+    return 64 - 22 * _season(day, 115)
+
+
+@lru_cache(maxsize=512)
+def spot_prices(day: date) -> dict[str, list[float]]:
+    chance, weather = Random(f"spot{day}"), 24 * drift("wind", day, 3) + 10 * drift("fuel", day, 40)
+    level = _level(day) + 10 + weather - 12 * (day.weekday() >= SATURDAY)
+    sun = (52 + 22 * _season(day, 172)) * (1 + 0.3 * drift("cloud", day, 2))
+    split = chance.choice([0, 0, 0, 9, -7])
+    prices: dict[str, list[float]] = {"ES": [], "PT": [], "FR": [], "DE-LU": []}
+    for start in period_starts(day, market_minutes(day)):
+        hour = start.hour + start.minute / 60
+        peaks = 34 * math.exp(-((hour - 20.3) ** 2) / 5) + 16 * math.exp(-((hour - 8) ** 2) / 3)
+        dip = sun * math.exp(-((hour - 13.8) ** 2) / 13)
+        spain = level + peaks - dip + chance.gauss(0, 1.8)
+        spain = spain if spain > 0 else spain / 9
+        prices["ES"].append(spain)
+        prices["PT"].append(spain + split * chance.random() * (10 <= hour < 17))
+        prices["FR"].append(level * 0.8 + 14 * drift("fr", day, 4) + peaks - dip * 0.6 + chance.gauss(0, 2))
+        prices["DE-LU"].append(92 + 35 * drift("de", day, 3) + peaks * 1.3 - dip + chance.gauss(0, 3))
+    return prices
+
+
+def gas_prices(day: date) -> dict[str, float]:
+    ttf = 33 + 4 * _season(day, 20) + 5 * drift("gas", day, 30) + drift("gas-day", day, 2)
+    return {"TTF": ttf, "PVB": ttf - 0.4 + 0.9 * drift("spread", day, 12) + 0.2 * drift("spread-day", day, 1)}
+
+
+@cache
+def _month_value(terms: Terms, month: date, on: date) -> float:
+    months_off = (month.year - on.year) * 12 + month.month - on.month
+    mood = (drift("mood", on, 25) + 0.2 * drift("news", on, 1)) / (1 + months_off / 14)
+    if terms.profile == Profile.GAS:
+        return -0.4 - 0.3 * _season(month, 10) + 0.6 * mood
+    value = (_level(month) + 9 * mood) * 0.985 ** (month.year - on.year) + 0.6 * (terms.index == "PTEL-BASE")
+    return value * (0.56 - 0.24 * _season(month, 125)) if terms.profile == Profile.SOLAR else value
+
+
+def settlement_price(contract: Contract, on: date) -> float:
+    """The volume-weighted mean over its months, so that parents agree with their parts."""
+    return sum(_month_value(contract.product, month, on) * share for month, share in _shares(contract))
+
+
+@cache
+def _shares(contract: Contract) -> list[tuple[date, float]]:
+    period = contract.period
+    months = sorted({month_start(day) for day in each_day(period.first, period.last)})
+    volumes = (contract.product.volume(max(m, period.first), min(month_end(m), period.last)) for m in months)
+    return [(month, volume / contract.nominal) for month, volume in zip(months, volumes, strict=True)]

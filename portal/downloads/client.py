@@ -1,0 +1,68 @@
+"""HTTP with time-outs, a pause between requests, and bounded retries."""
+
+import time
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import httpx
+from django.conf import settings
+from django.utils.translation import gettext as _
+
+from foundation.errors import Refusal
+from tabular import limits
+
+ATTEMPTS = 4
+LONGEST_WAIT = 60
+
+
+class Unreachable(Refusal):
+    """Its message never holds the address, which may hold a token."""
+
+
+class Reply(NamedTuple):
+    status: int
+    content: bytes
+    retry_after: str = ""
+
+
+class Client:
+    def __init__(self) -> None:
+        self._http = httpx.Client(
+            timeout=settings.PORTAL_FETCH_TIMEOUT, follow_redirects=True, headers={"User-Agent": "mibel-portal"}
+        )
+
+    def close(self) -> None:
+        self._http.close()
+
+    def get(self, url: str, query: Mapping[str, str] | None = None, *, also: tuple[int, ...] = ()) -> bytes | None:
+        """The body, or None for 404. `also` are statuses whose body is wanted too."""
+        wait = settings.PORTAL_FETCH_PAUSE
+        for attempt in range(ATTEMPTS):
+            time.sleep(wait)
+            wait = settings.PORTAL_FETCH_PAUSE * 4 ** (attempt + 1)
+            try:
+                reply = self._once(url, query)
+            except (httpx.HTTPError, httpx.InvalidURL) as error:
+                trouble = type(error).__name__
+                continue
+            trouble = f"HTTP {reply.status}"
+            if reply.status == 404:
+                return None
+            if reply.status == 200 or reply.status in also:
+                return reply.content
+            if reply.status == 429 and reply.retry_after.isdecimal() and int(reply.retry_after) <= LONGEST_WAIT:
+                wait = max(wait, int(reply.retry_after))
+            elif reply.status < 500:
+                # Asking again after a plain 429 would only lengthen ENTSO-E's ban.
+                break
+        raise Unreachable(_("The download failed ({trouble}). The next fetch tries again.").format(trouble=trouble))
+
+    def _once(self, url: str, query: Mapping[str, str] | None) -> Reply:
+        content, deadline = bytearray(), time.monotonic() + 10 * settings.PORTAL_FETCH_TIMEOUT
+        with self._http.stream("GET", url, params=query) as response:
+            for block in response.iter_bytes():
+                content += block
+                limits.check_size(len(content))
+                if time.monotonic() > deadline:
+                    raise httpx.ReadTimeout("too slow")
+        return Reply(response.status_code, bytes(content), response.headers.get("Retry-After", ""))

@@ -1,0 +1,129 @@
+"""What to ask each publisher for, and what the reply must be."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from django.conf import settings
+from django.utils.translation import gettext as _
+
+from foundation import clock
+from foundation.days import DAY, day_start
+from foundation.errors import Refusal
+from indexes.queries.prices import held_curves
+from indexes.readers.entsoe_xml import AREAS
+from indexes.readers.records import GasReading, SpotReading
+from indexes.rules.catalogue import GERMAN_SPLIT
+from portal.downloads.client import Client
+from portal.importing.recognition import KINDS, Reading
+from tabular.documents import Document
+
+OMIE_DAILY_FILES_FROM = 2023
+OMIE_REVISIONS = 4
+ENTSOE_PAGE = 100
+ENTSOE_DAYS = 180
+
+
+@dataclass(frozen=True)
+class Fetched:
+    """A reply, with the kind of file, the days and the zone that were asked for."""
+
+    name: str
+    content: bytes
+    kind: str
+    first: date = date.min
+    last: date = date.max
+    zone: str = ""
+
+    def check(self, kind: str, reading: Reading) -> None:
+        if kind != self.kind:
+            raise Refusal(_("The reply is not what was asked for, but: {kind}.").format(kind=KINDS[kind]))
+        if isinstance(reading, SpotReading):
+            fits = all(self.first <= c.day <= self.last and self.zone in ("", c.zone) for c in reading.curves)
+        else:
+            fits = not isinstance(reading, GasReading) or any(
+                self.first <= q.traded <= self.last for q in reading.quotes
+            )
+        if not fits:
+            raise Refusal(_("The reply is for other days or another zone than was asked for."))
+
+
+def omie(client: Client, days: Sequence[date]) -> Iterator[Fetched]:
+    def get(name: str) -> bytes | None:
+        return client.get(settings.OMIE_URL, {"parents": "marginalpdbc", "filename": name})
+
+    for year in sorted({day.year for day in days if day.year < OMIE_DAILY_FILES_FROM}):
+        if (content := get(name := f"marginalpdbc_{year}.zip")) is not None:
+            yield Fetched(name, content, "omie-daily", date(year, 1, 1), date(year, 12, 31))
+    for day in (day for day in days if day.year >= OMIE_DAILY_FILES_FROM):
+        held = held_curves([day]).get(("ES", day))
+        known = held.standing.revision if held else 0
+        # A revision replaces the file before it, and a file can be rewritten under its name.
+        for revision in range(max(OMIE_REVISIONS, known + 1), max(known, 1) - 1, -1):
+            if (content := get(name := f"marginalpdbc_{day:%Y%m%d}.{revision}")) is not None:
+                yield Fetched(name, content, "omie-daily", day, day)
+                break
+
+
+def mibgas(client: Client, days: Sequence[date]) -> Iterator[Fetched]:
+    # The first gas days of a year were traded in the year before.
+    for year in range((days[0] - 6 * DAY).year, min(days[-1], clock.today()).year + 1):
+        name = f"MIBGAS_Data_{year}.xlsx"
+        if (content := client.get(f"{settings.MIBGAS_URL}/{name}", {"path": f"AGNO_{year}/XLS"})) is not None:
+            yield Fetched(name, content, "mibgas", date(year, 1, 1), date(year, 12, 31))
+
+
+def omip(client: Client, days: Sequence[date]) -> Iterator[Fetched]:
+    """OMIP offers only its latest trading day, so each workbook is also kept as a file."""
+    if (content := client.get(settings.OMIP_URL)) is not None:
+        folder = settings.PORTAL_DATA_DIR / "downloads"
+        folder.mkdir(exist_ok=True)
+        digest = Document("", content).sha256[:12]
+        if not any(folder.glob(f"omipdaily-*-{digest}.xlsx")):
+            (folder / f"omipdaily-{clock.today()}-{digest}.xlsx").write_bytes(content)
+        yield Fetched("omipdaily.xlsx", content, "omip")
+
+
+def entsoe(client: Client, days: Sequence[date]) -> Iterator[Fetched]:
+    for area, zone in AREAS.items():
+        first = max(days[0], GERMAN_SPLIT) if zone == "DE-LU" else days[0]
+        end = min(days[-1], GERMAN_SPLIT - DAY) if zone == "DE-AT-LU" else days[-1]
+        while first <= end:
+            last = min(first + (ENTSOE_DAYS - 1) * DAY, end)
+            yield from _entsoe_pages(client, area, first, last)
+            first = last + DAY
+
+
+def _entsoe_pages(client: Client, area: str, first: date, last: date) -> Iterator[Fetched]:
+    token = settings.ENTSOE_TOKEN
+    query = {
+        "securityToken": token,
+        "documentType": "A44",
+        "in_Domain": area,
+        "out_Domain": area,
+        "contract_MarketAgreement.type": "A01",
+        "periodStart": f"{day_start(first):%Y%m%d%H%M}",
+        "periodEnd": f"{day_start(last + DAY):%Y%m%d%H%M}",
+    }
+    # A day has at most a few series, which bounds the pages even if a server ignores the offset.
+    for offset in range(0, 5 * ENTSOE_DAYS, ENTSOE_PAGE):
+        content = client.get(settings.ENTSOE_URL, query | {"offset": str(offset)}, also=(400,))
+        if content is None or b"No matching data found" in content:
+            return
+        # An error page may quote the request.
+        content = (
+            content.replace(token.encode(), b"(token)") if b"<Publication_MarketDocument" not in content else content
+        )
+        yield Fetched(
+            f"entsoe-{AREAS[area]}-{first}-{offset}.xml", content, "entsoe", first - DAY, last + DAY, AREAS[area]
+        )
+        if content.count(b"<TimeSeries>") < ENTSOE_PAGE:
+            return
+
+
+PUBLISHERS: dict[str, Callable[[Client, Sequence[date]], Iterator[Fetched]]] = {
+    "omie": omie,
+    "mibgas": mibgas,
+    "omip": omip,
+    "entsoe": entsoe,
+}

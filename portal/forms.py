@@ -1,0 +1,188 @@
+"""Operators' forms, and those of a user's account."""
+
+import base64
+import hashlib
+from collections.abc import Iterable
+from typing import Any
+
+from django import forms
+from django.core.validators import MinValueValidator
+from django.utils.translation import gettext_lazy as _
+
+from contracts import labels as contract_labels
+from contracts.forms import ALL, product_choices
+from contracts.readers.records import PRICE
+from foundation.errors import Refusal
+from indexes import labels
+from indexes.readers.records import SpotReading
+from indexes.rules.backup import BackupMethod
+from indexes.rules.catalogue import INDEXES
+from indexes.rules.curves import ZONES
+from pagekit.formatting import show
+from pagekit.forms import DayField, NumberField, PlainForm
+from portal.importing.recognition import recognise
+from settlement.models.trades import CODE_LENGTH
+from settlement.queries.state import Gap
+from settlement.readers.trade_table import QUANTITY
+from tabular import limits
+from tabular.documents import Document
+
+_ZONES = [(zone, zone) for zone in ZONES]
+_NONE = ("", "\u2013")
+# Enough for months of quarter-hours, and small enough to ride in the form between preview and approval.
+_LARGEST_SUPPLIED = 500_000
+
+
+def _reason() -> forms.CharField:
+    return forms.CharField(label=_("Reason"), max_length=500)
+
+
+def checked_size(file: Any, most: int = limits.FILE_BYTES) -> Any:
+    if file and file.size > most:
+        raise forms.ValidationError(_("{file} is larger than {limit} kB.").format(file=file.name, limit=most // 1000))
+    return file
+
+
+class ManyFilesInput(forms.FileInput):
+    allow_multiple_selected = True
+
+
+class ManyFilesField(forms.FileField):
+    widget = ManyFilesInput
+
+    def clean(self, data: Any, initial: Any = None) -> list[Any]:
+        clean_one = super().clean
+        return [checked_size(clean_one(file, initial)) for file in data or [None]]
+
+
+class UploadForm(PlainForm):
+    files = ManyFilesField(
+        label=_("Files"), allow_empty_file=True, help_text=_("Any kind that the portal reads, or zips.")
+    )
+    zone = forms.ChoiceField(label=_("Zone, for a file that names none"), choices=[_NONE, *_ZONES], required=False)
+    create_accounts = forms.BooleanField(label=_("Create the accounts that trades name"), required=False)
+    replace = forms.BooleanField(label=_("Replace the publisher's prices and computed indexes"), required=False)
+
+
+class DayForm(PlainForm):
+    day = DayField(label=_("Day"))
+
+
+class NeededPricesForm(PlainForm):
+    def __init__(self, gaps: Iterable[Gap], *args: Any) -> None:
+        super().__init__(*args, prefix="needed")
+        self.gaps = {f"{gap.day}_{gap.subject.replace(' ', '_')}": gap for gap in gaps if not gap.is_index}
+        for name, gap in self.gaps.items():
+            self.fields[name] = NumberField(PRICE, label=f"{gap.subject}, {show(gap.day)} (€/MWh)", required=False)
+
+    def rows(self) -> list[list[Any]]:
+        given = ((self.gaps[name], price) for name, price in self.cleaned_data.items() if price is not None)
+        return [[gap.day, gap.subject, price] for gap, price in given]
+
+
+class OnePriceForm(PlainForm):
+    day = DayField(label=_("Trading day"))
+    contract = forms.CharField(label=_("Contract"), max_length=40)
+    price = NumberField(PRICE, label=_("Price (€/MWh)"))
+
+    def rows(self) -> list[list[Any]]:
+        return [list(self.cleaned_data.values())]
+
+
+class PreviewedForm(PlainForm):
+    """Carries a digest of what was previewed, so that only that can be approved."""
+
+    previewed = forms.CharField(widget=forms.HiddenInput, required=False)
+
+    def remember(self, **hidden: str) -> None:
+        self.data = self.data.copy()  # type: ignore[attr-defined]
+        for name, value in hidden.items():
+            self.data[self.add_prefix(name)] = value  # type: ignore[index]
+
+    def was_previewed(self, result: object) -> bool:
+        digest = hashlib.sha256(repr((self.cleaned_data["day"], result)).encode()).hexdigest()
+        self.remember(previewed=digest)
+        return bool(self.cleaned_data["previewed"] == digest)
+
+
+class FillingForm(PreviewedForm):
+    day = DayField(label=_("Day"))
+    zones = forms.MultipleChoiceField(label=_("Zones"), choices=_ZONES, widget=forms.CheckboxSelectMultiple)
+    method = forms.ChoiceField(
+        label=_("Method"), choices=[pair for pair in labels.BACKUP_METHODS.items() if pair[0] != BackupMethod.MODEL]
+    )
+    other_zone = forms.ChoiceField(label=_("The other market"), choices=[_NONE, *_ZONES], required=False)
+    file = forms.FileField(label=_("Intraday or a third party's prices, as a spot table"), required=False)
+    reason = _reason()
+    kept_name = forms.CharField(widget=forms.HiddenInput, required=False, max_length=255)
+    kept_content = forms.CharField(widget=forms.HiddenInput, required=False)
+
+    def clean(self) -> None:
+        """Reads the supplied prices, and keeps their file for the next round."""
+        values = self.cleaned_data
+        values.update(supplied=[], document=None)
+        if values.get("method") == BackupMethod.OTHER_MARKET and not values.get("other_zone"):
+            self.add_error("other_zone", forms.Field.default_error_messages["required"])
+        if values.get("method") not in (BackupMethod.INTRADAY, BackupMethod.THIRD_PARTY):
+            return
+        if file := checked_size(values.get("file"), _LARGEST_SUPPLIED):
+            self.remember(kept_name=file.name, kept_content=base64.b64encode(file.read()).decode())
+        try:
+            name, content = (self.data.get(self.add_prefix(key), "") for key in ("kept_name", "kept_content"))
+            document = Document(name, base64.b64decode(content))
+            _kind, reading = recognise(document)
+        except (Refusal, ValueError) as error:
+            self.add_error("file", str(error))
+        else:
+            values.update(supplied=reading.curves if isinstance(reading, SpotReading) else [], document=document)
+
+
+class ModelValueForm(PreviewedForm):
+    day = DayField(label=_("Day"))
+    index = forms.ChoiceField(label=_("Index"), choices=[(code, code) for code in INDEXES])
+    value = NumberField(PRICE, label=_("Value (€/MWh)"))
+    reason = _reason()
+
+
+class AbsenceForm(PlainForm):
+    day = DayField(label=_("MIBGAS trading day"))
+    reason = _reason()
+
+
+class TradeForm(PlainForm):
+    """The fields stand in the order of the trade table."""
+
+    trade_id = forms.CharField(label=_("Trade id"), max_length=CODE_LENGTH)
+    trade_date = DayField(label=_("Trade date"))
+    contract = forms.CharField(label=_("Contract"), max_length=40)
+    buyer = forms.CharField(label=_("Buyer's account"), required=False, help_text=_("Empty for the clearing house."))
+    seller = forms.CharField(label=_("Seller's account"), required=False)
+    quantity = NumberField(QUANTITY, label=_("Quantity"))
+    price = NumberField(PRICE, label=_("Price (€/MWh)"))
+
+
+class CancellationForm(PlainForm):
+    trade_id = forms.CharField(label=_("Trade id"), max_length=CODE_LENGTH)
+    reason = forms.CharField(label=_("Reason"), max_length=500, help_text=_("Both sides read it, so name neither."))
+
+
+class LimitForm(PlainForm):
+    day = DayField(label=_("Trading day"))
+    product = forms.ChoiceField(label=_("Product"), choices=product_choices)
+    tenor = forms.ChoiceField(label=_("Tenor"), choices=[ALL, *contract_labels.TENORS.items()], required=False)
+    move = NumberField(
+        PRICE, label=_("Largest move (€/MWh)"), validators=[MinValueValidator(1, _("Give more than zero."))]
+    )
+    reason = _reason()
+
+
+class TokenForm(PlainForm):
+    name = forms.CharField(label=_("What the token is for"), max_length=80)
+
+
+class CodeForm(PlainForm):
+    code = forms.CharField(
+        label=_("The code from your authenticator app"),
+        max_length=8,
+        widget=forms.TextInput({"autocomplete": "one-time-code", "inputmode": "numeric", "autofocus": True}),
+    )

@@ -1,0 +1,21 @@
+from typing import Any
+
+from django.core.management.base import CommandParser
+
+from portal.management.base import PortalCommand
+from portal.users import add_user
+
+
+class Command(PortalCommand):
+    help = "Adds an operator or a member's user, and prints a generated password."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("name")
+        role = parser.add_mutually_exclusive_group(required=True)
+        role.add_argument("--operator", action="store_true")
+        role.add_argument("--member", metavar="CODE")
+        parser.add_argument("--email", default="", help="for alerts and password resets")
+
+    def handle(self, **given: Any) -> None:
+        password = add_user(given["name"], member=given["member"], email=given["email"], actor=self.actor)
+        self.stdout.write(f"Added {given['name']}. Password: {password}")

@@ -1,0 +1,23 @@
+from datetime import date
+
+from celery import shared_task
+
+from foundation import clock
+from foundation.broker import RETRY_ON_LOST_DATABASE
+from portal import cycle, jobs
+
+
+@shared_task(name="portal.tick")
+def tick() -> None:
+    """Beat's entry: works out the business day, which every other task takes as an argument."""
+    daily_cycle.delay(cycle.business_day(clock.now()).isoformat())
+
+
+@shared_task(name="portal.cycle", **RETRY_ON_LOST_DATABASE)
+def daily_cycle(day: str) -> None:
+    cycle.run_cycle(date.fromisoformat(day))
+
+
+@shared_task(name="portal.job", **RETRY_ON_LOST_DATABASE)
+def run_job(job_id: int) -> None:
+    jobs.run(job_id)

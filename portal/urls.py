@@ -1,0 +1,70 @@
+from django.contrib import admin
+from django.contrib.auth.views import LogoutView
+from django.urls import include, path
+from django.views.decorators.cache import cache_page
+from django.views.generic import RedirectView
+from drf_spectacular.views import SpectacularJSONAPIView
+
+import indexes.urls
+from contracts import api as contracts_api
+from indexes import api as indexes_api
+from portal.models import Job
+from portal.views import account, dashboard, site
+from portal.views.operations import backup, entries, jobs, overview
+from settlement import api as settlement_api
+
+admin.autodiscover()
+
+_api = [
+    path("", RedirectView.as_view(pattern_name="api-docs")),
+    path("docs/", site.api_docs, name="api-docs"),
+    path("schema/", cache_page(3600, cache="pages")(SpectacularJSONAPIView.as_view()), name="api-schema"),
+    path("products/", contracts_api.Products.as_view()),
+    path("contracts/", contracts_api.Contracts.as_view()),
+    path("settlement-prices/", contracts_api.SettlementPrices.as_view()),
+    path("notices/", contracts_api.Notices.as_view()),
+    path("indexes/", indexes_api.Indexes.as_view()),
+    path("spot-prices/", indexes_api.SpotPrices.as_view()),
+    path("trades/", settlement_api.Trades.as_view()),
+    path("positions/", settlement_api.Positions.as_view()),
+    path("ledger/", settlement_api.Ledger.as_view()),
+    path("payments/", settlement_api.Payments.as_view()),
+]
+_account = [
+    path("", account.account, name="account"),
+    path("home/", site.home, name="home"),
+    path("sign-in/", account.SignIn.as_view(), name="login"),
+    path("sign-out/", LogoutView.as_view(), name="logout"),
+    path("second-factor/", account.second_factor, name="second-factor"),
+    path("password/", account.ChangePassword.as_view(), name="password_change"),
+    path("reset/", account.ResetPassword.as_view(), name="password_reset"),
+    path("reset/<uidb64>/<token>/", account.ChooseNewPassword.as_view(), name="password_reset_confirm"),
+    path("tokens/<int:pk>/revoke/", account.revoke_token, name="revoke-token"),
+]
+_operations = [
+    path("", overview.overview, name="operations"),
+    path("corrections/", overview.corrections, name="corrections"),
+    path("choices/<slug:code>/<day:day>/", overview.decide, name="decide"),
+    path("upload/", jobs.upload, name="upload"),
+    path("settle/", jobs.start, {"kind": Job.Kind.SETTLE}, name="start-settle"),
+    path("fetch/", jobs.start, {"kind": Job.Kind.FETCH}, name="start-fetch"),
+    path("jobs/<int:pk>/", jobs.job_page, name="job"),
+    path("prices/", entries.prices, name="needed-prices"),
+    path("trades/", entries.trades, name="operator-trades"),
+    path("limit/", entries.limit, name="limit"),
+    path("backup/", backup.backup, name="backup"),
+]
+urlpatterns = [
+    path("", dashboard.dashboard, name="dashboard"),
+    path("", include("contracts.urls")),
+    path("", include(indexes.urls)),
+    path("member/", include("settlement.urls")),
+    path("api/v1/", include(_api)),
+    path("account/", include(_account)),
+    path("operations/", include(_operations)),
+    path("downloads/", site.downloads, name="downloads"),
+    path("language/", site.switch_language, name="language"),
+    path("healthz", site.health, name="health"),
+    path("admin/", admin.site.urls),
+]
+handler500 = site.server_error

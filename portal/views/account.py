@@ -1,0 +1,140 @@
+"""Signing in, passwords, the second factor and API tokens."""
+
+import base64
+from typing import Any
+
+from django.contrib import messages
+from django.contrib.auth import views as auth
+from django.contrib.auth.decorators import login_required
+from django.db import transaction
+from django.http import HttpRequest, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse, reverse_lazy
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_POST
+from django_otp import login as accept_device
+from django_otp.plugins.otp_totp.models import TOTPDevice
+
+from foundation.operations import audit
+from pagekit.blocks import Block, Custom, FormBlock, Message, Text
+from pagekit.pages import page
+from pagekit.throttle import client_address, is_over
+from portal.authentication import make_token
+from portal.forms import CodeForm, TokenForm
+from portal.views.site import safe_next
+
+RESET_MAILS_AN_HOUR = 5
+
+
+class AsPage:
+    """Shows one of Django's own forms as one of our pages."""
+
+    request: HttpRequest
+    heading: Text
+    done: Text = ""
+    actions: tuple[tuple[Any, Text], ...] = ()
+
+    def render_to_response(self, context: dict[str, Any], **kwargs: Any) -> Any:
+        block: Block
+        if form := context.get("form"):
+            form.label_suffix = ""
+            block = FormBlock(form, [("submit", self.heading)])
+        else:
+            block = Message(_("This link is used up or too old. Ask for a new one."), warning=True)
+        return page(self.request, self.heading, block, actions=self.actions)
+
+    def form_valid(self, form: Any) -> Any:
+        if self.done:
+            messages.success(self.request, self.done)
+        return super().form_valid(form)  # type: ignore[misc]
+
+
+class SignIn(AsPage, auth.LoginView):
+    heading = gettext_lazy("Sign in")
+    actions = ((reverse_lazy("password_reset"), gettext_lazy("Forgotten your password?")),)
+
+
+class ChangePassword(AsPage, auth.PasswordChangeView):
+    heading, done = gettext_lazy("Change password"), gettext_lazy("Your password is changed.")
+    success_url = reverse_lazy("account")
+
+
+class ResetPassword(AsPage, auth.PasswordResetView):
+    heading = gettext_lazy("Reset password")
+    done = gettext_lazy("If that address belongs to a user, a link is on its way.")
+    success_url = reverse_lazy("login")
+    subject_template_name, email_template_name = "mail/reset-subject.txt", "mail/reset.txt"
+
+    def form_valid(self, form: Any) -> Any:
+        if is_over(f"reset:{client_address(self.request)}", RESET_MAILS_AN_HOUR, 3600):
+            return render(self.request, "429.html", status=429)
+        return super().form_valid(form)
+
+
+class ChooseNewPassword(AsPage, auth.PasswordResetConfirmView):
+    heading, done = ChangePassword.heading, ChangePassword.done
+    success_url = reverse_lazy("login")
+
+
+@login_required
+@never_cache
+def account(request: HttpRequest) -> HttpResponseBase:
+    user: Any = request.user
+    form, secret = TokenForm(request.POST or None), None
+    if form.is_valid():
+        secret = make_token(user, form.cleaned_data["name"])
+        audit(user.get_username(), "make-token", form.cleaned_data["name"])
+        form = TokenForm()
+    return page(
+        request,
+        user.get_username(),
+        Message(_("Copy this token now. It is not stored, and cannot be shown again."), [secret]) if secret else None,
+        Custom("blocks/tokens.html", {"tokens": user.api_tokens.order_by("pk")}, title=_("API tokens"), half=True),
+        FormBlock(form, [("make", _("Make a token"))], title=_("New token"), half=True),
+        actions=[(reverse("password_change"), _("Change password")), (reverse("api-docs"), "API")],
+    )
+
+
+@login_required
+@require_POST
+def revoke_token(request: HttpRequest, pk: int) -> HttpResponseBase:
+    token = get_object_or_404(request.user.api_tokens, pk=pk)  # type: ignore[union-attr]
+    token.delete()
+    audit(request.user.get_username(), "revoke-token", token.name)
+    messages.success(request, _("The token is revoked."))
+    return redirect("account")
+
+
+@login_required
+@never_cache
+@transaction.atomic
+def second_factor(request: HttpRequest) -> HttpResponseBase:
+    """Asks an operator for a code; the first time, shows the key to set an app up with."""
+    if not request.user.is_staff:
+        return redirect("home")
+    devices = TOTPDevice.objects.select_for_update()
+    device, _is_new = devices.get_or_create(user=request.user, defaults={"name": "app", "confirmed": False})
+    form = CodeForm(request.POST or None)
+    if form.is_valid():
+        if device.verify_token(form.cleaned_data["code"].replace(" ", "")):
+            device.confirmed = True
+            device.save()
+            accept_device(request, device)
+            request.session.cycle_key()
+            audit(request.user.get_username(), "sign-in", client_address(request))
+            return redirect(safe_next(request, reverse("operations")))
+        form.add_error("code", _("That code is wrong or used. Wait a moment, then try the next."))
+    setup = None if device.confirmed else _setup(device)
+    return page(request, _("Second factor"), setup, FormBlock(form, [("verify", _("Continue"))], half=bool(setup)))
+
+
+def _setup(device: TOTPDevice) -> Custom:
+    import segno
+
+    values = {
+        "image": segno.make(device.config_url).svg_data_uri(scale=4, light="#fff"),
+        "key": base64.b32encode(device.bin_key).decode(),
+    }
+    return Custom("blocks/second-factor.html", values, title=_("Set up your authenticator app"), half=True)

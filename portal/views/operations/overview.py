@@ -1,0 +1,205 @@
+"""The state of each recent day, with the action that it needs beside it."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date
+from functools import partial
+from itertools import islice
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponseBase
+from django.middleware.csrf import get_token
+from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
+
+from contracts.tables import CONTRACT, DATE, PRICE
+from foundation import broker, clock
+from foundation.days import DAY
+from indexes.operations.publishing import decide_challenge
+from indexes.queries.prices import current_curves
+from indexes.queries.publications import index_row, open_challenges, shown
+from indexes.rules.catalogue import INDEXES
+from indexes.tables import INDEX, VALUE, method_badge
+from pagekit.blocks import Block, Fact, Facts, Message, Text
+from pagekit.forms import RangeFilter
+from pagekit.pages import page
+from pagekit.tables import Column, Row, Table, number
+from portal import status
+from portal.models import Job
+from portal.views.operations import for_operators
+from settlement import tables
+from settlement.queries.pending import correction_gaps, has_late_inputs, next_day_gaps, pending_corrections
+from settlement.queries.state import Gap, settled_through
+
+MOST_PREVIEWED = 50_000
+
+
+class _Days(RangeFilter):
+    longest = 92
+
+
+def button(request: HttpRequest, url: str, label: Text, name: str = "", value: object = "") -> SafeString:
+    return format_html(
+        '<form class="inline" method="post" action="{}"><input type="hidden" name="csrfmiddlewaretoken" value="{}">'
+        '<button class="small" name="{}" value="{}">{}</button></form>',
+        *(url, get_token(request), name or "go", value, label),
+    )
+
+
+def _link(url: str, label: Text) -> SafeString:
+    return format_html('<a href="{}">{}</a>', url, label)
+
+
+@for_operators
+def overview(request: HttpRequest) -> HttpResponseBase:
+    form = _Days(request, last=clock.today() + DAY, days=15)
+    is_stale = has_late_inputs()
+    gaps = [gap for gap in (correction_gaps() if is_stale else []) + next_day_gaps() if gap.day <= clock.today()]
+    states = {"settled": _("Settled"), "blocked": _("Blocked"), "waiting": _("Not settled")}
+    columns = [
+        DATE,
+        Column("arrived", _("Spot and gas prices")),
+        Column("incomplete", _("Incomplete")),
+        number("published", _("Indexes"), badge=lambda row: method_badge(row["method"])),
+        number("due", _("Out of")),
+        number("prices", _("Settlement prices")),
+        number("trades", _("Trades")),
+        Column("state", _("State"), words=states),
+        tables.AMOUNT.named("rounding_eur", _("Rounding of payments")),
+        Column("action", _("Action"), draw=partial(_day_action, request)),
+    ]
+    stale = _("Inputs of settled days have changed. The next settlement books the differences.")
+    return page(
+        request,
+        _("Operations"),
+        *_health(),
+        Message(stale, url=reverse("corrections"), link=_("Preview")) if is_stale else None,
+        _blockers(gaps) if gaps else None,
+        _challenges(request),
+        Table("days", columns, status.day_rows(*form.days(), gaps), "", title=_("Recent days")),
+        _jobs(),
+        filters=form,
+    )
+
+
+def _health() -> Iterator[Block]:
+    workers = _("None: jobs run in the web server")
+    if broker.has_workers():
+        try:
+            workers = ", ".join(broker.workers())
+        except broker.BrokerDown as down:
+            workers = ""
+            yield Message(down.message, warning=True)
+        else:
+            if not workers:
+                yield Message(_("No worker answers. Jobs wait until one is started."), warning=True)
+    if overdue := list(status.overdue_work()):
+        yield Message(_("Overdue work"), overdue, warning=True)
+    incomplete = current_curves().filter(complete=False).count()
+    facts = [
+        Fact(_("Settled through"), settled_through()),
+        Fact(_("Incomplete days of prices"), incomplete, url=reverse("backup")),
+    ]
+    yield Facts([*facts, Fact(_("Workers"), workers or None)], half=True)
+
+
+def _day_action(request: HttpRequest, row: Row) -> SafeString:
+    day = row["date"]
+    if row["incomplete"]:
+        zones = "".join(f"&zones={zone}" for zone in row["incomplete"].split())
+        return _link(f"{reverse('backup')}?day={day}{zones}", _("Backup values"))
+    if row["state"] == "blocked":
+        return _link("#blockers", _("See what is missing"))
+    if "ES" not in row["arrived"].split():
+        return button(request, reverse("start-fetch"), _("Download"), "day", day)
+    if row["state"] == "waiting" and day <= clock.today():
+        return button(request, reverse("start-settle"), _("Settle through this day"), "day", day)
+    return SafeString()
+
+
+def _blockers(gaps: list[Gap]) -> Table:
+    def action(row: Row) -> SafeString:
+        if not row["is_index"]:
+            return _link(reverse("needed-prices"), _("Enter prices"))
+        zones = "".join(f"&zones={zone}" for zone in INDEXES[row["subject"]].zones_on(row["day"]))
+        backup = _link(f"{reverse('backup')}?day={row['day']}&index={row['subject']}{zones}", _("Backup values"))
+        return format_html("{} · {}", _link(reverse("upload"), _("Upload")), backup)
+
+    kind = Column("is_index", _("Missing"), words={True: _("Index"), False: _("Settlement price")})
+    columns = [DATE.named("day"), kind, Column("subject", _("Subject")), Column("action", _("Action"), draw=action)]
+    return Table("blockers", columns, list(map(vars, gaps)), "", page_size=10, title=_("What blocks settlement"))
+
+
+def _challenges(request: HttpRequest) -> Table | None:
+    def choose(row: Row) -> SafeString:
+        url = reverse("decide", args=[row["index"], row["date"]])
+        return button(request, url, _("Replace"), "accept") + button(request, url, _("Keep"), "keep")
+
+    rows = [
+        index_row((p.index, p.day, p.value, p.revision, p.method, p.pk)) | {"computed": shown(p.index, challenge.value)}
+        for challenge in open_challenges()
+        for p in [challenge.publication]
+    ]
+    columns = [
+        DATE,
+        INDEX,
+        VALUE,
+        PRICE.named("computed", _("From the prices")),
+        Column("action", _("Action"), draw=choose),
+    ]
+    note = _("Prices have arrived for these imported or backup values. Each stands until you replace it.")
+    return Table("choices", columns, rows, "", title=_("Your choice is needed"), note=note) if rows else None
+
+
+def _jobs() -> Table:
+    columns = [
+        Column("kind", _("Job"), words=dict(Job.Kind.choices), link=lambda row: reverse("job", args=[row["id"]])),
+        Column("state", _("State"), words=dict(Job.State.choices)),
+        Column("actor", _("By")),
+        Column("created_at", _("When")),
+    ]
+    jobs = Job.objects.order_by("-pk").values("id", "kind", "state", "actor", "created_at")
+    return Table("jobs", columns, jobs, _("No job has been started from these pages."), page_size=8, title=_("Jobs"))
+
+
+@for_operators
+@require_POST
+def decide(request: HttpRequest, code: str, day: date) -> HttpResponseBase:
+    decide_challenge(code, day, accept="accept" in request.POST, actor=request.user.get_username())
+    messages.success(request, _("Saved."))
+    return redirect("operations")
+
+
+@for_operators
+def corrections(request: HttpRequest) -> HttpResponseBase:
+    title = _("Corrections")
+    if gaps := correction_gaps():
+        return page(request, title, _blockers(gaps))
+    rows = list(islice(pending_corrections(), MOST_PREVIEWED + 1))
+    net: dict[str, Any] = defaultdict(int)
+    for row in rows:
+        net[row["account"]] += row["amount_eur"]
+    sums = [{"account": account, "amount_eur": amount} for account, amount in sorted(net.items())]
+    is_whole = len(rows) <= MOST_PREVIEWED
+    nothing = _("Nothing would change. Revised prices, late trades and cancellations show here before they are booked.")
+    book = button(request, reverse("start-settle"), _("Book the corrections"), "day", settled_through())
+    return page(
+        request,
+        title,
+        None if is_whole else Message(_("Only the first lines show here; settle --dry-run lists all."), warning=True),
+        Message(book) if has_late_inputs() else None,
+        Table("net", [tables.ACCOUNT, tables.AMOUNT], sums, "", title=_("Net effect")) if rows and is_whole else None,
+        Table(
+            "lines",
+            [DATE, tables.ACCOUNT, CONTRACT, tables.KIND, tables.AMOUNT, tables.CAUSE],
+            rows,
+            nothing,
+            title=_("Lines"),
+        ),
+        intro=_("A preview. Payments already issued stay as they are; the differences go into the next ones."),
+    )

@@ -1,0 +1,59 @@
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest
+
+from pagekit.admin import AuditedAdmin, HistoryAdmin
+from settlement.models import Account, Member, Membership, Payment, Trade
+
+
+class MembershipInline(admin.TabularInline):  # type: ignore[type-arg]
+    model = Membership
+    extra = 1
+
+
+@admin.register(Member)
+class MemberAdmin(AuditedAdmin):
+    list_display = ("code", "name")
+    search_fields = ("code", "name")
+    inlines = (MembershipInline,)
+
+
+@admin.register(Account)
+class AccountAdmin(AuditedAdmin):
+    """An account can move to another member. Its code is on the ledger, so that stays."""
+
+    list_display = ("code", "member")
+    search_fields = ("code", "member__name")
+
+    def get_queryset(self, request: HttpRequest) -> Any:
+        return super().get_queryset(request).exclude(member=None)
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
+        return ("code",) if obj else ()
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+
+@admin.register(Trade)
+class TradeAdmin(HistoryAdmin):
+    list_display = (
+        "trade_id",
+        "trade_date",
+        "contract",
+        "buyer",
+        "seller",
+        "quantity",
+        "price",
+        "mode",
+        "source",
+        "line",
+    )
+    search_fields = ("=trade_id", "contract__name")
+
+
+@admin.register(Payment)
+class PaymentAdmin(HistoryAdmin):
+    list_display = ("value_date", "account", "amount", "exact")
+    search_fields = ("=account__code",)

@@ -1,0 +1,186 @@
+"""The API's private routes: a member's own trades, positions, ledger and payments."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+from django.db.models import Q
+from drf_spectacular.utils import extend_schema
+from rest_framework import exceptions, permissions, serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from contracts.api import ProductCode
+from foundation.exact import LARGEST_PRICE, LARGEST_QUANTITY, PRICE_PLACES, to_units
+from pagekit.api_lists import Day, Fields, Filters, RangeQuery, RowList, decimal
+from settlement.access import accounts_of
+from settlement.models.trades import CODE_LENGTH
+from settlement.operations.trades import register_trade
+from settlement.queries.ledger import LineRows, line_values, narrowed, visible_lines
+from settlement.queries.payments import issued_payments, payment_row
+from settlement.queries.positions import books, position_rows, require_settled
+from settlement.queries.state import Accounts, settled_through
+from settlement.queries.trades import trade_rows, trade_sides
+from settlement.rules.day import KIND_NAMES
+
+
+class MemberList(RowList):
+    permission_classes = (permissions.IsAuthenticated,)
+
+    @cached_property
+    def own(self) -> Accounts:
+        accounts = accounts_of(self.request.user)
+        if accounts is None:
+            raise exceptions.PermissionDenied("This user belongs to no member.")
+        return accounts
+
+    def reader(self) -> Any:
+        return self.own
+
+    def accounts(self, filters: Filters) -> Accounts:
+        asked = filters.get("account", "").upper()
+        chosen = {pk: code for pk, code in self.own.items() if asked in ("", code.upper())}
+        if asked and not chosen:
+            raise exceptions.NotFound("You have no such account.")
+        return chosen
+
+
+class AccountQuery(Fields):
+    account = serializers.CharField(required=False, max_length=CODE_LENGTH)
+
+
+class PaymentQuery(AccountQuery, RangeQuery):
+    pass
+
+
+class TradeQuery(PaymentQuery):
+    product = ProductCode(required=False)
+
+
+class TradeRow(Fields):
+    trade_id = serializers.CharField()
+    trade_date = Day()
+    account = serializers.CharField()
+    side = serializers.CharField(help_text="buy or sell")
+    contract = serializers.CharField()
+    quantity = serializers.IntegerField()
+    price = decimal()
+    mode = serializers.CharField()
+    cancelled = serializers.CharField(help_text="The reason; empty unless the trade was cancelled.")
+
+
+class NewTrade(Fields):
+    trade_id = serializers.CharField(max_length=CODE_LENGTH)
+    trade_date = Day()
+    contract = serializers.CharField(max_length=40)
+    buyer = serializers.CharField(max_length=CODE_LENGTH, allow_blank=True, default="")
+    seller = serializers.CharField(max_length=CODE_LENGTH, allow_blank=True, default="")
+    quantity = serializers.IntegerField(min_value=1, max_value=LARGEST_QUANTITY)
+    price = serializers.DecimalField(8, PRICE_PLACES, min_value=-LARGEST_PRICE, max_value=LARGEST_PRICE)
+    mode = serializers.ChoiceField(["bilateral", "continuous", "auction"], default="bilateral")
+
+
+class Trades(MemberList):
+    serializer_class, query_class = TradeRow, TradeQuery
+
+    def source(self, filters: Filters) -> Any:
+        product = Q(contract__product=filters["product"]) if "product" in filters else None
+        return trade_sides(self.accounts(filters), filters["from"], filters["to"], product)
+
+    def rows(self, chosen: Sequence[Any]) -> Iterable[Any]:
+        return trade_rows(chosen)
+
+    @extend_schema(parameters=[TradeQuery])
+    def get(self, request: Request) -> Any:
+        """Your accounts' sides of their trades, newest first."""
+        return super().get(request)
+
+    @extend_schema(request=NewTrade, responses={200: NewTrade, 201: NewTrade})
+    def post(self, request: Request) -> Response:
+        """Operators only: register a trade. Sending the same trade again changes nothing, and answers 200."""
+        if not request.user.is_staff:
+            raise exceptions.PermissionDenied
+        trade = NewTrade(data=request.data)
+        trade.is_valid(raise_exception=True)
+        values = trade.validated_data | {"price": to_units(trade.validated_data["price"], PRICE_PLACES)}
+        is_new = register_trade([values[name] for name in trade.fields], request.user.get_username())
+        return Response(trade.data, status=201 if is_new else 200)
+
+
+class PositionQuery(AccountQuery):
+    on = Day(required=False, help_text="Default: the last settled day.")
+
+
+class PositionRow(Fields):
+    account = serializers.CharField()
+    contract = serializers.CharField()
+    quantity = serializers.IntegerField()
+    cost = decimal(help_text="The sum of quantity times price.")
+
+
+@extend_schema(parameters=[PositionQuery])
+class Positions(MemberList):
+    """Open positions at the close of a settled day."""
+
+    serializer_class, query_class = PositionRow, PositionQuery
+
+    def source(self, filters: Filters) -> Any:
+        accounts, day = self.accounts(filters), filters.get("on") or settled_through()
+        if day is None:
+            return []
+        require_settled(day)
+        return list(position_rows(books(accounts, day)))
+
+
+class LedgerQuery(TradeQuery):
+    kind = serializers.ChoiceField(list(KIND_NAMES.values()), required=False)
+
+
+class LedgerRow(Fields):
+    date = Day()
+    account = serializers.CharField()
+    product = serializers.CharField()
+    contract = serializers.CharField()
+    kind = serializers.CharField()
+    amount_eur = decimal(help_text="Positive if paid to the account.")
+    quantity = serializers.IntegerField()
+    price = decimal(allow_null=True)
+    line = serializers.IntegerField()
+    cause = serializers.CharField(help_text="Empty unless the line is a correction.")
+    index_method = serializers.CharField()
+
+
+@extend_schema(parameters=[LedgerQuery])
+class Ledger(MemberList):
+    """Ledger lines of settled days, by account and day."""
+
+    serializer_class, query_class = LedgerRow, LedgerQuery
+
+    def source(self, filters: Filters) -> Any:
+        lines = visible_lines(self.accounts(filters), filters["from"], filters["to"])
+        lines = narrowed(lines, filters.get("product", ""), filters.get("kind", ""))
+        return line_values(lines.order_by("account_id", "day", "pk"))
+
+    def rows(self, chosen: Sequence[Any]) -> Iterable[Any]:
+        return LineRows(self.own)(chosen)
+
+
+class PaymentRow(Fields):
+    value_date = Day()
+    account = serializers.CharField()
+    amount_eur = decimal()
+    exact_eur = decimal()
+    rounding_eur = decimal()
+
+
+@extend_schema(parameters=[PaymentQuery])
+class Payments(MemberList):
+    """Issued payments, by value date."""
+
+    serializer_class, query_class = PaymentRow, PaymentQuery
+
+    def source(self, filters: Filters) -> Any:
+        return issued_payments(self.accounts(filters), filters["from"], filters["to"])
+
+    def rows(self, chosen: Sequence[Any]) -> Iterable[Any]:
+        return map(payment_row, chosen)

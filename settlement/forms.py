@@ -1,0 +1,91 @@
+"""The filters and forms of members' pages."""
+
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.core.validators import MinValueValidator
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from contracts.forms import ALL, product_field
+from foundation.days import month_end
+from foundation.exact import AMOUNT_PLACES
+from pagekit.forms import DayField, FilterForm, NumberField, PlainForm, RangeFilter
+from settlement import labels
+from settlement.access import Scope
+from settlement.models import Member
+from settlement.queries.state import Accounts
+from tabular.dates import parse_date
+from tabular.numbers import Number
+from tabular.text import BadCell
+
+
+class AccountFilter(FilterForm):
+    """Offers only the scope's own accounts."""
+
+    def __init__(self, request: HttpRequest, scope: Scope, **defaults: Any) -> None:
+        super().__init__(request, **defaults, member=scope.member)
+        self.scope = scope
+        codes = [(code, code) for code in scope.accounts.values()]
+        self.fields["account"] = forms.ChoiceField(label=_("Account"), choices=[ALL, *codes], required=False)
+        if scope.is_operator:
+            members = Member.objects.values_list("code", "name")
+            self.fields["member"] = forms.ChoiceField(label=_("Member"), choices=members, required=False)
+        self.order_fields(["member", "account", "from", "to"])
+
+    def accounts(self) -> Accounts:
+        chosen = self.values()["account"]
+        return {pk: code for pk, code in self.scope.accounts.items() if chosen in ("", code)}
+
+
+class AccountDayFilter(AccountFilter):
+    on = DayField(label=_("At the close of"))
+
+
+class AccountRangeFilter(AccountFilter, RangeFilter):
+    pass
+
+
+class TradeFilter(AccountRangeFilter):
+    product = product_field()
+
+
+class LedgerFilter(TradeFilter):
+    kind = forms.ChoiceField(label=_("Kind"), choices=[ALL, *labels.KINDS.items()])
+    show = forms.ChoiceField(label=_("Show"), choices=[("", _("Lines")), ("totals", _("Daily totals"))])
+
+
+class StatementFilter(AccountFilter):
+    month = forms.CharField(
+        label=_("Month"), max_length=7, widget=forms.TextInput({"type": "month", "placeholder": "2026-01"})
+    )
+    on = DayField(label=_("Or one day"))
+
+    def clean_month(self) -> date:
+        month = self.cleaned_data["month"]
+        try:
+            return parse_date(f"01/{month}" if "/" in month else f"{month}-01")
+        except BadCell:
+            raise forms.ValidationError(_("Write the month like 2026-01.")) from None
+
+    def days(self) -> tuple[date, date]:
+        day, month = self.values()["on"], self.values()["month"]
+        return (day, day) if day else (month, month_end(month))
+
+
+class ReconciliationForm(PlainForm):
+    file = forms.FileField(
+        label=_("File"),
+        help_text=_(
+            "CSV or XLSX with date, account and amount_eur, and optionally product, contract and kind. "
+            "Head the first column value_date to compare with payments instead of the ledger."
+        ),
+    )
+    tolerance = NumberField(
+        Number(scale=AMOUNT_PLACES, largest=10**9, decimals=AMOUNT_PLACES),
+        label=_("Tolerance (€)"),
+        required=False,
+        validators=[MinValueValidator(0)],
+        help_text=_("Empty for half a cent."),
+    )

@@ -1,0 +1,22 @@
+"""The words for the rules' codes."""
+
+from django.utils.translation import gettext_lazy as _
+
+KINDS = {"mark-to-market": _("Mark to market"), "delivery": _("Delivery")}
+SIDES = {"buy": _("Buy"), "sell": _("Sell")}
+STATUSES = {
+    "differs": _("Differs"),
+    "only-reported": _("Only in the file"),
+    "only-portal": _("Only in the portal"),
+    "matches": _("Matches"),
+}
+SECTIONS = {
+    "opening-position": _("Opening positions"),
+    "trade": _("Trades"),
+    "cascade": _("Cascades"),
+    **KINDS,
+    "correction": _("Corrections"),
+    "earlier-correction": _("Corrections of earlier days, booked in this period"),
+    "payment": _("Payments"),
+    "closing-position": _("Closing positions"),
+}

@@ -1,0 +1,90 @@
+"""The columns of members' tables."""
+
+from dataclasses import replace
+
+from django.utils.translation import gettext_lazy as _
+
+from contracts.labels import MODES
+from contracts.tables import CONTRACT, DATE, PRICE, PRODUCT
+from indexes.tables import INDEX, method_badge
+from pagekit.tables import Column, Row, number
+from settlement import labels
+
+
+def line_url(row: Row) -> str:
+    return f"/member/ledger/{row['line']}/"
+
+
+def payment_url(row: Row) -> str | None:
+    return row["payment"] and f"/member/payments/{row['payment']}/"
+
+
+ACCOUNT = Column("account", _("Account"))
+QUANTITY = number("quantity", _("Quantity"))
+KIND = Column("kind", _("Kind"), words=labels.KINDS)
+AMOUNT = number("amount_eur", _("Amount"), "€")
+LINE_AMOUNT = replace(AMOUNT, link=line_url)
+LINE_PRICE = replace(PRICE, label=_("Price or index"), badge=lambda row: method_badge(row["index_method"]))
+CAUSE = Column("cause", _("Correction"), wraps=True)
+MEAN_PRICE = PRICE.named("price", _("Carried at"))
+VALUE_DATE = Column("value_date", _("Value date"))
+PAYMENT_AMOUNT = replace(AMOUNT, link=payment_url)
+
+LEDGER = (
+    DATE,
+    ACCOUNT,
+    replace(PRODUCT, on_screen=False),
+    CONTRACT,
+    KIND,
+    LINE_AMOUNT,
+    QUANTITY,
+    LINE_PRICE,
+    Column("line", "", on_screen=False),
+    CAUSE,
+    Column("index_method", "", on_screen=False),
+)
+TOTALS = (DATE, ACCOUNT, PRODUCT, KIND, AMOUNT)
+POSITIONS = (ACCOUNT, CONTRACT, QUANTITY, number("cost", _("Cost"), "€/MWh"), MEAN_PRICE)
+CASCADES = (DATE, ACCOUNT, CONTRACT, QUANTITY, MEAN_PRICE, Column("into", _("Cascades into"), wraps=True))
+TRADES = (
+    Column("trade_id", _("Trade")),
+    Column("trade_date", _("Trade date")),
+    ACCOUNT,
+    Column("side", _("Side"), words=labels.SIDES),
+    CONTRACT,
+    QUANTITY,
+    PRICE,
+    Column("mode", _("Mode"), words=MODES),
+    Column("cancelled", _("Cancelled"), wraps=True),
+)
+PAYMENTS = (
+    VALUE_DATE,
+    ACCOUNT,
+    PAYMENT_AMOUNT,
+    AMOUNT.named("exact_eur", _("Exact")),
+    AMOUNT.named("rounding_eur", _("Rounding")),
+)
+COMING_PAYMENTS = (
+    VALUE_DATE,
+    ACCOUNT,
+    PAYMENT_AMOUNT,
+    Column("final", _("State"), words={True: _("Issued"), False: _("Accrued so far")}),
+)
+MARGINS = (
+    ACCOUNT,
+    AMOUNT.named("variation_margin_eur", _("Variation margin")),
+    AMOUNT.named("initial_margin_eur", _("Initial margin")),
+    Column("unpriced", _("Lacks a price"), wraps=True),
+)
+EXPOSURE = (ACCOUNT, Column("month", _("Month")), INDEX, number("net_mwh", _("Net volume"), "MWh"))
+RECONCILIATION = (
+    Column("status", _("State"), words=labels.STATUSES),
+    DATE,
+    ACCOUNT,
+    PRODUCT,
+    Column("contract", _("Contract")),
+    KIND,
+    AMOUNT.named("reported_eur", _("In the file")),
+    AMOUNT.named("portal_eur", _("In the portal")),
+    AMOUNT.named("difference_eur", _("Difference")),
+)

@@ -1,0 +1,86 @@
+"""A ledger line, opened to its formula and its sources."""
+
+from decimal import Decimal
+
+from django.http import Http404, HttpRequest, HttpResponseBase
+from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from contracts.tables import PRICE_UNIT, contract_url
+from indexes.labels import METHODS
+from pagekit.blocks import Custom, Fact, Facts, Message
+from pagekit.caching import read_only_page
+from pagekit.formatting import show
+from pagekit.pages import page
+from pagekit.tables import Table
+from settlement import labels, tables
+from settlement.access import Scope, for_members
+from settlement.models import LedgerLine
+from settlement.queries.explanation import Explanation, explain
+from settlement.queries.state import settled_through
+from settlement.queries.trades import trade_rows
+from settlement.rules.day import KIND_NAMES, MARK_TO_MARKET
+from settlement.views.records import line_table
+
+
+@for_members
+@read_only_page
+def line_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase:
+    line, through = get_object_or_404(LedgerLine, pk=pk), settled_through()
+    if not scope.allows(line.account_id) or through is None or line.day > through:
+        raise Http404
+    found, kind = explain(line), labels.KINDS[KIND_NAMES[line.kind]]
+    clause = _("Clause {clause} of the contract terms.").format(clause=found.clause)
+    behind = _("Those in this contract, and in the contracts that cascaded into it.")
+    return page(
+        request,
+        f"{kind} · {found.contract.name} · {show(line.day)}",
+        Message(_("This line is a correction."), [found.cause]) if found.cause else None,
+        Message(_("This line was corrected later; see the lines below."), warning=True)
+        if found.corrected_later
+        else None,
+        Custom("blocks/formula.html", {"found": found, "line": line}, title=_("Formula"), note=clause),
+        Facts(_operands(found), title=_("Figures"), half=True),
+        Facts(_sources(found), title=_("Sources"), half=True),
+        line_table({line.account_id: line.account.code}, found.siblings, _("This day's lines for the contract"))
+        if len(found.siblings) > 1
+        else None,
+        Table("cascades", tables.CASCADES, found.cascades, "", title=_("Cascades")) if found.cascades else None,
+        Table(
+            "trades",
+            tables.TRADES,
+            found.trades,
+            _("No trade counts any more."),
+            trade_rows,
+            title=_("Trades"),
+            note=behind,
+        ),
+    )
+
+
+def _operands(found: Explanation) -> list[Fact]:
+    line, is_marking = found.line, found.line.kind == MARK_TO_MARKET
+    carried = round(line.cost / Decimal(line.quantity), 4) if line.quantity else None
+    return [
+        Fact(_("Account"), line.account.code),
+        Fact(_("Nominal volume") if is_marking else _("The day's volume"), found.volume, "MWh"),
+        Fact(_("Quantity"), line.quantity),
+        Fact(_("Settlement price") if is_marking else _("Index"), found.price, PRICE_UNIT),
+        Fact(_("Cost"), line.cost, PRICE_UNIT),
+        Fact(_("Carried at"), carried, PRICE_UNIT),
+    ]
+
+
+def _sources(found: Explanation) -> list[Fact]:
+    facts = [Fact(_("Contract"), found.contract.name, url=contract_url(found.contract.name))]
+    if publication := found.publication:
+        facts.append(Fact(_("Index publication"), str(publication), url=publication.get_absolute_url()))
+        facts.append(Fact(_("Method"), METHODS[publication.method]))
+    if price := found.settlement_price:
+        facts.append(Fact(_("Settlement price"), str(price), url=contract_url(price.contract.name)))
+    if (used := publication or price) and used.source.sha256:
+        facts += [Fact(_("File"), used.source.name), Fact("SHA-256", used.source.sha256)]
+    if payment := found.payment:
+        return [*facts, Fact(_("Paid on"), payment.value_date, url=reverse("payment", args=[payment.pk]))]
+    return [*facts, Fact(_("Paid on"), None)]

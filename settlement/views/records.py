@@ -1,0 +1,99 @@
+"""A member's trades, ledger and payments."""
+
+from functools import partial
+
+from django.db.models import Q, QuerySet, Sum
+from django.http import Http404, HttpRequest, HttpResponseBase
+from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext as _
+
+from foundation import clock
+from foundation.days import DAY
+from pagekit.blocks import Fact, Facts
+from pagekit.caching import read_only_page
+from pagekit.formatting import show
+from pagekit.pages import page
+from pagekit.tables import Table
+from settlement import tables
+from settlement.access import Scope, for_members
+from settlement.forms import AccountRangeFilter, LedgerFilter, TradeFilter
+from settlement.models import LedgerLine, Payment
+from settlement.queries.ledger import LineRows, daily_totals, line_values, narrowed, total_row, visible_lines
+from settlement.queries.payments import issued_payments, lines_paid_by, payment_row
+from settlement.queries.state import Accounts, settled_through
+from settlement.queries.trades import trade_rows, trade_sides
+
+
+def _nothing_here() -> str:
+    return _("There is nothing in these days. Choose a wider range.")
+
+
+def line_table(accounts: Accounts, lines: QuerySet[LedgerLine], title: str) -> Table:
+    note = _("Open an amount to see how it was worked out.")
+    return Table(
+        "ledger", tables.LEDGER, line_values(lines), _nothing_here(), LineRows(accounts), title=title, note=note
+    )
+
+
+@for_members
+@read_only_page
+def trades(request: HttpRequest, scope: Scope) -> HttpResponseBase:
+    form = TradeFilter(request, scope, last=clock.today(), days=731)
+    product = form.values()["product"]
+    sides = trade_sides(form.accounts(), *form.days(), Q(contract__product=product) if product else None)
+    table = Table("trades", tables.TRADES, sides, _nothing_here(), trade_rows, title=scope.name)
+    return page(request, _("Trades"), table, filters=form)
+
+
+@for_members
+@read_only_page
+def ledger(request: HttpRequest, scope: Scope) -> HttpResponseBase:
+    form = LedgerFilter(request, scope, last=settled_through() or clock.today(), days=31)
+    accounts, values = form.accounts(), form.values()
+    lines = narrowed(visible_lines(accounts, *form.days()), values["product"], values["kind"])
+    if values["show"]:
+        table = Table(
+            "totals", tables.TOTALS, daily_totals(lines), _nothing_here(), partial(map, total_row), title=scope.name
+        )
+    else:
+        table = line_table(accounts, lines.order_by("-day", "-pk"), scope.name)
+    return page(request, _("Ledger"), table, filters=form)
+
+
+@for_members
+@read_only_page
+def payments(request: HttpRequest, scope: Scope) -> HttpResponseBase:
+    form = AccountRangeFilter(request, scope, last=(settled_through() or clock.today()) + DAY, days=92)
+    issued = issued_payments(form.accounts(), *form.days()).order_by("-value_date", "account__code")
+    note = _("A positive amount is paid to you. Open one to see what it is made of.")
+    table = Table(
+        "payments", tables.PAYMENTS, issued, _nothing_here(), partial(map, payment_row), title=scope.name, note=note
+    )
+    return page(request, _("Payments"), table, filters=form)
+
+
+@for_members
+@read_only_page
+def payment_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase:
+    payment = get_object_or_404(Payment.objects.select_related("account"), pk=pk)
+    if not scope.allows(payment.account_id):
+        raise Http404
+    lines = lines_paid_by(payment)
+    corrections = lines.exclude(cause=None).aggregate(total=Sum("amount"))["total"]
+    facts = [
+        Fact(_("Paid to the account") if payment.amount >= 0 else _("Paid by the account"), abs(payment.amount), "€"),
+        Fact(_("Exact"), payment.exact, "€"),
+        Fact(_("Rounding"), payment.amount - payment.exact, "€"),
+        Fact(_("Of which corrections"), corrections, "€"),
+    ]
+    totals = Table(
+        "totals", tables.TOTALS, daily_totals(lines), "", partial(map, total_row), page_size=12, title=_("Daily totals")
+    )
+    return page(
+        request,
+        _("Payment of {day}, {account}").format(day=show(payment.value_date), account=payment.account),
+        Facts(facts, headline=True),
+        totals,
+        line_table({payment.account_id: payment.account.code}, lines.order_by("day", "pk"), _("Lines")),
+        intro=_("Futures are paid on the next trading day, and swaps once a month. The net is rounded once."),
+    )

@@ -1,0 +1,109 @@
+"""Statements, and reconciliation by upload."""
+
+from dataclasses import replace
+
+from django.http import HttpRequest, HttpResponseBase
+from django.utils.translation import gettext as _
+
+from contracts.tables import CONTRACT, DATE, PRICE
+from foundation import clock
+from foundation.errors import Refusal
+from foundation.exact import amount_decimal
+from pagekit.blocks import Block, Fact, Facts, FormBlock, Message
+from pagekit.caching import read_only_page
+from pagekit.formatting import show
+from pagekit.pages import download, page, refused
+from pagekit.tables import Column, Table
+from settlement import labels, tables
+from settlement.access import Scope, for_members
+from settlement.forms import ReconciliationForm, StatementFilter
+from settlement.queries import reconciliation, statements
+from settlement.queries.state import all_accounts, settled_through
+from settlement.readers import amount_table
+from settlement.views.overview import nothing_settled
+from tabular import limits
+from tabular.documents import Document
+
+
+@for_members
+@read_only_page
+def statement_page(request: HttpRequest, scope: Scope) -> HttpResponseBase:
+    through = settled_through()
+    form = StatementFilter(request, scope, month=f"{through or clock.today():%Y-%m}")
+    (first, last), accounts = form.days(), form.accounts()
+    if through is None or first > through:
+        return page(request, _("Statement"), nothing_settled(through), filters=form)
+    statement = statements.statement(accounts, first, last)
+    name, _point, file_format = request.GET.get("download", "").partition(".")
+    if name == "statement":
+        return download(f"statement-{first}-{statement.last}", file_format, statements.COLUMNS, statement.rows())
+    totals = [Fact(labels.SECTIONS[name], statement.total(name), "€") for name in (*labels.KINDS, "correction")]
+    totals += [Fact(_("Result"), statement.result, "€"), Fact(_("Payments"), statement.total("payment"), "€")]
+    partial = _("The month is settled only through {day}.").format(day=show(statement.last))
+    query = request.GET.urlencode()
+    return page(
+        request,
+        f"{_('Statement')} · {scope.name}",
+        Message(partial, warning=True) if statement.is_partial else None,
+        Facts(totals, headline=True),
+        *(_section(name, rows) for name, rows in statement.sections.items() if rows or name != "earlier-correction"),
+        filters=form,
+        intro=f"{show(first)} \u2013 {show(statement.last)} · {', '.join(accounts.values())}",
+        actions=[(f"?{query}&download=statement.{kind}", kind.upper()) for kind in ("csv", "xlsx")],
+    )
+
+
+def _section(name: str, rows: list[statements.Row]) -> Table:
+    lines = [DATE, tables.ACCOUNT, CONTRACT, tables.QUANTITY, tables.LINE_PRICE, tables.LINE_AMOUNT]
+    trade = [
+        Column("reference", _("Trade")),
+        tables.ACCOUNT,
+        CONTRACT,
+        tables.QUANTITY,
+        PRICE,
+        Column("note", _("Note"), wraps=True),
+    ]
+    columns = {
+        "trade": [DATE, *trade],
+        "cascade": tables.CASCADES,
+        "mark-to-market": lines,
+        "delivery": lines,
+        "correction": [*lines, tables.CAUSE],
+        "earlier-correction": [*lines, tables.CAUSE],
+        "payment": tables.PAYMENTS,
+    }.get(name, tables.POSITIONS)
+    # A statement is printed whole, so its tables are as long as a month can be.
+    return Table(name, columns, rows, _("None."), page_size=10_000, title=labels.SECTIONS[name])
+
+
+@for_members
+def reconcile_page(request: HttpRequest, scope: Scope) -> HttpResponseBase:
+    form = ReconciliationForm(request.POST, request.FILES) if request.method == "POST" else ReconciliationForm()
+    blocks: list[Block] = []
+    if form.is_valid():
+        try:
+            upload, tolerance = form.cleaned_data["file"], form.cleaned_data["tolerance"]
+            limits.check_size(upload.size)
+            reported = amount_table.read(Document(upload.name, upload.read()))
+            allowed = reconciliation.DEFAULT_TOLERANCE if tolerance is None else amount_decimal(tolerance)
+            result = reconciliation.reconcile(
+                reported, all_accounts() if scope.is_operator else scope.accounts, allowed
+            )
+            if "download" in request.POST:
+                return download("reconciliation", "xlsx", reconciliation.COLUMNS, result.rows)
+            blocks = [*map(Message, reported.notes), *_findings(result)]
+        except Refusal as refusal:
+            blocks = [refused(refusal)]
+    buttons = [("compare", _("Compare")), ("download", _("Compare and download"))]
+    intro = _("Compare what the clearing house reported with the portal's figures. The file is not kept.")
+    return page(request, _("Reconciliation"), FormBlock(form, buttons), *blocks, intro=intro)
+
+
+def _findings(result: reconciliation.Reconciliation) -> list[Block]:
+    counts = [Fact(labels.STATUSES[status], count) for status, count in result.counts.items()]
+    shown = 2000
+    note = _("Differences come first. At most {count} rows show here; the download has all.").format(count=shown)
+    table = Table(
+        "findings", tables.RECONCILIATION, result.rows[:shown], "", page_size=shown, downloads=False, note=note
+    )
+    return [Facts(counts, headline=True), replace(table, title=_("Result"))]

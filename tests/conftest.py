@@ -1,0 +1,63 @@
+import pytest
+from django.contrib.auth.models import User
+from django.core.cache import caches
+from django.test import Client
+from django_otp import DEVICE_ID_SESSION_KEY
+from django_otp.plugins.otp_totp.models import TOTPDevice
+from hypothesis import HealthCheck, settings
+
+from settlement.models import Member, Membership
+from tests.support import market
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def clean_caches():
+    for cache in caches.all():
+        cache.clear()
+
+
+@pytest.fixture
+def shared():
+    return market.shared_folder()
+
+
+@pytest.fixture
+def worked_example(db):
+    """The example of docs/settlement.md, settled through 2026-02-01."""
+    market.load_worked_example()
+    market.settle_to("2026-02-01")
+
+
+def signed_in(user):
+    client = Client()
+    client.force_login(user, "django.contrib.auth.backends.ModelBackend")
+    client.user = user
+    return client
+
+
+@pytest.fixture
+def operator(db):
+    """A client whose session has passed the second factor."""
+    client = signed_in(User.objects.create_superuser("operator", "operator@example.invalid", "secret"))
+    session = client.session
+    session[DEVICE_ID_SESSION_KEY] = TOTPDevice.objects.create(user=client.user, name="app").persistent_id
+    session.save()
+    return client
+
+
+@pytest.fixture
+def member(db):
+    """Gives a client that is signed in as a user of the member with that code."""
+
+    def sign_in(code):
+        name = f"user{User.objects.count()}"
+        user = User.objects.create_user(name, f"{name}@example.invalid", "secret")
+        Membership.objects.create(user=user, member=Member.objects.get(code=code))
+        return signed_in(user)
+
+    return sign_in

@@ -1,0 +1,32 @@
+import pytest
+from django.core.management import CommandError
+
+from foundation.progress import silent
+from portal.demo import loading, simulation
+from settlement.queries.state import settled_through
+from tests.support.market import D, command, export, published
+
+pytestmark = pytest.mark.django_db
+
+
+def test_the_demo_catches_up_on_a_later_day_and_keeps_its_past(monkeypatch):
+    monkeypatch.setattr(loading, "MONTHS", 0)
+    loading.load_demo(D("2026-03-20"), silent)
+    before = export("ledger")
+    loading.load_demo(D("2026-04-08"), silent)
+    assert (settled_through(), export("ledger", "--to", "2026-03-20")) == (D("2026-04-08"), before)
+    assert len(published("2026-04-08")) == 11
+    assert {row["product"] for row in export("ledger")} == {"FPB", "FTB", "FTS", "FST", "SPB"}
+    command("verify")
+
+
+def test_spring_has_solar_dips_negative_hours_and_split_prices():
+    days = [simulation.spot_prices(D(f"2026-05-{day:02}")) for day in range(1, 32)]
+    assert all(prices["ES"][55] < prices["ES"][82] for prices in days)
+    assert any(min(prices["ES"]) < 0 for prices in days)
+    assert 0 < sum(prices["ES"] != prices["PT"] for prices in days) < 31
+
+
+def test_the_demo_is_never_loaded_into_a_real_market():
+    with pytest.raises(CommandError, match="never loaded into a real market"):
+        command("demo")

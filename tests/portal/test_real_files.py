@@ -1,0 +1,101 @@
+"""The publishers' real files, and the examples that were worked out independently."""
+
+from decimal import Decimal
+
+import pytest
+
+from portal.importing.files import entries_at
+from portal.importing.importer import Options, import_files
+from tests.support.market import command, export, load, published, rows_of, sums
+
+pytestmark = pytest.mark.django_db
+KEYS = ("date", "account", "product", "kind")
+GAS = ["data/mibgas/MIBGAS_Data_2024.xlsx", "data/mibgas/MIBGAS_Data_2025.xlsx", "data/ttf"]
+
+
+def expected(shared, name):
+    return rows_of((shared / "examples" / name).read_text())
+
+
+def test_the_contract_file(shared):
+    wanted = expected(shared, "expected-contracts.csv")
+    for day in {row["on"] for row in wanted}:
+        rows = [tuple(row.values())[:8] for row in export("contracts", "--on", day)]
+        assert sorted(rows) == sorted(tuple(row.values())[1:] for row in wanted if row["on"] == day)
+
+
+def test_the_indexes(shared):
+    command("import_files", *(shared / path for path in ("data/omie/daily", "data/omie/missing-days.csv", *GAS)))
+    values = {(row["date"], row["index"]): row["value"] for row in export("indexes")}
+    wanted = {(row["date"], row["index"]): row["value"] for row in expected(shared, "expected-indexes.csv")}
+    assert {key: values.get(key) for key in wanted} == wanted
+    command("verify")
+
+
+@pytest.mark.parametrize(
+    ("example", "inputs", "last"),
+    [
+        ("real-prices", ["data/omie/daily", "data/omie/missing-days.csv", "data/omip"], "2026-05-31"),
+        ("solar-cascade", ["data/omie/daily"], "2025-04-30"),
+        ("gas-cascade", GAS, "2025-04-30"),
+        ("gas-cascade", ["examples/spread-index-values.csv"], "2025-04-30"),
+    ],
+)
+def test_an_example_settles_exactly_and_the_members_page_shows_it(shared, member, example, inputs, last):
+    own = [path for path in (shared / "examples" / example).iterdir() if not path.name.startswith("expected")]
+    command("import_files", *own, *(shared / path for path in inputs), "--create-accounts")
+    command("settle", "--to", last)
+    wanted = expected(shared, f"{example}/expected-amounts.csv")
+    assert sums(export("ledger"), *KEYS) == sums(wanted, *KEYS)
+    page = member("ALBA").get("/member/ledger/", {"show": "totals", "from": last, "to": last}).text
+    amounts = [Decimal(row["amount_eur"]) for row in wanted if (row["date"], row["account"]) == (last, "ALBA")]
+    assert amounts
+    assert all(f">{amount:,}<" in page for amount in amounts)
+
+
+REFUSED = {
+    "DE-LU_2023_other-auction.csv": "another auction",
+    "ES_intraday_price.xml": "intraday",
+    "PMD_20221030.txt": "mecanismo de ajuste",
+    "PrecioIntra_2_20090102.txt": "intradiario",
+    "day_ahead_prices_fi.xml": "10YFI",
+    "BE_2025_new-layout.csv": "zone BE",
+    "acknowledgement.invalidrequest.xml": "acknowledgement",
+    "entsoe_SE4_2026-09-24_no_data.xml": "acknowledgement",
+    "no-zone_2015.csv": "--zone",
+}
+
+
+def test_every_real_file_has_its_listed_outcome(shared):
+    paths = [path for path in (shared / "data").iterdir() if path.is_dir()]
+    files = {file.name.rpartition("/")[2]: file for file in import_files(entries_at(paths), Options("tester")).files}
+    assert {name for name, file in files.items() if file.refusal} == set(REFUSED)
+    for name, reason in REFUSED.items():
+        assert reason in str(files[name].refusal)
+    # France is blank from 21 September.
+    assert files["FR_2024.csv"].outcome.blank == 102
+    assert files["DE-LU_2024.csv"].outcome.blank
+    assert any("needs reference prices" in text for text in files["MIBGAS_Data_2024.csv"].outcome.warnings)
+    assert any("2025-06-14 is incomplete" in text for text in files["MIBEL_ano_atual_ACUM.csv"].outcome.warnings)
+    assert published("2025-01-01")["PVB-ES"] == "49.280"
+    assert published("2022-01-01")["PVB-ES"] == "67.930"
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "days"),
+    [
+        ("omie/daily/2025/marginalpdbc_20251001.1", "omie/reports/INT_PBC_EV_H_1_01_10_2025_01_10_2025.TXT", 2),
+        ("omie/daily/2022/marginalpdbc_20221030.1", "omie/reports/PrecioMD_OMIE_20223010.txt", 2),
+        ("entsoe/ES_day_ahead_price.xml", "omie/daily/2025/marginalpdbc_20251001.1", 1),
+        ("entsoe/DE_60M_15M_overlap.xml", "smard/Gro_handelspreise_202403010000_202603020000_Stunde.csv", 2),
+        ("entsoe/FR_2024.csv", "smard/Gro_handelspreise_202403010000_202603020000_Stunde.csv", 204),
+    ],
+)
+def test_two_readers_agree_where_their_files_overlap(shared, one, other, days):
+    load((shared / "data" / one).read_bytes())
+    outcome = load((shared / "data" / other).read_bytes())
+    assert (outcome.unchanged, outcome.revised, outcome.withheld) == (days, 0, 0)
+
+
+def test_real_settlement_prices_never_trip_the_check_on_parts(shared):
+    assert load((shared / "data/omip/settlement-prices-fpb-ftb.csv").read_bytes()).warnings == []

@@ -1,0 +1,106 @@
+import re
+
+import pytest
+from django.core.files.uploadedfile import SimpleUploadedFile
+
+from foundation.models import AuditEntry
+from portal.models import Job, Upload
+from settlement.queries.state import settled_through
+from tests.support.market import TRADES, D, export, load, omie, publication, published, spot, table
+
+pytestmark = pytest.mark.django_db
+
+
+def hidden_fields(response):
+    return dict(re.findall(r'type="hidden" name="(fill-\w+|model-\w+)" value="([^"]*)"', response.text))
+
+
+def test_an_upload_is_previewed_then_imported_once(operator):
+    files = [
+        SimpleUploadedFile("day.1", omie("2025-01-15", [5] * 24).encode()),
+        SimpleUploadedFile("bad.csv", b"<html>"),
+    ]
+    preview = operator.post("/operations/upload/", {"files": files}, follow=True)
+    assert ("day.1: OMIE daily file (new: 2)" in preview.text, "bad.csv: refused" in preview.text) == (True, True)
+    assert published("2025-01-15") == {}
+    operator.post(preview.request["PATH_INFO"])
+    assert (published("2025-01-15")["SPEL-BASE"], Upload.objects.count()) == ("5.00", 0)
+    assert "already imported" in operator.post(preview.request["PATH_INFO"]).text
+    assert AuditEntry.objects.get(action="import").actor == "operator"
+
+
+def test_a_blocked_day_is_shown_its_prices_are_taken_in_one_form_and_it_settles(operator):
+    load(table(TRADES, "T1,2026-01-05,FTB M Feb-26,A,B,1,40,", "T2,2026-01-05,FST M Feb-26,A,B,1,1,"))
+    assert "<td>FST M Feb-26</td>" in operator.get("/operations/").text
+    assert "Settlement stopped" in operator.post("/operations/settle/", {"day": "2026-01-05"}, follow=True).text
+    typed = {"needed": "", "needed-2026-01-05_FTB_M_Feb-26": "41,005", "needed-2026-01-05_FST_M_Feb-26": "1,250"}
+    operator.cookies["django_language"] = "pt"
+    assert 'value="41,005"' in operator.post("/operations/prices/", typed).text
+    assert export("prices") == []
+    operator.post("/operations/prices/", typed | {"needed-2026-01-05_FTB_M_Feb-26": "41.5"})
+    operator.post("/operations/settle/", {"day": "2026-01-05"})
+    assert ([row["price"] for row in export("prices")], settled_through()) == (["41.50", "1.250"], D("2026-01-05"))
+
+
+def test_a_backup_is_approved_only_as_it_was_previewed_and_later_replaced(operator):
+    load(spot("2025-01-15", [10] * 23))
+    assert "24</td>" in operator.get("/operations/backup/").text
+    form = {"fill-day": "2025-01-15", "fill-zones": "ES", "fill-method": "third-party", "fill-reason": "Cut file"}
+    file = SimpleUploadedFile("other.csv", spot("2025-01-15", [34] * 24).encode())
+    preview = operator.post("/operations/backup/", form | {"fill-file": file, "fill-approve": ""})
+    assert ("This is a preview" in preview.text, published("2025-01-15")) == (True, {})
+    operator.post("/operations/backup/", form | hidden_fields(preview) | {"fill-approve": ""})
+    assert publication("2025-01-15", "SPEL-BASE") == ("11.00", 1, "backup")
+    load(omie("2025-01-15", [10] * 24))
+    assert "Your choice is needed" in operator.get("/operations/").text
+    operator.post("/operations/choices/SPEL-BASE/2025-01-15/", {"accept": ""})
+    assert publication("2025-01-15", "SPEL-BASE") == ("10.00", 2, "computed")
+
+
+def test_a_modelled_value_and_an_absent_gas_price(operator):
+    form = {"model-day": "2025-01-15", "model-index": "PVB-ES", "model-value": "41.125", "model-reason": "No file"}
+    preview = operator.post("/operations/backup/", form | {"model-preview": ""})
+    operator.post("/operations/backup/", form | hidden_fields(preview) | {"model-approve": ""})
+    assert publication("2025-01-15", "PVB-ES") == ("41.125", 1, "backup")
+    operator.post("/operations/backup/", {"absent": "", "absent-day": "2025-01-16", "absent-reason": "Closed"})
+    assert AuditEntry.objects.get(action="declare-absent").detail == "MIBGAS 2025-01-16: Closed"
+
+
+def test_a_trade_is_registered_with_the_imports_checks_then_cancelled(worked_example, operator):
+    trade = {
+        "register": "",
+        "trade_id": "N1",
+        "trade_date": "2026-01-05",
+        "contract": "SPB D Tu06Jan-26",
+        "buyer": "SWAP",
+        "quantity": "10",
+        "price": "70",
+    }
+    assert "off the tick" in operator.post("/operations/trades/", trade | {"price": "70.001"}).text
+    assert "is registered" in operator.post("/operations/trades/", trade, follow=True).text
+    assert re.search(r"120.0000</td><td[^>]*>late trade N1", operator.get("/operations/corrections/").text)
+    operator.post("/operations/trades/", {"cancel": "", "cancel-trade_id": "N1", "cancel-reason": "A slip"})
+    assert "Nothing would change" in operator.get("/operations/corrections/").text
+    assert list(AuditEntry.objects.filter(actor="operator").order_by("pk").values_list("action", flat=True)) == [
+        "register-trade",
+        "cancel-trade",
+    ]
+
+
+def test_an_exceptional_limit_becomes_a_notice(operator):
+    form = {"day": "2026-02-03", "product": "FTS", "move": "12.5", "reason": "A storm"}
+    assert (
+        "Exceptional price limit on 2026-02-03: FTS, 12.50"
+        in operator.post("/operations/limit/", form, follow=True).text
+    )
+
+
+def test_a_job_that_does_not_move_is_overdue_and_can_be_run_again(operator, time_machine):
+    job = Job.objects.create(
+        kind="settle", options={"day": "2026-01-05"}, actor="x", language="en", step="2026-01-02", done=3, total=9
+    )
+    response = operator.get(f"/operations/jobs/{job.pk}/")
+    assert (response["Refresh"], 'max="9" value="3"' in response.text) == ("3", True)
+    time_machine.move_to(job.touched_at.timestamp() + 700)
+    assert "has made no progress" in operator.get("/operations/").text
+    assert "Settlement · Done" in operator.post(f"/operations/jobs/{job.pk}/", follow=True).text

@@ -1,0 +1,195 @@
+"""A visitor, a member and an operator in real Chromium, on the demo."""
+
+import re
+import shutil
+from datetime import timedelta
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect, sync_playwright
+
+from foundation import clock
+from foundation.days import month_start
+from tests.support.market import VALUES, table
+from tests.support.needs import need
+from tests.support.processes import Portal
+
+# One process builds the demo once for all of them.
+pytestmark = pytest.mark.xdist_group("browser")
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    return need(shutil.which("chromium") or shutil.which("chromium-browser"), "Chromium")
+
+
+@pytest.fixture(scope="module")
+def demo(chromium, tmp_path_factory):
+    portal = Portal(tmp_path_factory.mktemp("demo"))
+    passwords = dict(line.split()[1:] for line in portal.run("demo").stdout.splitlines()[1:])
+    assert not (portal.folder / "market.sqlite3").exists()
+    with portal.serving() as address:
+        yield address, passwords
+
+
+class Visit:
+    """A browser page that notes each console error and each request to another host."""
+
+    def __init__(self, browser, demo, **context):
+        self.address, self.passwords = demo
+        self.page, self.faults = browser.new_context(base_url=self.address, **context).new_page(), []
+        self.page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
+        self.page.on("pageerror", lambda error: self.faults.append(str(error)))
+        self.page.route(lambda url: not url.startswith((self.address, "data:", "blob:")), self._stop)
+
+    def _stop(self, route):
+        self.faults.append(route.request.url)
+        route.abort()
+
+    def check(self, charts=0):
+        page = self.page
+        page.wait_for_load_state()
+        expect(page.locator(".demo")).to_be_visible()
+        expect(
+            page.locator(".chart .cartesianlayer :is(.trace, .hm)").first if charts else page.locator("body")
+        ).to_be_attached()
+        expect(page.locator(".chart.js-plotly-plot")).to_have_count(charts)
+        assert self.faults == [], page.url
+        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), page.url
+        found = Axe().run(page).response["violations"]
+        assert [(v["id"], v["nodes"][0]["html"]) for v in found if v["impact"] in ("serious", "critical")] == [], (
+            page.url
+        )
+
+    def follow(self, name, charts=0):
+        self.page.get_by_role("link", name=name, exact=True).first.click()
+        self.check(charts)
+
+    def press(self, name, charts=0):
+        with self.page.expect_navigation():
+            self.page.get_by_role("button", name=name, exact=True).first.click()
+        self.check(charts)
+
+    def sees(self, text):
+        expect(self.page.locator("body")).to_contain_text(text)
+
+    def sign_in(self, name, charts=0):
+        self.page.goto("/account/sign-in/")
+        self.page.get_by_label("Username").fill(name)
+        self.page.get_by_label("Password").fill(self.passwords[name])
+        self.press("Sign in", charts)
+
+
+@pytest.fixture
+def visit(chromium, demo):
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, args=["--disable-background-networking"])
+        yield lambda **context: Visit(browser, demo, **{"locale": "en-GB"} | context)
+        browser.close()
+
+
+@pytest.mark.parametrize(
+    "device", [{}, {"viewport": {"width": 375, "height": 700}, "color_scheme": "dark"}], ids=["desktop", "dark phone"]
+)
+def test_a_visitor_finds_a_last_trading_day_and_last_months_solar_index(visit, device):
+    user, year = visit(**device), (clock.today().year + 2) % 100
+    user.page.goto("/")
+    user.check(charts=3)
+    user.follow("SPEL-SOLAR", charts=1)
+    expect(user.page.locator("#averages")).to_contain_text(f"{month_start(clock.today(), -1):%Y-%m}")
+    user.page.locator("#values td.number a").first.click()
+    user.check(charts=1)
+    user.sees("Rounded once")
+    user.follow("Heat map", charts=1)
+    user.follow("Solar against base", charts=2)
+    user.follow("Contracts")
+    user.page.get_by_label("Name").fill(f"yr-{year}")
+    user.press("Show")
+    user.follow(f"FTS YR-{year}", charts=1)
+    user.sees(f"FTS Q4-{year}")
+    for name, charts in (("FTS", 0), ("Forward curves", 1), ("Calendar", 0), ("Notices", 0), ("Downloads", 0)):
+        user.follow(name, charts)
+    with user.page.expect_download() as download:
+        user.page.get_by_role("button", name="CSV").first.click()
+    assert download.value.path().read_text().startswith("contract,product,tenor,")
+    user.page.goto("/api/v1/docs/")
+    user.sees("/api/v1/settlement-prices/")
+    user.check()
+
+
+def test_a_member_follows_a_payment_down_to_the_hourly_prices(visit):
+    user = visit()
+    user.sign_in("norte", charts=2)
+    for name, charts in (("Positions", 1), ("Trades", 0), ("Reconciliation", 0), ("Payments", 0)):
+        user.follow(name, charts)
+    user.page.locator("#payments td.number a").first.click()
+    user.check()
+    user.page.locator("#ledger td.number a").first.click()
+    user.check()
+    user.sees("volume × (quantity × price − cost)")
+    user.page.goto("/member/ledger/?kind=delivery&product=SPB&from=2020-01-01")
+    user.page.locator("#ledger td.number a").first.click()
+    user.page.get_by_role("link", name=re.compile("PTEL-BASE .* r1")).click()
+    user.check(charts=1)
+    user.sees("simulated-marginalpdbc_")
+    user.page.goto(f"/member/statement/?on={clock.today() - timedelta(days=3)}")
+    user.check()
+    with user.page.expect_download() as download:
+        user.page.get_by_role("link", name="XLSX").first.click()
+    assert download.value.suggested_filename.startswith("statement-")
+    user.press("Sign out", charts=3)
+
+
+def test_an_operator_uploads_a_revision_books_it_and_publishes_a_notice(visit):
+    user, day = visit(), clock.today() - timedelta(days=5)
+    user.sign_in("operator")
+    for name in ("Settlement prices", "Backup values", "Trades", "Exceptional limit", "Upload"):
+        user.follow(name)
+    content = table(VALUES, f"{day},PTEL-BASE,321").encode()
+    user.page.get_by_label("Files").set_input_files({"name": "value.csv", "mimeType": "text/csv", "buffer": content})
+    user.page.get_by_label("Replace").check()
+    user.press("Preview")
+    user.sees("to 321.00")
+    user.press("Import")
+    user.follow("Corrections")
+    user.sees(f"PTEL-BASE of {day}, revision 2")
+    user.press("Book the corrections")
+    user.sees(re.compile("Correction lines: [1-9]"))
+    user.page.goto("/admin/contracts/notice/add/")
+    user.check()
+    holiday = f"{clock.today().year + 1}-12-31"
+    for field, value in (
+        ("number", "9/DEMO"),
+        ("title", "Closed"),
+        ("in_force_from", holiday),
+        ("days-0-day", holiday),
+    ):
+        user.page.fill(f"#id_{field}", value)
+    user.press("Save and continue editing")
+    user.follow("Preview and publish")
+    user.sees("Contracts whose dates move")
+    user.press("Publish")
+    user.sees("The notice is published.")
+
+
+def test_the_browsers_language_is_the_default_and_charts_follow_it(visit):
+    user = visit(locale="pt-PT")
+    user.page.goto("/curves/?product=FST")
+    user.check(charts=1)
+    user.sees("Preços de Referência de Negociação")
+    expect(user.page.locator(".ytick").filter(has_text=re.compile(r"\d,\d")).first).to_be_visible()
+    user.page.goto("/indexes/SPEL-BASE/?from=2020-01-01&by=year")
+    user.follow("ES", charts=1)
+    expect(user.page.locator(".xtick").filter(has_text=re.compile("Ene|Abr|Ago|Dic")).first).to_be_visible()
+    assert "by=year" in user.page.url
+
+
+def test_tables_and_forms_work_by_keyboard_without_javascript(visit):
+    page = visit(java_script_enabled=False).page
+    page.goto("/contracts/")
+    page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    page.keyboard.press("Tab")
+    page.keyboard.type("FST Win")
+    page.keyboard.press("Enter")
+    expect(page.locator("#contracts tbody td").first).to_contain_text("FST Win-")

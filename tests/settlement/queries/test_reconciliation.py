@@ -1,0 +1,54 @@
+from decimal import Decimal
+
+import pytest
+from django.core.management import CommandError
+
+from settlement.queries.reconciliation import DEFAULT_TOLERANCE, reconcile
+from settlement.queries.state import all_accounts
+from settlement.readers import amount_table
+from tabular.documents import Document
+from tests.support.market import command, table
+
+pytestmark = pytest.mark.usefixtures("worked_example")
+
+
+def compare(content, tolerance=DEFAULT_TOLERANCE):
+    rows = reconcile(amount_table.read(Document("file", content.encode())), all_accounts(), tolerance).rows
+    return [(row["status"], f"{row['date']:%m-%d}", row["difference_eur"]) for row in rows]
+
+
+def test_each_amount_matches_differs_or_is_on_one_side():
+    content = table(
+        "Data;Conta;Valor", "29/12/2025;future;8.760,00", "31/12/2025;FUTURE;5", "01/01/2026;FUTURE;-480,01"
+    )
+    assert compare(content) == [
+        ("differs", "01-01", Decimal("-0.01")),
+        ("only-reported", "12-31", 5),
+        ("only-portal", "12-30", -144),
+        ("matches", "12-29", 0),
+    ]
+    assert ("matches", "01-01", Decimal("-0.01")) in compare(content, Decimal("0.01"))
+
+
+def test_by_contract_and_kind():
+    rows = ["2025-12-30,FUTURE,fpb m jan-26,Mark to market,6696", "2025-12-30,FUTURE,FPB Q2-26,delivery,-6552"]
+    assert [row[0] for row in compare(table("date,account,contract,kind,amount_eur", *rows))] == [
+        "only-reported",
+        "only-portal",
+        "matches",
+    ]
+
+
+def test_value_dates_are_compared_with_payments():
+    assert compare(table("value_date,account,amount_eur", "2026-02-02,SWAP,10560")) == [("matches", "02-02", 0)]
+
+
+def test_the_command_fails_on_a_difference_and_names_a_missing_column(tmp_path):
+    file = tmp_path / "reported.csv"
+    file.write_text("date,account,amount_eur\n2025-12-29,FUTURE,8761\n")
+    assert "matches,2025-12-29,FUTURE" in command("reconcile", file, "--tolerance", "1")
+    with pytest.raises(CommandError, match="differs: 1"):
+        command("reconcile", file)
+    file.write_text("date,account\n")
+    with pytest.raises(CommandError, match="lacks these columns: amount_eur"):
+        command("reconcile", file)
