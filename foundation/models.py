@@ -27,8 +27,8 @@ class Source(models.Model):
 class Revised(models.Model):
     """A figure that is never overwritten: a new revision takes the `current` flag from the last."""
 
-    revision = models.PositiveIntegerField()
-    current = models.BooleanField(default=True)
+    revision = models.PositiveIntegerField(_("Revision"))
+    current = models.BooleanField(_("Current"), default=True)
 
     class Meta:
         abstract = True

@@ -14,17 +14,17 @@ from indexes.rules.gas import Quote
 class SpotCurve(Revised):
     """A day's prices in one zone, in thousandths of a euro per MWh; null is a missing price."""
 
-    zone = models.CharField(max_length=10)
-    day = models.DateField()
-    minutes = models.PositiveSmallIntegerField()
-    prices = models.JSONField()
-    complete = models.BooleanField()
+    zone = models.CharField(_("Zone"), max_length=10)
+    day = models.DateField(_("Date"))
+    minutes = models.PositiveSmallIntegerField(_("Minutes a period"))
+    prices = models.JSONField(_("Prices, in thousandths"))
+    complete = models.BooleanField(_("Complete"))
     # These two rise in place when the publisher confirms prices that are already held.
-    first_hand = models.BooleanField()
-    publisher_revision = models.PositiveIntegerField(default=0)
-    backup_method = models.CharField(max_length=16, blank=True, db_default="")
-    reason = models.TextField(blank=True, db_default="")
-    source = models.ForeignKey(Source, models.PROTECT, db_index=False)
+    first_hand = models.BooleanField(_("From the publisher"))
+    publisher_revision = models.PositiveIntegerField(_("The publisher's revision"), default=0)
+    backup_method = models.CharField(_("Backup method"), max_length=16, blank=True, db_default="")
+    reason = models.TextField(_("Reason"), blank=True, db_default="")
+    source = models.ForeignKey(Source, models.PROTECT, db_index=False, verbose_name=_("File"))
 
     class Meta:
         verbose_name = _("day of spot prices")
@@ -39,14 +39,14 @@ class SpotCurve(Revised):
 
 
 class GasQuote(Revised):
-    hub = models.CharField(max_length=3)
-    basis = models.CharField(max_length=10)
-    trade_date = models.DateField()
-    first_delivery_day = models.DateField()
-    last_delivery_day = models.DateField()
-    price = ScaledField(places=PRICE_PLACES)
-    first_hand = models.BooleanField()
-    source = models.ForeignKey(Source, models.PROTECT, db_index=False)
+    hub = models.CharField(_("Hub"), max_length=3)
+    basis = models.CharField(_("Basis"), max_length=10)
+    trade_date = models.DateField(_("Trade date"))
+    first_delivery_day = models.DateField(_("First delivery day"))
+    last_delivery_day = models.DateField(_("Last delivery day"))
+    price = ScaledField(_("Price"), places=PRICE_PLACES)
+    first_hand = models.BooleanField(_("From the publisher"))
+    source = models.ForeignKey(Source, models.PROTECT, db_index=False, verbose_name=_("File"))
 
     class Meta:
         verbose_name = _("gas quote")
@@ -79,17 +79,17 @@ class ClosedGasDay(models.Model):
 
 
 class Publication(Revised):
-    index = models.CharField(max_length=16)
-    day = models.DateField()
-    value = ScaledField(places=PRICE_PLACES)
-    method = models.CharField(max_length=12)
+    index = models.CharField(_("Index"), max_length=16)
+    day = models.DateField(_("Date"))
+    value = ScaledField(_("Value"), places=PRICE_PLACES)
+    method = models.CharField(_("Method"), max_length=12)
     # The backup method, or the step of the PVB-ES fallback.
-    detail = models.CharField(max_length=16, blank=True)
-    reason = models.TextField(blank=True)
+    detail = models.CharField(_("detail"), max_length=16, blank=True)
+    reason = models.TextField(_("Reason"), blank=True)
     # Ids of the curves or the quotes, in the formula's order.
-    inputs = models.JSONField(default=list)
-    source = models.ForeignKey(Source, models.PROTECT, db_index=False)
-    published_at = models.DateTimeField()
+    inputs = models.JSONField(_("Prices used"), default=list)
+    source = models.ForeignKey(Source, models.PROTECT, db_index=False, verbose_name=_("File"))
+    published_at = models.DateTimeField(_("Published"))
 
     class Meta:
         verbose_name = _("index publication")

@@ -18,8 +18,8 @@ from tabular.writing import plain
 Filters = Mapping[str, Any]
 
 
-class Fields(serializers.Serializer[Any]):
-    """Describes a query or a row; nothing is saved through it."""
+# Describes a query or a row; nothing is saved through it.
+Fields = serializers.Serializer[Any]
 
 
 class Day(serializers.DateField):
@@ -52,7 +52,7 @@ class Paging(pagination.PageNumberPagination):
     max_page_size = 5000
 
 
-class RowList(generics.GenericAPIView[Any]):
+class RowList(generics.ListAPIView[Any]):
     """`serializer_class` names the row's fields and `query_class` the filters."""
 
     pagination_class = Paging
@@ -72,7 +72,7 @@ class RowList(generics.GenericAPIView[Any]):
     def rows(self, chosen: Sequence[Any]) -> Iterable[Mapping[str, Any]]:
         return chosen
 
-    def get(self, request: Request) -> HttpResponseBase:
+    def list(self, request: Request, *args: Any, **kwargs: Any) -> Any:
         return cached(request, self.reader(), self._list)
 
     def _list(self) -> HttpResponse:

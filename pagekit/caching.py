@@ -2,6 +2,7 @@
 
 import hashlib
 import time
+from collections.abc import Callable
 from functools import wraps
 from typing import Any
 
@@ -20,7 +21,7 @@ _LARGEST_KEPT = 400_000
 _SECONDS_KEPT = 3600
 
 
-def cached(request: HttpRequest, reader: Any, make: Any) -> HttpResponseBase:
+def cached(request: HttpRequest, reader: Any, make: Callable[[], HttpResponseBase]) -> HttpResponseBase:
     """The response of `make()`, or a copy of it. `reader` is whatever sets this reader apart; None if public."""
     parts = (db.stamp("market"), _STARTED, clock.today(), get_language(), request.build_absolute_uri(), reader)
     key = hashlib.sha256(repr(parts).encode()).hexdigest()[:32]

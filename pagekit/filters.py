@@ -14,4 +14,5 @@ def markdown(text: str) -> SafeString:
     """HTML in the text stays text, and there are no images, which could call on other hosts."""
     from markdown_it import MarkdownIt
 
-    return mark_safe(MarkdownIt("js-default").disable("image").render(text))  # noqa: S308
+    html: str = MarkdownIt("js-default").disable("image").render(text)
+    return mark_safe(html)  # noqa: S308

@@ -48,7 +48,8 @@ class NumberField(forms.Field):
 
 class PlainForm(forms.Form):
     def __init__(self, *args: Any, **options: Any) -> None:
-        super().__init__(*args, label_suffix="", **options)
+        super().__init__(*args, **options)
+        self.label_suffix = ""
 
 
 @contextmanager

@@ -37,7 +37,7 @@ class PackageFinder(BaseFinder):
     def check(self, **kwargs: Any) -> list[Any]:
         return []
 
-    def find(self, path: str, find_all: bool = False, **kwargs: Any) -> Any:  # type: ignore[override]
+    def find(self, path: str, find_all: bool = False, **kwargs: Any) -> Any:
         found = [str(_folder_of(path) / path)] if path in _PACKAGED else []
         return found if find_all or not found else found[0]
 
@@ -45,7 +45,7 @@ class PackageFinder(BaseFinder):
         return ((name, FileSystemStorage(_folder_of(name))) for name in _PACKAGED)
 
 
-class CollectedStorage(CompressedManifestStaticFilesStorage):  # type: ignore[misc]
+class CollectedStorage(CompressedManifestStaticFilesStorage):
     # Follow stylesheets' `url()`, but not source maps, which are not shipped.
     patterns = (("*.css", CompressedManifestStaticFilesStorage.patterns[0][1][:2]),)
 

@@ -4,6 +4,7 @@ import os
 
 from celery import Celery
 from celery.schedules import crontab
+from celery.signals import setup_logging
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
 os.environ.setdefault("LOG_LEVEL", "INFO")
@@ -22,7 +23,6 @@ app.conf.update(
     task_acks_late=True,
     task_reject_on_worker_lost=True,
     worker_prefetch_multiplier=1,
-    worker_hijack_root_logger=False,
     worker_cancel_long_running_tasks_on_connection_loss=False,
     broker_connection_retry_on_startup=True,
     broker_connection_max_retries=None,
@@ -38,3 +38,8 @@ app.conf.update(
     },
 )
 app.set_default()
+
+
+@setup_logging.connect
+def keep_our_logging(**arguments: object) -> None:
+    """With a receiver connected, Celery leaves the logging of the settings as it is."""

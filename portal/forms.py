@@ -56,7 +56,7 @@ class ManyFilesField(forms.FileField):
 
 
 class UploadForm(PlainForm):
-    files = ManyFilesField(
+    uploads = ManyFilesField(
         label=_("Files"), allow_empty_file=True, help_text=_("Any kind that the portal reads, or zips.")
     )
     zone = forms.ChoiceField(label=_("Zone, for a file that names none"), choices=[_NONE, *_ZONES], required=False)
@@ -97,7 +97,7 @@ class PreviewedForm(PlainForm):
     def remember(self, **hidden: str) -> None:
         self.data = self.data.copy()  # type: ignore[attr-defined]
         for name, value in hidden.items():
-            self.data[self.add_prefix(name)] = value  # type: ignore[index]
+            self.data[self.add_prefix(name)] = value
 
     def was_previewed(self, result: object) -> bool:
         digest = hashlib.sha256(repr((self.cleaned_data["day"], result)).encode()).hexdigest()

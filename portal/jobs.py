@@ -33,7 +33,7 @@ MOST_ENTRIES = 200
 def start(kind: str, options: dict[str, Any], actor: str, files: Iterable[tuple[str, bytes]] = ()) -> Job:
     """The job is stored first, so if Redis is down it can be run later, with its files."""
     with transaction.atomic():
-        job = Job.objects.create(kind=kind, options=options, actor=actor, language=get_language())
+        job = Job.objects.create(kind=kind, options=options, actor=actor, language=get_language() or "en")
         for name, content in files:
             Upload.objects.create(job=job, name=name, content=content)
         audit(actor, f"start-{kind}", f"job {job.pk} {options}")

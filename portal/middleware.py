@@ -25,7 +25,7 @@ def require_second_factor(get_response: Handler) -> Handler:
 
     def middleware(request: HttpRequest) -> HttpResponse:
         user = request.user
-        owes_code = user.is_staff and not settings.PORTAL_DEMO and not user.is_verified()  # type: ignore[union-attr]
+        owes_code = user.is_staff and not settings.PORTAL_DEMO and not user.is_verified()  # type: ignore[attr-defined]
         if owes_code and request.path not in map(reverse, ("second-factor", "logout", "language")):
             return redirect_to_login(request.get_full_path(), reverse("second-factor"))
         return get_response(request)

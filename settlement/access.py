@@ -37,7 +37,7 @@ def _scope(where: str, value: object, *, is_operator: bool) -> Scope | None:
         f" LEFT JOIN settlement_account a ON a.member_id = m.id {where} ORDER BY a.code",
         [value],
     )
-    return Scope(*rows[0][:2], {pk: code for *_member, pk, code in rows if pk}, is_operator) if rows else None
+    return Scope(rows[0][0], rows[0][1], {pk: code for *_member, pk, code in rows if pk}, is_operator) if rows else None
 
 
 def scope_of(request: HttpRequest) -> Scope:
@@ -60,7 +60,7 @@ def accounts_of(user: Any) -> dict[int, str] | None:
     if user.is_staff:
         return all_accounts()
     scope = _scope(_OWN, user.pk, is_operator=False)
-    return scope and scope.accounts
+    return scope.accounts if scope else None
 
 
 def for_members(view: View) -> View:

@@ -91,7 +91,7 @@ class Trades(MemberList):
         return trade_rows(chosen)
 
     @extend_schema(parameters=[TradeQuery])
-    def get(self, request: Request) -> Any:
+    def get(self, request: Request, *args: Any, **kwargs: Any) -> Any:
         """Your accounts' sides of their trades, newest first."""
         return super().get(request)
 

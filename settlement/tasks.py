@@ -13,5 +13,5 @@ def settle_through(day: str) -> list[str]:
 
 
 @shared_task(name="settlement.help")
-def help_with_day(run_id: int) -> int:
-    return settling.help_with(run_id)
+def help_with_day(day: str) -> int:
+    return settling.help_with(date.fromisoformat(day))

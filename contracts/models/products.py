@@ -86,12 +86,12 @@ class ListedContract(models.Model):
 
 
 class SettlementPrice(Revised):
-    day = models.DateField()
-    contract = models.ForeignKey(ListedContract, models.PROTECT, db_index=False)
-    price = ScaledField(places=PRICE_PLACES)
+    day = models.DateField(_("Date"))
+    contract = models.ForeignKey(ListedContract, models.PROTECT, db_index=False, verbose_name=_("Contract"))
+    price = ScaledField(_("Price"), places=PRICE_PLACES)
     # Given under the name of a product that takes this one's prices, as SPB takes FPB's.
-    given_as_twin = models.BooleanField(default=False)
-    source = models.ForeignKey(Source, models.PROTECT, db_index=False)
+    given_as_twin = models.BooleanField(_("Given under a swap's name"), default=False)
+    source = models.ForeignKey(Source, models.PROTECT, db_index=False, verbose_name=_("File"))
 
     class Meta:
         verbose_name = _("settlement price")

@@ -28,6 +28,7 @@ from contracts.queries.prices import (
 )
 from contracts.rules.market import Contract, Market
 from contracts.rules.periods import MONTHS_IN
+from contracts.rules.products import Profile
 from contracts.views.products import dealing_facts
 from foundation import clock
 from foundation.days import DAY, WEEK
@@ -92,6 +93,8 @@ def contract_page(request: HttpRequest, name: str) -> HttpResponseBase:
         raise Http404 from None
     terms, row = contract.product, contract_row(contract)
     dates = [Fact(column.label, row[column.key], column.unit) for column in (*tables.DAYS, tables.NOMINAL)]
+    start = "06:00" if terms.profile == Profile.GAS else "00:00"
+    dates.append(Fact(_("A delivery day starts at (Madrid time)"), start))
     values = [Fact(c.label, row[c.key], c.unit) for c in (tables.TICK_VALUE, tables.SCREEN_TICK_VALUE) if row[c.key]]
     product = Fact(_("Product"), terms.code, url=reverse("product", args=[terms.code]))
     history = [(day, contract.price(price)) for day, price in price_history(market, contract).items()]
@@ -127,7 +130,9 @@ def _family(market: Market, contract: Contract) -> Table:
     family = {"parent": market.parents(contract), "self": [contract], "child": market.children(contract)}
     rows = [contract_row(member) | {"relation": relation} for relation, members in family.items() for member in members]
     words = {"parent": _("Cascades from"), "self": _("This contract"), "child": _("Cascades into")}
-    scale = tables.timeline_column(contract.first_trading_day, max(row["last_delivery_day"] for row in rows))
+    scale = tables.timeline_column(
+        contract.first_trading_day, max(c.period.last for c in (contract, *family["parent"]))
+    )
     columns = [Column("relation", _("Cascade"), words=words), tables.CONTRACT, *tables.DAYS, tables.NOMINAL, scale]
     return Table("cascade", columns, rows, "", title=_("Timeline and cascade"))
 
@@ -166,7 +171,7 @@ def curves(request: HttpRequest) -> HttpResponseBase:
         tables.TENOR,
         tables.FIRST_DELIVERY_DAY,
         *prices,
-        tables.PRICE.named("change", _("Change")),
+        tables.PRICE.named("change", _("Price change")),
     ]
     empty = _("There are no settlement prices for this day. Choose another.")
     traces = [curve_trace(show(day), now), curve_trace(show(other), then)]

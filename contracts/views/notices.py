@@ -41,7 +41,11 @@ def notice_list(request: HttpRequest) -> HttpResponseBase:
 def notice_page(request: HttpRequest, pk: int) -> HttpResponseBase:
     notice = get_object_or_404(published(), pk=pk)
     versions = published().filter(number=notice.number).order_by("-version")
-    columns = [*tables.NOTICES[1:], Column("change", _("Change"), wraps=True), Column("published_at", _("Published"))]
+    columns = [
+        *tables.NOTICES[1:],
+        Column("change", _("What changed"), wraps=True),
+        Column("published_at", _("Published")),
+    ]
     values = {"notice": notice, "latest": versions[0], "attachments": notice.attachments.only("name", "notice")}
     return page(
         request,

@@ -38,12 +38,12 @@ def product_list(request: HttpRequest) -> HttpResponseBase:
 
 
 def dealing_facts(terms: Terms) -> list[Fact]:
-    facts = []
+    facts, tick, lots = [], _("tick"), _("minimum lot and volume step")
     for mode, dealing in ((_("Bilateral"), terms.bilateral), (_("Screen"), terms.screen)):
         if dealing:
             facts += [
-                Fact(f"{mode}: {_('tick')}", price_decimal(dealing.tick, terms.decimals), tables.PRICE_UNIT),
-                Fact(f"{mode}: {_('minimum lot and volume step')}", f"{dealing.minimum_lot} / {dealing.volume_step}"),
+                Fact(f"{mode}: {tick}", price_decimal(dealing.tick, terms.decimals), tables.PRICE_UNIT),
+                Fact(f"{mode}: {lots}", f"{dealing.minimum_lot} / {dealing.volume_step}"),
             ]
     return facts
 

@@ -42,8 +42,8 @@ def read(document: Document) -> SpotReading | None:
         )
     builder, left_out, count = CurveBuilder(), [], 0
     for series in root.iterfind("TimeSeries"):
-        if reason := _why_not_ours(series):
-            left_out.append(reason)
+        if objection := _why_not_ours(series):
+            left_out.append(objection)
             continue
         for period in series.iterfind("Period"):
             try:

@@ -22,7 +22,7 @@ def read(document: Document) -> IndexReading | None:
         return None
     values: dict[tuple[str, date], int] = {}
     for line, (day, name, value) in table.records():
-        code = _CODES.get(fold(name), name)
+        code = _CODES.get(fold(name), str(name))
         if reason := why_invalid(code, day, value):
             table.problems.add(line, reason)
         elif (first := values.setdefault((code, day), value)) != value:

@@ -12,4 +12,4 @@ _COLUMNS = (*KEY_COLUMNS, Column("MIBGAS Daily Price", PRICE, may_be_blank=True)
 
 def read(document: Document) -> GasReading | None:
     table = find_table(document, _COLUMNS)
-    return table and read_trading_data(table, (LAST,), has_every_product=False)
+    return read_trading_data(table, (LAST,), has_every_product=False) if table else None

@@ -17,4 +17,4 @@ _COLUMNS = (
 def read(document: Document) -> GasReading | None:
     # Other sheets have the same headers; "Trading Data PVB-TTF" is not OMIP's index.
     table = find_table(document, _COLUMNS, sheet_name="Trading Data PVB&VTP")
-    return table and read_trading_data(table, (REFERENCE, LAST), has_every_product=True)
+    return read_trading_data(table, (REFERENCE, LAST), has_every_product=True) if table else None

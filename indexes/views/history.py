@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 from functools import partial
+from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponseBase
 from django.utils.translation import gettext as _
@@ -98,7 +99,7 @@ def index_file(request: HttpRequest, file_format: str) -> HttpResponseBase:
 @read_only_page
 def heat_map(request: HttpRequest) -> HttpResponseBase:
     form = HeatMapFilter(request, last=_last_day(), days=120, zone="ES")
-    rows = []
+    rows: list[dict[str, Any]] = []
     for stored in curves_between(form.values()["zone"], *form.days()).filter(complete=True):
         # Autumn's repeated hour shows its second price here; the day's publication has both.
         hours = dict(zip(clock_hours(stored.day), map(price_decimal, stored.curve().hour_prices()), strict=True))

@@ -26,7 +26,7 @@ from portal.admin.products import index_field
 from portal.forms import checked_size
 
 LARGEST_ATTACHMENT = 20_000_000
-Inline: Any = admin.TabularInline
+Inline: Any = admin.StackedInline
 
 
 class DraftOnly:
@@ -60,7 +60,7 @@ class MarginRangeInline(EffectInline):
 
 
 class ListingRuleInline(EffectInline):
-    model, template = ListingRule, admin.StackedInline.template
+    model = ListingRule
     classes = ("collapse",)
 
 

@@ -17,7 +17,7 @@ admin.site.unregister(TOTPDevice)
 
 
 @admin.register(User)
-class PortalUserAdmin(AuditedAdmin, UserAdmin):  # type: ignore[type-arg]
+class PortalUserAdmin(AuditedAdmin, UserAdmin):  # type: ignore[type-arg, misc]
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         """Deleting a user would delete the record of what they changed. Make them inactive instead."""
         return False

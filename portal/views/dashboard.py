@@ -35,7 +35,7 @@ def dashboard(request: HttpRequest) -> HttpResponseBase:
     columns = [
         tables.INDEX,
         tables.VALUE,
-        PRICE.named("change", _("Change")),
+        PRICE.named("change", _("Price change")),
         DATE,
         trend,
         Column("method", "", on_screen=False),

@@ -83,8 +83,6 @@ class LedgerLine(models.Model):
     cause = models.TextField(null=True)  # noqa: DJ001
 
     class Meta:
-        verbose_name = _("ledger line")
-        verbose_name_plural = _("ledger lines")
         indexes = (models.Index(fields=["account", "day"], name="ledger_by_account"),)
 
 
@@ -108,10 +106,10 @@ class Accrual(models.Model):
 class Payment(models.Model):
     """Final once issued: a trigger refuses any change or deletion."""
 
-    account = models.ForeignKey(Account, models.PROTECT, db_index=False)
-    value_date = models.DateField(db_index=True)
-    amount = ScaledField(places=CENT_PLACES)
-    exact = ScaledField(places=AMOUNT_PLACES)
+    account = models.ForeignKey(Account, models.PROTECT, db_index=False, verbose_name=_("Account"))
+    value_date = models.DateField(_("Value date"), db_index=True)
+    amount = ScaledField(_("Amount"), places=CENT_PLACES)
+    exact = ScaledField(_("Exact"), places=AMOUNT_PLACES)
 
     class Meta:
         verbose_name = _("payment")

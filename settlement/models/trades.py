@@ -61,16 +61,20 @@ class Account(models.Model):
 
 
 class Trade(models.Model):
-    trade_id = models.CharField(max_length=CODE_LENGTH)
-    trade_date = models.DateField(db_index=True)
-    contract = models.ForeignKey(ListedContract, models.PROTECT, db_index=False)
-    buyer = models.ForeignKey(Account, models.PROTECT, related_name="+", db_index=False)
-    seller = models.ForeignKey(Account, models.PROTECT, related_name="+", db_index=False)
-    quantity = models.IntegerField()
-    price = ScaledField(places=PRICE_PLACES)
-    mode = models.CharField(max_length=10, choices=labels.MODES)
-    source = models.ForeignKey(Source, models.PROTECT, db_index=False)
-    line = models.IntegerField()
+    trade_id = models.CharField(_("Trade id"), max_length=CODE_LENGTH)
+    trade_date = models.DateField(_("Trade date"), db_index=True)
+    contract = models.ForeignKey(ListedContract, models.PROTECT, db_index=False, verbose_name=_("Contract"))
+    buyer = models.ForeignKey(
+        Account, models.PROTECT, related_name="+", db_index=False, verbose_name=_("Buyer's account")
+    )
+    seller = models.ForeignKey(
+        Account, models.PROTECT, related_name="+", db_index=False, verbose_name=_("Seller's account")
+    )
+    quantity = models.IntegerField(_("Quantity"))
+    price = ScaledField(_("Price"), places=PRICE_PLACES)
+    mode = models.CharField(_("Mode"), max_length=10, choices=labels.MODES)
+    source = models.ForeignKey(Source, models.PROTECT, db_index=False, verbose_name=_("File"))
+    line = models.IntegerField(_("Line in the file"))
 
     class Meta:
         verbose_name = _("trade")

@@ -50,7 +50,7 @@ def settle_batch(run: Run, inputs: DayInputs, *, wait: bool) -> bool:
 def book_corrections(market: Market, late: LateInputs, marks: Marks, through: date) -> tuple[int, list[Gap]]:
     """The number of lines booked, and the gaps. If there are gaps the caller must roll back."""
     run = Run.objects.create(day=through + DAY, is_correction=True, completed_at=timezone.now(), **marks._asdict())
-    count, gaps = 0, set()
+    count, gaps = 0, set[Gap]()
     for found in corrections(market, late, marks, through):
         gaps.update(*(correction.gaps for correction in found))
         if not gaps:

@@ -68,9 +68,9 @@ def settle(to: date, progress: Progress = silent) -> Settled:
             logger.info("settled %s in %.3f s", run.day, time.monotonic() - started)
 
 
-def help_with(run_id: int) -> int:
-    """A worker's share of a day: batches until none is free. Returns how many it took."""
-    run = Run.objects.filter(pk=run_id, batches__isnull=False).first()
+def help_with(day: date) -> int:
+    """A worker's share of a day, or of a later one if the call came late. Returns how many batches it took."""
+    run = Run.objects.filter(day__gte=day, batches__isnull=False).first()
     if run is None:
         return 0
     started, inputs, count = time.monotonic(), DayInputs(current_market(), run.day, run.marks), 0
@@ -113,7 +113,7 @@ def _call_helpers(run: Run, batches: int) -> None:
 
     def call() -> None:
         with suppress(broker.BrokerDown):
-            broker.send("settlement.help", run.pk, copies=min(batches - 1, MOST_HELPERS))
+            broker.send("settlement.help", run.day.isoformat(), copies=min(batches - 1, MOST_HELPERS))
 
     if batches > 1 and broker.has_workers() and connection.vendor == "postgresql":
         transaction.on_commit(call)

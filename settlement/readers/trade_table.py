@@ -48,4 +48,4 @@ class TradeReading:
 
 def read(document: Document) -> TradeReading | None:
     table = find_table(document, COLUMNS)
-    return table and TradeReading(table.records(), table.problems, table.notes)
+    return TradeReading(table.records(), table.problems, table.notes) if table else None

@@ -1,3 +1,4 @@
+import ast
 import re
 import shutil
 import subprocess
@@ -33,6 +34,16 @@ def test_every_string_in_the_source_is_in_the_catalogues(tmp_path):
     subprocess.run(extract, cwd=tmp_path, env=Portal(tmp_path / "data").env, check=True, capture_output=True)
     for language in LANGUAGES:
         assert catalogue(language, "po").keys() ^ catalogue("pt", "po", tmp_path).keys() == set(), "run make messages"
+
+
+def test_no_string_hides_in_an_f_string_where_gettext_does_not_look():
+    known, nested = {source for _context, source in catalogue("pt", "po")}, set()
+    for file in (file for package in ROOT.glob("*/__init__.py") for file in package.parent.rglob("*.py")):
+        for node in ast.walk(ast.parse(file.read_text())):
+            calls = (n for n in ast.walk(node) if isinstance(n, ast.Call)) if isinstance(node, ast.JoinedStr) else ()
+            nested |= {call.args[0].value for call in calls if getattr(call.func, "id", "") == "_"}
+    assert nested
+    assert nested - known == set()
 
 
 @pytest.mark.parametrize("language", LANGUAGES)

@@ -143,7 +143,8 @@ def test_a_trade_and_a_revision_imported_during_a_run(distributed, embedded, tmp
     ours, fresh = (rows_of(portal.run("export", "ledger").stdout) for portal in (distributed, embedded))
     assert any("late trade LATE" in row["cause"] for row in ours)
     assert sums(ours, "date", "account", "contract", "kind") == sums(fresh, "date", "account", "contract", "kind")
-    assert outcome(distributed)[1] == outcome(embedded)[1]
+    # The open day's payment went out on the old inputs, and the next made up for it.
+    assert sums(rows_of(outcome(distributed)[1]), "account") == sums(rows_of(outcome(embedded)[1]), "account")
 
 
 @pytest.mark.parametrize("mode", ["embedded", "distributed"])

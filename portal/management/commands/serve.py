@@ -12,7 +12,7 @@ from foundation.errors import Refusal
 from portal.management.base import PortalCommand, not_migrated, unapplied_migrations
 
 
-class _Server(BaseApplication):  # type: ignore[misc]
+class _Server(BaseApplication):
     def __init__(self, options: dict[str, Any]) -> None:
         self._options = options
         super().__init__()

@@ -79,7 +79,8 @@ def limit(request: HttpRequest) -> HttpResponseBase:
     form = LimitForm(request.POST or None, initial={"day": clock.today()})
     if form.is_valid():
         with refusals_into(form):
-            values = form.cleaned_data | {"move": price_decimal(form.cleaned_data["move"])}
+            values = form.cleaned_data
+            values["move"] = price_decimal(values["move"])
             notice, was_mailed = notices.set_exceptional_limit(**values, actor=request.user.get_username())
             if was_mailed:
                 messages.success(request, _("The limit is published, and members have been mailed."))

@@ -29,7 +29,7 @@ def _follow(request: HttpRequest, job: Job) -> HttpResponseBase:
 def upload(request: HttpRequest) -> HttpResponseBase:
     form = UploadForm(request.POST, request.FILES) if request.method == "POST" else UploadForm()
     if form.is_valid():
-        files = ((file.name, file.read()) for file in form.cleaned_data.pop("files"))
+        files = ((file.name, file.read()) for file in form.cleaned_data.pop("uploads"))
         return _follow(request, jobs.start(Job.Kind.PREVIEW, form.cleaned_data, request.user.get_username(), files))
     intro = _("You see what each file would do before anything is saved.")
     return page(request, _("Upload"), FormBlock(form, [("preview", _("Preview"))]), intro=intro)

@@ -20,7 +20,7 @@ def test_an_upload_is_previewed_then_imported_once(operator):
         SimpleUploadedFile("day.1", omie("2025-01-15", [5] * 24).encode()),
         SimpleUploadedFile("bad.csv", b"<html>"),
     ]
-    preview = operator.post("/operations/upload/", {"files": files}, follow=True)
+    preview = operator.post("/operations/upload/", {"uploads": files}, follow=True)
     assert ("day.1: OMIE daily file (new: 2)" in preview.text, "bad.csv: refused" in preview.text) == (True, True)
     assert published("2025-01-15") == {}
     operator.post(preview.request["PATH_INFO"])
