@@ -21,8 +21,10 @@ from django.urls import path
 
 from benchmarks import inputs
 from benchmarks.harness import is_private
+from foundation import db
 from portal import urls
 from portal.users import add_user
+from settlement.models import LedgerLine
 from settlement.operations.booking import LINE_COLUMNS
 from settlement.operations.settling import settle
 
@@ -50,8 +52,8 @@ def time_bulk_insert(settled: str) -> tuple[float, int]:
                 for row in rows:
                     copy.write_row(row)
         else:
-            marks = ", ".join("?" * len(LINE_COLUMNS))
-            connection.connection.executemany(f"INSERT INTO settlement_ledgerline ({columns}) VALUES ({marks})", rows)
+            # A hundred rows a statement, which beats `executemany`.
+            db.insert(LedgerLine, LINE_COLUMNS, rows)
     return time.perf_counter() - started, len(rows)
 
 

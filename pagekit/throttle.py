@@ -18,5 +18,6 @@ def client_address(request: HttpRequest) -> str:
 def is_over(name: str, most: int, seconds: int) -> bool:
     """Count one more under a name; true once there are more than `most` in this window of time."""
     key = f"throttle:{name}:{int(time.time() // seconds)}"
-    cache.add(key, 0, 2 * seconds)
-    return bool(cache.incr(key) > most)
+    count: int = cache.get(key, 0) + 1
+    cache.set(key, count, 2 * seconds)
+    return count > most

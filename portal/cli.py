@@ -1,5 +1,7 @@
 """The `mibel-portal` command, which `manage.py` also runs."""
 
+import gc
+import io
 import os
 import sys
 
@@ -16,6 +18,10 @@ def main() -> None:
     if command in _LONG_RUNNING:
         os.environ.setdefault("LOG_LEVEL", "INFO")
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    # Bulk work makes millions of tuples and few cycles; at the default the collector scans them over and over.
+    gc.set_threshold(100_000)
 
     from django.conf import settings
     from django.core.exceptions import ImproperlyConfigured

@@ -4,8 +4,12 @@ from django.conf import settings
 from django.contrib.auth.views import redirect_to_login
 from django.core.exceptions import BadRequest
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
 from django.urls import reverse
 
+from pagekit.throttle import client_address, is_over
+
+SIGN_INS_A_MINUTE = 30
 Handler = Callable[[HttpRequest], HttpResponse]
 
 
@@ -15,6 +19,18 @@ def refuse_null_characters(get_response: Handler) -> Handler:
     def middleware(request: HttpRequest) -> HttpResponse:
         if "\0" in request.path or "%00" in request.META.get("QUERY_STRING", ""):
             raise BadRequest
+        return get_response(request)
+
+    return middleware
+
+
+def throttle_sign_in(get_response: Handler) -> Handler:
+    """The lock-out is by user name, but each try under a new name still costs a hash and a row."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        is_try = request.method == "POST" and request.path in (reverse("login"), reverse("admin:login"))
+        if is_try and is_over(f"sign-in:{client_address(request)}", SIGN_INS_A_MINUTE, 60):
+            return render(request, "429.html", status=429)
         return get_response(request)
 
     return middleware

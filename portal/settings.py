@@ -83,6 +83,7 @@ MIDDLEWARE = [
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "portal.middleware.throttle_sign_in",
     "django_otp.middleware.OTPMiddleware",
     "portal.middleware.require_second_factor",
     "django.contrib.messages.middleware.MessageMiddleware",
@@ -200,7 +201,7 @@ SPECTACULAR_SETTINGS = {
 }
 
 PORTAL_CELERY_APP = "portal.celery.app"
-PORTAL_BATCH_ACCOUNTS = max(1, env.int("PORTAL_BATCH_ACCOUNTS", 100))
+PORTAL_BATCH_ACCOUNTS = max(1, env.int("PORTAL_BATCH_ACCOUNTS", 128))
 
 PORTAL_SOURCES = [] if PORTAL_DEMO else env.list("PORTAL_SOURCES", default=["omie", "mibgas", "omip", "entsoe"])
 OMIE_URL = env.str("OMIE_URL", "https://www.omie.es/es/file-download")

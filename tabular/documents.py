@@ -4,6 +4,7 @@ import codecs
 import hashlib
 import io
 import os
+import re
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -13,6 +14,7 @@ from foundation.errors import Refusal
 from tabular import archives, limits
 from tabular.sheets import Sheet, TextSheet, workbook_sheets
 
+_UTF8_ACCENT = re.compile(rb"\xc3[\xa0-\xbf]")
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
@@ -54,6 +56,8 @@ class Document:
                 text = self.content.decode(encoding)
             except UnicodeError:
                 continue
+            if encoding == "cp1252" and _UTF8_ACCENT.search(self.content):
+                raise Refusal(_("The file mixes two encodings. Save it again as UTF-8."))
             if "\0" not in text:
                 return encoding
         raise Refusal(_("The file is neither text nor a workbook, or it is damaged."))
@@ -84,5 +88,5 @@ class Document:
         """A workbook's sheets, or a text file as each delimiter in it would split it."""
         if archives.is_zip(self.content):
             return workbook_sheets(self.content)
-        limits.check_rows(max(self.content.count(b"\n"), self.content.count(b"\r")))
+        limits.check_rows(TextSheet(self.content, self.encoding).length)
         return [TextSheet(self.content, self.encoding, mark) for mark in ",;\t|" if mark in self.opening]

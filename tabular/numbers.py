@@ -27,6 +27,8 @@ def readings(cell: Cell) -> dict[str, Decimal]:
     if isinstance(cell, Decimal):
         return dict.fromkeys(_FORMS, cell) if cell.is_finite() else {}
     text = _CURRENCY.sub("", clean(cell).translate(_SIGNS))
+    if text.startswith("(") and text.endswith(")"):
+        text = f"-{text[1:-1]}"  # An accountant's minus.
     found = {}
     for mark, form in _FORMS.items():
         if (match := form.fullmatch(text)) and (match[2] or match[3]):

@@ -32,6 +32,11 @@ class Sheet:
         """Each row with its line number, as an editor or a spreadsheet shows it."""
         raise NotImplementedError
 
+    @property
+    def length(self) -> int:
+        """About how many lines it has, for showing progress."""
+        raise NotImplementedError
+
     @cached_property
     def head(self) -> list[Row]:
         """The rows among which a header may stand."""
@@ -43,6 +48,10 @@ class TextSheet(Sheet):
     content: bytes
     encoding: str
     delimiter: str = ","
+
+    @property
+    def length(self) -> int:
+        return max(self.content.count(b"\n"), self.content.count(b"\r"))
 
     def _reader(self, *, strict: bool) -> Any:
         text = io.TextIOWrapper(io.BytesIO(self.content), self.encoding, newline="")
@@ -71,6 +80,10 @@ class WorkbookSheet(Sheet):
     def __init__(self, workbook: Any, name: str) -> None:
         self._workbook = workbook
         self.name = name
+
+    @property
+    def length(self) -> int:
+        return int(self._grid.total_height)
 
     @cached_property
     def _grid(self) -> Any:

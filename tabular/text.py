@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from tabular.sheets import Cell
 
-_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
+_INVISIBLE = str.maketrans("\u00a0", " ", "\u200b\u200e\u200f\u2060\ufeff")
 # A unit in brackets is no part of a header, unless it is one that would change the figures.
 _UNIT = re.compile(r"[(\[](?![^)\]]*kwh)[^)\]]*[)\]]|(€|eur)\s*/\s*mwh")
 

@@ -75,7 +75,7 @@ def import_files(entries: Sequence[Entry], options: Options, progress: Progress 
             importer.take(entry)
         importer.store_curves()
         importer.report.indexes = publish_pending()
-        importer.store_the_rest()
+        importer.store_the_rest(progress)
         if any(file.outcome.added or file.outcome.revised for file in importer.report.files):
             names = ", ".join(entry.name for entry in entries[:20])
             audit(options.actor, "import", f"{len(entries)}: {names}".encode(errors="replace").decode())
@@ -131,12 +131,14 @@ class _Importer:
             for (_reading, _origin, result), outcome in zip(waiting, outcomes, strict=True):
                 result.outcome = outcome
 
-    def store_the_rest(self) -> None:
+    def store_the_rest(self, progress: Progress) -> None:
         for reading, origin, result in self._later:
             try:
                 if isinstance(reading, IndexReading):
                     result.outcome = import_values(reading, origin, replace=self._options.replace)
                 else:
-                    result.outcome = import_trades(reading, origin, create_accounts=self._options.create_accounts)
+                    result.outcome = import_trades(
+                        reading, origin, create_accounts=self._options.create_accounts, progress=progress
+                    )
             except Refusal as refusal:
                 result.refusal = refusal

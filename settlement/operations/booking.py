@@ -1,20 +1,23 @@
 """Writes a day's batches, corrections and payments."""
 
+import json
 from collections import Counter
+from collections.abc import Iterable
 from datetime import date
+from itertools import chain
 
-from django.db import transaction
+from django.db import connection, transaction
 from django.utils import timezone
 
 from contracts.rules.market import Market
 from foundation import db
 from foundation.days import DAY, month_start
 from foundation.exact import to_cents
-from settlement.models import Accrual, Batch, Holding, LedgerLine, Marks, Payment, Run
+from settlement.models import Accrual, Holding, LedgerLine, Marks, Payment, Run
 from settlement.queries.corrections import AccountCorrection, LateInputs, corrections
-from settlement.queries.state import DayInputs, Gap, holdings
+from settlement.queries.state import DayInputs, Gap, packed_holdings
 from settlement.rules.day import totals
-from settlement.rules.packing import pack
+from settlement.rules.packing import pack, unpack
 from settlement.rules.payments import value_date
 
 LINE_COLUMNS = ["run_id", "day", "account_id", "contract_id", "kind", "quantity", "cost", "price", "amount"]
@@ -29,22 +32,34 @@ def settle_batch(run: Run, inputs: DayInputs, *, wait: bool) -> bool:
     batches that others are working on are waited for.
     """
     with transaction.atomic():
-        batch = Batch.objects.filter(run=run).select_for_update(skip_locked=not wait).order_by("pk").first()
-        if batch is None:
+        accounts = _claim(run, wait=wait)
+        if not accounts:
             return False
-        day, lines, accruals, closings = run.day.isoformat(), [], [], []
-        for account, opening in holdings(run.day - DAY, batch.accounts).items():
-            result, key = inputs.settle(account, opening), (run.pk, day, account)
+        day, openings = run.day.isoformat(), packed_holdings(run.day - DAY, accounts)
+        accruals: list[tuple[object, ...]] = []
+        closings = []
+
+        def lines_of(account: int) -> Iterable[tuple[object, ...]]:
+            result, key = inputs.settle(account, unpack(openings.get(account, b""))), (run.pk, day, account)
             assert not result.unpriced, "a day is only opened once it lacks nothing"
-            lines.append((key, result.lines))
-            accruals += [key + total for total in totals(result.lines, inputs.steps).items()]
+            accruals.extend(key + total for total in totals(result.lines, inputs.steps).items())
             if result.closing:
                 closings.append((day, account, pack(result.closing)))
-        db.insert(LedgerLine, LINE_COLUMNS, (key + line for key, own in lines for line in own))
+            return map(key.__add__, result.lines)
+
+        # Worked out as they are written, so that PostgreSQL stores one account while we settle the next.
+        db.insert(LedgerLine, LINE_COLUMNS, chain.from_iterable(map(lines_of, accounts)))
         db.insert(Accrual, _ACCRUAL_COLUMNS, accruals)
         db.insert(Holding, _HOLDING_COLUMNS, closings)
-        batch.delete()
     return True
+
+
+def _claim(run: Run, *, wait: bool) -> list[int]:
+    """Deletes one batch and gives its accounts. SQLite needs no row lock: it has one writer at a time."""
+    lock = "" if connection.vendor == "sqlite" else "FOR UPDATE" if wait else "FOR UPDATE SKIP LOCKED"
+    one = f"SELECT id FROM settlement_batch WHERE run_id = %s ORDER BY id LIMIT 1 {lock}"
+    claimed = db.select(f"DELETE FROM settlement_batch WHERE id = ({one}) RETURNING accounts", [run.pk])
+    return list(json.loads(claimed[0][0])) if claimed else []
 
 
 def book_corrections(market: Market, late: LateInputs, marks: Marks, through: date) -> tuple[int, list[Gap]]:

@@ -27,6 +27,10 @@ from settlement.queries.state import DayInputs, Gap, account_ids, latest_run, ne
 
 logger = logging.getLogger(__name__)
 MOST_HELPERS = 8
+_COMPLETE = """
+    UPDATE settlement_run SET completed_at = %s WHERE id = %s AND completed_at IS NULL
+    AND NOT EXISTS (SELECT 1 FROM settlement_batch WHERE run_id = %s) RETURNING id
+"""
 
 
 @dataclass
@@ -48,6 +52,7 @@ class Settled:
             raise Refusal(_("Settlement stopped, because these are missing:"), map(str, self.gaps))
 
 
+@db.syncing_once()
 def settle(to: date, progress: Progress = silent) -> Settled:
     """Book any corrections, then settle each unsettled day through `to`, as far as the prices reach."""
     clock.require_come(to)
@@ -61,8 +66,10 @@ def settle(to: date, progress: Progress = silent) -> Settled:
             return settled
         run, inputs = opened
         progress(run.day.isoformat(), settled.days, settled.days + (to - run.day).days + 1)
-        while settle_batch(run, inputs, wait=False) or settle_batch(run, inputs, wait=True):
-            pass
+        # First the free batches; then those that others hold, in case they die.
+        for wait in (False, True) if connection.features.has_select_for_update else (True,):
+            while settle_batch(run, inputs, wait=wait):
+                pass
         if _complete(run):
             settled.days += 1
             logger.info("settled %s in %.3f s", run.day, time.monotonic() - started)
@@ -121,8 +128,7 @@ def _call_helpers(run: Run, batches: int) -> None:
 
 def _complete(run: Run) -> bool:
     with db.writing():
-        finished = Run.objects.filter(pk=run.pk, completed_at=None)
-        if run.batches.exists() or not finished.update(completed_at=timezone.now()):
+        if not db.select(_COMPLETE, [connection.ops.adapt_datetimefield_value(timezone.now()), run.pk, run.pk]):
             return False
         issue_payments(current_market(), run.day)
     return True

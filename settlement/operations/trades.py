@@ -16,6 +16,7 @@ from foundation import db
 from foundation.errors import Problems, Refusal
 from foundation.operations import Origin, audit
 from foundation.outcome import Outcome
+from foundation.progress import Progress, silent
 from settlement.models import CLEARING_HOUSE, Account, Cancellation, Member, Trade
 from settlement.models.trades import CODE_LENGTH
 from settlement.queries.state import all_accounts, settled_through
@@ -113,13 +114,16 @@ def _check_code(code: str) -> None:
         raise _BadTrade(reason.format(value=repr(code[:40])[1:-1], length=CODE_LENGTH))
 
 
-def import_trades(reading: TradeReading, origin: Origin, *, create_accounts: bool = False) -> Outcome:
+def import_trades(
+    reading: TradeReading, origin: Origin, *, create_accounts: bool = False, progress: Progress = silent
+) -> Outcome:
     """Store all of the trades or none. A trade that is already held, unchanged, is passed over."""
     outcome = Outcome()
     with db.writing():
         checker, late = _Checker(create_accounts=create_accounts), 0
         through = (settled_through() or date.min).isoformat()
         for records in db.chunks(reading.rows, 2000):
+            progress(origin.name, records[0][0], reading.last_line)
             rows = list(_new_rows(records, checker, reading.problems, outcome))
             if rows:
                 source = (origin.source_id(),)

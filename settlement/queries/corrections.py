@@ -46,13 +46,15 @@ class AccountCorrection(NamedTuple):
 def late_inputs(used: Marks, newest: Marks, through: date) -> LateInputs:
     """Reads only rows newer than the marks, by id, so its cost does not grow with history."""
     late = LateInputs()
+    if used == newest:
+        return late
     columns = ("trade_date", "buyer_id", "seller_id", "contract_id")
     for label, model, prefix, first, last in (
         ("trade", Trade, "", used.trade_mark, newest.trade_mark),
         ("cancellation", Cancellation, "trade__", used.cancellation_mark, newest.cancellation_mark),
     ):
         rows = model.objects.filter(pk__gt=first, pk__lte=last).values_list("pk", *(prefix + c for c in columns))
-        for pk, day, buyer, seller, contract in rows.iterator() if last > first else ():
+        for pk, day, buyer, seller, contract in rows.iterator():
             for account in (buyer, seller) if day <= through else ():
                 causes = late.trades.setdefault(day, {}).setdefault(account, {}).setdefault(contract, set())
                 if len(causes) <= MOST_CAUSES:
@@ -63,7 +65,7 @@ def late_inputs(used: Marks, newest: Marks, through: date) -> LateInputs:
     ):
         # A first revision cannot change a settled day: had the day needed it, it would not have settled.
         revised = table.objects.filter(pk__gt=first, pk__lte=last, revision__gt=1).order_by("pk")
-        for pk, day, name in revised.values_list("pk", "day", subject) if last > first else ():
+        for pk, day, name in revised.values_list("pk", "day", subject):
             if day <= through:
                 late.prices.setdefault(day, {})[Gap(day, label == "index", name)] = f"{label}:{pk}"
     return late

@@ -44,8 +44,9 @@ class TradeReading:
     rows: Iterable[Row]
     problems: Problems = field(default_factory=Problems)
     notes: list[str] = field(default_factory=list)
+    last_line: int = 0
 
 
 def read(document: Document) -> TradeReading | None:
     table = find_table(document, COLUMNS)
-    return TradeReading(table.records(), table.problems, table.notes) if table else None
+    return TradeReading(table.records(), table.problems, table.notes, table.sheet.length) if table else None

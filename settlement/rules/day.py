@@ -3,8 +3,9 @@
 This is the innermost loop of the portal, so it works on plain tuples and contract ids.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
+from operator import itemgetter
 from typing import NamedTuple
 
 from contracts.rules.market import Contract, Market
@@ -105,12 +106,12 @@ def _add(book: Positions, moves: Iterable[Move]) -> None:
         book[contract] = held_quantity + quantity, held_cost + cost
 
 
-def totals(lines: Iterable[Line], steps: Mapping[int, Step]) -> dict[bool, int]:
+def totals(lines: Sequence[Line], steps: Mapping[int, Step]) -> dict[bool, int]:
     """The sum of the amounts that are paid monthly (True) and of those paid daily (False)."""
-    sums: dict[bool, int] = {}
-    for line in lines:
-        monthly = steps[line[0]][5]
-        sums[monthly] = sums.get(monthly, 0) + line[5]
+    monthly = [line[5] for line in lines if line[1] == DELIVERY and steps[line[0]].paid_monthly]
+    sums = {True: sum(monthly)} if monthly else {}
+    if len(monthly) < len(lines):
+        sums[False] = sum(map(itemgetter(5), lines)) - sum(monthly)
     return sums
 
 

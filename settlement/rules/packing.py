@@ -1,14 +1,15 @@
 """An account's positions as bytes: one row a day instead of hundreds."""
 
 import struct
-from itertools import chain
+from functools import reduce
+from operator import iconcat
 
 from settlement.rules.day import Positions
 
 
 def pack(positions: Positions) -> bytes:
     """Little-endian 64-bit integers: all contract ids, then each one's quantity and cost."""
-    return struct.pack(f"<{3 * len(positions)}q", *positions, *chain.from_iterable(positions.values()))
+    return struct.pack(f"<{3 * len(positions)}q", *reduce(iconcat, positions.values(), list(positions)))
 
 
 def unpack(packed: bytes) -> Positions:

@@ -48,7 +48,7 @@ def overview(request: HttpRequest, scope: Scope) -> HttpResponseBase:
     headline = [
         Fact(_("Result to date"), since(date.min), "€"),
         Fact(_("This month"), since(month_start(through)), "€"),
-        Fact(_("Last settled day"), since(through), "€"),
+        Fact(_("Result of the last day"), since(through), "€"),
         Fact(_("Settled through"), through),
     ]
     running = zip((day for day, _amount in results), accumulate(amount for _day, amount in results), strict=True)

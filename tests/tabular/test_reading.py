@@ -46,6 +46,8 @@ VARIANTS = {
     "thousands commas": CLEAN.replace("1250", '"1,250"'),
     "thousands spaces": IBERIAN.replace("1250", "1\u00a0250"),
     "typographic minus": CLEAN.replace("-1.25", "\u22121.25"),
+    "accountant's minus": CLEAN.replace("-1.25", "(1.25)"),
+    "unbreakable spaces": CLEAN.replace(" ", "\u00a0"),
     "day first": CLEAN.replace("2026-01-05", "05/01/2026").replace("2026-01-13", "13/1/26"),
     "shown to be month first": CLEAN.replace("2026-01-05", "01/05/2026").replace("2026-01-13", "01/13/2026"),
     "serial dates": CLEAN.replace("2026-01-05", "46027").replace("2026-01-13", "46035"),
@@ -121,6 +123,11 @@ def test_a_workbook_row_is_reported_by_its_own_number():
 def test_an_open_quote_cannot_swallow_later_rows():
     with pytest.raises(Refusal, match="unclosed quote"):
         read(f'{HEADER},note\nT1,2026-01-05,C,A,B,1,1,"oops\nT2,2026-01-05,C,A,B,1,1,\n')
+
+
+def test_mixed_encodings_are_refused_instead_of_garbling_names():
+    with pytest.raises(Refusal, match="two encodings"):
+        read(CLEAN.encode() + "T3,2026-01-13,C,Açor,B,1,1".encode("cp1252"))
 
 
 def test_two_candidates_are_never_chosen_between():

@@ -27,6 +27,11 @@ def test_sign_in_locks_after_five_failures_and_opens_again(client, operator, add
     assert sign_in(client, "operator", "secret", address).status_code == 302
 
 
+def test_trying_ever_new_names_is_bounded(client, time_machine):
+    time_machine.move_to("2026-01-05 10:00Z", tick=False)
+    assert [sign_in(client, f"name{n}", "wrong").status_code for n in range(31)] == [200] * 30 + [429]
+
+
 def test_an_operator_sets_up_a_second_factor_whose_key_never_shows_again(client, time_machine):
     time_machine.move_to("2026-01-05 10:00Z")
     password = command("add_user", "ops", "--operator").split()[-1]
