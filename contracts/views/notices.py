@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from datetime import datetime
+from decimal import Decimal
 from typing import Any
 
 from django.contrib.syndication.views import Feed
@@ -19,6 +20,7 @@ from contracts import labels, tables
 from contracts.forms import NoticeFilter
 from contracts.models import Attachment, ListingRule, Notice
 from contracts.queries.notices import latest_versions, notice_rows, published
+from foundation.exact import PRICE_PLACES, price_decimal, to_units
 from pagekit.blocks import Custom, Fact, Facts
 from pagekit.caching import read_only_page
 from pagekit.filters import markdown
@@ -65,13 +67,17 @@ def effects(notice: Notice) -> Iterator[Fact]:
         yield Fact(labels.EVENTS["opened" if entry.is_open else "closed"], entry.day)
     for limit in notice.limits.all():
         subject = f"{limit.product_id} {labels.TENORS.get(limit.tenor, '')}"
-        yield Fact(f"{_('Price limit')}: {subject}", limit.largest_move, tables.PRICE_UNIT)
+        yield Fact(f"{_('Price limit')}: {subject}", _price(limit.largest_move), tables.PRICE_UNIT)
     for margin in notice.margin_ranges.all():
-        yield Fact(f"{_('Margin range')}: {margin.index}", margin.price_range, tables.PRICE_UNIT)
+        yield Fact(f"{_('Margin range')}: {margin.index}", _price(margin.price_range), tables.PRICE_UNIT)
     for rule in notice.listing_rules.all():
         for name in ("days", "weekends", "weeks", "weekdays", "bom", "months", "quarters", "seasons", "years"):
             if value := getattr(rule, name):
                 yield Fact(f"{rule.product_id}: {_label(ListingRule, name)}", _("Yes") if value is True else value)
+
+
+def _price(stored: Decimal) -> Decimal:
+    return price_decimal(to_units(stored, PRICE_PLACES))
 
 
 def _label(model: Any, name: str) -> str:

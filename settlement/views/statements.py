@@ -38,7 +38,7 @@ def statement_page(request: HttpRequest, scope: Scope) -> HttpResponseBase:
     if name == "statement":
         return download(f"statement-{first}-{statement.last}", file_format, statements.COLUMNS, statement.rows())
     totals = [Fact(labels.SECTIONS[name], statement.total(name), "€") for name in (*labels.KINDS, "correction")]
-    totals += [Fact(_("Result"), statement.result, "€"), Fact(_("Payments"), statement.total("payment"), "€")]
+    totals += [Fact(_("Result"), statement.result, "€"), Fact(_("Payments"), round(statement.total("payment"), 2), "€")]
     partial = _("The month is settled only through {day}.").format(day=show(statement.last))
     query = request.GET.urlencode()
     return page(

@@ -56,7 +56,7 @@ class Visit:
         expect(page.locator(".chart.js-plotly-plot")).to_have_count(charts)
         assert self.faults == [], page.url
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), page.url
-        found = Axe().run(page).response["violations"]
+        found = Axe().run(page, options={"preload": False, "resultTypes": ["violations"]}).response["violations"]
         assert [(v["id"], v["nodes"][0]["html"]) for v in found if v["impact"] in ("serious", "critical")] == [], (
             page.url
         )
