@@ -22,7 +22,9 @@ from foundation.errors import Refusal
 from foundation.operations import audit
 from indexes.operations.gas import reconsider_from
 from indexes.operations.publishing import publish_pending
-from indexes.rules.catalogue import INDEXES
+from indexes.queries.computing import compute_gas
+from indexes.queries.publications import current_publications
+from indexes.rules.catalogue import INDEXES, Method
 from pagekit.formatting import show
 from portal import mail
 from settlement.models import Trade
@@ -80,6 +82,7 @@ def consequences(notice: Notice) -> Consequences:
         *_settled_days_touched(before, after, changed_days, moves),
         *_stranded(after, [*(move.after for move in every if move.after), *stored_contracts(after).values()]),
         *(_trades_shut_out(after, min(first for first, _last in windows)) if windows else ()),
+        *_gas_values_left_behind(before, after, notice.in_force_from),
     ]
     return Consequences(moves, objections)
 
@@ -159,6 +162,22 @@ def _trades_shut_out(market: Market, first: date) -> Iterator[str]:
             yield _("{contract} has trades on {day}, when it would not be open. Cancel them first.").format(
                 contract=name, day=day
             )
+
+
+def _gas_values_left_behind(before: Market, after: Market, first: date) -> Iterator[str]:
+    """A value cannot be withdrawn, so one that the new basis cannot replace would settle on the old."""
+    codes = [code for code, index in INDEXES.items() if not index.zones]
+    published = current_publications().filter(index__in=codes, day__gte=first, method=Method.COMPUTED)
+    rebased = [
+        (code, day)
+        for code, day in published.order_by("day", "index").values_list("index", "day")
+        if before.parameters.gas_basis(day) != after.parameters.gas_basis(day)
+    ]
+    if rebased:
+        possible = {(value.code, value.day) for value in compute_gas(after, sorted({day for _code, day in rebased}))}
+        for code, day in [key for key in rebased if key not in possible][:10]:
+            reason = _("{index} on {day} is published, but has no price on the new basis. Import that first.")
+            yield reason.format(index=code, day=day)
 
 
 def set_exceptional_limit(

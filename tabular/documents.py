@@ -12,7 +12,8 @@ from django.utils.translation import gettext as _
 
 from foundation.errors import Refusal
 from tabular import archives, limits
-from tabular.sheets import Sheet, TextSheet, workbook_sheets
+from tabular.sheets import Sheet, TextSheet
+from tabular.workbooks import workbook_sheets
 
 _UTF8_ACCENT = re.compile(rb"\xc3[\xa0-\xbf]")
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 
 from django.utils.translation import gettext as _
@@ -11,6 +11,8 @@ from tabular.sheets import Cell
 from tabular.text import BadCell, clean
 
 _SIGNS = str.maketrans("\u2212\u2013\u2012\u2011\u00a0\u202f\u2009\u2019'", "----     ")
+# The apostrophe marks decimals in Spain and thousands in Switzerland.
+_LONE_APOSTROPHE = re.compile(r"\D*\d+['\u2019]\d+\D*")
 _CURRENCY = re.compile(r"^(€|EUR) ?| ?(€|EUR)(/MWh)?$")
 _FORMS = {
     ".": re.compile(
@@ -26,6 +28,8 @@ def readings(cell: Cell) -> dict[str, Decimal]:
     """The cell's value under each decimal mark that its spelling allows."""
     if isinstance(cell, Decimal):
         return dict.fromkeys(_FORMS, cell) if cell.is_finite() else {}
+    if _LONE_APOSTROPHE.fullmatch(clean(cell)):
+        return {}
     text = _CURRENCY.sub("", clean(cell).translate(_SIGNS))
     if text.startswith("(") and text.endswith(")"):
         text = f"-{text[1:-1]}"  # An accountant's minus.
@@ -43,12 +47,15 @@ class Number:
     scale: int
     largest: int
     decimals: int
+    # The unit to ask for when a header names one that `wrong_units` matches.
+    unit: object = field(default="", compare=False)
+    wrong_units: str = ""
 
     def marks_shown(self, cells: Iterable[Cell]) -> set[str]:
-        """The decimal marks that some cell proves, by its spelling or by its size."""
+        """The decimal marks that some cell proves, by its spelling or, in a column with decimals, by its size."""
         shown: set[str] = set()
         for cell in cells:
-            possible = [mark for mark, value in readings(cell).items() if abs(value) <= self.largest]
+            possible = [mark for mark, value in readings(cell).items() if self._is_plausible(value)]
             if len(possible) == 1:
                 shown.update(possible)
         return shown
@@ -78,7 +85,11 @@ class Number:
         return int(value.scaleb(self.scale))
 
     def _fits(self, value: Decimal) -> bool:
-        return abs(value) <= self.largest and value == round(value, self.decimals)
+        return self._is_plausible(value) and value == round(value, self.decimals)
+
+    def _is_plausible(self, value: Decimal) -> bool:
+        # A quantity of 150.000 is too large, not 150.
+        return not self.decimals or abs(value) <= self.largest
 
 
 def is_ambiguous(cell: Cell) -> bool:

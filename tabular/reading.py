@@ -1,5 +1,6 @@
 """Finds a table by its headers and reads its rows as typed values."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -13,9 +14,10 @@ from tabular.dates import parse_date, shows_month_first
 from tabular.documents import Document
 from tabular.numbers import Number, is_ambiguous
 from tabular.sheets import Cell, Row, Sheet
-from tabular.text import BadCell, clean, fold
+from tabular.text import BadCell, clean, fold, unit_of
 
 NO_VALUE = frozenset({"", "-", "\u2013", "\u2014", "n/a", "n.a.", "n/e", "#n/a", "#n/d"})
+_FAILED_FORMULA = re.compile(r"#(N/[AD]|[¡¿]?[A-ZÚ/0]+[!?])")
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,11 @@ class Column:
             if places := [place for place, title in enumerate(header) if title in names]:
                 return places
         return []
+
+    def check_unit(self, title: str) -> None:
+        if isinstance(self.kind, Number) and self.kind.wrong_units and re.search(self.kind.wrong_units, unit_of(title)):
+            reason = _("The column “{title}” is not converted. Give it in {unit}, and change its header.")
+            raise Refusal(reason.format(title=title[:200], unit=self.kind.unit))
 
 
 @dataclass
@@ -52,45 +59,58 @@ class Table:
     def records(self, keep: Callable[[list[Cell]], bool] | None = None) -> Iterator[Row]:
         """Each good row's line and values, in the order of `columns`. Bad rows go to `problems`."""
         readers = self._readers(keep)
-        for line, cells in self._body(keep):
+        for line, cells, misfit in self._body(keep):
             try:
                 values = [read(cells[place]) for place, read in readers]
             except BadCell:
                 self._report(line, cells, readers)
                 continue
-            if cells[-2] is _OVERFLOW:
-                self.problems.add(line, _("more cells than headers; is a decimal comma not in quotes?"))
+            if misfit:
+                self.problems.add(line, misfit)
             else:
                 yield line, values
 
-    def all_records(self, keep: Callable[[list[Cell]], bool] | None = None) -> list[Row]:
-        """Every row, or a refusal that lists the bad ones."""
-        records = list(self.records(keep))
-        self.problems.refuse_if_any()
-        return records
-
-    def _body(self, keep: Callable[[list[Cell]], bool] | None) -> Iterator[Row]:
-        """Rows below the header, each ending in an empty cell that absent columns read."""
+    def _body(self, keep: Callable[[list[Cell]], bool] | None) -> Iterator[tuple[int, list[Cell], str]]:
+        """Rows below the header, each ending in an empty cell that absent columns read, and why it does not fit."""
         width, self.left_out = len(self.header), 0
         for line, cells in self.sheet.rows():
             if line <= self.header_line or cells == self.header or not any(map(clean, cells)):
                 continue
-            if len(cells) != width:
-                if any(map(clean, cells[width:])):
-                    cells.append(_OVERFLOW)
+            misfit = ""
+            if len(cells) != width or not self.header[-1]:
+                misfit = self._misfit(cells)
                 cells += [""] * (width - len(cells))
             cells.append("")
             if keep is None or keep(cells):
-                yield line, cells
+                yield line, cells, misfit
             else:
                 self.left_out += 1
+
+    def _misfit(self, cells: list[Cell]) -> str:
+        if any(self.places[column.name] >= len(cells) for column in self.columns if not column.optional):
+            return _("fewer cells than headers; is the row cut short?")
+        if any(map(clean, cells[len(self.header) :])) or self._splits_a_number(cells):
+            return _("more cells than headers; is a decimal comma not in quotes?")
+        return ""
+
+    def _splits_a_number(self, cells: list[Cell]) -> bool:
+        """Whether a comma cut the decimals off, and pushed the row's end past the last title."""
+        if self.sheet.delimiter != ",":
+            return False
+        is_long = len(cells) > len(self.header) or (len(cells) == len(self.header) and bool(clean(cells[-1])))
+        return is_long and any(
+            re.fullmatch(r"-?\d+,\d{1,4}", ",".join(map(clean, cells[place : place + 2])))
+            for column in self.columns
+            if isinstance(column.kind, Number) and column.kind.decimals
+            if (place := self.places.get(column.name)) is not None
+        )
 
     def _readers(self, keep: Callable[[list[Cell]], bool] | None) -> list[tuple[int, Callable[[Cell], Any]]]:
         """A first pass over the file settles its decimal mark and date order."""
         typed = [column for column in self.columns if column.kind is not str and column.name in self.places]
         seen: dict[Column, set[Cell]] = {column: set() for column in typed}
         collectors = [(self.places[column.name], seen[column].add) for column in typed]
-        for _line, cells in self._body(keep):
+        for _line, cells, _misfit in self._body(keep):
             for place, collect in collectors:
                 collect(cells[place])
         month_first = shows_month_first(cell for column in typed if column.kind is date for cell in seen[column])
@@ -105,7 +125,7 @@ class Table:
             elif column.kind is date:
                 read = _typed_reader(column, partial(parse_date, month_first=month_first))
             else:
-                read = clean if column.may_be_blank else _required_text
+                read = _text if column.may_be_blank else _required_text
             readers.append((self.places.get(column.name, -1), read))
         return readers
 
@@ -114,14 +134,17 @@ class Table:
         shown = {c: c.kind.marks_shown(cells) for c, cells in seen.items() if isinstance(c.kind, Number)}
         in_file = set().union(*shown.values())
         implied = {",": ".", ";": ","}.get(self.sheet.delimiter)
-        if not in_file and implied:
-            fractional = [c for c in shown if isinstance(c.kind, Number) and c.kind.decimals]
-            doubtful = [clean(cell) for column in fractional for cell in seen[column] if is_ambiguous(cell)]
-            if doubtful and all(implied in text for text in doubtful):
-                in_file = {implied}
-                if implied == ",":
-                    self.notes.append(_("Commas were read as decimal marks, because semicolons separate the cells."))
-        return {column: min(marks or in_file) for column, marks in shown.items() if len(marks or in_file) == 1}
+        fractional = [column for column in shown if isinstance(column.kind, Number) and column.kind.decimals]
+        doubtful = [(column, clean(cell)) for column in fractional for cell in seen[column] if is_ambiguous(cell)]
+        if not in_file and implied and doubtful and all(implied in text for _column, text in doubtful):
+            in_file = {implied}
+            if implied == ",":
+                self.notes.append(_("Commas were read as decimal marks, because semicolons separate the cells."))
+        chosen = {column: min(marks or in_file) for column, marks in shown.items() if len(marks or in_file) == 1}
+        if thousands := [text for column, text in doubtful if chosen.get(column, "") not in text]:
+            note = _("“{value}” was read as thousands, because other cells have the other decimal mark.")
+            self.notes.append(note.format(value=min(thousands)))
+        return chosen
 
     def _report(self, line: int, cells: list[Cell], readers: list[tuple[int, Callable[[Cell], Any]]]) -> None:
         for column, (place, read) in zip(self.columns, readers, strict=True):
@@ -131,11 +154,15 @@ class Table:
                 self.problems.add(line, f"{column.name}: {error}")
 
 
-_OVERFLOW = object()
+def _text(cell: Cell) -> str:
+    text = clean(cell)
+    if "#" in text and _FAILED_FORMULA.fullmatch(text):
+        raise BadCell(_("“{value}” is a formula that failed or was never calculated").format(value=text[:40]))
+    return text
 
 
 def _required_text(cell: Cell) -> str:
-    if text := clean(cell):
+    if text := _text(cell):
         return text
     raise BadCell(_("the cell is empty"))
 
@@ -171,6 +198,9 @@ def find_table(document: Document, columns: Sequence[Column], *, sheet_name: str
                     _("More than one column could be “{name}”. Rename or remove one.").format(name=repeated[0])
                 )
             places = {name: places[0] for name, places in found.items() if places}
+            for column in columns:
+                if column.name in places:
+                    column.check_unit(titles[places[column.name]])
             tables[sheet.name] = Table(sheet, line, titles, columns, places)
     if len(tables) > 1:
         reason = _("The sheets {names} hold the same kind of table. Save each as a file of its own.")

@@ -28,6 +28,11 @@ def not_one_of(value: str, choices: Iterable[str]) -> str:
     return _("“{value}” is not one of {choices}").format(value=value[:40], choices=", ".join(choices))
 
 
+def unit_of(title: str) -> str:
+    """What `fold` leaves out of a header as its unit."""
+    return " ".join(match[0] for match in _UNIT.finditer(title[:200].casefold()))
+
+
 @lru_cache(maxsize=4096)
 def fold(text: str) -> str:
     """A word without its case, accents, spacing, punctuation or unit."""

@@ -53,15 +53,19 @@ def import_prices(reading: PriceReading, origin: Origin) -> Outcome:
         ids = contract_ids(market, dict.fromkeys(contract for _day, contract in given))
         held = _held_on(sorted({day for day, _contract in given}))
         changed: dict[Key, _Held | None] = {}
+        confirmed = []
         for (day, contract), new in given.items():
             old = held.get((day, ids[contract]))
             if old and old.price == new.price:
                 outcome.unchanged += 1
+                confirmed += [old.id] if old.as_twin and not new.as_twin else []
             elif old and new.as_twin and not old.as_twin:
                 reading.problems.add(new.line, _two_prices(day, contract, old.price, new.price))
             else:
                 changed[day, contract] = old
         reading.problems.refuse_if_any()
+        for some in db.chunks(confirmed):
+            SettlementPrice.objects.filter(pk__in=some).update(given_as_twin=False)
         rows = []
         for (day, contract), old in changed.items():
             new, revision = given[day, contract], old.revision + 1 if old else 1
@@ -141,5 +145,9 @@ def _doubts(market: Market, changed: list[Key]) -> Iterator[str]:
                     contract=parent.name, day=day, price=parent.price(price), mean=parent.price(mean)
                 )
         for contract in contracts:
-            if reason := limits.why_past_limit(contract, day, prices[contract]):
-                yield f"{contract.name}, {day}: {reason}."
+            # A price that comes late is also the previous one of a price already held.
+            later = limits.next_price(contract, day)
+            checked = [later] if later and contract not in by_day.get(later[0], ()) else []
+            for on, price in [(day, prices[contract]), *checked]:
+                if reason := limits.why_past_limit(contract, on, price):
+                    yield f"{contract.name}, {on}: {reason}."

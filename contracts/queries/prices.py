@@ -1,7 +1,8 @@
 """Settlement prices."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from datetime import date
+from operator import itemgetter
 from typing import Any
 
 from django.db.models import Max, QuerySet
@@ -76,28 +77,33 @@ class PriceLimits:
 
     def __init__(self, market: Market) -> None:
         self._market = market
-        self._histories: dict[Contract, tuple[list[date], list[int]]] = {}
+        self._histories: dict[Contract, list[tuple[date, int]]] = {}
 
     def why_past_limit(self, contract: Contract, day: date, price: int) -> str | None:
         """15th clause; gas 18th. With no notice, or no previous price, there is no limit."""
         limit = self._market.parameters.limit(contract.product.code, contract.period.tenor, day)
-        previous = self._before(contract, day) if limit else None
-        if limit is None or previous is None or abs(price - previous) <= limit.largest_move:
+        if limit is None or not (place := bisect_left(self._history(contract), day, key=itemgetter(0))):
+            return None
+        previous_day, previous = self._history(contract)[place - 1]
+        if abs(price - previous) <= limit.largest_move:
             return None
         return _(
-            "the price {price} is more than {move} from the previous settlement price {previous}, "
+            "the price {price} is more than {move} from the previous settlement price {previous} ({day}), "
             "the limit set by notice {notice}"
         ).format(
             price=contract.price(price),
             move=contract.price(limit.largest_move),
             previous=contract.price(previous),
+            day=previous_day,
             notice=limit.notice,
         )
 
-    def _before(self, contract: Contract, day: date) -> int | None:
+    def next_price(self, contract: Contract, day: date) -> tuple[date, int] | None:
+        history = self._history(contract)
+        place = bisect_right(history, day, key=itemgetter(0))
+        return history[place] if place < len(history) else None
+
+    def _history(self, contract: Contract) -> list[tuple[date, int]]:
         if contract not in self._histories:
-            history = price_history(self._market, contract)
-            self._histories[contract] = list(history), list(history.values())
-        days, prices = self._histories[contract]
-        place = bisect_left(days, day)
-        return prices[place - 1] if place else None
+            self._histories[contract] = list(price_history(self._market, contract).items())
+        return self._histories[contract]

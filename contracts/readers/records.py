@@ -10,7 +10,9 @@ from foundation.exact import LARGEST_PRICE, PRICE_PLACES
 from tabular.numbers import Number
 from tabular.reading import Column
 
-PRICE = Number(scale=PRICE_PLACES, largest=LARGEST_PRICE, decimals=3)
+PRICE = Number(
+    scale=PRICE_PLACES, largest=LARGEST_PRICE, decimals=3, unit="€/MWh", wrong_units=r"usd|gbp|[$£]|therm|btu|cent"
+)
 DATE_COLUMN = Column("date", date, ("data", "fecha", "day", "dia"))
 CONTRACT_COLUMN = Column("contract", str, ("contrato", "contract name"))
 PRICE_WORDS = ("preço", "precio", "valor", "value")

@@ -98,19 +98,26 @@ def import_values(reading: IndexReading, origin: Origin, *, replace: bool = Fals
     """Take index values from elsewhere. They displace a computed value only with `replace`."""
     outcome = Outcome(warnings=list(reading.notes))
     with db.writing():
-        standing = points_on(sorted({day for _code, day in reading.values}))
+        days = sorted({day for _code, day in reading.values})
+        standing = points_on(days)
+        computed = {(v.code, v.day): v for some in db.chunks(days) for v in compute(some) if v.method in _FROM_PRICES}
         changes: list[Change] = []
         for (code, day), value in reading.values.items():
-            held = standing.get((code, day))
+            held, own = standing.get((code, day)), computed.get((code, day))
             if held and held.value == value:
                 outcome.unchanged += 1
-            elif held and held.method in _FROM_PRICES and not replace:
+            elif held and (held.method in _FROM_PRICES or (own and own.value == held.value)) and not replace:
                 outcome.withheld += 1
                 reason = _("{index} on {day}: {new} differs from the computed {old}; it is used only with --replace.")
                 outcome.warnings.append(reason.format(**_contrast(held, value)))
             else:
                 changes.append((Value(code, day, value, Method.IMPORTED, origin.source_id()), held))
         store(changes, outcome)
+        # A new revision does not end a disagreement with the prices.
+        if disputed := [key for new, _held in changes if not replace and (key := (new.code, new.day)) in computed]:
+            standing = points_on(days)
+            for key in disputed:
+                _challenge(standing[key], computed[key], outcome)
     return outcome
 
 

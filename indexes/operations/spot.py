@@ -55,7 +55,8 @@ def _import_distinct(files: Sequence[tuple[SpotReading, Origin]], replace: bool)
 
 
 def _row(curve: Curve, claim: Standing, held: HeldCurve | None, origin: Origin) -> tuple[object, ...]:
-    if held and claim.first_hand:
+    # Whoever fills a gap, the publisher's prices around it keep their standing.
+    if held and (claim.first_hand or not curve.differences(held.curve)):
         claim = claim.joined(held.standing)
     what = (curve.zone, curve.day.isoformat(), curve.minutes, _as_json(curve.prices), curve.is_complete)
     return *what, claim.first_hand, claim.revision, held.revision + 1 if held else 1, True, origin.source_id()
@@ -79,10 +80,13 @@ def _stands(curve: Curve, claim: Standing, held: HeldCurve | None, replace: bool
         consequence = {
             Verdict.USE: _("The new prices are a new revision."),
             Verdict.OUTRANKED: _("The publisher's latest prices stand; these are used only with --replace."),
-            Verdict.LESS_COMPLETE: _("The complete day stands."),
+            Verdict.LESS_COMPLETE: _("The fuller day stands."),
         }[verdict]
         reason = _("{zone} on {day}: prices that differ from those held: {count}.")
         outcome.warnings.append(f"{reason.format(zone=curve.zone, day=curve.day, count=count)} {consequence}")
+    elif verdict == Verdict.LESS_COMPLETE:
+        reason = _("{zone} on {day}: the fuller day stands. Import the whole day, or fill its gaps by a backup method.")
+        outcome.warnings.append(reason.format(zone=curve.zone, day=curve.day))
     if not curve.is_complete:
         outcome.incomplete += 1
         reason = _("{zone} on {day} is incomplete and publishes nothing by itself. Missing periods: {periods}.")

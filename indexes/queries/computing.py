@@ -6,6 +6,7 @@ from datetime import date
 from typing import NamedTuple
 
 from contracts.queries.market import current_market
+from contracts.rules.market import Market
 from foundation.days import DAY
 from indexes.models import ClosedGasDay, GasQuote
 from indexes.queries.prices import HeldCurve, held_curves
@@ -39,7 +40,7 @@ def compute(days: Sequence[date]) -> Iterator[Value]:
                 inputs = [complete[zone, day] for zone in needed if (zone, day) in complete]
                 if len(inputs) == len(needed):
                     yield _power(index, day, inputs)
-    yield from _gas(days)
+    yield from compute_gas(current_market(), days)
 
 
 def _power(index: Index, day: date, inputs: list[HeldCurve]) -> Value:
@@ -55,7 +56,7 @@ def _power(index: Index, day: date, inputs: list[HeldCurve]) -> Value:
     return Value(index.code, day, value, method, source_id, ids)
 
 
-def _gas(days: Sequence[date]) -> Iterator[Value]:
+def compute_gas(market: Market, days: Sequence[date]) -> Iterator[Value]:
     first, last = min(days) - gas.LONGEST_WEEKEND * DAY, max(days) + 7 * DAY
     stored = {
         row.quote(): row for row in GasQuote.objects.filter(current=True, first_delivery_day__range=(first, last))
@@ -75,9 +76,8 @@ def _gas(days: Sequence[date]) -> Iterator[Value]:
         source_id = max(row.source_id for row in rows)
         return Value(code, day, gas.value_of(quotes), Method.COMPUTED, source_id, [row.pk for row in rows], step)
 
-    parameters = current_market().parameters
     for day in days:
-        basis = parameters.gas_basis(day)
+        basis = market.parameters.gas_basis(day)
         pvb = near[gas.PVB, basis, day]
         if found := gas.pvb_es(day, pvb, closed[basis]):
             yield value("PVB-ES", day, [found[1]], step=found[0])

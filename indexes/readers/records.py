@@ -1,20 +1,20 @@
 """What the readers of spot prices, gas quotes and index values give."""
 
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 from django.utils.translation import gettext as _
 
+from contracts.readers.records import PRICE
 from foundation.days import FIRST_DAY, LAST_DAY, periods_in
 from foundation.errors import Problems, Refusal
-from foundation.exact import LARGEST_PRICE, PRICE_PLACES, price_decimal
+from foundation.exact import price_decimal
 from indexes.rules.curves import Curve, market_minutes
 from indexes.rules.gas import Quote
 from indexes.rules.precedence import Standing
-from tabular.numbers import Number
 
-SPOT_PRICE = Number(scale=PRICE_PLACES, largest=LARGEST_PRICE, decimals=2)
+SPOT_PRICE = replace(PRICE, decimals=2)
 
 
 @dataclass

@@ -1,4 +1,4 @@
-"""The portal's own table of spot prices: `date,period`, then a column for each zone."""
+"""The portal's own table of spot prices: `date,period`, then a column for each zone, or `price` and `zone`."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -11,6 +11,7 @@ from tabular.documents import Document
 from tabular.numbers import Number
 from tabular.reading import Column, find_table
 from tabular.sheets import Row
+from tabular.text import fold, not_one_of
 
 _NAMES = {
     "ES": ("ES", "Spain", "España", "Espanha"),
@@ -20,11 +21,13 @@ _NAMES = {
     "FR": ("FR", "France", "França", "Francia"),
 }
 _PRICE_WORDS = ("price", *PRICE_WORDS)
+_ZONES = {fold(name): zone for zone, names in _NAMES.items() for name in names}
 _LONGEST_DAY = 25
+_PERIOD = Number(scale=0, largest=100, decimals=0, unit="CET", wrong_units=r"utc|gmt|\bwes?t|lisb|portug|\bpt\b")
 
 COLUMNS = (
     DATE_COLUMN,
-    Column("period", Number(scale=0, largest=100, decimals=0), ("hour", "hora", "período")),
+    Column("period", _PERIOD, ("hour", "hora", "período")),
     *(
         Column(
             zone,
@@ -36,38 +39,44 @@ COLUMNS = (
         for zone, names in _NAMES.items()
     ),
 )
+_ONE_PRICE_COLUMNS = (
+    *COLUMNS[:2],
+    Column("price", SPOT_PRICE, PRICE_WORDS, may_be_blank=True),
+    Column("zone", str, ("zona",), optional=True, may_be_blank=True),
+)
 
 
 def read(document: Document, zone: str = "") -> SpotReading | None:
     table = find_table(document, COLUMNS)
+    if table and not table.places.keys() & _NAMES.keys():
+        table = find_table(document, _ONE_PRICE_COLUMNS)
     if table is None:
         return None
-    zones = list(_NAMES)
-    if not table.places.keys() & zones:
-        table = find_table(document, (*COLUMNS[:2], Column("price", SPOT_PRICE, PRICE_WORDS, may_be_blank=True)))
-        if table is None:
-            return None
-        zones = [require_zone(zone)]
     days: dict[date, list[Row]] = defaultdict(list)
-    for line, (day, *rest) in table.records():
-        days[day].append((line, rest))
+    for line, (day, period, *cells) in table.records():
+        if "price" not in table.places:
+            days[day] += [
+                (line, [period, *pair]) for pair in zip(_NAMES, cells, strict=True) if pair[0] in table.places
+            ]
+        elif own := _ZONES.get(fold(cells[1] or require_zone(zone))):
+            days[day].append((line, [period, own, cells[0]]))
+        else:
+            table.problems.add(line, not_one_of(cells[1], _NAMES))
     # A day with few rows could be hours or the first quarters; the other days of its era decide.
     quarterly = {day >= QUARTER_HOURS_FROM for day, rows in days.items() if _passes_hours(rows)}
     builder = CurveBuilder(table.problems)
     for day, rows in days.items():
         is_new = day >= QUARTER_HOURS_FROM
         minutes = 15 if _passes_hours(rows) or (is_new in quarterly and (is_new or _repeats_in_fours(rows))) else 60
-        for line, (period, *prices) in rows:
-            for name, price in zip(zones, prices, strict=True):
-                if name in table.places or len(zones) == 1:
-                    builder.add(line, name, day, minutes, period, price)
+        for line, (period, name, price) in rows:
+            builder.add(line, name, day, minutes, period, price)
     return builder.reading(notes=table.notes)
 
 
 def _passes_hours(rows: Sequence[Row]) -> bool:
-    return any(period > _LONGEST_DAY for _line, (period, *_prices) in rows)
+    return any(period > _LONGEST_DAY for _line, (period, _zone, _price) in rows)
 
 
 def _repeats_in_fours(rows: Sequence[Row]) -> bool:
-    hours = {((period - 1) // 4, *prices) for _line, (period, *prices) in rows}
-    return len(hours) == len({hour for hour, *_prices in hours})
+    hours = {((period - 1) // 4, zone, price) for _line, (period, zone, price) in rows}
+    return len(hours) == len({(hour, zone) for hour, zone, _price in hours})

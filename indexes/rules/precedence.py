@@ -35,6 +35,11 @@ def judge(held: Curve, held_standing: Standing, new: Curve, new_standing: Standi
         return Verdict.SAME
     if held.is_complete and not new.is_complete:
         return Verdict.LESS_COMPLETE
+    if not differs and new.quarters.count(None) >= held.quarters.count(None) > 0:
+        return Verdict.LESS_COMPLETE
+    # A day of quarter-hours that was cut off after 24 rows passes for a day of hours.
+    if differs and new.minutes > held.minutes and new.prices == held.prices[: len(new.prices)]:
+        return Verdict.LESS_COMPLETE
     if not differs or replace or held_standing.yields_to(new_standing):
         return Verdict.USE
     return Verdict.OUTRANKED

@@ -13,7 +13,7 @@ from foundation.days import DAY, each_day
 from indexes.models import Publication
 from settlement.models import Cancellation, Marks, Trade
 from settlement.queries.state import DayInputs, Gap, account_ids, holdings
-from settlement.rules.day import AccountDay, Line, Positions, differences, totals
+from settlement.rules.day import MARK_TO_MARKET, AccountDay, Line, Positions, differences, totals
 
 # More than this, and a line ends its list of causes with "more".
 MOST_CAUSES = 12
@@ -83,6 +83,8 @@ def corrections(market: Market, late: LateInputs, marks: Marks, through: date) -
         repriced = {
             c: {revised[need]} for c, step in inputs.steps.items() if step.kind and (need := inputs.needs(c)) in revised
         }
+        # A revised index changes no position, so it is no cause of anything later.
+        remarked = {c: causes for c, causes in repriced.items() if inputs.steps[c].kind == MARK_TO_MARKET}
         for accounts in db.chunks(account_ids() if repriced else sorted({*carried, *trades}), 100):
             openings = holdings(day - DAY, accounts)
             stored, booked = holdings(day, accounts), booked_on(day, accounts)
@@ -93,7 +95,8 @@ def corrections(market: Market, late: LateInputs, marks: Marks, through: date) -
                 sources = (inherited, trades.get(account, {}), repriced)
                 changed = result.closing != stored[account]
                 if changed:
-                    carried[account] = result.closing, _carry(result, stored[account], sources, inputs)
+                    lasting = (_outlasting(inherited, inputs), sources[1], remarked)
+                    carried[account] = result.closing, _carry(result, stored[account], lasting, inputs)
                 lines = differences(result.lines, booked[account], inputs.steps)
                 named = [(line, _name(_causes(sources, [line[0]]))) for line in lines]
                 closing, gaps = result.closing if changed else None, inputs.gaps_in(result.unpriced)
@@ -109,6 +112,12 @@ def booked_on(day: date, accounts: Sequence[int]) -> dict[int, dict[tuple[int, i
     for account, contract, kind, amount in db.select(sql, [*ids, day.isoformat()]):
         booked[account][contract, kind] += amount
     return booked
+
+
+def _outlasting(inherited: Causes, inputs: DayInputs) -> Causes:
+    """A new mark ends the effect of an earlier revised price."""
+    marked = {c for c in inherited if c in inputs.steps and inputs.steps[c].kind == MARK_TO_MARKET}
+    return inherited | {c: {cause for cause in inherited[c] if not cause.startswith("price:")} for c in marked}
 
 
 def _carry(

@@ -7,7 +7,7 @@ from contracts.queries.market import current_market, stored_contracts
 from foundation.exact import amount_decimal
 from settlement.queries.causes import CauseNames
 from settlement.queries.corrections import AccountCorrection, corrections, late_inputs
-from settlement.queries.state import DayInputs, Gap, all_accounts, latest_run, newest_marks, next_day, through
+from settlement.queries.state import Accounts, DayInputs, Gap, all_accounts, latest_run, newest_marks, next_day, through
 from settlement.rules.day import KIND_NAMES
 
 CORRECTION_COLUMNS = ("date", "account", "contract", "kind", "amount_eur", "cause")
@@ -20,9 +20,13 @@ def _pending() -> Iterator[AccountCorrection]:
             yield from found
 
 
-def has_late_inputs() -> bool:
+def has_late_inputs(accounts: Accounts | None = None) -> bool:
+    """Whether the next run has settled days to look at again, for anyone or for these accounts."""
     run = latest_run()
-    return bool(run and (last := through(run)) and late_inputs(run.marks, newest_marks(), last).days)
+    if run is None or (last := through(run)) is None:
+        return False
+    late = late_inputs(run.marks, newest_marks(), last)
+    return bool(late.prices) or any(accounts is None or traded.keys() & accounts for traded in late.trades.values())
 
 
 def pending_corrections() -> Iterator[dict[str, Any]]:

@@ -7,9 +7,11 @@ from decimal import Decimal
 from typing import Any
 
 from django.db.models import Sum
+from django.utils.translation import gettext as _
 
 from foundation import db
 from foundation.exact import amount_decimal
+from settlement.models import CLEARING_HOUSE
 from settlement.queries.ledger import visible_lines
 from settlement.queries.payments import issued_payments
 from settlement.queries.state import Accounts
@@ -26,6 +28,7 @@ _FIELDS = {"product": "contract__product", "contract": "contract__name", "kind":
 @dataclass(frozen=True)
 class Reconciliation:
     rows: list[dict[str, Any]]
+    notes: list[str]
 
     @property
     def counts(self) -> dict[str, int]:
@@ -59,7 +62,11 @@ def reconcile(reported: ReportedAmounts, accounts: Accounts, tolerance: Decimal)
         figures = {"reported_eur": theirs.get(key), "portal_eur": ours.get(key), "difference_eur": difference}
         where = dict(zip(("date", "account", *reported.details), key, strict=True))
         rows.append(dict.fromkeys(COLUMNS) | where | figures | {"status": status})
-    return Reconciliation(sorted(rows, key=lambda row: STATUSES.index(row["status"])))
+    notes = []
+    if others := sorted(set(accounts.values()) - named - {CLEARING_HOUSE}):
+        note = _("These accounts are not in the file, and were not compared: {codes}.")
+        notes.append(note.format(codes=", ".join(others[:20] + ["…"] * (len(others) > 20))))
+    return Reconciliation(sorted(rows, key=lambda row: STATUSES.index(row["status"])), notes)
 
 
 def _ours(reported: ReportedAmounts, accounts: Accounts) -> Iterator[tuple[tuple[Any, ...], Decimal]]:

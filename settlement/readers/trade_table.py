@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
 
+from django.utils.translation import gettext_lazy as _
+
 from contracts.readers.records import CONTRACT_COLUMN, DATE_COLUMN, PRICE
 from contracts.rules.products import Mode
 from foundation.errors import Problems
@@ -13,7 +15,7 @@ from tabular.numbers import Number
 from tabular.reading import Column, find_table
 from tabular.sheets import Row
 
-QUANTITY = Number(scale=0, largest=LARGEST_QUANTITY, decimals=0)
+QUANTITY = Number(scale=0, largest=LARGEST_QUANTITY, decimals=0, unit=_("contracts"), wrong_units="[kmgt]w")
 COLUMNS = (
     Column(
         "trade_id",

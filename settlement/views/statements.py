@@ -18,6 +18,7 @@ from settlement import labels, tables
 from settlement.access import Scope, for_members
 from settlement.forms import ReconciliationForm, StatementFilter
 from settlement.queries import reconciliation, statements
+from settlement.queries.pending import has_late_inputs
 from settlement.queries.state import all_accounts, settled_through
 from settlement.readers import amount_table
 from settlement.views.overview import nothing_settled
@@ -40,11 +41,13 @@ def statement_page(request: HttpRequest, scope: Scope) -> HttpResponseBase:
     totals = [Fact(labels.SECTIONS[name], statement.total(name), "€") for name in (*labels.KINDS, "correction")]
     totals += [Fact(_("Result"), statement.result, "€"), Fact(_("Payments"), round(statement.total("payment"), 2), "€")]
     partial = _("The month is settled only through {day}.").format(day=show(statement.last))
+    stale = _("Late trades or revised prices are waiting. These figures may change with the next settlement.")
     query = request.GET.urlencode()
     return page(
         request,
         f"{_('Statement')} · {scope.name}",
         Message(partial, warning=True) if statement.is_partial else None,
+        Message(stale, warning=True) if has_late_inputs(accounts) else None,
         Facts(totals, headline=True),
         *(_section(name, rows) for name, rows in statement.sections.items() if rows or name != "earlier-correction"),
         filters=form,
@@ -91,7 +94,7 @@ def reconcile_page(request: HttpRequest, scope: Scope) -> HttpResponseBase:
             )
             if "download" in request.POST:
                 return download("reconciliation", "xlsx", reconciliation.COLUMNS, result.rows)
-            blocks = [*map(Message, reported.notes), *_findings(result)]
+            blocks = [*map(Message, reported.notes + result.notes), *_findings(result)]
         except Refusal as refusal:
             blocks = [refused(refusal)]
     buttons = [("compare", _("Compare")), ("download", _("Compare and download"))]

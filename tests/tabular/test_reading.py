@@ -1,6 +1,8 @@
+import io
 from datetime import date
 
 import pytest
+import xlsxwriter
 
 from foundation.errors import Refusal
 from settlement.readers.trade_table import COLUMNS
@@ -22,7 +24,10 @@ def table_in(content):
 
 
 def read(content):
-    return [values for _line, values in table_in(content).all_records()]
+    table = table_in(content)
+    rows = [values for _line, values in table.records()]
+    table.problems.refuse_if_any()
+    return rows
 
 
 def one_row(quantity="1", price="1", day="2026-01-05", delimiter=";"):
@@ -38,6 +43,7 @@ VARIANTS = {
     "CR": CLEAN.replace("\n", "\r"),
     "titles": "sep=;\nTrades, January\n\n" + IBERIAN,
     "empty rows": CLEAN.replace("\n", "\n,,,\n\n"),
+    "a comma at the end of each row": CLEAN.replace("5\n", "5,\n"),
     "extra columns": "note," + CLEAN.replace("\nT", '\n"a, b",T'),
     "shouted headers": CLEAN.replace(HEADER, " TRADE ID ,Trade-Date,CONTRACT,Buyer,Seller,Quantity,Price (€/MWh)"),
     "Portuguese": CLEAN.replace(HEADER, "Negócio,Data,Contrato,Comprador,Vendedor,Quantidade,Preço"),
@@ -78,7 +84,13 @@ def test_a_doubtful_number_is_decided_by_its_column_and_its_file(row, quantity, 
 
 
 @pytest.mark.parametrize(
-    "row", [one_row("5.000"), one_row(price="1,250", delimiter="\t"), one_row(price='"1,250"', delimiter=",")]
+    "row",
+    [
+        one_row("5.000"),
+        one_row("150.000"),
+        one_row(price="1,250", delimiter="\t"),
+        one_row(price='"1,250"', delimiter=","),
+    ],
 )
 def test_a_number_that_nothing_decides_is_refused(row):
     with pytest.raises(Refusal, match=r"could be .* does not show which"):
@@ -86,13 +98,59 @@ def test_a_number_that_nothing_decides_is_refused(row):
 
 
 def test_a_reading_that_was_inferred_is_told():
-    for content, note in ((one_row(price="1,250"), "decimal marks"), (one_row(day="01/13/2026"), "month first")):
+    for content, note in (
+        (one_row(price="1,250"), "decimal marks"),
+        (one_row(day="01/13/2026"), "month first"),
+        (one_row("1,0", "1.250"), "“1.250” was read as thousands"),
+    ):
         table = table_in(content)
-        table.all_records()
+        list(table.records())
         assert note in table.notes[0]
 
 
-@pytest.mark.parametrize("price", ["NaN", "inf", "-Infinity", "1e3", "1_0", "1.2.3", "٣", "-", "1,23,4"])
+def test_a_quantity_past_the_limit_is_not_read_as_a_thousandth_of_itself():
+    with pytest.raises(Refusal, match="beyond the limit"):
+        read(one_row("150.000", "0,75"))
+
+
+@pytest.mark.parametrize(("more_header", "end"), [(",note", "60,50,"), (",", "60,50"), (",note,", "60,50,late")])
+def test_a_decimal_comma_among_commas_never_loses_its_cents(more_header, end):
+    with pytest.raises(Refusal, match="decimal comma not in quotes"):
+        read(f"{HEADER}{more_header}\nT,2026-01-05,C,A,B,1,{end}\n")
+
+
+def test_a_row_cut_short_does_not_leave_its_seller_blank():
+    with pytest.raises(Refusal, match="line 2: fewer cells"):
+        read("trade_id,trade_date,contract,quantity,price,buyer,seller\nT,2026-01-05,C,1,60,A")
+
+
+def edited_workbook(edit):
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file) as book:
+        sheet = book.add_worksheet()
+        for number, row in enumerate([HEADER, "T1,2026-01-05,C,,B,1,1", "T2,2026-01-05,C,,B,1,1"]):
+            sheet.write_row(number, 0, row.split(","))
+        edit(sheet)
+    return file.getvalue()
+
+
+@pytest.mark.parametrize(("result", "shown"), [("#N/A", "#N/A"), ("#REF!", "#REF!"), ("", "#CALC!")])
+def test_a_failed_formula_is_not_a_blank_buyer(result, shown):
+    with pytest.raises(Refusal, match=f"line 2: buyer: “{shown}” is a formula that failed"):
+        read(edited_workbook(lambda sheet: sheet.write_formula("D2", "=Z1", None, result)))
+
+
+def test_a_merged_cell_counts_in_each_of_its_rows():
+    assert [row[3] for row in read(edited_workbook(lambda sheet: sheet.merge_range("D2:D3", "A")))] == ["A", "A"]
+
+
+@pytest.mark.parametrize(("plain", "titled"), [("quantity", "Quantity (MWh)"), ("price", "Price [USD/MWh]")])
+def test_a_unit_that_would_change_the_figures_is_refused(plain, titled):
+    with pytest.raises(Refusal, match="is not converted"):
+        read(CLEAN.replace(plain, titled))
+
+
+@pytest.mark.parametrize("price", ["NaN", "inf", "-Infinity", "1e3", "1_0", "1.2.3", "٣", "-", "1,23,4", "1'250"])
 def test_only_plain_numbers_are_numbers(price):
     with pytest.raises(Refusal, match=r"line 2: price: .* is not a number"):
         read(one_row(price=price))

@@ -10,6 +10,7 @@ from foundation.errors import Refusal
 from portal import exports
 from portal.management.base import PortalCommand, add_output, add_range, day_argument
 from settlement.models import Account
+from settlement.queries.pending import has_late_inputs
 from settlement.queries.state import Accounts, settled_through
 
 _RANGED = ("indexes", "prices", "trades", "ledger", "payments")
@@ -63,6 +64,8 @@ class Command(PortalCommand):
             self.write_table(export.columns, export.rows(request), given)
             if export.by_account and (through := settled_through()) and first <= through < last < LAST_DAY:
                 self.warn(f"Days after {through} are not settled yet.")
+            if export.by_account and has_late_inputs(request.accounts):
+                self.warn("Late trades or revised prices are waiting. Run settle to book their corrections.")
 
 
 def _accounts(account: str | None, member: str | None) -> Accounts:

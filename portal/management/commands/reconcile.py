@@ -10,12 +10,12 @@ from settlement.queries.reconciliation import COLUMNS, DEFAULT_TOLERANCE, reconc
 from settlement.queries.state import all_accounts
 from settlement.readers import amount_table
 from tabular.documents import Document
-from tabular.numbers import readings
+from tabular.numbers import is_ambiguous, readings
 
 
 def _tolerance(text: str) -> Decimal:
     value = min(readings(text).values(), default=None)
-    if value is None or value < 0:
+    if value is None or value < 0 or is_ambiguous(text):
         raise ArgumentTypeError("give an amount in euros, such as 0.01")
     return value
 
@@ -35,8 +35,8 @@ class Command(PortalCommand):
             reported = amount_table.read(Document.from_path(str(given["file"])))
         except Refusal as refusal:
             raise CommandError(f"{given['file']}: {refusal}") from None
-        self.warn_of(given["file"], reported.notes, given["verbosity"])
         result = reconcile(reported, all_accounts(), given["tolerance"])
+        self.warn_of(given["file"], reported.notes + result.notes, given["verbosity"])
         self.write_table(COLUMNS, result.rows, given)
         summary = ", ".join(f"{status}: {count}" for status, count in result.counts.items())
         if not result.agrees:

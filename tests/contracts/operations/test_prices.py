@@ -58,6 +58,18 @@ def test_a_quarter_more_than_a_tick_from_its_parts_is_warned_of(price, warnings)
     assert len(load(prices(f"FST Q2-26,{price}", day="2026-03-10")).warnings) == warnings
 
 
+def test_a_price_that_its_future_confirmed_yields_to_no_swap_row():
+    load(prices("SPB M Feb-26,50"))
+    load(prices("FPB M Feb-26,50"))
+    assert "given as both" in refusal(prices("SPB M Feb-26,51"))
+
+
+def test_a_jump_is_warned_of_when_its_earlier_price_comes_last():
+    publish("2026-01-01", limits=[("FTB", "", 5)])
+    load(prices("FTB M Feb-26,90", day="2026-01-06"))
+    assert "2026-01-06: the price 90.00 is more than 5.00" in load(prices("FTB M Feb-26,50")).warnings[0]
+
+
 def test_a_year_is_checked_against_its_quarters():
     outcome = load(prices("FTB YR-27,51", *(f"FTB Q{n}-27,50" for n in range(1, 5)), day="2026-03-10"))
     assert outcome.warnings == ["FTB YR-27 on 2026-03-10 is 51.00, but its parts average 50.00."]

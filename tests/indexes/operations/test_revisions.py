@@ -93,3 +93,34 @@ def test_the_operator_chooses_between_an_imported_value_and_a_computed_one():
     assert open_challenges().count() == 1
     command("accept_computed", "SPEL-BASE", DAY)
     assert (base(), open_challenges().count()) == (("12.00", 2, "computed"), 0)
+
+
+def test_an_imported_value_that_the_prices_confirm_counts_as_computed():
+    load(table(VALUES, f"{DAY},SPEL-BASE,10"))
+    from_omie(10)
+    assert "only with --replace" in load(table(VALUES, f"{DAY},SPEL-BASE,99")).warnings[0]
+    assert base()[0] == "10.00"
+
+
+def test_another_imported_value_leaves_the_choice_open():
+    load(table(VALUES, f"{DAY},SPEL-BASE,11"))
+    from_omie(10)
+    assert "the prices give 10.00, but 12.00" in load(table(VALUES, f"{DAY},SPEL-BASE,12")).warnings[-1]
+    assert open_challenges().count() == 1
+
+
+def test_filling_a_gap_leaves_the_publishers_prices_their_standing():
+    load(omie(DAY, [50] * 23))
+    load(spot(DAY, [50] * 24))
+    assert (load(spot(DAY, [99] * 24)).withheld, base()[0]) == (1, "50.00")
+
+
+def test_the_missing_hour_alone_does_not_displace_the_other_twenty_three():
+    load(omie(DAY, [50] * 23))
+    assert "the fuller day stands" in load(spot(DAY, [None] * 23 + [50])).warnings[0]
+    assert SpotCurve.objects.get(zone="ES").curve().gaps == [24]
+
+
+def test_quarter_hours_cut_off_after_24_rows_do_not_displace_their_day():
+    load(spot("2026-01-08", range(1, 97)))
+    assert (load(spot("2026-01-08", range(1, 25))).withheld, base("2026-01-08")[0]) == (1, "48.50")

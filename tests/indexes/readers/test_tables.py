@@ -52,3 +52,13 @@ def test_hours_counted_from_zero_are_refused():
 )
 def test_an_index_value_that_cannot_be_is_refused(row, reason):
     assert reason in refusal(table(VALUES, row))
+
+
+def test_a_tables_own_zone_column_wins_over_the_option():
+    load(table("date,period,zone,price", *(f"2025-01-15,{hour},Portugal,7" for hour in range(1, 25))), zone="ES")
+    assert published("2025-01-15") == {"PTEL-BASE": "7.00", "PTEL-PEAK": "7.00"}
+    assert "“Mars” is not one of" in refusal(table("date,period,zone,price", "2025-01-15,1,Mars,7"))
+
+
+def test_hours_on_another_clock_are_refused():
+    assert "Give it in CET" in refusal(table("Data;Hora (UTC);PT", "15/01/2025;1;10"))

@@ -1,5 +1,6 @@
 import pytest
 
+from foundation.errors import Refusal
 from indexes.operations.gas import declare_absent
 from tests.support.market import QUOTES, D, load, mibgas, publication, publish, published, table
 
@@ -91,3 +92,9 @@ def test_the_csv_export_holds_last_prices():
     assert "needs reference prices" in outcome.warnings[0]
     publish("2025-01-01", gas_basis="last")
     assert published("2025-01-15") == {"PVB-ES": "42.500"}
+
+
+def test_a_notice_cannot_leave_a_published_value_on_the_old_basis():
+    load(table(QUOTES, "PVB,2025-01-14,2025-01-15,2025-01-15,30"))
+    with pytest.raises(Refusal, match="PVB-ES on 2025-01-15 is published, but has no price on the new basis"):
+        publish("2025-01-01", gas_basis="last")

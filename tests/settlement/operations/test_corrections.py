@@ -76,3 +76,12 @@ def test_a_dry_run_shows_the_effect_and_books_nothing():
     assert '2026-01-01,FUTURE,FPB M Jan-26,delivery,48.0000,"PTEL-BASE of 2026-01-01, revision 2"' in shown
     assert "SELLER: -96.0000 EUR" in shown
     assert export("ledger") == before
+
+
+def test_a_revision_is_named_only_on_the_days_that_it_changes():
+    load(table(VALUES, "2026-01-01,PTEL-BASE,52"))
+    load(table(PRICES, "2025-12-30,FPB M Jan-26,71"))
+    load(table(TRADES, "LATE,2025-12-30,FPB M Jan-26,FUTURE,,1,60,"))
+    causes = {day: cause for day, _contract, _amount, cause in corrections()}
+    assert "FPB M Jan-26 of 2025-12-30" in causes["2025-12-31"] and "PTEL-BASE" in causes["2026-01-01"]
+    assert causes["2026-01-02"] == "late trade LATE"

@@ -84,8 +84,9 @@ class TestPriceLimits:
     def test_the_limit_is_a_move_from_the_previous_price_and_its_notice_is_named(self):
         publish("2026-01-05", "7/2026", limits=[("SPB", "", 5), ("SPB", "quarter", 1)])
         assert [load(self.trade(price)).added for price in (55, 45)] == [1, 1]
-        assert "more than 5.00 from the previous settlement price 50.00, the limit set by notice 7/2026" in refusal(
-            self.trade("55.01")
+        assert (
+            "more than 5.00 from the previous settlement price 50.00 (2026-01-02), the limit set by notice 7/2026"
+            in refusal(self.trade("55.01"))
         )
         assert "notice 7/2026" in refusal(self.trade("44.99"))
         assert "more than 1.00" in refusal(self.trade(52, "SPB Q2-26"))

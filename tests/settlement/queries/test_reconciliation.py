@@ -52,3 +52,8 @@ def test_the_command_fails_on_a_difference_and_names_a_missing_column(tmp_path):
     file.write_text("date,account\n")
     with pytest.raises(CommandError, match="lacks these columns: amount_eur"):
         command("reconcile", file)
+
+
+def test_accounts_that_the_file_leaves_out_are_named():
+    reported = amount_table.read(Document("file", b"date,account,amount_eur\n2025-12-29,FUTURE,8760\n"))
+    assert "not compared: SELLER, SWAP." in reconcile(reported, all_accounts(), DEFAULT_TOLERANCE).notes[0]

@@ -50,3 +50,9 @@ def test_the_workbook_has_real_numbers_and_dates(tmp_path):
 def test_an_unsettled_period_has_no_statement():
     with pytest.raises(CommandError, match="2026-03-01 is not settled"):
         command("export", "statement", "--month", "2026-03", "--account", "SWAP")
+
+
+def test_a_statement_says_when_corrections_of_its_own_accounts_are_waiting(member):
+    command("cancel_trade", "T2", "--reason", "Typed twice")
+    assert "may change with the next settlement" in member("SWAP").get("/member/statement/").text
+    assert "may change" not in member("FUTURE").get("/member/statement/").text
