@@ -11,7 +11,7 @@ VOLUME_PLACES = 2
 AMOUNT_PLACES = 4
 CENT_PLACES = 2
 
-# Far above any real figure, and low enough that amounts fit 64 bits.
+# Far above any real figure, and low enough that a trade's amounts fit 64 bits fifty times over.
 LARGEST_PRICE = 20_000
 LARGEST_QUANTITY = 100_000
 
@@ -62,3 +62,7 @@ def amount_of(volume: int, price: int) -> int:
 
 def to_cents(amount: int) -> int:
     return divide(amount, 10 ** (AMOUNT_PLACES - CENT_PLACES))
+
+
+def in_cents(amount: Decimal) -> Decimal:
+    return to_decimal(to_cents(to_units(amount, AMOUNT_PLACES)), CENT_PLACES)

@@ -3,7 +3,7 @@
 from django.template import Library
 from django.utils.safestring import SafeString, mark_safe
 
-from pagekit.formatting import show
+from pagekit.formatting import show, with_local_dates
 
 register = Library()
 register.filter("show", show)
@@ -16,3 +16,8 @@ def markdown(text: str) -> SafeString:
 
     html: str = MarkdownIt("js-default").disable("image").render(text)
     return mark_safe(html)  # noqa: S308
+
+
+@register.filter
+def local_dates(text: object) -> str:
+    return text if isinstance(text, SafeString) else with_local_dates(text)

@@ -1,5 +1,6 @@
 """Numbers and dates as the reader's language writes them."""
 
+import re
 from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -21,6 +22,8 @@ _STYLES = {
     "es": Style(",", ".", "%d/%m/%Y"),
 }
 NOTHING = "\u2013"
+# One that stands as a word: not part of a file's name, and not a quotation of what someone typed.
+_ISO_DATE = re.compile(r"(?<![^\s(])(\d{4})-(\d\d)(?:-(\d\d))?(?=[.,:;)]*(?:\s|$))")
 
 
 def current_style() -> Style:
@@ -42,3 +45,10 @@ def show(value: Any, style: Style | None = None) -> str:
     if isinstance(value, date):
         return value.strftime(style.date)
     return str(value)
+
+
+def with_local_dates(text: Any, style: Style | None = None) -> str:
+    """Messages and months are made with ISO dates, since commands and files use them too."""
+    if (style or current_style()) == _STYLES["en"]:
+        return str(text)
+    return _ISO_DATE.sub(lambda match: "/".join(filter(None, reversed(match.groups()))), str(text))

@@ -1,5 +1,6 @@
 """Form fields that read what people type, and filters that live in the address."""
 
+import hashlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import date
@@ -50,6 +51,22 @@ class PlainForm(forms.Form):
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)
         self.label_suffix = ""
+
+
+class PreviewedForm(PlainForm):
+    """Carries a digest of what was previewed, so that only that can be approved."""
+
+    previewed = forms.CharField(widget=forms.HiddenInput, required=False)
+
+    def remember(self, **hidden: str) -> None:
+        self.data = self.data.copy()  # type: ignore[attr-defined]
+        for name, value in hidden.items():
+            self.data[self.add_prefix(name)] = value
+
+    def was_previewed(self, *shown: object) -> bool:
+        digest = hashlib.sha256(repr(shown).encode()).hexdigest()
+        self.remember(previewed=digest)
+        return bool(self.cleaned_data["previewed"] == digest)
 
 
 @contextmanager

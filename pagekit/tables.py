@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from html import escape
 from typing import Any
 
@@ -33,22 +34,31 @@ class Column:
     draw: Callable[[Row], SafeString] | None = None
     on_screen: bool = True
     wraps: bool = False
+    # A phone leaves it out, to keep the row's main figure in view.
+    minor: bool = False
+    text: Callable[[Any, Style], str] = show
 
     def named(self, key: str, label: Text = None) -> "Column":
         return replace(self, key=key, label=label or self.label)
+
+    def as_minor(self) -> "Column":
+        return replace(self, minor=True)
+
+    @cached_property
+    def classes(self) -> str:
+        return " ".join(["number"] * self.numeric + ["wraps"] * self.wraps + ["minor"] * self.minor)
 
     def cell(self, row: Row, style: Style) -> str:
         if self.draw:
             return f"<td>{self.draw(row)}</td>"
         value = row[self.key]
-        html = escape(str(self.words.get(value, value or "")) if self.words is not None else show(value, style))
+        html = escape(str(self.words.get(value, value or "")) if self.words is not None else self.text(value, style))
         if self.link and html and (url := self.link(row)):
             html = f'<a href="{escape(url)}">{html}</a>'
         if self.badge and (badge := self.badge(row)):
             html = f'<span class="badge">{escape(str(badge))}</span> {html}'
-        if self.numeric:
-            return f'<td class="number{" negative" if value and value < 0 else ""}">{html}</td>'
-        return f'<td class="wraps">{html}</td>' if self.wraps else f"<td>{html}</td>"
+        classes = self.classes + (" negative" if self.numeric and value and value < 0 else "")
+        return f'<td class="{classes}">{html}</td>' if classes else f"<td>{html}</td>"
 
 
 def number(key: str, label: Text, unit: str = "", **more: Any) -> Column:

@@ -1,7 +1,6 @@
 """Operators' forms, and those of a user's account."""
 
 import base64
-import hashlib
 from collections.abc import Iterable
 from typing import Any
 
@@ -11,6 +10,8 @@ from django.utils.translation import gettext_lazy as _
 
 from contracts import labels as contract_labels
 from contracts.forms import ALL, product_choices
+from contracts.queries.market import current_market
+from contracts.queries.prices import PriceMoves
 from contracts.readers.records import PRICE
 from foundation.errors import Refusal
 from indexes import labels
@@ -19,7 +20,7 @@ from indexes.rules.backup import BackupMethod
 from indexes.rules.catalogue import INDEXES
 from indexes.rules.curves import ZONES
 from pagekit.formatting import show
-from pagekit.forms import DayField, NumberField, PlainForm
+from pagekit.forms import DayField, NumberField, PlainForm, PreviewedForm
 from portal.importing.recognition import recognise
 from settlement.models.trades import CODE_LENGTH
 from settlement.queries.state import Gap
@@ -68,41 +69,29 @@ class DayForm(PlainForm):
     day = DayField(label=_("Day"))
 
 
-class NeededPricesForm(PlainForm):
+class NeededPricesForm(PreviewedForm):
     def __init__(self, gaps: Iterable[Gap], *args: Any) -> None:
         super().__init__(*args, prefix="needed")
         self.gaps = {f"{gap.day}_{gap.subject.replace(' ', '_')}": gap for gap in gaps if not gap.is_index}
+        market = current_market()
+        moves = PriceMoves(market)
         for name, gap in self.gaps.items():
             self.fields[name] = NumberField(PRICE, label=f"{gap.subject}, {show(gap.day)} (€/MWh)", required=False)
+            if previous := moves.before(contract := market.named(gap.subject), gap.day):
+                self.fields[name].help_text = f"{show(previous[0])}: {show(contract.price(previous[1]))}"
 
     def rows(self) -> list[list[Any]]:
-        given = ((self.gaps[name], price) for name, price in self.cleaned_data.items() if price is not None)
-        return [[gap.day, gap.subject, price] for gap, price in given]
+        given = ((gap, self.cleaned_data[name]) for name, gap in self.gaps.items())
+        return [[gap.day, gap.subject, price] for gap, price in given if price is not None]
 
 
-class OnePriceForm(PlainForm):
+class OnePriceForm(PreviewedForm):
     day = DayField(label=_("Trading day"))
     contract = forms.CharField(label=_("Contract"), max_length=40)
     price = NumberField(PRICE, label=_("Price (€/MWh)"))
 
     def rows(self) -> list[list[Any]]:
-        return [list(self.cleaned_data.values())]
-
-
-class PreviewedForm(PlainForm):
-    """Carries a digest of what was previewed, so that only that can be approved."""
-
-    previewed = forms.CharField(widget=forms.HiddenInput, required=False)
-
-    def remember(self, **hidden: str) -> None:
-        self.data = self.data.copy()  # type: ignore[attr-defined]
-        for name, value in hidden.items():
-            self.data[self.add_prefix(name)] = value
-
-    def was_previewed(self, result: object) -> bool:
-        digest = hashlib.sha256(repr((self.cleaned_data["day"], result)).encode()).hexdigest()
-        self.remember(previewed=digest)
-        return bool(self.cleaned_data["previewed"] == digest)
+        return [[self.cleaned_data[name] for name in ("day", "contract", "price")]]
 
 
 class FillingForm(PreviewedForm):
@@ -161,7 +150,7 @@ class TradeForm(PlainForm):
     price = NumberField(PRICE, label=_("Price (€/MWh)"))
 
 
-class CancellationForm(PlainForm):
+class CancellationForm(PreviewedForm):
     trade_id = forms.CharField(label=_("Trade id"), max_length=CODE_LENGTH)
     reason = forms.CharField(label=_("Reason"), max_length=500, help_text=_("Both sides read it, so name neither."))
 

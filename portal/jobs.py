@@ -7,6 +7,7 @@ from datetime import date, timedelta
 from functools import partial
 from typing import Any
 
+from django.conf import settings
 from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
@@ -107,6 +108,8 @@ def _work(job: Job, progress: Progress) -> Iterator[dict[str, Any]]:
         if settled.gaps:
             yield _entry(_("Settlement stopped, because these are missing:"), map(str, settled.gaps), ok=False)
     elif job.kind == Job.Kind.FETCH:
+        if not settings.PORTAL_SOURCES:
+            raise Refusal(_("Downloads are turned off here. Upload the files instead."))
         day = date.fromisoformat(job.options["day"])
         yield from _import_entries(fetch(day, day, job.actor, progress))
     else:

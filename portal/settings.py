@@ -230,7 +230,9 @@ LOGGING = {
         "django": {"handlers": [], "level": "ERROR"},
         # They log each address in full, and ENTSO-E's token is part of one.
         "httpx": {"level": "ERROR"},
-        "axes": {"level": "WARNING"},
         "httpcore": {"level": "ERROR"},
+        "axes": {"level": "WARNING"},
+        # Each task logs its own day and time.
+        "celery.app.trace": {"level": "INFO" if REDIS_URL else "WARNING"},
     },
 }

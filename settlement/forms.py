@@ -61,6 +61,7 @@ class StatementFilter(AccountFilter):
         label=_("Month"), max_length=7, widget=forms.TextInput({"type": "month", "placeholder": "2026-01"})
     )
     on = DayField(label=_("Or one day"))
+    show = forms.ChoiceField(label=_("Show"), choices=[("", _("Every line")), ("summary", _("Totals by contract"))])
 
     def clean_month(self) -> date:
         month = self.cleaned_data["month"]

@@ -18,7 +18,7 @@ from contracts.queries.market import (
     why_not_open,
     why_off_tick,
 )
-from contracts.queries.prices import PriceLimits, current_prices, prices_on
+from contracts.queries.prices import PriceMoves, current_prices, prices_on
 from contracts.readers.records import PriceReading
 from contracts.rules.market import Contract, Market
 from contracts.rules.price_checks import disagreeing_mean
@@ -126,11 +126,11 @@ def _held_on(days: list[date]) -> dict[tuple[date, int], _Held]:
 
 
 def _doubts(market: Market, changed: list[Key]) -> Iterator[str]:
-    """Warnings on new prices: a parent at odds with its parts, or a jump past the limit."""
+    """Warnings on new prices: a parent at odds with its parts, a jump past the limit, or a likely slip."""
     by_day = defaultdict(list)
     for day, contract in changed:
         by_day[day].append(contract)
-    limits = PriceLimits(market)
+    moves = PriceMoves(market)
     for day, contracts in by_day.items():
         prices = {market.named(name): price for name, price in prices_on(day).items() if market.knows(name)}
         long_changes = [contract for contract in contracts if contract.period.days >= 28]
@@ -146,8 +146,8 @@ def _doubts(market: Market, changed: list[Key]) -> Iterator[str]:
                 )
         for contract in contracts:
             # A price that comes late is also the previous one of a price already held.
-            later = limits.next_price(contract, day)
+            later = moves.after(contract, day)
             checked = [later] if later and contract not in by_day.get(later[0], ()) else []
             for on, price in [(day, prices[contract]), *checked]:
-                if reason := limits.why_past_limit(contract, on, price):
+                if reason := moves.why_past_limit(contract, on, price) or moves.why_a_slip(contract, on, price):
                     yield f"{contract.name}, {on}: {reason}."

@@ -1,5 +1,6 @@
 """The market's rules as the database has them now, and the contracts that they list."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import fields
 from datetime import date
@@ -97,6 +98,8 @@ def find_contract(market: Market, name: str) -> Contract:
 
 def search_contracts(market: Market, first: date, last: date, product: str, tenor: str, words: str) -> list[Contract]:
     """Open contracts whose names hold every word. A whole name finds its contract on any date."""
+    # People write the year in full, and a quarter as "trimestre".
+    words = re.sub(r"-?\b20(\d\d)\b", r"-\1", re.sub(r"\bT(?=[1-4]\b)", "Q", words, flags=re.I))
     if market.knows(words):
         return [market.named(words)]
     wanted = [squeeze(word) for word in words.split()]

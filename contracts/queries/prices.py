@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from contracts.models import SettlementPrice
 from contracts.rules.market import Contract, Market
+from contracts.rules.price_checks import looks_mistyped
 from foundation import db
 from foundation.exact import price_decimal
 from foundation.fields import units
@@ -43,7 +44,14 @@ def price_history(market: Market, contract: Contract) -> dict[date, int]:
         " JOIN contracts_listedcontract c ON c.id = p.contract_id WHERE c.name = %s AND p.current ORDER BY p.day",
         [market.price_source(contract).name],
     )
-    return dict(rows)
+    # A notice may have closed a day after its prices came.
+    return {day: price for day, price in rows if market.calendar.is_open(day)}
+
+
+def revised_days(market: Market, contract: Contract) -> dict[date, int]:
+    """The revision of each price in the history that is not the first."""
+    prices = current_prices().filter(contract__name=market.price_source(contract).name, revision__gt=1)
+    return dict(prices.values_list("day", "revision"))
 
 
 def price_used(market: Market, contract: Contract, day: date, up_to_id: int) -> SettlementPrice | None:
@@ -72,8 +80,8 @@ def price_row(market: Market, row: tuple[Any, ...]) -> dict[str, Any]:
     return {"date": day, "contract": name, "price": price, "revision": revision}
 
 
-class PriceLimits:
-    """Checks prices against their limits, loading each contract's history once."""
+class PriceMoves:
+    """Checks prices against the previous settlement price, loading each contract's history once."""
 
     def __init__(self, market: Market) -> None:
         self._market = market
@@ -82,9 +90,9 @@ class PriceLimits:
     def why_past_limit(self, contract: Contract, day: date, price: int) -> str | None:
         """15th clause; gas 18th. With no notice, or no previous price, there is no limit."""
         limit = self._market.parameters.limit(contract.product.code, contract.period.tenor, day)
-        if limit is None or not (place := bisect_left(self._history(contract), day, key=itemgetter(0))):
+        if limit is None or not (before := self.before(contract, day)):
             return None
-        previous_day, previous = self._history(contract)[place - 1]
+        previous_day, previous = before
         if abs(price - previous) <= limit.largest_move:
             return None
         return _(
@@ -98,7 +106,18 @@ class PriceLimits:
             notice=limit.notice,
         )
 
-    def next_price(self, contract: Contract, day: date) -> tuple[date, int] | None:
+    def why_a_slip(self, contract: Contract, day: date, price: int) -> str | None:
+        if (before := self.before(contract, day)) and looks_mistyped(contract, price, before[1]):
+            reason = _("the price {price} is far from the {previous} of {day}; is its decimal mark misplaced?")
+            return reason.format(price=contract.price(price), previous=contract.price(before[1]), day=before[0])
+        return None
+
+    def before(self, contract: Contract, day: date) -> tuple[date, int] | None:
+        history = self._history(contract)
+        place = bisect_left(history, day, key=itemgetter(0))
+        return history[place - 1] if place else None
+
+    def after(self, contract: Contract, day: date) -> tuple[date, int] | None:
         history = self._history(contract)
         place = bisect_right(history, day, key=itemgetter(0))
         return history[place] if place < len(history) else None

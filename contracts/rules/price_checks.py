@@ -1,10 +1,18 @@
-"""Whether a long contract's settlement price agrees with those of its parts."""
+"""Whether a long contract's settlement price agrees with those of its parts, and with its last."""
 
 from collections.abc import Mapping
 
 from contracts.rules.market import Contract, Market
 from contracts.rules.periods import Tenor, periods_starting
 from foundation.exact import divide
+
+_SLIP_FACTOR, _SMALLEST_SLIP = 5, 3_000
+
+
+def looks_mistyped(contract: Contract, price: int, previous: int) -> bool:
+    """Days and weeks, and spreads near zero, really do move by such factors."""
+    low, high = sorted((abs(price), abs(previous)))
+    return contract.period.days >= 28 and high >= _SLIP_FACTOR * low and high - low >= _SMALLEST_SLIP
 
 
 def disagreeing_mean(market: Market, parent: Contract, prices: Mapping[Contract, int]) -> int | None:

@@ -25,6 +25,7 @@ from contracts.queries.prices import (
     price_row,
     prices_between,
     prices_on,
+    revised_days,
 )
 from contracts.rules.market import Contract, Market
 from contracts.rules.periods import MONTHS_IN
@@ -52,12 +53,14 @@ def contract_list(request: HttpRequest) -> HttpResponseBase:
         return contract_row(contract) | {"price": None if price is None else contract.price(price)}
 
     hidden = [Column(key, key, on_screen=False) for key in ("product", "screen_tick_value_eur")]
-    columns = [tables.CONTRACT, hidden[0], tables.TENOR, *tables.DAYS, tables.NOMINAL, tables.TICK_VALUE, hidden[1]]
+    terms = [tables.TENOR, *tables.DAYS, tables.NOMINAL, tables.TICK_VALUE]
+    terms = [column if column is tables.LAST_TRADING_DAY else column.as_minor() for column in terms]
+    columns = [tables.CONTRACT, hidden[0], *terms, hidden[1]]
     table = Table(
         "contracts",
         [*columns, tables.SETTLEMENT_PRICE],
         contracts,
-        _("No contract matches. Clear the name, or choose another day."),
+        _("No contract matches. Try part of a name, such as Q1-27, Nov-26 or FTS YR, or choose another day."),
         partial(map, row),
         title=_("Contracts: {count}").format(count=len(contracts)),
         note=priced_on and _("Settlement prices are those of {day}.").format(day=show(priced_on)),
@@ -98,6 +101,7 @@ def contract_page(request: HttpRequest, name: str) -> HttpResponseBase:
     values = [Fact(c.label, row[c.key], c.unit) for c in (tables.TICK_VALUE, tables.SCREEN_TICK_VALUE) if row[c.key]]
     product = Fact(_("Product"), terms.code, url=reverse("product", args=[terms.code]))
     history = [(day, contract.price(price)) for day, price in price_history(market, contract).items()]
+    revised = revised_days(market, contract)
     no_price = _("No settlement price has been imported for this contract.")
     title = _("Settlement price")
     return page(
@@ -115,8 +119,8 @@ def contract_page(request: HttpRequest, name: str) -> HttpResponseBase:
         ),
         Table(
             "prices",
-            [tables.DATE, tables.SETTLEMENT_PRICE],
-            [{"date": day, "price": price} for day, price in reversed(history)],
+            [tables.DATE, tables.SETTLEMENT_PRICE, tables.REVISION],
+            [{"date": day, "price": price, "revision": revised.get(day, 1)} for day, price in reversed(history)],
             no_price,
             page_size=15,
             title=_("Price history"),
@@ -168,8 +172,8 @@ def curves(request: HttpRequest) -> HttpResponseBase:
     prices = [tables.PRICE.named("price", show(day)), tables.PRICE.named("compared_price", show(other))]
     columns = [
         tables.CONTRACT,
-        tables.TENOR,
-        tables.FIRST_DELIVERY_DAY,
+        tables.TENOR.as_minor(),
+        tables.FIRST_DELIVERY_DAY.as_minor(),
         *prices,
         tables.PRICE.named("change", _("Price change")),
     ]

@@ -28,6 +28,7 @@ from indexes.rules.catalogue import INDEXES, Method
 from pagekit import charts
 from pagekit.blocks import Block
 from pagekit.caching import read_only_page
+from pagekit.formatting import with_local_dates
 from pagekit.forms import RangeFilter
 from pagekit.pages import download, page
 from pagekit.tables import Column, Table, number
@@ -70,7 +71,7 @@ def _history(form: HistoryFilter, codes: Sequence[str]) -> list[Block]:
         charts.Chart("history", traces, PRICE_UNIT, empty, decimals, title=_("History")),
         Table(
             "averages",
-            [Column("period", _("Period")), tables.INDEX, *figures, *tables.DAY_COUNTS],
+            [Column("period", _("Period"), text=with_local_dates), tables.INDEX, *figures, *tables.DAY_COUNTS],
             averages(points, PERIODS[form.values()["by"]]),
             empty,
             page_size=20,
@@ -136,7 +137,12 @@ def capture(request: HttpRequest) -> HttpResponseBase:
     months = {"type": "category"}
     lines = [charts.line(column.label, ((row["month"], row[column.key]) for row in rows)) for column in prices]
     rates = charts.bars(title, ((row["month"], row["capture_percent"]) for row in rows))
-    columns = [Column("month", _("Month")), *prices, number("capture_percent", title, "%"), *tables.DAY_COUNTS]
+    columns = [
+        Column("month", _("Month"), text=with_local_dates),
+        *prices,
+        number("capture_percent", title, "%"),
+        *tables.DAY_COUNTS,
+    ]
     return page(
         request,
         _("Solar against base"),

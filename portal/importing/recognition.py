@@ -93,6 +93,7 @@ def _why_unknown(document: Document) -> str:
     if found[likeliest] < 2:
         return _("This is no kind of file that the portal reads. A table needs a header row.")
     columns = ", ".join(missing[likeliest]) or "ES, PT, DE-LU, DE-AT-LU, FR"
-    return _("This looks like a table of {kind}, but it lacks: {columns}.").format(
-        kind=KINDS[likeliest], columns=columns
-    )
+    reason = _("This looks like a table of {kind}, but it lacks: {columns}.")
+    if {"buyer", "seller"} & set(missing[likeliest]):
+        reason += " " + _("For your own trades, put your account under buyer or seller, and leave the other blank.")
+    return reason.format(kind=KINDS[likeliest], columns=columns)

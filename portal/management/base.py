@@ -120,6 +120,8 @@ class PortalCommand(BaseCommand):
     def write_table(self, columns: Sequence[str], rows: writing.Rows, options: dict[str, Any]) -> None:
         output: Path | None = options.get("output")
         ending = output.suffix[1:].lower() if output else ""
+        if ending in ("pdf", "xls", "ods") and not options.get("format"):
+            raise Refusal(f"A .{ending} file cannot be written. End the name in .csv, .xlsx or .json.")
         file_format = options.get("format") or (ending if ending in writing.CONTENT_TYPES else "csv")
         blocks = writing.write(file_format, columns, rows)
         if output:

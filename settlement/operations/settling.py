@@ -43,7 +43,7 @@ class Settled:
 
     def summary(self) -> str:
         if self.through is None:
-            return _("No day is settled yet.")
+            return _("No day is settled yet. Settlement starts on the day of the first trade.")
         text = _("Settled through {day}. New days: {days}. Correction lines: {corrections}.")
         return text.format(day=self.through, days=self.days, corrections=self.corrections)
 

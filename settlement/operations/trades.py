@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from contracts.operations.listings import contract_ids
 from contracts.queries.market import NoSuchContract, current_market, find_contract, why_not_open, why_off_tick
-from contracts.queries.prices import PriceLimits
+from contracts.queries.prices import PriceMoves
 from contracts.rules.market import Contract
 from contracts.rules.products import Dealing, Mode
 from foundation import db
@@ -20,6 +20,7 @@ from foundation.progress import Progress, silent
 from settlement.models import CLEARING_HOUSE, Account, Cancellation, Member, Trade
 from settlement.models.trades import CODE_LENGTH
 from settlement.queries.state import all_accounts, settled_through
+from settlement.queries.trades import cancellable_trade
 from settlement.readers.trade_table import MODE_WORDS, TradeReading
 from tabular.text import fold, not_one_of
 
@@ -49,7 +50,7 @@ class _Checker:
         self._create_accounts = create_accounts
         self._accounts = {code.upper(): pk for pk, code in all_accounts().items()}
         self._ids: dict[Contract, int] = {}
-        self.limits = PriceLimits(self._market)
+        self.limits = PriceMoves(self._market)
         self.created: list[str] = []
         self.session = lru_cache(maxsize=200_000)(self._session)
         self.account = lru_cache(maxsize=None)(self._account)
@@ -177,10 +178,5 @@ def cancel_trade(trade_id: str, reason: str, actor: str) -> None:
     if not reason.strip():
         raise Refusal(_("Give a reason."))
     with db.writing():
-        trade = Trade.objects.filter(trade_id=trade_id).first()
-        if trade is None:
-            raise Refusal(_("There is no trade {trade}.").format(trade=trade_id))
-        if Cancellation.objects.filter(trade=trade).exists():
-            raise Refusal(_("Trade {trade} is already cancelled.").format(trade=trade_id))
-        Cancellation.objects.create(trade=trade, reason=reason, actor=actor)
+        Cancellation.objects.create(trade=cancellable_trade(trade_id), reason=reason, actor=actor)
         audit(actor, "cancel-trade", f"{trade_id}: {reason}")

@@ -11,6 +11,7 @@ from contracts.queries.market import current_market
 from contracts.queries.prices import price_used
 from contracts.rules.market import Contract, Market
 from contracts.rules.products import Kind, Profile
+from foundation.days import DAY
 from foundation.exact import PRICE_PLACES, to_units, volume_decimal
 from indexes.models import Publication
 from indexes.queries.publications import revisions
@@ -36,6 +37,7 @@ class Explanation:
     cause: str
     corrected_later: bool
     settlement_price: SettlementPrice | None
+    previous_price: SettlementPrice | None
     publication: Publication | None
     payment: Payment | None
     siblings: QuerySet[LedgerLine]
@@ -57,6 +59,7 @@ def explain(line: LedgerLine) -> Explanation:
     counted = Q(pk__lte=marks.trade_mark, contract__name__in=[c.name for c in (contract, *ancestors)])
     counted &= Q(cancellation=None) | Q(cancellation__pk__gt=marks.cancellation_mark)
     publications = revisions(terms.index, line.day).filter(pk__lte=marks.publication_mark)
+    marked_on = min(market.calendar.on_or_before(line.day - DAY), contract.last_trading_day)
     return Explanation(
         line=line,
         contract=contract,
@@ -68,6 +71,7 @@ def explain(line: LedgerLine) -> Explanation:
         cause=CauseNames().describe(line.cause),
         corrected_later=any(other.pk > line.pk for other in siblings),
         settlement_price=price_used(market, contract, line.day, marks.price_mark) if is_marking else None,
+        previous_price=None if terms.kind == Kind.SWAP else price_used(market, contract, marked_on, marks.price_mark),
         publication=None if is_marking else publications.last(),
         payment=payment_of(line, monthly=terms.kind == Kind.SWAP),
         siblings=siblings,

@@ -6,12 +6,12 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import Q, QuerySet, Sum
+from django.db.models import Exists, OuterRef, Q, QuerySet, Sum
 
 from contracts.queries.market import current_market
 from contracts.rules.products import Kind
 from foundation.days import DAY
-from foundation.exact import AMOUNT_PLACES, CENT_PLACES, to_cents, to_decimal, to_units
+from foundation.exact import amount_decimal, in_cents
 from settlement.models import Accrual, LedgerLine, Payment
 from settlement.queries.state import Accounts
 from settlement.rules.payments import value_date
@@ -44,7 +44,7 @@ def coming_payments(accounts: Accounts, through: date) -> list[dict[str, Any]]:
     for account, day, monthly, amount in unpaid.values_list("account", "day", "monthly", "amount"):
         accrued[value_date(market, day, monthly=monthly, issued_through=through + DAY), accounts[account]] += amount
     for (day, code), amount in sorted(accrued.items()):
-        rounded = to_decimal(to_cents(to_units(amount, AMOUNT_PLACES)), CENT_PLACES)
+        rounded = in_cents(amount)
         rows.append({"value_date": day, "account": code, "amount_eur": rounded, "payment": None, "final": False})
     return rows
 
@@ -57,6 +57,20 @@ def lines_paid_by(payment: Payment) -> QuerySet[LedgerLine]:
     parts = [Q(run=run, day__in=days, contract__product__kind=kind) for (run, kind), days in days.items()]
     every_day = {day for some in days.values() for day in some}
     return LedgerLine.objects.filter(Q(*parts, _connector=Q.OR), account=payment.account_id, day__in=every_day)
+
+
+def were_corrected_later(lines: QuerySet[LedgerLine]) -> bool:
+    same = {name: OuterRef(name) for name in ("account", "day", "contract")}
+    later = LedgerLine.objects.filter(**same, pk__gt=OuterRef("pk")).exclude(pk__in=lines.values("pk"))
+    return lines.filter(Exists(later)).exists()
+
+
+def unpaid_after(accounts: Accounts, day: date) -> dict[int, Decimal]:
+    """By account, the amounts dated up to a day, less what the payments up to it stood for."""
+    earned = Accrual.objects.filter(account__in=list(accounts), day__lte=day).values_list("account")
+    paid = Payment.objects.filter(account__in=list(accounts), value_date__lte=day).values_list("account")
+    plus, minus = dict(earned.annotate(total=Sum("amount"))), dict(paid.annotate(total=Sum("exact")))
+    return {account: amount_decimal(0) + plus.get(account, 0) - minus.get(account, 0) for account in accounts}
 
 
 def payment_of(line: LedgerLine, *, monthly: bool) -> Payment | None:

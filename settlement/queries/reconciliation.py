@@ -10,11 +10,12 @@ from django.db.models import Sum
 from django.utils.translation import gettext as _
 
 from foundation import db
+from foundation.days import DAY
 from foundation.exact import amount_decimal
 from settlement.models import CLEARING_HOUSE
 from settlement.queries.ledger import visible_lines
 from settlement.queries.payments import issued_payments
-from settlement.queries.state import Accounts
+from settlement.queries.state import Accounts, settled_through
 from settlement.readers.amount_table import ReportedAmounts
 from settlement.rules.day import KIND_NAMES
 
@@ -62,7 +63,11 @@ def reconcile(reported: ReportedAmounts, accounts: Accounts, tolerance: Decimal)
         figures = {"reported_eur": theirs.get(key), "portal_eur": ours.get(key), "difference_eur": difference}
         where = dict(zip(("date", "account", *reported.details), key, strict=True))
         rows.append(dict.fromkeys(COLUMNS) | where | figures | {"status": status})
-    notes = []
+    notes, through = [], settled_through()
+    # A day's payments are issued once the day before is settled.
+    if through is None or max(key[0] for key in theirs) > through + DAY * reported.are_payments:
+        note = _("The file runs past the last settled day ({day}). The portal has no figures for its later rows.")
+        notes.append(note.format(day=through or "\u2013"))
     if others := sorted(set(accounts.values()) - named - {CLEARING_HOUSE}):
         note = _("These accounts are not in the file, and were not compared: {codes}.")
         notes.append(note.format(codes=", ".join(others[:20] + ["…"] * (len(others) > 20))))

@@ -5,12 +5,23 @@ from datetime import date
 from typing import Any
 
 from django.db.models import F, Q, QuerySet, Value
+from django.utils.translation import gettext as _
 
 from contracts.queries.market import current_market
+from foundation.errors import Refusal
 from foundation.exact import price_decimal
 from foundation.fields import units
-from settlement.models import Trade
+from settlement.models import Cancellation, Trade
 from settlement.queries.state import Accounts
+
+
+def cancellable_trade(trade_id: str) -> Trade:
+    trade = Trade.objects.filter(trade_id=trade_id).first()
+    if trade is None:
+        raise Refusal(_("There is no trade {trade}.").format(trade=trade_id))
+    if Cancellation.objects.filter(trade=trade).exists():
+        raise Refusal(_("Trade {trade} is already cancelled.").format(trade=trade_id))
+    return trade
 
 
 def trade_sides(

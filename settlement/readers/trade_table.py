@@ -16,12 +16,10 @@ from tabular.reading import Column, find_table
 from tabular.sheets import Row
 
 QUANTITY = Number(scale=0, largest=LARGEST_QUANTITY, decimals=0, unit=_("contracts"), wrong_units="[kmgt]w")
+_TRADE_WORDS = ("trade", "negócio", "operação", "operación")
+_ID_STARTS = ("", "id ", "nº ", "nº de ", "nº do ", "nº da ", "número de ", "número do ", "número da ")
 COLUMNS = (
-    Column(
-        "trade_id",
-        str,
-        ("id", "trade", "negócio", "operação", "operación", "id negócio", "id operação", "id operación"),
-    ),
+    Column("trade_id", str, ("id", *(f"{start}{word}" for start in _ID_STARTS for word in _TRADE_WORDS))),
     Column("trade_date", date, ("date", *DATE_COLUMN.aliases, "data de negociação", "fecha de negociación")),
     CONTRACT_COLUMN,
     Column("buyer", str, ("comprador",), may_be_blank=True),

@@ -7,11 +7,13 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from contracts.rules.products import Kind, Profile
 from contracts.tables import PRICE_UNIT, contract_url
+from foundation.exact import PRICE_PLACES, to_units
 from indexes.labels import METHODS
 from pagekit.blocks import Custom, Fact, Facts, Message
 from pagekit.caching import read_only_page
-from pagekit.formatting import show
+from pagekit.formatting import show, with_local_dates
 from pagekit.pages import page
 from pagekit.tables import Table
 from settlement import labels, tables
@@ -31,7 +33,11 @@ def line_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase:
     if not scope.allows(line.account_id) or through is None or line.day > through:
         raise Http404
     found, kind = explain(line), labels.KINDS[KIND_NAMES[line.kind]]
-    clause = _("Clause {clause} of the contract terms.").format(clause=found.clause)
+    terms = found.contract.product
+    clause = _("Clause {clause} of OMIP's General Contractual Terms for {product}.")
+    if (terms.kind, terms.profile) == (Kind.FUTURE, Profile.BASE):
+        clause = _("Clause {clause} of OMIP's General Contractual Terms for solar futures, assumed for {product}.")
+    clause = clause.format(clause=found.clause, product=terms.code)
     behind = _("Those in this contract, and in the contracts that cascaded into it.")
     return page(
         request,
@@ -62,23 +68,27 @@ def line_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase:
 def _operands(found: Explanation) -> list[Fact]:
     line, is_marking = found.line, found.line.kind == MARK_TO_MARKET
     carried = round(line.cost / Decimal(line.quantity), 4) if line.quantity else None
-    return [
+    facts = [
         Fact(_("Account"), line.account.code),
         Fact(_("Nominal volume") if is_marking else _("The day's volume"), found.volume, "MWh"),
         Fact(_("Quantity"), line.quantity),
         Fact(_("Settlement price") if is_marking else _("Index"), found.price, PRICE_UNIT),
-        Fact(_("Cost"), line.cost, PRICE_UNIT),
+        Fact(_("Cost (quantity × price)"), line.cost),
         Fact(_("Carried at"), carried, PRICE_UNIT),
     ]
+    if previous := found.previous_price:
+        price = found.contract.price(to_units(previous.price, PRICE_PLACES))
+        facts.append(Fact(f"{_('Settlement price')}, {show(previous.day)}", price, PRICE_UNIT))
+    return facts
 
 
 def _sources(found: Explanation) -> list[Fact]:
     facts = [Fact(_("Contract"), found.contract.name, url=contract_url(found.contract.name))]
     if publication := found.publication:
-        facts.append(Fact(_("Index publication"), str(publication), url=publication.get_absolute_url()))
+        facts.append(Fact(_("Index publication"), with_local_dates(publication), url=publication.get_absolute_url()))
         facts.append(Fact(_("Method"), METHODS[publication.method]))
     if price := found.settlement_price:
-        facts.append(Fact(_("Settlement price"), str(price), url=contract_url(price.contract.name)))
+        facts.append(Fact(_("Settlement price"), with_local_dates(price), url=contract_url(price.contract.name)))
     if (used := publication or price) and used.source.sha256:
         facts += [Fact(_("File"), used.source.name), Fact("SHA-256", used.source.sha256)]
     if payment := found.payment:

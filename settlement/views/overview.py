@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from datetime import date
-from decimal import ROUND_HALF_UP, Decimal
+from decimal import Decimal
 from itertools import accumulate
 from typing import Any
 
@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 
 from foundation import clock
 from foundation.days import DAY, month_start
+from foundation.exact import in_cents
 from pagekit import charts
 from pagekit.blocks import Block, Fact, Facts, Message
 from pagekit.caching import read_only_page
@@ -23,7 +24,7 @@ from settlement.forms import AccountDayFilter, AccountFilter
 from settlement.queries.ledger import results_by_day
 from settlement.queries.payments import coming_payments
 from settlement.queries.positions import Books, books, coming_cascades, exposure_rows, margin_rows, position_rows
-from settlement.queries.state import settled_through
+from settlement.queries.state import Accounts, settled_through
 
 
 def nothing_settled(through: date | None) -> Message:
@@ -42,8 +43,7 @@ def overview(request: HttpRequest, scope: Scope) -> HttpResponseBase:
     results, held = results_by_day(accounts, through), list(books(accounts, through))
 
     def since(first: date) -> Decimal:
-        total = sum((amount for day, amount in results if day >= first), Decimal(0))
-        return total.quantize(Decimal("0.01"), ROUND_HALF_UP)
+        return in_cents(sum((amount for day, amount in results if day >= first), Decimal(0)))
 
     headline = [
         Fact(_("Result to date"), since(date.min), "€"),
@@ -57,15 +57,7 @@ def overview(request: HttpRequest, scope: Scope) -> HttpResponseBase:
         request,
         scope.name,
         Facts(headline, headline=True),
-        Table(
-            "next_payments",
-            tables.COMING_PAYMENTS,
-            coming_payments(accounts, through),
-            _("Nothing is due."),
-            title=_("Next payments"),
-            note=_("A positive amount is paid to you."),
-            half=True,
-        ),
+        next_payments(accounts, through, note=_("A positive amount is paid to you."), half=True),
         _margins(held, through, half=True),
         charts.Chart("result", [charts.line(title, running)], "€", _("Nothing is booked yet."), title=title, half=True),
         _exposure_chart(list(exposure_rows(held, through)), half=True),
@@ -78,6 +70,13 @@ def overview(request: HttpRequest, scope: Scope) -> HttpResponseBase:
             title=_("Coming cascades"),
         ),
         filters=form,
+    )
+
+
+def next_payments(accounts: Accounts, through: date, **layout: Any) -> Table:
+    rows = coming_payments(accounts, through)
+    return Table(
+        "next_payments", tables.COMING_PAYMENTS, rows, _("Nothing is due."), title=_("Next payments"), **layout
     )
 
 

@@ -3,13 +3,15 @@
 from functools import partial
 
 from django.db.models import Q, QuerySet, Sum
+from django.db.models.functions import Abs
 from django.http import Http404, HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 
 from foundation import clock
 from foundation.days import DAY
-from pagekit.blocks import Fact, Facts
+from foundation.fields import units
+from pagekit.blocks import Fact, Facts, Message
 from pagekit.caching import read_only_page
 from pagekit.formatting import show
 from pagekit.pages import page
@@ -19,9 +21,10 @@ from settlement.access import Scope, for_members
 from settlement.forms import AccountRangeFilter, LedgerFilter, TradeFilter
 from settlement.models import LedgerLine, Payment
 from settlement.queries.ledger import LineRows, daily_totals, line_values, narrowed, total_row, visible_lines
-from settlement.queries.payments import issued_payments, lines_paid_by, payment_row
+from settlement.queries.payments import issued_payments, lines_paid_by, payment_row, were_corrected_later
 from settlement.queries.state import Accounts, settled_through
 from settlement.queries.trades import trade_rows, trade_sides
+from settlement.views.overview import next_payments
 
 
 def _nothing_here() -> str:
@@ -63,13 +66,15 @@ def ledger(request: HttpRequest, scope: Scope) -> HttpResponseBase:
 @for_members
 @read_only_page
 def payments(request: HttpRequest, scope: Scope) -> HttpResponseBase:
-    form = AccountRangeFilter(request, scope, last=(settled_through() or clock.today()) + DAY, days=92)
+    through = settled_through()
+    form = AccountRangeFilter(request, scope, last=(through or clock.today()) + DAY, days=92)
     issued = issued_payments(form.accounts(), *form.days()).order_by("-value_date", "account__code")
     note = _("A positive amount is paid to you. Open one to see what it is made of.")
-    table = Table(
-        "payments", tables.PAYMENTS, issued, _nothing_here(), partial(map, payment_row), title=scope.name, note=note
+    empty = _("No payment was issued in these days. One is issued once every day before its value date is settled.")
+    table = Table("payments", tables.PAYMENTS, issued, empty, partial(map, payment_row), title=scope.name, note=note)
+    return page(
+        request, _("Payments"), table, next_payments(form.accounts(), through) if through else None, filters=form
     )
-    return page(request, _("Payments"), table, filters=form)
 
 
 @for_members
@@ -89,11 +94,14 @@ def payment_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBas
     totals = Table(
         "totals", tables.TOTALS, daily_totals(lines), "", partial(map, total_row), page_size=12, title=_("Daily totals")
     )
+    corrected = _("Some of these lines were corrected afterwards. The difference goes into a later payment.")
+    largest_first = lines.order_by(Abs(units("amount")).desc(), "pk")
     return page(
         request,
         _("Payment of {day}, {account}").format(day=show(payment.value_date), account=payment.account),
+        Message(corrected, warning=True) if were_corrected_later(lines) else None,
         Facts(facts, headline=True),
         totals,
-        line_table({payment.account_id: payment.account.code}, lines.order_by("day", "pk"), _("Lines")),
+        line_table({payment.account_id: payment.account.code}, largest_first, _("Lines, the largest first")),
         intro=_("Futures are paid on the next trading day, and swaps once a month. The net is rounded once."),
     )

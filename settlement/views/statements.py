@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from contracts.tables import CONTRACT, DATE, PRICE
 from foundation import clock
 from foundation.errors import Refusal
-from foundation.exact import amount_decimal
+from foundation.exact import amount_decimal, in_cents
 from pagekit.blocks import Block, Fact, Facts, FormBlock, Message
 from pagekit.caching import read_only_page
 from pagekit.formatting import show
@@ -25,6 +25,9 @@ from settlement.views.overview import nothing_settled
 from tabular import limits
 from tabular.documents import Document
 
+# A statement is printed whole, so its tables are as long as a month can be.
+_WHOLE = 10_000
+
 
 @for_members
 @read_only_page
@@ -38,8 +41,10 @@ def statement_page(request: HttpRequest, scope: Scope) -> HttpResponseBase:
     name, _point, file_format = request.GET.get("download", "").partition(".")
     if name == "statement":
         return download(f"statement-{first}-{statement.last}", file_format, statements.COLUMNS, statement.rows())
-    totals = [Fact(labels.SECTIONS[name], statement.total(name), "€") for name in (*labels.KINDS, "correction")]
-    totals += [Fact(_("Result"), statement.result, "€"), Fact(_("Payments"), round(statement.total("payment"), 2), "€")]
+    figures = [(str(labels.SECTIONS[name]), statement.total(name)) for name in (*labels.KINDS, "correction")]
+    figures += [(_("Result"), statement.result), (_("Payments"), statement.total("payment"))]
+    left_out = {*labels.KINDS} if form.values()["show"] else set()
+    left_out |= set() if statement.sections["earlier-correction"] else {"earlier-correction"}
     partial = _("The month is settled only through {day}.").format(day=show(statement.last))
     stale = _("Late trades or revised prices are waiting. These figures may change with the next settlement.")
     query = request.GET.urlencode()
@@ -48,16 +53,43 @@ def statement_page(request: HttpRequest, scope: Scope) -> HttpResponseBase:
         f"{_('Statement')} · {scope.name}",
         Message(partial, warning=True) if statement.is_partial else None,
         Message(stale, warning=True) if has_late_inputs(accounts) else None,
-        Facts(totals, headline=True),
-        *(_section(name, rows) for name, rows in statement.sections.items() if rows or name != "earlier-correction"),
+        Facts([Fact(label, in_cents(amount), "€") for label, amount in figures], headline=True),
+        *_summaries(statement),
+        *(_section(name, rows) for name, rows in statement.sections.items() if name not in left_out),
         filters=form,
         intro=f"{show(first)} \u2013 {show(statement.last)} · {', '.join(accounts.values())}",
         actions=[(f"?{query}&download=statement.{kind}", kind.upper()) for kind in ("csv", "xlsx")],
     )
 
 
+def _summaries(statement: statements.Statement) -> list[Table]:
+    result = tables.AMOUNT.named("result", _("Result"))
+    balances = [
+        tables.ACCOUNT,
+        tables.AMOUNT.named("opening-unpaid", _("Unpaid at the start")),
+        result,
+        tables.AMOUNT.named("paid", _("Paid, before rounding")),
+        tables.AMOUNT.named("closing-unpaid", _("Unpaid at the end")),
+    ]
+    parts = [tables.AMOUNT.named(name, labels.SECTIONS[name]).as_minor() for name in (*labels.KINDS, "correction")]
+    contracts = [tables.ACCOUNT, CONTRACT, *parts, result]
+    return [
+        Table("balances", balances, statement.balances, "", page_size=_WHOLE, title=_("From result to payments")),
+        Table(
+            "contracts", contracts, statement.by_contract(), _("None."), page_size=_WHOLE, title=_("Totals by contract")
+        ),
+    ]
+
+
 def _section(name: str, rows: list[statements.Row]) -> Table:
-    lines = [DATE, tables.ACCOUNT, CONTRACT, tables.QUANTITY, tables.LINE_PRICE, tables.LINE_AMOUNT]
+    lines = [
+        DATE,
+        tables.ACCOUNT.as_minor(),
+        CONTRACT,
+        tables.QUANTITY.as_minor(),
+        tables.LINE_PRICE,
+        tables.LINE_AMOUNT,
+    ]
     trade = [
         Column("reference", _("Trade")),
         tables.ACCOUNT,
@@ -75,8 +107,7 @@ def _section(name: str, rows: list[statements.Row]) -> Table:
         "earlier-correction": [*lines, tables.CAUSE],
         "payment": tables.PAYMENTS,
     }.get(name, tables.POSITIONS)
-    # A statement is printed whole, so its tables are as long as a month can be.
-    return Table(name, columns, rows, _("None."), page_size=10_000, title=labels.SECTIONS[name])
+    return Table(name, columns, rows, _("None."), page_size=_WHOLE, title=labels.SECTIONS[name])
 
 
 @for_members

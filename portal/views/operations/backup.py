@@ -1,13 +1,18 @@
 """Backup values: previewed, then approved with a reason."""
 
+from collections.abc import Sequence
+from datetime import date
 from typing import Any
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
+from django.urls import reverse
+from django.utils.http import urlencode
 from django.utils.translation import gettext as _
 
 from contracts.tables import DATE, PRICE
+from foundation.days import period_starts
 from foundation.exact import price_decimal
 from foundation.operations import Origin
 from indexes.operations.backup import Approval, Filling, enter_model_value, fill_day
@@ -16,11 +21,12 @@ from indexes.operations.spot import spans
 from indexes.queries.prices import current_curves
 from indexes.queries.publications import shown
 from indexes.rules.backup import BackupMethod
+from indexes.rules.curves import IBERIA
 from pagekit.blocks import Block, FormBlock, Message
-from pagekit.forms import refusals_into
+from pagekit.forms import PreviewedForm, refusals_into
 from pagekit.pages import page
 from pagekit.tables import Column, Table, number
-from portal.forms import AbsenceForm, FillingForm, ModelValueForm, PreviewedForm
+from portal.forms import AbsenceForm, FillingForm, ModelValueForm
 from portal.views.operations import for_operators, posted
 
 
@@ -36,7 +42,7 @@ def backup(request: HttpRequest) -> HttpResponseBase:
         if form.is_valid():
             with refusals_into(form):
                 result = act(form.cleaned_data, actor, dry_run=True)
-                if form.was_previewed(result) and f"{form.prefix}-approve" in request.POST:
+                if form.was_previewed(form.cleaned_data["day"], result) and f"{form.prefix}-approve" in request.POST:
                     act(form.cleaned_data, actor, dry_run=False)
                     messages.success(request, _("The backup values are published."))
                     return redirect("operations")
@@ -105,13 +111,24 @@ def _preview(result: Approval) -> list[Block]:
     ]
 
 
+def backup_url(day: date, zones: Sequence[str], index: str = "") -> str:
+    """The form, filled in. OMIE's file has both zones, so where one is missing the other usually is too."""
+    if set(zones) & set(IBERIA):
+        whole = current_curves().filter(day=day, complete=True).values_list("zone", flat=True)
+        zones = sorted({*zones, *IBERIA} - set(whole))
+    return f"{reverse('backup')}?{urlencode({'day': day.isoformat(), 'index': index, 'zones': zones}, doseq=True)}"
+
+
 def _incomplete_days() -> Table:
     def rows(curves: Any) -> Any:
-        return ({"date": curve.day, "zone": curve.zone, "missing": spans(curve.curve().gaps)} for curve in curves)
+        for curve in curves:
+            gaps = curve.curve().gaps
+            start = period_starts(curve.day, curve.minutes)[gaps[0] - 1]
+            yield {"date": curve.day, "zone": curve.zone, "missing": spans(gaps), "from": f"{start:%H:%M %Z}"}
 
-    zone = Column("zone", _("Zone"), link=lambda row: f"?day={row['date']}&zones={row['zone']}")
+    zone = Column("zone", _("Zone"), link=lambda row: backup_url(row["date"], [row["zone"]]))
     curves = current_curves().filter(complete=False).order_by("-day", "zone")
-    columns = [DATE, zone, Column("missing", _("Missing periods"), wraps=True)]
+    columns = [DATE, zone, Column("missing", _("Missing periods"), wraps=True), Column("from", _("From"))]
     return Table(
         "incomplete", columns, curves, _("None."), rows, page_size=12, title=_("Incomplete days of prices"), half=True
     )

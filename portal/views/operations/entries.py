@@ -1,6 +1,9 @@
 """Figures that an operator types: settlement prices, trades and exceptional limits."""
 
+from typing import Any
+
 from django.contrib import messages
+from django.db.models import Q
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
 from django.utils.translation import gettext as _
@@ -10,14 +13,19 @@ from contracts.readers.records import PriceReading
 from foundation import clock, db
 from foundation.exact import price_decimal
 from foundation.operations import Origin, audit
+from foundation.outcome import Outcome
 from pagekit.blocks import FormBlock, Message
 from pagekit.forms import refusals_into
 from pagekit.pages import page
+from pagekit.tables import Table
 from portal import notices
 from portal.forms import CancellationForm, LimitForm, NeededPricesForm, OnePriceForm, TradeForm
 from portal.views.operations import for_operators, posted
+from settlement.models import Trade
 from settlement.operations.trades import cancel_trade, register_trade
-from settlement.queries.pending import correction_gaps, next_day_gaps
+from settlement.queries.pending import correction_gaps, has_late_inputs, next_day_gaps
+from settlement.queries.trades import cancellable_trade, trade_rows, trade_sides
+from settlement.tables import TRADES
 
 
 @for_operators
@@ -25,27 +33,31 @@ def prices(request: HttpRequest) -> HttpResponseBase:
     actor = request.user.get_username()
     needed = NeededPricesForm(correction_gaps()[:500] + next_day_gaps(), posted(request, "needed"))
     single = OnePriceForm(posted(request, "single"))
+    doubts: list[str] = []
     for form in (needed, single):
         if form.is_valid():
             with refusals_into(form):
-                with db.writing():
-                    outcome = import_prices(PriceReading([(0, row) for row in form.rows()]), Origin("form", actor))
-                    audit(
-                        actor, "enter-prices", "; ".join(f"{d} {name} {price_decimal(p)}" for d, name, p in form.rows())
-                    )
-                messages.success(request, f"{_('Saved.')} ({outcome.summary()})")
-                for warning in outcome.warnings:
-                    messages.warning(request, warning)
-                return redirect("needed-prices")
+                doubts = _enter_prices(form.rows(), actor, dry_run=True).warnings
+                if not doubts or form.was_previewed(form.rows(), doubts):
+                    outcome = _enter_prices(form.rows(), actor, dry_run=False)
+                    messages.success(request, f"{_('Saved.')} ({outcome.summary()})")
+                    return redirect("corrections" if outcome.revised and has_late_inputs() else "needed-prices")
     title = _("Prices that open positions still need")
     return page(
         request,
         _("Settlement prices"),
+        Message(_("Nothing is saved yet. If this is right, save again."), doubts, warning=True) if doubts else None,
         FormBlock(needed, [("needed", _("Save"))], title=title, half=True)
         if needed.gaps
         else Message(_("The next day to settle lacks no settlement price."), half=True),
         FormBlock(single, [("single", _("Save"))], title=_("Enter or revise one price"), half=True),
     )
+
+
+def _enter_prices(rows: list[list[Any]], actor: str, *, dry_run: bool) -> Outcome:
+    with db.writing(dry_run=dry_run):
+        audit(actor, "enter-prices", "; ".join(f"{day} {name} {price_decimal(price)}" for day, name, price in rows))
+        return import_prices(PriceReading([(0, row) for row in rows]), Origin("form", actor))
 
 
 @for_operators
@@ -60,18 +72,29 @@ def trades(request: HttpRequest) -> HttpResponseBase:
                 request, _("The trade is registered.") if is_new else _("This trade was already registered.")
             )
             return redirect("operator-trades")
+    preview = None
     if cancellation.is_valid():
         with refusals_into(cancellation):
-            cancel_trade(**cancellation.cleaned_data, actor=actor)
-            messages.success(request, _("The trade is cancelled. The next settlement books the difference."))
-            return redirect("operator-trades")
+            trade = cancellable_trade(cancellation.cleaned_data["trade_id"])
+            if cancellation.was_previewed(trade.pk):
+                cancel_trade(trade.trade_id, cancellation.cleaned_data["reason"], actor)
+                messages.success(request, _("The trade is cancelled. The next settlement books the difference."))
+                return redirect("operator-trades")
+            preview = _to_cancel(trade)
     return page(
         request,
         _("Trades"),
+        preview,
         FormBlock(new, [("register", _("Register"))], title=_("Register a bilateral trade"), half=True),
         FormBlock(cancellation, [("cancel", _("Cancel the trade"))], title=_("Cancel a trade"), half=True),
         actions=[("/admin/settlement/trade/", _("All trades"))],
     )
+
+
+def _to_cancel(trade: Trade) -> Table:
+    sides = trade_sides({trade.buyer_id: "", trade.seller_id: ""}, condition=Q(pk=trade.pk))
+    note = _("A cancellation cannot be undone. If this is the trade, press the button again.")
+    return Table("trade", TRADES, sides, "", trade_rows, downloads=False, title=_("Cancel a trade"), note=note)
 
 
 @for_operators

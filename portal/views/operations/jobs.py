@@ -3,6 +3,7 @@
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
+from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
@@ -63,7 +64,9 @@ def job_page(request: HttpRequest, pk: int) -> HttpResponseBase:
     elif can_save and job.uploads.exists():
         note = _("Nothing is saved yet. Files that were refused will be left out.")
         blocks.insert(1, FormBlock(PlainForm(), [("save", _("Import"))], note=note))
-    response = page(request, f"{job.get_kind_display()} · {job.get_state_display()}", *blocks)
+    is_blocked = job.kind == Job.Kind.SETTLE and job.state == Job.State.FAILED
+    actions = [(f"{reverse('operations')}#blockers", _("See what is missing"))] * is_blocked
+    response = page(request, f"{job.get_kind_display()} · {job.get_state_display()}", *blocks, actions=actions)
     if job.is_active:
         response["Refresh"] = "3"
     return response

@@ -12,13 +12,13 @@ from django.http import HttpRequest, HttpResponseBase
 from django.middleware.csrf import get_token
 from django.shortcuts import redirect
 from django.urls import reverse
-from django.utils.html import format_html
+from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from contracts.tables import CONTRACT, DATE, PRICE
-from foundation import broker, clock
+from foundation import broker, clock, db
 from foundation.days import DAY
 from indexes.operations.publishing import decide_challenge
 from indexes.queries.prices import current_curves
@@ -32,9 +32,10 @@ from pagekit.tables import Column, Row, Table, number
 from portal import status
 from portal.models import Job
 from portal.views.operations import for_operators
+from portal.views.operations.backup import backup_url
 from settlement import tables
 from settlement.queries.pending import correction_gaps, has_late_inputs, next_day_gaps, pending_corrections
-from settlement.queries.state import Gap, settled_through
+from settlement.queries.state import Gap, latest_run, next_day, settled_through
 
 MOST_PREVIEWED = 50_000
 
@@ -78,6 +79,7 @@ def overview(request: HttpRequest) -> HttpResponseBase:
         request,
         _("Operations"),
         *_health(),
+        None if gaps else _catch_up(request),
         Message(stale, url=reverse("corrections"), link=_("Preview")) if is_stale else None,
         _blockers(gaps) if gaps else None,
         _challenges(request),
@@ -108,11 +110,18 @@ def _health() -> Iterator[Block]:
     yield Facts([*facts, Fact(_("Workers"), workers or None)], half=True)
 
 
+def _catch_up(request: HttpRequest) -> Message | None:
+    """The first unsettled day may lie before the days in the table."""
+    due, yesterday = next_day(latest_run()), clock.today() - DAY
+    if due is None or due > yesterday:
+        return None
+    return Message(button(request, reverse("start-settle"), _("Settle as far as the prices reach"), "day", yesterday))
+
+
 def _day_action(request: HttpRequest, row: Row) -> SafeString:
     day = row["date"]
     if row["incomplete"]:
-        zones = "".join(f"&zones={zone}" for zone in row["incomplete"].split())
-        return _link(f"{reverse('backup')}?day={day}{zones}", _("Backup values"))
+        return _link(backup_url(day, row["incomplete"].split()), _("Backup values"))
     if row["state"] == "blocked":
         return _link("#blockers", _("See what is missing"))
     if "ES" not in row["arrived"].split():
@@ -126,8 +135,8 @@ def _blockers(gaps: list[Gap]) -> Table:
     def action(row: Row) -> SafeString:
         if not row["is_index"]:
             return _link(reverse("needed-prices"), _("Enter prices"))
-        zones = "".join(f"&zones={zone}" for zone in INDEXES[row["subject"]].zones_on(row["day"]))
-        backup = _link(f"{reverse('backup')}?day={row['day']}&index={row['subject']}{zones}", _("Backup values"))
+        day, code = row["day"], row["subject"]
+        backup = _link(backup_url(day, INDEXES[code].zones_on(day), code), _("Backup values"))
         return format_html("{} · {}", _link(reverse("upload"), _("Upload")), backup)
 
     kind = Column("is_index", _("Missing"), words={True: _("Index"), False: _("Settlement price")})
@@ -138,7 +147,8 @@ def _blockers(gaps: list[Gap]) -> Table:
 def _challenges(request: HttpRequest) -> Table | None:
     def choose(row: Row) -> SafeString:
         url = reverse("decide", args=[row["index"], row["date"]])
-        return button(request, url, _("Replace"), "accept") + button(request, url, _("Keep"), "keep")
+        choices = {"accept": _("Replace"), "keep": _("Keep"), "accept-day": _("Replace all of this day")}
+        return format_html_join("", "{}", ([button(request, url, label, name)] for name, label in choices.items()))
 
     rows = [
         index_row((p.index, p.day, p.value, p.revision, p.method, p.pk)) | {"computed": shown(p.index, challenge.value)}
@@ -170,7 +180,11 @@ def _jobs() -> Table:
 @for_operators
 @require_POST
 def decide(request: HttpRequest, code: str, day: date) -> HttpResponseBase:
-    decide_challenge(code, day, accept="accept" in request.POST, actor=request.user.get_username())
+    of_the_day = open_challenges().filter(publication__day=day).values_list("publication__index", flat=True)
+    with db.writing():
+        for chosen in list(of_the_day) if "accept-day" in request.POST else [code]:
+            is_accepted = "accept" in request.POST or "accept-day" in request.POST
+            decide_challenge(chosen, day, accept=is_accepted, actor=request.user.get_username())
     messages.success(request, _("Saved."))
     return redirect("operations")
 

@@ -5,14 +5,17 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 
 from foundation.models import AuditEntry
 from portal.models import Job, Upload
+from settlement.models import Cancellation
 from settlement.queries.state import settled_through
-from tests.support.market import TRADES, D, export, load, omie, publication, published, spot, table
+from tests.support.market import PRICES, TRADES, D, export, load, omie, publication, published, spot, table
 
 pytestmark = pytest.mark.django_db
 
 
 def hidden_fields(response):
-    return dict(re.findall(r'type="hidden" name="(fill-\w+|model-\w+)" value="([^"]*)"', response.text))
+    return dict(
+        re.findall(r'type="hidden" name="((?:fill-|model-|cancel-|previewed)\w*)" value="([^"]*)"', response.text)
+    )
 
 
 def test_an_upload_is_previewed_then_imported_once(operator):
@@ -40,6 +43,31 @@ def test_a_blocked_day_is_shown_its_prices_are_taken_in_one_form_and_it_settles(
     operator.post("/operations/prices/", typed | {"needed-2026-01-05_FTB_M_Feb-26": "41.5"})
     operator.post("/operations/settle/", {"day": "2026-01-05"})
     assert ([row["price"] for row in export("prices")], settled_through()) == (["41.50", "1.250"], D("2026-01-05"))
+
+
+def test_a_price_typed_ten_times_too_high_is_saved_only_once_it_is_confirmed(operator):
+    load(table(PRICES, "2026-01-02,FTB Q2-26,42.82"))
+    load(table(TRADES, "T1,2026-01-05,FTB Q2-26,A,B,1,40,"))
+    assert "2026-01-02: 42.82" in operator.get("/operations/prices/").text
+    typed = {"single": "", "day": "2026-01-05", "contract": "FTB Q2-26", "price": "453"}
+    preview = operator.post("/operations/prices/", typed)
+    assert "decimal mark misplaced" in preview.text
+    operator.post("/operations/prices/", typed | hidden_fields(preview) | {"price": "4530"})
+    assert len(export("prices")) == 1
+    operator.post("/operations/prices/", typed | hidden_fields(preview))
+    assert export("prices")[-1]["price"] == "453.00"
+
+
+def test_a_backlog_older_than_the_days_shown_can_be_settled(operator):
+    load(table(TRADES, "T1,2025-01-06,SPB M Feb-25,A,B,1,40,"))
+    assert "Settle as far as the prices reach" in operator.get("/operations/").text
+
+
+def test_a_days_choices_can_be_made_at_once(operator):
+    load(table("date,index,value", "2025-01-15,SPEL-BASE,1", "2025-01-15,PTEL-BASE,1"))
+    load(omie("2025-01-15", [10] * 24))
+    operator.post("/operations/choices/SPEL-BASE/2025-01-15/", {"accept-day": ""})
+    assert [published("2025-01-15")[code] for code in ("SPEL-BASE", "PTEL-BASE")] == ["10.00", "10.00"]
 
 
 def test_a_backup_is_approved_only_as_it_was_previewed_and_later_replaced(operator):
@@ -79,7 +107,10 @@ def test_a_trade_is_registered_with_the_imports_checks_then_cancelled(worked_exa
     assert "off the tick" in operator.post("/operations/trades/", trade | {"price": "70.001"}).text
     assert "is registered" in operator.post("/operations/trades/", trade, follow=True).text
     assert re.search(r"120.0000</td><td[^>]*>late trade N1", operator.get("/operations/corrections/").text)
-    operator.post("/operations/trades/", {"cancel": "", "cancel-trade_id": "N1", "cancel-reason": "A slip"})
+    cancel = {"cancel": "", "cancel-trade_id": "N1", "cancel-reason": "A slip"}
+    preview = operator.post("/operations/trades/", cancel)
+    assert ("SPB D Tu06Jan-26" in preview.text, Cancellation.objects.exists()) == (True, False)
+    operator.post("/operations/trades/", cancel | hidden_fields(preview))
     assert "Nothing would change" in operator.get("/operations/corrections/").text
     assert list(AuditEntry.objects.filter(actor="operator").order_by("pk").values_list("action", flat=True)) == [
         "register-trade",

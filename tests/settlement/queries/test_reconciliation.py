@@ -54,6 +54,12 @@ def test_the_command_fails_on_a_difference_and_names_a_missing_column(tmp_path):
         command("reconcile", file)
 
 
+@pytest.mark.parametrize(("header", "is_told"), [("date", True), ("value_date", False)])
+def test_a_file_that_runs_past_the_settled_days_is_told_so(header, is_told):
+    reported = amount_table.read(Document("file", f"{header},account,amount_eur\n2026-02-02,SWAP,1\n".encode()))
+    assert ("runs past" in reconcile(reported, all_accounts(), DEFAULT_TOLERANCE).notes[0]) == is_told
+
+
 def test_accounts_that_the_file_leaves_out_are_named():
     reported = amount_table.read(Document("file", b"date,account,amount_eur\n2025-12-29,FUTURE,8760\n"))
     assert "not compared: SELLER, SWAP." in reconcile(reported, all_accounts(), DEFAULT_TOLERANCE).notes[0]

@@ -4,7 +4,7 @@ import pytest
 from django.core.management import CommandError
 from python_calamine import CalamineWorkbook
 
-from settlement.models import Account, Member
+from settlement.models import Account, Member, Payment
 from tests.support.market import PRICES, VALUES, D, command, export, load, settle_to, sums, table
 
 pytestmark = pytest.mark.usefixtures("worked_example")
@@ -13,12 +13,13 @@ pytestmark = pytest.mark.usefixtures("worked_example")
 def test_a_daily_statement_has_the_trade_the_cascade_and_the_closing_positions():
     rows = export("statement", "--on", "2025-12-29", "--account", "FUTURE")
     assert Counter(row["section"] for row in rows) == {
+        **dict.fromkeys(("opening-unpaid", "result", "closing-unpaid"), 1),
         "trade": 1,
         "cascade": 1,
         "mark-to-market": 1,
         "closing-position": 6,
     }
-    assert [(row["quantity"], row["price"]) for row in rows[:2]] == [("1", "60.00"), ("1", "61.00")]
+    assert [(row["quantity"], row["price"]) for row in rows[3:5]] == [("1", "60.00"), ("1", "61.00")]
 
 
 def test_a_members_monthly_statement_covers_all_its_accounts_and_names_no_other():
@@ -36,8 +37,27 @@ def test_a_correction_shows_in_its_own_month_and_in_the_one_that_books_it():
     assert sums(export("statement", "--month", "2026-01", "--account", "SWAP"), "section") == {
         "delivery": 10560,
         "correction": 48,
+        "result": 10608,
+        "closing-unpaid": 10608,
     }
     assert sums(export("statement", "--month", "2026-02", "--account", "SWAP"), "section")["earlier-correction"] == 48
+
+
+def test_a_statement_leads_from_the_result_to_the_payments(member):
+    # Friday's 120 and Saturday's are paid on Monday 2 February; 31 December's mark was nothing.
+    figures = sums(export("statement", "--month", "2026-01", "--account", "FUTURE"), "section")
+    assert figures == {"delivery": 3120, "result": 3120, "payment": 2880, "closing-unpaid": 240}
+    assert sums(export("statement", "--on", "2026-02-01", "--account", "SWAP"), "section")["opening-unpaid"] == 10560
+    summary = member("FUTURE").get("/member/statement/?month=2026-01&show=summary").text
+    assert ("3,120.0000" in summary, 'id="delivery"' in summary) == (True, False)
+
+
+def test_a_payment_says_when_its_lines_were_corrected_afterwards(member):
+    client, payments = member("FUTURE"), Payment.objects.filter(account__code="FUTURE")
+    load(table(VALUES, "2026-01-01,PTEL-BASE,52"))
+    settle_to("2026-02-01")
+    pages = [client.get(f"/member/payments/{payments.get(value_date=day).pk}/") for day in ("2026-01-02", "2026-01-05")]
+    assert ["corrected afterwards" in page.text for page in pages] == [True, False]
 
 
 def test_the_workbook_has_real_numbers_and_dates(tmp_path):
