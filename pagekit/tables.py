@@ -46,7 +46,8 @@ class Column:
 
     @cached_property
     def classes(self) -> str:
-        return " ".join(["number"] * self.numeric + ["wraps"] * self.wraps + ["minor"] * self.minor)
+        kinds = {"number": self.numeric, "wraps": self.wraps, "words": self.words is not None, "minor": self.minor}
+        return " ".join(name for name, applies in kinds.items() if applies)
 
     def cell(self, row: Row, style: Style) -> str:
         if self.draw:

@@ -55,7 +55,7 @@ TRADES = (
     CONTRACT,
     QUANTITY,
     PRICE,
-    Column("mode", _("Mode"), words=MODES),
+    Column("mode", _("Mode"), words=MODES, minor=True),
     Column("cancelled", _("Cancelled"), wraps=True),
 )
 PAYMENTS = (

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 
 from contracts.rules.listing import trading_period
 from contracts.rules.names import BadName, make_name, parse_name
@@ -60,6 +61,7 @@ class Market:
         self.versions = {code: parameters.listing_versions(code) for code in self.products}
         self._contracts: dict[tuple[str, Period], Contract | None] = {}
         self._named: dict[str, Contract] = {}
+        self._listed = lru_cache(maxsize=256)(self._list)
 
     def contract(self, product: str, period: Period) -> Contract | None:
         key = product, period
@@ -91,15 +93,17 @@ class Market:
 
     def listed(self, first: date, last: date, products: Iterable[str] | None = None) -> list[Contract]:
         """Every contract that is open on any day from `first` to `last`."""
-        found = []
-        for product in self.products if products is None else products:
-            listings = [listing for _start, listing in self.versions[product]]
-            for tenor in Tenor:
-                if reach := max((rule.reach(tenor) for rule in listings if rule.depth(tenor)), default=0):
-                    for period in periods_starting(tenor, first, min(last + DAY * reach, _LAST_NAMEABLE_DAY)):
-                        contract = self.contract(product, period)
-                        if contract and contract.first_trading_day <= last and contract.last_trading_day >= first:
-                            found.append(contract)
+        codes = self.products if products is None else products
+        return [contract for product in codes for contract in self._listed(product, first, last)]
+
+    def _list(self, product: str, first: date, last: date) -> list[Contract]:
+        found, listings = [], [listing for _start, listing in self.versions[product]]
+        for tenor in Tenor:
+            if reach := max((rule.reach(tenor) for rule in listings if rule.depth(tenor)), default=0):
+                for period in periods_starting(tenor, first, min(last + DAY * reach, _LAST_NAMEABLE_DAY)):
+                    contract = self.contract(product, period)
+                    if contract and contract.first_trading_day <= last and contract.last_trading_day >= first:
+                        found.append(contract)
         return found
 
     def is_tradable(self, contract: Contract, day: date) -> bool:

@@ -47,7 +47,10 @@ def history(code: str, first: date, last: date) -> list[Point]:
 
 def latest(code: str, count: int) -> list[Point]:
     """The newest values, oldest first."""
-    return [Point(*row) for row in _points(current_publications().filter(index=code)).order_by("-day")[:count]][::-1]
+    # The dashboard asks this of every index, and the ORM would take ten times as long as the query.
+    columns = '"index", day, value, revision, method, id'
+    sql = f'SELECT {columns} FROM indexes_publication p WHERE "index" = %s AND p.current ORDER BY day DESC LIMIT %s'
+    return [Point(*row) for row in reversed(db.select(sql, [code, count]))]
 
 
 def latest_day(code: str) -> date | None:

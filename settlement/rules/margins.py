@@ -1,7 +1,7 @@
 """Indicative margins and exposure at the close of a day. The method is assumed."""
 
 import itertools
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date
@@ -78,14 +78,19 @@ def exposure(book: Book, day: date) -> dict[tuple[date, str], int]:
 
 def initial_margin(market: Market, book: Book, day: date) -> int | None:
     """Volume netted by index and delivery day, times each index's range; None if a range is not set."""
-    net: dict[str, dict[date, int]] = defaultdict(lambda: defaultdict(int))
-    for terms, first, last, quantity in _stretches(book, day):
-        volumes = net[terms.index]
-        for delivery_day in each_day(first, last):
-            volumes[delivery_day] += quantity * terms.day_volume(delivery_day)
     ranges = {code: market.parameters.margin_range(code, day) for code in {t.index for t in market.products.values()}}
     if not any(ranges.values()):
         return None
+    products_on = Counter(terms.index for terms in {contract.product for contract in book})
+    net: dict[str, dict[date, int]] = defaultdict(lambda: defaultdict(int))
+    for terms, first, last, quantity in _stretches(book, day):
+        volumes = net[terms.index]
+        if products_on[terms.index] == 1:
+            # Nothing else nets against it, so its days need not be told apart.
+            volumes[first] += quantity * terms.volume(first, last)
+            continue
+        for delivery_day in each_day(first, last):
+            volumes[delivery_day] += quantity * terms.day_volume(delivery_day)
     total = 0
     for index, volumes in net.items():
         volume, price_range = sum(map(abs, volumes.values())), ranges[index]

@@ -41,8 +41,9 @@ def statement_page(request: HttpRequest, scope: Scope) -> HttpResponseBase:
     name, _point, file_format = request.GET.get("download", "").partition(".")
     if name == "statement":
         return download(f"statement-{first}-{statement.last}", file_format, statements.COLUMNS, statement.rows())
-    figures = [(str(labels.SECTIONS[name]), statement.total(name)) for name in (*labels.KINDS, "correction")]
-    figures += [(_("Result"), statement.result), (_("Payments"), statement.total("payment"))]
+    # Only payments are rounded: rounded parts would not add up to the result.
+    totals = [Fact(labels.SECTIONS[name], statement.total(name), "€") for name in (*labels.KINDS, "correction")]
+    totals += [Fact(_("Result"), statement.result, "€"), Fact(_("Payments"), in_cents(statement.total("payment")), "€")]
     left_out = {*labels.KINDS} if form.values()["show"] else set()
     left_out |= set() if statement.sections["earlier-correction"] else {"earlier-correction"}
     partial = _("The month is settled only through {day}.").format(day=show(statement.last))
@@ -53,7 +54,7 @@ def statement_page(request: HttpRequest, scope: Scope) -> HttpResponseBase:
         f"{_('Statement')} · {scope.name}",
         Message(partial, warning=True) if statement.is_partial else None,
         Message(stale, warning=True) if has_late_inputs(accounts) else None,
-        Facts([Fact(label, in_cents(amount), "€") for label, amount in figures], headline=True),
+        Facts(totals, headline=True),
         *_summaries(statement),
         *(_section(name, rows) for name, rows in statement.sections.items() if name not in left_out),
         filters=form,
