@@ -107,7 +107,7 @@ def test_a_member_cannot_reconcile_its_way_into_another_account(member):
 
     file = SimpleUploadedFile("a.csv", b"date,account,amount_eur\n2025-12-29,FUTURE,1\n")
     page = member("SWAP").post("/member/reconcile/", {"file": file}).text
-    assert "<td>Only in the file</td>" in page
+    assert ">Only in the file</td>" in page
     assert "8,760" not in page
 
 
