@@ -28,6 +28,8 @@ class Measure(NamedTuple):
 
 def measure(portal: Portal, *command: object) -> Measure:
     """A whole process: wall time and peak memory."""
+    # Or the disk would still be writing the last copy of a market.
+    os.sync()
     started = time.perf_counter()
     with subprocess.Popen(
         list(map(str, command)), env=portal.env, cwd=ROOT, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
@@ -109,4 +111,7 @@ class Bench(ExitStack):
         if (key := ("settled", database, size)) not in self._made:
             self._made[key] = self.new(like=self.traded(database, size))
             self.settling_time[database, size] = command(self._made[key], "settle", "--to", NEARLY_YEAR_END)
+            if database == "PostgreSQL":
+                # Or autovacuum would do it in the middle of a later case.
+                self._made[key].sql("VACUUM ANALYZE")
         return self._made[key]

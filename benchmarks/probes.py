@@ -3,6 +3,7 @@
 import json
 import sys
 import time
+import warnings
 from datetime import date
 from statistics import quantiles
 from typing import Any
@@ -10,6 +11,8 @@ from typing import Any
 import django
 
 django.setup()
+# No static file is asked for, so none is collected.
+warnings.filterwarnings("ignore", "No directory at")
 
 from django.conf import settings
 from django.contrib.auth.models import User
@@ -22,7 +25,7 @@ from django.urls import path
 from benchmarks import inputs
 from benchmarks.harness import is_private
 from foundation import db
-from portal import urls
+from portal import urls, wsgi  # noqa: F401 - sets the process up as a server's is
 from portal.users import add_user
 from settlement.models import LedgerLine
 from settlement.operations.booking import LINE_COLUMNS
@@ -86,7 +89,7 @@ def time_pages(*addresses: str) -> dict[str, list[float]]:
     figures = {}
     for address in addresses:
         client = member if is_private(address) else visitor
-        cold = [timed(client, address, cold=True) for _run in range(41)][1:]
+        cold = [timed(client, address, cold=True) for _run in range(101)][1:]
         empty, warm = zip(*((timed(client, "/empty/"), timed(client, address)) for _run in range(300)), strict=True)
         figures[address] = [quantiles(times, n=20)[-1] for times in (empty, warm, cold)]
     return figures

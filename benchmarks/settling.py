@@ -40,9 +40,13 @@ def tenfold(bench: Bench) -> None:
             bench.settled(database, size).sql("SELECT MAX(id) FROM settlement_ledgerline")[0][0]
             for size in (USUAL, TENFOLD)
         ]
-        usual, large = (bench.settling_time[database, size] for size in (USUAL, TENFOLD))
+        usual, large = ([bench.settling_time[database, size]] for size in (USUAL, TENFOLD))
+        for _run in range(2):
+            portal = bench.new(like=bench.traded(database, USUAL))
+            usual.append(command(portal, "settle", "--to", NEARLY_YEAR_END))
+            portal.remove()
         case = f"Ten times the size on {database} ({lines[1]:,} lines, {lines[1] / lines[0]:.1f} times as many)"
-        report(case, [large], [usual], "at most 12; under 500 MB")
+        report(case, large, usual, "at most 12; under 500 MB")
 
 
 def evening(bench: Bench) -> None:

@@ -20,8 +20,9 @@ def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    # Bulk work makes millions of tuples and few cycles; at the default the collector scans them over and over.
-    gc.set_threshold(100_000)
+    if command != "serve":
+        # Bulk work makes millions of tuples and few cycles; at the default the collector scans them over and over.
+        gc.set_threshold(100_000)
 
     from django.conf import settings
     from django.core.exceptions import ImproperlyConfigured

@@ -5,7 +5,6 @@ from django.conf import settings
 from django.core.management import call_command
 from django.core.management.base import CommandParser
 from django.db import connections
-from django.urls import get_resolver
 from gunicorn.app.base import BaseApplication
 
 from foundation.errors import Refusal
@@ -25,8 +24,7 @@ class _Server(BaseApplication):
     def load(self) -> Any:
         from portal.wsgi import application
 
-        # Loaded before the workers fork, so that none makes its first visitor wait.
-        get_resolver().url_patterns  # noqa: B018
+        # The workers are about to fork, and must not share a connection.
         connections.close_all()
         return application
 
