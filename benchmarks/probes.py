@@ -25,7 +25,6 @@ from django.urls import path
 from benchmarks import inputs
 from benchmarks.harness import is_private
 from foundation import db
-from portal import urls, wsgi  # noqa: F401 - sets the process up as a server's is
 from portal.users import add_user
 from settlement.models import LedgerLine
 from settlement.operations.booking import LINE_COLUMNS
@@ -75,6 +74,8 @@ def member_cookies() -> dict[str, str]:
 
 def time_pages(*addresses: str) -> dict[str, list[float]]:
     """For each page, the 95th percentile of an empty view, of the page, and of the page just after a write."""
+    from portal import urls, wsgi  # noqa: F401 - sets this probe's process up as a server's is
+
     urls.urlpatterns.append(path("empty/", lambda request: HttpResponse()))
     settings.PORTAL_API_RATE = 10**9
     visitor, member = Client(headers={"host": "127.0.0.1"}), _member_client()

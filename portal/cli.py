@@ -22,6 +22,7 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     if command != "serve":
         # Bulk work makes millions of tuples and few cycles; at the default the collector scans them over and over.
+        # A server keeps the default, since rarer collections are longer ones, and a request waits for them.
         gc.set_threshold(100_000)
 
     from django.conf import settings
