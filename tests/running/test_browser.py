@@ -184,6 +184,15 @@ def test_the_browsers_language_is_the_default_and_charts_follow_it(visit):
     assert "by=year" in user.page.url
 
 
+def test_a_form_with_long_translated_choices_fits_a_phone(visit):
+    user = visit(viewport={"width": 375, "height": 700})
+    user.sign_in("operator")
+    user.follow("Backup values")
+    for language, label in (("PT", "Valores de recurso"), ("ES", "Método")):
+        user.follow(language)
+        user.sees(label)
+
+
 def test_tables_and_forms_work_by_keyboard_without_javascript(visit):
     page = visit(java_script_enabled=False).page
     page.goto("/contracts/")
