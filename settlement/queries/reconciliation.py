@@ -9,13 +9,15 @@ from typing import Any
 from django.db.models import Sum
 from django.utils.translation import gettext as _
 
+from contracts.queries.market import current_market
 from foundation import db
 from foundation.days import DAY
 from foundation.exact import amount_decimal
 from settlement.models import CLEARING_HOUSE
+from settlement.queries.corrections import corrections, late_inputs
 from settlement.queries.ledger import visible_lines
 from settlement.queries.payments import issued_payments
-from settlement.queries.state import Accounts, settled_through
+from settlement.queries.state import Accounts, latest_run, newest_marks, settled_through
 from settlement.readers.amount_table import ReportedAmounts
 from settlement.rules.day import KIND_NAMES
 
@@ -30,6 +32,8 @@ _FIELDS = {"product": "contract__product", "contract": "contract__name", "kind":
 class Reconciliation:
     rows: list[dict[str, Any]]
     notes: list[str]
+    # Whether the next settlement has something to book for the accounts compared.
+    is_waiting: bool = False
 
     @property
     def counts(self) -> dict[str, int]:
@@ -38,7 +42,7 @@ class Reconciliation:
 
     @property
     def agrees(self) -> bool:
-        return all(row["status"] == "matches" for row in self.rows)
+        return not self.is_waiting and all(row["status"] == "matches" for row in self.rows)
 
 
 def reconcile(reported: ReportedAmounts, accounts: Accounts, tolerance: Decimal) -> Reconciliation:
@@ -52,7 +56,8 @@ def reconcile(reported: ReportedAmounts, accounts: Accounts, tolerance: Decimal)
         theirs[day, codes.get(account.upper(), account), *details] += amount_decimal(amount)
     named = {key[1] for key in theirs}
     with db.reading():
-        ours = dict(_ours(reported, {pk: code for pk, code in accounts.items() if code in named}))
+        compared = {pk: code for pk, code in accounts.items() if code in named}
+        ours, is_waiting = dict(_ours(reported, compared)), _is_waiting(compared)
     rows = []
     for key in sorted(theirs.keys() | {key for key, amount in ours.items() if amount}):
         difference = theirs.get(key, 0) - ours.get(key, Decimal(0))
@@ -71,7 +76,19 @@ def reconcile(reported: ReportedAmounts, accounts: Accounts, tolerance: Decimal)
     if others := sorted(set(accounts.values()) - named - {CLEARING_HOUSE}):
         note = _("These accounts are not in the file, and were not compared: {codes}.")
         notes.append(note.format(codes=", ".join(others[:20] + ["…"] * (len(others) > 20))))
-    return Reconciliation(sorted(rows, key=lambda row: STATUSES.index(row["status"])), notes)
+    return Reconciliation(sorted(rows, key=lambda row: STATUSES.index(row["status"])), notes, is_waiting)
+
+
+def _is_waiting(accounts: Accounts) -> bool:
+    run, marks = latest_run(), newest_marks()
+    if run is None or (last := settled_through()) is None:
+        return False
+    late = late_inputs(run.marks, marks, last)
+    if any(traded.keys() & accounts for traded in late.trades.values()):
+        return True
+    # A revised price concerns only the accounts whose amounts it changes.
+    found = corrections(current_market(), late, marks, last) if late.prices else ()
+    return any(each.account in accounts and (each.lines or each.gaps) for some in found for each in some)
 
 
 def _ours(reported: ReportedAmounts, accounts: Accounts) -> Iterator[tuple[tuple[Any, ...], Decimal]]:

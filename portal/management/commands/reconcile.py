@@ -21,7 +21,9 @@ def _tolerance(text: str) -> Decimal:
 
 
 class Command(PortalCommand):
-    help = "Compares amounts that the clearing house reported with the ledger. Fails if any differ."
+    help = (
+        "Compares amounts that the clearing house reported with the ledger. Fails if any differ, or corrections wait."
+    )
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("file", metavar="FILE")
@@ -39,6 +41,11 @@ class Command(PortalCommand):
         self.warn_of(given["file"], reported.notes + result.notes, given["verbosity"])
         self.write_table(COLUMNS, result.rows, given)
         summary = ", ".join(f"{status}: {count}" for status, count in result.counts.items())
+        if result.is_waiting:
+            raise CommandError(
+                "Late trades, cancellations or revised prices are waiting to be booked for these accounts. "
+                f"Run settle, then compare again (so far, {summary})."
+            )
         if not result.agrees:
             raise CommandError(f"The amounts do not agree ({summary}).")
         self.warn(f"The amounts agree ({summary}).")

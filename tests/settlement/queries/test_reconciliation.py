@@ -1,3 +1,4 @@
+from contextlib import nullcontext
 from decimal import Decimal
 
 import pytest
@@ -7,7 +8,7 @@ from settlement.queries.reconciliation import DEFAULT_TOLERANCE, reconcile
 from settlement.queries.state import all_accounts
 from settlement.readers import amount_table
 from tabular.documents import Document
-from tests.support.market import command, table
+from tests.support.market import PRICES, TRADES, VALUES, command, load, settle_to, table
 
 pytestmark = pytest.mark.usefixtures("worked_example")
 
@@ -63,3 +64,28 @@ def test_a_file_that_runs_past_the_settled_days_is_told_so(header, is_told):
 def test_accounts_that_the_file_leaves_out_are_named():
     reported = amount_table.read(Document("file", b"date,account,amount_eur\n2025-12-29,FUTURE,8760\n"))
     assert "not compared: SELLER, SWAP." in reconcile(reported, all_accounts(), DEFAULT_TOLERANCE).notes[0]
+
+
+@pytest.mark.parametrize(
+    ("change", "is_waiting"),
+    [
+        (lambda: command("cancel_trade", "T1", "--reason", "Typed twice"), True),
+        (lambda: load(table(TRADES, "T3,2025-12-29,FPB YR-26,FUTURE,SELLER,1,60,bilateral")), True),
+        (lambda: load(table(PRICES, "2025-12-30,FPB Q2-26,59")), True),
+        (lambda: load(table(VALUES, "2026-01-01,PTEL-BASE,52")), True),
+        (lambda: command("cancel_trade", "T2", "--reason", "Another account's"), False),
+        (lambda: [load(table(VALUES, f"2026-01-01,SPEL-BASE,{value}")) for value in (50, 52)], False),
+    ],
+    ids=["cancellation", "late trade", "price", "index", "another account", "another index"],
+)
+def test_amounts_do_not_agree_while_something_waits_to_be_booked(change, is_waiting, tmp_path, member):
+    file = tmp_path / "reported.csv"
+    file.write_text("date,account,amount_eur\n2025-12-29,FUTURE,8760\n")
+    change()
+    with file.open("rb") as upload:
+        page = member("FUTURE").post("/member/reconcile/", {"file": upload}).text
+    assert ("waiting to be booked" in page) == is_waiting
+    with pytest.raises(CommandError, match="Run settle, then compare again") if is_waiting else nullcontext():
+        command("reconcile", file)
+    settle_to("2026-02-01")
+    assert not reconcile(amount_table.read(Document.from_path(str(file))), all_accounts(), DEFAULT_TOLERANCE).is_waiting
