@@ -13,10 +13,13 @@ STATUSES = {
 SECTIONS = {
     "opening-position": _("Opening positions"),
     "trade": _("Trades"),
+    "earlier-trade": _("Late trades of earlier days, booked in this period"),
+    "earlier-cancellation": _("Trades of earlier days, cancelled in this period"),
     "cascade": _("Cascades"),
     **KINDS,
     "correction": _("Corrections"),
     "earlier-correction": _("Corrections of earlier days, booked in this period"),
     "payment": _("Payments"),
+    "rounding": _("Rounding"),
     "closing-position": _("Closing positions"),
 }

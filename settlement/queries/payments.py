@@ -65,9 +65,13 @@ def were_corrected_later(lines: QuerySet[LedgerLine]) -> bool:
     return lines.filter(Exists(later)).exists()
 
 
-def unpaid_after(accounts: Accounts, day: date) -> dict[int, Decimal]:
-    """By account, the amounts dated up to a day, less what the payments up to it stood for."""
-    earned = Accrual.objects.filter(account__in=list(accounts), day__lte=day).values_list("account")
+def unpaid_after(accounts: Accounts, day: date, *, as_issued: bool = False) -> dict[int, Decimal]:
+    """By account, the amounts dated up to a day, less what the payments up to it stood for.
+
+    `as_issued` leaves out the corrections that were booked after that day.
+    """
+    accruals = Accrual.objects.filter(account__in=list(accounts), day__lte=day)
+    earned = (accruals.filter(run__day__lte=day) if as_issued else accruals).values_list("account")
     paid = Payment.objects.filter(account__in=list(accounts), value_date__lte=day).values_list("account")
     plus, minus = dict(earned.annotate(total=Sum("amount"))), dict(paid.annotate(total=Sum("exact")))
     return {account: amount_decimal(0) + plus.get(account, 0) - minus.get(account, 0) for account in accounts}

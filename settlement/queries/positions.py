@@ -55,7 +55,7 @@ def position_rows(held: Books, *, with_closed: bool = False) -> Iterator[dict[st
                 yield _position(account, contract, *book[contract])
 
 
-def _cascade(market: Market, account: str, contract: Contract, quantity: int, cost: int) -> dict[str, Any]:
+def cascade_row(market: Market, account: str, contract: Contract, quantity: int, cost: int) -> dict[str, Any]:
     into = ", ".join(child.name for child in market.children(contract))
     return {"date": contract.last_trading_day, **_position(account, contract, quantity, cost), "into": into}
 
@@ -72,14 +72,14 @@ def cascades_on(
         for account, opening in holdings(day - DAY, list(accounts)).items():
             for contract_id, quantity, cost in inputs.settle(account, opening).cascaded:
                 if wanted is None or inputs.contracts[contract_id] in wanted:
-                    rows.append(_cascade(market, accounts[account], inputs.contracts[contract_id], quantity, cost))
+                    rows.append(cascade_row(market, accounts[account], inputs.contracts[contract_id], quantity, cost))
     return rows
 
 
 def coming_cascades(held: Books, until: date) -> list[dict[str, Any]]:
     market = current_market()
     rows = [
-        _cascade(market, account, contract, *position)
+        cascade_row(market, account, contract, *position)
         for account, book in held
         for contract, position in book.items()
         if contract.last_trading_day <= until and contract.period.children()

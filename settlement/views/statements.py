@@ -1,5 +1,6 @@
 """Statements, and reconciliation by upload."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from django.http import HttpRequest, HttpResponseBase
@@ -11,7 +12,7 @@ from foundation.errors import Refusal
 from foundation.exact import amount_decimal, in_cents
 from pagekit.blocks import Block, Fact, Facts, FormBlock, Message
 from pagekit.caching import read_only_page
-from pagekit.formatting import show
+from pagekit.formatting import show, with_local_dates
 from pagekit.pages import download, page, refused
 from pagekit.tables import Column, Table
 from settlement import labels, tables
@@ -19,7 +20,7 @@ from settlement.access import Scope, for_members
 from settlement.forms import ReconciliationForm, StatementFilter
 from settlement.queries import reconciliation, statements
 from settlement.queries.pending import has_late_inputs
-from settlement.queries.state import all_accounts, settled_through
+from settlement.queries.state import Accounts, all_accounts, settled_through
 from settlement.readers import amount_table
 from settlement.views.overview import nothing_settled
 from tabular import limits
@@ -37,23 +38,22 @@ def statement_page(request: HttpRequest, scope: Scope) -> HttpResponseBase:
     (first, last), accounts = form.days(), form.accounts()
     if through is None or first > through:
         return page(request, _("Statement"), nothing_settled(through), filters=form)
-    statement = statements.statement(accounts, first, last)
+    statement = statements.statement(accounts, first, last, as_issued=True)
     name, _point, file_format = request.GET.get("download", "").partition(".")
     if name == "statement":
         return download(f"statement-{first}-{statement.last}", file_format, statements.COLUMNS, statement.rows())
     # Only payments are rounded: rounded parts would not add up to the result.
-    totals = [Fact(labels.SECTIONS[name], statement.total(name), "€") for name in (*labels.KINDS, "correction")]
+    totals = [Fact(labels.SECTIONS[name], statement.total(name), "€") for name in labels.KINDS]
+    totals += [Fact(labels.SECTIONS["correction"], statement.total("correction", "earlier-correction"), "€")]
     totals += [Fact(_("Result"), statement.result, "€"), Fact(_("Payments"), in_cents(statement.total("payment")), "€")]
-    left_out = {*labels.KINDS} if form.values()["show"] else set()
-    left_out |= set() if statement.sections["earlier-correction"] else {"earlier-correction"}
-    partial = _("The month is settled only through {day}.").format(day=show(statement.last))
-    stale = _("Late trades or revised prices are waiting. These figures may change with the next settlement.")
+    # The table of payments has their rounding.
+    left_out = {"rounding", *(labels.KINDS if form.values()["show"] else ())}
+    left_out |= {name for name, rows in statement.sections.items() if name.startswith("earlier-") and not rows}
     query = request.GET.urlencode()
     return page(
         request,
         f"{_('Statement')} · {scope.name}",
-        Message(partial, warning=True) if statement.is_partial else None,
-        Message(stale, warning=True) if has_late_inputs(accounts) else None,
+        *(Message(with_local_dates(text), warning=True) for text in _warnings(statement, accounts)),
         Facts(totals, headline=True),
         *_summaries(statement),
         *(_section(name, rows) for name, rows in statement.sections.items() if name not in left_out),
@@ -63,19 +63,36 @@ def statement_page(request: HttpRequest, scope: Scope) -> HttpResponseBase:
     )
 
 
+def _warnings(statement: statements.Statement, accounts: Accounts) -> Iterator[str]:
+    if statement.is_partial:
+        yield _("The month is settled only through {day}.").format(day=show(statement.last))
+    if has_late_inputs(accounts):
+        if statement.is_partial:
+            yield _("Late trades or revised prices are waiting. These figures may change with the next settlement.")
+        else:
+            yield _("Late trades or revised prices are waiting. Their corrections will be on a later statement.")
+    if later := statements.later_corrections(accounts, statement.first, statement.last):
+        text = _("This statement is shown as issued. Its days were corrected later, on the statements of: {days}.")
+        yield text.format(days=", ".join(map(show, later)))
+    yield from statement.doubts()
+
+
 def _summaries(statement: statements.Statement) -> list[Table]:
     result = tables.AMOUNT.named("result", _("Result"))
     balances = [
         tables.ACCOUNT,
         tables.AMOUNT.named("opening-unpaid", _("Unpaid at the start")),
         result,
-        tables.AMOUNT.named("paid", _("Paid, before rounding")),
+        tables.AMOUNT.named("payments", _("Payments")),
+        tables.AMOUNT.named("rounding", _("Rounding")),
         tables.AMOUNT.named("closing-unpaid", _("Unpaid at the end")),
     ]
     parts = [tables.AMOUNT.named(name, labels.SECTIONS[name]).as_minor() for name in (*labels.KINDS, "correction")]
     contracts = [tables.ACCOUNT, CONTRACT, *parts, result]
+    title = _("From result to payments")
+    note = _("Unpaid at the start + result - payments + rounding = unpaid at the end.")
     return [
-        Table("balances", balances, statement.balances, "", page_size=_WHOLE, title=_("From result to payments")),
+        Table("balances", balances, statement.balances, _("None."), page_size=_WHOLE, title=title, note=note),
         Table(
             "contracts", contracts, statement.by_contract(), _("None."), page_size=_WHOLE, title=_("Totals by contract")
         ),
@@ -100,7 +117,7 @@ def _section(name: str, rows: list[statements.Row]) -> Table:
         Column("note", _("Note"), wraps=True),
     ]
     columns = {
-        "trade": [DATE, *trade],
+        **{section: [DATE, *trade] for section in ("trade", "earlier-trade", "earlier-cancellation")},
         "cascade": tables.CASCADES,
         "mark-to-market": lines,
         "delivery": lines,
@@ -125,7 +142,8 @@ def reconcile_page(request: HttpRequest, scope: Scope) -> HttpResponseBase:
                 reported, all_accounts() if scope.is_operator else scope.accounts, allowed
             )
             if "download" in request.POST:
-                return download("reconciliation", "xlsx", reconciliation.COLUMNS, result.rows)
+                name = "reconciliation-corrections-waiting" if result.is_waiting else "reconciliation"
+                return download(name, "xlsx", reconciliation.COLUMNS, result.rows)
             blocks = [*map(Message, reported.notes + result.notes), *_findings(result)]
         except Refusal as refusal:
             blocks = [refused(refusal)]
@@ -141,4 +159,9 @@ def _findings(result: reconciliation.Reconciliation) -> list[Block]:
     table = Table(
         "findings", tables.RECONCILIATION, result.rows[:shown], "", page_size=shown, downloads=False, note=note
     )
-    return [Facts(counts, headline=True), replace(table, title=_("Result"))]
+    waiting = _(
+        "Late trades, cancellations or revised prices are waiting to be booked for these accounts, so the amounts "
+        "cannot be said to agree. Compare again after the next settlement."
+    )
+    warnings = [Message(waiting, warning=True)] if result.is_waiting else []
+    return [*warnings, Facts(counts, headline=True), replace(table, title=_("Result"))]
