@@ -8,7 +8,8 @@ from rest_framework import serializers
 
 from foundation.exact import price_decimal
 from indexes.queries.prices import current_curves
-from indexes.queries.publications import index_row, points_between
+from indexes.queries.publications import average_rows, index_row, points_between
+from indexes.rules.averages import PERIODS
 from indexes.rules.catalogue import INDEXES
 from indexes.rules.curves import ZONES
 from pagekit.api_lists import Day, Fields, Filters, Paging, RangeQuery, RowList, decimal
@@ -37,6 +38,30 @@ class Indexes(RowList):
 
     def rows(self, chosen: Sequence[Any]) -> Iterable[Any]:
         return map(index_row, chosen)
+
+
+class AverageQuery(IndexQuery):
+    by = serializers.ChoiceField(list(PERIODS), default="month")
+
+
+class AverageRow(Fields):
+    period = serializers.CharField(help_text="2026-W10, 2026-03, 2026-Q1 or 2026")
+    index = serializers.CharField()
+    value = decimal()
+    days = serializers.IntegerField(help_text="The days that the mean covers.")
+    missing_days = serializers.IntegerField(help_text="The period's other days: unpublished, or outside the range.")
+    backup_days = serializers.IntegerField()
+
+
+@extend_schema(parameters=[AverageQuery])
+class Averages(RowList):
+    """Each index's mean by period, oldest first. A day weighs what one contract delivers on it."""
+
+    serializer_class, query_class = AverageRow, AverageQuery
+
+    def source(self, filters: Filters) -> Any:
+        codes = [filters["index"]] if "index" in filters else INDEXES
+        return average_rows(filters["from"], filters["to"], filters["by"], codes)
 
 
 class SpotQuery(RangeQuery):

@@ -1,27 +1,22 @@
 """The filters of the index pages."""
 
-from collections.abc import Callable
-from datetime import date
-
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
+from indexes.rules import averages
 from indexes.rules.catalogue import INDEXES
 from indexes.rules.curves import ZONES
 from pagekit.forms import RangeFilter
 
 # Any range for one index, and over ten years for all eleven.
 MOST_VALUES = 45_000
-PERIODS: dict[str, Callable[[date], str]] = {
-    "month": lambda day: day.isoformat()[:7],
-    "quarter": lambda day: f"{day.year}-Q{(day.month + 2) // 3}",
-    "year": lambda day: str(day.year),
-}
+PERIODS = averages.PERIODS
 
 
 class HistoryFilter(RangeFilter):
     by = forms.ChoiceField(
-        label=_("Averages by"), choices=[("month", _("Month")), ("quarter", _("Quarter")), ("year", _("Year"))]
+        label=_("Averages by"),
+        choices=[("week", _("Week")), ("month", _("Month")), ("quarter", _("Quarter")), ("year", _("Year"))],
     )
 
 

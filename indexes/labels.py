@@ -1,6 +1,7 @@
 """The words for the rules' codes."""
 
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext_noop
 
 from indexes.rules.backup import BackupMethod
 from indexes.rules.catalogue import Formula, Method
@@ -19,6 +20,10 @@ BACKUP_METHODS = {
     BackupMethod.THIRD_PARTY.value: _("A third party's prices"),
     BackupMethod.MODEL.value: _("A modelled index value"),
 }
+# As the upgrade stored it, in English.
+CLOCK_HOURS_REASON = gettext_noop(
+    "Republished because solar weights follow clock hours on a clock-change day; they had been counted by period."
+)
 GAS_STEPS = {
     "a": _("The price traded on the eve, for the day."),
     "b": _("First fallback: the price traded two days before, for the day."),

@@ -6,7 +6,7 @@ from datetime import date
 
 from contracts.queries.market import CONTRACT_COLUMNS, contract_row, current_market
 from contracts.queries.prices import PRICE_COLUMNS, price_row, prices_between
-from indexes.queries.publications import INDEX_COLUMNS, index_row, points_between
+from indexes.queries.publications import AVERAGE_COLUMNS, INDEX_COLUMNS, average_rows, index_row, points_between
 from settlement.queries import statements
 from settlement.queries.ledger import ledger_rows
 from settlement.queries.payments import issued_payments, payment_row
@@ -21,6 +21,7 @@ class Request:
     first: date
     last: date
     accounts: Accounts
+    by: str = "month"
 
     def books(self) -> Books:
         require_settled(self.last)
@@ -51,6 +52,12 @@ EXPORTS = {
         "the current revision of each index value",
         INDEX_COLUMNS,
         lambda request: map(index_row, points_between(request.first, request.last).iterator()),
+        by_account=False,
+    ),
+    "averages": Export(
+        "each index's volume-weighted mean by week, month, quarter or year",
+        AVERAGE_COLUMNS,
+        lambda request: average_rows(request.first, request.last, request.by),
         by_account=False,
     ),
     "prices": Export("settlement prices", PRICE_COLUMNS, _prices, by_account=False),

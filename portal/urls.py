@@ -24,6 +24,7 @@ _api = [
     path("settlement-prices/", contracts_api.SettlementPrices.as_view()),
     path("notices/", contracts_api.Notices.as_view()),
     path("indexes/", indexes_api.Indexes.as_view()),
+    path("averages/", indexes_api.Averages.as_view()),
     path("spot-prices/", indexes_api.SpotPrices.as_view()),
     path("trades/", settlement_api.Trades.as_view()),
     path("positions/", settlement_api.Positions.as_view()),

@@ -6,9 +6,9 @@ The copy in Notice 06/2006 has seven rows one column off, so the contract terms'
 from datetime import date
 from functools import cache
 
-from foundation.days import DAY, hours_in
+from foundation.days import DAY, clock_hours, hours_in
 
-# By month: the first hour with sun (the day's first hour is 1), then the weights up to the peak.
+# By month: the first clock hour with sun (hour 1 ends at 01:00), then the weights up to the peak.
 # The afternoon mirrors the morning. March and October stand as on winter time.
 _RISE = {
     1: (9, (10, 23, 34, 43, 46)),
@@ -27,8 +27,11 @@ _RISE = {
 
 
 @cache
-def solar_weights(day: date) -> tuple[int, ...]:
-    """The weight of each of the day's 23, 24 or 25 hours."""
+def solar_weights(day: date, *, by_period: bool = False) -> tuple[int, ...]:
+    """The weight of each of the day's 23, 24 or 25 hours.
+
+    The table's columns are clock hours. `by_period` counts them off from midnight instead, as release 1.0.0 did.
+    """
     first_hour, rise = _RISE[day.month]
     if day.month in (3, 10):
         last = day.replace(day=31)
@@ -37,4 +40,8 @@ def solar_weights(day: date) -> tuple[int, ...]:
         if has_changed == (day.month == 3):
             first_hour += 1
     weights = (0,) * (first_hour - 1) + rise + rise[-2::-1]
-    return weights + (0,) * (hours_in(day) - len(weights))
+    weights += (0,) * (hours_in(day) - len(weights))
+    if by_period or hours_in(day) == 24:
+        return weights
+    table = (*weights, 0)
+    return tuple(table[hour] for hour in clock_hours(day))

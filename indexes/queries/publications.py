@@ -4,17 +4,23 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
 from datetime import date
 from decimal import Decimal
+from fractions import Fraction
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 from django.db.models import QuerySet
 
 from foundation import db
+from foundation.days import hours_in
 from foundation.exact import PRICE_PLACES, divide, price_decimal, to_units
 from foundation.fields import units
+from foundation.models import Stamp
 from indexes.models import Challenge, GasQuote, Publication, SpotCurve
-from indexes.rules.catalogue import INDEXES, Method
+from indexes.rules.averages import PERIODS, days_due, rounded, weighted_mean
+from indexes.rules.catalogue import INDEXES, Formula, Method
 
 INDEX_COLUMNS = ("date", "index", "value", "revision", "method")
+AVERAGE_COLUMNS = ("period", "index", "value", "days", "missing_days", "backup_days")
 
 
 class Point(NamedTuple):
@@ -89,6 +95,14 @@ def curves_used(publication: Publication) -> list[SpotCurve]:
     return [found[pk] for pk in publication.inputs]
 
 
+def is_weighted_by_period(publication: Publication) -> bool:
+    """Whether it is a clock-change day's solar value from before the upgrade to clock hours, which left a mark."""
+    if INDEXES[publication.index].formula != Formula.SOLAR or hours_in(publication.day) == 24:
+        return False
+    mark = Stamp.objects.filter(name="solar-by-period").first()
+    return mark is not None and publication.pk <= int(mark.token)
+
+
 def quotes_used(publication: Publication) -> list[GasQuote]:
     if INDEXES[publication.index].zones:
         return []
@@ -112,47 +126,60 @@ def index_row(row: Sequence[Any]) -> dict[str, Any]:
     return {"date": day, "index": code, "value": shown(code, value), "revision": revision, "method": method}
 
 
+def _mean(points: Sequence[Point]) -> Fraction:
+    return weighted_mean(INDEXES[points[0].code], ((point.day, point.value) for point in points))
+
+
 def averages(points: Iterable[Point], period_of: Callable[[date], str]) -> list[dict[str, Any]]:
-    """The plain mean of the daily values in each period, newest first."""
+    """The volume-weighted mean of the daily values in each period, newest first."""
     groups = defaultdict(list)
     for point in points:
         groups[period_of(point.day), point.code].append(point)
     rows = []
     for (period, code), group in sorted(groups.items(), key=lambda item: item[0][0], reverse=True):
-        values = [point.value for point in group]
-        mean = divide(sum(values), len(values), 10 ** (PRICE_PLACES - INDEXES[code].decimals))
+        index, values = INDEXES[code], [point.value for point in group]
         rows.append(
             {
                 "period": period,
                 "index": code,
-                "mean": shown(code, mean),
+                "mean": shown(code, rounded(index, _mean(group))),
                 "lowest": shown(code, min(values)),
                 "highest": shown(code, max(values)),
                 "days": len(values),
                 "backup_days": sum(point.method == Method.BACKUP for point in group),
+                "missing_days": days_due(index, group[0].day, period_of) - len(values),
             }
         )
     return rows
 
 
+def average_rows(first: date, last: date, by: str, codes: Iterable[str] = INDEXES) -> list[dict[str, Any]]:
+    """Rows with `AVERAGE_COLUMNS`, oldest first. Days outside the range count as missing."""
+    rows = averages((Point(*row) for row in points_between(first, last, codes).iterator()), PERIODS[by])
+    return [row | {"value": row["mean"]} for row in sorted(rows, key=itemgetter("period", "index"))]
+
+
 def capture_rates(first: date, last: date) -> list[dict[str, Any]]:
-    """By month, SPEL Solar's mean against SPEL Base's, over the days that have both."""
+    """By month, SPEL Solar's volume-weighted mean against SPEL Base's, over the days that have both."""
     base = {point.day: point for point in history("SPEL-BASE", first, last)}
+    index, month_of = INDEXES["SPEL-SOLAR"], PERIODS["month"]
     months = defaultdict(list)
-    for point in history("SPEL-SOLAR", first, last):
+    for point in history(index.code, first, last):
         if point.day in base:
-            months[f"{point.day:%Y-%m}"].append((point, base[point.day]))
+            months[month_of(point.day)].append((point, base[point.day]))
     rows = []
     for month, pairs in months.items():
-        solar_sum, base_sum = (sum(point.value for point in side) for side in zip(*pairs, strict=True))
+        solar_mean, base_mean = map(_mean, zip(*pairs, strict=True))
+        per_mille = divide(*(1000 * solar_mean / base_mean).as_integer_ratio()) if base_mean > 0 else None
         rows.append(
             {
                 "month": month,
-                "solar": price_decimal(divide(solar_sum, len(pairs), 10)),
-                "base": price_decimal(divide(base_sum, len(pairs), 10)),
-                "capture_percent": Decimal(divide(1000 * solar_sum, base_sum)).scaleb(-1) if base_sum > 0 else None,
+                "solar": price_decimal(rounded(index, solar_mean)),
+                "base": price_decimal(rounded(INDEXES["SPEL-BASE"], base_mean)),
+                "capture_percent": None if per_mille is None else Decimal(per_mille).scaleb(-1),
                 "days": len(pairs),
                 "backup_days": sum(any(point.method == Method.BACKUP for point in pair) for pair in pairs),
+                "missing_days": days_due(index, pairs[0][0].day, month_of) - len(pairs),
             }
         )
     return rows

@@ -8,7 +8,7 @@ from foundation import db
 from foundation.exact import PRICE_PLACES, to_units
 from indexes.models import GasQuote, PendingDay, Publication, SpotCurve
 from indexes.queries.computing import compute
-from indexes.queries.publications import points_on, shown
+from indexes.queries.publications import is_weighted_by_period, points_on, shown
 from indexes.rules import gas
 from indexes.rules.catalogue import INDEXES, Method
 from indexes.rules.power import work_out
@@ -37,7 +37,8 @@ def _against_own_inputs() -> Iterator[str]:
             index = INDEXES[publication.index]
             try:
                 if index.zones:
-                    value = work_out(index.formula, [curves[pk] for pk in publication.inputs]).value
+                    used = [curves[pk] for pk in publication.inputs]
+                    value = work_out(index.formula, used, by_period=is_weighted_by_period(publication)).value
                 else:
                     value = gas.value_of([quotes[pk] for pk in publication.inputs])
             except (KeyError, ValueError):

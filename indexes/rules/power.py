@@ -28,12 +28,13 @@ class Working(NamedTuple):
         return divide(self.weighted_sum, 4 * sum(self.weights), CENT)
 
 
-def work_out(formula: Formula, curves: Sequence[Curve]) -> Working:
+def work_out(formula: Formula, curves: Sequence[Curve], *, by_period: bool = False) -> Working:
+    """`by_period` weighs a clock-change day's sun as release 1.0.0 did, to explain what that published."""
     terms = curves[0].hour_sums
     if formula == Formula.PEAK:
         return Working(terms, _PEAK_WEIGHTS)
     if formula == Formula.SOLAR:
-        return Working(terms, solar_weights(curves[0].day))
+        return Working(terms, solar_weights(curves[0].day, by_period=by_period))
     if formula == Formula.EXCESS:
         terms = [own - other if own > other else 0 for own, other in zip(terms, curves[1].hour_sums, strict=True)]
     return Working(terms, (1,) * len(terms))

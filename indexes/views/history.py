@@ -38,6 +38,10 @@ def _nothing_published() -> str:
     return _("Nothing is published for these days. Choose other days, or ask an operator to import prices.")
 
 
+def _weighting() -> str:
+    return _("Each day is weighted by what one contract delivers on it.")
+
+
 def _last_day(code: str = "SPEL-BASE") -> date:
     return latest_day(code) or clock.today()
 
@@ -66,17 +70,18 @@ def _history(form: HistoryFilter, codes: Sequence[str]) -> list[Block]:
         charts.markers(_("Backup value"), ((p.day, p.value / 1000) for p in points if p.method == Method.BACKUP))
     )
     figures = [PRICE.named(*pair) for pair in (("mean", _("Mean")), ("lowest", _("Lowest")), ("highest", _("Highest")))]
+    period = Column("period", _("Period"), text=with_local_dates, badge=tables.incomplete_badge)
     empty, decimals = _nothing_published(), max(INDEXES[code].decimals for code in codes)
     return [
         charts.Chart("history", traces, PRICE_UNIT, empty, decimals, title=_("History")),
         Table(
             "averages",
-            [Column("period", _("Period"), text=with_local_dates), tables.INDEX, *figures, *tables.DAY_COUNTS],
+            [period, tables.INDEX, *figures, *tables.DAY_COUNTS, tables.MISSING_DAYS],
             averages(points, PERIODS[form.values()["by"]]),
             empty,
             page_size=20,
             title=_("Averages"),
-            note=_("Plain means of the daily values."),
+            note=_weighting(),
         ),
         Table(
             "values",
@@ -136,19 +141,22 @@ def capture(request: HttpRequest) -> HttpResponseBase:
     prices = [PRICE.named("solar", "SPEL Solar"), PRICE.named("base", "SPEL Base")]
     months = {"type": "category"}
     lines = [charts.line(column.label, ((row["month"], row[column.key]) for row in rows)) for column in prices]
+    partial_months = ((row["month"], row["solar"]) for row in rows if row["missing_days"])
+    lines.append(charts.markers(_("Incomplete"), partial_months))
     rates = charts.bars(title, ((row["month"], row["capture_percent"]) for row in rows))
     columns = [
-        Column("month", _("Month"), text=with_local_dates),
+        Column("month", _("Month"), text=with_local_dates, badge=tables.incomplete_badge),
         *prices,
         number("capture_percent", title, "%"),
         *tables.DAY_COUNTS,
+        tables.MISSING_DAYS,
     ]
     return page(
         request,
         _("Solar against base"),
         charts.Chart("means", lines, PRICE_UNIT, empty, 2, months, title=_("Averages"), half=True),
         charts.Chart("rates", [rates], "%", empty, 1, months, title=title, half=True),
-        Table("capture", columns, rows[::-1], empty, title=_("By month")),
+        Table("capture", columns, rows[::-1], empty, title=_("By month"), note=_weighting()),
         filters=form,
         intro=_("The capture rate is the mean of SPEL Solar as a share of the mean of SPEL Base."),
     )

@@ -16,7 +16,7 @@ from foundation.models import Source
 from indexes import labels, tables
 from indexes.models import Publication, SpotCurve
 from indexes.queries.prices import period_rows
-from indexes.queries.publications import curves_used, quotes_used, revisions, shown
+from indexes.queries.publications import curves_used, is_weighted_by_period, quotes_used, revisions, shown
 from indexes.rules.catalogue import INDEXES, Formula, Method
 from indexes.rules.power import work_out
 from pagekit import charts
@@ -53,6 +53,7 @@ def publication_page(request: HttpRequest, code: str, day: date) -> HttpResponse
         f"{index.name} · {show(day)}",
         None if publication.current else Message(_("A later revision has replaced this value."), warning=True),
         _caution(publication),
+        _weighting(publication),
         Facts(facts, headline=True),
         *(_power(publication, private) if index.zones else _gas(publication, private)),
         Table("revisions", [*columns, tables.METHOD, *tables.SOURCE], rows, "", title=_("Revisions")),
@@ -67,9 +68,22 @@ def _source(source: Source, private: bool) -> dict[str, Any]:
     return {"file": source.name if source.sha256 else "", "sha256": source.sha256, "by": actor, "at": source.created_at}
 
 
+def _own_reason(publication: Publication) -> str:
+    """The operator's words, without those that the upgrade added."""
+    return publication.reason.removesuffix(labels.CLOCK_HOURS_REASON).strip()
+
+
+def _weighting(publication: Publication) -> Message | None:
+    if publication.reason.endswith(labels.CLOCK_HOURS_REASON):
+        return Message(_(labels.CLOCK_HOURS_REASON))
+    if publication.inputs and is_weighted_by_period(publication):
+        return Message(_("This revision counted the solar weights by period. They now follow clock hours."))
+    return None
+
+
 def _caution(publication: Publication) -> Message | None:
     if publication.method == Method.BACKUP:
-        details = [str(labels.BACKUP_METHODS[publication.detail]), publication.reason]
+        details = [str(labels.BACKUP_METHODS[publication.detail]), _own_reason(publication)]
         return Message(_("This is a backup value, under paragraph 15 of the notice."), details, warning=True)
     if publication.method == Method.APPROXIMATE:
         return Message(_("The source gave rounded hours, not quarter-hours, so this may be a cent off."), warning=True)
@@ -81,7 +95,7 @@ def _power(publication: Publication, private: bool) -> list[Block]:
     if not stored:
         return []
     formula, curves = INDEXES[publication.index].formula, [row.curve() for row in stored]
-    working = work_out(formula, curves)
+    working = work_out(formula, curves, by_period=is_weighted_by_period(publication))
     weights = [Decimal(weight).scaleb(-2 if formula == Formula.SOLAR else 0) for weight in working.weights]
     # Enough decimals to show the mean of four quarters exactly.
     places = 4 if any(curve.minutes == 15 for curve in curves) else 2

@@ -7,13 +7,14 @@ from django.core.management.base import CommandParser
 from foundation import db
 from foundation.days import FIRST_DAY, LAST_DAY, month_end
 from foundation.errors import Refusal
+from indexes.rules.averages import PERIODS
 from portal import exports
 from portal.management.base import PortalCommand, add_output, add_range, day_argument
 from settlement.models import Account
 from settlement.queries.pending import has_late_inputs
 from settlement.queries.state import Accounts, settled_through
 
-_RANGED = ("indexes", "prices", "trades", "ledger", "payments")
+_RANGED = ("indexes", "averages", "prices", "trades", "ledger", "payments")
 
 
 def _year(text: str) -> tuple[date, date]:
@@ -46,6 +47,8 @@ class Command(PortalCommand):
                     when.add_argument("--year", dest="period", type=_year, metavar="YEAR")
                 elif name == "statement":
                     when.add_argument("--month", dest="period", type=_month, metavar="YYYY-MM")
+            if name == "averages":
+                table.add_argument("--by", choices=list(PERIODS), default="month", help="default: month")
             if export.by_account:
                 whose = table.add_mutually_exclusive_group(required=name == "statement")
                 whose.add_argument("--account", metavar="CODE")
@@ -60,7 +63,8 @@ class Command(PortalCommand):
             raise Refusal("--to lies before --from.")
         export = exports.EXPORTS[given["table"]]
         with db.reading():
-            request = exports.Request(first, last, _accounts(given.get("account"), given.get("member")))
+            accounts = _accounts(given.get("account"), given.get("member"))
+            request = exports.Request(first, last, accounts, given.get("by", "month"))
             self.write_table(export.columns, export.rows(request), given)
             if export.by_account and (through := settled_through()) and first <= through < last < LAST_DAY:
                 self.warn(f"Days after {through} are not settled yet.")

@@ -9,6 +9,7 @@ from contracts.queries.market import contract_row, current_market
 from contracts.rules.names import make_name
 from contracts.rules.periods import Tenor, periods_starting
 from contracts.rules.solar import solar_weights
+from foundation.days import clock_hours
 from tests.support.market import D
 
 pytestmark = pytest.mark.django_db
@@ -117,10 +118,10 @@ def test_the_solar_terms_examples_of_2018():
     ("day", "first_sunny_hour", "hours"),
     [
         ("2026-03-28", 8, 24),
-        ("2026-03-29", 9, 23),
+        ("2026-03-29", 8, 23),
         ("2026-03-30", 9, 24),
         ("2026-10-24", 9, 24),
-        ("2026-10-25", 8, 25),
+        ("2026-10-25", 9, 25),
         ("2026-10-26", 8, 24),
     ],
 )
@@ -151,4 +152,5 @@ def test_the_solar_profile_is_the_contract_terms_table(shared):
         "12-15",
     ]
     for day, row in zip(days, rows, strict=True):
-        assert solar_weights(D(f"2026-{day}")) == tuple(int(cell.replace(",", "")) for cell in row if cell), day
+        columns = [int(cell.replace(",", "")) for cell in row if cell] + [0]
+        assert solar_weights(D(f"2026-{day}")) == tuple(columns[hour] for hour in clock_hours(D(f"2026-{day}"))), day

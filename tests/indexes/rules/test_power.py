@@ -26,7 +26,7 @@ def test_peak_has_a_value_on_holidays_but_not_at_weekends():
 
 
 @pytest.mark.parametrize(
-    ("day", "hours", "base", "solar"), [("2025-03-30", 23, "12.00", "14.00"), ("2024-10-27", 25, "13.00", "13.00")]
+    ("day", "hours", "base", "solar"), [("2025-03-30", 23, "12.00", "13.00"), ("2024-10-27", 25, "13.00", "14.00")]
 )
 def test_no_hour_is_lost_or_doubled_when_the_clock_changes(day, hours, base, solar):
     load(omie(day, range(1, hours + 1)))
