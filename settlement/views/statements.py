@@ -83,14 +83,15 @@ def _summaries(statement: statements.Statement) -> list[Table]:
         tables.ACCOUNT,
         tables.AMOUNT.named("opening-unpaid", _("Unpaid at the start")),
         result,
-        tables.AMOUNT.named("payments", _("Payments")),
-        tables.AMOUNT.named("rounding", _("Rounding")),
+        tables.AMOUNT.named("paid", _("Paid, before rounding")),
         tables.AMOUNT.named("closing-unpaid", _("Unpaid at the end")),
+        tables.AMOUNT.named("rounding", _("Rounding")),
+        tables.AMOUNT.named("payments", _("Payments")),
     ]
     parts = [tables.AMOUNT.named(name, labels.SECTIONS[name]).as_minor() for name in (*labels.KINDS, "correction")]
     contracts = [tables.ACCOUNT, CONTRACT, *parts, result]
     title = _("From result to payments")
-    note = _("Unpaid at the start + result - payments + rounding = unpaid at the end.")
+    note = _("Unpaid at the start + result - paid = unpaid at the end. Paid + rounding = payments.")
     return [
         Table("balances", balances, statement.balances, _("None."), page_size=_WHOLE, title=title, note=note),
         Table(

@@ -11,8 +11,6 @@ from foundation.days import DAY
 from foundation.operations import Origin
 from indexes.operations.backup import enter_model_value
 from settlement.queries.state import all_accounts
-from foundation.operations import Origin
-from indexes.operations.backup import enter_model_value
 from settlement.queries.statements import statement
 from tests.settlement.test_identities import DAYS, SEEDS, RandomMarket
 from tests.support.market import PRICES, TRADES, VALUES, D, command, load, settle_to, sums, table
@@ -47,7 +45,7 @@ def test_a_correction_is_issued_in_the_period_that_books_it(worked_example, memb
     load(table(VALUES, "2026-01-01,PTEL-BASE,52"))
     settle_second_of_february()
     assert sums(of("SWAP", JANUARY).rows(), "section") == {"delivery": 10560, "result": 10560, "closing-unpaid": 10560}
-    # 1 February delivers 24 × (75 - 60), and 2 February nothing. The 24 × 2 missed January's payment.
+    # 1 February delivers 24 * (75 - 60), and 2 February nothing. The 24 * 2 missed January's payment.
     assert sums(of("SWAP", FEBRUARY).rows(), "section") == {
         "opening-unpaid": 10560,
         "delivery": 360,
@@ -84,12 +82,14 @@ def test_the_rounding_of_a_payment_has_a_row(as_issued):
     load(table(TRADES, "T1,2026-01-29,SPB D Sa31Jan-26,A,B,1,60.00,bilateral"))
     load(table(VALUES, "2026-01-31,PTEL-BASE,60.01"))
     settle_to("2026-02-02")
-    # 2.4 MWh × 0.01 is paid as 0.02.
+    # 2.4 MWh * 0.01 is paid as 0.02.
     assert sums(of("A", FEBRUARY, as_issued=as_issued).rows(), "section") == {
         "opening-unpaid": Decimal("0.024"),
         "payment": Decimal("0.02"),
         "rounding": Decimal("-0.004"),
     }
+    (balance,) = of("A", FEBRUARY, as_issued=as_issued).balances
+    assert [str(balance[name]) for name in ("paid", "rounding", "payments")] == ["0.0240", "-0.0040", "0.02"]
 
 
 def test_a_statement_names_the_backup_values_that_it_rests_on(member):
