@@ -28,10 +28,20 @@ _MONTHS = {
 }
 
 
+def _first_parts(cells: Iterable[Cell]) -> list[tuple[int, int]]:
+    matches = (_YEAR_LAST.fullmatch(_MIDNIGHT.sub("", clean(cell))) for cell in cells)
+    return [(int(match[1]), int(match[2])) for match in matches if match]
+
+
+def proves_no_order(cells: Iterable[Cell]) -> bool:
+    """Whether every date could be month-first too, and some would then be another day."""
+    pairs = _first_parts(cells)
+    return all(0 < part <= 12 for pair in pairs for part in pair) and any(one != other for one, other in pairs)
+
+
 def shows_month_first(cells: Iterable[Cell]) -> bool:
     """Whether some date cannot be day-first, while all can be month-first."""
-    matches = (_YEAR_LAST.fullmatch(_MIDNIGHT.sub("", clean(cell))) for cell in cells)
-    pairs = [(int(match[1]), int(match[2])) for match in matches if match]
+    pairs = _first_parts(cells)
     return any(second > 12 for _first, second in pairs) and all(first <= 12 for first, _second in pairs)
 
 

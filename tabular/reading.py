@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
 from functools import lru_cache, partial
@@ -10,7 +11,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from foundation.errors import Problems, Refusal
-from tabular.dates import parse_date, shows_month_first
+from tabular.dates import parse_date, proves_no_order, shows_month_first
 from tabular.documents import Document
 from tabular.numbers import Number, is_ambiguous
 from tabular.sheets import Cell, Row, Sheet
@@ -113,9 +114,7 @@ class Table:
         for _line, cells, _misfit in self._body(keep):
             for place, collect in collectors:
                 collect(cells[place])
-        month_first = shows_month_first(cell for column in typed if column.kind is date for cell in seen[column])
-        if month_first:
-            self.notes.append(_("Dates were read month first, because some cannot be day first."))
+        month_first = self._is_month_first([cell for column in typed if column.kind is date for cell in seen[column]])
         marks = self._decimal_marks(seen)
         readers = []
         for column in self.columns:
@@ -128,6 +127,17 @@ class Table:
                 read = _text if column.may_be_blank else _required_text
             readers.append((self.places.get(column.name, -1), read))
         return readers
+
+    def _is_month_first(self, cells: list[Cell]) -> bool:
+        if shows_month_first(cells):
+            self.notes.append(_("Dates were read month first, because some cannot be day first."))
+            return True
+        if proves_no_order(cells):
+            with suppress(BadCell):  # The row reports it.
+                days = [parse_date(cell) for cell in cells]
+                note = _("No date shows its order, so they were read day first: {first} to {last}.")
+                self.notes.append(note.format(first=min(days), last=max(days)))
+        return False
 
     def _decimal_marks(self, seen: dict[Column, set[Cell]]) -> dict[Column, str]:
         """Each column's mark: as it shows, else as the file shows, else as the delimiter implies."""
