@@ -8,7 +8,8 @@ from django.core.exceptions import ValidationError
 from foundation import db
 from foundation.errors import Refusal
 from foundation.operations import audit
-from settlement.models import Member, Membership
+from settlement.models import Membership
+from settlement.queries.codes import member_codes
 
 
 def add_user(name: str, *, member: str | None, email: str, actor: str) -> str:
@@ -21,12 +22,12 @@ def add_user(name: str, *, member: str | None, email: str, actor: str) -> str:
             raise Refusal(" ".join(error.messages)) from None
         password = reset_password(user)
         if member is not None:
-            firm = Member.objects.filter(code__iexact=member).first()
+            firm = member_codes().find(member)
             if firm is None:
                 raise Refusal(
                     f"There is no member {member}. Importing trades with --create-accounts makes one for each account."
                 )
-            Membership.objects.create(user=user, member=firm)
+            Membership.objects.create(user=user, member_id=firm)
         audit(actor, "add", f"user {name}")
     return password
 

@@ -21,7 +21,7 @@ class MemberAdmin(AuditedAdmin):
 
 @admin.register(Account)
 class AccountAdmin(AuditedAdmin):
-    """An account can move to another member. Its code is on the ledger, so that stays."""
+    """An account can move to another member. Its code is on the ledger, so that stays unless it passes for another."""
 
     list_display = ("code", "member")
     search_fields = ("code", "member__name")
@@ -30,7 +30,7 @@ class AccountAdmin(AuditedAdmin):
         return super().get_queryset(request).exclude(member=None)
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
-        return ("code",) if obj else ()
+        return ("code",) if obj and not obj.has_twin() else ()
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False

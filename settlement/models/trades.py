@@ -1,6 +1,9 @@
 """Members, their users and accounts, and their trades."""
 
+from typing import Any
+
 from django.conf import settings
+from django.core.exceptions import ValidationError
 from django.db import models
 from django.db.models.functions import Upper
 from django.utils import timezone
@@ -11,12 +14,41 @@ from contracts.models import ListedContract
 from foundation.exact import PRICE_PLACES
 from foundation.fields import ScaledField
 from foundation.models import Source
+from settlement.rules.codes import fold_code
 
 CLEARING_HOUSE = "CCP"
 CODE_LENGTH = 64
 
 
-class Member(models.Model):
+class FoldedCode(models.TextField):  # type: ignore[type-arg]
+    """Follows `code`, also in bulk. Of two codes from version 1.0 that fold alike, one has none until renamed."""
+
+    def pre_save(self, model_instance: Any, add: bool) -> str | None:
+        if add or not model_instance.has_twin() or model_instance.folded is not None:
+            model_instance.folded = fold_code(model_instance.code)
+        return model_instance.folded  # type: ignore[no-any-return]
+
+
+class Coded(models.Model):
+    """Its code is unique however it is typed. The databases' own ideas of case differ, so ours is stored."""
+
+    code: Any
+    folded = FoldedCode(null=True, unique=True, editable=False)
+
+    class Meta:
+        abstract = True
+
+    def clean(self) -> None:
+        is_unchanged = type(self)._default_manager.filter(pk=self.pk, code=self.code).exists()
+        if self.has_twin() and not is_unchanged:
+            raise ValidationError({"code": _("This code is taken.")})
+
+    def has_twin(self) -> bool:
+        others = type(self)._default_manager.exclude(pk=self.pk).values_list("code", flat=True)
+        return fold_code(self.code) in map(fold_code, others)
+
+
+class Member(Coded):
     code = models.CharField(_("code"), max_length=CODE_LENGTH, unique=True)
     name = models.CharField(_("name"), max_length=200)
 
@@ -41,7 +73,7 @@ class Membership(models.Model):
         return str(self.user)
 
 
-class Account(models.Model):
+class Account(Coded):
     code = models.CharField(_("code"), max_length=CODE_LENGTH)
     # Only the clearing house's account has no member.
     member = models.ForeignKey(Member, models.PROTECT, null=True, related_name="accounts", verbose_name=_("member"))
@@ -62,6 +94,8 @@ class Account(models.Model):
 
 class Trade(models.Model):
     trade_id = models.CharField(_("Trade id"), max_length=CODE_LENGTH)
+    # The id as a spreadsheet would leave it, where that differs.
+    plain_id = models.CharField(max_length=CODE_LENGTH, null=True, editable=False)  # noqa: DJ001
     trade_date = models.DateField(_("Trade date"), db_index=True)
     contract = models.ForeignKey(ListedContract, models.PROTECT, db_index=False, verbose_name=_("Contract"))
     buyer = models.ForeignKey(
@@ -87,6 +121,7 @@ class Trade(models.Model):
         indexes = (
             models.Index(fields=["buyer", "trade_date"], name="trade_by_buyer"),
             models.Index(fields=["seller", "trade_date"], name="trade_by_seller"),
+            models.Index(fields=["plain_id"], condition=models.Q(plain_id__isnull=False), name="trade_by_plain_id"),
         )
 
     def __str__(self) -> str:

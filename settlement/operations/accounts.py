@@ -1,0 +1,46 @@
+"""Finds the accounts that trades name, and opens those that are new."""
+
+from django.utils.translation import gettext as _
+
+from foundation.errors import Refusal
+from settlement.models import CLEARING_HOUSE, Account, Member
+from settlement.models.trades import CODE_LENGTH
+from settlement.queries.codes import account_codes, member_codes
+
+
+def check_code(code: str) -> None:
+    if len(code) > CODE_LENGTH or not code.isprintable():
+        reason = _("“{value}” is longer than {length} characters, or has one that cannot be printed")
+        raise Refusal(reason.format(value=repr(code[:40])[1:-1], length=CODE_LENGTH))
+
+
+class AccountFinder:
+    """The caller holds the write lock."""
+
+    def __init__(self, *, create: bool) -> None:
+        self._create, self._accounts, self._members = create, account_codes(), member_codes()
+        self._created: list[str] = []
+        self._joined: list[str] = []
+
+    def find(self, code: str) -> int:
+        """A blank code is the clearing house."""
+        if found := self._accounts.find(code or CLEARING_HOUSE):
+            return found
+        if not self._create:
+            reason = _("there is no account {code}; add it in the admin, or import with --create-accounts")
+            raise Refusal(reason.format(code=code[:CODE_LENGTH]))
+        check_code(code)
+        if held := self._members.find(code):
+            member = Member.objects.get(pk=held)
+            note = _("The new account {account} belongs to the member {member}. If it is another firm's, move it.")
+            self._joined.append(note.format(account=code, member=member.code))
+        else:
+            member = Member.objects.create(code=code, name=code)
+        account = Account.objects.create(code=code, member=member)
+        self._accounts.add(account.pk, code)
+        self._created.append(code)
+        return account.pk
+
+    def warnings(self) -> list[str]:
+        created = _("Accounts created: {codes}.").format(codes=", ".join(self._created))
+        return [created, *self._joined] if self._created else []
