@@ -148,6 +148,9 @@ class TradeForm(PlainForm):
     seller = forms.CharField(label=_("Seller's account"), required=False)
     quantity = NumberField(QUANTITY, label=_("Quantity"))
     price = NumberField(PRICE, label=_("Price (€/MWh)"))
+    override_limit = forms.CharField(
+        label=_("Reason to override the price limit"), max_length=500, required=False, help_text=_("Usually empty.")
+    )
 
 
 class CancellationForm(PreviewedForm):

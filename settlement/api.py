@@ -15,7 +15,8 @@ from foundation.exact import LARGEST_PRICE, LARGEST_QUANTITY, PRICE_PLACES, to_u
 from pagekit.api_lists import Day, Fields, Filters, RangeQuery, RowList, decimal
 from settlement.access import accounts_of
 from settlement.models.trades import CODE_LENGTH
-from settlement.operations.trades import register_trade
+from settlement.operations.trades import enter_trade
+from settlement.queries.codes import Codes
 from settlement.queries.ledger import LineRows, line_values, narrowed, visible_lines
 from settlement.queries.payments import issued_payments, payment_row
 from settlement.queries.positions import books, position_rows, require_settled
@@ -38,11 +39,11 @@ class MemberList(RowList):
         return self.own
 
     def accounts(self, filters: Filters) -> Accounts:
-        asked = filters.get("account", "").upper()
-        chosen = {pk: code for pk, code in self.own.items() if asked in ("", code.upper())}
-        if asked and not chosen:
+        if not filters.get("account"):
+            return self.own
+        if (found := Codes(self.own).find(filters["account"])) is None:
             raise exceptions.NotFound("You have no such account.")
-        return chosen
+        return {found: self.own[found]}
 
 
 class AccountQuery(Fields):
@@ -78,6 +79,13 @@ class NewTrade(Fields):
     quantity = serializers.IntegerField(min_value=1, max_value=LARGEST_QUANTITY)
     price = serializers.DecimalField(8, PRICE_PLACES, min_value=-LARGEST_PRICE, max_value=LARGEST_PRICE)
     mode = serializers.ChoiceField(["bilateral", "continuous", "auction"], default="bilateral")
+    override_limit = serializers.CharField(
+        max_length=500, required=False, help_text="A reason to let the price pass its limit. It is audited."
+    )
+
+
+class RegisteredTrade(NewTrade):
+    warnings = serializers.ListField(child=serializers.CharField())
 
 
 class Trades(MemberList):
@@ -95,7 +103,7 @@ class Trades(MemberList):
         """Your accounts' sides of their trades, newest first."""
         return super().get(request)
 
-    @extend_schema(request=NewTrade, responses={200: NewTrade, 201: NewTrade})
+    @extend_schema(request=NewTrade, responses={200: RegisteredTrade, 201: RegisteredTrade})
     def post(self, request: Request) -> Response:
         """Operators only: register a trade. Sending the same trade again changes nothing, and answers 200."""
         if not request.user.is_staff:
@@ -103,8 +111,10 @@ class Trades(MemberList):
         trade = NewTrade(data=request.data)
         trade.is_valid(raise_exception=True)
         values = trade.validated_data | {"price": to_units(trade.validated_data["price"], PRICE_PLACES)}
-        is_new = register_trade([values[name] for name in trade.fields], request.user.get_username())
-        return Response(trade.data, status=201 if is_new else 200)
+        reason = values.pop("override_limit", "")
+        row = [values[name] for name in trade.fields if name in values]
+        outcome = enter_trade(row, request.user.get_username(), override_limit=reason)
+        return Response({**trade.data, "warnings": outcome.warnings}, status=201 if outcome.added else 200)
 
 
 class PositionQuery(AccountQuery):

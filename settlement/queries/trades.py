@@ -1,5 +1,6 @@
 """Trades as a member sees them: its own sides, with no counterparty."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import Any
@@ -7,12 +8,14 @@ from typing import Any
 from django.db.models import F, Q, QuerySet, Value
 from django.utils.translation import gettext as _
 
-from contracts.queries.market import current_market
+from contracts.queries.market import current_market, stored_contracts
+from foundation import db
 from foundation.errors import Refusal
 from foundation.exact import price_decimal
 from foundation.fields import units
 from settlement.models import Cancellation, Trade
-from settlement.queries.state import Accounts
+from settlement.queries.state import Accounts, all_accounts
+from settlement.rules.trades import LARGEST_BOOK, PRICE_ROOM, UNITS_A_EURO
 
 
 def cancellable_trade(trade_id: str) -> Trade:
@@ -62,3 +65,17 @@ def trade_rows(sides: Iterable[Any]) -> Iterator[dict[str, Any]]:
             "mode": mode,
             "cancelled": cancelled or "",
         }
+
+
+def oversized_accounts(largest: int = LARGEST_BOOK) -> list[str]:
+    """The accounts whose live trades could earn or lose more than so many euros, the largest first."""
+    contracts, sizes = stored_contracts(current_market()), Counter[int]()
+    for side in ("buyer_id", "seller_id"):
+        sql = (
+            f"SELECT {side}, contract_id, SUM(quantity * 1.0 * (ABS(price) + %s)) FROM settlement_trade t"
+            " WHERE NOT EXISTS (SELECT 1 FROM settlement_cancellation c WHERE c.trade_id = t.id) GROUP BY 1, 2"
+        )
+        for account, contract, weight in db.select(sql, [PRICE_ROOM]):
+            sizes[account] += int(weight) * contracts[contract].nominal
+    codes = all_accounts()
+    return [codes[account] for account, size in sizes.most_common() if size > largest * UNITS_A_EURO]

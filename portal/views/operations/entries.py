@@ -22,7 +22,7 @@ from portal import notices
 from portal.forms import CancellationForm, LimitForm, NeededPricesForm, OnePriceForm, TradeForm
 from portal.views.operations import for_operators, posted
 from settlement.models import Trade
-from settlement.operations.trades import cancel_trade, register_trade
+from settlement.operations.trades import cancel_trade, enter_trade
 from settlement.queries.pending import correction_gaps, has_late_inputs, next_day_gaps
 from settlement.queries.trades import cancellable_trade, trade_rows, trade_sides
 from settlement.tables import TRADES
@@ -67,10 +67,13 @@ def trades(request: HttpRequest) -> HttpResponseBase:
     cancellation = CancellationForm(posted(request, "cancel"), prefix="cancel")
     if new.is_valid():
         with refusals_into(new):
-            is_new = register_trade([*new.cleaned_data.values(), "bilateral"], actor)
+            *values, reason = new.cleaned_data.values()
+            outcome = enter_trade([*values, "bilateral"], actor, override_limit=reason)
             messages.success(
-                request, _("The trade is registered.") if is_new else _("This trade was already registered.")
+                request, _("The trade is registered.") if outcome.added else _("This trade was already registered.")
             )
+            for warning in outcome.warnings:
+                messages.warning(request, warning)
             return redirect("operator-trades")
     preview = None
     if cancellation.is_valid():
