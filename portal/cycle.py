@@ -18,6 +18,7 @@ from portal.downloads.fetching import fetch
 from portal.importing.importer import Report
 from portal.models import Cycle, Upload
 from settlement.operations.settling import Settled, settle
+from settlement.queries.gaps import needs
 
 logger = logging.getLogger(__name__)
 EVENING = time_of_day(20)
@@ -48,7 +49,7 @@ def run_cycle(day: date) -> tuple[Report, Settled]:
 
 
 def _alert(day: date, report: Report, settled: Settled) -> None:
-    lines = [f"Settlement is blocked. Missing for {gap}" for gap in settled.gaps]
+    lines = [f"Settlement is blocked. Missing for {need}" for need in needs(settled.gaps)]
     lines += [f"The prices now give {c.value} for {c.publication}; choose which stands." for c in open_challenges()]
     text = "\n".join(lines)
     cycle, _is_new = Cycle.objects.update_or_create(day=day, defaults={"finished_at": timezone.now()})

@@ -104,9 +104,9 @@ def _work(job: Job, progress: Progress) -> Iterator[dict[str, Any]]:
     if job.kind == Job.Kind.SETTLE:
         publish_pending()
         settled = settle(date.fromisoformat(job.options["day"]), progress)
-        yield _entry(settled.summary(), [])
+        yield _entry(settled.summary(), settled.cautions)
         if settled.gaps:
-            yield _entry(_("Settlement stopped, because these are missing:"), map(str, settled.gaps), ok=False)
+            yield _entry(_("Settlement stopped, because these are missing:"), settled.missing, ok=False)
     elif job.kind == Job.Kind.FETCH:
         if not settings.PORTAL_SOURCES:
             raise Refusal(_("Downloads are turned off here. Upload the files instead."))

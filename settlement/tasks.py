@@ -9,7 +9,7 @@ from settlement.operations import settling
 @shared_task(name="settlement.settle", **RETRY_ON_LOST_DATABASE)
 def settle_through(day: str) -> list[str]:
     """Returns what is missing, if the run stopped short."""
-    return [str(gap) for gap in settling.settle(date.fromisoformat(day)).gaps]
+    return settling.settle(date.fromisoformat(day)).missing
 
 
 @shared_task(name="settlement.help")

@@ -109,6 +109,12 @@ class Market:
     def is_tradable(self, contract: Contract, day: date) -> bool:
         return contract.is_listed_on(day) and self.calendar.is_open(day)
 
+    def is_priced_on(self, contract: Contract, day: date) -> bool:
+        """Whether it, or a contract that takes its settlement prices, is open."""
+        takers = (code for code, terms in self.products.items() if contract.product.code in (code, terms.priced_as))
+        twins = (self.contract(code, contract.period) for code in takers)
+        return any(twin and self.is_tradable(twin, day) for twin in twins)
+
     def children(self, contract: Contract) -> list[Contract]:
         children = (self.contract(contract.product.code, period) for period in contract.period.children())
         return [child for child in children if child]

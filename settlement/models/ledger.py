@@ -63,7 +63,7 @@ class Holding(models.Model):
 
 
 class LedgerLine(models.Model):
-    """A trigger refuses any change or deletion.
+    """A trigger refuses any change, and any deletion once the line's run is complete.
 
     Quantity, cost and price are the formula's operands. On a correction they are the corrected
     ones, and the amount is the difference from what was booked before.

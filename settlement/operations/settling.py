@@ -2,7 +2,7 @@
 
 A day is opened under the write lock, which fixes its inputs; settled in batches that any process
 may take; and completed by a last step that makes it show. Any step can be run twice, or by two
-processes at once, and a run that was cut off is simply continued.
+processes at once, and a run that was cut off is continued, or opened again if its inputs have changed.
 """
 
 import logging
@@ -20,9 +20,12 @@ from contracts.queries.market import current_market
 from foundation import broker, clock, db
 from foundation.errors import Refusal
 from foundation.progress import Progress, silent
-from settlement.models import Batch, Run
+from settlement.models import Accrual, Batch, Run
 from settlement.operations.booking import book_corrections, issue_payments, settle_batch
+from settlement.operations.reopening import discard, refusing_overflow
 from settlement.queries.corrections import late_inputs
+from settlement.queries.estimates import estimates_used
+from settlement.queries.gaps import describe
 from settlement.queries.state import DayInputs, Gap, account_ids, latest_run, newest_marks, next_day, through
 
 logger = logging.getLogger(__name__)
@@ -40,6 +43,11 @@ class Settled:
     through: date | None = None
     # What stopped the run short; empty if nothing did.
     gaps: list[Gap] = field(default_factory=list)
+    # The days that were settled or corrected, and the approximate and backup values that they rest on.
+    touched: set[date] = field(default_factory=set)
+    cautions: list[str] = field(default_factory=list)
+    # The gaps in words, as ranges with the trades that need them.
+    missing: list[str] = field(default_factory=list)
 
     def summary(self) -> str:
         if self.through is None:
@@ -49,7 +57,7 @@ class Settled:
 
     def refuse_if_blocked(self) -> None:
         if self.gaps:
-            raise Refusal(_("Settlement stopped, because these are missing:"), map(str, self.gaps))
+            raise Refusal(_("Settlement stopped, because these are missing:"), self.missing)
 
 
 @db.syncing_once()
@@ -59,19 +67,23 @@ def settle(to: date, progress: Progress = silent) -> Settled:
     settled, inputs = Settled(), None
     while True:
         started = time.monotonic()
-        with db.writing():
+        with refusing_overflow(to), db.writing():
             opened = _open_next(to, settled, inputs)
         if opened is None:
-            settled.through = through(latest_run())
+            settled.through, settled.missing = through(latest_run()), list(describe(settled.gaps))
+            settled.cautions = estimates_used(settled.touched)
             return settled
         run, inputs = opened
         progress(run.day.isoformat(), settled.days, settled.days + (to - run.day).days + 1)
-        # First the free batches; then those that others hold, in case they die.
-        for wait in (False, True) if connection.features.has_select_for_update else (True,):
-            while settle_batch(run, inputs, wait=wait):
-                pass
-        if _complete(run):
+        with refusing_overflow(run.day):
+            # First the free batches; then those that others hold, in case they die.
+            for wait in (False, True) if connection.features.has_select_for_update else (True,):
+                while settle_batch(run, inputs, wait=wait):
+                    pass
+            is_ours = _complete(run)
+        if is_ours:
             settled.days += 1
+            settled.touched.add(run.day)
             logger.info("settled %s in %.3f s", run.day, time.monotonic() - started)
 
 
@@ -89,17 +101,21 @@ def help_with(day: date) -> int:
 
 def _open_next(to: date, settled: Settled, earlier: DayInputs | None) -> tuple[Run, DayInputs] | None:
     market, last, marks = current_market(), latest_run(), newest_marks()
+    if last and not last.completed_at and last.marks != marks:
+        discard(last)
+        last = latest_run()
     if last and not last.completed_at:
         _call_helpers(last, last.batches.count())
         return last, DayInputs(market, last.day, last.marks)
     if last and (end := through(last)) and (late := late_inputs(last.marks, marks, end)).days:
-        started = time.monotonic()
+        started, before = time.monotonic(), db.last_id(Accrual)
         with transaction.atomic():
             count, settled.gaps = book_corrections(market, late, marks, end)
             if settled.gaps:
                 transaction.set_rollback(True)
                 return None
         settled.corrections += count
+        settled.touched.update(Accrual.objects.filter(pk__gt=before).values_list("day", flat=True).distinct())
         logger.info("booked %d corrections from %s in %.3f s", count, min(late.days), time.monotonic() - started)
     day = next_day(last)
     if day is None or day > to:

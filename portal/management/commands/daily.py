@@ -20,5 +20,7 @@ class Command(PortalCommand):
         report, settled = run_cycle(given["to"] or business_day(clock.now()))
         print_report(self, report, given["verbosity"])
         self.stdout.write(settled.summary())
+        for caution in settled.cautions:
+            self.warn(caution)
         settled.refuse_if_blocked()
         fail_if_refused(report)

@@ -36,6 +36,8 @@ class Command(PortalCommand):
             return
         settled = self._preview(to) if given["dry_run"] else self._settle(to)
         self.stdout.write(settled.summary())
+        for caution in settled.cautions:
+            self.warn(caution)
         if given["dry_run"]:
             self.stdout.write("This was a dry run: nothing was booked.")
         settled.refuse_if_blocked()

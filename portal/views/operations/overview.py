@@ -26,6 +26,7 @@ from indexes.queries.publications import index_row, open_challenges, shown
 from indexes.rules.catalogue import INDEXES
 from indexes.tables import INDEX, VALUE, method_badge
 from pagekit.blocks import Block, Fact, Facts, Message, Text
+from pagekit.formatting import with_local_dates
 from pagekit.forms import RangeFilter
 from pagekit.pages import page
 from pagekit.tables import Column, Row, Table, number
@@ -34,6 +35,8 @@ from portal.models import Job
 from portal.views.operations import for_operators
 from portal.views.operations.backup import backup_url
 from settlement import tables
+from settlement.queries.codes import twin_warnings
+from settlement.queries.gaps import needs
 from settlement.queries.pending import correction_gaps, has_late_inputs, next_day_gaps, pending_corrections
 from settlement.queries.state import Gap, latest_run, next_day, settled_through
 
@@ -100,6 +103,7 @@ def _health() -> Iterator[Block]:
         else:
             if not workers:
                 yield Message(_("No worker answers. Jobs wait until one is started."), warning=True)
+    yield from (Message(text, warning=True) for text in twin_warnings())
     if overdue := list(status.overdue_work()):
         yield Message(_("Overdue work"), overdue, warning=True)
     incomplete = current_curves().filter(complete=False).count()
@@ -135,13 +139,25 @@ def _blockers(gaps: list[Gap]) -> Table:
     def action(row: Row) -> SafeString:
         if not row["is_index"]:
             return _link(reverse("needed-prices"), _("Enter prices"))
-        day, code = row["day"], row["subject"]
+        day, code = row["first"], row["subjects"][0]
         backup = _link(backup_url(day, INDEXES[code].zones_on(day), code), _("Backup values"))
         return format_html("{} · {}", _link(reverse("upload"), _("Upload")), backup)
 
     kind = Column("is_index", _("Missing"), words={True: _("Index"), False: _("Settlement price")})
-    columns = [DATE.named("day"), kind, Column("subject", _("Subject")), Column("action", _("Action"), draw=action)]
-    return Table("blockers", columns, list(map(vars, gaps)), "", page_size=10, title=_("What blocks settlement"))
+    columns = [
+        DATE.named("day", _("From")),
+        kind.as_minor(),
+        Column("subject", _("Subject"), wraps=True),
+        DATE.named("last", _("To")),
+        Column("trades", _("Trades"), wraps=True, text=with_local_dates),
+        Column("accounts", _("Accounts"), wraps=True, minor=True),
+        Column("action", _("Action"), draw=action),
+    ]
+    found = needs(gaps)
+    rows = [need._asdict() | {"day": need.first, "subject": ", ".join(need.subjects)} for need in found]
+    note = _("If a late trade's date is wrong, cancel the trade, and settlement goes on.")
+    note = note if any(need.is_late for need in found) else ""
+    return Table("blockers", columns, rows, "", page_size=10, title=_("What blocks settlement"), note=note)
 
 
 def _challenges(request: HttpRequest) -> Table | None:

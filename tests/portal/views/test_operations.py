@@ -34,7 +34,7 @@ def test_an_upload_is_previewed_then_imported_once(operator):
 
 def test_a_blocked_day_is_shown_its_prices_are_taken_in_one_form_and_it_settles(operator):
     load(table(TRADES, "T1,2026-01-05,FTB M Feb-26,A,B,1,40,", "T2,2026-01-05,FST M Feb-26,A,B,1,1,"))
-    assert "<td>FST M Feb-26</td>" in operator.get("/operations/").text
+    assert ">FST M Feb-26</td>" in operator.get("/operations/").text
     assert "Settlement stopped" in operator.post("/operations/settle/", {"day": "2026-01-05"}, follow=True).text
     typed = {"needed": "", "needed-2026-01-05_FTB_M_Feb-26": "41,005", "needed-2026-01-05_FST_M_Feb-26": "1,250"}
     operator.cookies["django_language"] = "pt"

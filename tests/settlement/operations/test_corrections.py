@@ -51,7 +51,7 @@ def test_a_late_trade_before_the_first_settled_day():
     assert (
         "next settlement books them" in load(table(TRADES, "LATE,2025-12-22,SPB WE 27Dec-25,SWAP,,1,50,")).warnings[0]
     )
-    with pytest.raises(CommandError, match=r"2025-12-27: the index PTEL-BASE\n  2025-12-28: the index"):
+    with pytest.raises(CommandError, match=r"2025-12-27 to 2025-12-28: the index PTEL-BASE, for late .* LATE"):
         command("settle", "--to", "2026-02-01")
     assert not any(row["cause"] for row in export("ledger"))
     load(table(VALUES, "2025-12-27,PTEL-BASE,60", "2025-12-28,PTEL-BASE,40"))

@@ -116,9 +116,9 @@ def test_a_gap_stops_the_run_before_its_day_and_names_all_that_is_missing():
     with pytest.raises(CommandError) as stopped:
         command("settle", "--to", "2026-01-07")
     assert str(stopped.value).splitlines()[1:] == [
-        "  2026-01-07: the settlement price of FTB M Feb-26",
-        "  2026-01-07: the settlement price of FTS Q2-26",
-        "  2026-01-07: the index PTEL-BASE",
+        "  2026-01-07: the settlement price of FTB M Feb-26, for trades T2 (2026-01-07); accounts A, B",
+        "  2026-01-07: the settlement price of FTS Q2-26, for trades T3 (2026-01-07); accounts B, C",
+        "  2026-01-07: the index PTEL-BASE, for trades T1 (2026-01-05); accounts A, B",
     ]
     assert (positions("A", "2026-01-06"), LedgerLine.objects.count()) == ({"SPB D We07Jan-26": ("1", "40.000")}, 0)
     load(table(PRICES, "2026-01-07,FTB M Feb-26,41", "2026-01-07,FTS Q2-26,40"))
@@ -137,7 +137,9 @@ def test_a_day_that_has_not_come_is_refused():
         settle_to("2089-01-01")
 
 
-def test_a_day_cut_off_between_batches_does_not_show_and_is_finished_with_its_own_inputs(settings, monkeypatch, member):
+def test_a_day_cut_off_between_batches_does_not_show_and_takes_the_inputs_that_came_since(
+    settings, monkeypatch, member
+):
     settings.PORTAL_BATCH_ACCOUNTS = 2
     load_worked_example()
     real, calls = settling.settle_batch, iter([True])
