@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
 from contracts.queries.market import CONTRACT_COLUMNS, contract_row, current_market
 from contracts.queries.prices import PRICE_COLUMNS, price_row, prices_between
@@ -22,6 +23,11 @@ class Request:
     last: date
     accounts: Accounts
     by: str = "month"
+    as_issued: bool = False
+
+    @cached_property
+    def statement(self) -> statements.Statement:
+        return statements.statement(self.accounts, self.first, self.last, as_issued=self.as_issued)
 
     def books(self) -> Books:
         require_settled(self.last)
@@ -106,6 +112,6 @@ EXPORTS = {
     "statement": Export(
         "a daily or monthly statement",
         statements.COLUMNS,
-        lambda request: statements.statement(request.accounts, request.first, request.last).rows(),
+        lambda request: request.statement.rows(),
     ),
 }

@@ -13,6 +13,7 @@ from portal.management.base import PortalCommand, add_output, add_range, day_arg
 from settlement.models import Account
 from settlement.queries.pending import has_late_inputs
 from settlement.queries.state import Accounts, settled_through
+from settlement.queries.statements import Statement
 
 _RANGED = ("indexes", "averages", "prices", "trades", "ledger", "payments")
 
@@ -47,6 +48,7 @@ class Command(PortalCommand):
                     when.add_argument("--year", dest="period", type=_year, metavar="YEAR")
                 elif name == "statement":
                     when.add_argument("--month", dest="period", type=_month, metavar="YYYY-MM")
+                    table.add_argument("--as-issued", action="store_true", help="without corrections booked later")
             if name == "averages":
                 table.add_argument("--by", choices=list(PERIODS), default="month", help="default: month")
             if export.by_account:
@@ -64,12 +66,22 @@ class Command(PortalCommand):
         export = exports.EXPORTS[given["table"]]
         with db.reading():
             accounts = _accounts(given.get("account"), given.get("member"))
-            request = exports.Request(first, last, accounts, given.get("by", "month"))
+            request = exports.Request(first, last, accounts, given.get("by", "month"), given.get("as_issued", False))
             self.write_table(export.columns, export.rows(request), given)
+            if given["table"] == "statement":
+                self._remark_on(request.statement)
             if export.by_account and (through := settled_through()) and first <= through < last < LAST_DAY:
                 self.warn(f"Days after {through} are not settled yet.")
             if export.by_account and has_late_inputs(request.accounts):
                 self.warn("Late trades or revised prices are waiting. Run settle to book their corrections.")
+
+    def _remark_on(self, statement: Statement) -> None:
+        if statement.is_restated:
+            self.warn(
+                "This statement is restated: later changes are put in their own days. --as-issued gives the original."
+            )
+        for doubt in statement.doubts():
+            self.warn(doubt)
 
 
 def _accounts(account: str | None, member: str | None) -> Accounts:

@@ -1,9 +1,11 @@
 """The statement as issued, on the worked example and on random markets."""
 
+import io
 from decimal import Decimal
 from itertools import pairwise
 
 import pytest
+from django.core.management import call_command
 from hypothesis import given, settings
 
 from foundation import db
@@ -13,7 +15,7 @@ from indexes.operations.backup import enter_model_value
 from settlement.queries.state import all_accounts
 from settlement.queries.statements import statement
 from tests.settlement.test_identities import DAYS, SEEDS, RandomMarket
-from tests.support.market import PRICES, TRADES, VALUES, D, command, load, settle_to, sums, table
+from tests.support.market import PRICES, TRADES, VALUES, D, command, load, rows_of, settle_to, sums, table
 
 pytestmark = pytest.mark.django_db
 JANUARY, FEBRUARY = (D("2026-01-01"), D("2026-01-31")), (D("2026-02-01"), D("2026-02-28"))
@@ -21,6 +23,13 @@ JANUARY, FEBRUARY = (D("2026-01-01"), D("2026-01-31")), (D("2026-02-01"), D("202
 
 def of(code, period, *, as_issued=True):
     return statement({pk: held for pk, held in all_accounts().items() if held == code}, *period, as_issued=as_issued)
+
+
+def exported(code, *flags):
+    """January's result, and what the command said."""
+    output, said = io.StringIO(), io.StringIO()
+    call_command("export", "statement", "--month", "2026-01", "--account", code, *flags, stdout=output, stderr=said)
+    return sums(rows_of(output.getvalue()), "section")["result"], said.getvalue()
 
 
 def settle_second_of_february():
@@ -41,7 +50,7 @@ def assert_adds_up(found):
 
 
 def test_a_correction_is_issued_in_the_period_that_books_it(worked_example, member):
-    assert not of("SWAP", JANUARY, as_issued=False).is_restated
+    assert exported("SWAP") == (10560, "")
     load(table(VALUES, "2026-01-01,PTEL-BASE,52"))
     settle_second_of_february()
     assert sums(of("SWAP", JANUARY).rows(), "section") == {"delivery": 10560, "result": 10560, "closing-unpaid": 10560}
@@ -60,6 +69,9 @@ def test_a_correction_is_issued_in_the_period_that_books_it(worked_example, memb
     }
     assert [of("SWAP", period, as_issued=False).is_restated for period in (JANUARY, FEBRUARY)] == [True, True]
     assert not of("SWAP", (D("2025-12-01"), D("2025-12-31")), as_issued=False).is_restated
+    assert exported("SWAP", "--as-issued") == (10560, "")
+    result, said = exported("SWAP")
+    assert (result, "is restated" in said) == (10608, True)
     page = member("SWAP").get("/member/statement/?month=2026-01").text
     assert ("10,608" in page, "corrected later, on the statements of: 2026-02-02" in page) == (False, True)
 
@@ -98,6 +110,7 @@ def test_a_statement_names_the_backup_values_that_it_rests_on(member):
     settle_to("2026-01-31")
     assert of("A", JANUARY).doubtful == ((D("2026-01-31"), "PTEL-BASE", "backup"),)
     assert "rests on PTEL-BASE values marked “Backup value”: 2026-01-31" in member("A").get("/member/statement/").text
+    assert "“Backup value”: 2026-01-31" in exported("A")[1]
     load(table(VALUES, "2026-01-31,PTEL-BASE,71"))
     settle_to("2026-01-31")
     assert (len(of("A", JANUARY).doubtful), of("A", JANUARY, as_issued=False).doubtful) == (1, ())
