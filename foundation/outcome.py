@@ -1,8 +1,35 @@
 """What an import did with the records that it was given."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from datetime import date
 
 from django.utils.translation import gettext as _
+
+_EXAMPLES = 3
+
+
+def said_once(warning: str, cases: Iterable[str]) -> list[str]:
+    """A warning with a count and the first few of its cases; nothing if there is none."""
+    distinct = list(dict.fromkeys(cases))
+    if not distinct:
+        return []
+    examples = "; ".join(distinct[:_EXAMPLES])
+    if len(distinct) > _EXAMPLES:
+        examples = _("{count} in all, such as {examples}").format(count=len(distinct), examples=examples)
+    return [f"{warning} ({examples})"]
+
+
+def instead_of(subject: str, day: date, given: object, held: object) -> str:
+    return _("{subject} on {day}: {given} where {held} is held").format(
+        subject=subject, day=day, given=given, held=held
+    )
+
+
+def future_warning(dated: Iterable[tuple[str, date]], latest: date) -> list[str]:
+    """Names the subjects that are dated after the latest day that can be known."""
+    cases = (f"{subject}, {day}" for subject, day in dated if day > latest)
+    return said_once(_("A date lies in the future. Is it mistyped?"), cases)
 
 
 @dataclass
@@ -22,6 +49,11 @@ class Outcome:
             self.added += 1
         else:
             self.revised += 1
+
+    def withhold_old(self, cases: list[str]) -> None:
+        """Count and report old input that would have undone a later value."""
+        self.withheld += len(cases)
+        self.warnings += said_once(_("Later values stand; these older ones are used only with --replace."), cases)
 
     def absorb(self, other: "Outcome") -> None:
         for name, value in vars(other).items():

@@ -83,7 +83,7 @@ def read(document: Document) -> PriceReading | None:
                 problems.add(line, str(error))
         elif PRICE_TITLE in header and sum(map(bool, cells)) > 1:
             problems.add(line, _("the row does not match its header"))
-    if not rows and not problems.count:
+    if all(price is None for _line, (*_what, price) in rows) and not problems.count:
         raise Refusal(_("The file holds no prices."))
     note = _("The page says that it shows {day}.").format(day=day)
     return PriceReading(rows, problems, [note], lists_other_contracts=True)

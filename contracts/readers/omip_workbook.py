@@ -33,4 +33,6 @@ def read(document: Document) -> PriceReading | None:
             rows.append((line, [day, name, PRICE.parse(cell, ".") if priced else None]))
         except BadCell as error:
             problems.add(line, str(error))
+    if all(price is None for _line, (*_what, price) in rows) and not problems.count:
+        raise Refusal(_("The file holds no prices."))
     return PriceReading(rows, problems, lists_other_contracts=True)

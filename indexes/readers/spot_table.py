@@ -4,7 +4,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 
+from django.utils.translation import gettext as _
+
 from contracts.readers.records import DATE_COLUMN, PRICE_WORDS
+from foundation.outcome import said_once
 from indexes.readers.records import SPOT_PRICE, CurveBuilder, SpotReading, require_zone
 from indexes.rules.curves import QUARTER_HOURS_FROM
 from tabular.documents import Document
@@ -70,7 +73,10 @@ def read(document: Document, zone: str = "") -> SpotReading | None:
         minutes = 15 if _passes_hours(rows) or (is_new in quarterly and (is_new or _repeats_in_fours(rows))) else 60
         for line, (period, name, price) in rows:
             builder.add(line, name, day, minutes, period, price)
-    return builder.reading(notes=table.notes)
+    reading = builder.reading(notes=table.notes)
+    doubt = _("Periods were read as hours. If they are quarter-hours, they are only the day's first six hours.")
+    reading.notes += said_once(doubt, (str(curve.day) for curve in reading.curves if curve.is_approximate))
+    return reading
 
 
 def _passes_hours(rows: Sequence[Row]) -> bool:
