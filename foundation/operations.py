@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from django.db import connection
 from django.utils import timezone
@@ -12,7 +13,7 @@ from foundation.models import AuditEntry, Revised, Source
 
 @dataclass
 class Origin:
-    """Who brings some figures, and in which file. It is stored only if one of them is."""
+    """Who brings some figures, and in which file. It is stored only if one of them is stored or withheld."""
 
     name: str
     actor: str
@@ -24,6 +25,22 @@ class Origin:
             store_origins([self])
         assert self._source_id is not None
         return self._source_id
+
+    def is_old(self, *, replaced: bool) -> bool:
+        """Whether a figure that differs from the one held is old input, which must not undo a later value.
+
+        It is if it has been `replaced` since, or if this very file came before. What is typed in a form is meant.
+        """
+        return bool(self.sha256) and (replaced or self._came_before)
+
+    def remember(self) -> None:
+        """Keep a file whose figures were withheld, so that it is known if it comes again."""
+        if self.sha256 and not self._came_before:
+            self.source_id()
+
+    @cached_property
+    def _came_before(self) -> bool:
+        return Source.objects.filter(sha256=self.sha256).exclude(pk=self._source_id or 0).exists()
 
 
 def store_origins(origins: Sequence[Origin]) -> None:

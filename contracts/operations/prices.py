@@ -22,10 +22,10 @@ from contracts.queries.prices import PriceMoves, current_prices, prices_on
 from contracts.readers.records import PriceReading
 from contracts.rules.market import Contract, Market
 from contracts.rules.price_checks import disagreeing_mean
-from foundation import db
+from foundation import clock, db
 from foundation.fields import units
 from foundation.operations import Origin, supersede
-from foundation.outcome import Outcome
+from foundation.outcome import Outcome, future_warning, instead_of, said_once
 
 Key = tuple[date, Contract]
 
@@ -44,26 +44,30 @@ class _Held(NamedTuple):
     as_twin: bool
 
 
-def import_prices(reading: PriceReading, origin: Origin) -> Outcome:
-    """Store all of the prices or none. A different price is a new revision."""
+def import_prices(reading: PriceReading, origin: Origin, *, replace: bool = False) -> Outcome:
+    """Store all of the prices or none. A different price is a new revision; an old one only with `replace`."""
     outcome = Outcome(warnings=list(reading.notes))
     with db.writing():
         market = current_market()
         given = _checked(market, reading, outcome)
         ids = contract_ids(market, dict.fromkeys(contract for _day, contract in given))
-        held = _held_on(sorted({day for day, _contract in given}))
+        days = sorted({day for day, _contract in given})
+        held, replaced = _held_on(days), _replaced_on(days)
         changed: dict[Key, _Held | None] = {}
-        confirmed = []
+        confirmed, stale = [], []
         for (day, contract), new in given.items():
             old = held.get((day, ids[contract]))
             if old and old.price == new.price:
                 outcome.unchanged += 1
                 confirmed += [old.id] if old.as_twin and not new.as_twin else []
+            elif old and not replace and origin.is_old(replaced=(day, ids[contract], new.price) in replaced):
+                stale.append(instead_of(contract.name, day, contract.price(new.price), contract.price(old.price)))
             elif old and new.as_twin and not old.as_twin:
                 reading.problems.add(new.line, _two_prices(day, contract, old.price, new.price))
             else:
                 changed[day, contract] = old
         reading.problems.refuse_if_any()
+        outcome.withhold_old(stale)
         for some in db.chunks(confirmed):
             SettlementPrice.objects.filter(pk__in=some).update(given_as_twin=False)
         rows = []
@@ -81,18 +85,25 @@ def import_prices(reading: PriceReading, origin: Origin) -> Outcome:
         columns = ["day", "contract_id", "price", "given_as_twin", "revision", "current", "source_id"]
         db.insert(SettlementPrice, columns, rows)
         outcome.warnings += _doubts(market, list(changed))
+        zeros = (f"{c.name}, {day}" for day, c in changed if c.period.days >= 28 and not given[day, c].price)
+        outcome.warnings += said_once(_("A month or longer is priced at zero. Is its price missing?"), zeros)
+        outcome.warnings += future_warning(((contract.name, day) for day, contract in changed), clock.today())
     return outcome
 
 
 def _checked(market: Market, reading: PriceReading, outcome: Outcome) -> dict[Key, _Given]:
     """The prices under the contracts that own them. Bad rows go to the reading's problems."""
     given: dict[Key, _Given] = {}
+    unlisted: dict[str, str] = {}
     for line, (day, name, price) in reading.rows:
         try:
             contract = find_contract(market, name)
         except NoSuchContract as error:
-            if isinstance(error, ProductNotListed) or reading.lists_other_contracts:
+            if reading.lists_other_contracts:
                 outcome.skipped += 1
+            elif isinstance(error, ProductNotListed):
+                outcome.skipped += 1
+                unlisted.setdefault(error.message, name[:40])
             else:
                 reading.problems.add(line, error.message)
             continue
@@ -107,6 +118,7 @@ def _checked(market: Market, reading: PriceReading, outcome: Outcome) -> dict[Ke
             reason = _two_prices(day, source, first.price, price)
         if reason:
             reading.problems.add(line, reason)
+    outcome.warnings += said_once(_("Rows of products that the portal does not list were skipped."), unlisted.values())
     return given
 
 
@@ -123,6 +135,12 @@ def _held_on(days: list[date]) -> dict[tuple[date, int], _Held]:
         for chunk in db.chunks(days)
         for day, contract_id, *rest in current_prices().filter(day__in=chunk).values_list(*columns)
     }
+
+
+def _replaced_on(days: list[date]) -> set[tuple[date, int, int]]:
+    """The day, contract and price of each revision that no longer stands."""
+    former = SettlementPrice.objects.filter(current=False).values_list("day", "contract_id", units("price"))
+    return {row for chunk in db.chunks(days) for row in former.filter(day__in=chunk)}
 
 
 def _doubts(market: Market, changed: list[Key]) -> Iterator[str]:

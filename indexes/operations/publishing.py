@@ -7,11 +7,13 @@ from django.db import connection
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from foundation import db
+from foundation import clock, db
+from foundation.days import DAY
 from foundation.errors import Refusal
 from foundation.exact import PRICE_PLACES, to_decimal
+from foundation.fields import units
 from foundation.operations import Origin, audit, supersede
-from foundation.outcome import Outcome
+from foundation.outcome import Outcome, future_warning, instead_of
 from indexes import labels
 from indexes.models import Challenge, PendingDay, Publication
 from indexes.queries.computing import Value, compute
@@ -62,12 +64,14 @@ def _challenge(held: Point, value: Value, outcome: Outcome) -> None:
     """An imported or backup value stands until an operator chooses."""
     earlier = Challenge.objects.filter(publication=held.id)
     number = to_decimal(value.value, PRICE_PLACES)
-    if held.method == Method.IMPORTED and held.value == value.value:
+    agrees = held.method == Method.IMPORTED and held.value == value.value
+    # A choice holds only while the prices give the value that it was made on, so each change of theirs is kept.
+    latest = earlier.order_by("pk").last()
+    if latest.value != number if latest else not agrees:
         earlier.update(is_open=False)
+        Challenge.objects.create(publication_id=held.id, value=number, is_open=not agrees)
+    if agrees:
         return
-    earlier.exclude(value=number).update(is_open=False)
-    if not earlier.filter(value=number).exists():
-        Challenge.objects.create(publication_id=held.id, value=number)
     outcome.withheld += 1
     reason = _("{index} on {day}: the prices give {new}, but {old} ({method}) stands until an operator chooses.")
     outcome.warnings.append(reason.format(method=labels.METHODS[held.method], **_contrast(held, value.value)))
@@ -95,13 +99,16 @@ def store(changes: Sequence[Change], outcome: Outcome) -> None:
 
 
 def import_values(reading: IndexReading, origin: Origin, *, replace: bool = False) -> Outcome:
-    """Take index values from elsewhere. They displace a computed value only with `replace`."""
+    """Take index values from elsewhere. They displace a computed or a later value only with `replace`."""
     outcome = Outcome(warnings=list(reading.notes))
     with db.writing():
         days = sorted({day for _code, day in reading.values})
         standing = points_on(days)
         computed = {(v.code, v.day): v for some in db.chunks(days) for v in compute(some) if v.method in _FROM_PRICES}
+        former = Publication.objects.filter(current=False).values_list("index", "day", units("value"))
+        replaced = {row for some in db.chunks(days) for row in former.filter(day__in=some)}
         changes: list[Change] = []
+        stale = []
         for (code, day), value in reading.values.items():
             held, own = standing.get((code, day)), computed.get((code, day))
             if held and held.value == value:
@@ -110,9 +117,15 @@ def import_values(reading: IndexReading, origin: Origin, *, replace: bool = Fals
                 outcome.withheld += 1
                 reason = _("{index} on {day}: {new} differs from the computed {old}; it is used only with --replace.")
                 outcome.warnings.append(reason.format(**_contrast(held, value)))
+            elif held and not replace and origin.is_old(replaced=(code, day, value) in replaced):
+                stale.append(instead_of(code, day, shown(code, value), shown(code, held.value)))
             else:
                 changes.append((Value(code, day, value, Method.IMPORTED, origin.source_id()), held))
+        outcome.withhold_old(stale)
+        if outcome.withheld:
+            origin.remember()
         store(changes, outcome)
+        outcome.warnings += future_warning(reading.values, clock.today() + DAY)
         # A new revision does not end a disagreement with the prices.
         if disputed := [key for new, _held in changes if not replace and (key := (new.code, new.day)) in computed]:
             standing = points_on(days)

@@ -6,18 +6,21 @@ from datetime import date
 
 from django.utils.translation import gettext as _
 
-from foundation import db
+from foundation import clock, db
+from foundation.days import DAY
 from foundation.operations import Origin, store_origins, supersede
-from foundation.outcome import Outcome
+from foundation.outcome import Outcome, future_warning, said_once
 from indexes.models import SpotCurve
 from indexes.operations.publishing import mark_pending
-from indexes.queries.prices import HeldCurve, held_curves
+from indexes.queries.prices import HeldCurve, former_curves, held_curves
 from indexes.readers.records import SpotReading
 from indexes.rules.curves import Curve
-from indexes.rules.precedence import Standing, Verdict, judge
+from indexes.rules.precedence import Standing, Verdict, is_later_revision, judge, was_replaced
 
 _COLUMNS = ["zone", "day", "minutes", "prices", "complete", "first_hand", "publisher_revision", "revision", "current"]
 _as_json = json.JSONEncoder(separators=(",", ":")).encode
+# Periods in autumn's long day, and how many of them make an hour.
+_LONG_DAY = {25: 1, 100: 4}
 
 
 def import_curves(files: Sequence[tuple[SpotReading, Origin]], *, replace: bool = False) -> list[Outcome]:
@@ -40,14 +43,25 @@ def _import_distinct(files: Sequence[tuple[SpotReading, Origin]], replace: bool)
     outcomes, accepted = [], []
     with db.writing():
         standing = held_curves(sorted({curve.day for reading, _origin in files for curve in reading.curves}))
+        former = former_curves(sorted({day for (_zone, day), held in standing.items() if held.revision > 1}))
         for reading, origin in files:
             outcome = Outcome(blank=reading.blank, skipped=reading.skipped, warnings=list(reading.notes))
             outcomes.append(outcome)
+            stale = []
             for curve in reading.curves:
-                held, claim = standing.get((curve.zone, curve.day)), reading.standing(curve.zone)
-                if _stands(curve, claim, held, replace, outcome):
+                key = curve.zone, curve.day
+                held, claim = standing.get(key), reading.standing(curve.zone)
+                verdict = _verdict(curve, claim, held, former.get(key, []), origin, replace)
+                if verdict == Verdict.OLD:
+                    stale.append(f"{curve.zone}, {curve.day}")
+                elif _stands(curve, claim, held, verdict, outcome):
                     accepted.append((curve, claim, held, origin))
+            outcome.withhold_old(stale)
+            outcome.warnings += _doubts(reading.curves)
         store_origins(list({id(origin): origin for *_rest, origin in accepted}.values()))
+        for (_reading, origin), outcome in zip(files, outcomes, strict=True):
+            if outcome.withheld:
+                origin.remember()
         supersede(SpotCurve, (held.id for _curve, _claim, held, _origin in accepted if held))
         db.insert(SpotCurve, [*_COLUMNS, "source_id"], [_row(*entry) for entry in accepted])
         mark_pending(curve.day for curve, *_rest in accepted)
@@ -62,11 +76,40 @@ def _row(curve: Curve, claim: Standing, held: HeldCurve | None, origin: Origin) 
     return *what, claim.first_hand, claim.revision, held.revision + 1 if held else 1, True, origin.source_id()
 
 
-def _stands(curve: Curve, claim: Standing, held: HeldCurve | None, replace: bool, outcome: Outcome) -> bool:
+def _verdict(
+    curve: Curve,
+    claim: Standing,
+    held: HeldCurve | None,
+    former: Sequence[tuple[Curve, Standing]],
+    origin: Origin,
+    replace: bool,
+) -> Verdict:
+    if not held or (held.backup_method and curve.is_complete):
+        return Verdict.USE
+    verdict = judge(held.curve, held.standing, curve, claim, replace=replace)
+    if verdict != Verdict.USE or replace:
+        return verdict
+    if is_later_revision(claim, [held.standing, *(standing for _curve, standing in former)]):
+        return verdict
+    return Verdict.OLD if origin.is_old(replaced=was_replaced(held.curve, curve, claim, former)) else verdict
+
+
+def _doubts(curves: Sequence[Curve]) -> list[str]:
+    zeroed = (f"{curve.zone}, {curve.day}" for curve in curves if _zeroes_a_repeated_hour(curve))
+    warnings = said_once(_("The hour that the clock repeats is priced at zero. Is its price missing?"), zeroed)
+    return warnings + future_warning(((curve.zone, curve.day) for curve in curves), clock.today() + DAY)
+
+
+def _zeroes_a_repeated_hour(curve: Curve) -> bool:
+    """Whether 02:00 to 03:00, either time or both, is all zeros between hours that have none."""
+    if not (size := _LONG_DAY.get(len(curve.prices))):
+        return False
+    before, first, second, after = (set(curve.prices[hour * size : (hour + 1) * size]) for hour in range(1, 5))
+    return {0} in (first, second) and 0 not in before | after
+
+
+def _stands(curve: Curve, claim: Standing, held: HeldCurve | None, verdict: Verdict, outcome: Outcome) -> bool:
     """Whether to store the curve; the outcome is told why."""
-    verdict = Verdict.USE
-    if held and not (held.backup_method and curve.is_complete):
-        verdict = judge(held.curve, held.standing, curve, claim, replace=replace)
     if held and verdict == Verdict.SAME and curve.is_complete and claim.joined(held.standing) != held.standing:
         joined = claim.joined(held.standing)
         SpotCurve.objects.filter(pk=held.id).update(first_hand=joined.first_hand, publisher_revision=joined.revision)

@@ -1,5 +1,6 @@
 """Stored spot prices and gas quotes."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import Any, NamedTuple
@@ -39,6 +40,15 @@ def held_curves(days: Sequence[date]) -> dict[tuple[str, date], HeldCurve]:
             curve = Curve(zone, day, minutes, tuple(prices))
             held[zone, day] = HeldCurve(curve, pk, revision, Standing(first_hand, theirs), backup, reason, source_id)
     return held
+
+
+def former_curves(days: Sequence[date]) -> dict[tuple[str, date], list[tuple[Curve, Standing]]]:
+    """The real prices that later revisions have replaced."""
+    former = defaultdict(list)
+    for chunk in db.chunks(days):
+        for row in SpotCurve.objects.filter(current=False, backup_method="", day__in=chunk):
+            former[row.zone, row.day].append((row.curve(), Standing(row.first_hand, row.publisher_revision)))
+    return dict(former)
 
 
 def curves_between(zone: str, first: date, last: date) -> QuerySet[SpotCurve]:

@@ -1,5 +1,6 @@
 """Which prices stand when two sources give the same day."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum, auto
 
@@ -16,7 +17,8 @@ class Standing:
     def yields_to(self, new: "Standing") -> bool:
         if not self.first_hand:
             return True
-        return new.first_hand and not 0 < new.revision < self.revision
+        # A file that has lost its number may be the first revision.
+        return new.first_hand and max(new.revision, 1) >= self.revision
 
     def joined(self, other: "Standing") -> "Standing":
         return Standing(self.first_hand or other.first_hand, max(self.revision, other.revision))
@@ -27,6 +29,7 @@ class Verdict(Enum):
     USE = auto()
     OUTRANKED = auto()
     LESS_COMPLETE = auto()
+    OLD = auto()
 
 
 def judge(held: Curve, held_standing: Standing, new: Curve, new_standing: Standing, *, replace: bool) -> Verdict:
@@ -43,3 +46,20 @@ def judge(held: Curve, held_standing: Standing, new: Curve, new_standing: Standi
     if not differs or replace or held_standing.yields_to(new_standing):
         return Verdict.USE
     return Verdict.OUTRANKED
+
+
+def is_later_revision(claim: Standing, before: Sequence[Standing]) -> bool:
+    """Whether the publisher's numbers prove the prices new, even if they go back to earlier ones."""
+    return 0 < max(standing.revision for standing in before) < claim.revision
+
+
+def was_replaced(held: Curve, new: Curve, claim: Standing, former: Sequence[tuple[Curve, Standing]]) -> bool:
+    """Whether the new prices stood before, or their publisher has revised them since.
+
+    That second-hand prices were replaced says nothing against the same prices from the publisher.
+    """
+    return new.differences(held) > 0 and any(
+        (claim.first_hand and not standing.yields_to(claim))
+        or ((standing.first_hand or not claim.first_hand) and curve.differences(held) and not new.differences(curve))
+        for curve, standing in former
+    )

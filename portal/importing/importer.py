@@ -120,7 +120,7 @@ class _Importer:
         elif isinstance(reading, GasReading):
             result.outcome = import_quotes(reading, origin, replace=self._options.replace)
         elif isinstance(reading, PriceReading):
-            result.outcome = import_prices(reading, origin)
+            result.outcome = import_prices(reading, origin, replace=self._options.replace)
         else:
             self._later.append((reading, origin, result))
 

@@ -13,7 +13,7 @@ def prices(*rows, day="2026-01-05"):
 def test_a_different_price_is_a_new_revision_and_the_same_is_nothing():
     load(prices("FTB M Feb-26,50"))
     assert load(prices("FTB M Feb-26,50.00")).unchanged == 1
-    assert load(prices("FTB M Feb-26,0")).warnings == ["FTB M Feb-26 on 2026-01-05 is revised from 50.00 to 0.00."]
+    assert load(prices("FTB M Feb-26,0")).warnings[0] == "FTB M Feb-26 on 2026-01-05 is revised from 50.00 to 0.00."
     assert [(row["price"], row["revision"]) for row in export("prices")] == [("0.00", "2")]
     assert SettlementPrice.objects.count() == 2
 
