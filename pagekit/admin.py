@@ -3,15 +3,43 @@
 from typing import Any
 
 from django.contrib import admin
+from django.db import models
 from django.http import HttpRequest
 
 from foundation import db
+from foundation.fields import ScaledField
 from foundation.operations import audit
+from pagekit.forms import ClockField, DayField, DecimalNumberField, MomentField, NumberField
+from tabular.numbers import Number
 
 ModelAdmin: Any = admin.ModelAdmin
+# Each model's validators set its real limits.
+_LARGEST = 999_999_999
 
 
-class AuditedAdmin(ModelAdmin):
+class ReadsLikePages:
+    """Reads dates, times and numbers as the pages' forms do. Django's own fields read English dates month first."""
+
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        usual = super().formfield_for_dbfield(db_field, request, **kwargs)  # type: ignore[misc]
+        if usual is None or db_field.choices:
+            return usual
+        kept = {name: getattr(usual, name) for name in ("label", "help_text", "required", "initial")}
+        match db_field:
+            case models.DateTimeField():
+                return MomentField(widget=usual.widget, **kept)
+            case models.DateField():
+                return DayField(widget=usual.widget, **kept)
+            case models.TimeField():
+                return ClockField(widget=usual.widget, **kept)
+            case ScaledField(places=places):
+                return DecimalNumberField(Number(places, _LARGEST, places), **kept)
+            case models.IntegerField():
+                return NumberField(Number(0, _LARGEST, 0), **kept)
+        return usual
+
+
+class AuditedAdmin(ReadsLikePages, ModelAdmin):
     """Writes under the market's lock, and into the audit log."""
 
     actions = None

@@ -5,6 +5,7 @@ from datetime import date, datetime
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from django.utils import dateformat
 from django.utils.translation import get_language
 
 from foundation.days import MADRID
@@ -45,6 +46,13 @@ def show(value: Any, style: Style | None = None) -> str:
     if isinstance(value, date):
         return value.strftime(style.date)
     return str(value)
+
+
+def spelled_out(day: date) -> str:
+    """With its weekday and the month's name, so that a day and a month that changed places are noticed."""
+    if current_style() == _STYLES["en"]:
+        return dateformat.format(day, "l, j F Y")
+    return dateformat.format(day, r"l, j \d\e F \d\e Y").lower()
 
 
 def with_local_dates(text: Any, style: Style | None = None) -> str:

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -13,6 +14,7 @@ from django.utils.translation import gettext_lazy
 
 from foundation.days import DAY, FIRST_DAY
 from foundation.errors import Refusal
+from foundation.exact import to_decimal
 from pagekit.formatting import current_style
 from tabular.dates import parse_date
 from tabular.numbers import Number
@@ -21,9 +23,11 @@ from tabular.text import BadCell
 
 class DayField(forms.Field):
     def __init__(self, **options: Any) -> None:
-        super().__init__(widget=forms.DateInput({"type": "date"}, format="%Y-%m-%d"), **options)
+        super().__init__(**{"widget": forms.DateInput({"type": "date"}, format="%Y-%m-%d"), **options})
 
     def to_python(self, value: Any) -> date | None:
+        if type(value) is date:
+            return value
         try:
             return parse_date(value) if value else None
         except BadCell as error:
@@ -45,6 +49,32 @@ class NumberField(forms.Field):
             return self.number.parse(value, mark if mark in value or not self.number.decimals else None)
         except BadCell as error:
             raise forms.ValidationError(str(error)) from None
+
+
+class DecimalNumberField(NumberField):
+    """Gives a `Decimal`, as models hold them."""
+
+    def prepare_value(self, value: Any) -> Any:
+        # With no thousands mark and no padding, so that it reads back as the same number.
+        if isinstance(value, Decimal):
+            return f"{value.normalize():f}".replace(".", current_style().decimal)
+        return value
+
+    def to_python(self, value: Any) -> Any:
+        units = super().to_python(value)
+        return None if units is None else to_decimal(units, self.number.scale)
+
+
+class ClockField(forms.TimeField):
+    """A time of day on the 24-hour clock, whatever the language."""
+
+    input_formats = ("%H:%M", "%H:%M:%S", "%H.%M", "%Hh%M", "%Hh")
+
+
+class MomentField(forms.SplitDateTimeField):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.fields = [DayField(required=False), ClockField(required=False)]
 
 
 class PlainForm(forms.Form):

@@ -1,5 +1,6 @@
 """Notices: drafted here, and published only through a preview of what they would move."""
 
+from datetime import date
 from typing import Any
 
 from django import forms
@@ -16,8 +17,9 @@ from contracts.operations.notices import start_new_version
 from contracts.tables import DAYS
 from contracts.views.notices import effects
 from foundation.operations import audit
-from pagekit.admin import AuditedAdmin
-from pagekit.blocks import Custom, Facts, FormBlock, Message
+from pagekit.admin import AuditedAdmin, ReadsLikePages
+from pagekit.blocks import Custom, Fact, Facts, FormBlock, Message
+from pagekit.formatting import spelled_out
 from pagekit.forms import PlainForm
 from pagekit.pages import explains_refusals, page
 from pagekit.tables import Column, Table
@@ -39,7 +41,7 @@ class DraftOnly:
         return not (obj and obj.published_at) and super().has_delete_permission(request, obj)  # type: ignore[misc]
 
 
-class EffectInline(DraftOnly, Inline):
+class EffectInline(DraftOnly, ReadsLikePages, Inline):
     extra = 1
 
 
@@ -142,10 +144,14 @@ class NoticeAdmin(DraftOnly, AuditedAdmin):
                 title=_("Notice"),
                 half=True,
             ),
-            Facts(list(effects(notice)), title=_("Effects"), half=True),
+            Facts([_spelled(fact) for fact in effects(notice)], title=_("Effects"), half=True),
             _moves(found.moves),
             actions=[(reverse("admin:contracts_notice_change", args=[pk]), _("Edit"))],
         )
+
+
+def _spelled(fact: Fact) -> Fact:
+    return fact._replace(value=spelled_out(fact.value)) if isinstance(fact.value, date) else fact
 
 
 def _moves(moves: list[notices.Move]) -> Table:
