@@ -7,11 +7,12 @@ from datetime import date
 from itertools import chain
 
 from django.db import connection, transaction
+from django.db.models import Min
 from django.utils import timezone
 
 from contracts.rules.market import Market
 from foundation import db
-from foundation.days import DAY, month_start
+from foundation.days import DAY, month_end, month_start
 from foundation.exact import to_cents
 from settlement.models import Accrual, Holding, LedgerLine, Marks, Payment, Run
 from settlement.queries.corrections import AccountCorrection, LateInputs, corrections
@@ -91,16 +92,25 @@ def issue_payments(market: Market, settled: date) -> None:
     due = settled + DAY
     if not market.calendar.is_open(due):
         return
-    # Whatever is unpaid and daily is due now; so is all that is monthly, up to a month whose day has come.
-    last_month = month_start(due) - DAY
-    swaps_due = value_date(market, last_month, monthly=True, issued_through=settled) == due
+    # Whatever is unpaid and daily is due now; so is each month of swaps whose day has come.
+    spans = [(False, date.min, settled), *((True, m, month_end(m)) for m in _swap_months_due(market, settled))]
     totals_due: Counter[int] = Counter()
-    for monthly, last in [(False, settled)] + [(True, last_month)] * swaps_due:
-        where = "WHERE value_date IS NULL AND monthly = %s AND day <= %s"
+    for monthly, first, last in spans:
+        where = "WHERE value_date IS NULL AND monthly = %s AND day BETWEEN %s AND %s"
         sql = f"UPDATE settlement_accrual SET value_date = %s {where} RETURNING account_id, amount"
-        for account, amount in db.select(sql, [due.isoformat(), monthly, last.isoformat()]):
+        for account, amount in db.select(sql, [due.isoformat(), monthly, first.isoformat(), last.isoformat()]):
             totals_due[account] += amount
     rows = [
         (account, due.isoformat(), to_cents(exact), exact) for account, exact in sorted(totals_due.items()) if exact
     ]
     db.insert(Payment, ["account_id", "value_date", "amount", "exact"], rows)
+
+
+def _swap_months_due(market: Market, settled: date) -> Iterable[date]:
+    """The first days of the months whose unpaid swap amounts are valued the day after `settled`."""
+    unpaid = Accrual.objects.filter(value_date=None, monthly__in=[True])  # `IN` lets SQLite use the index.
+    month = month_start(unpaid.aggregate(day=Min("day"))["day"] or settled)
+    while month_end(month) <= settled:
+        if value_date(market, month, monthly=True, issued_through=settled) == settled + DAY:
+            yield month
+        month = month_start(month, 1)

@@ -18,7 +18,12 @@ def value_date(market: Market, day: date, *, monthly: bool, issued_through: date
     """The payment that takes a day's amount: its own, or the next if that is already issued."""
     if not monthly:
         return market.calendar.after(max(day, issued_through))
-    month = max(day, month_start(issued_through, -1))
-    while (due := swap_payment_date(market, month)) <= issued_through:
+    if (own := swap_payment_date(market, day)) > issued_through:
+        return own
+    # Notices and closed days can put a month's day after that of a later month.
+    month, soonest = month_start(day, 1), date.max
+    while month < soonest:
+        if (due := swap_payment_date(market, month)) > issued_through:
+            soonest = min(soonest, due)
         month = month_start(month, 1)
-    return due
+    return soonest
