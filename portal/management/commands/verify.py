@@ -6,7 +6,7 @@ from foundation import db
 from indexes.queries.verification import index_differences
 from portal.management.base import PortalCommand
 from settlement.queries.pending import has_late_inputs
-from settlement.queries.verification import ledger_differences
+from settlement.queries.verification import guarded, ledger_differences
 
 
 class Command(PortalCommand):
@@ -15,11 +15,11 @@ class Command(PortalCommand):
     def handle(self, **given: Any) -> None:
         count = 0
         with db.reading(), self.progress() as progress:
-            for differences in (index_differences(), ledger_differences(progress)):
+            for differences in (guarded(index_differences()), ledger_differences(progress)):
                 for difference in differences:
                     self.stdout.write(difference)
                     count += 1
-            if has_late_inputs():
+            if not count and has_late_inputs():
                 self.warn("Some inputs of settled days have changed since; the next settle books the corrections.")
         if count:
             raise CommandError(f"Differences found: {count}.")

@@ -1,0 +1,37 @@
+"""Checks everything that money rests on against the stored inputs. Nothing here writes."""
+
+from collections.abc import Iterator
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from contracts.queries.market import market_with
+from foundation.progress import Progress, silent
+from settlement.queries.verification.days import day_differences, stray_rows
+from settlement.queries.verification.inputs import contract_differences, revision_differences
+from settlement.queries.verification.payments import payment_differences, value_date_differences
+from settlement.queries.verification.runs import run_differences
+
+
+def ledger_differences(progress: Progress = silent) -> Iterator[str]:
+    """Inputs newer than the latest run are left out: they are corrections still to be booked."""
+    for check in (revision_differences(), run_differences(), _by_the_rules(progress), stray_rows()):
+        yield from guarded(check)
+    yield from guarded(payment_differences())
+
+
+def _by_the_rules(progress: Progress) -> Iterator[str]:
+    # Not the cached market, which would hide a change made behind the portal's back.
+    market = market_with(None)
+    for check in (contract_differences(market), day_differences(market, progress), value_date_differences(market)):
+        yield from guarded(check)
+
+
+def guarded(check: Iterator[str]) -> Iterator[str]:
+    """Damaged rows can break a check in any way. That is a finding too, and the other checks still run."""
+    try:
+        with transaction.atomic():
+            yield from check
+    except Exception as error:
+        reason = _("A check stopped at stored data that it cannot read: {error}")
+        yield reason.format(error=f"{type(error).__name__}: {error}")
