@@ -1,6 +1,6 @@
 """Members, their users and accounts, and their trades."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
@@ -19,14 +19,20 @@ from settlement.rules.codes import fold_code
 CLEARING_HOUSE = "CCP"
 CODE_LENGTH = 64
 
+if TYPE_CHECKING:
+    _Text = models.TextField[str | None, str | None]
+else:
+    _Text = models.TextField
 
-class FoldedCode(models.TextField):  # type: ignore[type-arg]
+
+class FoldedCode(_Text):
     """Follows `code`, also in bulk. Of two codes from version 1.0 that fold alike, one has none until renamed."""
 
     def pre_save(self, model_instance: Any, add: bool) -> str | None:
         if add or not model_instance.has_twin() or model_instance.folded is not None:
             model_instance.folded = fold_code(model_instance.code)
-        return model_instance.folded  # type: ignore[no-any-return]
+        folded: str | None = model_instance.folded
+        return folded
 
 
 class Coded(models.Model):
@@ -39,13 +45,15 @@ class Coded(models.Model):
         abstract = True
 
     def clean(self) -> None:
-        is_unchanged = type(self)._default_manager.filter(pk=self.pk, code=self.code).exists()
-        if self.has_twin() and not is_unchanged:
+        if self.has_twin() and self._codes().get(self.pk) != self.code:
             raise ValidationError({"code": _("This code is taken.")})
 
     def has_twin(self) -> bool:
-        others = type(self)._default_manager.exclude(pk=self.pk).values_list("code", flat=True)
-        return fold_code(self.code) in map(fold_code, others)
+        return fold_code(self.code) in (fold_code(code) for pk, code in self._codes().items() if pk != self.pk)
+
+    def _codes(self) -> dict[int, str]:
+        model: Any = type(self)
+        return dict(model.objects.values_list("pk", "code"))
 
 
 class Member(Coded):

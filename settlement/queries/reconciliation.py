@@ -15,6 +15,7 @@ from foundation.days import DAY
 from foundation.exact import amount_decimal
 from settlement.models import CLEARING_HOUSE
 from settlement.queries.corrections import corrections, late_inputs
+from settlement.queries.codes import Codes
 from settlement.queries.ledger import visible_lines
 from settlement.queries.payments import issued_payments
 from settlement.queries.state import Accounts, latest_run, newest_marks, settled_through
@@ -50,10 +51,10 @@ def reconcile(reported: ReportedAmounts, accounts: Accounts, tolerance: Decimal)
 
     An account outside `accounts` is treated as one that does not exist.
     """
-    codes = {code.upper(): code for code in accounts.values()}
+    codes = Codes(accounts)
     theirs: dict[tuple[Any, ...], Decimal] = defaultdict(Decimal)
     for (day, account, *details), amount in reported.amounts.items():
-        theirs[day, codes.get(account.upper(), account), *details] += amount_decimal(amount)
+        theirs[day, accounts.get(codes.find(account) or 0, account), *details] += amount_decimal(amount)
     named = {key[1] for key in theirs}
     with db.reading():
         compared = {pk: code for pk, code in accounts.items() if code in named}

@@ -11,6 +11,7 @@ from indexes.rules.averages import PERIODS
 from portal import exports
 from portal.management.base import PortalCommand, add_output, add_range, day_argument
 from settlement.models import Account
+from settlement.queries.codes import account_codes, member_codes
 from settlement.queries.pending import has_late_inputs
 from settlement.queries.state import Accounts, settled_through
 from settlement.queries.statements import Statement
@@ -87,9 +88,9 @@ class Command(PortalCommand):
 def _accounts(account: str | None, member: str | None) -> Accounts:
     accounts = Account.objects.all()
     if account:
-        accounts = accounts.filter(code__iexact=account)
+        accounts = accounts.filter(pk=account_codes().find(account) or 0)
     elif member:
-        accounts = accounts.filter(member__code__iexact=member)
+        accounts = accounts.filter(member=member_codes().find(member) or 0)
     found = dict(accounts.values_list("pk", "code"))
     if not found:
         raise Refusal(f"There is no account {account}." if account else f"There is no member {member} with an account.")
