@@ -62,7 +62,9 @@ class UploadForm(PlainForm):
     )
     zone = forms.ChoiceField(label=_("Zone, for a file that names none"), choices=[_NONE, *_ZONES], required=False)
     create_accounts = forms.BooleanField(label=_("Create the accounts that trades name"), required=False)
-    replace = forms.BooleanField(label=_("Replace the publisher's prices and computed indexes"), required=False)
+    replace = forms.BooleanField(
+        label=_("Replace later values, the publisher's prices and computed indexes"), required=False
+    )
 
 
 class DayForm(PlainForm):

@@ -113,7 +113,8 @@ def _checked(market: Market, reading: PriceReading, outcome: Outcome) -> dict[Ke
         source = market.price_source(contract)
         first = given.setdefault((day, source), _Given(line, price, as_twin=True))
         first.as_twin &= source is not contract
-        reason = why_not_open(market, contract, day) or why_off_tick(contract, price, contract.product.bilateral.tick)
+        closed = None if market.is_priced_on(contract, day) else why_not_open(market, contract, day)
+        reason = closed or why_off_tick(contract, price, contract.product.bilateral.tick)
         if not reason and first.price != price:
             reason = _two_prices(day, source, first.price, price)
         if reason:

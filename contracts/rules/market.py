@@ -111,7 +111,9 @@ class Market:
 
     def is_priced_on(self, contract: Contract, day: date) -> bool:
         """Whether it, or a contract that takes its settlement prices, is open."""
-        takers = (code for code, terms in self.products.items() if contract.product.code in (code, terms.priced_as))
+        if self.is_tradable(contract, day):
+            return True
+        takers = (code for code, terms in self.products.items() if terms.priced_as == contract.product.code)
         twins = (self.contract(code, contract.period) for code in takers)
         return any(twin and self.is_tradable(twin, day) for twin in twins)
 

@@ -37,6 +37,8 @@ class Options:
     dry_run: bool = False
     # Lets a caller refuse a file that is sound, but not the one it asked for.
     check: Callable[[str, Reading], None] | None = None
+    # An operator's reason for letting trades pass their price limit.
+    override_limit: str = ""
 
 
 @dataclass
@@ -138,7 +140,11 @@ class _Importer:
                     result.outcome = import_values(reading, origin, replace=self._options.replace)
                 else:
                     result.outcome = import_trades(
-                        reading, origin, create_accounts=self._options.create_accounts, progress=progress
+                        reading,
+                        origin,
+                        create_accounts=self._options.create_accounts,
+                        progress=progress,
+                        override_limit=self._options.override_limit,
                     )
             except Refusal as refusal:
                 result.refusal = refusal

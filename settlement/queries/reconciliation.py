@@ -14,8 +14,8 @@ from foundation import db
 from foundation.days import DAY
 from foundation.exact import amount_decimal
 from settlement.models import CLEARING_HOUSE
-from settlement.queries.corrections import corrections, late_inputs
 from settlement.queries.codes import Codes
+from settlement.queries.corrections import corrections, late_inputs
 from settlement.queries.ledger import visible_lines
 from settlement.queries.payments import issued_payments
 from settlement.queries.state import Accounts, latest_run, newest_marks, settled_through

@@ -18,10 +18,18 @@ class Command(PortalCommand):
         parser.add_argument("--create-accounts", action="store_true", help="add the accounts that trades name")
         parser.add_argument("--zone", type=str.upper, choices=ZONES, help="for a file that does not name its zone")
         parser.add_argument("--replace", action="store_true", help="use values that those held would outrank")
+        parser.add_argument("--override-limit", default="", metavar="REASON", help="let trades pass the price limit")
         parser.add_argument("--dry-run", action="store_true", help="report, but save nothing")
 
     def handle(self, **given: Any) -> None:
-        options = Options(self.actor, given["create_accounts"], given["zone"] or "", given["replace"], given["dry_run"])
+        options = Options(
+            self.actor,
+            given["create_accounts"],
+            given["zone"] or "",
+            given["replace"],
+            given["dry_run"],
+            override_limit=given["override_limit"],
+        )
         with self.progress() as progress:
             report = import_files(entries_at(given["paths"]), options, progress)
         print_report(self, report, given["verbosity"])

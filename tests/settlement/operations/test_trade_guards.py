@@ -100,6 +100,7 @@ def test_an_operator_overrides_the_price_limit_with_a_reason(operator):
     assert (reply.status_code, reply.json()["warnings"][0]) == (201, "The price limit was overridden for: T2.")
     details = AuditEntry.objects.filter(action="override-limit").values_list("detail", flat=True)
     assert [(detail[:2], detail[-11:]) for detail in details] == [("T1", "was revised"), ("T2", "was revised")]
+    assert load(trades("T3"), override_limit="Agreed with the exchange").added == 1
 
 
 def test_a_trade_is_still_never_changed():
