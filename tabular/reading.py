@@ -53,6 +53,8 @@ class Table:
     notes: list[str] = field(default_factory=list)
     # Rows that the `keep` test turned down.
     left_out: int = 0
+    # One of `DATE_ORDERS`, if a person has said so.
+    date_order: str = ""
 
     def has(self, column: Column) -> bool:
         return bool(column.places_in([fold(title) for title in self.header]))

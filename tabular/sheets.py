@@ -24,6 +24,7 @@ HEAD_ROWS = 40
 class Sheet:
     name = ""
     delimiter = ""
+    is_hidden = False
 
     def rows(self) -> Iterator[Row]:
         """Each row with its line number, as an editor or a spreadsheet shows it."""

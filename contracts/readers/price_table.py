@@ -1,12 +1,10 @@
 """The portal's own table of settlement prices: `date,contract,price`."""
 
-from django.utils.translation import gettext as _
-
 from contracts.readers.records import CONTRACT_COLUMN, DATE_COLUMN, PRICE, PRICE_WORDS, PriceReading
-from foundation.errors import Refusal
 from tabular.documents import Document
-from tabular.reading import Column, find_table
-from tabular.text import fold
+from tabular.inference import read_as
+from tabular.layouts import Layout, TableKind, lacking
+from tabular.reading import Column
 
 COLUMNS = (
     DATE_COLUMN,
@@ -33,14 +31,13 @@ _OF_A_TRADE = Column(
 )
 
 
-def read(document: Document) -> PriceReading | None:
-    table = find_table(document, COLUMNS)
-    if table is None or table.has(_FOREIGN):
-        return None
-    if places := _OF_A_TRADE.places_in([fold(title) for title in table.header]):
-        reason = _(
-            "The column “{title}” belongs to trades, so these are not taken as settlement prices. "
-            "If they are settlement prices, remove that column."
-        )
-        raise Refusal(reason.format(title=table.header[places[0]][:200]))
+def _read(document: Document, layout: Layout) -> PriceReading:
+    table = layout.table(document, COLUMNS)
     return PriceReading(list(table.records()), table.problems, table.notes)
+
+
+KIND = TableKind("prices", COLUMNS, lacking(COLUMNS), _read, foreign=(_FOREIGN, _OF_A_TRADE))
+
+
+def read(document: Document) -> PriceReading | None:
+    return read_as(document, KIND)

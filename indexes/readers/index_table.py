@@ -9,17 +9,17 @@ from foundation.exact import PRICE_PLACES, price_decimal
 from indexes.readers.records import IndexReading, two_values
 from indexes.rules.catalogue import INDEXES
 from tabular.documents import Document
-from tabular.reading import Column, find_table
+from tabular.inference import read_as
+from tabular.layouts import Layout, TableKind, lacking
+from tabular.reading import Column
 from tabular.text import fold, not_one_of
 
 COLUMNS = (DATE_COLUMN, Column("index", str, ("índice",)), Column("value", PRICE, ("price", *PRICE_WORDS)))
 _CODES = {fold(code): code for code in INDEXES}
 
 
-def read(document: Document) -> IndexReading | None:
-    table = find_table(document, COLUMNS)
-    if table is None:
-        return None
+def _read(document: Document, layout: Layout) -> IndexReading:
+    table = layout.table(document, COLUMNS)
     values: dict[tuple[str, date], int] = {}
     for line, (day, name, value) in table.records():
         code = _CODES.get(fold(name), str(name))
@@ -42,3 +42,10 @@ def why_invalid(code: str, day: date, value: int) -> str | None:
             value=price_decimal(value), decimals=index.decimals
         )
     return None
+
+
+KIND = TableKind("indexes", COLUMNS, lacking(COLUMNS), _read)
+
+
+def read(document: Document) -> IndexReading | None:
+    return read_as(document, KIND)

@@ -8,7 +8,9 @@ from contracts.readers.records import DATE_COLUMN, PRICE, PRICE_WORDS
 from indexes.readers.records import GasReading, gather_quotes
 from indexes.rules.gas import LAST, PVB, REFERENCE, TTF, Quote
 from tabular.documents import Document
-from tabular.reading import Column, find_table
+from tabular.inference import read_as
+from tabular.layouts import Layout, TableKind, lacking
+from tabular.reading import Column
 from tabular.text import fold, not_one_of
 
 COLUMNS = (
@@ -23,10 +25,8 @@ _HUBS = {"pvb": PVB, "pvbes": PVB, "ttf": TTF}
 _BASES = {PVB: (REFERENCE, LAST), TTF: (REFERENCE,)}
 
 
-def read(document: Document) -> GasReading | None:
-    table = find_table(document, COLUMNS)
-    if table is None:
-        return None
+def _read(document: Document, layout: Layout) -> GasReading:
+    table = layout.table(document, COLUMNS)
     rows = []
     for line, (name, traded, first, last, price, basis) in table.records():
         hub, basis = _HUBS.get(fold(name)), fold(basis) or REFERENCE
@@ -41,3 +41,10 @@ def read(document: Document) -> GasReading | None:
     quotes = gather_quotes(rows, table.problems)
     kept = [quote for quote in quotes if quote.counts]
     return GasReading(kept, first_hand=False, skipped=len(quotes) - len(kept), notes=table.notes)
+
+
+KIND = TableKind("quotes", COLUMNS, lacking(COLUMNS), _read)
+
+
+def read(document: Document) -> GasReading | None:
+    return read_as(document, KIND)

@@ -11,8 +11,10 @@ from foundation.outcome import said_once
 from indexes.readers.records import SPOT_PRICE, CurveBuilder, SpotReading, require_zone
 from indexes.rules.curves import QUARTER_HOURS_FROM
 from tabular.documents import Document
+from tabular.inference import read_as
+from tabular.layouts import Choices, Layout, TableKind, lacking
 from tabular.numbers import Number
-from tabular.reading import Column, find_table
+from tabular.reading import Column
 from tabular.sheets import Row
 from tabular.text import fold, not_one_of
 
@@ -49,12 +51,8 @@ _ONE_PRICE_COLUMNS = (
 )
 
 
-def read(document: Document, zone: str = "") -> SpotReading | None:
-    table = find_table(document, COLUMNS)
-    if table and not table.places.keys() & _NAMES.keys():
-        table = find_table(document, _ONE_PRICE_COLUMNS)
-    if table is None:
-        return None
+def _read(document: Document, layout: Layout) -> SpotReading:
+    table, zone = layout.table(document, COLUMNS if layout.has(*_NAMES) else _ONE_PRICE_COLUMNS), layout.choices.zone
     days: dict[date, list[Row]] = defaultdict(list)
     for line, (day, period, *cells) in table.records():
         if "price" not in table.places:
@@ -86,3 +84,14 @@ def _passes_hours(rows: Sequence[Row]) -> bool:
 def _repeats_in_fours(rows: Sequence[Row]) -> bool:
     hours = {((period - 1) // 4, zone, price) for _line, (period, zone, price) in rows}
     return len(hours) == len({(hour, zone) for hour, zone, _price in hours})
+
+
+def _lacks(layout: Layout) -> list[str]:
+    return lacking(COLUMNS if layout.has(*_NAMES) else _ONE_PRICE_COLUMNS)(layout)
+
+
+KIND = TableKind("spot", (*COLUMNS, *_ONE_PRICE_COLUMNS[2:]), _lacks, _read, settings=("zone", "clock"))
+
+
+def read(document: Document, zone: str = "") -> SpotReading | None:
+    return read_as(document, KIND, Choices(zone=zone))

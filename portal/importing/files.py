@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from foundation.errors import Refusal
 from tabular import archives, limits
 from tabular.documents import Document
+from tabular.layouts import Choices
 
 
 class Entry(NamedTuple):
@@ -18,6 +19,8 @@ class Entry(NamedTuple):
 
     name: str
     load: Callable[[], Document]
+    # What was said of this file alone, in place of what was said of all.
+    choices: Choices | None = None
 
 
 def entries_at(paths: Iterable[Path]) -> list[Entry]:

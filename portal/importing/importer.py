@@ -4,7 +4,9 @@ import logging
 import time
 from collections.abc import Callable, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -20,9 +22,11 @@ from indexes.operations.publishing import import_values, publish_pending
 from indexes.operations.spot import import_curves
 from indexes.readers.records import GasReading, IndexReading, SpotReading
 from portal.importing.files import Entry, is_bundle, unpack
-from portal.importing.recognition import KINDS, Reading, recognise
+from portal.importing.recognition import KINDS, Reading, understand
 from settlement.operations.trades import import_trades
+from settlement.queries.state import Accounts
 from settlement.readers.trade_table import TradeReading
+from tabular.layouts import Choices, Layout
 
 logger = logging.getLogger(__name__)
 _CURVES_A_TRANSACTION = 1000
@@ -39,6 +43,9 @@ class Options:
     check: Callable[[str, Reading], None] | None = None
     # An operator's reason for letting trades pass their price limit.
     override_limit: str = ""
+    choices: Choices = field(default_factory=Choices)
+    # For a member's own upload: it can hold only trades and positions of these accounts.
+    own_accounts: Accounts | None = None
 
 
 @dataclass
@@ -47,6 +54,12 @@ class FileResult:
     kind: str = ""
     outcome: Outcome = field(default_factory=Outcome)
     refusal: Refusal | None = None
+    layout: Layout | None = None
+    # The first and last day, and the first rows as they were understood.
+    span: tuple[date, date] | None = None
+    sample: list[Any] = field(default_factory=list)
+    # Set once something of the file is stored.
+    source_id: int | None = None
 
     def headline(self) -> str:
         if self.refusal:
@@ -91,6 +104,7 @@ class _Importer:
     def __init__(self, options: Options) -> None:
         self.report = Report()
         self._options = options
+        self._choices = replace(options.choices, zone=options.choices.zone or options.zone)
         self._curves: list[tuple[SpotReading, Origin, FileResult]] = []
         self._curve_count = 0
         self._later: list[tuple[IndexReading | TradeReading, Origin, FileResult]] = []
@@ -103,9 +117,12 @@ class _Importer:
                 if in_bundle:
                     raise Refusal(_("A zip inside a zip is not opened. Unpack it first."))
                 for member in unpack(document):
-                    self.take(member, in_bundle=True)
+                    self.take(member._replace(choices=entry.choices), in_bundle=True)
                 return
-            result.kind, reading = recognise(document, self._options.zone)
+            found = understand(document, entry.choices or self._choices)
+            result.kind, result.layout, reading = found.kind, found.layout, found.reading
+            if reading is None:
+                raise found.refusal or AssertionError
             if self._options.check:
                 self._options.check(result.kind, reading)
             self._route(reading, Origin(document.base_name, self._options.actor, document.sha256), result)

@@ -1,6 +1,7 @@
-"""Tells a file's kind from its content. A new reader is one more line in `_readers`."""
+"""Tells a file's kind from its content: a publisher's format, or else a table with a layout."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import partial
 
 from django.utils.translation import gettext as _
@@ -25,6 +26,8 @@ from indexes.readers.records import GasReading, IndexReading, SpotReading
 from settlement.readers import amount_table, trade_table
 from settlement.readers.trade_table import TradeReading
 from tabular.documents import Document
+from tabular.inference import work_out
+from tabular.layouts import Choices, Layout, TableKind, Unclear
 from tabular.reading import missing_columns
 
 Reading = SpotReading | GasReading | IndexReading | PriceReading | TradeReading
@@ -37,21 +40,31 @@ KINDS = {
     "mibgas": gettext_lazy("MIBGAS prices"),
     "omip": gettext_lazy("OMIP settlement prices"),
     "trades": gettext_lazy("trades"),
+    "positions": gettext_lazy("opening positions"),
     "quotes": gettext_lazy("gas quotes"),
     "prices": gettext_lazy("settlement prices"),
     "indexes": gettext_lazy("index values"),
     "spot": gettext_lazy("spot prices"),
 }
-_OWN_TABLES = {
-    "trades": trade_table.COLUMNS,
-    "quotes": quote_table.COLUMNS,
-    "prices": price_table.COLUMNS,
-    "indexes": index_table.COLUMNS,
-    "spot": spot_table.COLUMNS,
+# In the order in which they are tried.
+TABLES: dict[str, TableKind[Reading]] = {
+    kind.name: kind
+    for kind in (trade_table.KIND, quote_table.KIND, price_table.KIND, index_table.KIND, spot_table.KIND)
 }
 
 
-def _readers(zone: str) -> Iterator[tuple[str, Callable[[Document], Reading | None]]]:
+@dataclass
+class Understanding:
+    """As much of a file as was understood. It has a reading or a refusal."""
+
+    kind: str = ""
+    # None for a publisher's format.
+    layout: Layout | None = None
+    reading: Reading | None = None
+    refusal: Refusal | None = None
+
+
+def _publishers(zone: str) -> Iterator[tuple[str, Callable[[Document], Reading | None]]]:
     yield "omie-daily", omie_daily.read
     yield "entsoe", entsoe_xml.read
     yield "omip", omip_page.read
@@ -62,38 +75,46 @@ def _readers(zone: str) -> Iterator[tuple[str, Callable[[Document], Reading | No
     yield "omie-report", omie_report.read
     yield "entsoe", partial(entsoe_csv.read, zone=zone)
     yield "smard", smard.read
-    yield "trades", trade_table.read
-    yield "quotes", quote_table.read
-    yield "prices", price_table.read
-    yield "indexes", index_table.read
-    yield "spot", partial(spot_table.read, zone=zone)
+
+
+def understand(document: Document, choices: Choices) -> Understanding:
+    found = Understanding()
+    try:
+        if not document.content or document.content.isspace():
+            raise Refusal(_("The file is empty."))
+        for kind, read in _publishers(choices.zone):
+            if reading := read(document):
+                return Understanding(kind, reading=reading)
+        found.layout = _layout(document, choices)
+        found.reading = TABLES[found.layout.kind].read(document, found.layout)
+    except Refusal as refusal:
+        found.refusal = refusal
+        if isinstance(refusal, Unclear):
+            found.layout = refusal.layout or found.layout
+    found.kind = found.layout.kind if found.layout else ""
+    return found
 
 
 def recognise(document: Document, zone: str = "") -> tuple[str, Reading]:
     """The file's kind, a key of `KINDS`, and its records."""
-    if not document.content or document.content.isspace():
-        raise Refusal(_("The file is empty."))
-    for kind, read in _readers(zone):
-        if reading := read(document):
-            return kind, reading
-    raise Refusal(_why_unknown(document))
+    found = understand(document, Choices(zone=zone))
+    if found.refusal:
+        raise found.refusal
+    assert found.reading
+    return found.kind, found.reading
+
+
+def _layout(document: Document, choices: Choices) -> Layout:
+    try:
+        return work_out(document, list(TABLES.values()), choices)
+    except Unclear:
+        if not choices.kind and not missing_columns(document, amount_table.COLUMNS):
+            raise Refusal(
+                _("These are amounts. They are not imported, but can be reconciled with the ledger.")
+            ) from None
+        raise
 
 
 def _refuse_markup(document: Document) -> None:
     if document.opening.startswith("<"):
         raise Refusal(_("This is a web page or XML, perhaps an error page, not a file of prices."))
-
-
-def _why_unknown(document: Document) -> str:
-    if not missing_columns(document, amount_table.COLUMNS):
-        return _("These are amounts. They are not imported, but can be reconciled with the ledger.")
-    missing = {kind: missing_columns(document, columns) for kind, columns in _OWN_TABLES.items()}
-    found = {kind: sum(not c.optional for c in columns) - len(missing[kind]) for kind, columns in _OWN_TABLES.items()}
-    likeliest = max(found, key=lambda kind: (found[kind], -len(missing[kind])))
-    if found[likeliest] < 2:
-        return _("This is no kind of file that the portal reads. A table needs a header row.")
-    columns = ", ".join(missing[likeliest]) or "ES, PT, DE-LU, DE-AT-LU, FR"
-    reason = _("This looks like a table of {kind}, but it lacks: {columns}.")
-    if {"buyer", "seller"} & set(missing[likeliest]):
-        reason += " " + _("For your own trades, put your account under buyer or seller, and leave the other blank.")
-    return reason.format(kind=KINDS[likeliest], columns=columns)

@@ -12,8 +12,10 @@ from foundation.errors import Problems
 from foundation.exact import LARGEST_QUANTITY
 from foundation.wording import Remarks
 from tabular.documents import Document
+from tabular.inference import read_as
+from tabular.layouts import Layout, TableKind, lacking
 from tabular.numbers import Number
-from tabular.reading import NO_VALUE, Column, Table, find_table
+from tabular.reading import NO_VALUE, Column, Table
 from tabular.sheets import Row
 from tabular.text import fold, not_one_of
 
@@ -57,11 +59,13 @@ class TradeReading:
     problems: Problems = field(default_factory=Problems)
     notes: list[str] = field(default_factory=list)
     last_line: int = 0
+    # The id of a row with a blank side is then unique within its account, not within the market.
+    one_sided: bool = False
 
 
-def read(document: Document) -> TradeReading | None:
-    table = find_table(document, (*COLUMNS, *_CHECKS))
-    return TradeReading(_rows(table), table.problems, table.notes, table.sheet.length) if table else None
+def _read(document: Document, layout: Layout) -> TradeReading:
+    table = layout.table(document, (*COLUMNS, *_CHECKS))
+    return TradeReading(_rows(table), table.problems, table.notes, table.sheet.length)
 
 
 def _rows(table: Table) -> Iterator[Row]:
@@ -77,3 +81,10 @@ def _rows(table: Table) -> Iterator[Row]:
         else:
             yield line, values
     table.notes += remarks
+
+
+KIND = TableKind("trades", (*COLUMNS, *_CHECKS), lacking(COLUMNS), _read)
+
+
+def read(document: Document) -> TradeReading | None:
+    return read_as(document, KIND)

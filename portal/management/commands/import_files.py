@@ -1,3 +1,5 @@
+from argparse import ArgumentTypeError
+from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
@@ -6,8 +8,17 @@ from django.core.management.base import CommandParser
 from indexes.rules.curves import ZONES
 from portal.importing.files import entries_at
 from portal.importing.importer import Options, import_files
+from portal.importing.recognition import TABLES
 from portal.management.base import PortalCommand
 from portal.management.reports import fail_if_refused, print_report
+from tabular.layouts import CLOCKS, DATE_ORDERS, Choices
+
+
+def _role(text: str) -> tuple[str, str]:
+    header, _sign, role = text.rpartition("=")
+    if not (header.strip() and role.strip()):
+        raise ArgumentTypeError("write it like Volume=mw")
+    return header.strip(), role.strip()
 
 
 class Command(PortalCommand):
@@ -16,19 +27,28 @@ class Command(PortalCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("paths", nargs="+", type=Path, metavar="PATH")
         parser.add_argument("--create-accounts", action="store_true", help="add the accounts that trades name")
-        parser.add_argument("--zone", type=str.upper, choices=ZONES, help="for a file that does not name its zone")
         parser.add_argument("--replace", action="store_true", help="use values that those held would outrank")
         parser.add_argument("--override-limit", default="", metavar="REASON", help="let trades pass the price limit")
         parser.add_argument("--dry-run", action="store_true", help="report, but save nothing")
+        add = parser.add_argument_group("what a table leaves unsaid").add_argument
+        add("--kind", type=str.lower, choices=list(TABLES))
+        add("--map", dest="roles", type=_role, action="append", metavar="HEADER=ROLE", help="a column's role")
+        add("--account", metavar="CODE", help="for a file that has no column for it")
+        add("--product", metavar="CODE", help="for a file that has no column for it")
+        add("--zone", type=str.upper, choices=ZONES, help="for a file that does not name its zone")
+        add("--clock", type=str.lower, choices=CLOCKS, help="the clock of times that carry no offset")
+        add("--sheet", metavar="NAME", help="where several could be meant")
+        add("--dates", type=str.lower, choices=DATE_ORDERS, help="where no date proves the order")
 
     def handle(self, **given: Any) -> None:
+        given["roles"] = dict(given["roles"] or ())
         options = Options(
             self.actor,
-            given["create_accounts"],
-            given["zone"] or "",
-            given["replace"],
-            given["dry_run"],
+            create_accounts=given["create_accounts"],
+            replace=given["replace"],
+            dry_run=given["dry_run"],
             override_limit=given["override_limit"],
+            choices=Choices(**{field.name: given[field.name] for field in fields(Choices) if given[field.name]}),
         )
         with self.progress() as progress:
             report = import_files(entries_at(given["paths"]), options, progress)

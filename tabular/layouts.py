@@ -1,0 +1,124 @@
+"""A table's layout as a plain value: its kind, each column's role, and what the file leaves unsaid."""
+
+from collections import Counter
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Generic, TypeVar
+
+from django.utils.translation import gettext as _
+
+from foundation.errors import Refusal
+from tabular.documents import Document
+from tabular.reading import Column, Table
+from tabular.sheets import Cell, Sheet
+
+R = TypeVar("R", covariant=True)
+
+IGNORE = "ignore"
+CLOCKS = ("madrid", "lisbon", "utc")
+DATE_ORDERS = ("day-first", "month-first", "year-first")
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What a person says of a file; whatever is empty is inferred. Each has a flag of its name, `roles` `--map`."""
+
+    kind: str = ""
+    # By header, or by `#3` for the third column.
+    roles: Mapping[str, str] = field(default_factory=dict)
+    account: str = ""
+    product: str = ""
+    zone: str = ""
+    clock: str = ""
+    sheet: str = ""
+    dates: str = ""
+
+
+@dataclass(frozen=True)
+class Layout:
+    kind: str
+    sheet: str
+    delimiter: str
+    header_line: int
+    titles: tuple[str, ...]
+    # One for each title: empty where none is known, and `IGNORE` where a person has said so.
+    roles: tuple[str, ...]
+    choices: Choices = field(default_factory=Choices)
+    notes: tuple[str, ...] = ()
+
+    @property
+    def names(self) -> list[str]:
+        """What `Choices.roles` calls each column: its header, or its number if that is blank or repeated."""
+        counts = Counter(self.titles)
+        return [title if title and counts[title] == 1 else f"#{n}" for n, title in enumerate(self.titles, 1)]
+
+    @property
+    def unread(self) -> list[str]:
+        return [title for title, role in zip(self.titles, self.roles, strict=True) if title and role in ("", IGNORE)]
+
+    def places(self, *roles: str) -> list[int]:
+        return [place for place, role in enumerate(self.roles) if role in roles]
+
+    def has(self, *roles: str) -> bool:
+        return any(role in roles for role in self.roles)
+
+    def with_role(self, places: Collection[int], role: str) -> "Layout":
+        return replace(self, roles=tuple(role if n in places else old for n, old in enumerate(self.roles)))
+
+    def sheet_in(self, document: Document) -> Sheet:
+        return next(s for s in document.sheets if (s.name, s.delimiter) == (self.sheet, self.delimiter))
+
+    def table(self, document: Document, columns: Sequence[Column]) -> Table:
+        """The rows as these columns, each found by the role of its name. One that has no place reads as blank."""
+        places = {}
+        for column in columns:
+            found = self.places(column.name)
+            if len(found) > 1:
+                reason = _("More than one column could be “{name}”: {titles}. Say which is with --map.")
+                titles = ", ".join(self.names[place] for place in found[:10])
+                raise Unclear(reason.format(name=column.name, titles=titles), "roles")
+            if found:
+                places[column.name] = found[0]
+                column.check_unit(self.titles[found[0]])
+        return self.table_at(document, columns, places)
+
+    def table_at(self, document: Document, columns: Sequence[Column], places: Mapping[str, int]) -> Table:
+        """For wide tables, where many columns have one role."""
+        where = self.sheet_in(document), self.header_line, list(self.titles)
+        return Table(*where, columns, dict(places), notes=list(self.notes), date_order=self.choices.dates)
+
+
+class Unclear(Refusal):
+    """The file does not prove something. `asks` is the field of `Choices` that would supply it."""
+
+    def __init__(self, message: str, asks: str, layout: Layout | None = None) -> None:
+        super().__init__(message)
+        self.asks, self.layout = asks, layout
+
+
+def _unrefined(layout: Layout, rows: Sequence[Sequence[Cell]]) -> Layout:
+    return layout
+
+
+@dataclass(frozen=True)
+class TableKind(Generic[R]):
+    """How to tell and read one kind of table."""
+
+    name: str
+    # The roles, each with the headers that suggest it. A header goes to the first role that claims it.
+    columns: Sequence[Column]
+    # The roles that a layout still needs before it is this kind; `read` asks for anything else.
+    lacks: Callable[[Layout], list[str]]
+    read: Callable[[Document, Layout], R]
+    # Finds roles that only the header's shape or the first rows show. What a person has mapped is put back after it.
+    refine: Callable[[Layout, Sequence[Sequence[Cell]]], Layout] = _unrefined
+    # Headers that this kind cannot explain. A table that has one is not this kind, until that column is ignored.
+    foreign: Sequence[Column] = ()
+    # The fields of `Choices` that it uses, beside kind, roles, sheet and dates.
+    settings: tuple[str, ...] = ()
+    is_inferred: bool = True
+
+
+def lacking(columns: Sequence[Column]) -> Callable[[Layout], list[str]]:
+    """For a kind that simply needs each column that is not optional."""
+    return lambda layout: [column.name for column in columns if not column.optional and not layout.has(column.name)]
