@@ -71,6 +71,7 @@ class Product(models.Model):
             priced_as=self.priced_as_id or self.code,
             bilateral=Dealing(to_units(self.tick, PRICE_PLACES), minimum_lot=1, volume_step=1),
             screen=screen,
+            name=self.name,
         )
 
 

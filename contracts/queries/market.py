@@ -11,13 +11,18 @@ from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from contracts.models import ListedContract, Notice, Product
+from contracts.queries.names import NoSuchContract as NoSuchContract
+from contracts.queries.names import ProductMissing as ProductMissing
+from contracts.queries.names import ProductNotListed as ProductNotListed
+from contracts.queries.names import find_contract as find_contract
+from contracts.queries.names import find_product as find_product
+from contracts.queries.names import search_written
 from contracts.rules.listing import Listing
-from contracts.rules.market import Contract, Market, NeverListed, UnknownProduct
-from contracts.rules.names import BadName, squeeze
+from contracts.rules.market import Contract, Market, NeverListed
+from contracts.rules.names import squeeze
 from contracts.rules.parameters import Effects, Parameters
 from foundation import db
 from foundation.days import DAY
-from foundation.errors import Refusal
 from foundation.exact import PRICE_PLACES, amount_decimal, to_units, volume_decimal
 
 CONTRACT_COLUMNS = (
@@ -32,14 +37,6 @@ CONTRACT_COLUMNS = (
     "tick_value_eur",
     "screen_tick_value_eur",
 )
-
-
-class NoSuchContract(Refusal):
-    pass
-
-
-class ProductNotListed(NoSuchContract):
-    pass
 
 
 def current_market() -> Market:
@@ -84,30 +81,16 @@ def _effects(notice: Notice, replaced_on: date | None) -> Effects:
     )
 
 
-def find_contract(market: Market, name: str) -> Contract:
-    try:
-        return market.named(name)
-    except BadName:
-        reason = _("“{name}” is no contract name, or its day does not exist; names look like FTS M Nov-26")
-        raise NoSuchContract(reason.format(name=name[:40])) from None
-    except UnknownProduct as error:
-        raise ProductNotListed(_("the portal lists no product {code}").format(code=error.args[0])) from None
-    except NeverListed as error:
-        raise NoSuchContract(_("{contract} is never listed").format(contract=error.args[0])) from None
-
-
 def search_contracts(market: Market, first: date, last: date, product: str, tenor: str, words: str) -> list[Contract]:
-    """Open contracts whose names hold every word. A whole name finds its contract on any date."""
+    """Open contracts whose names hold every word, or that the words describe. A whole name is found on any date."""
     # People write the year in full, and a quarter as "trimestre".
-    words = re.sub(r"-?\b20(\d\d)\b", r"-\1", re.sub(r"\bT(?=[1-4]\b)", "Q", words, flags=re.I))
-    if market.knows(words):
-        return [market.named(words)]
-    wanted = [squeeze(word) for word in words.split()]
-    return [
-        contract
-        for contract in market.listed(first, last, [product] if product else None)
-        if tenor in ("", contract.period.tenor) and all(word in squeeze(contract.name) for word in wanted)
-    ]
+    parts = re.sub(r"-?\b20(\d\d)\b", r"-\1", re.sub(r"\bT(?=[1-4]\b)", "Q", words, flags=re.I))
+    if market.knows(parts):
+        return [market.named(parts)]
+    wanted = [squeeze(word) for word in parts.split()]
+    listed = [c for c in market.listed(first, last, [product] if product else None) if tenor in ("", c.period.tenor)]
+    found = [contract for contract in listed if all(word in squeeze(contract.name) for word in wanted)]
+    return found or search_written(market, listed, words.strip())
 
 
 def why_not_open(market: Market, contract: Contract, day: date) -> str | None:

@@ -1,6 +1,6 @@
 """Products and their volumes (2nd to 4th clauses)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from enum import StrEnum
 from functools import lru_cache
@@ -50,6 +50,7 @@ class Terms:
     priced_as: str
     bilateral: Dealing
     screen: Dealing | None
+    name: str = field(default="", compare=False)
 
     @property
     def decimals(self) -> int:

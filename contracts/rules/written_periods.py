@@ -1,0 +1,123 @@
+"""Delivery periods as people write them, in English, Portuguese and Spanish."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from contextlib import suppress
+from datetime import date
+from decimal import Decimal
+from functools import lru_cache
+
+from contracts.rules.names import parse_name
+from contracts.rules.periods import Period, Tenor
+
+Written = str | int | Decimal | date
+Words = tuple[str, ...]
+
+_LONGEST = 200
+_MONTHS = {
+    spelling: number
+    for names in (
+        "JANUARY FEBRUARY MARCH APRIL MAY JUNE JULY AUGUST SEPTEMBER OCTOBER NOVEMBER DECEMBER",
+        "JANEIRO FEVEREIRO MARCO ABRIL MAIO JUNHO JULHO AGOSTO SETEMBRO OUTUBRO NOVEMBRO DEZEMBRO",
+        "ENERO FEBRERO MARZO ABRIL MAYO JUNIO JULIO AGOSTO SEPTIEMBRE OCTUBRE NOVIEMBRE DICIEMBRE",
+    )
+    for number, name in enumerate(names.split(), 1)
+    for spelling in (name, name[:3])
+} | {"SEPT": 9}
+_YEARS = ("CAL", "CALENDAR", "YR", "Y", "CY", "YEAR", "ANO")
+_QUARTERS = ("Q", "T", "QTR", "QUARTER", "TRIM", "TRIMESTRE")
+_WEEKS = ("W", "WK", "WEEK", "SEMANA")
+_SUMMERS = ("SUM", "SUMMER", "VERAO", "VERANO")
+_WINTERS = ("WIN", "WINTER", "INVERNO", "INVIERNO")
+PERIOD_WORDS = frozenset((*_MONTHS, *_YEARS, *_QUARTERS, *_WEEKS, *_SUMMERS, *_WINTERS))
+
+_YEAR, _FULL_YEAR = r"(?:DE )?(?:20)?(?P<year>\d\d)", r"20(?P<year>\d\d)"
+_MONTH, _NUMBERED_MONTH = f"(?P<month>{'|'.join(_MONTHS)})", "(?P<month>0[1-9]|1[0-2])"
+_QUARTER = f"(?:{'|'.join(_QUARTERS)})"
+_FORMS = [
+    (tenor, re.compile(form, re.ASCII))
+    for tenor, form in (
+        (Tenor.YEAR, f"(?:{'|'.join(_YEARS)}) {_YEAR}"),
+        (Tenor.YEAR, _FULL_YEAR),
+        (Tenor.QUARTER, f"{_QUARTER} (?P<quarter>[1-4]) ?{_YEAR}"),
+        (Tenor.QUARTER, f"(?P<quarter>[1-4]) (?:O |ER )?{_QUARTER} {_YEAR}"),
+        (Tenor.QUARTER, f"{_FULL_YEAR} {_QUARTER} (?P<quarter>[1-4])"),
+        (Tenor.MONTH, f"(?:M |MONTH |MES )?{_MONTH} {_YEAR}"),
+        (Tenor.MONTH, f"{_FULL_YEAR} {_MONTH}"),
+        (Tenor.MONTH, f"{_FULL_YEAR} (?:M )?{_NUMBERED_MONTH}"),
+        (Tenor.MONTH, f"(?:M )?{_NUMBERED_MONTH} {_FULL_YEAR}"),
+        (Tenor.SEASON, f"(?P<summer>{'|'.join(_SUMMERS)}) {_YEAR}"),
+        (Tenor.SEASON, rf"(?:{'|'.join(_WINTERS)}) {_YEAR}(?: (?:20)?(?P<next>\d\d))?"),
+        (Tenor.WEEK, rf"(?:{'|'.join(_WEEKS)}) (?P<week>\d\d?) {_YEAR}"),
+    )
+]
+_DATE_CELL = re.compile(r"\d{4}-\d\d-\d\d(?=([ T]00:00(:00)?)?\Z)", re.ASCII)
+
+
+class DateForMonth(ValueError):
+    """A date that proves no month: a spreadsheet also makes 27 January of a typed `Jan-27`."""
+
+
+def text_of(cell: Written) -> str:
+    """A number as a spreadsheet shows it: 2027, not 2027.0."""
+    return re.sub(r"\A(\d+)\.0+\Z", r"\1", str(cell).strip())
+
+
+@lru_cache(maxsize=4096)
+def words_of(text: str) -> Words:
+    """Its runs of letters and of digits, in capitals and without accents."""
+    plain = "".join(c for c in unicodedata.normalize("NFKD", text[:_LONGEST]) if not unicodedata.combining(c))
+    return tuple(re.findall(r"[^\W\d_]+|\d+|\+", plain.upper()))
+
+
+def period_of(words: Sequence[str]) -> Period | None:
+    text = " ".join(words)
+    with suppress(ValueError):  # A day or a week that does not exist.
+        for tenor, form in _FORMS:
+            if match := form.fullmatch(text):
+                return Period.starting(tenor, _first_day(match.groupdict()))
+        if len(words) > 1 and (year := re.fullmatch(_YEAR, words[-1])):
+            product, period = parse_name(f"XX{''.join(words[:-1])}-{year['year']}")
+            return period if product == "XX" else None
+    return None
+
+
+def _first_day(parts: dict[str, str]) -> date:
+    year = 2000 + int(parts["year"])
+    if "week" in parts:
+        return date.fromisocalendar(year, int(parts["week"]), 1)
+    if "quarter" in parts:
+        return date(year, 3 * int(parts["quarter"]) - 2, 1)
+    if "next" in parts:
+        if parts["next"] and 2000 + int(parts["next"]) != year + 1:
+            raise ValueError("not one winter")
+        return date(year, 10, 1)
+    month = parts.get("month", "4" if "summer" in parts else "1")
+    return date(year, _MONTHS.get(month) or int(month), 1)
+
+
+@lru_cache(maxsize=4096)
+def split_name(text: str) -> tuple[Words, Period] | None:
+    """The words for the product, if any, and the period that stands after or before them. Raises `DateForMonth`."""
+    if match := _DATE_CELL.match(text):
+        return (), _month_of(match[0])
+    words = words_of(text)
+    for n in range(len(words)):
+        for product, rest in ((words[:n], words[n:]), (words[len(words) - n :], words[: len(words) - n])):
+            if period := period_of(rest):
+                return product, period
+    return None
+
+
+def _month_of(iso: str) -> Period:
+    year, month, day = map(int, iso.split("-"))
+    # A spreadsheet takes the years 30 to 99 for the last century's.
+    if day != 1 or not 1 <= month <= 12 or not 1930 <= year <= 2099:
+        raise DateForMonth(iso)
+    return Period.starting(Tenor.MONTH, date(2000 + year % 100, month, 1))
+
+
+def is_strip(text: str) -> bool:
+    """Whether it names a PPA, which spans several years."""
+    return "PPA" in words_of(text)

@@ -1,0 +1,81 @@
+"""Products as people write them: a code, the product's name, or a country and a shape."""
+
+from collections.abc import Collection, Iterator, Sequence
+from difflib import get_close_matches
+
+from contracts.rules.products import Kind, Terms
+from contracts.rules.written_periods import PERIOD_WORDS, Words, words_of
+
+
+def _meanings(**spellings: str) -> dict[str, str]:
+    return {word: meaning for meaning, words in spellings.items() for word in words.split()}
+
+
+# By the first half of an index's code.
+_COUNTRIES = _meanings(
+    SPEL="SPEL ES SP ESP SPAIN SPANISH ESPANA ESPANHA ESPANOL ESPANHOL",
+    PTEL="PTEL PT PORTUGAL PORTUGUESE PORTUGUES",
+    FREL="FREL FR FRANCE FRENCH FRANCIA FRANCA FRANCES",
+    DEEL="DEEL DE GERMANY GERMAN ALEMANIA ALEMANHA ALEMAN ALEMAO",
+)
+# By the value of a profile.
+_SHAPES = _meanings(
+    base="BASE BASELOAD BL",
+    peak="PEAK PEAKLOAD PUNTA PONTA PICO",
+    solar="SOLAR PV FOTOVOLTAICA FOTOVOLTAICO",
+    gas="GAS",
+)
+_KINDS = _meanings(future="FUTURE FUTURES FUTURO FUTUROS", swap="SWAP SWAPS")
+_FILLERS = frozenset(("LOAD", "CARGA", "POWER", "ELECTRICITY", "ELECTRICIDAD", "ELETRICIDADE", "OMIP"))
+_PRODUCT_WORDS = frozenset((*_COUNTRIES, *_SHAPES, *_KINDS, *_FILLERS))
+
+
+def _traits(words: Words) -> Words:
+    """Without the "de" of "carga de base"; first or last, it is Germany."""
+    return tuple(word for n, word in enumerate(words) if word != "DE" or n in (0, len(words) - 1))
+
+
+def _fits(terms: Terms, word: str) -> bool:
+    if word in _COUNTRIES:
+        return terms.index == f"{_COUNTRIES[word]}-{terms.profile.upper()}"
+    return (
+        word in _FILLERS or word == terms.code or terms.profile == _SHAPES.get(word) or terms.kind == _KINDS.get(word)
+    )
+
+
+def is_product_word(products: Collection[Terms], word: str) -> bool:
+    return word in _PRODUCT_WORDS or any(word == terms.code for terms in products)
+
+
+def fitting(products: Collection[Terms], words: Words) -> list[Terms]:
+    """The products that every word holds for."""
+    return [terms for terms in products if all(_fits(terms, word) for word in _traits(words))]
+
+
+def is_country_and_shape(words: Words) -> bool:
+    countries = {_COUNTRIES[word] for word in _traits(words) if word in _COUNTRIES}
+    shapes = {_SHAPES[word] for word in words if word in _SHAPES}
+    return len(countries) == len(shapes) == 1 and _PRODUCT_WORDS.issuperset(words)
+
+
+def products_called(products: Collection[Terms], words: Words) -> list[Terms]:
+    """What the words name in full. A country and a shape mean the future."""
+    if coded := [terms for terms in products if words == (terms.code,)]:
+        return coded
+    if named := [terms for terms in products if words and words == words_of(terms.name)]:
+        return named
+    found = fitting(products, words)
+    if any(terms.code in words for terms in found):
+        return found
+    if not is_country_and_shape(words):
+        return []
+    return found if any(word in _KINDS for word in words) else [t for t in found if t.kind == Kind.FUTURE]
+
+
+def respelt(products: Collection[Terms], words: Sequence[str]) -> Iterator[str]:
+    """Each word, or the known one that it is nearest to."""
+    known = sorted({*_PRODUCT_WORDS, *PERIOD_WORDS, *(terms.code for terms in products)})
+    for word in words:
+        same_letters = [other for other in known if sorted(other) == sorted(word)]
+        near = get_close_matches(word, same_letters, 1, 0) or get_close_matches(word, known, 1, 0.65)
+        yield near[0] if near and len(word) > 2 else word
