@@ -42,6 +42,8 @@ class Outcome:
     blank: int = 0
     skipped: int = 0
     warnings: list[str] = field(default_factory=list)
+    # The first and last day, where the records are read only as they are stored.
+    span: tuple[date, date] | None = None
 
     def count(self, *, revision: int) -> None:
         """Count a stored record as new or revised."""
@@ -57,7 +59,8 @@ class Outcome:
 
     def absorb(self, other: "Outcome") -> None:
         for name, value in vars(other).items():
-            setattr(self, name, getattr(self, name) + value)
+            if name != "span":
+                setattr(self, name, getattr(self, name) + value)
 
     def summary(self) -> str:
         counts = {

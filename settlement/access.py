@@ -8,9 +8,10 @@ from django.contrib.auth.decorators import login_required
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponseBase
 from django.utils.translation import gettext as _
+from django.views.decorators.cache import never_cache
 
 from foundation import db
-from pagekit.pages import View
+from pagekit.pages import View, explains_refusals
 from settlement.models import Member
 from settlement.queries.state import all_accounts
 
@@ -23,6 +24,13 @@ class Scope:
     name: str
     accounts: dict[int, str]
     is_operator: bool
+    # Whether the user may enter and upload the member's trades.
+    may_trade: bool = False
+
+    @property
+    def own_accounts(self) -> dict[int, str] | None:
+        """What the user's writes are limited to; nothing, for an operator."""
+        return None if self.is_operator else self.accounts
 
     def allows(self, account_id: int) -> bool:
         return self.is_operator or account_id in self.accounts
@@ -33,11 +41,12 @@ _OWN = "JOIN settlement_membership u ON u.member_id = m.id WHERE u.user_id = %s"
 
 def _scope(where: str, value: object, *, is_operator: bool) -> Scope | None:
     rows = db.select(
-        "SELECT m.code, m.name, a.id, a.code FROM settlement_member m"
+        f"SELECT m.code, m.name, {'u.may_trade' if where == _OWN else 'NULL'}, a.id, a.code FROM settlement_member m"
         f" LEFT JOIN settlement_account a ON a.member_id = m.id {where} ORDER BY a.code",
         [value],
     )
-    return Scope(rows[0][0], rows[0][1], {pk: code for *_member, pk, code in rows if pk}, is_operator) if rows else None
+    accounts = {pk: code for *_member, pk, code in rows if pk}
+    return Scope(rows[0][0], rows[0][1], accounts, is_operator, is_operator or bool(rows[0][2])) if rows else None
 
 
 def scope_of(request: HttpRequest) -> Scope:
@@ -52,7 +61,7 @@ def scope_of(request: HttpRequest) -> Scope:
         return scope
     if asked:
         raise Http404
-    return Scope("", _("No members yet"), {}, True)
+    return Scope("", _("No members yet"), {}, True, True)
 
 
 def accounts_of(user: Any) -> dict[int, str] | None:
@@ -70,5 +79,19 @@ def for_members(view: View) -> View:
     @wraps(view)
     def wrapped(request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
         return view(request, scope_of(request), **kwargs)
+
+    return wrapped
+
+
+def for_traders(view: View) -> View:
+    """As `for_members`, for operators and for the users whom they allow to keep their member's book."""
+
+    @for_members
+    @never_cache
+    @wraps(view)
+    def wrapped(request: HttpRequest, scope: Scope, **kwargs: Any) -> HttpResponseBase:
+        if not scope.may_trade:
+            raise PermissionDenied
+        return explains_refusals(view)(request, scope, **kwargs)
 
     return wrapped

@@ -3,6 +3,7 @@ from typing import Any
 from django.contrib import admin
 from django.http import HttpRequest
 
+from foundation.operations import audit
 from pagekit.admin import AuditedAdmin, HistoryAdmin
 from settlement.models import Account, Member, Membership, Payment, Trade
 
@@ -17,6 +18,13 @@ class MemberAdmin(AuditedAdmin):
     list_display = ("code", "name")
     search_fields = ("code", "name")
     inlines = (MembershipInline,)
+
+    def save_formset(self, request: HttpRequest, form: Any, formset: Any, change: bool) -> None:
+        super().save_formset(request, form, formset, change)
+        for row in formset.forms:
+            if row.instance.pk and "may_trade" in row.changed_data:
+                action = "allow-trading" if row.instance.may_trade else "forbid-trading"
+                audit(request.user.get_username(), action, f"{row.instance.user} for {form.instance.code}")
 
 
 @admin.register(Account)

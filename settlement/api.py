@@ -14,6 +14,7 @@ from contracts.api import ProductCode
 from foundation.exact import LARGEST_PRICE, LARGEST_QUANTITY, PRICE_PLACES, to_units
 from pagekit.api_lists import Day, Fields, Filters, RangeQuery, RowList, decimal
 from settlement.access import accounts_of
+from settlement.models import Membership
 from settlement.models.trades import CODE_LENGTH
 from settlement.operations.trades import enter_trade
 from settlement.queries.codes import Codes
@@ -105,15 +106,18 @@ class Trades(MemberList):
 
     @extend_schema(request=NewTrade, responses={200: RegisteredTrade, 201: RegisteredTrade})
     def post(self, request: Request) -> Response:
-        """Operators only: register a trade. Sending the same trade again changes nothing, and answers 200."""
-        if not request.user.is_staff:
+        """Register a trade: for operators, and users who may keep their member's book. A repeat answers 200."""
+        is_operator = request.user.is_staff
+        if not (is_operator or Membership.objects.filter(user=request.user.pk or 0, may_trade=True).exists()):
             raise exceptions.PermissionDenied
         trade = NewTrade(data=request.data)
         trade.is_valid(raise_exception=True)
         values = trade.validated_data | {"price": to_units(trade.validated_data["price"], PRICE_PLACES)}
         reason = values.pop("override_limit", "")
         row = [values[name] for name in trade.fields if name in values]
-        outcome = enter_trade(row, request.user.get_username(), override_limit=reason)
+        outcome = enter_trade(
+            row, request.user.get_username(), override_limit=reason, own_accounts=None if is_operator else self.own
+        )
         return Response({**trade.data, "warnings": outcome.warnings}, status=201 if outcome.added else 200)
 
 

@@ -2,6 +2,10 @@
 
 from django.utils.translation import gettext_lazy as _
 
+from contracts import labels as contract_labels
+from settlement.rules.trades import OPENING
+
+MODES = {**contract_labels.MODES, OPENING: _("Opening position")}
 KINDS = {"mark-to-market": _("Mark to market"), "delivery": _("Delivery")}
 SIDES = {"buy": _("Buy"), "sell": _("Sell")}
 STATUSES = {

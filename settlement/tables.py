@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from django.utils.translation import gettext_lazy as _
 
-from contracts.labels import MODES
 from contracts.tables import CONTRACT, DATE, PRICE, PRODUCT
 from indexes.tables import INDEX, method_badge
 from pagekit.formatting import with_local_dates
@@ -55,7 +54,7 @@ TRADES = (
     CONTRACT,
     QUANTITY,
     PRICE,
-    Column("mode", _("Mode"), words=MODES, minor=True),
+    Column("mode", _("Mode"), words=labels.MODES, minor=True),
     Column("cancelled", _("Cancelled"), wraps=True),
 )
 PAYMENTS = (

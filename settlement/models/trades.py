@@ -9,11 +9,11 @@ from django.db.models.functions import Upper
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from contracts import labels
 from contracts.models import ListedContract
 from foundation.exact import PRICE_PLACES
 from foundation.fields import ScaledField
 from foundation.models import Source
+from settlement import labels
 from settlement.rules.codes import fold_code
 
 CLEARING_HOUSE = "CCP"
@@ -72,6 +72,7 @@ class Member(Coded):
 class Membership(models.Model):
     user = models.OneToOneField(settings.AUTH_USER_MODEL, models.CASCADE, verbose_name=_("user"))
     member = models.ForeignKey(Member, models.CASCADE, verbose_name=_("member"))
+    may_trade = models.BooleanField(_("may enter the member's trades"), default=False)
 
     class Meta:
         verbose_name = _("member's user")
@@ -104,6 +105,10 @@ class Trade(models.Model):
     trade_id = models.CharField(_("Trade id"), max_length=CODE_LENGTH)
     # The id as a spreadsheet would leave it, where that differs.
     plain_id = models.CharField(max_length=CODE_LENGTH, null=True, editable=False)  # noqa: DJ001
+    # Counts the rows that share an id: a trade's legs, the trades that replace it, and other firms' own.
+    serial = models.IntegerField(db_default=0, editable=False)
+    # From a firm's own book, so that its id is unique only within its account.
+    is_one_sided = models.BooleanField(db_default=False, editable=False)
     trade_date = models.DateField(_("Trade date"), db_index=True)
     contract = models.ForeignKey(ListedContract, models.PROTECT, db_index=False, verbose_name=_("Contract"))
     buyer = models.ForeignKey(
@@ -122,7 +127,7 @@ class Trade(models.Model):
         verbose_name = _("trade")
         verbose_name_plural = _("trades")
         constraints = (
-            models.UniqueConstraint(fields=["trade_id"], name="one_trade_an_id"),
+            models.UniqueConstraint(fields=["trade_id", "serial"], name="one_trade_a_serial"),
             models.CheckConstraint(condition=models.Q(quantity__gt=0), name="trade_has_a_quantity"),
             models.CheckConstraint(condition=~models.Q(buyer=models.F("seller")), name="trade_has_two_sides"),
         )
@@ -141,3 +146,5 @@ class Cancellation(models.Model):
     reason = models.TextField()
     actor = models.CharField(max_length=150)
     at = models.DateTimeField(default=timezone.now)
+    # Its whole import was cancelled, so a corrected file may bring the same trade again.
+    with_import = models.BooleanField(db_default=False)

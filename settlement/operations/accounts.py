@@ -5,7 +5,8 @@ from django.utils.translation import gettext as _
 from foundation.errors import Refusal
 from settlement.models import CLEARING_HOUSE, Account, Member
 from settlement.models.trades import CODE_LENGTH
-from settlement.queries.codes import account_codes, member_codes
+from settlement.queries.codes import Codes, account_codes, member_codes
+from settlement.queries.state import Accounts
 
 
 def check_code(code: str) -> None:
@@ -17,8 +18,11 @@ def check_code(code: str) -> None:
 class AccountFinder:
     """The caller holds the write lock."""
 
-    def __init__(self, *, create: bool) -> None:
-        self._create, self._accounts, self._members = create, account_codes(), member_codes()
+    def __init__(self, *, create: bool, only: Accounts | None = None) -> None:
+        """With `only`, any other account is as if it did not exist."""
+        self._create, self._members, self.is_restricted = create, member_codes(), only is not None
+        house = dict(Account.objects.filter(member=None).values_list("pk", "code"))
+        self._accounts = account_codes() if only is None else Codes({**only, **house})
         self._created: list[str] = []
         self._joined: list[str] = []
 
@@ -26,6 +30,8 @@ class AccountFinder:
         """A blank code is the clearing house."""
         if found := self._accounts.find(code or CLEARING_HOUSE):
             return found
+        if self.is_restricted:
+            raise Refusal(_("{code} is not one of your accounts").format(code=code[:CODE_LENGTH]))
         if not self._create:
             reason = _("there is no account {code}; add it in the admin, or import with --create-accounts")
             raise Refusal(reason.format(code=code[:CODE_LENGTH]))

@@ -5,21 +5,23 @@ from datetime import date
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from contracts.operations.listings import contract_ids
 from contracts.queries.market import current_market, find_contract, why_not_open, why_off_tick
 from contracts.queries.prices import PriceMoves
 from contracts.rules.market import Contract
-from contracts.rules.products import Dealing, Mode
-from foundation import clock
-from foundation.days import DAY, WEEK
+from contracts.rules.products import Dealing, Kind, Mode
+from foundation import clock, db
 from foundation.errors import Refusal
 from foundation.wording import Remarks
+from settlement.models import Trade
 from settlement.operations.accounts import AccountFinder, check_code
-from settlement.queries.state import settled_through
+from settlement.queries.state import Accounts, settled_through
+from settlement.queries.trades import recent_price
 from settlement.readers.trade_table import MODE_WORDS
-from settlement.rules.trades import usual_distance
+from settlement.rules.trades import OPENING, held_as, usual_distance
 from tabular.text import fold, not_one_of
 
 CONTENTS = ["trade_id", "trade_date", "contract_id", "buyer_id", "seller_id", "quantity", "price", "mode"]
@@ -29,7 +31,9 @@ class Session(NamedTuple):
     """What holds for every trade in one contract on one day in one mode."""
 
     contract: Contract
-    contract_id: int
+    # The contracts that it is booked in, and what stands for them in a row: the one id, or all.
+    leg_ids: tuple[int, ...]
+    contract_key: int | tuple[int, ...]
     nominal: int
     day: date
     day_text: str
@@ -46,10 +50,18 @@ class Session(NamedTuple):
 class Checker:
     """All that repeats from trade to trade is looked up once."""
 
-    def __init__(self, *, create_accounts: bool, override_limit: str) -> None:
-        self.market, self.accounts, self.remarks = current_market(), AccountFinder(create=create_accounts), Remarks()
+    def __init__(self, *, create_accounts: bool, override_limit: str, own_accounts: Accounts | None = None) -> None:
+        self.market, self.remarks = current_market(), Remarks()
+        self.accounts = AccountFinder(create=create_accounts, only=own_accounts)
+        self.house = self.accounts.find("")
+        # The first and last day among the trades.
+        self.span: tuple[date, date] | None = None
+        self._newest = db.last_id(Trade)
         self.overridden: list[str] = []
-        self._override_limit, self._moves = override_limit.strip(), PriceMoves(self.market)
+        self._override_limit, self._moves = (
+            override_limit.strip() if own_accounts is None else "",
+            PriceMoves(self.market),
+        )
         self._today, self._through = clock.today(), settled_through() or date.min
         self._ids: dict[Contract, int] = {}
         self._session = lru_cache(maxsize=200_000)(self._new_session)
@@ -59,7 +71,39 @@ class Checker:
         self._far = _("Trades far from the settlement price: {cases}.")
 
     def _new_session(self, name: str, day: date, mode_word: str) -> Session:
-        contract = find_contract(self.market, name)
+        self.span = (min(self.span[0], day), max(self.span[1], day)) if self.span else (day, day)
+        contract, is_opening = find_contract(self.market, name), fold(mode_word) == OPENING
+        terms = contract.product
+        if is_opening:
+            legs, mode, dealing = self._opening_legs(contract, day), OPENING, terms.bilateral
+        else:
+            legs, (mode, dealing) = [contract], self._dealing(contract, day, mode_word)
+        if any(leg not in self._ids for leg in legs):
+            self._ids |= contract_ids(self.market, legs)
+        leg_ids = tuple(self._ids[leg] for leg in legs)
+        # A swap is carried at its trade price, however far the market has moved since.
+        recent = None if is_opening and terms.kind == Kind.SWAP else recent_price(self._moves, contract, day)
+        is_exact = (
+            is_opening
+            and recent
+            and recent[0] == min(self.market.calendar.on_or_before(day), contract.last_trading_day)
+        )
+        return Session(
+            contract=contract,
+            leg_ids=leg_ids,
+            contract_key=leg_ids if len(legs) > 1 else leg_ids[0],
+            nominal=contract.nominal,
+            day=day,
+            day_text=day.isoformat(),
+            mode=mode,
+            dealing=dealing,
+            is_limited=not is_opening and bool(self.market.parameters.limit(terms.code, contract.period.tenor, day)),
+            market_price=recent[1] if recent else None,
+            distance=0 if is_exact else usual_distance(contract, recent[1] if recent else 0),
+            remark=self._future if day > self._today else self._late if day <= self._through else "",
+        )
+
+    def _dealing(self, contract: Contract, day: date, mode_word: str) -> tuple[str, Dealing]:
         if reason := why_not_open(self.market, contract, day):
             raise Refusal(reason)
         mode = MODE_WORDS.get(fold(mode_word))
@@ -68,24 +112,20 @@ class Checker:
         dealing = contract.product.dealing(mode)
         if dealing is None:
             raise Refusal(_("{product} only trades bilaterally").format(product=contract.product.code))
-        if contract not in self._ids:
-            self._ids |= contract_ids(self.market, [contract])
-        limit = self.market.parameters.limit(contract.product.code, contract.period.tenor, day)
-        latest = self._moves.before(contract, day + DAY)
-        price = latest[1] if latest and day - latest[0] <= WEEK else None
-        return Session(
-            contract=contract,
-            contract_id=self._ids[contract],
-            nominal=contract.nominal,
-            day=day,
-            day_text=day.isoformat(),
-            mode=mode.value,
-            dealing=dealing,
-            is_limited=limit is not None,
-            market_price=price,
-            distance=usual_distance(contract, price or 0),
-            remark=self._future if day > self._today else self._late if day <= self._through else "",
-        )
+        return mode.value, dealing
+
+    def _opening_legs(self, contract: Contract, day: date) -> list[Contract]:
+        legs = held_as(self.market, contract, day)
+        if not legs or day < contract.first_trading_day:
+            reason = _(
+                "{contract} cannot be held at the close of {day}: it opens on {first}, and delivers until {last}"
+            )
+            days = {"day": day, "first": contract.first_trading_day, "last": contract.period.last}
+            raise Refusal(reason.format(contract=contract.name, **days))
+        if legs != [contract] and contract.product.kind == Kind.FUTURE and day > contract.last_trading_day:
+            reason = _("{contract} had cascaded by {day}; give {parts}, each at its own last settlement price")
+            raise Refusal(reason.format(contract=contract.name, day=day, parts=", ".join(leg.name for leg in legs)))
+        return legs
 
     def row(self, values: Sequence[Any]) -> tuple[tuple[Any, ...], Session]:
         """The values of `CONTENTS`. Raises `Refusal`."""
@@ -95,24 +135,42 @@ class Checker:
         buyer_id, seller_id, dealing = self._account(buyer), self._account(seller), session.dealing
         if buyer_id == seller_id:
             raise Refusal(_("the buyer and the seller are the same account"))
+        if self.accounts.is_restricted and self.house not in (buyer_id, seller_id):
+            raise Refusal(_("one side must be the clearing house; an operator registers other trades"))
         if price % dealing.tick:
             raise Refusal(str(why_off_tick(session.contract, price, dealing.tick)))
         if not dealing.allows_quantity(quantity):
             reason = _("the quantity {quantity} breaks the lot rule: at least {lot}, then in steps of {step}")
             raise Refusal(reason.format(quantity=quantity, lot=dealing.minimum_lot, step=dealing.volume_step))
-        row = (trade_id, session.day_text, session.contract_id, buyer_id, seller_id, quantity, price, session.mode)
+        row = (trade_id, session.day_text, session.contract_key, buyer_id, seller_id, quantity, price, session.mode)
         return row, session
 
-    def check_new(self, trade_id: str, price: int, session: Session) -> None:
-        """What is asked only of a trade that is not held yet."""
-        contract = session.contract
+    def check_new(self, row: Sequence[Any], session: Session) -> str:
+        """What is asked only of a trade that is not held yet. Returns what is doubtful about it, if anything."""
+        trade_id, price, contract, doubt = row[0], row[6], session.contract, ""
         if session.is_limited and (reason := self._moves.why_past_limit(contract, session.day, price)):
             if not self._override_limit:
                 raise Refusal(_("{reason}; an operator can override the limit, with a reason").format(reason=reason))
             self.overridden.append(f"{trade_id}: {reason}")
-            self.remarks.add(_("The price limit was overridden for: {cases}."), trade_id)
+            doubt = self._remark(_("The price limit was overridden for: {cases}."), trade_id)
         if session.remark:
-            self.remarks.add(session.remark, f"{trade_id} ({session.day_text})")
+            doubt = self._remark(session.remark, f"{trade_id} ({session.day_text})")
         if session.market_price is not None and abs(price - session.market_price) > session.distance:
             prices = f"{contract.price(price)} \u2260 {contract.price(session.market_price)}"
-            self.remarks.add(self._far, f"{trade_id} ({contract.name}, {prices})")
+            sentence = self._far if session.distance else _("Futures not carried at their settlement price: {cases}.")
+            doubt = self._remark(sentence, f"{trade_id} ({contract.name}, {prices})")
+        if session.mode == OPENING and self._has_traded(row[3] if row[4] == self.house else row[4], session):
+            sentence = _("These add to what the account already holds from that day or before: {cases}.")
+            doubt = self._remark(sentence, f"{trade_id} ({contract.name})")
+        return doubt
+
+    def _remark(self, sentence: str, case: str) -> str:
+        self.remarks.add(sentence, case)
+        return sentence.format(cases=case)
+
+    def _has_traded(self, account: int, session: Session) -> bool:
+        earlier = Trade.objects.filter(pk__lte=self._newest, trade_date__lte=session.day, cancellation=None)
+        return (
+            bool(self._newest)
+            and earlier.filter(Q(buyer=account) | Q(seller=account), contract__in=session.leg_ids).exists()
+        )

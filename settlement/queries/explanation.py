@@ -21,6 +21,7 @@ from settlement.queries.payments import payment_of
 from settlement.queries.positions import cascades_on
 from settlement.queries.trades import trade_sides
 from settlement.rules.day import MARK_TO_MARKET, volume_for
+from settlement.rules.trades import OPENING
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,7 @@ def explain(line: LedgerLine) -> Explanation:
     # A parent that cascades today reaches this position only after today's line.
     ancestors = {parent for parent in _ancestors(market, contract) if parent.last_trading_day < line.day}
     counted = Q(pk__lte=marks.trade_mark, contract__name__in=[c.name for c in (contract, *ancestors)])
+    counted &= ~Q(mode=OPENING, trade_date=line.day)
     counted &= Q(cancellation=None) | Q(cancellation__pk__gt=marks.cancellation_mark)
     publications = revisions(terms.index, line.day).filter(pk__lte=marks.publication_mark)
     marked_on = min(market.calendar.on_or_before(line.day - DAY), contract.last_trading_day)

@@ -48,9 +48,9 @@ def changed_since(accounts: Accounts, close: Close) -> QuerySet[Trade]:
 def trades_at(accounts: Accounts, first: date, close: Close, condition: Q | None = None) -> list[dict[str, Any]]:
     """Oldest first. A trade that was cancelled only afterwards still stands."""
     known = Q(pk__lte=close.marks.trade_mark) & (condition or Q())
-    standing = set(changed_since(accounts, close).values_list("trade_id", flat=True))
+    standing = set(changed_since(accounts, close).values_list("pk", flat=True))
     rows = trade_rows(trade_sides(accounts, first, close.day, known))
-    return [row | {"cancelled": ""} if row["trade_id"] in standing else row for row in rows][::-1]
+    return [row | {"cancelled": ""} if row["pk"] in standing else row for row in rows][::-1]
 
 
 def positions_at(accounts: Accounts, close: Close) -> Iterator[dict[str, Any]]:

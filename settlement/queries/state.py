@@ -19,6 +19,7 @@ from indexes.queries.publications import values_on
 from settlement.models import Account, Cancellation, Marks, Run, Trade
 from settlement.rules.day import DELIVERY, AccountDay, Move, Positions, Step, settle_account, step_for
 from settlement.rules.packing import contracts_in, unpack
+from settlement.rules.trades import OPENING
 
 Accounts = Mapping[int, str]
 
@@ -110,12 +111,14 @@ class DayInputs:
             if contract.first_trading_day <= day <= contract.period.last
         }
         self.trades: dict[int, list[Move]] = defaultdict(list)
-        for buyer, seller, contract_id, quantity, price in db.select(_TRADES, [day.isoformat(), *marks[:2]]):
-            self.trades[buyer].append((contract_id, quantity, quantity * price))
-            self.trades[seller].append((contract_id, -quantity, -quantity * price))
+        self.taken_over: dict[int, list[Move]] = defaultdict(list)
+        for buyer, seller, contract_id, quantity, price, mode in db.select(_TRADES, [day.isoformat(), *marks[:2]]):
+            moves = self.taken_over if mode == OPENING else self.trades
+            moves[buyer].append((contract_id, quantity, quantity * price))
+            moves[seller].append((contract_id, -quantity, -quantity * price))
 
     def settle(self, account: int, opening: Positions) -> AccountDay:
-        return settle_account(opening, self.trades.get(account, ()), self.steps)
+        return settle_account(opening, self.trades.get(account, ()), self.steps, self.taken_over.get(account, ()))
 
     def gaps_in(self, unpriced: Iterable[int]) -> set[Gap]:
         return {self.needs(contract_id) for contract_id in unpriced}
@@ -142,7 +145,7 @@ class DayInputs:
 
 
 _TRADES = """
-    SELECT buyer_id, seller_id, contract_id, quantity, price FROM settlement_trade t
+    SELECT buyer_id, seller_id, contract_id, quantity, price, mode FROM settlement_trade t
     WHERE trade_date = %s AND id + 0 <= %s
     AND NOT EXISTS (SELECT 1 FROM settlement_cancellation c WHERE c.trade_id = t.id AND c.id <= %s)
     ORDER BY id + 0

@@ -28,6 +28,7 @@ from settlement.queries.payments import issued_payments, payment_row, unpaid_aft
 from settlement.queries.positions import books, cascades_on, position_rows, require_settled
 from settlement.queries.state import Accounts, latest_run, settled_through
 from settlement.queries.trades import trade_rows, trade_sides
+from settlement.rules.trades import OPENING
 
 COLUMNS = ("section", "date", "account", "contract", "reference", "quantity", "price", "amount_eur", "note")
 _EARNED = ("mark-to-market", "delivery", "correction")
@@ -232,4 +233,5 @@ def _positions(accounts: Accounts, close: issued.Close, *, as_issued: bool) -> l
 def _trade(row: Row) -> Row:
     quantity = row["quantity"] if row["side"] == "buy" else -row["quantity"]
     note = row["cancelled"] and _("Cancelled: {reason}").format(reason=row["cancelled"])
+    note = note or (_("Opening position") if row["mode"] == OPENING else "")
     return row | {"date": row["trade_date"], "reference": row["trade_id"], "quantity": quantity, "note": note}

@@ -9,22 +9,57 @@ from django.db.models import F, Q, QuerySet, Value
 from django.utils.translation import gettext as _
 
 from contracts.queries.market import current_market, stored_contracts
+from contracts.queries.prices import PriceMoves
+from contracts.rules.market import Contract
 from foundation import db
+from foundation.days import DAY, WEEK
 from foundation.errors import Refusal
 from foundation.exact import price_decimal
 from foundation.fields import units
-from settlement.models import Cancellation, Trade
+from foundation.wording import some_of
+from settlement.models import CLEARING_HOUSE, Trade
+from settlement.queries.codes import account_codes
 from settlement.queries.state import Accounts, all_accounts
 from settlement.rules.trades import LARGEST_BOOK, PRICE_ROOM, UNITS_A_EURO
 
 
-def cancellable_trade(trade_id: str) -> Trade:
-    trade = Trade.objects.filter(trade_id=trade_id).first()
-    if trade is None:
+def cancellable_trade(trade_id: str, account: str = "") -> Trade:
+    """The live trade with this id. Where several firms use the id, the account tells which."""
+    trades = Trade.objects.filter(trade_id=trade_id).select_related("buyer", "seller").order_by("pk")
+    if account:
+        own = account_codes().find(account) or 0
+        trades = trades.filter(Q(buyer=own) | Q(seller=own))
+    if not trades.exists():
         raise Refusal(_("There is no trade {trade}.").format(trade=trade_id))
-    if Cancellation.objects.filter(trade=trade).exists():
+    live = list({(trade.source_id, trade.line): trade for trade in trades.filter(cancellation=None)}.values())
+    if not live:
         raise Refusal(_("Trade {trade} is already cancelled.").format(trade=trade_id))
-    return trade
+    if len(live) > 1:
+        codes = sorted({side.code for trade in live for side in (trade.buyer, trade.seller)} - {CLEARING_HOUSE})
+        reason = _("The accounts {accounts} each have a trade {trade}. Say whose with --account.")
+        raise Refusal(reason.format(accounts=some_of(codes), trade=trade_id))
+    return live[0]
+
+
+def legs_of(trade: Trade) -> QuerySet[Trade]:
+    """The rows that were booked as this one trade; usually just itself."""
+    return Trade.objects.filter(trade_id=trade.trade_id, source=trade.source_id, line=trade.line)
+
+
+def in_own_book(accounts: Accounts) -> Q:
+    """Trades between one of these accounts and the clearing house."""
+    own = list(accounts)
+    return Q(buyer__in=own, seller__member=None) | Q(seller__in=own, buyer__member=None)
+
+
+def recent_price(moves: PriceMoves, contract: Contract, day: date) -> tuple[date, int] | None:
+    """The day's settlement price, or else the latest of the week before; after trading has ended, the last."""
+    latest = moves.before(contract, day + DAY)
+    return latest if latest and min(day, contract.last_trading_day) - latest[0] <= WEEK else None
+
+
+def imported_sides(source_id: int, accounts: Accounts) -> QuerySet[Trade, Any]:
+    return trade_sides(accounts, condition=Q(source=source_id))
 
 
 def trade_sides(
@@ -45,15 +80,15 @@ def trade_sides(
     buys, sells = (
         trades.filter(**{f"{role}__in": list(accounts)})
         .annotate(side=Value(side), own=F(f"{role}__code"), whole_price=units("price"))
-        .values_list(*columns, "mode", "cancellation__reason")
+        .values_list(*columns, "mode", "cancellation__reason", "pk")
         for role, side in (("buyer", "buy"), ("seller", "sell"))
     )
-    return buys.union(sells, all=True).order_by("-trade_date", "-trade_id", "side")
+    return buys.union(sells, all=True).order_by("-trade_date", "-trade_id", "-pk", "side")
 
 
 def trade_rows(sides: Iterable[Any]) -> Iterator[dict[str, Any]]:
     products = current_market().products
-    for day, trade_id, side, account, contract, product, quantity, price, mode, cancelled in sides:
+    for day, trade_id, side, account, contract, product, quantity, price, mode, cancelled, pk in sides:
         yield {
             "trade_id": trade_id,
             "trade_date": day,
@@ -64,6 +99,7 @@ def trade_rows(sides: Iterable[Any]) -> Iterator[dict[str, Any]]:
             "price": price_decimal(price, products[product].decimals),
             "mode": mode,
             "cancelled": cancelled or "",
+            "pk": pk,
         }
 
 

@@ -64,7 +64,10 @@ def step_for(
     return Step(MARK_TO_MARKET, contract.nominal, price, bool(children), children, is_swap)
 
 
-def settle_account(opening: Positions, trades: Iterable[Move], steps: Mapping[int, Step]) -> AccountDay:
+def settle_account(
+    opening: Positions, trades: Iterable[Move], steps: Mapping[int, Step], taken_over: Sequence[Move] = ()
+) -> AccountDay:
+    """`taken_over` are opening positions, which join the book at the day's close."""
     book = dict(opening)
     _add(book, trades)
     lines: list[Line] = []
@@ -91,7 +94,8 @@ def settle_account(opening: Positions, trades: Iterable[Move], steps: Mapping[in
                 closing[contract] = quantity, cost
             elif children:
                 cascaded.append((contract, quantity, cost))
-    if cascaded:
+    if cascaded or taken_over:
+        _add(closing, taken_over)
         _add(
             closing,
             ((child, quantity, cost) for parent, quantity, cost in cascaded for child in steps[parent].children),

@@ -11,8 +11,9 @@ class Command(PortalCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("trade_id")
+        parser.add_argument("--account", default="", metavar="CODE", help="whose trade, where several have that id")
         parser.add_argument("--reason", required=True, help="both sides of the trade can read it")
 
     def handle(self, **given: Any) -> None:
-        cancel_trade(given["trade_id"], given["reason"], self.actor)
+        cancel_trade(given["trade_id"], given["reason"], self.actor, account=given["account"])
         self.stdout.write(f"Cancelled {given['trade_id']}. The next settle books the difference.")
