@@ -23,6 +23,7 @@ from indexes.operations.spot import import_curves
 from indexes.readers.records import GasReading, IndexReading, SpotReading
 from portal.importing.files import Entry, is_bundle, unpack
 from portal.importing.recognition import KINDS, Reading, understand
+from portal.importing.samples import sample_of, span_of
 from settlement.operations.trades import import_trades
 from settlement.queries.state import Accounts
 from settlement.readers.trade_table import TradeReading
@@ -64,7 +65,18 @@ class FileResult:
     def headline(self) -> str:
         if self.refusal:
             return _("{file}: refused. {reason}").format(file=self.name, reason=self.refusal.message)
-        return f"{self.name}: {KINDS[self.kind]} ({self.outcome.summary()})"
+        days = ""
+        if self.span:
+            first, last = self.span
+            days = f", {first}" if first == last else ", " + _("{first} to {last}").format(first=first, last=last)
+        return f"{self.name}: {KINDS[self.kind]}{days} ({self.outcome.summary()})"
+
+    @property
+    def remarks(self) -> list[str]:
+        """All that there is to say of a file that was taken."""
+        unread = self.layout.unread if self.layout else []
+        names = ", ".join(title[:60] for title in unread[:20]) + " …" * (len(unread) > 20)
+        return [_("Columns not read: {names}.").format(names=names)] * bool(unread) + self.outcome.warnings
 
 
 @dataclass
@@ -125,6 +137,12 @@ class _Importer:
                 raise found.refusal or AssertionError
             if self._options.check:
                 self._options.check(result.kind, reading)
+            if self._options.own_accounts is not None and not isinstance(reading, TradeReading):
+                reason = _("You can upload trades and opening positions, but this file holds: {kind}.")
+                raise Refusal(reason.format(kind=KINDS[result.kind]))
+            result.span = span_of(reading)
+            if self._options.dry_run:
+                result.sample = sample_of(reading)
             self._route(reading, Origin(document.base_name, self._options.actor, document.sha256), result)
         except Refusal as refusal:
             result.refusal = refusal
@@ -162,6 +180,12 @@ class _Importer:
                         create_accounts=self._options.create_accounts,
                         progress=progress,
                         override_limit=self._options.override_limit,
+                        replace=self._options.replace,
+                        own_accounts=self._options.own_accounts,
+                        sample=result.sample if self._options.dry_run else None,
                     )
+                    result.span = result.outcome.span
+                if result.outcome.added and not self._options.dry_run:
+                    result.source_id = origin.source_id()
             except Refusal as refusal:
                 result.refusal = refusal

@@ -14,7 +14,7 @@ def print_report(command: PortalCommand, report: Report, verbosity: int) -> None
         # Among years of daily files, only those with something to say are worth a line.
         if verbosity > 1 or len(taken) <= MOST_FILES_LISTED or file.kind != "omie-daily" or file.outcome.warnings:
             command.stdout.write(file.headline())
-        command.warn_of(file.name, file.outcome.warnings, verbosity)
+        command.warn_of(file.name, file.remarks, verbosity)
     command.warn_of("Indexes", report.indexes.warnings, verbosity)
     for file in report.refused:
         assert file.refusal
