@@ -38,4 +38,8 @@ def opened(content: bytes) -> Iterator[zipfile.ZipFile]:
 
 
 def is_workbook(archive: zipfile.ZipFile) -> bool:
-    return "xl/workbook.xml" in archive.namelist()
+    return "xl/workbook.xml" in archive.namelist() or is_open_document(archive)
+
+
+def is_open_document(archive: zipfile.ZipFile) -> bool:
+    return {"mimetype", "content.xml"} <= set(archive.namelist())

@@ -1,16 +1,25 @@
 """Dates in ISO, day-first and spreadsheet forms."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Collection, Iterable
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta
+from functools import partial
 
 from django.utils.translation import gettext as _
 
 from foundation.days import FIRST_DAY, LAST_DAY
+from foundation.errors import Refusal
 from tabular.sheets import Cell
 from tabular.text import BadCell, clean, fold
 
 _MIDNIGHT = re.compile(r"[ T](0?0:00(:00(\.0+)?)?|12:00(:00)? AM)$")
+_TIME = re.compile(
+    r"(,? +|T)([01]?\d|2[0-3])[:h][0-5]\d(:[0-5]\d([.,]\d+)?)?"
+    r"( ?[AP]\.?M\.?)?( ?(Z|UTC|GMT|[CW]ES?T|[+-]\d\d(:?\d\d)?))?$",
+    re.I,
+)
+_SERIAL_WITH_TIME = re.compile(r"(\d{5})[.,]\d+", re.A)
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)|(\d{4})(\d\d)(\d\d)", re.A)
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)", re.A)
 _DAY_THEN_NAME = re.compile(r"(?P<day>\d\d?)[-/ ](de )?(?P<month>[^\W\d]{3,10})\.?[-/ ](de )?(?P<year>\d{4}|\d\d)")
@@ -45,9 +54,45 @@ def shows_month_first(cells: Iterable[Cell]) -> bool:
     return any(second > 12 for _first, second in pairs) and all(first <= 12 for first, _second in pairs)
 
 
-def parse_date(cell: Cell, month_first: bool = False) -> date:
+def without_time(cell: Cell) -> Cell:
+    """The date as it is written, whatever the clock."""
+    if isinstance(cell, date):
+        return cell.date() if isinstance(cell, datetime) else cell
+    match = _SERIAL_WITH_TIME.fullmatch(clean(cell))
+    return match[1] if match else _TIME.sub("", clean(cell))
+
+
+def date_parser(cells: Collection[Cell], order: str = "") -> tuple[Callable[[Cell], date], list[str]]:
+    """How to read these dates, in the order that a person gave or else that they show, and the notes on it."""
+    if order:
+        _check_order(cells, order)
+        return partial(parse_date, month_first=order == "month-first", year_first=order == "year-first"), []
+    if shows_month_first(cells):
+        note = _("Dates were read month first, because some cannot be day first.")
+        return partial(parse_date, month_first=True), [note]
+    if proves_no_order(cells):
+        with suppress(BadCell):  # The row reports it.
+            days = [parse_date(cell) for cell in cells if clean(cell)]
+            note = _("No date shows its order, so they were read day first: {first} to {last}.")
+            return parse_date, [f"{note.format(first=min(days), last=max(days))} {_('If not, say so with --dates.')}"]
+    return parse_date, []
+
+
+def _check_order(cells: Iterable[Cell], order: str) -> None:
+    def fits(text: str, order: str) -> bool:
+        with suppress(ValueError):
+            return bool(_read(text, order == "month-first", order == "year-first"))
+        return False
+
+    for text in sorted(text for text in map(clean, cells) if _YEAR_LAST.fullmatch(_MIDNIGHT.sub("", text))):
+        if not fits(text, order) and (fits(text, "day-first") or fits(text, "month-first")):
+            reason = _("The date “{value}” contradicts the order that was given with --dates.")
+            raise Refusal(reason.format(value=text))
+
+
+def parse_date(cell: Cell, month_first: bool = False, year_first: bool = False) -> date:
     try:
-        day = _read(cell, month_first)
+        day = _read(cell, month_first, year_first)
     except (ValueError, KeyError):
         raise BadCell(_("“{value}” is not a date; write it like 2026-01-31").format(value=clean(cell)[:40])) from None
     if not FIRST_DAY <= day <= LAST_DAY:
@@ -56,7 +101,7 @@ def parse_date(cell: Cell, month_first: bool = False) -> date:
     return day
 
 
-def _read(cell: Cell, month_first: bool) -> date:
+def _read(cell: Cell, month_first: bool, year_first: bool) -> date:
     # A time of day suggests another time zone, in which the date itself may differ.
     if isinstance(cell, datetime) and cell.time() == time():
         return cell.date()
@@ -64,6 +109,8 @@ def _read(cell: Cell, month_first: bool) -> date:
     if match := _YEAR_FIRST.fullmatch(text):
         return date(*(int(part) for part in match.groups() if part))
     if match := _YEAR_LAST.fullmatch(text):
+        if year_first:
+            return date(_year(match[1]), int(match[2]), int(match[3]))
         day, month = (match[2], match[1]) if month_first else (match[1], match[2])
         return date(_year(match[3]), int(month), int(day))
     if match := _DAY_THEN_NAME.fullmatch(text) or _NAME_THEN_DAY.fullmatch(text):

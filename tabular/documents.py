@@ -12,11 +12,11 @@ from django.utils.translation import gettext as _
 
 from foundation.errors import Refusal
 from tabular import archives, limits
+from tabular.json_sheets import is_json, json_sheet
 from tabular.sheets import Sheet, TextSheet
-from tabular.workbooks import workbook_sheets
+from tabular.workbooks import OLD_EXCEL, workbook_sheets
 
 _UTF8_ACCENT = re.compile(rb"\xc3[\xa0-\xbf]")
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
 @dataclass
@@ -48,10 +48,12 @@ class Document:
         name = self.name.replace("\\", "/").rpartition("/")[2]
         return name.encode(errors="replace").decode().replace("\0", "")
 
+    @property
+    def is_workbook(self) -> bool:
+        return archives.is_zip(self.content) or self.content.startswith(OLD_EXCEL)
+
     @cached_property
     def encoding(self) -> str:
-        if self.content.startswith(_OLD_EXCEL):
-            raise Refusal(_("This is an old or encrypted Excel file. Save it as XLSX or CSV."))
         for encoding in self._likely_encodings():
             try:
                 text = self.content.decode(encoding)
@@ -76,7 +78,7 @@ class Document:
     @cached_property
     def opening(self) -> str:
         """The first few thousand characters of a text file; empty for a workbook."""
-        if archives.is_zip(self.content):
+        if self.is_workbook:
             return ""
         return self.content[:4096].decode(self.encoding, "ignore").lstrip()
 
@@ -87,7 +89,9 @@ class Document:
     @cached_property
     def sheets(self) -> list[Sheet]:
         """A workbook's sheets, or a text file as each delimiter in it would split it."""
-        if archives.is_zip(self.content):
+        if self.is_workbook:
             return workbook_sheets(self.content)
+        if is_json(self.opening):
+            return [json_sheet(self.text)]
         limits.check_rows(TextSheet(self.content, self.encoding).length)
         return [TextSheet(self.content, self.encoding, mark) for mark in ",;\t|" if mark in self.opening]

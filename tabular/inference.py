@@ -130,7 +130,7 @@ def _one_sheet(whole: list[_Fit]) -> Layout:
 
 def _noted(document: Document, layout: Layout) -> Layout:
     notes = []
-    if others := [sheet.name for sheet in document.sheets if sheet.name != layout.sheet and sheet.head]:
+    if others := [sheet.name for sheet in document.sheets if sheet.name != layout.sheet]:
         notes.append(_("These sheets were not read: {names}.").format(names=", ".join(others)))
     if absent := [name for name in layout.choices.roles if not _places_called(layout, name)]:
         notes.append(

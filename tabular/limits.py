@@ -10,6 +10,7 @@ UNPACKED_BYTES = 1024 * MEGABYTE
 ARCHIVE_ENTRIES = 20_000
 ROWS = 3_000_000
 SHEET_CELLS = 30_000_000
+JSON_VALUES = 10_000_000
 XML_DEPTH = 32
 
 
@@ -20,6 +21,17 @@ class TooLarge(Refusal):
 def check_size(size: int) -> None:
     if size > FILE_BYTES:
         raise TooLarge(_("The file is larger than {limit} MB. Split it.").format(limit=FILE_BYTES // MEGABYTE))
+
+
+def check_cells(cells: int) -> None:
+    if cells > SHEET_CELLS:
+        reason = _("A sheet spans more than {limit} cells. Delete stray cells, or split it.")
+        raise TooLarge(reason.format(limit=SHEET_CELLS))
+
+
+def check_json_values(values: int) -> None:
+    if values > JSON_VALUES:
+        raise TooLarge(_("The JSON has more than {limit} values. Split it, or use CSV.").format(limit=JSON_VALUES))
 
 
 def check_rows(rows: int) -> None:

@@ -27,7 +27,7 @@ _FORMS = {
 def readings(cell: Cell) -> dict[str, Decimal]:
     """The cell's value under each decimal mark that its spelling allows."""
     if isinstance(cell, Decimal):
-        return dict.fromkeys(_FORMS, cell) if cell.is_finite() else {}
+        return dict.fromkeys(_FORMS, _without_noise(cell)) if cell.is_finite() else {}
     if _LONE_APOSTROPHE.fullmatch(clean(cell)):
         return {}
     text = _CURRENCY.sub("", clean(cell).translate(_SIGNS))
@@ -37,7 +37,18 @@ def readings(cell: Cell) -> dict[str, Decimal]:
     for mark, form in _FORMS.items():
         if (match := form.fullmatch(text)) and (match[2] or match[3]):
             found[mark] = Decimal(f"{match[1]}{re.sub('[., ]', '', match[2]) or 0}.{match[3] or 0}")
+            if len(match[3] or "") > 8:
+                found[mark] = _without_noise(found[mark])
     return found
+
+
+def _without_noise(value: Decimal) -> Decimal:
+    """60.300000000000004 is how a program prints the float nearest to a sum that should be 60.3."""
+    if 15 <= len(value.as_tuple().digits) <= 17 and value.adjusted() < 9:
+        meant = round(value, 6)
+        if abs(value - meant) < max(Decimal("1e-11"), abs(value).scaleb(-15)):
+            return meant
+    return value
 
 
 @dataclass(frozen=True)

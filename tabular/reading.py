@@ -2,16 +2,17 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 from django.utils.translation import gettext as _
 
 from foundation.errors import Problems, Refusal
-from tabular.dates import parse_date, proves_no_order, shows_month_first
+from foundation.wording import some_of
+from tabular import margins
+from tabular.dates import date_parser, without_time
 from tabular.documents import Document
 from tabular.numbers import Number, is_ambiguous
 from tabular.sheets import Cell, Row, Sheet
@@ -19,15 +20,20 @@ from tabular.text import BadCell, clean, fold, unit_of
 
 NO_VALUE = frozenset({"", "-", "\u2013", "\u2014", "n/a", "n.a.", "n/e", "#n/a", "#n/d"})
 _FAILED_FORMULA = re.compile(r"#(N/[AD]|[¡¿]?[A-ZÚ/0]+[!?])")
+# What the CSV export puts before text that a spreadsheet would run.
+_GUARD = re.compile(r"^'(?=[-=+@\t\r])")
 
 
 @dataclass(frozen=True)
 class Column:
     name: str
-    kind: type[str] | type[date] | Number = str
+    # `object` gives the cell as it is: trimmed text, or a workbook's number or date.
+    kind: type[object] | Number = str
     aliases: tuple[str, ...] = ()
     optional: bool = False
     may_be_blank: bool = False
+    # Whether a date may have a time beside it.
+    drops_time: bool = False
 
     def places_in(self, header: Sequence[str]) -> list[int]:
         """Where it stands among folded headers. Its own name wins over another word for it."""
@@ -55,6 +61,7 @@ class Table:
     left_out: int = 0
     # One of `DATE_ORDERS`, if a person has said so.
     date_order: str = ""
+    _totals: dict[int, None] = field(default_factory=dict, init=False, repr=False)
 
     def has(self, column: Column) -> bool:
         return bool(column.places_in([fold(title) for title in self.header]))
@@ -62,6 +69,9 @@ class Table:
     def records(self, keep: Callable[[list[Cell]], bool] | None = None) -> Iterator[Row]:
         """Each good row's line and values, in the order of `columns`. Bad rows go to `problems`."""
         readers = self._readers(keep)
+        if self._totals:
+            note = _("Rows of totals were skipped, at these lines: {lines}.")
+            self.notes.append(note.format(lines=some_of(list(map(str, self._totals)))))
         for line, cells, misfit in self._body(keep):
             try:
                 values = [read(cells[place]) for place, read in readers]
@@ -76,8 +86,15 @@ class Table:
     def _body(self, keep: Callable[[list[Cell]], bool] | None) -> Iterator[tuple[int, list[Cell], str]]:
         """Rows below the header, each ending in an empty cell that absent columns read, and why it does not fit."""
         width, self.left_out = len(self.header), 0
-        for line, cells in self.sheet.rows():
-            if line <= self.header_line or cells == self.header or not any(map(clean, cells)):
+        dated = [self.places[c.name] for c in self.columns if c.kind is date and c.name in self.places]
+        key = min(dated or self.places.values(), default=0)
+        for count, (line, cells) in enumerate(self._filled_rows()):
+            if not count and margins.is_units(cells):
+                self._check_units(cells)
+                continue
+            # Nearly every row has a date or a figure here, and is spared the slower tests.
+            if not (key < len(cells) and str(cells[key])[:1].isdigit()) and self._is_totals(line, cells, dated):
+                self._totals[line] = None
                 continue
             misfit = ""
             if len(cells) != width or not self.header[-1]:
@@ -88,6 +105,40 @@ class Table:
                 yield line, cells, misfit
             else:
                 self.left_out += 1
+
+    def _filled_rows(self) -> Iterator[Row]:
+        for line, cells in self.sheet.rows():
+            if line > self.header_line and cells != self.header and any(map(clean, cells)):
+                yield line, cells
+
+    def _check_units(self, cells: list[Cell]) -> None:
+        for column in self.columns:
+            if (place := self.places.get(column.name, len(cells))) < min(len(cells), len(self.header)):
+                unit = clean(cells[place])
+                if unit:
+                    title = f"{self.header[place]} ({re.sub(r'[][()]', '', unit)})"
+                    column.check_unit(title)
+                    if "kwh" in unit.lower():
+                        reason = _("The column “{title}” is not converted. Give it in {unit}, and change its header.")
+                        raise Refusal(reason.format(title=title[:200], unit=getattr(column.kind, "unit", "") or "MWh"))
+
+    def _is_totals(self, line: int, cells: list[Cell], dated: list[int]) -> bool:
+        """A firm may be called Total, so the word alone makes no totals row."""
+        if line in self._totals or any(margins.is_total_label(cells[n]) for n in dated if n < len(cells)):
+            return True
+        words = margins.words_in(cells)
+        if words:
+            return all(map(margins.is_total_label, words))
+        needed = [self.places.get(c.name) for c in self.columns if not isinstance(c.kind, Number)]
+        return (
+            any(n is not None and n < len(cells) and not clean(cells[n]) for n in needed)
+            and line == self._last_line
+            and margins.sums_up(cells, (row for n, row in self._filled_rows() if n < line and n not in self._totals))
+        )
+
+    @cached_property
+    def _last_line(self) -> int:
+        return max(line for line, _cells in self._filled_rows())
 
     def _misfit(self, cells: list[Cell]) -> str:
         if any(self.places[column.name] >= len(cells) for column in self.columns if not column.optional):
@@ -110,13 +161,15 @@ class Table:
 
     def _readers(self, keep: Callable[[list[Cell]], bool] | None) -> list[tuple[int, Callable[[Cell], Any]]]:
         """A first pass over the file settles its decimal mark and date order."""
-        typed = [column for column in self.columns if column.kind is not str and column.name in self.places]
+        typed = [column for column in self.columns if column.kind not in (str, object) and column.name in self.places]
         seen: dict[Column, set[Cell]] = {column: set() for column in typed}
         collectors = [(self.places[column.name], seen[column].add) for column in typed]
         for _line, cells, _misfit in self._body(keep):
             for place, collect in collectors:
                 collect(cells[place])
-        month_first = self._is_month_first([cell for column in typed if column.kind is date for cell in seen[column]])
+        dates = [without_time(cell) if c.drops_time else cell for c in typed if c.kind is date for cell in seen[c]]
+        parse_date, notes = date_parser(dates, self.date_order)
+        self.notes += notes
         marks = self._decimal_marks(seen)
         readers = []
         for column in self.columns:
@@ -124,28 +177,21 @@ class Table:
             if isinstance(column.kind, Number):
                 read = _typed_reader(column, partial(column.kind.parse, mark=marks.get(column)))
             elif column.kind is date:
-                read = _typed_reader(column, partial(parse_date, month_first=month_first))
+                read = _typed_reader(
+                    column, (lambda c: parse_date(without_time(c))) if column.drops_time else parse_date
+                )
             else:
                 read = _text if column.may_be_blank else _required_text
+                if column.kind is object:
+                    read = partial(_raw, read)
             readers.append((self.places.get(column.name, -1), read))
         return readers
-
-    def _is_month_first(self, cells: list[Cell]) -> bool:
-        if shows_month_first(cells):
-            self.notes.append(_("Dates were read month first, because some cannot be day first."))
-            return True
-        if proves_no_order(cells):
-            with suppress(BadCell):  # The row reports it.
-                days = [parse_date(cell) for cell in cells]
-                note = _("No date shows its order, so they were read day first: {first} to {last}.")
-                self.notes.append(note.format(first=min(days), last=max(days)))
-        return False
 
     def _decimal_marks(self, seen: dict[Column, set[Cell]]) -> dict[Column, str]:
         """Each column's mark: as it shows, else as the file shows, else as the delimiter implies."""
         shown = {c: c.kind.marks_shown(cells) for c, cells in seen.items() if isinstance(c.kind, Number)}
         in_file = set().union(*shown.values())
-        implied = {",": ".", ";": ","}.get(self.sheet.delimiter)
+        implied = self.sheet.implied_mark
         fractional = [column for column in shown if isinstance(column.kind, Number) and column.kind.decimals]
         doubtful = [(column, clean(cell)) for column in fractional for cell in seen[column] if is_ambiguous(cell)]
         if not in_file and implied and doubtful and all(implied in text for _column, text in doubtful):
@@ -170,7 +216,11 @@ def _text(cell: Cell) -> str:
     text = clean(cell)
     if "#" in text and _FAILED_FORMULA.fullmatch(text):
         raise BadCell(_("“{value}” is a formula that failed or was never calculated").format(value=text[:40]))
-    return text
+    return _GUARD.sub("", text).strip() if text[:1] == "'" else text
+
+
+def _raw(read_text: Callable[[Cell], str], cell: Cell) -> Cell:
+    return read_text(cell) if isinstance(cell, str) else cell
 
 
 def _required_text(cell: Cell) -> str:
@@ -201,6 +251,8 @@ def find_table(document: Document, columns: Sequence[Column], *, sheet_name: str
     """The table that has these columns, wherever its header stands; None if there is none."""
     tables: dict[str, Table] = {}
     for sheet, line, titles, folded in _headers(document):
+        if sheet.is_hidden and not sheet_name:
+            continue
         if sheet.name in tables or (sheet_name and sheet.name and fold(sheet.name) != fold(sheet_name)):
             continue
         found = {column.name: column.places_in(folded) for column in columns}

@@ -35,6 +35,11 @@ class Sheet:
         """About how many lines it has, for showing progress."""
         raise NotImplementedError
 
+    @property
+    def implied_mark(self) -> str:
+        """The decimal mark that the format suggests, if any."""
+        return {",": ".", ";": ","}.get(self.delimiter, "")
+
     @cached_property
     def head(self) -> list[Row]:
         """The rows among which a header may stand."""

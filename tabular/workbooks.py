@@ -4,7 +4,7 @@ import io
 import re
 import zipfile
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
@@ -14,8 +14,10 @@ from django.utils.translation import gettext as _
 
 from foundation.errors import Refusal
 from tabular import archives, limits
+from tabular.other_workbooks import Merge, Prepared, prepared_ods, prepared_xls
 from tabular.sheets import Cell, Row, Sheet
 
+OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _CELL_ADDRESS = re.compile(rb"""r\s*=\s*["']([A-Za-z]{1,7})(\d{1,10})["']""")
 _ERROR_TYPE = b' t="e"'
 _NO_RESULT = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
@@ -24,8 +26,10 @@ _UNCALCULATED = re.compile(rb'<c (r="\w+")(?![^<>]*t="str")[^<>]*><f[^<>]*>[^<>]
 
 
 class WorkbookSheet(Sheet):
-    def __init__(self, workbook: Any, name: str) -> None:
-        self._workbook = workbook
+    def __init__(
+        self, workbook: Any, name: str, merges: Sequence[Merge] = (), failed: Collection[tuple[int, int]] = ()
+    ) -> None:
+        self._workbook, self._merges, self._failed = workbook, merges, failed
         self.name = name
 
     @property
@@ -42,12 +46,16 @@ class WorkbookSheet(Sheet):
         merges = defaultdict(list)
         for (top, column), (bottom, _right) in self._grid.merged_cell_ranges or ():
             merges[top].append((column, bottom))
+        for top, column, bottom in self._merges:
+            merges[top].append((column, bottom))
         # By column, the last row and the value of a cell that is merged downwards.
         spanning: dict[int, tuple[int, Cell]] = {}
         # The library leaves out empty columns on the left, but not empty rows on top.
         margin: list[Cell] = [""] * self._grid.start[1]
         for row, given in enumerate(self._grid.iter_rows()):
             cells = margin + [cell if isinstance(cell, str) else _typed(cell) for cell in given]
+            if self._failed:
+                cells = ["#VALUE!" if c == "True" and (row, n) in self._failed else c for n, c in enumerate(cells)]
             for column, (bottom, value) in spanning.items():
                 if row <= bottom:
                     cells[column] = value
@@ -58,13 +66,25 @@ class WorkbookSheet(Sheet):
 
 
 def workbook_sheets(content: bytes) -> list[Sheet]:
-    from python_calamine import CalamineWorkbook
+    from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
+    prepared = _prepared(content)
+    workbook = _guarded(CalamineWorkbook.from_filelike, prepared.file)
+    sheets: list[Sheet] = []
+    for number, about in enumerate(workbook.sheets_metadata):
+        sheets.append(WorkbookSheet(workbook, about.name, prepared.merges.get(number, ()), prepared.failed))
+        sheets[-1].is_hidden = about.visible != SheetVisibleEnum.Visible
+    return sheets
+
+
+def _prepared(content: bytes) -> Prepared:
+    if content.startswith(OLD_EXCEL):
+        return prepared_xls(content)
     with archives.opened(content) as archive:
+        if archives.is_open_document(archive):
+            return prepared_ods(archive)
         faulty = {name for name in archive.namelist() if _survey(archive, name)}
-        file = _with_errors_as_text(archive, faulty) if faulty else io.BytesIO(content)
-    workbook = _guarded(CalamineWorkbook.from_filelike, file)
-    return [WorkbookSheet(workbook, name) for name in workbook.sheet_names]
+        return Prepared(_with_errors_as_text(archive, faulty) if faulty else io.BytesIO(content))
 
 
 def _typed(cell: object) -> Cell:
@@ -97,9 +117,7 @@ def _survey(archive: zipfile.ZipFile, name: str) -> bool:
                 rows = max(rows, *map(int, set(numbers)))
                 is_faulty |= _ERROR_TYPE in block or bool(_NO_RESULT.search(block))
             tail = block[-32:]
-    if rows * max(map(_column_number, columns)) > limits.SHEET_CELLS:
-        reason = _("A sheet spans more than {limit} cells. Delete stray cells, or split it.")
-        raise limits.TooLarge(reason.format(limit=limits.SHEET_CELLS))
+    limits.check_cells(rows * max(map(_column_number, columns)))
     return is_faulty
 
 

@@ -1,0 +1,47 @@
+"""The rows at a table's edges that hold no record: units below the header, and totals."""
+
+import re
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+
+from tabular.numbers import readings
+from tabular.sheets import Cell
+from tabular.text import clean
+
+_TOTAL = re.compile(r"(grand? |sub-? ?)?(total|totals|totales|totais|sum|suma|soma)\b.{0,40}|.{1,40} total", re.I)
+_UNITS = r"[kmg]wh?|c?eur|euros?|usd|gbp|lots|lotes|contracts|contratos"
+_UNIT = re.compile(rf"[€$£%]|\b({_UNITS}|utc|cet|dd.mm.[ya]+|[ya]+.mm.dd|hh:mm)\b", re.I)
+_BARE_UNIT = re.compile(rf"[(\[]?(([€$£]|c€|{_UNITS})( ?/ ?\w+)?)[)\]]?", re.I)
+_FIGURE = re.compile(r"\b\d")
+_DASHES = ("", "-", "\u2013", "\u2014")
+
+
+def is_units(cells: Sequence[Cell]) -> bool:
+    """Whether the row has no figure, and at least half of what it has are units."""
+    texts = [text for text in map(clean, cells) if text not in _DASHES]
+    units = sum(bool(_UNIT.search(text)) for text in texts)
+    return bool(units) and 2 * units >= len(texts) and not any(map(_FIGURE.search, texts))
+
+
+def with_unit(title: str, cell: Cell) -> str:
+    """`Volume` above `MW` is `Volume (MW)`."""
+    match = _BARE_UNIT.fullmatch(clean(cell))
+    return f"{title} ({match[1]})" if match and title and not _UNIT.search(title) else title
+
+
+def is_total_label(cell: Cell) -> bool:
+    return bool(_TOTAL.fullmatch(clean(cell)))
+
+
+def words_in(cells: Sequence[Cell]) -> list[Cell]:
+    return [cell for cell in cells if clean(cell) not in _DASHES and not readings(cell)]
+
+
+def sums_up(cells: Sequence[Cell], above: Iterable[Sequence[Cell]]) -> bool:
+    """Whether one of the row's numbers is the sum of its column, under either decimal mark."""
+    rest = {(place, mark): value for place, cell in enumerate(cells) for mark, value in readings(cell).items() if value}
+    for row in above:
+        for place, mark in rest:
+            if place < len(row):
+                rest[place, mark] -= readings(row[place]).get(mark, 0)
+    return any(abs(value) < Decimal("0.005") for value in rest.values())

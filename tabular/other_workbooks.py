@@ -1,0 +1,73 @@
+"""What the workbook library does not tell of ODS and XLS files: failed formulas, merged cells and a sheet's span."""
+
+import io
+import re
+import struct
+import zipfile
+from dataclasses import dataclass, field
+
+from tabular import limits
+
+# The top row, the column and the bottom row of a cell that is merged downwards.
+Merge = tuple[int, int, int]
+
+_ODS_TAG = re.compile(rb"<(?:\w+:)?(table|table-row|table-cell|covered-table-cell)(?=[\s/>])([^<>]*)>")
+_ODS_COUNT = re.compile(rb"""number-(rows-repeated|columns-repeated|rows-spanned)\s*=\s*["']\+?(\d{1,18})""")
+_ODS_ERROR = re.compile(rb' office:string-value=""(?= calcext:value-type="error")')
+# The records BOOLERR and FORMULA, where they hold an error: the record's start, its cell, and the error.
+_XLS_CODE = rb"[\x00\x07\x0f\x17\x1d\x24\x2a]"
+_XLS_ERRORS = (
+    (re.compile(rb"(\x05\x02\x08\x00)(...\x00..)" + _XLS_CODE + rb"\x01", re.S), b"\1\0"),
+    (re.compile(rb"(\x06\x00..)(...\x00..)\x02\x00" + _XLS_CODE + rb"\0\0\0\xff\xff", re.S), b"\1\0\1\0\0\0\xff\xff"),
+)
+
+
+@dataclass
+class Prepared:
+    file: io.BytesIO
+    # By the sheet's number.
+    merges: dict[int, list[Merge]] = field(default_factory=dict)
+    # The rows and columns at which the value "true" stands for a failed formula.
+    failed: set[tuple[int, int]] = field(default_factory=set)
+
+
+def prepared_ods(archive: zipfile.ZipFile) -> Prepared:
+    content = archive.read("content.xml")
+    prepared = Prepared(io.BytesIO(), _survey_ods(content))
+    with zipfile.ZipFile(prepared.file, "w") as copy:
+        for name in ("mimetype", "META-INF/manifest.xml"):
+            if name in archive.namelist():
+                copy.writestr(name, archive.read(name))
+        # Without its empty value, a failed formula reads as the text that it shows.
+        copy.writestr("content.xml", _ODS_ERROR.sub(b"", content))
+    prepared.file.seek(0)
+    return prepared
+
+
+def _survey_ods(content: bytes) -> dict[int, list[Merge]]:
+    """Refuses a far-off or endlessly repeated cell: every sheet loads at once, as a full rectangle."""
+    merges: dict[int, list[Merge]] = {}
+    sheet, row, next_row, column, height, width, earlier = -1, 0, 0, 0, 0, 0, 0
+    for match in _ODS_TAG.finditer(content):
+        tag, attributes = match.groups()
+        counts = {name: int(count) for name, count in _ODS_COUNT.findall(attributes)}
+        if tag == b"table":
+            sheet, earlier, next_row, height, width = sheet + 1, earlier + height * width, 0, 0, 0
+        elif tag == b"table-row":
+            row, next_row, column = next_row, next_row + counts.get(b"rows-repeated", 1), 0
+        else:
+            if (span := counts.get(b"rows-spanned", 1)) > 1:
+                merges.setdefault(sheet, []).append((row, column, row + span - 1))
+            column += counts.get(b"columns-repeated", 1)
+            if b"value" in attributes or b"formula" in attributes:
+                height, width = next_row, max(width, column)
+                limits.check_cells(earlier + height * width)
+    return merges
+
+
+def prepared_xls(content: bytes) -> Prepared:
+    failed = set()
+    for record, true in _XLS_ERRORS:
+        failed |= {struct.unpack("<HH", match[2][:4]) for match in record.finditer(content)}
+        content = record.sub(rb"\g<1>\g<2>" + true, content)
+    return Prepared(io.BytesIO(content), failed=failed)
