@@ -2,11 +2,14 @@ PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
 
-.PHONY: run install test lint bench messages
+.PHONY: run start install test lint bench messages
 
 run: install
 	@$(BIN)/python manage.py demo
 	@$(BIN)/python manage.py serve --demo --port $(PORT)
+
+start: install
+	@$(BIN)/python manage.py start --port $(PORT) $(if $(NEW_PASSWORD),--new-password "$(NEW_PASSWORD)")
 
 install: .venv/.installed
 

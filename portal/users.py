@@ -1,6 +1,7 @@
 """Makes users from the command line and for the demo."""
 
 import secrets
+from itertools import count
 
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
@@ -30,6 +31,24 @@ def add_user(name: str, *, member: str | None, email: str, actor: str) -> str:
             Membership.objects.create(user=user, member_id=firm)
         audit(actor, "add", f"user {name}")
     return password
+
+
+def first_operator(actor: str) -> tuple[str, str | None]:
+    """The oldest operator's name. If there was none, one is made, and its password comes too."""
+    if held := User.objects.filter(is_staff=True, is_active=True).order_by("pk").first():
+        return held.username, None
+    names = (f"operator{number if number > 1 else ''}" for number in count(1))
+    name = next(name for name in names if not User.objects.filter(username__iexact=name).exists())
+    return name, add_user(name, member=None, email="", actor=actor)
+
+
+def new_password(name: str, actor: str) -> str:
+    with db.writing():
+        user = User.objects.filter(username=name, is_active=True).first()
+        if user is None:
+            raise Refusal(f"There is no active user {name}. Without a name, start says who the operator is.")
+        audit(actor, "new-password", f"user {name}")
+        return reset_password(user)
 
 
 def reset_password(user: User) -> str:
