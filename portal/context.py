@@ -33,6 +33,7 @@ _SECTIONS = {
     ),
     "operations": (
         ("", _("Overview")),
+        ("start/", _("Start")),
         ("upload/", _("Upload")),
         ("prices/", _("Settlement prices")),
         ("backup/", _("Backup values")),

@@ -8,7 +8,7 @@ from functools import cached_property
 from contracts.queries.market import CONTRACT_COLUMNS, contract_row, current_market
 from contracts.queries.prices import PRICE_COLUMNS, price_row, prices_between
 from indexes.queries.publications import AVERAGE_COLUMNS, INDEX_COLUMNS, average_rows, index_row, points_between
-from settlement.queries import statements
+from settlement.queries import needs, statements
 from settlement.queries.ledger import ledger_rows
 from settlement.queries.payments import issued_payments, payment_row
 from settlement.queries.positions import Books, books, exposure_rows, margin_rows, position_rows, require_settled
@@ -113,5 +113,17 @@ EXPORTS = {
         "a daily or monthly statement",
         statements.COLUMNS,
         lambda request: request.statement.rows(),
+    ),
+    "needed": Export(
+        "the ranges of days for which the book lacks a settlement price or an index",
+        needs.NeededRange._fields,
+        lambda request: (span._asdict() for span in needs.needed_ranges(needs.missing_through(request.last))),
+        by_account=False,
+    ),
+    "prices-to-fill": Export(
+        "a row for each settlement price that the book lacks, to fill in and import",
+        needs.Cell._fields,
+        lambda request: (cell._asdict() for cell in needs.cells_to_fill(needs.missing_through(request.last))),
+        by_account=False,
     ),
 }

@@ -1,7 +1,7 @@
 """For the operations page: what has arrived, what is published and settled, and what is overdue."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
 from typing import Any
 
@@ -15,7 +15,7 @@ from foundation import broker, clock
 from foundation.days import DAY, each_day
 from indexes.models import GasQuote
 from indexes.queries.prices import current_curves
-from indexes.queries.publications import points_on
+from indexes.queries.publications import current_publications, points_on
 from indexes.rules.catalogue import DOUBTFUL, INDEXES
 from pagekit.formatting import show
 from portal import jobs
@@ -61,6 +61,17 @@ def day_rows(first: date, last: date, gaps: list[Gap]) -> list[dict[str, Any]]:
         }
         for day in reversed(days)
     ]
+
+
+def days_short_of_prices(gaps: Iterable[Gap]) -> list[date]:
+    """Days whose spot prices are partial, absent between days of OMIE's that are held, or absent and needed."""
+    days = set(current_curves().filter(complete=False).values_list("day", flat=True))
+    for zone, code in (("ES", "SPEL-BASE"), ("PT", "PTEL-BASE")):
+        if held := set(current_curves().filter(zone=zone).values_list("day", flat=True)):
+            # An imported or backup value stands in for its day's prices.
+            valued = current_publications().filter(index=code).values_list("day", flat=True)
+            days |= set(each_day(min(held), max(held))) - held - set(valued)
+    return sorted(days | {gap.day for gap in gaps if gap.is_index and INDEXES[gap.subject].zones})
 
 
 def overdue_work() -> Iterator[str]:

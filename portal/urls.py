@@ -11,6 +11,7 @@ from indexes import api as indexes_api
 from portal.models import Job
 from portal.views import account, dashboard, site
 from portal.views.operations import backup, entries, jobs, overview
+from portal.views.start import api as start_api
 from settlement import api as settlement_api
 
 admin.autodiscover()
@@ -22,6 +23,7 @@ _api = [
     path("products/", contracts_api.Products.as_view()),
     path("contracts/", contracts_api.Contracts.as_view()),
     path("settlement-prices/", contracts_api.SettlementPrices.as_view()),
+    path("needed-prices/", start_api.NeededPrices.as_view()),
     path("notices/", contracts_api.Notices.as_view()),
     path("indexes/", indexes_api.Indexes.as_view()),
     path("averages/", indexes_api.Averages.as_view()),
@@ -44,6 +46,7 @@ _account = [
 ]
 _operations = [
     path("", overview.overview, name="operations"),
+    path("start/", include("portal.views.start.urls")),
     path("corrections/", overview.corrections, name="corrections"),
     path("choices/<slug:code>/<day:day>/", overview.decide, name="decide"),
     path("upload/", jobs.upload, name="upload"),

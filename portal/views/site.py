@@ -17,6 +17,7 @@ from indexes.rules.catalogue import INDEXES
 from pagekit.blocks import Custom
 from pagekit.caching import read_only_page
 from pagekit.pages import page
+from settlement.queries.state import settled_through
 from tabular.writing import CONTENT_TYPES
 
 
@@ -59,7 +60,7 @@ def switch_language(request: HttpRequest) -> HttpResponse:
 @login_required
 def home(request: HttpRequest) -> HttpResponse:
     if request.user.is_staff:
-        return redirect("operations")
+        return redirect("operations" if settled_through() else "start")
     return redirect("overview" if hasattr(request.user, "membership") else "dashboard")
 
 

@@ -4,8 +4,8 @@ from typing import Any
 
 from django.core.management.base import CommandParser
 
-from foundation import db
-from foundation.days import FIRST_DAY, LAST_DAY, month_end
+from foundation import clock, db
+from foundation.days import DAY, FIRST_DAY, LAST_DAY, month_end
 from foundation.errors import Refusal
 from indexes.rules.averages import PERIODS
 from portal import exports
@@ -17,6 +17,7 @@ from settlement.queries.state import Accounts, settled_through
 from settlement.queries.statements import Statement
 
 _RANGED = ("indexes", "averages", "prices", "trades", "ledger", "payments")
+_UP_TO_A_DAY = ("needed", "prices-to-fill")
 
 
 def _year(text: str) -> tuple[date, date]:
@@ -42,6 +43,8 @@ class Command(PortalCommand):
             table: Any = tables.add_parser(name, help=export.about)
             if name in _RANGED:
                 add_range(table)
+            elif name in _UP_TO_A_DAY:
+                table.add_argument("--to", dest="last", type=day_argument, metavar="DAY", help="default: yesterday")
             else:
                 when = table.add_mutually_exclusive_group(required=True)
                 when.add_argument("--on", type=day_argument, metavar="DAY")
@@ -62,6 +65,9 @@ class Command(PortalCommand):
         first = given.get("on") or given.get("first") or FIRST_DAY
         last = given.get("on") or given.get("last") or LAST_DAY
         first, last = given.get("period") or (first, last)
+        if given["table"] in _UP_TO_A_DAY:
+            last = given["last"] or clock.today() - DAY
+            clock.require_come(last)
         if last < first:
             raise Refusal("--to lies before --from.")
         export = exports.EXPORTS[given["table"]]

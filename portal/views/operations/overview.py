@@ -7,6 +7,7 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
+from django.conf import settings
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponseBase
 from django.middleware.csrf import get_token
@@ -20,13 +21,14 @@ from django.views.decorators.http import require_POST
 from contracts.tables import CONTRACT, DATE, PRICE
 from foundation import broker, clock, db
 from foundation.days import DAY
+from foundation.wording import some_of
 from indexes.operations.publishing import decide_challenge
 from indexes.queries.prices import current_curves
 from indexes.queries.publications import index_row, open_challenges, shown
 from indexes.rules.catalogue import INDEXES
 from indexes.tables import INDEX, VALUE, method_badge
 from pagekit.blocks import Block, Fact, Facts, Message, Text
-from pagekit.formatting import with_local_dates
+from pagekit.formatting import show, with_local_dates
 from pagekit.forms import RangeFilter
 from pagekit.pages import page
 from pagekit.tables import Column, Row, Table, number
@@ -34,9 +36,11 @@ from portal import status
 from portal.models import Job
 from portal.views.operations import for_operators
 from portal.views.operations.backup import backup_url
+from portal.views.start.checklist import checklist
 from settlement import tables
 from settlement.queries.codes import twin_warnings
 from settlement.queries.gaps import needs
+from settlement.queries.needs import missing_through
 from settlement.queries.pending import correction_gaps, has_late_inputs, next_day_gaps, pending_corrections
 from settlement.queries.state import Gap, latest_run, next_day, settled_through
 
@@ -64,6 +68,14 @@ def overview(request: HttpRequest) -> HttpResponseBase:
     form = _Days(request, last=clock.today() + DAY, days=15)
     is_stale = has_late_inputs()
     gaps = [gap for gap in (correction_gaps() if is_stale else []) + next_day_gaps() if gap.day <= clock.today()]
+    yesterday, is_running = clock.today() - DAY, settled_through() is not None
+    with db.reading():
+        missing = missing_through(yesterday)
+    has_prices = current_curves().exists()
+    can_download = bool(settings.PORTAL_SOURCES) and (is_running or has_prices)
+    days = status.day_rows(*form.days(), gaps)
+    shows_days = is_running or has_prices or any(day["published"] or day["prices"] or day["trades"] for day in days)
+    shows_days = shows_days or bool(request.GET) or bool(gaps)
     states = {"settled": _("Settled"), "blocked": _("Blocked"), "waiting": _("Not settled")}
     columns = [
         DATE,
@@ -75,24 +87,27 @@ def overview(request: HttpRequest) -> HttpResponseBase:
         number("trades", _("Trades")),
         Column("state", _("State"), words=states),
         tables.AMOUNT.named("rounding_eur", _("Rounding of payments")),
-        Column("action", _("Action"), draw=partial(_day_action, request)),
+        Column("action", _("Action"), draw=partial(_day_action, request, can_download)),
     ]
     stale = _("Inputs of settled days have changed. The next settlement books the differences.")
+    lacking = _("The book lacks prices for some days up to yesterday.")
     return page(
         request,
         _("Operations"),
-        *_health(),
+        None if is_running else checklist(missing, yesterday),
+        *_health(missing),
         None if gaps else _catch_up(request),
+        Message(lacking, url=reverse("start"), link=_("See all that is missing")) if missing else None,
         Message(stale, url=reverse("corrections"), link=_("Preview")) if is_stale else None,
         _blockers(gaps) if gaps else None,
         _challenges(request),
-        Table("days", columns, status.day_rows(*form.days(), gaps), "", title=_("Recent days")),
+        Table("days", columns, days, "", title=_("Recent days")) if shows_days else None,
         _jobs(),
-        filters=form,
+        filters=form if shows_days else None,
     )
 
 
-def _health() -> Iterator[Block]:
+def _health(missing: list[Gap]) -> Iterator[Block]:
     workers = _("None: jobs run in the web server")
     if broker.has_workers():
         try:
@@ -106,11 +121,14 @@ def _health() -> Iterator[Block]:
     yield from (Message(text, warning=True) for text in twin_warnings())
     if overdue := list(status.overdue_work()):
         yield Message(_("Overdue work"), overdue, warning=True)
-    incomplete = current_curves().filter(complete=False).count()
+    incomplete = status.days_short_of_prices(missing)
     facts = [
         Fact(_("Settled through"), settled_through()),
-        Fact(_("Incomplete days of prices"), incomplete, url=reverse("backup")),
+        Fact(_("Incomplete days of prices"), len(incomplete), url=reverse("backup")),
     ]
+    if incomplete:
+        latest = some_of([show(day) for day in incomplete[:-6:-1]], len(incomplete))
+        facts.append(Fact(_("Absent or partial"), latest))
     yield Facts([*facts, Fact(_("Workers"), workers or None)], half=True)
 
 
@@ -122,15 +140,15 @@ def _catch_up(request: HttpRequest) -> Message | None:
     return Message(button(request, reverse("start-settle"), _("Settle as far as the prices reach"), "day", yesterday))
 
 
-def _day_action(request: HttpRequest, row: Row) -> SafeString:
+def _day_action(request: HttpRequest, can_download: bool, row: Row) -> SafeString:
     day = row["date"]
     if row["incomplete"]:
         return _link(backup_url(day, row["incomplete"].split()), _("Backup values"))
     if row["state"] == "blocked":
         return _link("#blockers", _("See what is missing"))
-    if "ES" not in row["arrived"].split():
+    if can_download and "ES" not in row["arrived"].split():
         return button(request, reverse("start-fetch"), _("Download"), "day", day)
-    if row["state"] == "waiting" and day <= clock.today():
+    if row["state"] == "waiting" and "ES" in row["arrived"].split() and day <= clock.today():
         return button(request, reverse("start-settle"), _("Settle through this day"), "day", day)
     return SafeString()
 

@@ -1,0 +1,115 @@
+"""The five steps, each with its state and its next action."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import NamedTuple
+
+from django.conf import settings
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from foundation.days import DAY, month_start
+from foundation.wording import some_of
+from pagekit.blocks import Custom
+from pagekit.formatting import show
+from settlement.models import Account, Trade
+from settlement.queries import needs
+from settlement.queries.pending import has_late_inputs
+from settlement.queries.state import Gap, latest_run, next_day, settled_through
+
+
+class Action(NamedTuple):
+    """A link; or with a `day`, a button that posts it."""
+
+    label: str
+    url: str
+    day: date | None = None
+
+
+class Step(NamedTuple):
+    title: str
+    is_done: bool
+    state: str
+    actions: Sequence[Action] = ()
+
+
+def checklist(gaps: Sequence[Gap], last: date) -> Custom:
+    """`gaps` are what the book lacks up to `last`."""
+    book = _book()
+    steps = [_firm(), book, _prices(gaps, last, has_book=book.is_done), _settle(gaps, last), _statement()]
+    current = next((step for step in steps if not step.is_done), steps[-1])
+    return Custom("blocks/checklist.html", {"steps": steps, "current": current}, title=_("From trades to a statement"))
+
+
+def downloadable_days(gaps: Sequence[Gap]) -> list[date]:
+    """OMIP offers only its latest day, so past settlement prices cannot be downloaded."""
+    sources = set(settings.PORTAL_SOURCES) - {needs.OMIP} - (set() if settings.ENTSOE_TOKEN else {needs.ENTSOE})
+    if needs.MIBGAS in sources:
+        sources.add(needs.MIBGAS_AND_TTF)
+    return sorted({gap.day for gap in gaps if needs.source_of(gap) in sources})
+
+
+def _firm() -> Step:
+    accounts = Account.objects.exclude(member=None).values_list("code", flat=True)
+    title, url = _("Firm and accounts"), f"{reverse('start')}#id_firm"
+    if count := accounts.count():
+        state = _("Accounts: {accounts}.").format(accounts=some_of(list(accounts[:5]), count))
+        return Step(title, True, state, [Action(_("Add accounts"), url)])
+    return Step(
+        title, False, _("Name your firm and the accounts that it trades in."), [Action(_("Add your firm"), url)]
+    )
+
+
+def _book() -> Step:
+    title = _("Trades or positions")
+    actions = [Action(_("Upload trades"), reverse("upload")), Action(_("Enter a trade"), reverse("operator-trades"))]
+    if count := Trade.objects.filter(cancellation=None).count():
+        return Step(title, True, _("Trades and opening positions: {count}.").format(count=show(count)), actions)
+    return Step(title, False, _("Upload your own sheet of trades, or of the positions that you hold."), actions)
+
+
+def _prices(gaps: Sequence[Gap], last: date, *, has_book: bool) -> Step:
+    title = _("Prices")
+    if not gaps:
+        if has_book:
+            return Step(title, True, _("The book has every price that it needs through {day}.").format(day=last))
+        return Step(title, False, _("Once trades are in, this says which prices they need."))
+    values = sum(gap.is_index for gap in gaps)
+    state = _("Missing from {first} to {last}. Index values: {values}. Settlement prices: {prices}.").format(
+        first=gaps[0].day, last=gaps[-1].day, values=show(values), prices=show(len(gaps) - values)
+    )
+    actions = [Action(_("Upload prices"), reverse("upload"))]
+    if downloadable_days(gaps):
+        actions.insert(0, Action(_("Download the missing days"), reverse("fetch-needed"), last))
+    if values < len(gaps):
+        actions.append(Action(_("Workbook to fill"), f"{reverse('start')}?to={last}&download=prices-to-fill.xlsx"))
+    return Step(title, False, state, actions)
+
+
+def _settle(gaps: Sequence[Gap], last: date) -> Step:
+    title, settled, due = _("Settle"), settled_through(), next_day(latest_run())
+    state = _("Settled through {day}.").format(day=settled) if settled else _("No day is settled yet.")
+    reach = min(last, gaps[0].day - DAY) if gaps else last
+    if due and due <= reach:
+        label = _("Settle through {day}").format(day=reach)
+        return Step(title, False, state, [Action(label, reverse("start-settle"), reach)])
+    if gaps:
+        return Step(title, False, f"{state} {_('It waits for the prices of {day}.').format(day=gaps[0].day)}")
+    if has_late_inputs():
+        return Step(title, False, state, [Action(_("Book the corrections"), reverse("corrections"))])
+    if due and not settled:
+        state += " " + _("The book starts on {day}.").format(day=due)
+    return Step(title, settled is not None, state)
+
+
+def _statement() -> Step:
+    title, settled = _("Statement"), settled_through()
+    if settled is None:
+        return Step(title, False, _("Each settled day and month has one, to read or to download."))
+    # The last whole month, if the book is that old.
+    month = month_start(settled + DAY, -1)
+    if not Trade.objects.filter(trade_date__lt=month_start(month, 1)).exists():
+        month = month_start(settled)
+    label = _("Statement of {month}").format(month=f"{month:%Y-%m}")
+    action = Action(label, f"{reverse('statement')}?month={month:%Y-%m}")
+    return Step(title, True, _("Each settled day and month has one, to read or to download."), [action])

@@ -1,0 +1,121 @@
+"""The checklist's page, with the firm's form and the prices that the book needs."""
+
+import re
+from collections.abc import Sequence
+from datetime import date
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponseBase
+from django.shortcuts import redirect
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+from django.views.decorators.http import require_POST
+
+from contracts.tables import DATE
+from foundation import broker, clock, db
+from foundation.days import DAY
+from foundation.errors import Refusal
+from pagekit.blocks import FormBlock
+from pagekit.forms import DayField, FilterForm, PlainForm, refusals_into
+from pagekit.pages import download, page
+from pagekit.tables import Column, Table, number
+from portal import jobs
+from portal.forms import DayForm
+from portal.models import Job
+from portal.views.operations import for_operators, posted
+from portal.views.start.checklist import checklist, downloadable_days
+from settlement.models import Member
+from settlement.models.trades import CODE_LENGTH
+from settlement.operations.firms import open_accounts
+from settlement.queries import needs
+from settlement.queries.state import Gap, first_trade_day
+
+
+class _FirmForm(PlainForm):
+    firm = forms.CharField(label=gettext_lazy("Firm"), max_length=CODE_LENGTH)
+    accounts = forms.CharField(
+        label=gettext_lazy("Accounts"),
+        required=False,
+        max_length=2000,
+        help_text=gettext_lazy("As your sheets name them, with commas between. Leave it blank if you have only one."),
+    )
+
+    def clean_accounts(self) -> list[str]:
+        return [code.strip() for code in re.split("[,;]", self.cleaned_data["accounts"]) if code.strip()]
+
+
+class _UpTo(FilterForm):
+    to = DayField(label=gettext_lazy("Prices and settlement up to"))
+
+    def clean_to(self) -> date:
+        day: date = self.cleaned_data["to"]
+        if day > clock.today():
+            raise forms.ValidationError(_("Choose today or an earlier day."))
+        return day
+
+
+@for_operators
+def start(request: HttpRequest) -> HttpResponseBase:
+    form = _FirmForm(posted(request, "open"))
+    if form.is_valid():
+        with refusals_into(form):
+            open_accounts(form.cleaned_data["firm"], form.cleaned_data["accounts"], request.user.get_username())
+            messages.success(request, _("Saved."))
+            return redirect("start")
+    up_to = _UpTo(request, to=clock.today() - DAY)
+    last = up_to.values()["to"]
+    with db.reading():
+        gaps = needs.missing_through(last)
+    name, _point, file_format = request.GET.get("download", "").partition(".")
+    if name == "prices-to-fill":
+        return download(name, file_format, needs.Cell._fields, (cell._asdict() for cell in needs.cells_to_fill(gaps)))
+    has_firm = Member.objects.exists()
+    return page(
+        request,
+        _("Start"),
+        checklist(gaps, last),
+        _needed(gaps) if gaps else None,
+        FormBlock(form, [("open", _("Save"))], title=_("Add a firm or accounts") if has_firm else _("Your firm")),
+        filters=up_to if first_trade_day() else None,
+    )
+
+
+def _needed(gaps: Sequence[Gap]) -> Table:
+    sources = {
+        needs.OMIE: _("OMIE's day-ahead prices (marginalpdbc files), at omie.es"),
+        needs.ENTSOE: _("ENTSO-E's day-ahead prices, at transparency.entsoe.eu"),
+        needs.MIBGAS: _("MIBGAS's yearly workbook, at mibgas.es"),
+        needs.MIBGAS_AND_TTF: _("MIBGAS's yearly workbook, at mibgas.es, and your own table of TTF prices"),
+        needs.OMIP: _("OMIP's settlement prices, at omip.pt or in your clearing reports"),
+    }
+    kinds = {"index": _("Index"), "settlement-price": _("Settlement price")}
+    columns = [
+        DATE.named("first", _("From")),
+        DATE.named("last", _("To")),
+        Column("kind", _("Missing"), words=kinds, minor=True),
+        Column("subject", _("Subject")),
+        number("days", _("Days"), minor=True),
+        Column("source", _("Where it comes from"), words=sources),
+    ]
+    rows = [span._asdict() for span in needs.needed_ranges(gaps)]
+    note = _("Upload the publishers' files as they are, or fill in the workbook of settlement prices and upload that.")
+    return Table("needed", columns, rows, "", title=_("Prices that the book needs"), note=note)
+
+
+@for_operators
+@require_POST
+def fetch_needed(request: HttpRequest) -> HttpResponseBase:
+    form = DayForm(request.POST)
+    if not form.is_valid():
+        raise Refusal(str(form.errors["day"][0]))
+    days = downloadable_days(needs.missing_through(min(form.cleaned_data["day"], clock.today())))
+    if not days:
+        raise Refusal(_("Nothing that is missing can be downloaded. Upload the files instead."))
+    options = {"first": days[0].isoformat(), "day": days[-1].isoformat()}
+    job = jobs.start(Job.Kind.FETCH, options, request.user.get_username())
+    try:
+        jobs.dispatch(job)
+    except broker.BrokerDown as down:
+        messages.error(request, down.message)
+    return redirect("job", job.pk)
