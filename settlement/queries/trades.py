@@ -46,6 +46,10 @@ def legs_of(trade: Trade) -> QuerySet[Trade]:
     return Trade.objects.filter(trade_id=trade.trade_id, source=trade.source_id, line=trade.line)
 
 
+def sides_of(trade: Trade, accounts: Accounts) -> QuerySet[Trade, Any]:
+    return trade_sides(accounts, condition=Q(pk__in=legs_of(trade)))
+
+
 def in_own_book(accounts: Accounts) -> Q:
     """Trades between one of these accounts and the clearing house."""
     own = list(accounts)

@@ -1,11 +1,14 @@
 """A member's trades, ledger and payments."""
 
+from dataclasses import replace
 from functools import partial
 
 from django.db.models import Q, QuerySet, Sum
 from django.db.models.functions import Abs
 from django.http import Http404, HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404
+from django.urls import reverse
+from django.utils.http import urlencode
 from django.utils.translation import gettext as _
 
 from foundation import clock
@@ -44,8 +47,14 @@ def trades(request: HttpRequest, scope: Scope) -> HttpResponseBase:
     form = TradeFilter(request, scope, last=clock.today(), days=731)
     product = form.values()["product"]
     sides = trade_sides(form.accounts(), *form.days(), Q(contract__product=product) if product else None)
-    table = Table("trades", tables.TRADES, sides, _nothing_here(), trade_rows, title=scope.name)
-    return page(request, _("Trades"), table, filters=form)
+    columns, actions = list(tables.TRADES), []
+    if scope.may_trade:
+        query = f"?{urlencode({'member': scope.member})}" if scope.is_operator else ""
+        columns[0] = replace(columns[0], minor=False, link=lambda row: f"/member/trades/{row['pk']}/{query}")
+        actions = [(reverse("new-trade") + query, _("New trade"))]
+    note = _("Open a trade to amend or cancel it.") if scope.may_trade else ""
+    table = Table("trades", columns, sides, _nothing_here(), trade_rows, title=scope.name, note=note)
+    return page(request, _("Trades"), table, filters=form, actions=actions)
 
 
 @for_members

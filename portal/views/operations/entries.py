@@ -6,6 +6,7 @@ from django.contrib import messages
 from django.db.models import Q
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
+from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from contracts.operations.prices import import_prices
@@ -90,7 +91,7 @@ def trades(request: HttpRequest) -> HttpResponseBase:
         preview,
         FormBlock(new, [("register", _("Register"))], title=_("Register a bilateral trade"), half=True),
         FormBlock(cancellation, [("cancel", _("Cancel the trade"))], title=_("Cancel a trade"), half=True),
-        actions=[("/admin/settlement/trade/", _("All trades"))],
+        actions=[(reverse("new-trade"), _("New trade")), ("/admin/settlement/trade/", _("All trades"))],
     )
 
 
