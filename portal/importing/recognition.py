@@ -23,7 +23,7 @@ from indexes.readers import (
     spot_table,
 )
 from indexes.readers.records import GasReading, IndexReading, SpotReading
-from settlement.readers import amount_table, trade_table
+from settlement.readers import amount_table, position_table, trade_table
 from settlement.readers.trade_table import TradeReading
 from tabular.documents import Document
 from tabular.inference import work_out
@@ -49,7 +49,14 @@ KINDS = {
 # In the order in which they are tried.
 TABLES: dict[str, TableKind[Reading]] = {
     kind.name: kind
-    for kind in (trade_table.KIND, quote_table.KIND, price_table.KIND, index_table.KIND, spot_table.KIND)
+    for kind in (
+        trade_table.KIND,
+        position_table.KIND,
+        quote_table.KIND,
+        price_table.KIND,
+        index_table.KIND,
+        spot_table.KIND,
+    )
 }
 
 

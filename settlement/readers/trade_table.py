@@ -1,47 +1,40 @@
-"""The portal's own table of trades."""
+"""Tables of trades: the portal's own, its export, and a firm's one-sided sheet."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
-from datetime import date
+from itertools import groupby, zip_longest
+from typing import Any
 
-from django.utils.translation import gettext_lazy as _
+from django.utils.translation import gettext as _
 
-from contracts.readers.records import CONTRACT_COLUMN, DATE_COLUMN, PRICE
 from contracts.rules.products import Mode
-from foundation.errors import Problems
-from foundation.exact import LARGEST_QUANTITY
 from foundation.wording import Remarks
+from settlement.models import CLEARING_HOUSE
+from settlement.readers import book_columns
+from settlement.readers.book_columns import BOOK_COLUMNS, QUANTITY, is_two_sided, refine, sizes_without_unit
+from settlement.readers.book_rows import TradeReading, book_rows, book_table
+from settlement.readers.made_ids import with_ids
+from settlement.rules.sizes import Unit
+from settlement.rules.trades import OPENING
 from tabular.documents import Document
 from tabular.inference import read_as
-from tabular.layouts import Layout, TableKind, lacking
-from tabular.numbers import Number
-from tabular.reading import NO_VALUE, Column, Table
+from tabular.layouts import Layout, TableKind
+from tabular.reading import Column
 from tabular.sheets import Row
-from tabular.text import fold, not_one_of
+from tabular.text import fold
 
-QUANTITY = Number(scale=0, largest=LARGEST_QUANTITY, decimals=0, unit=_("contracts"), wrong_units="[kmgt]w")
-_TRADE_WORDS = ("trade", "negócio", "operação", "operación")
-_ID_STARTS = ("", "id ", "nº ", "nº de ", "nº do ", "nº da ", "número de ", "número do ", "número da ")
+__all__ = ["COLUMNS", "KIND", "MODE_WORDS", "QUANTITY", "TradeReading", "read"]
+
 COLUMNS = (
-    Column("trade_id", str, ("id", *(f"{start}{word}" for start in _ID_STARTS for word in _TRADE_WORDS))),
-    Column("trade_date", date, ("date", *DATE_COLUMN.aliases, "data de negociação", "fecha de negociación")),
-    CONTRACT_COLUMN,
+    book_columns.TRADE_ID,
+    book_columns.TRADE_DATE,
+    book_columns.CONTRACT,
     Column("buyer", str, ("comprador",), may_be_blank=True),
     Column("seller", str, ("vendedor",), may_be_blank=True),
-    Column("quantity", QUANTITY, ("qty", "quantidade", "cantidad")),
-    Column("price", PRICE, ("preço", "precio", "valor")),
+    book_columns.CONTRACTS,
+    book_columns.TRADE_PRICE,
     Column("mode", str, ("modo", "modalidade", "modalidad"), optional=True, may_be_blank=True),
 )
-# Columns that are not stored, but can contradict those that are.
-_CHECKS = (
-    Column("side", str, ("b/s", "buy/sell", "c/v", "compra/venta", "compra/venda", "sentido", "lado"), True, True),
-    Column("status", str, ("state", "estado", "situação", "situación"), True, True),
-    Column("cancelled", str, ("canceled", "cancelada", "cancelado", "anulada", "anulado"), True, True),
-)
-_SIDES = dict.fromkeys(("buy", "b", "bought", "compra", "c"), "buy")
-_SIDES |= dict.fromkeys(("sell", "s", "sold", "venta", "venda", "v"), "sell")
-_VOID = ("cancel", "anul", "void", "delet", "elimin", "reject", "rechaz", "rejeit")
-_NO = ("", "no", "n", "nao", "false", "falso", "0")
 MODE_WORDS = {
     "": Mode.BILATERAL,
     "continuo": Mode.CONTINUOUS,
@@ -49,41 +42,74 @@ MODE_WORDS = {
     "subasta": Mode.AUCTION,
     **{mode.value: mode for mode in Mode},
 }
+_BUYER, _SELLER = 3, 4
 
 
-@dataclass
-class TradeReading:
-    """`rows` is read as it is stored, so that a million trades are never in memory at once."""
-
-    rows: Iterable[Row]
-    problems: Problems = field(default_factory=Problems)
-    notes: list[str] = field(default_factory=list)
-    last_line: int = 0
-    # The id of a row with a blank side is then unique within its account, not within the market.
-    one_sided: bool = False
+def _lacks(layout: Layout) -> list[str]:
+    needed = ["trade_date", "contract", *(("buyer", "seller") if is_two_sided(layout) else ()), "price"]
+    # The ledger and the statements have a signed quantity and a price too, but their rows are no trades.
+    if not layout.has("buyer", "side") and "amounteur" in (fold(layout.titles[n]) for n in layout.places("")):
+        needed.append("side")
+    # A bare “Volume” is asked about later, if something else shows that these are trades.
+    is_book = layout.has("side", "account", "buyer") or layout.choices.account or layout.choices.kind
+    has_size = layout.has(*Unit) or (is_book and sizes_without_unit(layout))
+    return [role for role in needed if not layout.has(role)] + ([] if has_size else ["quantity"])
 
 
 def _read(document: Document, layout: Layout) -> TradeReading:
-    table = layout.table(document, (*COLUMNS, *_CHECKS))
-    return TradeReading(_rows(table), table.problems, table.notes, table.sheet.length)
+    table = book_table(document, layout, KIND.columns)
+    rows, one_sided = book_rows(table, layout, "trade_date"), not is_two_sided(layout)
+    if one_sided and not layout.has("side"):
+        rows = _noting_no_sale(rows, table.notes)
+    elif one_sided and all(map(layout.has, ("trade_id", "account", "mode"))):
+        rows = _paired(rows, table.notes)
+    if one_sided or not layout.has("trade_id"):
+        rows = with_ids(rows, lambda word: str(MODE_WORDS.get(fold(word), fold(word))))
+    return TradeReading(rows, table.problems, table.notes, table.sheet.length, one_sided)
 
 
-def _rows(table: Table) -> Iterator[Row]:
+def _noting_no_sale(rows: Iterable[Row], notes: list[str]) -> Iterator[Row]:
+    buys = sells = False
+    for row in rows:
+        buys, sells = buys or row[1][_BUYER], sells or row[1][_SELLER]
+        yield row
+    if buys and not sells:
+        notes.append(_("No column gives a side and no size is negative, so every row was read as a purchase."))
+
+
+def _paired(rows: Iterable[Row], notes: list[str]) -> Iterator[Row]:
+    """The portal's export has a row for each side, and those of one id are adjacent."""
     remarks = Remarks()
-    for line, (*values, side, status, cancelled) in table.records():
-        buyer, seller = values[3:5] = ["" if code.lower() in NO_VALUE else code for code in values[3:5]]
-        if (status and fold(status).startswith(_VOID)) or (cancelled and fold(cancelled) not in _NO):
-            remarks.add(_("Rows marked cancelled were not booked: {cases}."), values[0])
-        elif side and fold(side) not in _SIDES:
-            table.problems.add(line, not_one_of(side, ("buy", "sell")))
-        elif side and not (buyer if _SIDES[fold(side)] == "buy" else seller):
-            table.problems.add(line, _("the side “{side}” contradicts the buyer and the seller").format(side=side))
+    for _id, run in groupby(rows, key=lambda row: row[1][0] or row[0]):
+        alike: dict[tuple[Any, ...], list[Row]] = defaultdict(list)
+        for row in run:
+            alike[(*row[1][:_BUYER], *row[1][_SELLER + 1 :])].append(row)
+        for sides in alike.values():
+            yield from _trades_of(sides, remarks)
+    notes += remarks
+
+
+def _trades_of(sides: list[Row], remarks: Remarks) -> Iterator[Row]:
+    """Two firms can share an id, so each row of the clearing house first accounts for one opposite side."""
+    unmatched = []
+    for own, other in ((_BUYER, _SELLER), (_SELLER, _BUYER)):
+        firms = [row for row in sides if row[1][own] not in ("", CLEARING_HOUSE)]
+        cleared = [row for row in sides if row[1][other] == CLEARING_HOUSE]
+        yield from firms[: len(cleared)]
+        unmatched.append(firms[len(cleared) :])
+        for _line, values in cleared[len(firms) :]:
+            remarks.add(_("Rows of the clearing house with no other side were not booked: {cases}."), values[0])
+    for buy, sell in zip_longest(*unmatched):
+        if buy and sell and buy[1][_BUYER] != sell[1][_SELLER] and buy[1][-1] != OPENING:
+            buy[1][_SELLER] = sell[1][_SELLER]
+            yield buy
         else:
-            yield line, values
-    table.notes += remarks
+            yield from filter(None, (buy, sell))
 
 
-KIND = TableKind("trades", (*COLUMNS, *_CHECKS), lacking(COLUMNS), _read)
+KIND: TableKind[TradeReading] = TableKind(
+    "trades", (*COLUMNS, *BOOK_COLUMNS), _lacks, _read, refine, settings=("account", "product")
+)
 
 
 def read(document: Document) -> TradeReading | None:

@@ -69,8 +69,8 @@ def test_prices_come_before_trades_whatever_the_order_of_the_files():
     ("content", "reason"),
     [
         (
-            "Data,Contrato,Comprador,Vendedor,Quantidade,Preço\n2026-01-05,FTB M Feb-26,A,B,1,50",
-            "table of trades, but it lacks: trade_id",
+            "Data,Contrato,Comprador,Vendedor,Quantidade\n2026-01-05,FTB M Feb-26,A,B,1",
+            "table of trades, but it lacks: price",
         ),
         ("date,period,Italy\n2026-01-05,1,50", "lacks: price"),
         ("date,account,amount_eur\n", "reconciled"),

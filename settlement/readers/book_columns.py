@@ -1,0 +1,165 @@
+"""The columns of a firm's book, of trades or of positions, and the roles that only a closer look shows."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+
+from django.utils.translation import gettext_lazy as _
+
+from contracts.readers.records import CONTRACT_COLUMN, DATE_COLUMN, PRICE
+from foundation.exact import LARGEST_QUANTITY
+from settlement.rules.sizes import Unit
+from tabular.layouts import Layout
+from tabular.margins import is_total_label
+from tabular.numbers import Number
+from tabular.reading import NO_VALUE, Column
+from tabular.sheets import Cell
+from tabular.text import clean, fold
+
+Rows = Sequence[Sequence[Cell]]
+
+SIZE_PLACES = 3
+QUANTITY = Number(0, LARGEST_QUANTITY, 0, unit=_("contracts"), wrong_units=r"[kmgt]w|€|eur|therm|btu")
+_POWER = Number(SIZE_PLACES, 10 * LARGEST_QUANTITY, SIZE_PLACES, unit="MW", wrong_units="[kgt]w")
+_ENERGY = Number(SIZE_PLACES, 10_000 * LARGEST_QUANTITY, SIZE_PLACES, unit="MWh", wrong_units="[kgt]w")
+
+# A side as the sign that it gives a size.
+SIDES = dict.fromkeys(("buy", "b", "bought", "purchase", "long", "compra", "c", "comprado", "comprada"), 1)
+SIDES |= dict.fromkeys(("sell", "s", "sold", "sale", "short", "venta", "venda", "v", "vendido", "vendida"), -1)
+SIDES |= {"larga": 1, "largo": 1, "longa": 1, "longo": 1, "corta": -1, "corto": -1, "curta": -1, "curto": -1}
+
+_LOTS = ("lots", "lot", "lotes", "lote", "contracts", "contratos")
+_COUNTS = ("qty", "quantidade", "cantidad", "qtd", "qtde")
+# These say nothing of their unit.
+_AMOUNTS = ("volume", "volumen", "vol", "size", "tamaño", "tamanho", "nominal", "position", "posición", "posição")
+_MEASURES = ("quantity", "power", "potencia", "capacity", "energy", "energia", "total", "net", "n", "no", "numero")
+UNITS = dict.fromkeys(_LOTS, Unit.CONTRACTS) | {"mw": Unit.MW, "mwh": Unit.MWH}
+UNITS |= {f"mwh{per}{day}": Unit.MWH_A_DAY for per in ("", "per", "por", "a", "al") for day in ("d", "day", "dia")}
+_SIZE_WORD = "|".join(map(fold, (*_COUNTS, *_AMOUNTS, *_MEASURES)))
+_SIZE_HEADER = re.compile(rf"(?:{_SIZE_WORD}){{0,2}}(?:in|en|em|of|de)?({'|'.join(UNITS)})(?:total|totales|totais)?")
+
+_TRADE_WORDS = ("trade", "negócio", "operação", "operación")
+_ID_STARTS = ("", "id ", "nº ", "nº de ", "nº do ", "nº da ", "número de ", "número do ", "número da ")
+_PERIODS = ("period", "periodo", "delivery", "delivery period", "entrega", "periodo de entrega", "maturity", "tenor")
+# Each role's headers, and those that it takes only for want of one of these.
+_WORDS = {
+    "trade_id": (
+        ("id", *(f"{start}{word}" for start in _ID_STARTS for word in _TRADE_WORDS)),
+        ("deal id", "deal", "deal no", "deal number", "trade no", "trade number", "trade ref", "deal ref", "ticket"),
+        ("ref", "reference", "referencia"),
+    ),
+    "trade_date": (
+        ("date", *DATE_COLUMN.aliases, "data de negociação", "fecha de negociación"),
+        ("deal date", "fecha de operación", "fecha operación", "data da operação", "data do negócio", "execution date"),
+    ),
+    "contract": (CONTRACT_COLUMN.aliases, ("instrument", "instrumento"), (*_PERIODS, "vencimiento", "maturidade")),
+    "quantity": (_COUNTS, _LOTS),
+    "price": (("preço", "precio"), ("trade price", "deal price", "fixed price"), ("valor",)),
+    "account": (("cuenta", "conta"), ("book", "portfolio", "cartera", "carteira", "libro", "livro")),
+    "side": (
+        ("b/s", "buy/sell", "c/v", "compra/venta", "compra/venda", "sentido", "lado"),
+        ("direction", "long/short", "bought/sold"),
+    ),
+}
+
+
+def _words(role: str) -> tuple[str, ...]:
+    return tuple(word for rank in _WORDS[role] for word in rank)
+
+
+TRADE_ID = Column("trade_id", str, _words("trade_id"))
+TRADE_DATE = Column("trade_date", date, _words("trade_date"), drops_time=True)
+CONTRACT = Column("contract", object, _words("contract"))
+CONTRACTS = Column("quantity", QUANTITY, _words("quantity"))
+TRADE_PRICE = Column("price", PRICE, _words("price"))
+# What a book may have beside the portal's own fields.
+BOOK_COLUMNS = tuple(
+    replace(column, optional=True, may_be_blank=True)
+    for column in (
+        Column("account", str, _words("account")),
+        Column("side", str, _words("side")),
+        Column("product", str, ("producto", "produto")),
+        Column(Unit.MW.value, _POWER),
+        Column(Unit.MWH.value, _ENERGY),
+        Column(Unit.MWH_A_DAY.value, replace(_POWER, unit="MWh")),
+        Column("unit", str, ("units", "uom", "unidad", "unidade")),
+        Column("status", str, ("state", "estado", "situação", "situación")),
+        Column("cancelled", str, ("canceled", "cancelada", "cancelado", "anulada", "anulado")),
+        Column("counterparty", str, ("cpty", "broker", "contraparte", "contrapartida", "corretor", "corretora")),
+    )
+)
+
+
+def is_two_sided(layout: Layout) -> bool:
+    return layout.has("buyer", "seller")
+
+
+def sizes_without_unit(layout: Layout) -> list[int]:
+    words = set(map(fold, _AMOUNTS))
+    return [place for place in layout.places("") if fold(layout.titles[place]) in words]
+
+
+def words_at(place: int, rows: Rows) -> set[str]:
+    texts = (clean(cells[place]) for cells in rows if place < len(cells))
+    return {fold(text) for text in texts if text.lower() not in NO_VALUE and not is_total_label(text)}
+
+
+def refine(layout: Layout, rows: Rows) -> Layout:
+    if is_two_sided(layout):
+        layout = layout.with_role(layout.places("account", "counterparty"), "")
+    layout = _with_sizes(layout, rows)
+    if not is_two_sided(layout) and not layout.has("side"):
+        # “Operación” can head ids or sides. One letter alone proves nothing: “S” is also “yes”.
+        found = {place: words_at(place, rows) for place in layout.places("", "trade_id")}
+        sides = {place: words for place, words in found.items() if words and words <= SIDES.keys()}
+        proven = [p for p, words in sides.items() if len({SIDES[w] for w in words}) > 1 or max(map(len, words)) > 1]
+        layout = layout.with_role(proven, "side")
+    if not layout.has("price"):
+        bare = [p for p in layout.places("") if re.fullmatch(r"\W*(€|eur) ?/ ?mwh\W*", layout.titles[p], re.I)]
+        layout = layout.with_role(bare, "price")
+    return _with_contract(_by_rank(layout), rows)
+
+
+def _by_rank(layout: Layout) -> Layout:
+    for role, ranks in _WORDS.items():
+        places = layout.places(role)
+        for rank in ranks if len(places) > 1 else ():
+            if best := [place for place in places if fold(layout.titles[place]) in map(fold, rank)]:
+                layout = layout.with_role(set(places) - set(best), "")
+                break
+    return layout
+
+
+def _unit_in(title: str) -> Unit | None:
+    # People write “MW/h” for MW as often as for MWh.
+    match = "mw/h" not in title.lower() and _SIZE_HEADER.fullmatch(fold(re.sub(r"[()\[\]]", " ", title)))
+    return UNITS[match[1]] if match else None
+
+
+def _with_sizes(layout: Layout, rows: Rows) -> Layout:
+    """A unit in a header decides its role; failing that, a column of units does."""
+    units = {place: unit for place in layout.places("", *Unit) if (unit := _unit_in(layout.titles[place]))}
+    rest = layout = layout.with_role([place for place, unit in units.items() if layout.roles[place] != unit], "")
+    for place, unit in units.items():
+        if not rest.has(unit):
+            layout = layout.with_role([place], unit.value)
+    # Beside sizes that name their unit, or where it holds a currency, it is the price's unit.
+    of_sizes = [p for p in layout.places("unit") if any(w and not w.startswith("eur") for w in words_at(p, rows))]
+    if any(layout.roles[place] for place in units) or layout.has(Unit.MW, Unit.MWH, Unit.MWH_A_DAY) or not of_sizes:
+        return layout.with_role(layout.places("unit"), "")
+    return layout if layout.has(Unit.CONTRACTS) else layout.with_role(sizes_without_unit(layout), Unit.CONTRACTS.value)
+
+
+def _with_contract(layout: Layout, rows: Rows) -> Layout:
+    """“Product” may head whole names, and “Contract” only products. A period always has a digit."""
+
+    def has_periods(role: str) -> bool:
+        return any(re.search(r"\d", word) for place in layout.places(role) for word in words_at(place, rows))
+
+    if not layout.has("contract") and has_periods("product"):
+        return layout.with_role(layout.places("product"), "contract")
+    periods = [place for place in layout.places("") if fold(layout.titles[place]) in map(fold, _WORDS["contract"][-1])]
+    if periods and rows and not layout.has("product") and not has_periods("contract"):
+        return layout.with_role(layout.places("contract"), "product").with_role(periods, "contract")
+    return layout

@@ -1,0 +1,54 @@
+"""Opening positions: `date,account,contract,quantity,price`, with a signed quantity."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from django.utils.translation import gettext as _
+
+from contracts.readers.records import DATE_COLUMN
+from foundation.wording import Remarks
+from settlement.readers.book_columns import BOOK_COLUMNS, CONTRACT, CONTRACTS, TRADE_PRICE, refine, sizes_without_unit
+from settlement.readers.book_rows import TradeReading, book_rows, book_table
+from settlement.readers.made_ids import with_ids
+from settlement.rules.sizes import Unit
+from settlement.rules.trades import OPENING
+from tabular.documents import Document
+from tabular.layouts import Layout, TableKind
+from tabular.reading import Column, Table
+from tabular.sheets import Row
+
+_CARRIED_AT = ("settlement price", "preço de referência", "precio de liquidación")
+COLUMNS = (
+    replace(DATE_COLUMN, aliases=(*DATE_COLUMN.aliases, "as of", "position date"), drops_time=True),
+    CONTRACT,
+    CONTRACTS,
+    replace(TRADE_PRICE, aliases=(*TRADE_PRICE.aliases, *_CARRIED_AT)),
+    *BOOK_COLUMNS,
+)
+# Were these passed over, every trade would become one account's long position.
+_FOREIGN = Column("buyer", aliases=("seller", "comprador", "vendedor"))
+
+
+def _lacks(layout: Layout) -> list[str]:
+    has_size = layout.has(*Unit) or sizes_without_unit(layout)
+    return [role for role in ("date", "contract", "price") if not layout.has(role)] + ([] if has_size else ["quantity"])
+
+
+def _read(document: Document, layout: Layout) -> TradeReading:
+    table = book_table(document, layout, COLUMNS)
+    return TradeReading(with_ids(_rows(table, layout)), table.problems, table.notes, table.sheet.length, one_sided=True)
+
+
+def _rows(table: Table, layout: Layout) -> Iterator[Row]:
+    remarks = Remarks()
+    for line, (*values, quantity, price, _mode) in book_rows(table, layout, "date"):
+        if quantity:
+            yield line, [*values, quantity, price, OPENING]
+        else:
+            remarks.add(_("Positions of zero were skipped, on lines: {cases}."), line)
+    table.notes += remarks
+
+
+KIND = TableKind(
+    "positions", COLUMNS, _lacks, _read, refine, (_FOREIGN,), settings=("account", "product"), is_inferred=False
+)

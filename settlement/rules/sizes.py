@@ -1,0 +1,33 @@
+"""Sizes in the units that people use, as numbers of contracts."""
+
+from enum import StrEnum
+from fractions import Fraction
+
+from contracts.rules.market import Contract
+from contracts.rules.products import Profile
+from foundation.exact import VOLUME_PLACES
+
+
+class Unit(StrEnum):
+    """Each value is also the role of a column in that unit."""
+
+    CONTRACTS = "quantity"
+    MW = "mw"
+    MWH = "mwh"
+    MWH_A_DAY = "mwh_day"
+
+
+def size_of_one(contract: Contract, unit: Unit) -> Fraction | None:
+    """None where the terms do not size it so: power has no fixed MWh a day, and gas no fixed MW."""
+    if unit == Unit.CONTRACTS:
+        return Fraction(1)
+    if unit == Unit.MWH:
+        return Fraction(contract.nominal, 10**VOLUME_PLACES) or None
+    own = Unit.MWH_A_DAY if contract.product.profile == Profile.GAS else Unit.MW
+    return Fraction(contract.product.size, 10**VOLUME_PLACES) if unit == own else None
+
+
+def in_contracts(size: Fraction, unit: Unit, contract: Contract) -> Fraction | None:
+    """Exact, so that the caller can tell whether it is whole."""
+    one = size_of_one(contract, unit)
+    return None if one is None else size / one
