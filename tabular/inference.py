@@ -1,6 +1,6 @@
 """Works out a table's layout: which sheet and header row, which kind, and each column's role."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,23 +8,17 @@ from django.utils.translation import gettext as _
 
 from foundation.errors import Refusal
 from foundation.wording import some_of
+from tabular import margins
 from tabular.documents import Document
+from tabular.headers import Header, headers_of, places_called
 from tabular.layouts import IGNORE, Choices, Layout, R, TableKind, Unclear
 from tabular.numbers import readings
-from tabular.sheets import Cell, Sheet
-from tabular.text import clean, fold, not_one_of
+from tabular.sheets import Sheet
+from tabular.text import fold, not_one_of
 
 _MOST_HEADERS_SHOWN = 20
 # Beyond this many known headers, an earlier row wins over a fuller one.
 _CONVINCING = 3
-
-
-class _Header(NamedTuple):
-    """A row that may be the header, with only the roles that a person gave."""
-
-    layout: Layout
-    folded: list[str]
-    rows: list[list[Cell]]
 
 
 class _Fit(NamedTuple):
@@ -34,17 +28,24 @@ class _Fit(NamedTuple):
     # How many roles the headers' own words gave.
     named: int
     has_rows: bool
+    leads: bool
 
     @property
     def is_whole(self) -> bool:
         return not self.lacks and not self.foreign
 
 
-def work_out(document: Document, kinds: Sequence[TableKind[object]], choices: Choices) -> Layout:
-    """The layout of the first kind that explains a table in the file. Raises `Unclear` where none does."""
-    headers = [header for sheet in _sheets(document, choices) for header in _headers(sheet, choices)]
+def work_out(
+    document: Document, kinds: Sequence[TableKind[object]], choices: Choices, labels: Mapping[str, object] | None = None
+) -> Layout:
+    """The layout of the first kind that explains a table in the file. Raises `Unclear` where none does.
+
+    `labels` has what the reader calls each kind.
+    """
+    headers = [header for sheet in _sheets(document, choices) for header in headers_of(sheet, choices)]
     if not headers:
-        raise Refusal(_("This is no kind of file that the portal reads. A table needs a header row."))
+        reason = _("This is no kind of file that the portal reads. A table needs a header row.")
+        raise Refusal(reason + _hidden(document, choices))
     partial: list[_Fit] = []
     for kind in kinds:
         if choices.kind == kind.name or (not choices.kind and kind.is_inferred):
@@ -52,12 +53,14 @@ def work_out(document: Document, kinds: Sequence[TableKind[object]], choices: Ch
             if whole := [fit for fit in fits if fit.is_whole]:
                 return _noted(document, _one_sheet(whole))
             partial += fits
-    raise _question(headers, partial, kinds)
+    question = _question(headers, partial, kinds, labels or {})
+    raise Unclear(question.message + _hidden(document, choices), question.asks, question.layout)
 
 
 def read_as(document: Document, kind: TableKind[R], choices: Choices | None = None) -> R | None:
     """The file's reading if it is a table of this kind, else None."""
-    fits = [_fit(kind, h) for sheet in document.sheets for h in _headers(sheet, choices or Choices())]
+    choices = choices or Choices()
+    fits = [_fit(kind, header) for sheet in _sheets(document, choices) for header in headers_of(sheet, choices)]
     whole = [fit for fit in fits if fit and fit.is_whole]
     return kind.read(document, _noted(document, _one_sheet(whole))) if whole else None
 
@@ -73,20 +76,13 @@ def _sheets(document: Document, choices: Choices) -> list[Sheet]:
     return chosen
 
 
-def _headers(sheet: Sheet, choices: Choices) -> Iterator[_Header]:
-    filled = [(line, cells) for line, cells in sheet.head if any(map(clean, cells))]
-    for n, (line, cells) in enumerate(filled):
-        if len(cells) > 1:
-            titles = tuple(map(clean, cells))
-            layout = Layout("", sheet.name, sheet.delimiter, line, titles, ("",) * len(titles), choices)
-            for name, role in choices.roles.items():
-                layout = layout.with_role(_places_called(layout, name), role)
-            yield _Header(layout, [fold(title) for title in titles], [cells for _line, cells in filled[n + 1 :]])
-
-
-def _places_called(layout: Layout, name: str) -> list[int]:
-    exact = [n for n, title in enumerate(layout.titles) if name.strip() in (title, f"#{n + 1}")]
-    return exact or [n for n, title in enumerate(layout.titles) if fold(title) and fold(title) == fold(name)]
+def _hidden(document: Document, choices: Choices) -> str:
+    names = [sheet.name for sheet in document.sheets if sheet.is_hidden and not choices.sheet]
+    return (
+        " " + _("Hidden sheets are read only if chosen with --sheet: {names}.").format(names=some_of(names))
+        if names
+        else ""
+    )
 
 
 def _role_in(kind: TableKind[object], word: str) -> str | None:
@@ -97,7 +93,9 @@ def _role_in(kind: TableKind[object], word: str) -> str | None:
     return next((c.name for c in own or kind.columns if c.places_in([fold(word)])), None)
 
 
-def _fit(kind: TableKind[object], header: _Header) -> _Fit | None:
+def _fit(kind: TableKind[object], header: Header) -> _Fit | None:
+    if not any(header.layout.titles) and not any(header.layout.roles):
+        return None  # Figures alone prove nothing.
     given = {place: _role_in(kind, word) for place, word in enumerate(header.layout.roles) if word}
     if None in given.values():
         return None
@@ -113,13 +111,14 @@ def _fit(kind: TableKind[object], header: _Header) -> _Fit | None:
     layout = replace(refined, roles=tuple(given.get(place) or role for place, role in enumerate(refined.roles)))
     free = ["" if role else title for title, role in zip(header.folded, layout.roles, strict=True)]
     foreign = [layout.titles[place] for column in kind.foreign for place in column.places_in(free)]
-    return _Fit(layout, kind.lacks(layout), foreign, named, bool(header.rows))
+    has_rows = any(not margins.is_units(row) and not margins.is_labelled_totals(row) for row in header.rows)
+    return _Fit(layout, kind.lacks(layout), foreign, named, has_rows, header.leads)
 
 
 def _one_sheet(whole: list[_Fit]) -> Layout:
     """The best header of each sheet. An empty template gives way to a sheet with rows."""
     best: dict[str, _Fit] = {}
-    for fit in sorted(whole, key=lambda fit: -min(fit.named, _CONVINCING)):
+    for fit in sorted(whole, key=lambda fit: (-min(fit.named, _CONVINCING), not (fit.named or fit.leads))):
         best.setdefault(fit.layout.sheet, fit)
     filled = [fit for fit in best.values() if fit.has_rows] or list(best.values())[:1]
     if len(filled) > 1:
@@ -129,35 +128,47 @@ def _one_sheet(whole: list[_Fit]) -> Layout:
 
 
 def _noted(document: Document, layout: Layout) -> Layout:
-    notes = []
+    notes = [] if any(layout.titles) else [_("The table has no header row, so its first row was read too.")]
     if others := [sheet.name for sheet in document.sheets if sheet.name != layout.sheet]:
         notes.append(_("These sheets were not read: {names}.").format(names=", ".join(others)))
-    if absent := [name for name in layout.choices.roles if not _places_called(layout, name)]:
+    if absent := [name for name in layout.choices.roles if not places_called(layout, name)]:
         notes.append(
             _("No column has these headers, so their roles were not used: {names}.").format(names=some_of(absent))
         )
     return replace(layout, notes=(*layout.notes, *notes))
 
 
-def _question(headers: list[_Header], fits: list[_Fit], kinds: Sequence[TableKind[object]]) -> Unclear:
-    wordiest = max(headers, key=lambda header: sum(map(_is_word, header.layout.titles))).layout
-    fit = max(fits, key=lambda fit: (fit.named, -len(fit.lacks), fit.layout.titles == wordiest.titles), default=None)
+def _question(
+    headers: list[Header], fits: list[_Fit], kinds: Sequence[TableKind[object]], labels: Mapping[str, object]
+) -> Unclear:
+    wordiest = max(headers, key=lambda header: (sum(map(_is_word, header.layout.titles)), header.leads)).layout
+    fit = max(
+        fits,
+        key=lambda fit: (fit.named, -len(fit.lacks), not fit.named and fit.leads, fit.layout.titles == wordiest.titles),
+        default=None,
+    )
     choices = wordiest.choices
+    bare = next((header.layout for header in headers if not any(header.layout.titles)), None)
+    if bare and not choices.roles and (fit is None or fit.named < 2):
+        reason = _("The table has no header row. Add one, or give the roles of the columns #1 to #{last} with --map.")
+        return Unclear(reason.format(last=len(bare.titles)), "roles", replace(bare, kind=choices.kind))
     if fit is None:
         roles = [column.name for kind in kinds if choices.kind in ("", kind.name) for column in kind.columns]
         reason = _("No kind of table has all of the roles {given}. With --map, choose among: {roles}.")
         listed = {"given": ", ".join(choices.roles.values()), "roles": ", ".join([*dict.fromkeys(roles), IGNORE])}
         return Unclear(reason.format(**listed), "roles", replace(wordiest, kind=choices.kind))
-    if fit.named < 2 and not choices.kind:
+    if fit.named + sum(name.startswith("#") for name in choices.roles) < 2 and not choices.kind:
         reason = _("The portal cannot tell what this table is. Say so with --kind, and give the roles with --map.")
         return Unclear(f"{reason} {_found(wordiest)}", "kind", wordiest)
     reasons = []
     if fit.lacks:
         reason = _("This looks like a table of {kind}, but it lacks: {columns}. Give the roles with --map.")
-        reasons.append(reason.format(kind=fit.layout.kind, columns=", ".join(fit.lacks)))
+        reasons.append(reason.format(kind=labels.get(fit.layout.kind, fit.layout.kind), columns=", ".join(fit.lacks)))
     for other in [other for other in fits if other.foreign and not other.lacks][:1]:
         reason = _("The column “{title}” does not belong in a table of {kind}. If it is one, ignore it with --map.")
-        reasons.append(reason.format(kind=other.layout.kind, title=other.foreign[0][:200]))
+        reasons.append(
+            reason.format(kind=labels.get(other.layout.kind, other.layout.kind), title=other.foreign[0][:200])
+        )
     return Unclear(" ".join([*reasons, _found(fit.layout)]), "roles", fit.layout)
 
 

@@ -1,4 +1,4 @@
-"""The rows at a table's edges that hold no record: units below the header, and totals."""
+"""The rows at a table's edges that hold no record: units below the header, totals and comments."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -35,6 +35,17 @@ def is_total_label(cell: Cell) -> bool:
 
 def words_in(cells: Sequence[Cell]) -> list[Cell]:
     return [cell for cell in cells if clean(cell) not in _DASHES and not readings(cell)]
+
+
+def is_labelled_totals(cells: Sequence[Cell]) -> bool:
+    """A firm may be called Total, so the word makes a totals row only where all else is figures."""
+    words = words_in(cells)
+    return bool(words) and all(map(is_total_label, words))
+
+
+def is_comment(cells: Sequence[Cell], width: int) -> bool:
+    """An id may start with # too, but no space follows, and its row is full."""
+    return clean(cells[0]).startswith("# ") and (len(cells) < width or not any(map(clean, cells[1:])))
 
 
 def sums_up(cells: Sequence[Cell], above: Iterable[Sequence[Cell]]) -> bool:

@@ -13,7 +13,7 @@ Merge = tuple[int, int, int]
 
 _ODS_TAG = re.compile(rb"<(?:\w+:)?(table|table-row|table-cell|covered-table-cell)(?=[\s/>])([^<>]*)>")
 _ODS_COUNT = re.compile(rb"""number-(rows-repeated|columns-repeated|rows-spanned)\s*=\s*["']\+?(\d{1,18})""")
-_ODS_ERROR = re.compile(rb' office:string-value=""(?= calcext:value-type="error")')
+_ODS_ERROR = re.compile(rb'( office:string-value="")? calcext:value-type="error"')
 # The records BOOLERR and FORMULA, where they hold an error: the record's start, its cell, and the error.
 _XLS_CODE = rb"[\x00\x07\x0f\x17\x1d\x24\x2a]"
 _XLS_ERRORS = (
@@ -38,7 +38,7 @@ def prepared_ods(archive: zipfile.ZipFile) -> Prepared:
         for name in ("mimetype", "META-INF/manifest.xml"):
             if name in archive.namelist():
                 copy.writestr(name, archive.read(name))
-        # Without its empty value, a failed formula reads as the text that it shows.
+        # Unmarked, a failed formula reads as the text that it shows.
         copy.writestr("content.xml", _ODS_ERROR.sub(b"", content))
     prepared.file.seek(0)
     return prepared

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property, lru_cache, partial
+from itertools import zip_longest
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -61,7 +62,8 @@ class Table:
     left_out: int = 0
     # One of `DATE_ORDERS`, if a person has said so.
     date_order: str = ""
-    _totals: dict[int, None] = field(default_factory=dict, init=False, repr=False)
+    # The lines that hold no record, each with the note that says so.
+    _skipped: dict[int, str] = field(default_factory=dict, init=False, repr=False)
 
     def has(self, column: Column) -> bool:
         return bool(column.places_in([fold(title) for title in self.header]))
@@ -69,9 +71,8 @@ class Table:
     def records(self, keep: Callable[[list[Cell]], bool] | None = None) -> Iterator[Row]:
         """Each good row's line and values, in the order of `columns`. Bad rows go to `problems`."""
         readers = self._readers(keep)
-        if self._totals:
-            note = _("Rows of totals were skipped, at these lines: {lines}.")
-            self.notes.append(note.format(lines=some_of(list(map(str, self._totals)))))
+        for note in dict.fromkeys(filter(None, self._skipped.values())):
+            self.notes.append(note.format(lines=some_of([str(n) for n, why in self._skipped.items() if why == note])))
         for line, cells, misfit in self._body(keep):
             try:
                 values = [read(cells[place]) for place, read in readers]
@@ -93,11 +94,10 @@ class Table:
                 self._check_units(cells)
                 continue
             # Nearly every row has a date or a figure here, and is spared the slower tests.
-            if not (key < len(cells) and str(cells[key])[:1].isdigit()) and self._is_totals(line, cells, dated):
-                self._totals[line] = None
+            if not (key < len(cells) and str(cells[key])[:1].isdigit()) and self._skips(line, cells, dated):
                 continue
             misfit = ""
-            if len(cells) != width or not self.header[-1]:
+            if len(cells) != width or (not self.header[-1] and any(self.header)):
                 misfit = self._misfit(cells)
                 cells += [""] * (width - len(cells))
             cells.append("")
@@ -122,18 +122,25 @@ class Table:
                         reason = _("The column “{title}” is not converted. Give it in {unit}, and change its header.")
                         raise Refusal(reason.format(title=title[:200], unit=getattr(column.kind, "unit", "") or "MWh"))
 
+    def _skips(self, line: int, cells: list[Cell], dated: list[int]) -> bool:
+        if margins.is_comment(cells, len(self.header)):
+            self._skipped[line] = _("Comments were skipped, at these lines: {lines}.")
+        elif all(fold(clean(cell)) == fold(title) for cell, title in zip_longest(cells, self.header, fillvalue="")):
+            self._skipped[line] = ""  # The header again.
+        elif line not in self._skipped and self._is_totals(line, cells, dated):
+            self._skipped[line] = _("Rows of totals were skipped, at these lines: {lines}.")
+        return line in self._skipped
+
     def _is_totals(self, line: int, cells: list[Cell], dated: list[int]) -> bool:
-        """A firm may be called Total, so the word alone makes no totals row."""
-        if line in self._totals or any(margins.is_total_label(cells[n]) for n in dated if n < len(cells)):
+        if any(margins.is_total_label(cells[n]) for n in dated if n < len(cells)):
             return True
-        words = margins.words_in(cells)
-        if words:
-            return all(map(margins.is_total_label, words))
+        if margins.words_in(cells):
+            return margins.is_labelled_totals(cells)
         needed = [self.places.get(c.name) for c in self.columns if not isinstance(c.kind, Number)]
         return (
             any(n is not None and n < len(cells) and not clean(cells[n]) for n in needed)
             and line == self._last_line
-            and margins.sums_up(cells, (row for n, row in self._filled_rows() if n < line and n not in self._totals))
+            and margins.sums_up(cells, (row for n, row in self._filled_rows() if n < line and n not in self._skipped))
         )
 
     @cached_property
@@ -141,7 +148,7 @@ class Table:
         return max(line for line, _cells in self._filled_rows())
 
     def _misfit(self, cells: list[Cell]) -> str:
-        if any(self.places[column.name] >= len(cells) for column in self.columns if not column.optional):
+        if any(self.places.get(column.name, -1) >= len(cells) for column in self.columns if not column.optional):
             return _("fewer cells than headers; is the row cut short?")
         if any(map(clean, cells[len(self.header) :])) or self._splits_a_number(cells):
             return _("more cells than headers; is a decimal comma not in quotes?")
@@ -270,7 +277,7 @@ def find_table(document: Document, columns: Sequence[Column], *, sheet_name: str
         reason = _("The sheets {names} hold the same kind of table. Save each as a file of its own.")
         raise Refusal(reason.format(names=", ".join(tables)))
     for name, table in tables.items():
-        if not sheet_name and (others := [s.name for s in document.sheets if s.name != name and s.head]):
+        if not sheet_name and (others := [s.name for s in document.sheets if s.name != name]):
             table.notes.append(_("These sheets were not read: {names}.").format(names=", ".join(others)))
         return table
     return None

@@ -76,7 +76,7 @@ def test_prices_come_before_trades_whatever_the_order_of_the_files():
         ("date,account,amount_eur\n", "reconciled"),
         ("Dear all,\nsee attached", "cannot tell what this table is"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\r", "neither text nor a workbook"),
-        (b"\xd0\xcf\x11\xe0" + b"x" * 99, "Save it as XLSX"),
+        (b"\xd0\xcf\x11\xe0" + b"x" * 99, "damaged"),
         (zipped({"inner.zip": zipped({"a": "b"})}), "zip inside a zip"),
         (zipped({"a": "b" * 999})[:-30], "damaged"),
     ],
