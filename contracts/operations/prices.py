@@ -18,16 +18,21 @@ from contracts.queries.market import (
     why_not_open,
     why_off_tick,
 )
+from contracts.queries.names import ContractNeverListed, without_shared_prefix
 from contracts.queries.prices import PriceMoves, current_prices, prices_on
 from contracts.readers.records import PriceReading
 from contracts.rules.market import Contract, Market
 from contracts.rules.price_checks import disagreeing_mean
+from contracts.rules.written_periods import is_strip
 from foundation import clock, db
+from foundation.errors import Refusal
 from foundation.fields import units
 from foundation.operations import Origin, supersede
 from foundation.outcome import Outcome, future_warning, instead_of, said_once
+from foundation.wording import Remarks
 
 Key = tuple[date, Contract]
+_MOST_CLOSED_SHOWN = 5
 
 
 @dataclass
@@ -94,33 +99,71 @@ def import_prices(reading: PriceReading, origin: Origin, *, replace: bool = Fals
 def _checked(market: Market, reading: PriceReading, outcome: Outcome) -> dict[Key, _Given]:
     """The prices under the contracts that own them. Bad rows go to the reading's problems."""
     given: dict[Key, _Given] = {}
-    unlisted: dict[str, str] = {}
-    for line, (day, name, price) in reading.rows:
-        try:
-            contract = find_contract(market, name)
-        except NoSuchContract as error:
-            if reading.lists_other_contracts:
-                outcome.skipped += 1
-            elif isinstance(error, ProductNotListed):
-                outcome.skipped += 1
-                unlisted.setdefault(error.message, name[:40])
-            else:
-                reading.problems.add(line, error.message)
+    closed: list[tuple[int, str]] = []
+    kept = 0
+    for line, day, contract, price in _named(market, reading, outcome, closed):
+        why_closed = None if market.is_priced_on(contract, day) else why_not_open(market, contract, day)
+        if why_closed and reading.skips_closed:
+            closed.append((line, why_closed))
             continue
-        if price is None:
-            outcome.skipped += 1
-            continue
+        kept += 1
         source = market.price_source(contract)
         first = given.setdefault((day, source), _Given(line, price, as_twin=True))
         first.as_twin &= source is not contract
-        closed = None if market.is_priced_on(contract, day) else why_not_open(market, contract, day)
-        reason = closed or why_off_tick(contract, price, contract.product.bilateral.tick)
+        reason = why_closed or why_off_tick(contract, price, contract.product.bilateral.tick)
         if not reason and first.price != price:
             reason = _two_prices(day, source, first.price, price)
         if reason:
             reading.problems.add(line, reason)
-    outcome.warnings += said_once(_("Rows of products that the portal does not list were skipped."), unlisted.values())
+    cases = [_("line {line}: {reason}").format(line=line, reason=reason) for line, reason in closed]
+    if len(closed) > kept and not reading.problems.count:
+        reason = _(
+            "Nothing was saved. {count} of {total} prices are for a closed day or a contract that was not open. "
+            "Are the dates misread? Give their order with --dates."
+        )
+        raise Refusal(reason.format(count=len(closed), total=len(closed) + kept), cases[:_MOST_CLOSED_SHOWN])
+    outcome.skipped += len(closed)
+    outcome.warnings += said_once(_("Prices for a closed day or a contract that was not open were skipped."), cases)
     return given
+
+
+def _named(
+    market: Market, reading: PriceReading, outcome: Outcome, closed: list[tuple[int, str]]
+) -> Iterator[tuple[int, date, Contract, int]]:
+    """The line, day, contract and price of each row that has them. Contracts that never open go to `closed`."""
+    names, prefix = without_shared_prefix(market, reading.headers)
+    if prefix:
+        outcome.warnings.append(_("The headers' shared prefix “{prefix}” was ignored.").format(prefix=prefix))
+    found: dict[tuple[str, str], Contract | NoSuchContract] = {}
+    unlisted: dict[str, str] = {}
+    remarks = Remarks()
+    for line, (day, name, price) in reading.rows:
+        if price is None or (is_strip(name) and line):
+            outcome.skipped += 1
+            if price is None and not reading.lists_other_contracts:
+                remarks.add(_("Rows without a price were skipped: lines {cases}."), line)
+            elif not reading.lists_other_contracts:
+                remarks.add(_("Prices of PPA strips were skipped: lines {cases}."), line)
+            continue
+        key = names.get(name, name), reading.products.get(line, "")
+        if is_new := key not in found:
+            try:
+                found[key] = find_contract(market, *key)
+            except NoSuchContract as error:
+                found[key] = error
+        if isinstance(contract := found[key], Contract):
+            yield line, day, contract, price
+        elif reading.lists_other_contracts:
+            outcome.skipped += 1
+        elif isinstance(contract, ProductNotListed):
+            outcome.skipped += 1
+            unlisted.setdefault(contract.message, " ".join(reversed(key)).strip()[:40])
+        elif isinstance(contract, ContractNeverListed) and reading.skips_closed:
+            closed.append((line, contract.message))
+        elif is_new or not reading.headers:
+            reading.problems.add(line, contract.message)
+    outcome.warnings += remarks
+    outcome.warnings += said_once(_("Rows of products that the portal does not list were skipped."), unlisted.values())
 
 
 def _two_prices(day: date, contract: Contract, one: int, other: int) -> str:

@@ -1,6 +1,7 @@
 """Finds the product or the contract that a person means, or says why there is none."""
 
 import re
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date
 from difflib import get_close_matches
@@ -11,9 +12,28 @@ from contracts.rules.market import Contract, Market, NeverListed, UnknownProduct
 from contracts.rules.names import BadName, make_name, squeeze
 from contracts.rules.periods import MONTHS_IN, Period, periods_starting
 from contracts.rules.products import Terms
-from contracts.rules.written_periods import PERIOD_WORDS, DateForMonth, Words, Written, split_name, text_of, words_of
-from contracts.rules.written_products import fitting, is_country_and_shape, is_product_word, products_called, respelt
+from contracts.rules.written_periods import (
+    PERIOD_WORDS,
+    DateForMonth,
+    Words,
+    Written,
+    is_strip,
+    split_name,
+    text_of,
+    words_of,
+)
+from contracts.rules.written_products import (
+    FILLERS,
+    fitting,
+    is_country_and_shape,
+    is_product_word,
+    products_called,
+    respelt,
+)
 from foundation.errors import Refusal
+
+# Futures, swaps, options and forwards. Other three letters before a header, such as EUR, are no product.
+_OMIP_CODE = re.compile("[FSOW][A-Z]{2}")
 
 
 class NoSuchContract(Refusal):
@@ -21,6 +41,10 @@ class NoSuchContract(Refusal):
 
 
 class ProductNotListed(NoSuchContract):
+    pass
+
+
+class ContractNeverListed(NoSuchContract):
     pass
 
 
@@ -110,6 +134,8 @@ def _check_agreement(market: Market, terms: Terms, name: str, product: str) -> N
     words, products = words_of(product), market.products.values()
     if called := products_called(products, words):
         agrees = terms in called
+    elif set(words) <= set(words_of(terms.name)):
+        agrees = True
     else:
         known = tuple(word for word in words if is_product_word(products, word))
         agrees = terms in fitting(products, known) and not _is_code(market, words)
@@ -129,7 +155,7 @@ def _contract(market: Market, terms: Terms, period: Period) -> Contract:
 
 
 def _never_listed(name: str) -> NoSuchContract:
-    return NoSuchContract(_("{contract} is never listed").format(contract=name))
+    return ContractNeverListed(_("{contract} is never listed").format(contract=name))
 
 
 def _suggesting(reason: str, nearest: str) -> str:
@@ -153,6 +179,33 @@ def _nearest(market: Market, text: str, product: str) -> str:
     names = {squeeze(c.name): c.name for t in named for p in periods if (c := market.contract(t.code, p))}
     near = get_close_matches(squeeze(text[:40]), names, 1, 0.5)
     return names[near[0]] if near else ""
+
+
+def without_shared_prefix(market: Market, headers: Sequence[str]) -> tuple[dict[str, str], str]:
+    """Each header without the words that all start with, and those words. Any that tell of the product stay."""
+    parts = {}
+    for header in headers:
+        with suppress(DateForMonth):
+            if (found := split_name(header)) and not is_strip(header):
+                parts[header] = found[0]
+    products = market.products.values()
+    in_names = {word for terms in products for word in words_of(terms.name)}
+    dropped = []
+    for word, *others in zip(*parts.values(), strict=False):
+        if any(other != word for other in others):
+            break
+        tells = word in in_names or word in PERIOD_WORDS or _OMIP_CODE.fullmatch(word) or not word.isalpha()
+        if not tells and (word in FILLERS or not is_product_word(products, word)):
+            dropped.append(word)
+    if not dropped:
+        return {}, ""
+    names = {}
+    for header in parts:
+        words = list(words_of(header))
+        for word in dropped:
+            words.remove(word)
+        names[header] = " ".join(words)
+    return names, " ".join(dropped)
 
 
 def search_written(market: Market, contracts: list[Contract], text: str) -> list[Contract]:

@@ -1,22 +1,58 @@
-"""The portal's own table of settlement prices: `date,contract,price`."""
+"""A table of settlement prices: `date,contract,price`, or a date and a column for each contract."""
 
-from contracts.readers.records import CONTRACT_COLUMN, DATE_COLUMN, PRICE, PRICE_WORDS, PriceReading
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+
+from django.utils.translation import gettext as _
+
+from contracts.readers.records import (
+    CONTRACT_COLUMN,
+    DATE_COLUMN,
+    PRICE,
+    PRICE_WORDS,
+    PriceReading,
+    with_everyday_roles,
+)
+from contracts.rules.written_periods import DateForMonth, is_strip, split_name, text_of
+from foundation.errors import Refusal
 from tabular.documents import Document
 from tabular.inference import read_as
-from tabular.layouts import Layout, TableKind, lacking
+from tabular.layouts import Layout, TableKind, Unclear
 from tabular.reading import Column
+from tabular.sheets import Cell
+from tabular.text import fold
 
-COLUMNS = (
-    DATE_COLUMN,
-    CONTRACT_COLUMN,
-    Column("price", PRICE, (*PRICE_WORDS, "settlement price", "preço de referência", "precio de liquidación")),
+_PRICE = Column(
+    "price",
+    PRICE,
+    (*PRICE_WORDS, "settlement price", "preço de referência", "precio de liquidación"),
+    may_be_blank=True,
 )
+COLUMNS = (DATE_COLUMN, CONTRACT_COLUMN, _PRICE)
+_PRODUCT = Column("product", str, ("produto", "producto"), optional=True, may_be_blank=True)
+_PERIOD = Column("period", str, ("período", "delivery period", "delivery", "entrega"), optional=True)
+# The prices of the contract that the column's header names.
+_WIDE = Column("contract_price", PRICE, optional=True, may_be_blank=True)
+_EVERYDAY = {
+    "date": (
+        *("trade date", "trading day", "trading date", "market date", "settlement date", "price date", "session"),
+        *("data de negociação", "data da sessão", "sessão", "fecha de negociación", "fecha de sesión", "sesión"),
+    ),
+    "price": (
+        *("settle", "settlement", "settle price", "reference price", "close", "closing price"),
+        *("preço de liquidação", "preço de fecho", "fecho", "precio de referencia", "precio de cierre", "cierre"),
+    ),
+    "product": ("instrument", "instrumento"),
+    "period": ("maturity", "tenor", "maturidade", "vencimento", "vencimiento"),
+}
 # Trades or amounts that lack a column of their own must not pass for prices.
 _FOREIGN = Column(
     "trade_id",
     aliases=(
-        *("buyer", "seller", "quantity", "account"),
+        *("buyer", "seller", "quantity", "account", "book", "portfolio", "position"),
         *("comprador", "vendedor", "quantidade", "cantidad", "conta", "cuenta"),
+        *("carteira", "cartera", "posição", "posición"),
     ),
 )
 # A side, a size or a counterparty: only a trade has one.
@@ -29,14 +65,116 @@ _OF_A_TRADE = Column(
         *("counterparty", "cpty", "broker", "contraparte", "contrapartida", "corretor"),
     ),
 )
+_UNIT = re.compile(r"[(\[](?![^)\]]*kwh)[^)\]]*([/€$£]|eur|usd|gbp)[^)\]]*[)\]]|(€|eur)\s*/\s*mwh", re.I)
+
+
+def _name_in(title: str) -> str:
+    return _UNIT.sub("", title[:200]).strip()
+
+
+def _has_period(cell: Cell) -> bool:
+    text = text_of(cell)
+    try:
+        return bool(split_name(text)) or is_strip(text)
+    except DateForMonth:
+        return False
+
+
+def _heads_prices(title: str) -> bool:
+    name = _name_in(title)
+    try:
+        words, period = split_name(name) or ((), None)
+    except DateForMonth:
+        return True  # To be refused with its reason, not passed over.
+    of_trades = any(column.places_in([fold(word) for word in words]) for column in (_FOREIGN, _OF_A_TRADE))
+    return is_strip(name) or bool(period and not of_trades)
+
+
+def _refine(layout: Layout, rows: Sequence[Sequence[Cell]]) -> Layout:
+    """Whichever column holds the periods is the contract; a spot table's `period` holds none."""
+    layout = with_everyday_roles(layout, _EVERYDAY)
+
+    def with_periods(role: str) -> list[int]:
+        return [n for n in layout.places(role) if any(_has_period(row[n]) for row in rows if n < len(row))]
+
+    periods = with_periods("period")
+    layout = layout.with_role(layout.places("period"), "")
+    if periods and not with_periods("contract"):
+        layout = layout.with_role(layout.places("contract"), "" if layout.has("product") else "product")
+        return layout.with_role(periods, "contract")
+    if layout.has("contract", "price"):
+        return layout if layout.has("contract") else layout.with_role(with_periods("product"), "contract")
+    free = [n for n in layout.places("") if layout.titles[n]] if layout.has("date") else []
+    wide = [n for n in free if _heads_prices(layout.titles[n])]
+    # Among a day's quarter-hours, a stray "2030" is no year.
+    return layout.with_role(wide, _WIDE.name) if 4 * len(wide) >= len(free) else layout
+
+
+def _lacks(layout: Layout) -> list[str]:
+    held = set(layout.roles)
+    if _WIDE.name in held:
+        held |= {"contract", "price"}
+    elif "period" in held and (layout.has("product", "contract") or layout.choices.product or layout.choices.kind):
+        held.add("contract")
+    return [column.name for column in COLUMNS if column.name not in held]
 
 
 def _read(document: Document, layout: Layout) -> PriceReading:
-    table = layout.table(document, COLUMNS)
-    return PriceReading(list(table.records()), table.problems, table.notes)
+    reading = _read_wide(document, layout) if layout.has(_WIDE.name) else _read_long(document, layout)
+    if not layout.has("product") and not layout.choices.product:
+        for name in dict.fromkeys(name for _line, (_day, name, _price) in reading.rows):
+            if _has_period(name) and (parts := split_name(name)) and not parts[0]:
+                reason = _("“{name}” is a period without a product; add the product to it, or give it with --product")
+                raise Unclear(reason.format(name=name[:40]), "product")
+    return reading
 
 
-KIND = TableKind("prices", COLUMNS, lacking(COLUMNS), _read, foreign=(_FOREIGN, _OF_A_TRADE))
+def _read_long(document: Document, layout: Layout) -> PriceReading:
+    if periods := layout.places("period"):
+        layout = layout.with_role(layout.places("contract"), "" if layout.has("product") else "product")
+        layout = layout.with_role(periods, "contract")
+    table = layout.table(document, (*COLUMNS, _PRODUCT))
+    rows, products = [], {}
+    for line, (day, name, price, product) in table.records():
+        rows.append((line, [day, name, price]))
+        if product := product or layout.choices.product:
+            products[line] = product
+    if rows and not table.problems.count and all(price is None for _line, (*_what, price) in rows):
+        raise Refusal(_("The file holds no prices."))
+    return PriceReading(rows, table.problems, table.notes, products=products, skips_closed=True)
+
+
+def _read_wide(document: Document, layout: Layout) -> PriceReading:
+    places = layout.table(document, (DATE_COLUMN, _PRODUCT)).places
+    wide = layout.places(_WIDE.name)
+    # Named by their headers, which a bad cell's message then shows.
+    names = layout.names
+    columns = [replace(_WIDE, name=f"“{names[n][:40]}”", optional=False) for n in wide]
+    if len(set(columns)) < len(columns):
+        columns = [replace(column, name=f"#{n + 1}") for n, column in zip(wide, columns, strict=True)]
+    for place, column in zip(wide, columns, strict=True):
+        column.check_unit(layout.titles[place])
+        places[column.name] = place
+    table = layout.table_at(document, (DATE_COLUMN, _PRODUCT, *columns), places)
+    headers = [_name_in(layout.titles[place]) for place in wide]
+    rows, products = [], {}
+    for line, (day, product, *prices) in table.records():
+        rows += [(line, [day, name, price]) for name, price in zip(headers, prices, strict=True) if price is not None]
+        products[line] = product or layout.choices.product
+    if not rows and not table.problems.count:
+        raise Refusal(_("The file holds no prices."))
+    return PriceReading(rows, table.problems, table.notes, products=products, skips_closed=True, headers=headers)
+
+
+KIND = TableKind(
+    "prices",
+    (*COLUMNS, _PRODUCT, _PERIOD, _WIDE),
+    _lacks,
+    _read,
+    _refine,
+    foreign=(_FOREIGN, _OF_A_TRADE),
+    settings=("product",),
+)
 
 
 def read(document: Document) -> PriceReading | None:

@@ -1,14 +1,16 @@
 """What the readers of settlement prices give."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
 from foundation.errors import Problems
 from foundation.exact import LARGEST_PRICE, PRICE_PLACES
+from tabular.layouts import Layout
 from tabular.numbers import Number
 from tabular.reading import Column
+from tabular.text import fold
 
 PRICE = Number(
     scale=PRICE_PLACES, largest=LARGEST_PRICE, decimals=3, unit="€/MWh", wrong_units=r"usd|gbp|[$£]|therm|btu|cent"
@@ -27,3 +29,18 @@ class PriceReading:
     notes: list[str] = field(default_factory=list)
     # OMIP's own files also have tenors that the portal does not list.
     lists_other_contracts: bool = False
+    # By line, the product that stands apart from the contract's name.
+    products: Mapping[int, str] = field(default_factory=dict)
+    # People's tables run on over weekends and past a contract's last day; a price typed there is a mistake.
+    skips_closed: bool = False
+    # A wide table's names, which may share a prefix.
+    headers: Sequence[str] = ()
+
+
+def with_everyday_roles(layout: Layout, headers: Mapping[str, Sequence[str]]) -> Layout:
+    """Gives each role that no column has yet to the columns with one of its looser headers."""
+    for role, words in headers.items():
+        if not layout.has(role):
+            known = set(map(fold, words))
+            layout = layout.with_role([n for n in layout.places("") if fold(layout.titles[n]) in known], role)
+    return layout

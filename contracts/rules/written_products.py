@@ -26,8 +26,8 @@ _SHAPES = _meanings(
     gas="GAS",
 )
 _KINDS = _meanings(future="FUTURE FUTURES FUTURO FUTUROS", swap="SWAP SWAPS")
-_FILLERS = frozenset(("LOAD", "CARGA", "POWER", "ELECTRICITY", "ELECTRICIDAD", "ELETRICIDADE", "OMIP"))
-_PRODUCT_WORDS = frozenset((*_COUNTRIES, *_SHAPES, *_KINDS, *_FILLERS))
+FILLERS = frozenset(("LOAD", "CARGA", "POWER", "ELECTRICITY", "ELECTRICIDAD", "ELETRICIDADE", "OMIP"))
+_PRODUCT_WORDS = frozenset((*_COUNTRIES, *_SHAPES, *_KINDS, *FILLERS))
 
 
 def _traits(words: Words) -> Words:
@@ -38,9 +38,7 @@ def _traits(words: Words) -> Words:
 def _fits(terms: Terms, word: str) -> bool:
     if word in _COUNTRIES:
         return terms.index == f"{_COUNTRIES[word]}-{terms.profile.upper()}"
-    return (
-        word in _FILLERS or word == terms.code or terms.profile == _SHAPES.get(word) or terms.kind == _KINDS.get(word)
-    )
+    return word in FILLERS or word == terms.code or terms.profile == _SHAPES.get(word) or terms.kind == _KINDS.get(word)
 
 
 def is_product_word(products: Collection[Terms], word: str) -> bool:

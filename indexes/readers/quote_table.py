@@ -1,16 +1,18 @@
 """The portal's own table of gas quotes: `hub,trade_date,first_delivery_day,last_delivery_day,price`."""
 
+from collections.abc import Sequence
 from datetime import date
 
 from django.utils.translation import gettext as _
 
-from contracts.readers.records import DATE_COLUMN, PRICE, PRICE_WORDS
+from contracts.readers.records import DATE_COLUMN, PRICE, PRICE_WORDS, with_everyday_roles
 from indexes.readers.records import GasReading, gather_quotes
 from indexes.rules.gas import LAST, PVB, REFERENCE, TTF, Quote
 from tabular.documents import Document
 from tabular.inference import read_as
 from tabular.layouts import Layout, TableKind, lacking
 from tabular.reading import Column
+from tabular.sheets import Cell
 from tabular.text import fold, not_one_of
 
 COLUMNS = (
@@ -21,8 +23,28 @@ COLUMNS = (
     Column("price", PRICE, PRICE_WORDS),
     Column("basis", optional=True, may_be_blank=True),
 )
+_EVERYDAY = {
+    "hub": ("market", "gas hub", "trading point", "ponto", "punto"),
+    "trade_date": ("trading day", "trading date", "session", "sessão", "sesión", "día de negociación"),
+    "first_delivery_day": (
+        *("delivery start", "delivery from", "first day", "start", "start date", "from"),
+        *("início", "início da entrega", "inicio de entrega", "fecha de inicio", "data de início", "desde"),
+    ),
+    "last_delivery_day": (
+        *("delivery end", "delivery to", "last day", "end", "end date", "to"),
+        *("fim", "fim da entrega", "fin", "fin de entrega", "fecha de fin", "data de fim", "até", "hasta"),
+    ),
+    "price": ("quote", "cotação", "cotización"),
+}
 _HUBS = {"pvb": PVB, "pvbes": PVB, "ttf": TTF}
 _BASES = {PVB: (REFERENCE, LAST), TTF: (REFERENCE,)}
+
+
+def _refine(layout: Layout, rows: Sequence[Sequence[Cell]]) -> Layout:
+    """Such loose headers fit power too, so they count only where a row names a hub."""
+    if any(isinstance(cell, str) and fold(cell) in _HUBS for row in rows for cell in row):
+        return with_everyday_roles(layout, _EVERYDAY)
+    return layout
 
 
 def _read(document: Document, layout: Layout) -> GasReading:
@@ -43,7 +65,7 @@ def _read(document: Document, layout: Layout) -> GasReading:
     return GasReading(kept, first_hand=False, skipped=len(quotes) - len(kept), notes=table.notes)
 
 
-KIND = TableKind("quotes", COLUMNS, lacking(COLUMNS), _read)
+KIND = TableKind("quotes", COLUMNS, lacking(COLUMNS), _read, _refine)
 
 
 def read(document: Document) -> GasReading | None:

@@ -1,13 +1,16 @@
 """Amounts that someone else reported: `date,account,amount_eur`, optionally by product, contract and kind."""
 
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
 from django.utils.translation import gettext as _
 
+from contracts.queries.market import NoSuchContract, current_market, find_contract, find_product
 from contracts.readers.records import CONTRACT_COLUMN, DATE_COLUMN
+from contracts.rules.market import Market
 from contracts.rules.names import BadName, make_name, parse_name
 from foundation.errors import Refusal
 from foundation.exact import AMOUNT_PLACES
@@ -53,7 +56,10 @@ def read(document: Document) -> ReportedAmounts:
     are_payments = bool(_VALUE_DATE.places_in([fold(table.header[table.places["date"]])]))
     places = [] if are_payments else [n for n in range(3, 6) if any(values[n] for _line, values in records)]
     amounts: Counter[tuple[Any, ...]] = Counter()
+    market = current_market() if {3, 4} & set(places) else None
     for line, values in records:
+        if market:
+            values[3:5] = _as_listed(market, *values[3:5])
         try:
             amounts[*values[:2], *(_detail(COLUMNS[n].name, values[n]) for n in places)] += values[2]
         except BadCell as error:
@@ -62,6 +68,15 @@ def read(document: Document) -> ReportedAmounts:
     if not amounts:
         raise Refusal(_("The table has no rows."))
     return ReportedAmounts(amounts, [COLUMNS[n].name for n in places], are_payments, table.notes)
+
+
+def _as_listed(market: Market, product: str, contract: str) -> tuple[str, str]:
+    """What the portal does not list stays as written, to show as a difference."""
+    with suppress(NoSuchContract):
+        contract = contract and find_contract(market, contract, product).name
+    with suppress(NoSuchContract):
+        product = product and find_product(market, product).code
+    return product, contract
 
 
 def _detail(column: str, text: str) -> str:

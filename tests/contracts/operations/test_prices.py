@@ -35,10 +35,9 @@ def test_a_swap_row_that_differs_from_the_futures_is_refused():
 @pytest.mark.parametrize(
     ("row", "reason"),
     [
-        ("FTB M Jan-26,50", "was not open"),
         ("FTB M Feb-26,50.001", "off the tick"),
         ("FTB February,50", "no contract name"),
-        ("FTB M Feb-26,", "empty"),
+        (",50", "empty"),
     ],
 )
 def test_one_bad_row_keeps_the_whole_file_out(row, reason):

@@ -13,6 +13,7 @@ from contracts.queries.market import (
     find_product,
     search_contracts,
 )
+from contracts.queries.names import ContractNeverListed
 from contracts.rules.market import Market
 from tests.support.market import D
 
@@ -87,7 +88,7 @@ def test_a_country_comes_from_the_index_and_must_leave_one_future(market):
         ("Spain Q1-27", "", NoSuchContract, "nearest is FTB Q1-27"),
         ("FTB Marhc 27", "", NoSuchContract, "nearest is FTB M Mar-27"),
         ("Cal-27", "Spian Solar", NoSuchContract, "nearest is FTS"),
-        ("FTB Summer 27", "", NoSuchContract, "never listed"),
+        ("FTB Summer 27", "", ContractNeverListed, "never listed"),
     ],
 )
 def test_what_proves_no_contract_is_refused(market, name, product, error, says):
