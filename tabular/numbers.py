@@ -33,6 +33,8 @@ def readings(cell: Cell) -> dict[str, Decimal]:
     text = _CURRENCY.sub("", clean(cell).translate(_SIGNS))
     if text.startswith("(") and text.endswith(")"):
         text = f"-{text[1:-1]}"  # An accountant's minus.
+    elif text.endswith("-"):
+        text = f"-{text[:-1]}"  # As accounting programs export it.
     found = {}
     for mark, form in _FORMS.items():
         if (match := form.fullmatch(text)) and (match[2] or match[3]):

@@ -53,6 +53,7 @@ VARIANTS = {
     "thousands spaces": IBERIAN.replace("1250", "1\u00a0250"),
     "typographic minus": CLEAN.replace("-1.25", "\u22121.25"),
     "accountant's minus": CLEAN.replace("-1.25", "(1.25)"),
+    "trailing minus": CLEAN.replace("-1.25", "1.25-"),
     "unbreakable spaces": CLEAN.replace(" ", "\u00a0"),
     "day first": CLEAN.replace("2026-01-05", "05/01/2026").replace("2026-01-13", "13/1/26"),
     "shown to be month first": CLEAN.replace("2026-01-05", "01/05/2026").replace("2026-01-13", "01/13/2026"),
