@@ -5,6 +5,7 @@ from contracts.readers.records import PriceReading
 from foundation.errors import Refusal
 from foundation.operations import Origin
 from portal.importing.recognition import understand
+from settlement.readers import amount_table
 from tabular.documents import Document
 from tabular.layouts import Choices
 from tests.support.market import D, export
@@ -99,3 +100,9 @@ def test_index_values_may_be_wide():
 def test_gas_quotes_take_everyday_headers():
     found = understood("Market,Trading day,Delivery start,Delivery end,Quote|TTF,2026-01-14,2026-01-15,2026-01-15,30.5")
     assert [(quote.hub, quote.price) for quote in found.reading.quotes] == [("TTF", 30_500)]
+
+
+def test_reported_amounts_name_contracts_as_people_do():
+    content = b"date,account,product,contract,amount\n2026-01-14,A,Spain Base,Cal-27,1\n2026-01-14,A,FGE,FGE YR-27,2\n"
+    keys = amount_table.read(Document("amounts.csv", content)).amounts
+    assert [key[2:] for key in keys] == [("FTB", "FTB YR-27"), ("FGE", "FGE YR-27")]
