@@ -3,11 +3,13 @@
 from typing import Any
 
 from django.conf import settings
+from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest
 from django.utils.http import urlencode
 from django.utils.translation import gettext_lazy as _
 
 from portal.assets import plotly_map_style_ids
+from settlement.access import scope_of
 
 _PUBLIC = (
     ("/", _("Dashboard")),
@@ -35,6 +37,7 @@ _SECTIONS = {
         ("", _("Overview")),
         ("start/", _("Start")),
         ("upload/", _("Upload")),
+        ("imports/", _("Imports")),
         ("prices/", _("Settlement prices")),
         ("backup/", _("Backup values")),
         ("corrections/", _("Corrections")),
@@ -42,6 +45,11 @@ _SECTIONS = {
         ("limit/", _("Exceptional limit")),
     ),
 }
+_OWN_BOOK = (
+    ("/member/trades/new/", _("New trade")),
+    ("/member/upload/", _("Upload")),
+    ("/member/imports/", _("Imports")),
+)
 
 
 def site(request: HttpRequest) -> dict[str, Any]:
@@ -50,6 +58,8 @@ def site(request: HttpRequest) -> dict[str, Any]:
     main = [*_PUBLIC, *[_MEMBER] * is_signed_in, *[_OPERATIONS, ("/admin/", _("Admin"))] * is_operator]
     section = request.path.split("/")[1]
     pages = [(f"/{section}/{path}", label) for path, label in _SECTIONS.get(section, ())]
+    if section == "member" and is_signed_in and not is_operator and _may_trade(request):
+        pages += _OWN_BOOK
     member = request.GET.get("member") if is_operator and section == "member" else None
     return {
         "is_demo": settings.PORTAL_DEMO,
@@ -58,6 +68,13 @@ def site(request: HttpRequest) -> dict[str, Any]:
         "main_menu": _menu(main, request.path),
         "section_menu": _menu(pages, request.path, f"?{urlencode({'member': member})}" if member else ""),
     }
+
+
+def _may_trade(request: HttpRequest) -> bool:
+    try:
+        return scope_of(request).may_trade
+    except PermissionDenied:
+        return False
 
 
 def _menu(entries: list[tuple[str, Any]], path: str, query: str = "") -> list[tuple[str, Any, bool]]:

@@ -21,11 +21,14 @@ from indexes.rules.catalogue import INDEXES
 from indexes.rules.curves import ZONES
 from pagekit.formatting import show
 from pagekit.forms import DayField, NumberField, PlainForm, PreviewedForm
+from portal.importing.forms import ManyFilesField as ManyFilesField
+from portal.importing.forms import ManyFilesInput as ManyFilesInput
+from portal.importing.forms import UploadForm as UploadForm
+from portal.importing.forms import checked_size as checked_size
 from portal.importing.recognition import recognise
 from settlement.models.trades import CODE_LENGTH
 from settlement.queries.state import Gap
 from settlement.readers.trade_table import QUANTITY
-from tabular import limits
 from tabular.documents import Document
 
 _ZONES = [(zone, zone) for zone in ZONES]
@@ -36,35 +39,6 @@ _LARGEST_SUPPLIED = 500_000
 
 def _reason() -> forms.CharField:
     return forms.CharField(label=_("Reason"), max_length=500)
-
-
-def checked_size(file: Any, most: int = limits.FILE_BYTES) -> Any:
-    if file and file.size > most:
-        raise forms.ValidationError(_("{file} is larger than {limit} kB.").format(file=file.name, limit=most // 1000))
-    return file
-
-
-class ManyFilesInput(forms.FileInput):
-    allow_multiple_selected = True
-
-
-class ManyFilesField(forms.FileField):
-    widget = ManyFilesInput
-
-    def clean(self, data: Any, initial: Any = None) -> list[Any]:
-        clean_one = super().clean
-        return [checked_size(clean_one(file, initial)) for file in data or [None]]
-
-
-class UploadForm(PlainForm):
-    uploads = ManyFilesField(
-        label=_("Files"), allow_empty_file=True, help_text=_("Any kind that the portal reads, or zips.")
-    )
-    zone = forms.ChoiceField(label=_("Zone, for a file that names none"), choices=[_NONE, *_ZONES], required=False)
-    create_accounts = forms.BooleanField(label=_("Create the accounts that trades name"), required=False)
-    replace = forms.BooleanField(
-        label=_("Replace later values, the publisher's prices and computed indexes"), required=False
-    )
 
 
 class DayForm(PlainForm):

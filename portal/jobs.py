@@ -1,10 +1,9 @@
-"""Long work that operators start from a page: in the background where there are workers."""
+"""Long work that is started from a page: in the background where there are workers."""
 
 import logging
 import time
 from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
-from functools import partial
 from typing import Any
 
 from django.conf import settings
@@ -14,29 +13,38 @@ from django.utils import timezone
 from django.utils.translation import get_language, override
 from django.utils.translation import gettext as _
 
-from foundation import broker
+from foundation import broker, db
 from foundation.errors import Refusal
 from foundation.operations import audit
 from foundation.progress import Progress
 from indexes.operations.publishing import publish_pending
 from portal.downloads.fetching import fetch
-from portal.importing.files import Entry
-from portal.importing.importer import Options, Report, import_files
+from portal.importing.cards import cards_of
+from portal.importing.importer import Report
+from portal.importing.uploads import import_uploads
 from portal.models import Job, Upload
 from settlement.operations.settling import settle
-from tabular.documents import Document
 
 logger = logging.getLogger(__name__)
 OVERDUE = timedelta(minutes=10)
 MOST_ENTRIES = 200
 
 
-def start(kind: str, options: dict[str, Any], actor: str, files: Iterable[tuple[str, bytes]] = ()) -> Job:
+def start(
+    kind: str,
+    options: dict[str, Any],
+    actor: str,
+    files: Iterable[tuple[str, bytes]] = (),
+    *,
+    member_id: int | None = None,
+    choices: dict[str, Any] | None = None,
+) -> Job:
     """The job is stored first, so if Redis is down it can be run later, with its files."""
     with transaction.atomic():
-        job = Job.objects.create(kind=kind, options=options, actor=actor, language=get_language() or "en")
+        language = get_language() or "en"
+        job = Job.objects.create(kind=kind, options=options, actor=actor, language=language, member_id=member_id)
         for name, content in files:
-            Upload.objects.create(job=job, name=name, content=content)
+            Upload.objects.create(job=job, name=name, content=content, choices=choices or {})
         audit(actor, f"start-{kind}", f"job {job.pk} {options}")
     return job
 
@@ -50,11 +58,42 @@ def dispatch(job: Job) -> None:
 
 
 def confirm(preview: Job, actor: str) -> Job:
-    """The import of the files that a preview showed."""
+    """The import of the files that a preview accepted. One that it refused stays out, even if it would pass now."""
     with transaction.atomic():
-        job = start(Job.Kind.IMPORT, preview.options, actor)
-        if not preview.uploads.update(job=job):
-            raise Refusal(_("These files were already imported, or are too old. Upload them again."))
+        job = _take_over(preview, Job.Kind.IMPORT, preview.options, actor)
+        if not can_import(preview):
+            raise Refusal(_("Nothing in these files can be imported."))
+        for card in cards_of(preview):
+            if card.is_refused:
+                for chunk in db.chunks(card.uploads):
+                    job.uploads.filter(pk__in=chunk).delete()
+    return job
+
+
+def preview_again(
+    preview: Job,
+    actor: str,
+    options: dict[str, Any],
+    uploads: Iterable[int] = (),
+    choices: dict[str, Any] | None = None,
+) -> Job:
+    """A new preview takes the files, so that a page which still shows the old one cannot import them."""
+    with transaction.atomic():
+        job = _take_over(preview, Job.Kind.PREVIEW, options, actor)
+        for chunk in db.chunks(uploads):
+            job.uploads.filter(pk__in=chunk).update(choices=choices or {})
+    return job
+
+
+def can_import(preview: Job) -> bool:
+    """A preview from version 1.0 has no cards."""
+    return any(card.changes for card in cards_of(preview)) if preview.cards else preview.state == Job.State.DONE
+
+
+def _take_over(preview: Job, kind: str, options: dict[str, Any], actor: str) -> Job:
+    job = start(kind, options, actor, member_id=preview.member_id)
+    if not preview.uploads.update(job=job):
+        raise Refusal(_("These files were already imported, previewed again, or are too old. Upload them again."))
     return job
 
 
@@ -113,21 +152,10 @@ def _work(job: Job, progress: Progress) -> Iterator[dict[str, Any]]:
         day = date.fromisoformat(job.options["day"])
         yield from _import_entries(fetch(day, day, job.actor, progress))
     else:
-        entries = [
-            Entry(name, partial(_load, pk)) for pk, name in job.uploads.order_by("name").values_list("pk", "name")
-        ]
-        options = Options(job.actor, **job.options, dry_run=job.kind == Job.Kind.PREVIEW)
-        yield from _import_entries(import_files(entries, options, progress))
-
-
-def _load(pk: int) -> Document:
-    upload = Upload.objects.get(pk=pk)
-    return Document(upload.name, bytes(upload.content))
+        yield from _import_entries(import_uploads(job, progress))
 
 
 def _import_entries(report: Report) -> Iterator[dict[str, Any]]:
     yield _entry(report.summary(), report.indexes.warnings)
     for file in sorted(report.files, key=lambda file: (not file.refusal, not file.outcome.warnings))[:MOST_ENTRIES]:
-        yield _entry(
-            file.headline(), file.refusal.details if file.refusal else file.outcome.warnings, ok=not file.refusal
-        )
+        yield _entry(file.headline(), file.refusal.details if file.refusal else file.remarks, ok=not file.refusal)

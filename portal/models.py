@@ -1,4 +1,4 @@
-"""API tokens, background jobs and the record of unattended work."""
+"""API tokens, background jobs, uploads and the record of unattended work."""
 
 import hashlib
 
@@ -25,7 +25,7 @@ class ApiToken(models.Model):
 
 
 class Job(models.Model):
-    """Work that an operator started from a page."""
+    """Work that was started from a page."""
 
     class Kind(models.TextChoices):
         PREVIEW = "preview", _("Preview of an upload")
@@ -49,6 +49,10 @@ class Job(models.Model):
     total = models.PositiveIntegerField(default=0)
     # Entries with a `title`, whether it went `ok`, and `lines` of detail.
     report = models.JSONField(default=list)
+    # What was understood of uploaded files, each as a `portal.importing.cards.Card`.
+    cards = models.JSONField(default=list)
+    # Set where a member's user started it: it may then touch only that member's accounts.
+    member = models.ForeignKey("settlement.Member", models.CASCADE, null=True, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)
     touched_at = models.DateTimeField(default=timezone.now)
 
@@ -66,6 +70,24 @@ class Upload(models.Model):
     job = models.ForeignKey(Job, models.CASCADE, related_name="uploads")
     name = models.TextField()
     content = models.BinaryField()
+    # The fields of `tabular.layouts.Choices` that were given for this file.
+    choices = models.JSONField(default=dict)
+
+
+class KeptRoles(models.Model):
+    """Corrected roles, for the next file with the same headers. Operators share those of no member."""
+
+    member = models.ForeignKey("settlement.Member", models.CASCADE, null=True, related_name="+")
+    headers_digest = models.CharField(max_length=64)
+    kind = models.CharField(max_length=20)
+    roles = models.JSONField()
+
+
+class MemberImport(models.Model):
+    """A file that a member's own user imported, and that the member may therefore see and cancel."""
+
+    source = models.OneToOneField("foundation.Source", models.CASCADE, primary_key=True, related_name="+")
+    member = models.ForeignKey("settlement.Member", models.CASCADE, related_name="+")
 
 
 class Cycle(models.Model):

@@ -12,6 +12,7 @@ from portal.models import Job
 from portal.views import account, dashboard, site
 from portal.views.operations import backup, entries, jobs, overview
 from portal.views.start import api as start_api
+from portal.views.uploads import urls as uploads
 from settlement import api as settlement_api
 
 admin.autodiscover()
@@ -49,7 +50,7 @@ _operations = [
     path("start/", include("portal.views.start.urls")),
     path("corrections/", overview.corrections, name="corrections"),
     path("choices/<slug:code>/<day:day>/", overview.decide, name="decide"),
-    path("upload/", jobs.upload, name="upload"),
+    path("", include(uploads.for_operators)),
     path("settle/", jobs.start, {"kind": Job.Kind.SETTLE}, name="start-settle"),
     path("fetch/", jobs.start, {"kind": Job.Kind.FETCH}, name="start-fetch"),
     path("jobs/<int:pk>/", jobs.job_page, name="job"),
@@ -63,6 +64,7 @@ urlpatterns = [
     path("", include("contracts.urls")),
     path("", include(indexes.urls)),
     path("member/", include("settlement.urls")),
+    path("member/", include(uploads.for_members)),
     path("api/v1/", include(_api)),
     path("account/", include(_account)),
     path("operations/", include(_operations)),

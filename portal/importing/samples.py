@@ -1,11 +1,47 @@
 """What a reading covers, and its first rows as they were understood. Trades tell both as they are stored."""
 
+from collections.abc import Iterator
 from datetime import date
-from typing import Any
+from decimal import Decimal
+from itertools import islice
+from typing import Any, NamedTuple
 
+from contracts.queries.market import current_market
 from contracts.readers.records import PriceReading
+from foundation.exact import price_decimal
 from indexes.readers.records import GasReading, IndexReading, SpotReading
 from portal.importing.recognition import Reading
+
+_FIRST_ROWS = 12
+
+
+class _SpotDay(NamedTuple):
+    day: date
+    zone: str
+    periods: str
+    first_price: Decimal | None
+    last_price: Decimal | None
+
+
+class _Quote(NamedTuple):
+    hub: str
+    trade_date: date
+    first_delivery_day: date
+    last_delivery_day: date
+    price: Decimal
+
+
+class _Value(NamedTuple):
+    day: date
+    code: str
+    value: Decimal
+
+
+class _Price(NamedTuple):
+    line: int
+    day: date
+    contract: str
+    price: Decimal | None
 
 
 def span_of(reading: Reading) -> tuple[date, date] | None:
@@ -22,4 +58,25 @@ def span_of(reading: Reading) -> tuple[date, date] | None:
 
 
 def sample_of(reading: Reading) -> list[Any]:
-    return list(reading.rows)[:12] if isinstance(reading, PriceReading) else []
+    return list(islice(_rows(reading), _FIRST_ROWS))
+
+
+def _rows(reading: Reading) -> Iterator[Any]:
+    if isinstance(reading, SpotReading):
+        for curve in sorted(reading.curves, key=lambda curve: curve.day):
+            given = f"{len(curve.prices) - len(curve.gaps)} / {len(curve.prices)}"
+            first, last = (
+                None if price is None else price_decimal(price) for price in (curve.prices[0], curve.prices[-1])
+            )
+            yield _SpotDay(curve.day, curve.zone, given, first, last)
+    elif isinstance(reading, GasReading):
+        for quote in reading.quotes:
+            yield _Quote(quote.hub, quote.traded, quote.first, quote.last, price_decimal(quote.price, 3))
+    elif isinstance(reading, IndexReading):
+        for (code, day), value in reading.values.items():
+            yield _Value(day, code, price_decimal(value))
+    elif isinstance(reading, PriceReading):
+        market = current_market()
+        for line, (day, name, price) in reading.rows:
+            contract = market.named(name).name if market.knows(name) else name
+            yield _Price(line, day, contract, None if price is None else price_decimal(price))

@@ -143,7 +143,7 @@ def test_a_member_follows_a_payment_down_to_the_hourly_prices(visit):
 def test_an_operator_uploads_a_revision_books_it_and_publishes_a_notice(visit):
     user, day = visit(), clock.today() - timedelta(days=5)
     user.sign_in("operator")
-    for name in ("Settlement prices", "Backup values", "Trades", "Exceptional limit", "Upload"):
+    for name in ("Settlement prices", "Backup values", "Trades", "Exceptional limit", "Imports", "Upload"):
         user.follow(name)
     content = table(VALUES, f"{day},PTEL-BASE,321").encode()
     user.page.get_by_label("Files").set_input_files({"name": "value.csv", "mimeType": "text/csv", "buffer": content})

@@ -1,0 +1,115 @@
+"""A workbook to fill for each kind of table.
+
+Examples are hints on the cells, not rows, since a row that was left in would be stored as a real figure.
+The headers are words that the readers know, so they stand here and not in the catalogues.
+"""
+
+import io
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.utils.translation import get_language
+from django.utils.translation import gettext as _
+
+from pagekit.formatting import show
+from portal.importing.recognition import TABLES
+
+_LANGUAGES = ("en", "pt", "es")
+_Words = tuple[str, str, str]
+
+
+class Heading(NamedTuple):
+    words: _Words
+    example: str | int | Decimal | date | _Words
+
+
+class Blank(NamedTuple):
+    sheet: _Words
+    headings: tuple[Heading, ...]
+
+
+_DATE = Heading(("Date", "Data", "Fecha"), date(2026, 1, 5))
+_ACCOUNT = Heading(("Account", "Conta", "Cuenta"), "MAIN")
+_CONTRACT = Heading(("Contract", "Contrato", "Contrato"), "FTB Q2-26")
+_PRICE = Heading(("Price", "Preço", "Precio"), Decimal("42.50"))
+BLANKS = {
+    "trades": Blank(
+        ("Trades", "Negócios", "Operaciones"),
+        (
+            Heading(("Id", "Id", "Id"), "T1"),
+            _DATE,
+            _ACCOUNT,
+            Heading(("Side", "Sentido", "Sentido"), ("Buy", "Compra", "Compra")),
+            _CONTRACT,
+            Heading(("MW", "MW", "MW"), 5),
+            _PRICE,
+        ),
+    ),
+    "positions": Blank(
+        ("Opening positions", "Posições iniciais", "Posiciones iniciales"),
+        (_DATE, _ACCOUNT, _CONTRACT, Heading(("Quantity", "Quantidade", "Cantidad"), -5), _PRICE),
+    ),
+    "prices": Blank(
+        ("Settlement prices", "Preços de referência", "Precios de liquidación"), (_DATE, _CONTRACT, _PRICE)
+    ),
+    "spot": Blank(
+        ("Spot prices", "Preços spot", "Precios spot"),
+        (
+            _DATE,
+            Heading(("Period", "Período", "Periodo"), 1),
+            Heading(("ES", "ES", "ES"), Decimal("61.20")),
+            Heading(("PT", "PT", "PT"), Decimal("61.35")),
+        ),
+    ),
+    "indexes": Blank(
+        ("Index values", "Valores de índices", "Valores de índices"),
+        (
+            _DATE,
+            Heading(("Index", "Índice", "Índice"), "SPEL-BASE"),
+            Heading(("Value", "Valor", "Valor"), Decimal("61.20")),
+        ),
+    ),
+    "quotes": Blank(
+        ("Gas quotes", "Cotações de gás", "Cotizaciones de gas"),
+        (
+            Heading(("Hub", "Mercado", "Mercado"), "PVB"),
+            _DATE,
+            Heading(("First delivery day", "Primeiro dia de entrega", "Primer día de entrega"), date(2026, 1, 6)),
+            Heading(("Last delivery day", "Último dia de entrega", "Último día de entrega"), date(2026, 1, 6)),
+            _PRICE,
+        ),
+    ),
+}
+
+
+def in_language(words: _Words) -> str:
+    return dict(zip(_LANGUAGES, words, strict=True)).get((get_language() or "en")[:2], words[0])
+
+
+def example_of(heading: Heading) -> str | int | Decimal | date:
+    return in_language(heading.example) if isinstance(heading.example, tuple) else heading.example
+
+
+def kind_of_sheet(name: str) -> str:
+    """A kind that no header can prove is told by the name of its template's sheet."""
+    kinds = (kind for kind, blank in BLANKS.items() if name in blank.sheet and kind in TABLES)
+    return next((kind for kind in kinds if not TABLES[kind].is_inferred), "")
+
+
+def workbook(kind: str) -> bytes:
+    import xlsxwriter
+
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        sheet = book.add_worksheet(in_language(BLANKS[kind].sheet))
+        sheet.freeze_panes(1, 0)
+        bold, text, day = map(book.add_format, ({"bold": True}, {"num_format": "@"}, {"num_format": "yyyy-mm-dd"}))
+        for place, heading in enumerate(BLANKS[kind].headings):
+            title, example = in_language(heading.words), example_of(heading)
+            style = day if isinstance(example, date) else text if isinstance(example, str) else None
+            sheet.set_column(place, place, max(16, len(title) + 2), style)
+            sheet.write_string(0, place, title, bold)
+            hint = _("For example: {example}").format(example=show(example))
+            sheet.data_validation(0, place, 1, place, {"validate": "any", "input_message": hint})
+    return content.getvalue()

@@ -1,0 +1,102 @@
+"""The upload page's words for kinds, roles and choices, and for the flags that messages name."""
+
+import re
+import shlex
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from django.utils.text import capfirst
+from django.utils.translation import gettext_lazy as _
+
+from portal.importing.recognition import KINDS
+
+# By the flag of `import_files` that each stands for.
+FIELDS = {
+    "kind": _("Kind"),
+    "map": _("Columns"),
+    "account": _("Account"),
+    "product": _("Product"),
+    "zone": _("Zone"),
+    "clock": _("Clock"),
+    "sheet": _("Sheet"),
+    "dates": _("Order of dates"),
+    "replace": _("Replace"),
+    "create-accounts": _("Create the accounts that trades name"),
+    "override-limit": _("Reason to override the price limit"),
+}
+CLOCKS = {"madrid": _("Madrid"), "lisbon": _("Lisbon"), "utc": "UTC"}
+DATE_ORDERS = {"day-first": _("Day first"), "month-first": _("Month first"), "year-first": _("Year first")}
+STATES = {
+    "new": _("New"),
+    "held": _("Already held"),
+    "cancelled": _("Cancelled"),
+    "doubtful": _("Doubtful"),
+    "refused": _("Refused"),
+}
+# Roles, and the fields of the rows that a preview shows.
+_ROLES = {
+    "ignore": _("Ignore"),
+    "line": _("Line"),
+    "trade_id": _("Trade id"),
+    "trade_date": _("Trade date"),
+    "date": _("Date"),
+    "day": _("Day"),
+    "account": _("Account"),
+    "side": _("Side"),
+    "buyer": _("Buyer's account"),
+    "seller": _("Seller's account"),
+    "contract": _("Contract"),
+    "product": _("Product"),
+    "period": _("Period"),
+    "quantity": _("Quantity (contracts)"),
+    "mwh_day": _("MWh a day"),
+    "unit": _("Unit"),
+    "counterparty": _("Counterparty"),
+    "contract_price": _("One contract's prices"),
+    "mw": "MW",
+    "mwh": "MWh",
+    "price": _("Price (€/MWh)"),
+    "distance": _("From the settlement price"),
+    "mode": _("Mode"),
+    "status": _("State"),
+    "state": _("State"),
+    "cancelled": _("Cancelled"),
+    "note": _("Note"),
+    "index": _("Index"),
+    "code": _("Index"),
+    "periods": _("Periods"),
+    "first_price": _("First period (€/MWh)"),
+    "last_price": _("Last period (€/MWh)"),
+    "value": _("Value (€/MWh)"),
+    "zone": _("Zone"),
+    "timestamp": _("Date and time"),
+    "hub": _("Hub"),
+    "basis": _("Basis"),
+    "first_delivery_day": _("First delivery day"),
+    "last_delivery_day": _("Last delivery day"),
+}
+_FLAG = re.compile(rf"(?<![\w“-])--({'|'.join(FIELDS)})(?![\w-])")
+
+
+def kind_label(kind: str) -> str:
+    return capfirst(str(KINDS.get(kind, kind)))
+
+
+def role_label(role: str) -> str:
+    return str(_ROLES.get(role) or capfirst(role.replace("_", " ")))
+
+
+def with_field_names(message: str) -> str:
+    """Messages are written for the command line, where a choice is a flag."""
+    return _FLAG.sub(lambda flag: f"“{FIELDS[flag[1]]}”", message)
+
+
+def command(paths: Sequence[str], given: Mapping[str, Any]) -> str:
+    """The command that imports these files with these options and choices."""
+    words = ["python", "manage.py", "import_files", *(f"./{path}" if path[:1] == "-" else path for path in paths)]
+    for name, value in given.items():
+        if name == "roles":
+            words += [word for header, role in value.items() for word in ("--map", f"{header}={role}")]
+        elif value:
+            words += [f"--{name.replace('_', '-')}", *([] if value is True else [value])]
+    return shlex.join(words)

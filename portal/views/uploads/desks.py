@@ -1,0 +1,61 @@
+"""Who is at the upload pages, and where their pages are."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import wraps
+from typing import Any
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponseBase
+from django.shortcuts import redirect
+from django.urls import reverse
+
+from foundation import broker
+from pagekit.pages import View
+from portal import jobs
+from portal.models import Job
+from portal.views.operations import for_operators
+from settlement.access import Scope, for_traders
+from settlement.models import Member
+from settlement.queries.state import Accounts
+
+
+@dataclass(frozen=True)
+class Desk:
+    """An operator's has no member, and may see everything."""
+
+    member_id: int | None = None
+    accounts: Accounts | None = None
+
+    @property
+    def is_member(self) -> bool:
+        return self.member_id is not None
+
+    def url(self, name: str, *args: object) -> str:
+        return reverse(f"member-{name}" if self.is_member else name, args=args)
+
+
+def at_operators_desk(view: Callable[..., HttpResponseBase]) -> View:
+    @wraps(view)
+    def wrapped(request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+        return view(request, Desk(), **kwargs)
+
+    return for_operators(wrapped)
+
+
+def at_members_desk(view: Callable[..., HttpResponseBase]) -> View:
+    @wraps(view)
+    def wrapped(request: HttpRequest, scope: Scope, **kwargs: Any) -> HttpResponseBase:
+        if scope.is_operator:
+            return redirect(request.path.replace("/member/", "/operations/", 1))
+        return view(request, Desk(Member.objects.get(code=scope.member).pk, scope.accounts), **kwargs)
+
+    return for_traders(wrapped)
+
+
+def follow(request: HttpRequest, desk: Desk, job: Job, anchor: str = "") -> HttpResponseBase:
+    try:
+        jobs.dispatch(job)
+    except broker.BrokerDown as down:
+        messages.error(request, down.message)
+    return redirect(desk.url("job", job.pk) + anchor)

@@ -1,0 +1,124 @@
+"""A job's page: its progress, then what was understood of each file, with the choices that correct it."""
+
+from typing import Any
+
+from django.http import Http404, HttpRequest, HttpResponseBase
+from django.shortcuts import get_object_or_404, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from foundation.errors import Refusal
+from pagekit.blocks import Block, Custom, FormBlock, Message
+from pagekit.forms import PlainForm
+from pagekit.pages import page
+from portal import jobs
+from portal.importing.cards import Card, cards_of
+from portal.importing.forms import ChoicesForm, OptionsForm
+from portal.importing.uploads import accounts_of_member, kept_roles
+from portal.importing.wording import command, kind_label, with_field_names
+from portal.models import Job
+from portal.views.uploads.desks import Desk, follow
+from settlement.queries.state import Accounts
+
+_MOST_PATHS = 3
+_MOST_NAMES = 100
+
+
+def own_job_page(request: HttpRequest, desk: Desk, pk: int) -> HttpResponseBase:
+    return job_page(request, desk, get_object_or_404(Job, pk=pk, member_id=desk.member_id))
+
+
+def job_page(request: HttpRequest, desk: Desk, job: Job) -> HttpResponseBase:
+    is_preview = job.kind == Job.Kind.PREVIEW and not job.is_active
+    if request.method == "POST":
+        return _answer(request, desk, job) if is_preview else follow(request, desk, job)
+    title = f"{job.get_kind_display()} · {job.get_state_display()}"
+    is_open = is_preview and job.uploads.exists()
+    if job.is_active or not job.cards:
+        return _plain_page(request, job, title, can_import=is_open and jobs.can_import(job))
+    cards, accounts = cards_of(job), accounts_of_member(job.member_id)
+    context = {
+        "title": title,
+        "desk": desk,
+        "is_preview": is_preview,
+        "is_open": is_open,
+        "can_import": is_open and jobs.can_import(job),
+        "has_refused": any(card.is_refused for card in cards),
+        "summary": None if desk.is_member else _message(job.report[0]),
+        "options": OptionsForm(initial=job.options, is_member=accounts is not None),
+        "cards": [_shown(desk, job, card, number, accounts, is_open=is_open) for number, card in enumerate(cards)],
+        "upload_url": desk.url("upload"),
+        "next_step": (reverse("trades"), _("See your trades"))
+        if desk.is_member
+        else (reverse("start"), _("Next step")),
+    }
+    return render(request, "uploads/job.html", context)
+
+
+def _message(entry: dict[str, Any]) -> Message:
+    lines = [with_field_names(line) for line in entry["lines"]]
+    return Message(with_field_names(entry["title"]), lines, warning=not entry["ok"])
+
+
+def _plain_page(request: HttpRequest, job: Job, title: str, *, can_import: bool) -> HttpResponseBase:
+    blocks: list[Block] = [_message(entry) for entry in job.report]
+    if job.is_active:
+        note = _("If it does not move, it is safe to send again.")
+        blocks.append(Custom("blocks/progress.html", {"job": job}))
+        blocks.append(FormBlock(PlainForm(), [("again", _("Run it again"))], note=note))
+    elif can_import:
+        blocks.insert(1, FormBlock(PlainForm(), [("save", _("Import"))]))
+    is_blocked = job.kind == Job.Kind.SETTLE and job.state == Job.State.FAILED
+    actions = [(f"{reverse('operations')}#blockers", _("See what is missing"))] * is_blocked
+    response = page(request, title, *blocks, actions=actions)
+    if job.is_active:
+        response["Refresh"] = "1" if job.kind == Job.Kind.PREVIEW else "3"
+    return response
+
+
+def _shown(
+    desk: Desk, job: Job, card: Card, number: int, accounts: Accounts | None, *, is_open: bool
+) -> dict[str, Any]:
+    name = card.names[0] if len(card.names) == 1 else _("{count} files").format(count=len(card.names))
+    paths = list(dict.fromkeys(name.partition("/")[0] for name in card.names))
+    return {
+        "card": card,
+        "number": number,
+        "heading": _("{file}: refused").format(file=name) if card.is_refused else card.headline,
+        "reason": with_field_names(card.headline) if card.is_refused else "",
+        "kind": kind_label(card.kind),
+        "lines": [with_field_names(line) for line in card.lines],
+        "names": ", ".join(card.names[:_MOST_NAMES]) + "…" * (len(card.names) > _MOST_NAMES),
+        "form": ChoicesForm(card, accounts, prefix=f"card{number}") if is_open else None,
+        "command": command(paths if len(paths) <= _MOST_PATHS else [_("FOLDER")], card.choices | job.options),
+        "sources": [(desk.url("import", pk), name) for pk, name in card.sources[:_MOST_NAMES]],
+    }
+
+
+def _answer(request: HttpRequest, desk: Desk, job: Job) -> HttpResponseBase:
+    actor, accounts = request.user.get_username(), accounts_of_member(job.member_id)
+    if "options" in request.POST:
+        options = OptionsForm(request.POST, is_member=accounts is not None)
+        _check(options)
+        return follow(request, desk, jobs.preview_again(job, actor, job.options | options.cleaned_data))
+    if "card" not in request.POST:
+        return follow(request, desk, jobs.confirm(job, actor))
+    number = request.POST["card"]
+    card = {str(n): card for n, card in enumerate(cards_of(job))}.get(number)
+    if card is None:
+        raise Http404
+    if "forget" in request.POST:
+        kept_roles(job.member_id, card.titles).delete()
+        choices = {name: value for name, value in card.choices.items() if name not in ("kind", "roles")}
+    else:
+        form = ChoicesForm(card, accounts, request.POST, prefix=f"card{number}")
+        _check(form)
+        choices = form.choices()
+    again = jobs.preview_again(job, actor, job.options, card.uploads, choices)
+    return follow(request, desk, again, f"#card{number}" if number != "0" else "")
+
+
+def _check(form: PlainForm) -> None:
+    for field in form:
+        if field.errors:
+            raise Refusal(f"{field.label}: {field.errors[0]}")
