@@ -13,7 +13,7 @@ from contracts.rules.market import Contract, Market
 from foundation.errors import Refusal
 from foundation.exact import LARGEST_QUANTITY
 from settlement.readers.book_columns import SIZE_PLACES, UNITS
-from settlement.rules.sizes import Unit, in_contracts, size_of_one
+from settlement.rules.sizes import Unit, in_contracts, size_of_one, unrounded
 from tabular.reading import NO_VALUE
 from tabular.sheets import Cell
 from tabular.text import fold, not_one_of
@@ -40,6 +40,9 @@ class Sizer:
         units = [UNITS[fold(unit)]] if self._has_unit_column else self._units
         scales = [1 if own == Unit.CONTRACTS and not self._has_unit_column else 10**SIZE_PLACES for own in self._units]
         given = {u: Fraction(size, n) for u, size, n in zip(units, sizes, scales, strict=True) if size is not None}
+        if len(given) > 1 and Unit.MWH in given:
+            own, size = next(pair for pair in given.items() if pair[0] != Unit.MWH)
+            given[Unit.MWH] = unrounded(given[Unit.MWH], _count(size, own, contract), contract)
         counts = [_count(size, own, contract) for own, size in given.items()]
         if not counts:
             raise Refusal(_("the row has no size"))

@@ -118,7 +118,14 @@ def refine(layout: Layout, rows: Rows) -> Layout:
     if not layout.has("price"):
         bare = [p for p in layout.places("") if re.fullmatch(r"\W*(€|eur) ?/ ?mwh\W*", layout.titles[p], re.I)]
         layout = layout.with_role(bare, "price")
-    return _with_contract(_by_rank(layout), rows)
+    layout = _with_contract(_by_rank(layout), rows)
+    if not is_two_sided(layout):
+        # Beside “Lots”, a “Quantity” may well be in MW. With one role for both, a person is asked.
+        given = {fold(word) for word in layout.choices.roles.values()}
+        for place in layout.places(""):
+            if (unit := _unit_in(layout.titles[place])) and fold(unit) not in given:
+                layout = layout.with_role([place], unit.value)
+    return layout
 
 
 def _by_rank(layout: Layout) -> Layout:

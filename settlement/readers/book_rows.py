@@ -131,6 +131,7 @@ def book_rows(table: Table, layout: Layout, date_role: str) -> Iterator[Row]:
                 else:
                     buys = quantity >= 0
                 buyer, seller = (account, "") if buys else ("", account)
+                mode = _code(mode)
                 trade_id, quantity = "" if trade_id.lower() in NO_VALUE else trade_id, abs(quantity)
         except Refusal as refusal:
             table.problems.add(line, refusal.message)

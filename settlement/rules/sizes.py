@@ -31,3 +31,9 @@ def in_contracts(size: Fraction, unit: Unit, contract: Contract) -> Fraction | N
     """Exact, so that the caller can tell whether it is whole."""
     one = size_of_one(contract, unit)
     return None if one is None else size / one
+
+
+def unrounded(mwh: Fraction, count: int, contract: Contract) -> Fraction:
+    """The exact energy of so many contracts, where `mwh` is that to the nearest MWh; otherwise `mwh`."""
+    exact = Fraction(abs(count) * contract.nominal, 10**VOLUME_PLACES) * (-1 if mwh < 0 else 1)
+    return exact if 2 * abs(mwh - exact) <= 1 else mwh

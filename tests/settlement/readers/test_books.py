@@ -54,6 +54,7 @@ def test_a_spanish_sheet_with_a_title_and_totals():
         ("Volumen en MW", "1.5", "SPB M Mar-26", 15),
         ("Cantidad [MWh]", "1114.5", "SPB M Mar-26", 15),  # March has 743 hours.
         ("Quantity (MW),Lots,MWh", "1.5,15,1114.5", "SPB M Mar-26", 15),
+        ("MW,MWh", "1.5,1115", "SPB M Mar-26", 15),
         ("Lots,Volume", "15,7", "SPB M Mar-26", 15),
         ("Quantity,Unit", "1.5,MW", "SPB M Mar-26", 15),
         ("Volume,Unit", "15,lots", "SPB M Mar-26", 15),
@@ -71,6 +72,7 @@ def test_a_size_is_converted_with_the_products_terms(titles, sizes, contract, co
     [
         (sized("MW", "0.25"), "0.25 MW is no whole number of contracts: one SPB M Mar-26 is 0.1 MW"),
         (sized("MWh", "744"), "744 MWh is no whole number"),
+        (sized("MW,MWh", "1,744"), "744 MWh is no whole number"),
         (sized("MW,Lots", "2,2"), "disagree"),
         (sized("MW", "5", "FST M Mar-26"), "not sized in that unit"),
         (sized("MWh/d", "24"), "not sized in that unit"),
@@ -93,6 +95,7 @@ def test_a_doubtful_row_is_refused(sheet, reason):
     ("sheet", "asks", "choice"),
     [
         (sized("Volume", "1"), "roles", {"roles": {"Volume": "mw"}}),
+        (sized("Quantity,Lots", "1,10"), "roles", {"roles": {"Quantity": "mw"}}),
         (sized("MW", "1", "Mar-26"), "product", {"product": "SPB"}),
         (table("Date,Contract,MW,Price", f"{DAY},SPB M Mar-26,1,50"), "account", {"account": "A"}),
         (table("Date,Book,Contract,MW,Price,X", f"{DAY},A,SPB M Mar-26,1,50,C"), "roles", {"roles": {"X": "side"}}),
@@ -114,6 +117,10 @@ def test_what_the_file_does_not_prove_is_asked(sheet, asks, choice):
 )
 def test_the_contract_is_in_one_column_or_two(titles, cells):
     assert deals(table(f"Date,Book,MW,Price,{titles}", f"{DAY},A,-2,50,{cells}")) == [("FTB Q2-26", "", "A", 2)]
+
+
+def test_a_dash_is_no_mode():
+    assert load(sized("MW,Mode", "1,-")).added == 1
 
 
 def test_a_workbooks_date_cell_is_a_month():
