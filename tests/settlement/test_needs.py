@@ -7,6 +7,7 @@ import pytest
 from settlement.operations.settling import settle
 from settlement.operations.trades import cancel_trade
 from settlement.queries.needs import missing_through, needed_ranges
+from tabular.layouts import Choices
 from tests.support.market import PRICES, TRADES, VALUES, D, load, settle_to, table
 
 pytestmark = pytest.mark.django_db
@@ -60,6 +61,15 @@ def test_a_late_trade_needs_settled_days_and_those_after_until_it_is_cancelled()
     assert needed("2026-01-13") == [("FTB M Mar-26", "2026-01-05", "2026-01-13")]
     cancel_trade("2", "a slip", "tester")
     assert needed("2026-01-13") == []
+
+
+def test_an_opening_position_needs_prices_from_the_day_after():
+    rows = ("2026-01-07,A,FTB M Jan-26,2,70", "2026-01-07,A,FTB M Mar-26,-1,50")
+    load(table("date,account,contract,quantity,price", *rows), choices=Choices(kind="positions"))
+    assert needed("2026-01-12") == [
+        ("SPEL-BASE", "2026-01-08", "2026-01-12"),
+        ("FTB M Mar-26", "2026-01-08", "2026-01-12"),
+    ]
 
 
 @pytest.mark.parametrize("seed", range(3))

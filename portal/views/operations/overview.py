@@ -36,11 +36,10 @@ from portal import status
 from portal.models import Job
 from portal.views.operations import for_operators
 from portal.views.operations.backup import backup_url
-from portal.views.start.checklist import checklist
+from portal.views.start.checklist import checklist, missing_prices
 from settlement import tables
 from settlement.queries.codes import twin_warnings
 from settlement.queries.gaps import needs
-from settlement.queries.needs import missing_through
 from settlement.queries.pending import correction_gaps, has_late_inputs, next_day_gaps, pending_corrections
 from settlement.queries.state import Gap, latest_run, next_day, settled_through
 
@@ -69,13 +68,12 @@ def overview(request: HttpRequest) -> HttpResponseBase:
     is_stale = has_late_inputs()
     gaps = [gap for gap in (correction_gaps() if is_stale else []) + next_day_gaps() if gap.day <= clock.today()]
     yesterday, is_running = clock.today() - DAY, settled_through() is not None
-    with db.reading():
-        missing = missing_through(yesterday)
+    missing = missing_prices(yesterday)
     has_prices = current_curves().exists()
     can_download = bool(settings.PORTAL_SOURCES) and (is_running or has_prices)
     days = status.day_rows(*form.days(), gaps)
     shows_days = is_running or has_prices or any(day["published"] or day["prices"] or day["trades"] for day in days)
-    shows_days = shows_days or bool(request.GET) or bool(gaps)
+    shows_days = shows_days or bool(request.GET)
     states = {"settled": _("Settled"), "blocked": _("Blocked"), "waiting": _("Not settled")}
     columns = [
         DATE,

@@ -5,14 +5,17 @@ from datetime import date
 from typing import NamedTuple
 
 from django.conf import settings
+from django.core.cache import caches
+from django.db.models import Max
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from foundation import db
 from foundation.days import DAY, month_start
 from foundation.wording import some_of
 from pagekit.blocks import Custom
 from pagekit.formatting import show
-from settlement.models import Account, Trade
+from settlement.models import Account, Holding, Trade
 from settlement.queries import needs
 from settlement.queries.pending import has_late_inputs
 from settlement.queries.state import Gap, latest_run, next_day, settled_through
@@ -31,6 +34,13 @@ class Step(NamedTuple):
     is_done: bool
     state: str
     actions: Sequence[Action] = ()
+
+
+def missing_prices(last: date) -> list[Gap]:
+    """Kept until the next write, since a large book that is a year behind takes a second or two."""
+    with db.reading():
+        key = f"missing:{db.stamp('market')}:{last}"
+        return caches["pages"].get_or_set(key, lambda: needs.missing_through(last), 3600) or []
 
 
 def checklist(gaps: Sequence[Gap], last: date) -> Custom:
@@ -94,7 +104,7 @@ def _settle(gaps: Sequence[Gap], last: date) -> Step:
         label = _("Settle through {day}").format(day=reach)
         return Step(title, False, state, [Action(label, reverse("start-settle"), reach)])
     if gaps:
-        return Step(title, False, f"{state} {_('It waits for the prices of {day}.').format(day=gaps[0].day)}")
+        return Step(title, False, state + " " + _("It waits for the prices of {day}.").format(day=gaps[0].day))
     if has_late_inputs():
         return Step(title, False, state, [Action(_("Book the corrections"), reverse("corrections"))])
     if due and not settled:
@@ -104,12 +114,14 @@ def _settle(gaps: Sequence[Gap], last: date) -> Step:
 
 def _statement() -> Step:
     title, settled = _("Statement"), settled_through()
+    state = _("Each settled day and month has one, to read or to download.")
     if settled is None:
-        return Step(title, False, _("Each settled day and month has one, to read or to download."))
-    # The last whole month, if the book is that old.
-    month = month_start(settled + DAY, -1)
+        return Step(title, False, state)
+    # The last whole month in which something was held, if the book is that old.
+    held = Holding.objects.aggregate(day=Max("day"))["day"] or settled
+    month = min(month_start(settled + DAY, -1), month_start(held + DAY))
     if not Trade.objects.filter(trade_date__lt=month_start(month, 1)).exists():
-        month = month_start(settled)
+        month = month_start(min(settled, held + DAY))
     label = _("Statement of {month}").format(month=f"{month:%Y-%m}")
     action = Action(label, f"{reverse('statement')}?month={month:%Y-%m}")
-    return Step(title, True, _("Each settled day and month has one, to read or to download."), [action])
+    return Step(title, True, state, [action])

@@ -13,10 +13,10 @@ from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
 from contracts.tables import DATE
-from foundation import broker, clock, db
+from foundation import broker, clock
 from foundation.days import DAY
 from foundation.errors import Refusal
-from pagekit.blocks import FormBlock
+from pagekit.blocks import Block, FormBlock, Message
 from pagekit.forms import DayField, FilterForm, PlainForm, refusals_into
 from pagekit.pages import download, page
 from pagekit.tables import Column, Table, number
@@ -24,7 +24,7 @@ from portal import jobs
 from portal.forms import DayForm
 from portal.models import Job
 from portal.views.operations import for_operators, posted
-from portal.views.start.checklist import checklist, downloadable_days
+from portal.views.start.checklist import checklist, downloadable_days, missing_prices
 from settlement.models import Member
 from settlement.models.trades import CODE_LENGTH
 from settlement.operations.firms import open_accounts
@@ -65,8 +65,7 @@ def start(request: HttpRequest) -> HttpResponseBase:
             return redirect("start")
     up_to = _UpTo(request, to=clock.today() - DAY)
     last = up_to.values()["to"]
-    with db.reading():
-        gaps = needs.missing_through(last)
+    gaps = missing_prices(last)
     name, _point, file_format = request.GET.get("download", "").partition(".")
     if name == "prices-to-fill":
         return download(name, file_format, needs.Cell._fields, (cell._asdict() for cell in needs.cells_to_fill(gaps)))
@@ -75,19 +74,19 @@ def start(request: HttpRequest) -> HttpResponseBase:
         request,
         _("Start"),
         checklist(gaps, last),
-        _needed(gaps) if gaps else None,
+        *(_needed(gaps) if gaps else ()),
         FormBlock(form, [("open", _("Save"))], title=_("Add a firm or accounts") if has_firm else _("Your firm")),
         filters=up_to if first_trade_day() else None,
     )
 
 
-def _needed(gaps: Sequence[Gap]) -> Table:
+def _needed(gaps: Sequence[Gap]) -> list[Block]:
     sources = {
-        needs.OMIE: _("OMIE's day-ahead prices (marginalpdbc files), at omie.es"),
-        needs.ENTSOE: _("ENTSO-E's day-ahead prices, at transparency.entsoe.eu"),
-        needs.MIBGAS: _("MIBGAS's yearly workbook, at mibgas.es"),
-        needs.MIBGAS_AND_TTF: _("MIBGAS's yearly workbook, at mibgas.es, and your own table of TTF prices"),
-        needs.OMIP: _("OMIP's settlement prices, at omip.pt or in your clearing reports"),
+        needs.OMIE: ("OMIE", _("the day-ahead prices (marginalpdbc files), at omie.es")),
+        needs.ENTSOE: ("ENTSO-E", _("the day-ahead prices, at transparency.entsoe.eu")),
+        needs.MIBGAS: ("MIBGAS", _("the yearly workbook, at mibgas.es")),
+        needs.MIBGAS_AND_TTF: ("MIBGAS, TTF", _("the yearly workbook, at mibgas.es, and your own table of TTF prices")),
+        needs.OMIP: ("OMIP", _("the settlement prices, at omip.pt or in your clearing reports")),
     }
     kinds = {"index": _("Index"), "settlement-price": _("Settlement price")}
     columns = [
@@ -96,11 +95,12 @@ def _needed(gaps: Sequence[Gap]) -> Table:
         Column("kind", _("Missing"), words=kinds, minor=True),
         Column("subject", _("Subject")),
         number("days", _("Days"), minor=True),
-        Column("source", _("Where it comes from"), words=sources),
+        Column("source", _("Where it comes from"), words={code: name for code, (name, _files) in sources.items()}),
     ]
     rows = [span._asdict() for span in needs.needed_ranges(gaps)]
     note = _("Upload the publishers' files as they are, or fill in the workbook of settlement prices and upload that.")
-    return Table("needed", columns, rows, "", title=_("Prices that the book needs"), note=note)
+    where = [": ".join(sources[code]) for code in dict.fromkeys(row["source"] for row in rows)]
+    return [Message(note, where), Table("needed", columns, rows, "", title=_("Prices that the book needs"))]
 
 
 @for_operators
@@ -109,7 +109,7 @@ def fetch_needed(request: HttpRequest) -> HttpResponseBase:
     form = DayForm(request.POST)
     if not form.is_valid():
         raise Refusal(str(form.errors["day"][0]))
-    days = downloadable_days(needs.missing_through(min(form.cleaned_data["day"], clock.today())))
+    days = downloadable_days(missing_prices(min(form.cleaned_data["day"], clock.today())))
     if not days:
         raise Refusal(_("Nothing that is missing can be downloaded. Upload the files instead."))
     options = {"first": days[0].isoformat(), "day": days[-1].isoformat()}

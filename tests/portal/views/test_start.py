@@ -53,6 +53,9 @@ def test_each_step_leads_to_the_next(operator):
     assert current_step(page) == "Statement"
     assert "/member/statement/?month=2026-01" in page.text
     assert operator.get("/account/home/").url == "/operations/"
+    load(table(TRADES, "3,2026-01-08,FTB M Feb-26,,A,1,50,"))
+    operator.post("/operations/settle/", {"day": "2026-04-10"})
+    assert "Statement of 2026-01" in operator.get(START).text
     assert "checklist" not in operator.get("/operations/").text
 
 
