@@ -149,8 +149,8 @@ def _work(job: Job, progress: Progress) -> Iterator[dict[str, Any]]:
     elif job.kind == Job.Kind.FETCH:
         if not settings.PORTAL_SOURCES:
             raise Refusal(_("Downloads are turned off here. Upload the files instead."))
-        day = date.fromisoformat(job.options["day"])
-        yield from _import_entries(fetch(day, day, job.actor, progress))
+        first, last = (date.fromisoformat(job.options.get(key, job.options["day"])) for key in ("first", "day"))
+        yield from _import_entries(fetch(first, last, job.actor, progress))
     else:
         yield from _import_entries(import_uploads(job, progress))
 

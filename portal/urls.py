@@ -1,6 +1,6 @@
 from django.contrib import admin
 from django.contrib.auth.views import LogoutView
-from django.urls import include, path
+from django.urls import URLPattern, URLResolver, include, path
 from django.views.decorators.cache import cache_page
 from django.views.generic import RedirectView
 from drf_spectacular.views import SpectacularJSONAPIView
@@ -45,7 +45,7 @@ _account = [
     path("reset/<uidb64>/<token>/", account.ChooseNewPassword.as_view(), name="password_reset_confirm"),
     path("tokens/<int:pk>/revoke/", account.revoke_token, name="revoke-token"),
 ]
-_operations = [
+_operations: list[URLPattern | URLResolver] = [
     path("", overview.overview, name="operations"),
     path("start/", include("portal.views.start.urls")),
     path("corrections/", overview.corrections, name="corrections"),

@@ -72,7 +72,11 @@ def _firm() -> Step:
 
 def _book() -> Step:
     title = _("Trades or positions")
-    actions = [Action(_("Upload trades"), reverse("upload")), Action(_("Enter a trade"), reverse("operator-trades"))]
+    actions = [
+        Action(_("Upload trades"), reverse("upload")),
+        Action(_("Upload positions"), f"{reverse('upload')}?kind=positions"),
+        Action(_("Enter a trade"), reverse("operator-trades")),
+    ]
     if count := Trade.objects.filter(cancellation=None).count():
         return Step(title, True, _("Trades and opening positions: {count}.").format(count=show(count)), actions)
     return Step(title, False, _("Upload your own sheet of trades, or of the positions that you hold."), actions)

@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy
 from django.views.decorators.http import require_POST
 
 from contracts.tables import DATE
-from foundation import broker, clock
+from foundation import clock
 from foundation.days import DAY
 from foundation.errors import Refusal
 from pagekit.blocks import Block, FormBlock, Message
@@ -25,6 +25,7 @@ from portal.forms import DayForm
 from portal.models import Job
 from portal.views.operations import for_operators, posted
 from portal.views.start.checklist import checklist, downloadable_days, missing_prices
+from portal.views.uploads.desks import Desk, follow
 from settlement.models import Member
 from settlement.models.trades import CODE_LENGTH
 from settlement.operations.firms import open_accounts
@@ -113,9 +114,4 @@ def fetch_needed(request: HttpRequest) -> HttpResponseBase:
     if not days:
         raise Refusal(_("Nothing that is missing can be downloaded. Upload the files instead."))
     options = {"first": days[0].isoformat(), "day": days[-1].isoformat()}
-    job = jobs.start(Job.Kind.FETCH, options, request.user.get_username())
-    try:
-        jobs.dispatch(job)
-    except broker.BrokerDown as down:
-        messages.error(request, down.message)
-    return redirect("job", job.pk)
+    return follow(request, Desk(), jobs.start(Job.Kind.FETCH, options, request.user.get_username()))

@@ -10,8 +10,8 @@ from python_calamine import CalamineWorkbook
 
 from foundation.errors import Refusal
 from portal import users
-from portal.models import Job
 from settlement.models import Account, Member
+from tests.portal.downloads.test_fetching import offer, server  # noqa: F401 - a fixture
 from tests.support.market import PRICES, TRADES, VALUES, export, load, omie, table, workbook
 
 START = "/operations/start/"
@@ -73,16 +73,19 @@ def test_a_firm_gets_one_account_of_its_name_and_more_later(operator):
     assert list(Member.objects.get().accounts.values_list("code", flat=True)) == ["Ebro", "Solar"]
 
 
-def test_one_button_asks_for_all_the_days_that_can_be_downloaded(operator, settings, monkeypatch):
-    monkeypatch.setattr("portal.jobs.dispatch", lambda job: None)
-    load(table(TRADES, "1,2025-12-15,SPB M Jan-26,A,,1,50,", "2,2025-12-15,FTB M Mar-26,A,,1,50,"))
+def test_one_button_downloads_all_the_days_that_a_publisher_has(server, operator, settings):  # noqa: F811
+    load(table(TRADES, "1,2024-12-16,SPB M Jan-25,A,,1,50,", "2,2024-12-16,FTB M Mar-25,A,,1,50,"))
+    for day in range(1, 5):
+        offer(server, f"2025-01-0{day}", 60)
+    up_to = {"to": "2025-01-03", "day": "2025-01-03"}
     settings.PORTAL_SOURCES = ["omip"]
-    assert "Download the missing days" not in operator.get(START, UP_TO).text
-    assert operator.post(f"{START}fetch/", {"day": "2026-01-07"}).status_code == 400
-    settings.PORTAL_SOURCES = ["omie", "omip"]
-    assert "Download the missing days" in operator.get(START, UP_TO).text
-    operator.post(f"{START}fetch/", {"day": "2026-01-07"})
-    assert Job.objects.get().options == {"first": "2026-01-01", "day": "2026-01-07"}
+    assert "Download the missing days" not in operator.get(START, up_to).text
+    assert operator.post(f"{START}fetch/", up_to).status_code == 400
+    settings.PORTAL_SOURCES = ["omie"]
+    assert "Download the missing days" in operator.get(START, up_to).text
+    operator.post(f"{START}fetch/", up_to)
+    assert {row["date"] for row in export("indexes")} == {"2025-01-01", "2025-01-02", "2025-01-03"}
+    assert "Index values: 0." in operator.get(START, up_to).text
 
 
 def test_the_command_and_the_api_give_the_same_ranges_to_operators_only(operator, member):
