@@ -35,7 +35,7 @@ _CONTRACT = Heading(("Contract", "Contrato", "Contrato"), "FTB Q2-26")
 _PRICE = Heading(("Price", "Preço", "Precio"), Decimal("42.50"))
 BLANKS = {
     "trades": Blank(
-        ("Trades", "Negócios", "Operaciones"),
+        ("Trades", "Operações", "Operaciones"),
         (
             Heading(("Id", "Id", "Id"), "T1"),
             _DATE,

@@ -140,6 +140,25 @@ def test_a_member_follows_a_payment_down_to_the_hourly_prices(visit):
     user.press("Sign out", charts=3)
 
 
+def test_a_dropped_file_is_previewed_and_the_preview_follows_a_choice(visit):
+    user, day = visit(), clock.today() - timedelta(days=5)
+    user.sign_in("operator")
+    user.follow("Upload")
+    drop = """text => {
+        const dataTransfer = new DataTransfer();
+        dataTransfer.items.add(new File([text], "odd.csv"));
+        document.querySelector(".drop").dispatchEvent(new DragEvent("drop", {dataTransfer, bubbles: true}));
+    }"""
+    with user.page.expect_navigation():
+        user.page.evaluate(drop, table("date,index,Ours", f"{day},SPEL-BASE,123"))
+    user.sees("Nothing can be imported yet")
+    user.check()
+    with user.page.expect_navigation():
+        user.page.get_by_label("Ours").select_option("value")
+    user.sees("123.00")
+    user.check()
+
+
 def test_an_operator_uploads_a_revision_books_it_and_publishes_a_notice(visit):
     user, day = visit(), clock.today() - timedelta(days=5)
     user.sign_in("operator")

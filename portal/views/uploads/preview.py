@@ -2,12 +2,14 @@
 
 from typing import Any
 
+from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from foundation.errors import Refusal
+from foundation.wording import some_of
 from pagekit.blocks import Block, Custom, FormBlock, Message
 from pagekit.forms import PlainForm
 from pagekit.pages import page
@@ -37,6 +39,8 @@ def job_page(request: HttpRequest, desk: Desk, job: Job) -> HttpResponseBase:
     if job.is_active or not job.cards:
         return _plain_page(request, job, title, can_import=is_open and jobs.can_import(job))
     cards, accounts = cards_of(job), accounts_of_member(job.member_id)
+    options = OptionsForm(initial=job.options, is_member=accounts is not None)
+    said = " ".join(line for card in cards for line in (card.headline, *card.lines))
     context = {
         "title": title,
         "desk": desk,
@@ -45,7 +49,9 @@ def job_page(request: HttpRequest, desk: Desk, job: Job) -> HttpResponseBase:
         "can_import": is_open and jobs.can_import(job),
         "has_refused": any(card.is_refused for card in cards),
         "summary": None if desk.is_member else _message(job.report[0]),
-        "options": OptionsForm(initial=job.options, is_member=accounts is not None),
+        "options": options,
+        # They stand first when a message points to one of them.
+        "asks_option": any(f"--{name.replace('_', '-')}" in said for name in options.fields),
         "cards": [_shown(desk, job, card, number, accounts, is_open=is_open) for number, card in enumerate(cards)],
         "upload_url": desk.url("upload"),
         "next_step": (reverse("trades"), _("See your trades"))
@@ -102,7 +108,10 @@ def _answer(request: HttpRequest, desk: Desk, job: Job) -> HttpResponseBase:
         _check(options)
         return follow(request, desk, jobs.preview_again(job, actor, job.options | options.cleaned_data))
     if "card" not in request.POST:
-        return follow(request, desk, jobs.confirm(job, actor))
+        confirmed = jobs.confirm(job, actor)
+        if refused := [name for card in cards_of(job) if card.is_refused for name in card.names]:
+            messages.warning(request, _("Refused, and so left out: {files}.").format(files=some_of(refused)))
+        return follow(request, desk, confirmed)
     number = request.POST["card"]
     card = {str(n): card for n, card in enumerate(cards_of(job))}.get(number)
     if card is None:

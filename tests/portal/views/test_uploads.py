@@ -102,7 +102,7 @@ def test_a_page_that_shows_an_older_preview_cannot_import(operator):
 def test_a_refused_file_stays_out_even_if_it_would_pass_by_now(operator):
     page = upload(operator, GOOD.replace(",A,", ",NEW,"), omie("2025-01-15", [5] * 24))
     Account.objects.create(code="NEW", member=Member.objects.get(code="A"))
-    press(page)
+    assert "left out: f0.csv" in press(page).text
     assert (published("2025-01-15")["SPEL-BASE"], Trade.objects.count()) == ("5.00", 0)
 
 
