@@ -29,7 +29,7 @@ def accounts_of_member(member_id: int | None) -> Accounts | None:
 
 
 def kept_roles(member_id: int | None, titles: Sequence[str]) -> QuerySet[KeptRoles]:
-    return KeptRoles.objects.filter(member_id=member_id, headers_digest=_digest(titles))
+    return KeptRoles.objects.filter(member=member_id, headers_digest=_digest(titles))
 
 
 def import_uploads(job: Job, progress: Progress) -> Report:

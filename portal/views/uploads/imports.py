@@ -26,7 +26,7 @@ from settlement.tables import TRADES
 
 def _sources(desk: Desk) -> QuerySet[Source]:
     files = Source.objects.exclude(sha256="").order_by("-pk")
-    if desk.is_member:
+    if desk.member_id is not None:
         return files.filter(pk__in=MemberImport.objects.filter(member_id=desk.member_id).values("source"))
     return files
 
