@@ -16,6 +16,7 @@ from foundation.operations import Origin, audit, supersede
 from foundation.outcome import Outcome, future_warning, instead_of
 from indexes import labels
 from indexes.models import Challenge, PendingDay, Publication
+from indexes.operations.repeats import Repeats
 from indexes.queries.computing import Value, compute
 from indexes.queries.publications import Point, open_challenges, points_on, shown
 from indexes.readers.records import IndexReading
@@ -33,17 +34,25 @@ def mark_pending(days: Iterable[date]) -> None:
 
 def publish_pending() -> Outcome:
     """Publish every index that changed prices have made possible or different."""
-    outcome = Outcome()
+    outcome, repeats = Outcome(), Repeats()
     while PendingDay.objects.exists():
         with db.writing():
             if days := list(PendingDay.objects.order_by("day").values_list("day", flat=True)[:500]):
-                outcome.absorb(publish_days(days))
+                outcome.absorb(_publish(days, repeats))
                 PendingDay.objects.filter(day__lte=days[-1]).delete()
+    outcome.warnings += repeats.said()
     return outcome
 
 
 def publish_days(days: Sequence[date], *, redo_backups: bool = False) -> Outcome:
     """The caller holds the write lock."""
+    repeats = Repeats()
+    outcome = _publish(days, repeats, redo_backups)
+    outcome.warnings += repeats.said()
+    return outcome
+
+
+def _publish(days: Sequence[date], repeats: Repeats, redo_backups: bool = False) -> Outcome:
     outcome, standing = Outcome(), points_on(days)
     changes: list[Change] = []
     for value in compute(days):
@@ -55,12 +64,12 @@ def publish_days(days: Sequence[date], *, redo_backups: bool = False) -> Outcome
         elif held.method in _FROM_PRICES or (redo_backups and held.method == value.method):
             changes.append((value, held))
         else:
-            _challenge(held, value, outcome)
-    store(changes, outcome)
+            _challenge(held, value, outcome, repeats)
+    _store(changes, outcome, repeats)
     return outcome
 
 
-def _challenge(held: Point, value: Value, outcome: Outcome) -> None:
+def _challenge(held: Point, value: Value, outcome: Outcome, repeats: Repeats) -> None:
     """An imported or backup value stands until an operator chooses."""
     earlier = Challenge.objects.filter(publication=held.id)
     number = to_decimal(value.value, PRICE_PLACES)
@@ -74,7 +83,13 @@ def _challenge(held: Point, value: Value, outcome: Outcome) -> None:
         return
     outcome.withheld += 1
     reason = _("{index} on {day}: the prices give {new}, but {old} ({method}) stands until an operator chooses.")
-    outcome.warnings.append(reason.format(method=labels.METHODS[held.method], **_contrast(held, value.value)))
+    sentence = reason.format(method=labels.METHODS[held.method], **_contrast(held, value.value))
+    headline = _("The prices give other values, but those held stand until an operator chooses.")
+    repeats.add(headline, sentence, _in_short(held, value.value))
+
+
+def _in_short(held: Point, new: int) -> str:
+    return instead_of(held.code, held.day, shown(held.code, new), shown(held.code, held.value))
 
 
 def _contrast(held: Point, new: int) -> dict[str, object]:
@@ -83,6 +98,12 @@ def _contrast(held: Point, new: int) -> dict[str, object]:
 
 def store(changes: Sequence[Change], outcome: Outcome) -> None:
     """Write each value as the revision after the one held. The caller holds the write lock."""
+    repeats = Repeats()
+    _store(changes, outcome, repeats)
+    outcome.warnings += repeats.said()
+
+
+def _store(changes: Sequence[Change], outcome: Outcome, repeats: Repeats) -> None:
     now = connection.ops.adapt_datetimefield_value(timezone.now())
     rows = []
     for new, held in changes:
@@ -90,7 +111,9 @@ def store(changes: Sequence[Change], outcome: Outcome) -> None:
         outcome.count(revision=revision)
         if held and held.value != new.value:
             reason = _("{subject} on {day} is revised from {old} to {new}.")
-            outcome.warnings.append(reason.format(subject=held.code, **_contrast(held, new.value)))
+            repeats.add(
+                _("Published values are revised."), reason.format(subject=held.code, **_contrast(held, new.value))
+            )
         what = (new.code, new.day.isoformat(), new.value, str(new.method), new.detail, new.reason)
         rows.append((*what, str(list(new.inputs)), new.source_id, revision, True, now))
     supersede(Publication, (held.id for _new, held in changes if held))
@@ -108,7 +131,7 @@ def import_values(reading: IndexReading, origin: Origin, *, replace: bool = Fals
         former = Publication.objects.filter(current=False).values_list("index", "day", units("value"))
         replaced = {row for some in db.chunks(days) for row in former.filter(day__in=some)}
         changes: list[Change] = []
-        stale = []
+        stale, repeats = [], Repeats()
         for (code, day), value in reading.values.items():
             held, own = standing.get((code, day)), computed.get((code, day))
             if held and held.value == value:
@@ -116,7 +139,8 @@ def import_values(reading: IndexReading, origin: Origin, *, replace: bool = Fals
             elif held and (held.method in _FROM_PRICES or (own and own.value == held.value)) and not replace:
                 outcome.withheld += 1
                 reason = _("{index} on {day}: {new} differs from the computed {old}; it is used only with --replace.")
-                outcome.warnings.append(reason.format(**_contrast(held, value)))
+                headline = _("Values that differ from the computed ones are used only with --replace.")
+                repeats.add(headline, reason.format(**_contrast(held, value)), _in_short(held, value))
             elif held and not replace and origin.is_old(replaced=(code, day, value) in replaced):
                 stale.append(instead_of(code, day, shown(code, value), shown(code, held.value)))
             else:
@@ -124,13 +148,14 @@ def import_values(reading: IndexReading, origin: Origin, *, replace: bool = Fals
         outcome.withhold_old(stale)
         if outcome.withheld:
             origin.remember()
-        store(changes, outcome)
+        _store(changes, outcome, repeats)
         outcome.warnings += future_warning(reading.values, clock.today() + DAY)
         # A new revision does not end a disagreement with the prices.
         if disputed := [key for new, _held in changes if not replace and (key := (new.code, new.day)) in computed]:
             standing = points_on(days)
             for key in disputed:
-                _challenge(standing[key], computed[key], outcome)
+                _challenge(standing[key], computed[key], outcome, repeats)
+    outcome.warnings += repeats.said()
     return outcome
 
 

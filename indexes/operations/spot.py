@@ -12,6 +12,7 @@ from foundation.operations import Origin, store_origins, supersede
 from foundation.outcome import Outcome, future_warning, said_once
 from indexes.models import SpotCurve
 from indexes.operations.publishing import mark_pending
+from indexes.operations.repeats import Repeats
 from indexes.queries.prices import HeldCurve, former_curves, held_curves
 from indexes.readers.records import SpotReading
 from indexes.rules.curves import Curve
@@ -47,15 +48,16 @@ def _import_distinct(files: Sequence[tuple[SpotReading, Origin]], replace: bool)
         for reading, origin in files:
             outcome = Outcome(blank=reading.blank, skipped=reading.skipped, warnings=list(reading.notes))
             outcomes.append(outcome)
-            stale = []
+            stale, repeats = [], Repeats()
             for curve in reading.curves:
                 key = curve.zone, curve.day
                 held, claim = standing.get(key), reading.standing(curve.zone)
                 verdict = _verdict(curve, claim, held, former.get(key, []), origin, replace)
                 if verdict == Verdict.OLD:
                     stale.append(f"{curve.zone}, {curve.day}")
-                elif _stands(curve, claim, held, verdict, outcome):
+                elif _stands(curve, claim, held, verdict, outcome, repeats):
                     accepted.append((curve, claim, held, origin))
+            outcome.warnings += repeats.said()
             outcome.withhold_old(stale)
             outcome.warnings += _doubts(reading.curves)
         store_origins(list({id(origin): origin for *_rest, origin in accepted}.values()))
@@ -108,11 +110,14 @@ def _zeroes_a_repeated_hour(curve: Curve) -> bool:
     return {0} in (first, second) and 0 not in before | after
 
 
-def _stands(curve: Curve, claim: Standing, held: HeldCurve | None, verdict: Verdict, outcome: Outcome) -> bool:
+def _stands(
+    curve: Curve, claim: Standing, held: HeldCurve | None, verdict: Verdict, outcome: Outcome, repeats: Repeats
+) -> bool:
     """Whether to store the curve; the outcome is told why."""
     if held and verdict == Verdict.SAME and curve.is_complete and claim.joined(held.standing) != held.standing:
         joined = claim.joined(held.standing)
         SpotCurve.objects.filter(pk=held.id).update(first_hand=joined.first_hand, publisher_revision=joined.revision)
+    subject = f"{curve.zone}, {curve.day}"
     if verdict == Verdict.SAME:
         outcome.unchanged += 1
     elif verdict == Verdict.USE:
@@ -126,14 +131,20 @@ def _stands(curve: Curve, claim: Standing, held: HeldCurve | None, verdict: Verd
             Verdict.LESS_COMPLETE: _("The fuller day stands."),
         }[verdict]
         reason = _("{zone} on {day}: prices that differ from those held: {count}.")
-        outcome.warnings.append(f"{reason.format(zone=curve.zone, day=curve.day, count=count)} {consequence}")
+        sentence = f"{reason.format(zone=curve.zone, day=curve.day, count=count)} {consequence}"
+        repeats.add(_("Prices differ from those held.") + f" {consequence}", sentence, subject)
     elif verdict == Verdict.LESS_COMPLETE:
         reason = _("{zone} on {day}: the fuller day stands. Import the whole day, or fill its gaps by a backup method.")
-        outcome.warnings.append(reason.format(zone=curve.zone, day=curve.day))
+        repeats.add(_("The fuller day stands."), reason.format(zone=curve.zone, day=curve.day), subject)
     if not curve.is_complete:
         outcome.incomplete += 1
         reason = _("{zone} on {day} is incomplete and publishes nothing by itself. Missing periods: {periods}.")
-        outcome.warnings.append(reason.format(zone=curve.zone, day=curve.day, periods=spans(curve.gaps)))
+        sentence = reason.format(zone=curve.zone, day=curve.day, periods=spans(curve.gaps))
+        repeats.add(
+            _("Incomplete days publish nothing by themselves. They lack these periods."),
+            sentence,
+            f"{subject}: {spans(curve.gaps)}",
+        )
     return verdict == Verdict.USE
 
 

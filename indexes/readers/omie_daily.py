@@ -12,6 +12,7 @@ from indexes.readers.records import SPOT_PRICE, CurveBuilder, SpotReading
 from indexes.rules.curves import IBERIA, Curve, market_minutes
 from tabular.documents import Document
 from tabular.reading import NO_VALUE
+from tabular.sheets import Cell, Sheet
 from tabular.text import BadCell, clean, fold
 
 _HEADERS = ("marginalpdbc", "marginalpdbcpt")
@@ -21,17 +22,29 @@ _PERIODS = [str(period) for period in range(1, 101)]
 
 
 def read(document: Document) -> SpotReading | None:
-    if "MARGINALP" not in document.opening[:200].upper():
+    opening = (document.opening[:200] or _first_cells(document)).upper()
+    if "MARGINALP" not in opening:
         return None
-    if "MARGINALPIBC" in document.opening[:200].upper():
+    if "MARGINALPIBC" in opening:
         raise Refusal(_("This is OMIE's intraday file, not day-ahead prices."))
-    reading = _read_untouched(document.text) or _read_any(document)
+    reading = (_read_untouched(document.text) if document.opening else None) or _read_any(document)
     if reading and (name := _NAME.search(document.base_name)):
         if any(curve.day.isoformat().replace("-", "") != name[1] for curve in reading.curves):
             reason = _("The file's name says {named}, but it holds prices for {day}.")
             raise Refusal(reason.format(named=name[1], day=reading.curves[0].day))
         reading.publisher_revision = int(name[2])
     return reading
+
+
+def _first_cells(document: Document) -> str:
+    """A workbook's opening."""
+    return " ".join(clean(cells[0])[:20] for sheet in document.sheets for _line, cells in sheet.head[:5] if cells)
+
+
+def _texts(cells: list[Cell], sheet: Sheet) -> list[str]:
+    """A spreadsheet that expects commas leaves each line whole in its first cell."""
+    texts = [clean(cell) for cell in cells]
+    return texts[0].split(";") if texts and not sheet.delimiter and not any(texts[1:]) else texts
 
 
 @lru_cache(maxsize=100_000)
@@ -64,8 +77,8 @@ def _read_untouched(text: str) -> SpotReading | None:
 def _read_any(document: Document) -> SpotReading | None:
     for sheet in document.sheets:
         start = next((line for line, cells in sheet.head if cells and fold(clean(cells[0])) in _HEADERS), None)
-        if start and any(len(cells) >= 6 for _line, cells in sheet.head):
-            rows = [(line, [clean(cell) for cell in cells]) for line, cells in sheet.rows() if line > start]
+        if start and any(len(_texts(cells, sheet)) >= 6 for _line, cells in sheet.head):
+            rows = [(line, _texts(cells, sheet)) for line, cells in sheet.rows() if line > start]
             return _read_rows([(line, cells) for line, cells in rows if any(cells)])
     if document.opening.upper().startswith("MARGINALPDBC"):
         raise Refusal(_("The file holds no prices."))

@@ -1,11 +1,16 @@
-"""OMIE's day-ahead report: a title line, a row of periods, then a row of prices for each system."""
+"""OMIE's day-ahead report: a title line, a row of periods, then a row of prices for each system.
+
+The accumulated file has the same title line above an ordinary table.
+"""
 
 import re
+from dataclasses import replace
 
 from django.utils.translation import gettext as _
 
 from foundation.errors import Refusal
 from foundation.exact import LARGEST_PRICE, PRICE_PLACES
+from indexes.readers import spot_table
 from indexes.readers.records import SPOT_PRICE, CurveBuilder, SpotReading
 from indexes.rules.curves import IBERIA
 from tabular.dates import parse_date
@@ -24,15 +29,32 @@ def read(document: Document) -> SpotReading | None:
     for sheet in document.sheets:
         for start, cells in sheet.head:
             if len(cells) > 4 and re.fullmatch("ome?[il]e?mercadodeelectricidad", fold(clean(cells[0]))):
-                return _read_report(cells, [row for row in sheet.rows() if row[0] > start and any(row[1])])
+                rows = [row for row in sheet.rows() if row[0] > start and any(row[1])]
+                if rows and fold(clean(rows[0][1][0])) == "fecha":
+                    return _read_accumulated(document, clean(cells[4]), rows)
+                return _read_report(cells, rows)
     return None
+
+
+def _other_report(title: str) -> Refusal:
+    return Refusal(_("This OMIE report is “{title}”, not day-ahead prices.").format(title=title[:200]))
+
+
+def _read_accumulated(document: Document, title: str, rows: list[Row]) -> SpotReading:
+    """Many days under one title line, with a row for each period."""
+    is_day_ahead = "mercadodiario" in fold(title) and not re.search("ajuste|intradiario", fold(title))
+    if not is_day_ahead or not (reading := spot_table.read(document)):
+        raise _other_report(title)
+    if len(rows[-1][1]) < len(rows[1][1]):
+        raise Refusal(_("The file is damaged or cut short."))
+    return replace(reading, publishes=IBERIA)
 
 
 def _read_report(heading: list[str], rows: list[Row]) -> SpotReading:
     # Intraday and adjustment reports have the same rows; only the title tells them apart.
     title = clean(heading[4])
     if not fold(title).startswith("preciodelmercadodiario"):
-        raise Refusal(_("This OMIE report is “{title}”, not day-ahead prices.").format(title=title[:200]))
+        raise _other_report(title)
     labels = [_PERIOD.fullmatch(clean(cell)) for cell in (rows[0][1][1:] if rows else []) if clean(cell)]
     price_rows = [row for row in rows if fold(clean(row[1][0])).startswith("preciomarginal")]
     # Volumes always follow the prices, so a report that ends on them is not whole.

@@ -13,6 +13,7 @@ from foundation.exact import price_decimal
 from indexes.rules.curves import Curve, market_minutes
 from indexes.rules.gas import Quote
 from indexes.rules.precedence import Standing
+from tabular.layouts import Unclear
 
 SPOT_PRICE = replace(PRICE, decimals=2)
 
@@ -49,7 +50,7 @@ class IndexReading:
 
 def require_zone(zone: str) -> str:
     if not zone:
-        raise Refusal(_("The file does not name its zone. Give it with --zone."))
+        raise Unclear(_("The file does not name its zone. Give it with --zone."), "zone")
     return zone
 
 
@@ -96,6 +97,28 @@ class CurveBuilder:
             prices[period - 1] = price
         elif price is not None and price != held:
             self.problems.add(line, two_values(f"{zone} {period}", day, held, price))
+
+    def add_all(
+        self,
+        lines: Iterable[int],
+        zones: Iterable[str],
+        slots: Iterable[tuple[date, int, int] | None],
+        prices: Iterable[int | None],
+    ) -> None:
+        """As `add` for each row that has a day, minutes and period; quick while the day stays the same."""
+        last_zone, last_day, last_minutes = "", None, 0
+        held: list[int | None] = []
+        for line, zone, slot, price in zip(lines, zones, slots, prices, strict=True):
+            if slot is None:
+                continue
+            day, minutes, period = slot
+            is_same = day is last_day and zone == last_zone and minutes == last_minutes
+            if is_same and 0 < period <= len(held) and held[period - 1] is None:
+                held[period - 1] = price
+            else:
+                self.add(line, zone, day, minutes, period, price)
+                last_zone, last_day, last_minutes = zone, day, minutes
+                held = self._days.get((zone, day), {}).get(minutes, [])
 
     def reading(self, publishes: Collection[str] = (), notes: Iterable[str] = ()) -> SpotReading:
         self.problems.refuse_if_any()

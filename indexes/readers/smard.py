@@ -1,5 +1,7 @@
 """Wholesale prices exported from SMARD, with a column for each zone."""
 
+from dataclasses import replace
+
 from django.utils.translation import gettext as _
 
 from foundation.days import MADRID
@@ -8,7 +10,7 @@ from indexes.readers.records import SPOT_PRICE, CurveBuilder, SpotReading
 from indexes.readers.timestamps import WallClock, parse_moment, period_of
 from tabular.documents import Document
 from tabular.reading import Column, find_table
-from tabular.text import BadCell
+from tabular.text import BadCell, clean, fold
 
 _TITLES = {"DE-LU": "Deutschland/Luxemburg", "DE-AT-LU": "DE/AT/LU", "FR": "Frankreich"}
 _RESOLUTIONS = ("", "Berechnete Auflösungen", "Originalauflösungen")
@@ -20,10 +22,22 @@ _COLUMNS = (
         for zone, title in _TITLES.items()
     ),
 )
+_IN_ENGLISH = {"DE-LU": "Germany/Luxembourg", "DE-AT-LU": "DE/AT/LU", "FR": "France"}
+_ENGLISH_TITLES = {
+    zone: (f"{title} Calculated resolutions", f"{title} Original resolutions") for zone, title in _IN_ENGLISH.items()
+}
+_ENGLISH_COLUMNS = (Column("Start date"), *(replace(c, aliases=_ENGLISH_TITLES[c.name]) for c in _COLUMNS[1:]))
+
+
+def _is_in_english(document: Document) -> bool:
+    """Anyone's table may have a "Start date"; only SMARD's has these titles."""
+    titles = {fold(title) for both in _ENGLISH_TITLES.values() for title in both}
+    cells = (clean(cell) for sheet in document.sheets for _line, row in sheet.head for cell in row)
+    return any("resolutions" in cell.lower() and fold(cell) in titles for cell in cells)
 
 
 def read(document: Document) -> SpotReading | None:
-    table = find_table(document, _COLUMNS)
+    table = find_table(document, _ENGLISH_COLUMNS if _is_in_english(document) else _COLUMNS)
     if table is None:
         return None
     rows, clock = [], WallClock(MADRID)

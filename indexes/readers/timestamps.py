@@ -1,22 +1,25 @@
 """Turns the times in a file into market days and periods."""
 
 from collections import Counter
+from contextlib import suppress
 from datetime import UTC, date, datetime, time, tzinfo
 
 from django.utils.translation import gettext as _
 
 from foundation.days import locate
+from indexes.readers.time_cells import split_timestamp, time_of_day
 from tabular.dates import parse_date
 from tabular.text import BadCell
 
 
 def parse_moment(text: str) -> datetime:
     """A day-first or ISO date with a time of day."""
-    day, _space, clock = text.strip().partition(" ")
-    try:
-        return datetime.combine(parse_date(day), time(*map(int, (clock or "0").split(":")[:3])))  # type: ignore[arg-type]
-    except (ValueError, OverflowError):
-        raise BadCell(_("“{value}” is not a date and time").format(value=text[:40])) from None
+    day, clock = split_timestamp(text.strip())
+    found = time_of_day(clock or "0:00")
+    with suppress(ValueError):
+        if found and found.offset is None:
+            return datetime.combine(parse_date(day), time(*divmod(found.minute, 60)))  # type: ignore[arg-type]
+    raise BadCell(_("“{value}” is not a date and time").format(value=text[:40]))
 
 
 def period_of(instant: datetime, minutes: int) -> tuple[date, int]:

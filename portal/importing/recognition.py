@@ -13,6 +13,7 @@ from foundation.errors import Refusal
 from indexes.readers import (
     entsoe_csv,
     entsoe_xml,
+    esios_json,
     index_table,
     mibgas_csv,
     mibgas_workbook,
@@ -36,6 +37,7 @@ KINDS = {
     "omie-daily": gettext_lazy("OMIE daily file"),
     "omie-report": gettext_lazy("OMIE report"),
     "entsoe": gettext_lazy("ENTSO-E prices"),
+    "esios": gettext_lazy("ESIOS prices"),
     "smard": gettext_lazy("SMARD prices"),
     "mibgas": gettext_lazy("MIBGAS prices"),
     "omip": gettext_lazy("OMIP settlement prices"),
@@ -74,6 +76,7 @@ class Understanding:
 def _publishers(zone: str) -> Iterator[tuple[str, Callable[[Document], Reading | None]]]:
     yield "omie-daily", omie_daily.read
     yield "entsoe", entsoe_xml.read
+    yield "esios", esios_json.read
     yield "omip", omip_page.read
     yield "", _refuse_markup
     yield "omip", omip_workbook.read

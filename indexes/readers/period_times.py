@@ -1,0 +1,106 @@
+"""Places rows by their times."""
+
+from collections.abc import Sequence
+from datetime import date
+
+from django.utils.translation import gettext as _
+
+from foundation.wording import some_of
+from indexes.readers.clocks import Times, offset_at_midnight
+from indexes.readers.period_roles import END, START
+from indexes.readers.period_rows import Periods, Slot, is_filled, parsed, time_or_midnight
+from indexes.readers.time_cells import DAY_MINUTES, TimeOfDay
+from tabular.layouts import Unclear
+
+
+def timed(rows: Periods, days: list[int], texts: Sequence[str], title: str, clock: str) -> list[Slot | None]:
+    moments = parsed(rows, texts, time_or_midnight)
+    distinct: set[TimeOfDay] = set(map(time_or_midnight, set(texts)))  # type: ignore[arg-type]
+    walls = [day * DAY_MINUTES + moment[0] for day, moment in zip(days, moments, strict=True)]
+    if not any(texts) or (len(set(days)) > 1 and len(distinct) <= 2 and len(set(walls)) == len(set(days))):
+        raise one_a_day()
+    are_starts = any(moment.is_start for moment in distinct) or bool(START.search(title))
+    are_ends = not are_starts and (_run_up_to_midnight(walls, days, distinct) or bool(END.search(title)))
+    if are_ends:
+        rows.table.notes.append(_("Each time was read as the end of its period."))
+    if bad := {m for m in distinct if m.minute % 15 or (m.offset or 0) % 60 or m.minute >= DAY_MINUTES + are_ends}:
+        for line, text, moment in zip(rows.lines, texts, moments, strict=True):
+            if moment in bad:
+                rows.table.problems.add(line, _("{time} is not the start of a period").format(time=text))
+        rows.table.problems.refuse_if_any()
+    if {moment.minute % 60 for moment in distinct} == {0, 30}:
+        rows.table.problems.add(rows.lines[0], _("the period is neither an hour nor a quarter-hour"))
+        rows.table.problems.refuse_if_any()
+    times = Times(walls, [moment[1] for moment in moments], rows.series, lambda n: is_filled(rows, n), are_ends)
+    instants = times.instants(title, clock, rows.table.notes)
+    slots = _slots(instants, are_ends)
+    if len({moment.offset for moment in distinct}) > 1 and len(set(instants)) < len(instants):
+        return _without_stray_offsets(rows, walls, slots)
+    return slots
+
+
+def _without_stray_offsets(rows: Periods, walls: list[int], slots: list[Slot | None]) -> list[Slot | None]:
+    """A wrong offset puts a row in its neighbour's period. A few such days do not spoil the others."""
+    firsts: dict[object, int] = {}
+    spoilt = set()
+    for n, slot in enumerate(slots):
+        first = firsts.setdefault((rows.series[n], slot), n)
+        if slot and walls[first] != walls[n] and any(column[first] != column[n] for column in rows.values):
+            spoilt.add(slot[0])
+    if not spoilt or 10 * len(spoilt) > len({slot[0] for slot in slots if slot}):
+        return slots
+    note = _("These days were left out, because their offsets put two times in one period: {days}.")
+    rows.table.notes.append(note.format(days=some_of([str(day) for day in sorted(spoilt)])))
+    return [None if slot and slot[0] in spoilt else slot for slot in slots]
+
+
+def one_a_day() -> Unclear:
+    reason = _(
+        "The table has one row a day at most, and daily means cannot stand for hours or quarter-hours. "
+        "If a column holds the period, say which with --map."
+    )
+    return Unclear(reason, "roles")
+
+
+def _run_up_to_midnight(walls: list[int], days: list[int], distinct: set[TimeOfDay]) -> bool:
+    """Whether days run from one step past midnight up to midnight. A 00:00 that closes its own date becomes 24:00."""
+    minutes = {moment.minute for moment in distinct}
+    if DAY_MINUTES in minutes:
+        return 0 not in minutes
+    n = next((n for n, wall in enumerate(walls) if not wall % DAY_MINUTES), 0)
+    if n and walls[n - 1] - walls[n] in (DAY_MINUTES - 60, DAY_MINUTES - 15) and days[n] == days[n - 1]:
+        walls[:] = [wall if wall % DAY_MINUTES else wall + DAY_MINUTES for wall in walls]
+        return True
+    first, last = min(walls), max(walls)
+    if first % DAY_MINUTES not in (15, 60) or last % DAY_MINUTES:
+        return False
+    # Spring skips the second hour's end.
+    return min(wall for wall in walls if wall > first) - first in {15: (15,), 60: (60, 120)}[first % DAY_MINUTES]
+
+
+def _slots(instants: list[int | None], are_ends: bool) -> list[Slot | None]:
+    """A day is in quarter-hours if any of its times is off the hour."""
+    # An end belongs to the hour of the minute before it.
+    hours = {(instant - are_ends) // 60 for instant in instants if instant}
+    market: dict[int, tuple[int, int]] = {}
+    for hour in hours:
+        ordinal = (hour + 2) // 24
+        ordinal -= hour * 60 < _start_of(ordinal)
+        market[hour] = ordinal, _start_of(ordinal)
+    quarterly = {market[hour][0] for hour in {(t - are_ends) // 60 for t in instants if t and t % 60}}
+    spans = {
+        ordinal: (date.fromordinal(ordinal), 15 if ordinal in quarterly else 60) for ordinal, _s in market.values()
+    }
+    table = {hour: (*spans[ordinal], start + are_ends) for hour, (ordinal, start) in market.items()}
+    slots: list[Slot | None] = []
+    for instant in instants:
+        if instant is None:
+            slots.append(None)
+        else:
+            day, minutes, start = table[(instant - are_ends) // 60]
+            slots.append((day, minutes, (instant - start) // minutes + 1))
+    return slots
+
+
+def _start_of(ordinal: int) -> int:
+    return ordinal * DAY_MINUTES - offset_at_midnight("madrid", ordinal)
