@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta, tzinfo
 from functools import cache
+from operator import sub
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -69,7 +70,7 @@ class Times:
     def instants(self, title: str, given: str, notes: list[str]) -> list[int | None]:
         """In UTC. None for a blank row in the hour that the clock skips."""
         if None not in self.offsets:
-            return [wall - (offset or 0) for wall, offset in zip(self.walls, self.offsets, strict=True)]
+            return list(map(sub, self.walls, self.offsets))
         days = {wall // DAY_MINUTES for wall in self.walls}
         changing = {day for day in days if hours_in(date.fromordinal(day)) != 24}
         odd = [n for n, wall in enumerate(self.walls) if wall // DAY_MINUTES in changing and self.offsets[n] is None]

@@ -58,14 +58,23 @@ def refine(layout: Layout, rows: Sequence[Sequence[Cell]]) -> Layout:
             layout = layout.with_role(set(layout.places(role)) - set(good), "")
         elif role == "period" and rows and layout.has("time", "timestamp"):
             layout = layout.with_role(layout.places(role), "")
+    mapped = _mapped(layout)
+    if layout.has("date") and mapped.intersection(layout.places("time")):
+        layout = layout.with_role(set(layout.places("timestamp")) - mapped, "")
     for role in ("timestamp", "time"):
-        ranked = sorted(layout.places(role), key=lambda n: _doubt(layout.titles[n], sample(rows, n)))
+        ranked = sorted(layout.places(role), key=lambda n: (n not in mapped, _doubt(layout.titles[n], sample(rows, n))))
         layout = layout.with_role(ranked[1:], "")
     stamps = [text for place in layout.places("timestamp") for text in sample(rows, place)]
     if layout.has("time") and not layout.has("date") and len({split_timestamp(text)[1] for text in stamps}) == 1:
         layout = layout.with_role(layout.places("timestamp"), "date")
     used = used_roles(layout)
     return layout.with_role(layout.places(*(c.name for c in COLUMNS if c.name not in used)), "")
+
+
+def _mapped(layout: Layout) -> set[int]:
+    """The places whose roles a person gave."""
+    given, folded = layout.choices.roles, set(map(fold, layout.choices.roles)) - {""}
+    return {n for n, title in enumerate(layout.titles) if f"#{n + 1}" in given or fold(title) in folded}
 
 
 def _role_shown(role: str, title: str, texts: list[str]) -> str:

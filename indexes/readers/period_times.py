@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
+from itertools import count, repeat
 
 from django.utils.translation import gettext as _
 
@@ -80,26 +81,16 @@ def _run_up_to_midnight(walls: list[int], days: list[int], distinct: set[TimeOfD
 
 def _slots(instants: list[int | None], are_ends: bool) -> list[Slot | None]:
     """A day is in quarter-hours if any of its times is off the hour."""
-    # An end belongs to the hour of the minute before it.
-    hours = {(instant - are_ends) // 60 for instant in instants if instant}
-    market: dict[int, tuple[int, int]] = {}
-    for hour in hours:
-        ordinal = (hour + 2) // 24
-        ordinal -= hour * 60 < _start_of(ordinal)
-        market[hour] = ordinal, _start_of(ordinal)
-    quarterly = {market[hour][0] for hour in {(t - are_ends) // 60 for t in instants if t and t % 60}}
-    spans = {
-        ordinal: (date.fromordinal(ordinal), 15 if ordinal in quarterly else 60) for ordinal, _s in market.values()
-    }
-    table = {hour: (*spans[ordinal], start + are_ends) for hour, (ordinal, start) in market.items()}
-    slots: list[Slot | None] = []
-    for instant in instants:
-        if instant is None:
-            slots.append(None)
-        else:
-            day, minutes, start = table[(instant - are_ends) // 60]
-            slots.append((day, minutes, (instant - start) // minutes + 1))
-    return slots
+    given = set(instants)
+    near = {instant // DAY_MINUTES for instant in given if instant}
+    slots: dict[int | None, Slot] = {}
+    # A market day begins an hour or two before UTC's.
+    for ordinal in near | {ordinal + 1 for ordinal in near}:
+        start, end = _start_of(ordinal), _start_of(ordinal + 1)
+        minutes = 60 if all(given.isdisjoint(range(start + past, end, 60)) for past in (15, 30, 45)) else 15
+        labels = range(start + minutes * are_ends, end + minutes * are_ends, minutes)
+        slots.update(zip(labels, zip(repeat(date.fromordinal(ordinal)), repeat(minutes), count(1)), strict=False))
+    return list(map(slots.get, instants))
 
 
 def _start_of(ordinal: int) -> int:

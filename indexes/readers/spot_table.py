@@ -15,6 +15,7 @@ from indexes.readers.period_roles import ACROSS, mostly, sample
 from indexes.readers.period_times import one_a_day
 from indexes.readers.periods import read_periods
 from indexes.readers.records import SPOT_PRICE, CurveBuilder, SpotReading, require_zone
+from indexes.readers.time_cells import is_timestamp
 from indexes.readers.zones import NAMES, hints_at_prices, is_price, zone_of
 from tabular.documents import Document
 from tabular.inference import read_as
@@ -98,7 +99,8 @@ class _Filter:
 
 
 def _read(document: Document, layout: Layout) -> SpotReading:
-    if period_roles.lacks(layout):
+    head = [cells for line, cells in layout.sheet_in(document).head if line > layout.header_line]
+    if period_roles.lacks(layout) and not any(mostly(is_timestamp, sample(head, n)) for n in layout.places("date")):
         raise one_a_day()
     columns = [column for column in _ZONE_COLUMNS if layout.has(column.name)]
     if layout.has(ACROSS) or not columns:
@@ -120,7 +122,7 @@ def _read(document: Document, layout: Layout) -> SpotReading:
     for column, prices in zip(columns, rows.values, strict=True):
         zones = {name: _zone(name, layout) if column is _PRICE else column.name for name in set(rows.series)}
         builder.add_all(rows.lines, map(zones.__getitem__, rows.series), rows.slots, prices)
-    reading = builder.reading(notes=[*rows.table.notes, *_not_read(document, layout, others)])
+    reading = builder.reading(notes=[*rows.table.notes, *_not_read(head, layout, others)])
     reading.skipped = rows.table.left_out
     if rows.are_counted:
         doubt = _("Periods were read as hours. If they are quarter-hours, they are only the day's first six hours.")
@@ -141,13 +143,12 @@ def _check_extra_price(layout: Layout) -> None:
         raise Unclear(reason.format(title=layout.names[layout.places("price")[0]][:200]), "roles")
 
 
-def _not_read(document: Document, layout: Layout, others: _Filter) -> list[str]:
+def _not_read(head: list[list[Cell]], layout: Layout, others: _Filter) -> list[str]:
     notes = []
     if left_out := [*others.zones, *others.indicators]:
         notes.append(_("Left out: {what}").format(what=some_of(left_out)))
     if _is_esios(layout) and not layout.has("indicator"):
         notes.append(_("The file does not name its ESIOS indicator. It was taken for 600, the day-ahead price."))
-    head = [cells for line, cells in layout.sheet_in(document).head if line > layout.header_line]
     hinted = [n for n in layout.places("") if hints_at_prices(layout.titles[n]) and mostly(readings, sample(head, n))]
     if hinted:
         note = _("These columns may hold prices, but were not read: {titles}. Give each one's zone with --map.")

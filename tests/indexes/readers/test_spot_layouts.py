@@ -182,3 +182,9 @@ def test_a_24th_hour_in_spring_shows_that_an_hourly_history_went_on_with_quarter
     content = table("date,hour,ES", *(f"{day},{n},{n}" for day in (WINTER, "2026-03-28", "2026-03-29") for n in HOURS))
     assert curves(content) == counting(WINTER)
     assert "first six hours. Days left out: 2." in understood(content).reading.notes[0]
+
+
+@pytest.mark.parametrize("role", ["date", "timestamp"])
+def test_a_mapped_column_of_timestamps_is_the_one_that_is_read(role):
+    rows = timed(WINTER, "2025-02-01T00:00Z,%Y-%m-%dT%H:%M%z")
+    assert curves(table("saved,when,ES", *rows), roles={"when": role}) == counting(WINTER)
