@@ -44,6 +44,8 @@ def test_each_step_leads_to_the_next(operator):
     file = operator.get(START, UP_TO | {"download": "prices-to-fill.xlsx"}).getvalue()
     header, *rows = CalamineWorkbook.from_filelike(io.BytesIO(file)).get_sheet_by_index(0).to_python()
     assert rows == [[date(2026, 1, day), "FTB M Feb-26", ""] for day in (5, 6, 7)]
+    load(workbook(Sheet1=[header, [*rows[0][:2], 51], *rows[1:]]), "partly.xlsx")
+    assert "Settlement prices: 2." in operator.get(START, UP_TO).text
     load(workbook(Sheet1=[header, *([day, name, 51] for day, name, _blank in rows)]), "filled.xlsx")
     assert "Settle through 2026-01-06" in operator.get(START, UP_TO).text
     load(omie("2026-01-07", [60] * 96))
