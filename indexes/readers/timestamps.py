@@ -18,7 +18,7 @@ def parse_moment(text: str) -> datetime:
     found = time_of_day(clock or "0:00")
     with suppress(ValueError):
         if found and found.offset is None:
-            return datetime.combine(parse_date(day), time(*divmod(found.minute, 60)))  # type: ignore[arg-type]
+            return datetime.combine(parse_date(day), time(*divmod(found.minute, 60)))
     raise BadCell(_("“{value}” is not a date and time").format(value=text[:40]))
 
 
