@@ -7,7 +7,7 @@ import sys
 
 from portal import environment
 
-_LONG_RUNNING = ("serve", "daily")
+_LONG_RUNNING = ("serve", "start", "daily")
 
 
 def main() -> None:
@@ -20,7 +20,7 @@ def main() -> None:
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "portal.settings")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
-    if command != "serve":
+    if command not in ("serve", "start"):
         # Bulk work makes millions of tuples and few cycles; at the default the collector scans them over and over.
         # A server keeps the default, since rarer collections are longer ones, and a request waits for them.
         gc.set_threshold(100_000)

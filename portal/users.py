@@ -13,7 +13,7 @@ from settlement.models import Membership
 from settlement.queries.codes import member_codes
 
 
-def add_user(name: str, *, member: str | None, email: str, actor: str) -> str:
+def add_user(name: str, *, member: str | None, email: str, actor: str, may_trade: bool = False) -> str:
     """An operator, unless a member's code is given. Returns a generated password."""
     with db.writing():
         user = User(username=name, email=email, is_staff=member is None, is_superuser=member is None)
@@ -28,7 +28,9 @@ def add_user(name: str, *, member: str | None, email: str, actor: str) -> str:
                 raise Refusal(
                     f"There is no member {member}. Importing trades with --create-accounts makes one for each account."
                 )
-            Membership.objects.create(user=user, member_id=firm)
+            Membership.objects.create(user=user, member_id=firm, may_trade=may_trade)
+            if may_trade:
+                audit(actor, "allow-trading", f"{name} for {member}")
         audit(actor, "add", f"user {name}")
     return password
 

@@ -116,7 +116,7 @@ def recognise(document: Document, zone: str = "") -> tuple[str, Reading]:
 
 def _layout(document: Document, choices: Choices) -> Layout:
     try:
-        return work_out(document, list(TABLES.values()), choices)
+        return work_out(document, list(TABLES.values()), choices, KINDS)
     except Unclear:
         if not choices.kind and not missing_columns(document, amount_table.COLUMNS):
             raise Refusal(

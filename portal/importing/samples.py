@@ -7,6 +7,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from contracts.queries.market import current_market
+from contracts.queries.names import NoSuchContract, find_contract, without_shared_prefix
 from contracts.readers.records import PriceReading
 from foundation.exact import price_decimal
 from indexes.readers.records import GasReading, IndexReading, SpotReading
@@ -77,6 +78,10 @@ def _rows(reading: Reading) -> Iterator[Any]:
             yield _Value(day, code, price_decimal(value))
     elif isinstance(reading, PriceReading):
         market = current_market()
+        names, _prefix = without_shared_prefix(market, reading.headers)
         for line, (day, name, price) in reading.rows:
-            contract = market.named(name).name if market.knows(name) else name
+            try:
+                contract = find_contract(market, names.get(name, name), reading.products.get(line, "")).name
+            except NoSuchContract:
+                contract = str(name)
             yield _Price(line, day, contract, None if price is None else price_decimal(price))

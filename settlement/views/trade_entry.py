@@ -56,7 +56,9 @@ def trade_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase:
     if not scope.accounts.keys() & {trade.buyer_id, trade.seller_id}:
         raise Http404
     title = f"{_('Trade')} {trade.trade_id}"
-    held = Table("trade", tables.TRADES, sides_of(trade, scope.accounts), "", trade_rows, downloads=False, title=scope.name)
+    held = Table(
+        "trade", tables.TRADES, sides_of(trade, scope.accounts), "", trade_rows, downloads=False, title=scope.name
+    )
     live = legs_of(trade).filter(cancellation=None)
     if not (live if scope.is_operator else live.filter(in_own_book(scope.accounts))).exists():
         if request.method == "POST" and live.exists():

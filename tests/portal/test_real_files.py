@@ -53,6 +53,17 @@ def test_an_example_settles_exactly_and_the_members_page_shows_it(shared, member
     assert all(f">{amount:,}<" in page for amount in amounts)
 
 
+def test_a_book_taken_over_as_opening_positions_earns_the_same_from_the_next_day(shared):
+    example = shared / "examples" / "opening-positions"
+    command("import_files", example / "positions.csv", "--kind", "positions", "--create-accounts")
+    inputs = (shared / path for path in ("data/omie/daily", "data/omie/missing-days.csv", "data/omip"))
+    command("import_files", example / "trades.csv", *inputs, "--create-accounts")
+    command("settle", "--to", "2026-05-31")
+    wanted = [row for row in expected(shared, "real-prices/expected-amounts.csv") if row["date"] > "2026-02-10"]
+    assert sums((row for row in export("ledger") if row["account"] != "CCP"), *KEYS) == sums(wanted, *KEYS)
+    command("verify")
+
+
 REFUSED = {
     "DE-LU_2023_other-auction.csv": "another auction",
     "ES_intraday_price.xml": "intraday",

@@ -14,8 +14,11 @@ class Command(PortalCommand):
         role = parser.add_mutually_exclusive_group(required=True)
         role.add_argument("--operator", action="store_true")
         role.add_argument("--member", metavar="CODE")
+        parser.add_argument("--may-trade", action="store_true", help="let the user enter the member's trades")
         parser.add_argument("--email", default="", help="for alerts and password resets")
 
     def handle(self, **given: Any) -> None:
-        password = add_user(given["name"], member=given["member"], email=given["email"], actor=self.actor)
+        password = add_user(
+            given["name"], member=given["member"], email=given["email"], actor=self.actor, may_trade=given["may_trade"]
+        )
         self.stdout.write(f"Added {given['name']}. Password: {password}")

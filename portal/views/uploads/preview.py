@@ -76,6 +76,7 @@ def _plain_page(request: HttpRequest, job: Job, title: str, *, can_import: bool)
         blocks.insert(1, FormBlock(PlainForm(), [("save", _("Import"))]))
     is_blocked = job.kind == Job.Kind.SETTLE and job.state == Job.State.FAILED
     actions = [(f"{reverse('operations')}#blockers", _("See what is missing"))] * is_blocked
+    actions += [(reverse("start"), _("Next step"))] * (not job.is_active and job.member_id is None)
     response = page(request, title, *blocks, actions=actions)
     if job.is_active:
         response["Refresh"] = "1" if job.kind == Job.Kind.PREVIEW else "3"

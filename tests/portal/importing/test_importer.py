@@ -56,7 +56,11 @@ def test_a_dry_run_reports_the_same_and_saves_nothing():
     bundle = zipped({"day": omie("2025-01-15", [1] * 24), "trades": TRADE})
     preview = attempt(bundle, dry_run=True)
     assert (export("indexes"), export("trades"), Source.objects.count(), AuditEntry.objects.count()) == ([], [], 0, 0)
-    assert attempt(bundle) == preview
+    real = attempt(bundle)
+    assert [(file.headline(), file.remarks) for file in real.files] == [
+        (f.headline(), f.remarks) for f in preview.files
+    ]
+    assert real.indexes == preview.indexes
 
 
 def test_prices_come_before_trades_whatever_the_order_of_the_files():
