@@ -27,7 +27,7 @@ from pagekit.filters import markdown
 from pagekit.pages import page
 from pagekit.tables import Column, Table
 
-_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
+_NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 @read_only_page
@@ -97,7 +97,7 @@ def attachment(request: HttpRequest, pk: int) -> HttpResponse:
 
 class NoticeFeed(Feed):  # type: ignore[type-arg]
     feed_type = Atom1Feed
-    title = "mibel-portal"
+    title = author_name = "mibel-portal"
     link = reverse_lazy("notices")
 
     def items(self) -> Any:
@@ -105,10 +105,10 @@ class NoticeFeed(Feed):  # type: ignore[type-arg]
 
     def item_title(self, item: Notice) -> Any:
         # Atom titles are plain text, which the XML writer escapes once.
-        return _CONTROL_CHARACTERS.sub("", f"{item}: {item.local_title}")
+        return _NOT_IN_XML.sub("", f"{item}: {item.local_title}")
 
     def item_description(self, item: Notice) -> str:
-        return _CONTROL_CHARACTERS.sub("", markdown(item.local_text))
+        return _NOT_IN_XML.sub("", markdown(item.local_text))
 
     def item_updateddate(self, item: Notice) -> datetime | None:
         return item.published_at

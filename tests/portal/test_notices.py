@@ -1,4 +1,5 @@
 from decimal import Decimal
+from xml.etree import ElementTree
 
 import pytest
 
@@ -115,3 +116,10 @@ def test_an_exceptional_limit_holds_for_its_day_and_members_are_told(worked_exam
     assert limits == [5000, 20000, 5000]
     assert [mail.to for mail in mailoutbox] == [[user.email] for user in readers]
     assert "FPB, 20.00 €/MWh" in mailoutbox[0].subject
+
+
+def test_the_feed_has_an_author_and_is_well_formed_whatever_a_notice_holds(db, client):
+    publish("2026-01-01", title="Odd\uffff\x01 title", text="Odd\ufffe text")
+    feed = ElementTree.fromstring(client.get("/notices/feed.atom").content)
+    assert feed.findtext("{*}author/{*}name") == "mibel-portal"
+    assert feed.findtext("{*}entry/{*}title") == "1/2026: Odd title"
