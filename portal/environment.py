@@ -35,10 +35,11 @@ def has_market(*, demo: bool) -> bool:
 def stored_secret_key(folder: Path) -> str:
     file = folder / "secret-key"
     if not file.exists():
-        # Linked into place whole, so that two first starts agree on one key.
-        with tempfile.NamedTemporaryFile("w", dir=folder) as draft:
-            draft.write(secrets.token_urlsafe(50))
-            draft.flush()
+        with tempfile.TemporaryDirectory(dir=folder) as scratch:
+            draft = Path(scratch, "key")
+            draft.touch(0o600)
+            draft.write_text(secrets.token_urlsafe(50), encoding="ascii")
+            # Put in place whole and never over another, so that two first starts agree on one key.
             with contextlib.suppress(FileExistsError):
-                os.link(draft.name, file)
-    return file.read_text().strip()
+                (os.rename if os.name == "nt" else os.link)(draft, file)
+    return file.read_text(encoding="utf-8").strip()

@@ -4,33 +4,14 @@ from typing import Any
 from django.conf import settings
 from django.core.management import call_command
 from django.core.management.base import CommandParser
-from django.db import connections
-from gunicorn.app.base import BaseApplication
 
 from foundation.errors import Refusal
+from portal.management import servers
 from portal.management.base import PortalCommand, not_migrated, unapplied_migrations
 
 
-class _Server(BaseApplication):
-    def __init__(self, options: dict[str, Any]) -> None:
-        self._options = options
-        super().__init__()
-
-    def load_config(self) -> None:
-        for name, value in self._options.items():
-            if name in self.cfg.settings:
-                self.cfg.set(name, value)
-
-    def load(self) -> Any:
-        from portal.wsgi import application
-
-        # The workers are about to fork, and must not share a connection.
-        connections.close_all()
-        return application
-
-
 class Command(PortalCommand):
-    help = "Serves the portal with gunicorn, on loopback unless told otherwise. With --demo, serves the demo."
+    help = "Serves the portal, on loopback unless told otherwise. With --demo, serves the demo."
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--port", type=int, default=8000, help="0 takes any free port")
@@ -48,15 +29,4 @@ class Command(PortalCommand):
         what = "the simulated demo market" if settings.PORTAL_DEMO else "the market"
         self.stdout.write(f"Serving {what} at http://{given['host']}:{listener.getsockname()[1]}/ (Ctrl-C stops it)")
         self.stdout.flush()
-        options = {
-            "bind": f"fd://{listener.detach()}",
-            "workers": given["workers"],
-            # Threads keep pages coming while one request runs an import.
-            "worker_class": "gthread",
-            "threads": 8,
-            "preload_app": True,
-            "loglevel": "warning",
-            "graceful_timeout": 5,
-            "control_socket_disable": True,
-        }
-        _Server(options).run()
+        servers.serve(listener, given["workers"])
