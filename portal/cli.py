@@ -28,12 +28,18 @@ def main() -> None:
     from django.conf import settings
     from django.core.exceptions import ImproperlyConfigured
     from django.core.management import execute_from_command_line
+    from django.db import DatabaseError
 
     try:
         settings.INSTALLED_APPS  # noqa: B018 - loads the settings
     except (ImproperlyConfigured, ValueError) as error:
         sys.exit(f"Bad settings: {error}")
-    execute_from_command_line(arguments)
+    try:
+        execute_from_command_line(arguments)
+    except DatabaseError as error:  # From one of Django's own commands, such as `migrate`.
+        from portal.management.base import database_trouble
+
+        sys.exit(str(database_trouble(error)))
 
 
 def _has_only_the_demo() -> bool:

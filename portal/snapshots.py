@@ -7,9 +7,19 @@ from contextlib import closing
 from pathlib import Path
 
 from django.conf import settings
-from django.db.migrations.loader import MigrationLoader
+from django.db import connection
 
 from foundation.errors import Refusal
+
+
+class Damaged(Refusal):
+    def __init__(self, damage: str) -> None:
+        super().__init__(f"The market's file is damaged ({damage}). Put a backup in its place: restore FILE --replace")
+
+
+def is_damage(error: BaseException | None) -> bool:
+    """As against a lock or a full disk, which pass."""
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 
 
 def _market_file() -> Path:
@@ -25,28 +35,57 @@ def back_up(target: Path) -> None:
         raise Refusal(f"{target} exists. A backup never overwrites a file.")
     with tempfile.TemporaryDirectory(dir=target.parent) as folder:
         draft = Path(folder) / "copy"
-        with closing(sqlite3.connect(market, timeout=600)) as source, closing(sqlite3.connect(draft)) as copy:
-            source.backup(copy)
-            copy.execute("PRAGMA journal_mode=DELETE")
+        try:
+            with closing(sqlite3.connect(market, timeout=600)) as source, closing(sqlite3.connect(draft)) as copy:
+                source.backup(copy)
+                copy.execute("PRAGMA journal_mode=DELETE")
+                # Pages are copied unread, so a damaged market would give a damaged backup without a word.
+                if damage := _damage_in(copy):
+                    raise Damaged(damage)
+        except sqlite3.Error as error:
+            raise Damaged(str(error)) if is_damage(error) else Refusal(f"The backup failed: {error}.") from None
         draft.chmod(0o600)
         os.replace(draft, target)
 
 
 def restore(backup: Path) -> None:
     """Replaces the market in one transaction."""
-    with closing(_checked(backup)) as source, closing(sqlite3.connect(_market_file(), timeout=600)) as market:
-        source.backup(market)
-
-
-def _checked(backup: Path) -> sqlite3.Connection:
+    check_backup(backup)
     try:
-        source = sqlite3.connect(f"{backup.absolute().as_uri()}?mode=ro", uri=True)
-        applied = set(source.execute("SELECT app, name FROM django_migrations"))
-        is_whole = source.execute("PRAGMA integrity_check").fetchone() == ("ok",)
+        with closing(_read_only(backup)) as source, closing(sqlite3.connect(_market_file(), timeout=600)) as market:
+            source.backup(market)
     except sqlite3.Error as error:
-        raise Refusal(f"{backup} is not a backup of a market ({error}).") from None
-    if not is_whole or ("settlement", "0001_initial") not in applied:
+        raise Damaged(str(error)) if is_damage(error) else Refusal(f"The restore failed: {error}.") from None
+
+
+def move_aside(folder: Path) -> None:
+    """Moves the market's file with its journals, which would otherwise be applied to the next one."""
+    market = _market_file()
+    connection.close()
+    folder.mkdir(mode=0o700)
+    for file in sorted(market.parent.glob(f"{market.name}*"), reverse=True):
+        if file.name.removeprefix(market.name) in ("", "-wal", "-shm", "-journal"):
+            file.rename(folder / file.name)
+
+
+def check_backup(backup: Path) -> None:
+    from django.db.migrations.loader import MigrationLoader
+
+    try:
+        with closing(_read_only(backup)) as source:
+            applied, damage = set(source.execute("SELECT app, name FROM django_migrations")), _damage_in(source)
+    except sqlite3.Error as error:
+        raise Refusal(f"{backup} is damaged, or is not a backup of a market ({error}).") from None
+    if damage or ("settlement", "0001_initial") not in applied:
         raise Refusal(f"{backup} is damaged, or is not a backup of a market.")
     if applied - set(MigrationLoader(None).disk_migrations):
         raise Refusal(f"{backup} is from a newer version of the portal. Upgrade first.")
-    return source
+
+
+def _read_only(file: Path) -> sqlite3.Connection:
+    return sqlite3.connect(f"{file.absolute().as_uri()}?mode=ro", uri=True)
+
+
+def _damage_in(database: sqlite3.Connection) -> str:
+    (found,) = database.execute("PRAGMA integrity_check(1)").fetchone()
+    return "" if found == "ok" else " ".join(found.split())

@@ -2,6 +2,7 @@
 
 import getpass
 import os
+import re
 import sys
 import time
 from argparse import ArgumentTypeError
@@ -18,7 +19,7 @@ from django.db import connection
 
 from foundation.errors import Refusal
 from foundation.progress import Progress
-from portal import environment
+from portal import environment, snapshots
 from tabular import writing
 from tabular.dates import parse_date
 from tabular.text import BadCell
@@ -59,11 +60,11 @@ class PortalCommand(BaseCommand):
         try:
             if self.needs_market and _is_absent():
                 raise not_migrated()
-            return super().execute(*args, **options)
+            return super().execute(*args, **{name: _as_typed(value) for name, value in options.items()})
         except Refusal as refusal:
             raise CommandError(refusal) from None
         except DatabaseError as error:
-            raise _database_trouble(error) from None
+            raise database_trouble(error) from None
         except BrokenPipeError:
             # The reader, such as `head`, has had enough.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
@@ -78,8 +79,8 @@ class PortalCommand(BaseCommand):
     @property
     def actor(self) -> str:
         try:
-            return f"{getpass.getuser()} (command line)"
-        except (KeyError, OSError):
+            return f"{_as_typed(getpass.getuser())} (command line)"
+        except (KeyError, OSError, ImportError):
             return "command line"
 
     def warn(self, text: str) -> None:
@@ -139,6 +140,19 @@ class PortalCommand(BaseCommand):
                 self.stdout.write(block.decode(), ending="")
 
 
+def _as_typed(value: Any) -> Any:
+    """An argument from a terminal that is not in the locale's encoding. A file's name stays as it is."""
+    if type(value) in (list, tuple):
+        return type(value)(map(_as_typed, value))
+    if not isinstance(value, str) or not re.search("[\udc80-\udcff]", value) or os.path.exists(value):
+        return value
+    typed = value.encode(errors="surrogateescape")
+    try:
+        return typed.decode()
+    except UnicodeError:
+        return typed.decode("cp1252", "replace")
+
+
 def _is_absent() -> bool:
     name = connection.settings_dict["NAME"]
     return name == settings.PORTAL_DATA_DIR / environment.DATABASE_FILE and not environment.has_market(
@@ -151,7 +165,9 @@ def not_migrated() -> CommandError:
     return CommandError(f"{place} is not set up, or is from an older version. Run the migrate command first.")
 
 
-def _database_trouble(error: Exception) -> CommandError:
+def database_trouble(error: Exception) -> CommandError:
+    if snapshots.is_damage(error.__cause__):
+        return CommandError(snapshots.Damaged(str(error)))
     try:
         if unapplied_migrations():
             return not_migrated()

@@ -21,13 +21,21 @@ class Command(PortalCommand):
         parser.add_argument("--replace", action="store_true", help="replace the market that is there, keeping a copy")
 
     def handle(self, **given: Any) -> None:
+        snapshots.check_backup(given["file"])
         if environment.has_market(demo=settings.PORTAL_DEMO):
             if not given["replace"]:
                 raise Refusal(f"There is a market in {settings.PORTAL_DATA_DIR}. Give --replace to replace it.")
-            kept = settings.PORTAL_DATA_DIR / f"replaced-{clock.now():%Y%m%d-%H%M%S-%f}.sqlite3"
-            snapshots.back_up(kept)
-            self.warn(f"The market as it was is kept in {kept}.")
+            self._keep_the_market(f"{clock.now():%Y%m%d-%H%M%S-%f}")
         snapshots.restore(given["file"])
         call_command("migrate", verbosity=0, skip_checks=True)
         audit(self.actor, "restore", given["file"].name)
         self.stdout.write(f"Restored {given['file']}.")
+
+    def _keep_the_market(self, moment: str) -> None:
+        kept = settings.PORTAL_DATA_DIR / f"replaced-{moment}.sqlite3"
+        try:
+            snapshots.back_up(kept)
+            self.warn(f"The market as it was is kept in {kept}.")
+        except snapshots.Damaged:
+            snapshots.move_aside(folder := settings.PORTAL_DATA_DIR / f"damaged-{moment}")
+            self.warn(f"The market was damaged. Its files are kept in {folder}. If the portal is running, restart it.")
