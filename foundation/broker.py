@@ -1,8 +1,10 @@
 """Handing tasks to Celery workers, where there are any."""
 
 from typing import Any
+from urllib.parse import parse_qsl, urlencode
 
 from django.conf import settings
+from django.core.exceptions import ImproperlyConfigured
 from django.db import InterfaceError, OperationalError
 from django.utils.translation import gettext as _
 
@@ -20,11 +22,47 @@ def has_workers() -> bool:
     return bool(settings.REDIS_URL)
 
 
+def _address_and_tls(url: str) -> tuple[str, dict[str, Any]]:
+    """Celery and redis-py read an address's TLS options differently, so we read them for both."""
+    if not url.startswith("rediss://"):
+        return url, {}
+    import ssl
+
+    address, _mark, query = url.partition("?")
+    options = dict(parse_qsl(query))
+    tls: dict[str, Any] = {name: options.pop(name) for name in list(options) if name.startswith("ssl_")}
+    modes = {"required": ssl.CERT_REQUIRED, "optional": ssl.CERT_OPTIONAL, "none": ssl.CERT_NONE}
+    mode = tls.get("ssl_cert_reqs", "required").lower().removeprefix("cert_")
+    if mode not in modes:
+        raise ImproperlyConfigured("In REDIS_URL, ssl_cert_reqs must be required, optional or none.")
+    checks_name = tls.get("ssl_check_hostname", "true").lower() not in ("0", "f", "false", "n", "no")
+    tls |= {"ssl_cert_reqs": modes[mode], "ssl_check_hostname": checks_name and mode != "none"}
+    return f"{address}?{urlencode(options)}" if options else address, tls
+
+
+def celery_connection() -> dict[str, Any]:
+    """The settings by which Celery reaches Redis."""
+    address, tls = _address_and_tls(settings.REDIS_URL)
+    return {"broker_url": address or "memory://", "broker_use_ssl": tls or False}
+
+
+def redis_client(url: str, timeout: float) -> Any:
+    """A client that gives up after `timeout` seconds, and does not try again."""
+    import redis
+    from redis.backoff import NoBackoff
+    from redis.retry import Retry
+
+    address, tls = _address_and_tls(url)
+    return redis.Redis.from_url(
+        address, socket_connect_timeout=timeout, socket_timeout=timeout, retry=Retry(NoBackoff(), 0), **tls
+    )
+
+
 def is_up() -> bool:
     import redis
 
     try:
-        with redis.Redis.from_url(settings.REDIS_URL, socket_connect_timeout=1, socket_timeout=1) as client:
+        with redis_client(settings.REDIS_URL, 1) as client:
             return bool(client.ping())
     except redis.RedisError:
         return False

@@ -13,9 +13,11 @@ os.environ.setdefault("CELERY_SKIP_CHECKS", "1")
 
 from django.conf import settings
 
+from foundation.broker import celery_connection
+
 app = Celery("portal", include=["indexes.tasks", "settlement.tasks", "portal.tasks"])
 app.conf.update(
-    broker_url=settings.REDIS_URL or "memory://",
+    **celery_connection(),
     task_always_eager=not settings.REDIS_URL,
     task_eager_propagates=True,
     task_ignore_result=True,
