@@ -57,15 +57,36 @@ def syncing_once() -> Iterator[None]:
     if connection.in_atomic_block:
         yield
         return
-    is_postgres = connection.vendor == "postgresql"
+    with _postgres_unsynced() if connection.vendor == "postgresql" else _sqlite_unsynced():
+        yield
+    restamp("market")
+
+
+@contextmanager
+def _postgres_unsynced() -> Iterator[None]:
+    """Set in each transaction: behind a pooler, a setting of the session would pass to other clients."""
+    with_setting: list[Any] = []
+
+    def set_locally(execute: Any, sql: str, parameters: Any, many: bool, context: Any) -> Any:
+        if connection.atomic_blocks and connection.atomic_blocks[0] not in with_setting:  # type: ignore[attr-defined]
+            with_setting[:] = connection.atomic_blocks[:1]  # type: ignore[attr-defined]
+            with connection.cursor() as cursor:
+                cursor.execute("SET LOCAL synchronous_commit = off")
+        return execute(sql, parameters, many, context)
+
+    with connection.execute_wrapper(set_locally):
+        yield
+
+
+@contextmanager
+def _sqlite_unsynced() -> Iterator[None]:
     with connection.cursor() as cursor:
-        cursor.execute("SET synchronous_commit = off" if is_postgres else "PRAGMA synchronous = NORMAL")
+        cursor.execute("PRAGMA synchronous = NORMAL")
     try:
         yield
     finally:
         with connection.cursor() as cursor:
-            cursor.execute("RESET synchronous_commit" if is_postgres else "PRAGMA synchronous = FULL")
-    restamp("market")
+            cursor.execute("PRAGMA synchronous = FULL")
 
 
 def stamp(name: str) -> str:
