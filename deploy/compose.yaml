@@ -5,12 +5,18 @@ x-portal: &portal
     context: ..
     dockerfile: deploy/Dockerfile
   environment:
-    DATABASE_URL: postgres://portal:${POSTGRES_PASSWORD:?}@postgres/portal
+    DATABASE_URL: postgres://portal@postgres/portal
+    # Apart from the address, the password may hold any character.
+    PGPASSWORD: ${POSTGRES_PASSWORD:?}
     REDIS_URL: redis://redis
     SECRET_KEY: ${SECRET_KEY:?}
     ALLOWED_HOSTS: ${ALLOWED_HOSTS:?}
     EMAIL_URL: ${EMAIL_URL:-}
     ENTSOE_TOKEN: ${ENTSOE_TOKEN:-}
+    # Passed on only where they are set, since an empty value is not the default.
+    DEFAULT_FROM_EMAIL:
+    PORTAL_SOURCES:
+    PORTAL_PROXIES:
   volumes:
     - portal:/data
   restart: unless-stopped
