@@ -68,8 +68,8 @@ def _postgres_unsynced() -> Iterator[None]:
     with_setting: list[Any] = []
 
     def set_locally(execute: Any, sql: str, parameters: Any, many: bool, context: Any) -> Any:
-        if connection.atomic_blocks and connection.atomic_blocks[0] not in with_setting:  # type: ignore[attr-defined]
-            with_setting[:] = connection.atomic_blocks[:1]  # type: ignore[attr-defined]
+        if connection.atomic_blocks and connection.atomic_blocks[0] not in with_setting:
+            with_setting[:] = connection.atomic_blocks[:1]
             with connection.cursor() as cursor:
                 cursor.execute("SET LOCAL synchronous_commit = off")
         return execute(sql, parameters, many, context)
