@@ -1,5 +1,6 @@
 """HTTP with time-outs, a pause between requests, and bounded retries."""
 
+import ssl
 import time
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -9,6 +10,7 @@ from django.conf import settings
 from django.utils.translation import gettext as _
 
 from foundation.errors import Refusal
+from portal.downloads.routes import Routes
 from tabular import limits
 
 ATTEMPTS = 4
@@ -25,10 +27,25 @@ class Reply(NamedTuple):
     retry_after: str = ""
 
 
+def _refuse_if_certificate(error: BaseException | None) -> None:
+    while error is not None:
+        if isinstance(error, ssl.SSLCertVerificationError):
+            reason = _(
+                "The server's certificate could not be verified ({reason}). "
+                "If your network inspects secure traffic, name its authority's certificate in SSL_CERT_FILE."
+            )
+            raise Unreachable(reason.format(reason=error.verify_message)) from None
+        error = error.__cause__ or error.__context__
+
+
 class Client:
     def __init__(self) -> None:
         self._http = httpx.Client(
-            timeout=settings.PORTAL_FETCH_TIMEOUT, follow_redirects=True, headers={"User-Agent": "mibel-portal"}
+            timeout=settings.PORTAL_FETCH_TIMEOUT,
+            follow_redirects=True,
+            headers={"User-Agent": "mibel-portal"},
+            transport=Routes(),
+            trust_env=False,
         )
 
     def close(self) -> None:
@@ -43,6 +60,7 @@ class Client:
             try:
                 reply = self._once(url, query)
             except (httpx.HTTPError, httpx.InvalidURL) as error:
+                _refuse_if_certificate(error)
                 trouble = type(error).__name__
                 continue
             trouble = f"HTTP {reply.status}"

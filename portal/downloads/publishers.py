@@ -10,16 +10,18 @@ from django.utils.translation import gettext as _
 from foundation import clock
 from foundation.days import DAY, day_start
 from foundation.errors import Refusal
+from foundation.wording import some_of
 from indexes.queries.prices import held_curves
 from indexes.readers.entsoe_xml import AREAS
 from indexes.readers.records import GasReading, SpotReading
 from indexes.rules.catalogue import GERMAN_SPLIT
 from portal.downloads.client import Client
+from portal.downloads.holes import lacking
 from portal.importing.recognition import KINDS, Reading
-from tabular.documents import Document
 
 OMIE_DAILY_FILES_FROM = 2023
 OMIE_REVISIONS = 4
+REVISION_DAYS = 7
 ENTSOE_PAGE = 100
 ENTSOE_DAYS = 180
 
@@ -48,13 +50,21 @@ class Fetched:
             raise Refusal(_("The reply is for other days or another zone than was asked for."))
 
 
+def _absent(names: Sequence[str]) -> Refusal:
+    reason = _("The publisher should have this by now, but answers “not found” (HTTP 404): {names}.")
+    return Refusal(reason.format(names=some_of(list(names[:5]), len(names))))
+
+
 def omie(client: Client, days: Sequence[date]) -> Iterator[Fetched]:
     def get(name: str) -> bytes | None:
         return client.get(settings.OMIE_URL, {"parents": "marginalpdbc", "filename": name})
 
+    absent, today = [], clock.today()
     for year in sorted({day.year for day in days if day.year < OMIE_DAILY_FILES_FROM}):
         if (content := get(name := f"marginalpdbc_{year}.zip")) is not None:
             yield Fetched(name, content, "omie-daily", date(year, 1, 1), date(year, 12, 31))
+        else:
+            absent.append(name)
     for day in (day for day in days if day.year >= OMIE_DAILY_FILES_FROM):
         held = held_curves([day]).get(("ES", day))
         known = held.standing.revision if held else 0
@@ -63,25 +73,33 @@ def omie(client: Client, days: Sequence[date]) -> Iterator[Fetched]:
             if (content := get(name := f"marginalpdbc_{day:%Y%m%d}.{revision}")) is not None:
                 yield Fetched(name, content, "omie-daily", day, day)
                 break
+        else:
+            # An older day whose prices came another way is no longer missed.
+            if day <= today and (day > today - REVISION_DAYS * DAY or lacking("omie", day, day)):
+                absent.append(f"marginalpdbc_{day:%Y%m%d}")
+    if absent:
+        raise _absent(absent)
 
 
 def mibgas(client: Client, days: Sequence[date]) -> Iterator[Fetched]:
+    absent = []
     # The first gas days of a year were traded in the year before.
     for year in range((days[0] - 6 * DAY).year, min(days[-1], clock.today()).year + 1):
         name = f"MIBGAS_Data_{year}.xlsx"
         if (content := client.get(f"{settings.MIBGAS_URL}/{name}", {"path": f"AGNO_{year}/XLS"})) is not None:
             yield Fetched(name, content, "mibgas", date(year, 1, 1), date(year, 12, 31))
+        elif clock.today() > date(year, 1, 2):
+            # A year's workbook is due once its first trading day has been published.
+            absent.append(name)
+    if absent:
+        raise _absent(absent)
 
 
 def omip(client: Client, days: Sequence[date]) -> Iterator[Fetched]:
-    """OMIP offers only its latest trading day, so each workbook is also kept as a file."""
-    if (content := client.get(settings.OMIP_URL)) is not None:
-        folder = settings.PORTAL_DATA_DIR / "downloads"
-        folder.mkdir(exist_ok=True)
-        digest = Document("", content).sha256[:12]
-        if not any(folder.glob(f"omipdaily-*-{digest}.xlsx")):
-            (folder / f"omipdaily-{clock.today()}-{digest}.xlsx").write_bytes(content)
-        yield Fetched("omipdaily.xlsx", content, "omip")
+    """The latest trading day's workbook is always there."""
+    if (content := client.get(settings.OMIP_URL)) is None:
+        raise _absent(["omipdaily.xlsx"])
+    yield Fetched("omipdaily.xlsx", content, "omip")
 
 
 def entsoe(client: Client, days: Sequence[date]) -> Iterator[Fetched]:
@@ -108,6 +126,9 @@ def _entsoe_pages(client: Client, area: str, first: date, last: date) -> Iterato
     # A day has at most a few series, which bounds the pages even if a server ignores the offset.
     for offset in range(0, 5 * ENTSOE_DAYS, ENTSOE_PAGE):
         content = client.get(settings.ENTSOE_URL, query | {"offset": str(offset)}, also=(400,))
+        # "No data" comes as an acknowledgement. A 404 is an outage, or an address that has moved.
+        if content is None and first <= clock.today():
+            raise _absent([f"{AREAS[area]} {first}/{last}"])
         if content is None or b"No matching data found" in content:
             return
         # An error page may quote the request.

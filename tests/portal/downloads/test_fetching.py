@@ -76,7 +76,8 @@ def fetch_day(day="2025-01-15"):
 
 def test_a_revision_that_replaced_the_first_file_is_found(server):
     offer(server, "2025-01-15", 30, revision=3)
-    command("fetch", "--from", "2025-01-15", "--to", "2025-01-16")
+    with pytest.raises(CommandError, match="1 of 2"):
+        command("fetch", "--from", "2025-01-15", "--to", "2025-01-16")
     assert (published("2025-01-15")["SPEL-BASE"], published("2025-01-16")) == ("30.00", {})
 
 
@@ -84,17 +85,17 @@ def test_it_catches_up_on_missed_days_holes_and_rewritten_files(server, time_mac
     for day in each_day(D("2025-01-14"), D("2025-01-21")):
         offer(server, day.isoformat(), 10)
     del server.files["marginalpdbc_20250115.1"]
-    command("fetch")
+    fetch(None, None, "tester")
     time_machine.move_to("2025-02-10 14:00Z")
     offer(server, "2025-01-20", 20)
     offer(server, "2025-01-25", 30)
-    command("fetch")
+    fetch(None, None, "tester")
     assert (publication("2025-01-20", "SPEL-BASE"), published("2025-01-25")["SPEL-BASE"]) == (
         ("20.00", 2, "computed"),
         "30.00",
     )
     offer(server, "2025-01-15", 40)
-    command("fetch")
+    fetch(None, None, "tester")
     assert published("2025-01-15")["SPEL-BASE"] == "40.00"
 
 
@@ -140,9 +141,10 @@ def test_mibgas_and_omip_are_fetched_though_omie_fails(server, settings, tmp_pat
     server.files |= {
         "marginalpdbc_20250101.4": 500,
         "MIBGAS_Data_2024.xlsx": mibgas(("2024-12-31", "GDAES_D+1", "2025-01-01", "2025-01-01", 49.28, 52)),
+        "MIBGAS_Data_2025.xlsx": mibgas(("2025-01-02", "GDAES_D+1", "2025-01-03", "2025-01-03", 50, 51)),
         "omip": omip_workbook("2025-01-17", ("FTB M Feb-25", 61.25)),
     }
-    with pytest.raises(CommandError, match="1 of 3"):
+    with pytest.raises(CommandError, match="1 of 4"):
         command("fetch", "--from", "2025-01-01", "--to", "2025-01-01")
     assert (published("2025-01-01"), export("prices")[0]["price"]) == ({"PVB-ES": "49.280"}, "61.25")
     assert [file.read_bytes() for file in tmp_path.glob("downloads/*")] == [server.files["omip"]]
