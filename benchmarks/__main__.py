@@ -5,12 +5,13 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import imports, pages, settling
+from benchmarks import hostile, imports, pages, settling
 from benchmarks.harness import Bench
 
 CASES = {
     "omie": imports.omie_files,
     "trades": imports.million_trades,
+    "hostile": hostile.hostile_files,
     "year": settling.year,
     "evening": settling.evening,
     "correction": settling.correction,

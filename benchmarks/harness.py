@@ -24,9 +24,11 @@ YEAR_END, NEARLY_YEAR_END = "2025-12-31", "2025-12-14"
 class Measure(NamedTuple):
     seconds: float
     megabytes: float = 0
+    # The cause of a refusal.
+    said: str = ""
 
 
-def measure(portal: Portal, *command: object) -> Measure:
+def measure(portal: Portal, *command: object, may_refuse: bool = False) -> Measure:
     """A whole process: wall time and peak memory."""
     # Or the disk would still be writing the last copy of a market.
     os.sync()
@@ -37,9 +39,10 @@ def measure(portal: Portal, *command: object) -> Measure:
         assert process.stderr
         errors = process.stderr.read()
         _pid, status, usage = os.wait4(process.pid, 0)
-    if status:
+    _file, refused, reason = errors.decode().partition("refused. ")
+    if status and not (may_refuse and refused):
         raise RuntimeError(errors.decode())
-    return Measure(time.perf_counter() - started, usage.ru_maxrss / 1024)
+    return Measure(time.perf_counter() - started, usage.ru_maxrss / 1024, reason.partition("\n")[0])
 
 
 def command(portal: Portal, *arguments: object) -> Measure:

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from foundation.wording import some_of
 
+_MOST_PROBLEMS = 10_000
 MOST_PROBLEMS_SHOWN = 30
 # Up to this many rows with one kind of fault are each reported in full.
 _HANDFUL = 5
@@ -66,6 +67,8 @@ class Problems:
         kind = _PARTICULARS.sub("*", reason[:500])
         if kind in self._faults or len(self._faults) < MOST_PROBLEMS_SHOWN:
             self._faults.setdefault(kind, _Fault()).add(line, reason)
+        if self.count >= _MOST_PROBLEMS:
+            self.refuse_if_any()
 
     def refuse_if_any(self) -> None:
         if not self.count:
@@ -80,4 +83,6 @@ class Problems:
         ]
         if rest := self.count - sum(count for _line, _reason, count in shown):
             details.append(_("and {count} more").format(count=rest))
+        if self.count >= _MOST_PROBLEMS:
+            details.append(_("Reading stopped after {count} problems.").format(count=self.count))
         raise Refusal(_("Nothing was saved. Problems: {count}.").format(count=self.count), details)

@@ -20,21 +20,26 @@ def is_zip(content: bytes) -> bool:
 
 
 @contextmanager
-def opened(content: bytes) -> Iterator[zipfile.ZipFile]:
+def opened(content: bytes, most: int | None = None) -> Iterator[zipfile.ZipFile]:
+    most = limits.budget(most or limits.UNPACKED_BYTES)
+    # The list of entries is read whole, before their number is known.
+    if content.count(b"PK\x01\x02") > 2 * limits.ARCHIVE_ENTRIES:
+        raise _too_large(most)
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             entries = archive.infolist()
             # `zipfile` never unpacks more than an entry declares, so the declared sizes bind.
             unpacked = sum(entry.file_size for entry in entries)
-            if len(entries) > limits.ARCHIVE_ENTRIES or unpacked > limits.UNPACKED_BYTES:
-                raise limits.TooLarge(
-                    _("The file unpacks to more than {limit} MB or {entries} files. Split it.").format(
-                        limit=limits.UNPACKED_BYTES // limits.MEGABYTE, entries=limits.ARCHIVE_ENTRIES
-                    )
-                )
+            if len(entries) > limits.ARCHIVE_ENTRIES or unpacked > most:
+                raise _too_large(most)
             yield archive
     except _DAMAGE as error:
         raise Refusal(_("The zip or workbook is damaged, cut short or protected by a password.")) from error
+
+
+def _too_large(most: int) -> Refusal:
+    reason = _("The file unpacks to more than {limit} MB or {entries} files. Split it.")
+    return limits.TooLarge(reason.format(limit=most // limits.MEGABYTE, entries=limits.ARCHIVE_ENTRIES))
 
 
 def is_workbook(archive: zipfile.ZipFile) -> bool:

@@ -74,7 +74,7 @@ def date_parser(cells: Collection[Cell], order: str = "") -> tuple[Callable[[Cel
         with suppress(BadCell):  # The row reports it.
             days = [parse_date(cell) for cell in cells if clean(cell)]
             note = _("No date shows its order, so they were read day first: {first} to {last}.")
-            return parse_date, [f"{note.format(first=min(days), last=max(days))} {_('If not, say so with --dates.')}"]
+            return parse_date, [note.format(first=min(days), last=max(days)) + " " + _("If not, say so with --dates.")]
     return parse_date, []
 
 
@@ -121,4 +121,6 @@ def _read(cell: Cell, month_first: bool, year_first: bool) -> date:
 
 
 def _year(digits: str) -> int:
-    return int(digits) + (2000 if len(digits) == 2 else 0)
+    if len(digits) != 2:
+        return int(digits)
+    return int(digits) + (2000 if 2000 + int(digits) <= LAST_DAY.year else 1900)

@@ -5,6 +5,7 @@ import hashlib
 import io
 import os
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -16,6 +17,7 @@ from tabular.json_sheets import is_json, json_sheet
 from tabular.sheets import Sheet, TextSheet
 from tabular.workbooks import OLD_EXCEL, workbook_sheets
 
+_MOST_SHEETS = 200
 _UTF8_ACCENT = re.compile(rb"\xc3[\xa0-\xbf]")
 
 
@@ -56,14 +58,21 @@ class Document:
     def encoding(self) -> str:
         for encoding in self._likely_encodings():
             try:
-                text = self.content.decode(encoding)
+                has_nul = any("\0" in text for text in self._decoded(encoding))
             except UnicodeError:
                 continue
             if encoding == "cp1252" and _UTF8_ACCENT.search(self.content):
                 raise Refusal(_("The file mixes two encodings. Save it again as UTF-8."))
-            if "\0" not in text:
+            if not has_nul:
                 return encoding
         raise Refusal(_("The file is neither text nor a workbook, or it is damaged."))
+
+    def _decoded(self, encoding: str) -> Iterable[str]:
+        """In blocks, since decoded text can take four times the room."""
+        if len(self.content) <= limits.MEGABYTE:
+            return [self.content.decode(encoding)]
+        starts = range(0, len(self.content), limits.MEGABYTE)
+        return codecs.iterdecode((self.content[start : start + limits.MEGABYTE] for start in starts), encoding)
 
     def _likely_encodings(self) -> tuple[str, ...]:
         start = self.content[:200]
@@ -84,14 +93,26 @@ class Document:
 
     @property
     def text(self) -> str:
+        limits.check_size(len(self.content), limits.TEXT_BYTES)
         return self.content.decode(self.encoding)
 
     @cached_property
     def sheets(self) -> list[Sheet]:
         """A workbook's sheets, or a text file as each delimiter in it would split it."""
+        sheets = self._sheets()
+        widths = [max((len(cells) for _line, cells in sheet.head), default=0) for sheet in sheets[:_MOST_SHEETS]]
+        limits.check_columns(max(widths, default=0))
+        if len(sheets) > _MOST_SHEETS or sum(widths) > limits.COLUMNS + len(widths):
+            raise limits.TooLarge(_("The file has too many sheets or columns. Keep only those that are needed."))
+        return sheets
+
+    def _sheets(self) -> list[Sheet]:
         if self.is_workbook:
             return workbook_sheets(self.content)
         if is_json(self.opening):
             return [json_sheet(self.text)]
         limits.check_rows(TextSheet(self.content, self.encoding).length)
+        for start in range(0, len(self.content), limits.LINE_BYTES):
+            block = self.content[start : start + limits.LINE_BYTES]
+            limits.check_line(0 if b"\n" in block or b"\r" in block else len(block))
         return [TextSheet(self.content, self.encoding, mark) for mark in ",;\t|" if mark in self.opening]

@@ -11,6 +11,9 @@ from tabular.numbers import readings
 from tabular.sheets import Cell, Sheet
 from tabular.text import BadCell, clean, fold
 
+# Trying a row as the header of each kind is slow, and a header never stands below many wide rows.
+_MOST_CELLS_TRIED = 3000
+
 
 class Header(NamedTuple):
     """A row that may be the header, with only the roles that a person gave."""
@@ -30,7 +33,10 @@ def headers_of(sheet: Sheet, choices: Choices) -> Iterator[Header]:
     ]
     records = [n for n, cells in enumerate(rows) if _is_record(cells, numbered)]
     first = records[0] if records else -1
+    tried = 0
     for n, (line, cells) in enumerate(filled):
+        if tried > _MOST_CELLS_TRIED:
+            return
         titles, below = [clean(cell) for cell in cells], rows[n + 1 :]
         if n == first and not any(_could_head(above, cells) for above in rows[max(0, n - 2) : n]):
             yield _header(sheet, line - 1, [""] * len(cells), rows[n:], choices, leads=True)
@@ -38,6 +44,7 @@ def headers_of(sheet: Sheet, choices: Choices) -> Iterator[Header]:
             has_units = bool(below) and margins.is_units(below[0]) and sum(map(bool, titles)) > 1
             if has_units:
                 titles[: len(below[0])] = map(margins.with_unit, titles, below[0])
+            tried += len(cells)
             leads = n + 1 + has_units == first and _could_head(cells, rows[first])
             yield _header(sheet, line, titles, below, choices, leads=leads)
 

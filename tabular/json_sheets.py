@@ -44,8 +44,13 @@ def is_json(opening: str) -> bool:
     return bool(_OPENING.match(opening))
 
 
-def json_sheet(text: str) -> Sheet:
+def check_json(text: str) -> str:
     limits.check_json_values(sum(map(text.count, ",[{")))
+    return text
+
+
+def json_sheet(text: str) -> Sheet:
+    check_json(text)
     try:
         found = json.loads(text, parse_float=_number, parse_int=_number, parse_constant=str, object_pairs_hook=_object)
     except (ValueError, RecursionError, ArithmeticError) as error:

@@ -8,6 +8,7 @@ from typing import Generic, TypeVar
 from django.utils.translation import gettext as _
 
 from foundation.errors import Refusal
+from tabular import limits
 from tabular.documents import Document
 from tabular.reading import Column, Table
 from tabular.sheets import Cell, Sheet
@@ -117,6 +118,8 @@ class TableKind(Generic[R]):
     # The fields of `Choices` that it uses, beside kind, roles, sheet and dates.
     settings: tuple[str, ...] = ()
     is_inferred: bool = True
+    # None for a kind whose rows are never all in memory.
+    most_rows: int | None = limits.HELD_ROWS
 
 
 def lacking(columns: Sequence[Column]) -> Callable[[Layout], list[str]]:

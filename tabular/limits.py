@@ -1,32 +1,77 @@
-"""Bounds on what is read, well above ten years of quarter-hours or a million trades."""
+"""Budgets for a whole file, well above ten years of quarter-hours or a million trades, and lower for members."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 from django.utils.translation import gettext as _
 
 from foundation.errors import Refusal
 
 MEGABYTE = 1024 * 1024
-FILE_BYTES = 256 * MEGABYTE
-UNPACKED_BYTES = 1024 * MEGABYTE
+FILE_BYTES = 160 * MEGABYTE
+UNPACKED_BYTES = 200 * MEGABYTE
+WORKBOOK_BYTES = 100 * MEGABYTE
+# What the process that opens a workbook may take.
+WORKBOOK_MEMORY = 420 * MEGABYTE
 ARCHIVE_ENTRIES = 20_000
-ROWS = 3_000_000
-SHEET_CELLS = 30_000_000
-JSON_VALUES = 10_000_000
+ROWS = 2_000_000
+TABLE_CELLS = 30_000_000
+SHEET_CELLS = 5_000_000
+COLUMNS = 2_000
+LINE_BYTES = 256 * 1024
+DISTINCT_VALUES = 1_200_000
+# For files that are held whole while they are read: all but trades.
+HELD_BYTES = 64 * MEGABYTE
+HELD_ROWS = 400_000
+HELD_CELLS = 3_000_000
+TEXT_BYTES = 32 * MEGABYTE
+JSON_VALUES = 1_500_000
+MARKUP_BYTES = 16 * MEGABYTE
+MARKUP_TAGS = 1_000_000
 XML_DEPTH = 32
+
+_MEMBERS_SHARE = 5
+_is_member = ContextVar("is_member", default=False)
 
 
 class TooLarge(Refusal):
     pass
 
 
-def check_size(size: int) -> None:
-    if size > FILE_BYTES:
-        raise TooLarge(_("The file is larger than {limit} MB. Split it.").format(limit=FILE_BYTES // MEGABYTE))
+@contextmanager
+def for_members() -> Iterator[None]:
+    """In here, the budgets of bytes, rows and cells are a fifth."""
+    token = _is_member.set(True)
+    try:
+        yield
+    finally:
+        _is_member.reset(token)
 
 
-def check_cells(cells: int) -> None:
-    if cells > SHEET_CELLS:
-        reason = _("A sheet spans more than {limit} cells. Delete stray cells, or split it.")
-        raise TooLarge(reason.format(limit=SHEET_CELLS))
+def budget(most: int) -> int:
+    return most // _MEMBERS_SHARE if _is_member.get() else most
+
+
+def check_size(size: int, most: int | None = None) -> None:
+    if size > (limit := min(most or FILE_BYTES, budget(FILE_BYTES))):
+        raise TooLarge(_("The file is larger than {limit} MB. Split it.").format(limit=limit // MEGABYTE))
+
+
+def check_cells(cells: int, most: int | None = None) -> None:
+    if cells > (limit := budget(most or SHEET_CELLS)):
+        reason = _("The file spans more than {limit} cells. Delete stray cells, or split it.")
+        raise TooLarge(reason.format(limit=limit))
+
+
+def check_columns(columns: int) -> None:
+    if columns > COLUMNS:
+        raise TooLarge(_("A row has more than {limit} columns. Delete stray cells, or split it.").format(limit=COLUMNS))
+
+
+def check_line(length: int) -> None:
+    if length >= LINE_BYTES:
+        raise TooLarge(_("A line is longer than {limit} kB, so this is no table.").format(limit=LINE_BYTES // 1024))
 
 
 def check_json_values(values: int) -> None:
@@ -34,6 +79,20 @@ def check_json_values(values: int) -> None:
         raise TooLarge(_("The JSON has more than {limit} values. Split it, or use CSV.").format(limit=JSON_VALUES))
 
 
-def check_rows(rows: int) -> None:
-    if rows > ROWS:
-        raise TooLarge(_("The file has more than {limit} rows. Split it.").format(limit=ROWS))
+def check_markup(content: bytes) -> None:
+    check_size(len(content), MARKUP_BYTES)
+    if content.count(b"<") + content.count(b"=") > MARKUP_TAGS:
+        raise TooLarge(_("The file has more than {limit} tags. Split it.").format(limit=MARKUP_TAGS))
+
+
+def check_rows(rows: int, most: int | None = None) -> None:
+    if rows > (limit := min(most or ROWS, budget(ROWS))):
+        raise TooLarge(_("The file has more than {limit} rows. Split it.").format(limit=limit))
+
+
+def check_held(size: int, rows: int, columns: int, most_rows: int = HELD_ROWS) -> None:
+    """For a table whose rows are all in memory at once. `columns` are those that are read."""
+    check_size(size, HELD_BYTES)
+    check_rows(rows, most_rows)
+    if rows * columns > HELD_CELLS:
+        check_rows(rows, HELD_CELLS // columns)

@@ -11,6 +11,7 @@ from tabular import limits
 # The top row, the column and the bottom row of a cell that is merged downwards.
 Merge = tuple[int, int, int]
 
+_ODS_TAGS = 2_000_000
 _ODS_TAG = re.compile(rb"<(?:\w+:)?(table|table-row|table-cell|covered-table-cell)(?=[\s/>])([^<>]*)>")
 _ODS_COUNT = re.compile(rb"""number-(rows-repeated|columns-repeated|rows-spanned)\s*=\s*["']\+?(\d{1,18})""")
 _ODS_ERROR = re.compile(rb'( office:string-value="")? calcext:value-type="error"')
@@ -33,8 +34,10 @@ class Prepared:
 
 def prepared_ods(archive: zipfile.ZipFile) -> Prepared:
     content = archive.read("content.xml")
+    # Each tag takes a few microseconds to survey.
+    limits.check_cells(content.count(b"table-cell") + content.count(b"table-row") + content.count(b"table "), _ODS_TAGS)
     prepared = Prepared(io.BytesIO(), _survey_ods(content))
-    with zipfile.ZipFile(prepared.file, "w") as copy:
+    with zipfile.ZipFile(prepared.file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as copy:
         for name in ("mimetype", "META-INF/manifest.xml"):
             if name in archive.namelist():
                 copy.writestr(name, archive.read(name))

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from foundation.errors import Problems, Refusal
 from foundation.wording import some_of
-from tabular import margins
+from tabular import limits, margins
 from tabular.dates import date_parser, without_time
 from tabular.documents import Document
 from tabular.numbers import Number, is_ambiguous
@@ -171,9 +171,12 @@ class Table:
         typed = [column for column in self.columns if column.kind not in (str, object) and column.name in self.places]
         seen: dict[Column, set[Cell]] = {column: set() for column in typed}
         collectors = [(self.places[column.name], seen[column].add) for column in typed]
-        for _line, cells, _misfit in self._body(keep):
+        for line, cells, _misfit in self._body(keep):
             for place, collect in collectors:
                 collect(cells[place])
+            if not line % 10_000 and sum(map(len, seen.values())) > limits.DISTINCT_VALUES:
+                reason = _("The file has more than {limit} different numbers and dates. Split it.")
+                raise limits.TooLarge(reason.format(limit=limits.DISTINCT_VALUES))
         dates = [without_time(cell) if c.drops_time else cell for c in typed if c.kind is date for cell in seen[c]]
         parse_date, notes = date_parser(dates, self.date_order)
         self.notes += notes
@@ -254,6 +257,13 @@ def _headers(document: Document) -> Iterator[tuple[Sheet, int, list[str], list[s
             yield sheet, line, titles, [fold(title) for title in titles]
 
 
+def check_table(document: Document, sheet: Sheet, width: int, read: int, most_rows: int | None) -> None:
+    """Refuses a table beyond its kind's budget. With no `most_rows`, the kind is read a row at a time."""
+    limits.check_cells(sheet.length * width, limits.TABLE_CELLS)
+    if most_rows:
+        limits.check_held(len(document.content), sheet.length, read, most_rows)
+
+
 def find_table(document: Document, columns: Sequence[Column], *, sheet_name: str = "") -> Table | None:
     """The table that has these columns, wherever its header stands; None if there is none."""
     tables: dict[str, Table] = {}
@@ -272,6 +282,7 @@ def find_table(document: Document, columns: Sequence[Column], *, sheet_name: str
             for column in columns:
                 if column.name in places:
                     column.check_unit(titles[places[column.name]])
+            check_table(document, sheet, len(titles), len(places), limits.HELD_ROWS)
             tables[sheet.name] = Table(sheet, line, titles, columns, places)
     if len(tables) > 1:
         reason = _("The sheets {names} hold the same kind of table. Save each as a file of its own.")

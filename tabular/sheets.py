@@ -13,6 +13,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from foundation.errors import Refusal
+from tabular import limits
 
 # A workbook's numbers and dates keep their type, so they are never ambiguous.
 Cell = str | Decimal | date
@@ -35,6 +36,14 @@ class Sheet:
         """About how many lines it has, for showing progress."""
         raise NotImplementedError
 
+    def all_rows(self) -> list[Row]:
+        """For formats that are small, and read as a whole."""
+        rows, cells = [], 0
+        for row in self.rows():
+            limits.check_cells(cells := cells + len(row[1]) + 3, limits.HELD_CELLS)
+            rows.append(row)
+        return rows
+
     @property
     def implied_mark(self) -> str:
         """The decimal mark that the format suggests, if any."""
@@ -52,28 +61,37 @@ class TextSheet(Sheet):
     encoding: str
     delimiter: str = ","
 
-    @property
+    @cached_property
     def length(self) -> int:
         return max(self.content.count(b"\n"), self.content.count(b"\r"))
 
-    def _reader(self, *, strict: bool) -> Any:
-        text = io.TextIOWrapper(io.BytesIO(self.content), self.encoding, newline="")
-        return csv.reader(text, delimiter=self.delimiter, skipinitialspace=True, strict=strict)
+    def _rows(self, *, strict: bool) -> Iterator[Row]:
+        text, length = io.TextIOWrapper(io.BytesIO(self.content), self.encoding, newline=""), 0
 
-    def rows(self) -> Iterator[Row]:
-        # Strict, or a quote left open would swallow the rows after it.
-        reader = self._reader(strict=True)
+        def counted() -> Iterator[str]:
+            """Quotes let one row run on over any number of lines."""
+            nonlocal length
+            for line in text:
+                limits.check_line(length := length + len(line))
+                yield line
+
+        lines = counted() if b'"' in self.content else text
+        reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True, strict=strict)
         try:
             for cells in reader:
+                length = 0
                 yield reader.line_num, cells
         except csv.Error as error:
             reason = _("Line {line} has a stray or unclosed quote, or the file is cut short.")
             raise Refusal(reason.format(line=reader.line_num)) from error
 
+    def rows(self) -> Iterator[Row]:
+        # Strict, or a quote left open would swallow the rows after it.
+        return self._rows(strict=True)
+
     @cached_property
     def head(self) -> list[Row]:
-        reader = self._reader(strict=False)
         try:
-            return [(reader.line_num, cells) for cells in islice(reader, HEAD_ROWS)]
-        except csv.Error:
+            return list(islice(self._rows(strict=False), HEAD_ROWS))
+        except Refusal:
             return []

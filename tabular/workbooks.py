@@ -1,58 +1,69 @@
 """A workbook's sheets, with their cells as a spreadsheet shows them."""
 
 import io
+import pickle
 import re
+import subprocess
+import sys
 import zipfile
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
+from contextlib import suppress
 from datetime import date
 from decimal import Decimal
-from functools import cached_property
-from typing import Any
+from itertools import chain
+from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
 from foundation.errors import Refusal
-from tabular import archives, limits
+from tabular import _workbook_process, archives, limits
 from tabular.other_workbooks import Merge, Prepared, prepared_ods, prepared_xls
 from tabular.sheets import Cell, Row, Sheet
 
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-_CELL_ADDRESS = re.compile(rb"""r\s*=\s*["']([A-Za-z]{1,7})(\d{1,10})["']""")
+_SECONDS_TO_OPEN = 60
+# The address of a cell that holds something: one that is only formatted takes no room.
+_CELL_ADDRESS = re.compile(rb"""r\s?=\s?["']([A-Za-z]{1,7})(\d{1,10})["'][^<>]{0,80}(?<!/)>(?!</)""")
 _ERROR_TYPE = b' t="e"'
 _NO_RESULT = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 # A formula whose result is the empty text has the type "str"; any other with no result was never calculated.
 _UNCALCULATED = re.compile(rb'<c (r="\w+")(?![^<>]*t="str")[^<>]*><f[^<>]*>[^<>]*' + _NO_RESULT.pattern)
 
 
+class _Grid(NamedTuple):
+    """A sheet as the process that opened it gives it. Each block is a pickled list of rows."""
+
+    name: str
+    is_hidden: bool
+    # The library leaves out empty columns on the left, but not empty rows on top.
+    margin: int
+    height: int
+    merges: list[Merge]
+    blocks: list[bytes]
+
+
 class WorkbookSheet(Sheet):
     def __init__(
         self, workbook: Any, name: str, merges: Sequence[Merge] = (), failed: Collection[tuple[int, int]] = ()
     ) -> None:
-        self._workbook, self._merges, self._failed = workbook, merges, failed
-        self.name = name
+        """`workbook` has each sheet's grid by its name."""
+        self._grid: _Grid = workbook[name]
+        self._merges, self._failed = [*self._grid.merges, *merges], failed
+        self.name, self.is_hidden = name, self._grid.is_hidden
 
     @property
     def length(self) -> int:
-        return int(self._grid.total_height)
-
-    @cached_property
-    def _grid(self) -> Any:
-        return _guarded(self._workbook.get_sheet_by_name, self.name)
+        return self._grid.height
 
     def rows(self) -> Iterator[Row]:
-        if self._grid.start is None:
-            return
         merges = defaultdict(list)
-        for (top, column), (bottom, _right) in self._grid.merged_cell_ranges or ():
-            merges[top].append((column, bottom))
         for top, column, bottom in self._merges:
             merges[top].append((column, bottom))
         # By column, the last row and the value of a cell that is merged downwards.
         spanning: dict[int, tuple[int, Cell]] = {}
-        # The library leaves out empty columns on the left, but not empty rows on top.
-        margin: list[Cell] = [""] * self._grid.start[1]
-        for row, given in enumerate(self._grid.iter_rows()):
+        margin: list[Cell] = [""] * self._grid.margin
+        for row, given in enumerate(chain.from_iterable(map(pickle.loads, self._grid.blocks))):
             cells = margin + [cell if isinstance(cell, str) else _typed(cell) for cell in given]
             if self._failed:
                 cells = ["#VALUE!" if c == "True" and (row, n) in self._failed else c for n, c in enumerate(cells)]
@@ -66,24 +77,37 @@ class WorkbookSheet(Sheet):
 
 
 def workbook_sheets(content: bytes) -> list[Sheet]:
-    from python_calamine import CalamineWorkbook, SheetVisibleEnum
-
+    limits.check_size(len(content), limits.HELD_BYTES)
     prepared = _prepared(content)
-    workbook = _guarded(CalamineWorkbook.from_filelike, prepared.file)
-    sheets: list[Sheet] = []
-    for number, about in enumerate(workbook.sheets_metadata):
-        sheets.append(WorkbookSheet(workbook, about.name, prepared.merges.get(number, ()), prepared.failed))
-        sheets[-1].is_hidden = about.visible != SheetVisibleEnum.Visible
-    return sheets
+    grids = {grid.name: grid for grid in _grids(prepared.file.getvalue())}
+    return [WorkbookSheet(grids, name, prepared.merges.get(n, ()), prepared.failed) for n, name in enumerate(grids)]
+
+
+def _grids(content: bytes) -> list[_Grid]:
+    budgets = (limits.WORKBOOK_MEMORY, limits.budget(limits.SHEET_CELLS), limits.budget(limits.HELD_BYTES))
+    # With -P, this package's `numbers` does not hide Python's own.
+    command = [sys.executable, "-P", _workbook_process.__file__, *map(str, budgets)]
+    with suppress(subprocess.TimeoutExpired):
+        done = subprocess.run(command, input=content, capture_output=True, timeout=_SECONDS_TO_OPEN)
+        if done.returncode == 0:
+            return [_Grid(*sheet) for sheet in pickle.loads(done.stdout)]
+        if done.returncode == _workbook_process.DAMAGED:
+            raise Refusal(_("The zip or workbook is damaged, cut short or protected by a password."))
+    reason = _("The workbook has too many cells or too much text. Delete what is not needed, or save it as CSV.")
+    raise limits.TooLarge(reason)
 
 
 def _prepared(content: bytes) -> Prepared:
     if content.startswith(OLD_EXCEL):
         return prepared_xls(content)
-    with archives.opened(content) as archive:
+    with archives.opened(content, limits.WORKBOOK_BYTES) as archive:
         if archives.is_open_document(archive):
             return prepared_ods(archive)
-        faulty = {name for name in archive.namelist() if _survey(archive, name)}
+        cells, faulty = 0, set()
+        for name in set(archive.namelist()):
+            span, is_faulty = _survey(archive, name)
+            limits.check_cells(cells := cells + span)
+            faulty |= {name} if is_faulty else set()
         return Prepared(_with_errors_as_text(archive, faulty) if faulty else io.BytesIO(content))
 
 
@@ -96,17 +120,8 @@ def _typed(cell: object) -> Cell:
     return str(cell)
 
 
-def _guarded(read: Any, argument: object) -> Any:
-    try:
-        return read(argument)
-    except (KeyboardInterrupt, SystemExit):
-        raise
-    except BaseException as error:  # A panic in the library's Rust code is no `Exception`.
-        raise Refusal(_("The zip or workbook is damaged, cut short or protected by a password.")) from error
-
-
-def _survey(archive: zipfile.ZipFile, name: str) -> bool:
-    """Whether a part may hold failed formulas. Refuses one with a far-off cell: a sheet loads as a full rectangle."""
+def _survey(archive: zipfile.ZipFile, name: str) -> tuple[int, bool]:
+    """The cells that a part spans, since a sheet loads as a full rectangle, and whether a formula may have failed."""
     rows, columns, tail, is_faulty = 0, {b"A"}, b"", False
     with archive.open(name) as part:
         while block := part.read(4 * limits.MEGABYTE):
@@ -116,9 +131,8 @@ def _survey(archive: zipfile.ZipFile, name: str) -> bool:
                 columns.update(letters)
                 rows = max(rows, *map(int, set(numbers)))
                 is_faulty |= _ERROR_TYPE in block or bool(_NO_RESULT.search(block))
-            tail = block[-32:]
-    limits.check_cells(rows * max(map(_column_number, columns)))
-    return is_faulty
+            tail = block[-128:]
+    return rows * max(map(_column_number, columns)), is_faulty
 
 
 def _column_number(letters: bytes) -> int:
@@ -128,7 +142,7 @@ def _column_number(letters: bytes) -> int:
 def _with_errors_as_text(archive: zipfile.ZipFile, faulty: set[str]) -> io.BytesIO:
     """The library gives a failed formula as a blank, and a blank buyer means the clearing house."""
     file = io.BytesIO()
-    with zipfile.ZipFile(file, "w") as copy:
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as copy:
         for name in set(archive.namelist()):
             part = archive.read(name)
             if name in faulty:

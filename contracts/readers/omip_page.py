@@ -6,6 +6,7 @@ from django.utils.translation import gettext as _
 
 from contracts.readers.records import PRICE, PriceReading
 from foundation.errors import Problems, Refusal
+from tabular import limits
 from tabular.dates import parse_date
 from tabular.documents import Document
 from tabular.reading import NO_VALUE
@@ -56,7 +57,10 @@ class _Page(HTMLParser):
 
 
 def read(document: Document) -> PriceReading | None:
-    if not document.opening.startswith("<") or NAME_TITLE not in document.text:
+    if not document.opening.startswith("<"):
+        return None
+    limits.check_markup(document.content)
+    if NAME_TITLE not in document.text:
         return None
     page = _Page()
     try:

@@ -17,7 +17,7 @@ def read(document: Document) -> PriceReading | None:
     sheet = next((sheet for sheet in document.sheets if fold(sheet.name) == "omipdaily"), None)
     if sheet is None:
         return None
-    grid = {line: cells + [""] * (PRICE_PLACE + 1) for line, cells in sheet.rows()}
+    grid = {line: cells + [""] * (PRICE_PLACE + 1) for line, cells in sheet.all_rows()}
     try:
         day = parse_date(grid[DATE_ROW][DATE_PLACE])
     except (KeyError, BadCell):

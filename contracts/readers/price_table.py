@@ -16,6 +16,7 @@ from contracts.readers.records import (
 )
 from contracts.rules.written_periods import DateForMonth, is_strip, split_name, text_of
 from foundation.errors import Refusal
+from tabular import limits
 from tabular.documents import Document
 from tabular.inference import read_as
 from tabular.layouts import Layout, TableKind, Unclear
@@ -161,6 +162,7 @@ def _read_wide(document: Document, layout: Layout) -> PriceReading:
     for line, (day, product, *prices) in table.records():
         rows += [(line, [day, name, price]) for name, price in zip(headers, prices, strict=True) if price is not None]
         products[line] = product or layout.choices.product
+        limits.check_rows(len(rows), limits.HELD_ROWS)
     if not rows and not table.problems.count:
         raise Refusal(_("The file holds no prices."))
     return PriceReading(rows, table.problems, table.notes, products=products, skips_closed=True, headers=headers)

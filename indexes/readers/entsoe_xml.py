@@ -61,19 +61,22 @@ def read(document: Document) -> SpotReading | None:
 
 def _parse(document: Document) -> Element:
     """The tree without its namespaces, which differ by version."""
+    from defusedxml import DefusedXmlException
     from defusedxml.ElementTree import iterparse
 
-    depth = elements = 0
+    limits.check_markup(document.content)
+    depth = 0
     try:
         for event, element in iterparse(io.StringIO(document.text.lstrip()), ("start", "end"), forbid_dtd=True):
             if event == "start":
-                depth, elements = depth + 1, elements + 1
+                depth += 1
                 element.tag = element.tag.rpartition("}")[2]
                 if depth > limits.XML_DEPTH:
                     raise limits.TooLarge(_("The XML is nested more than {limit} deep.").format(limit=limits.XML_DEPTH))
-                limits.check_rows(elements // 3)
             else:
                 depth -= 1
+    except DefusedXmlException:
+        raise Refusal(_("The XML has a document type definition (DTD), which is not read. Remove it.")) from None
     except (ParseError, ValueError):
         raise Refusal(_("The file is damaged or cut short.")) from None
     root: Element = element
@@ -111,7 +114,7 @@ def _add_period(builder: CurveBuilder, series: Element, period: Element, count: 
     minutes = _MINUTES[_text(period, "resolution")]
     step = timedelta(minutes=minutes)
     length = (end - start) // step
-    limits.check_rows(count + length)
+    limits.check_rows(count + length, limits.HELD_ROWS)
     found = period.findall("Point")
     points = {int(_text(p, "position")): SPOT_PRICE.parse(_text(p, "price.amount"), ".") for p in found}
     if start.tzinfo is None or len(points) < len(found) or not all(1 <= position <= length for position in points):

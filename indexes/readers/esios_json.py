@@ -10,6 +10,7 @@ from foundation.errors import Refusal
 from indexes.readers import spot_table
 from indexes.readers.records import SpotReading
 from tabular.documents import Document
+from tabular.json_sheets import check_json
 
 
 def read(document: Document) -> SpotReading | None:
@@ -17,7 +18,7 @@ def read(document: Document) -> SpotReading | None:
         return None
     text = io.StringIO()
     try:
-        indicator = json.loads(document.text, parse_float=str)["indicator"]
+        indicator = json.loads(check_json(document.text), parse_float=str)["indicator"]
         if (number := str(indicator["id"])) != spot_table.DAY_AHEAD_INDICATOR:
             raise spot_table.other_indicator(number)
         rows = [(v.get("datetime_utc") or v["datetime"], v["geo_name"], v["value"]) for v in indicator["values"]]

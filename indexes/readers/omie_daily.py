@@ -18,6 +18,7 @@ from tabular.text import BadCell, clean, fold
 _HEADERS = ("marginalpdbc", "marginalpdbcpt")
 _NAME = re.compile(r"marginalpdbc(?:pt)?_(\d{8})\.(\d{1,3})\b", re.I | re.A)
 _PLAIN_PRICE = re.compile(r"-?\d{1,4}(\.\d\d?)?", re.A)
+_LONGEST_DAY = 10_000
 _PERIODS = [str(period) for period in range(1, 101)]
 
 
@@ -27,7 +28,8 @@ def read(document: Document) -> SpotReading | None:
         return None
     if "MARGINALPIBC" in opening:
         raise Refusal(_("This is OMIE's intraday file, not day-ahead prices."))
-    reading = (_read_untouched(document.text) if document.opening else None) or _read_any(document)
+    is_a_day = document.opening and len(document.content) < _LONGEST_DAY
+    reading = (_read_untouched(document.text) if is_a_day else None) or _read_any(document)
     if reading and (name := _NAME.search(document.base_name)):
         if any(curve.day.isoformat().replace("-", "") != name[1] for curve in reading.curves):
             reason = _("The file's name says {named}, but it holds prices for {day}.")
@@ -78,7 +80,7 @@ def _read_any(document: Document) -> SpotReading | None:
     for sheet in document.sheets:
         start = next((line for line, cells in sheet.head if cells and fold(clean(cells[0])) in _HEADERS), None)
         if start and any(len(_texts(cells, sheet)) >= 6 for _line, cells in sheet.head):
-            rows = [(line, _texts(cells, sheet)) for line, cells in sheet.rows() if line > start]
+            rows = [(line, _texts(cells, sheet)) for line, cells in sheet.all_rows() if line > start]
             return _read_rows([(line, cells) for line, cells in rows if any(cells)])
     if document.opening.upper().startswith("MARGINALPDBC"):
         raise Refusal(_("The file holds no prices."))

@@ -29,7 +29,7 @@ def read(document: Document) -> SpotReading | None:
     for sheet in document.sheets:
         for start, cells in sheet.head:
             if len(cells) > 4 and re.fullmatch("ome?[il]e?mercadodeelectricidad", fold(clean(cells[0]))):
-                rows = [row for row in sheet.rows() if row[0] > start and any(row[1])]
+                rows = [row for row in sheet.all_rows() if row[0] > start and any(row[1])]
                 if rows and fold(clean(rows[0][1][0])) == "fecha":
                     return _read_accumulated(document, clean(cells[4]), rows)
                 return _read_report(cells, rows)

@@ -14,10 +14,14 @@ from indexes.readers.period_rows import Periods, require_midnight
 from indexes.readers.period_times import timed
 from indexes.readers.plain_columns import plain_columns
 from indexes.readers.time_cells import numbered, split_timestamps
+from tabular import limits
 from tabular.documents import Document
 from tabular.layouts import Layout
 from tabular.reading import Column, Table
 from tabular.sheets import Cell, Row, Sheet
+
+# Seventeen years of quarter-hours.
+MOST_PERIODS = 600_000
 
 
 @dataclass
@@ -45,6 +49,7 @@ def read_periods(
     across = layout.places(ACROSS)
     table = layout.table(document, columns if across else [*columns, *values])
     if across:
+        limits.check_rows(table.sheet.length, MOST_PERIODS // len(across))
         wide = {replace(values[0], name=layout.names[place], optional=True): place for place in across}
         table = layout.table_at(document, [*columns, *wide], table.places | {c.name: n for c, n in wide.items()})
     lines, cells = _by_column(table, keep, [layout.titles[place] for place in across], len(columns))

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 from typing import Any
 
+from tabular import limits
 from tabular.numbers import Number
 from tabular.reading import Column, Table
 from tabular.sheets import Cell
@@ -16,7 +17,7 @@ _PLAIN = re.compile(r"(-?\d{1,9})(?:[.,](\d\d?))?", re.A)
 def plain_columns(table: Table, keep: Callable[[list[Cell]], bool] | None) -> tuple[list[int], list[list[Any]]] | None:
     """The lines and columns that `Table.records` would give, or None if any row needs its care."""
     width, left_out = len(table.header), 0
-    if not table.sheet.delimiter or not table.header[-1]:
+    if not table.sheet.delimiter or not table.header[-1] or table.sheet.length * width > limits.HELD_CELLS:
         return None
     lines: list[int] = []
     flat: list[Any] = []

@@ -13,7 +13,7 @@ from foundation.wording import some_of
 from indexes.readers import period_roles
 from indexes.readers.period_roles import ACROSS, mostly, sample
 from indexes.readers.period_times import one_a_day
-from indexes.readers.periods import read_periods
+from indexes.readers.periods import MOST_PERIODS, read_periods
 from indexes.readers.records import SPOT_PRICE, CurveBuilder, SpotReading, require_zone
 from indexes.readers.time_cells import is_timestamp
 from indexes.readers.zones import NAMES, hints_at_prices, is_price, zone_of
@@ -157,7 +157,14 @@ def _not_read(head: list[list[Cell]], layout: Layout, others: _Filter) -> list[s
 
 
 KIND = TableKind(
-    "spot", (*COLUMNS, _PRICE, _ZONE, _INDICATOR), _lacks, _read, _refine, (_FOREIGN,), settings=("zone", "clock")
+    "spot",
+    (*COLUMNS, _PRICE, _ZONE, _INDICATOR),
+    _lacks,
+    _read,
+    _refine,
+    (_FOREIGN,),
+    settings=("zone", "clock"),
+    most_rows=MOST_PERIODS,
 )
 
 

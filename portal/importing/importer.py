@@ -27,6 +27,7 @@ from portal.importing.samples import sample_of, span_of
 from settlement.operations.trades import import_trades
 from settlement.queries.state import Accounts
 from settlement.readers.trade_table import TradeReading
+from tabular import limits
 from tabular.layouts import Choices, Layout
 
 logger = logging.getLogger(__name__)
@@ -96,7 +97,8 @@ class Report:
 
 def import_files(entries: Sequence[Entry], options: Options, progress: Progress = silent) -> Report:
     started, importer = time.monotonic(), _Importer(options)
-    with db.writing(dry_run=True) if options.dry_run else nullcontext():
+    budgets = nullcontext() if options.own_accounts is None else limits.for_members()
+    with budgets, db.writing(dry_run=True) if options.dry_run else nullcontext():
         for done, entry in enumerate(entries):
             progress(entry.name, done, len(entries))
             importer.take(entry)

@@ -28,8 +28,8 @@ from settlement.readers import amount_table, position_table, trade_table
 from settlement.readers.trade_table import TradeReading
 from tabular.documents import Document
 from tabular.inference import work_out
-from tabular.layouts import Choices, Layout, TableKind, Unclear
-from tabular.reading import missing_columns
+from tabular.layouts import IGNORE, Choices, Layout, TableKind, Unclear
+from tabular.reading import check_table, missing_columns
 
 Reading = SpotReading | GasReading | IndexReading | PriceReading | TradeReading
 
@@ -96,7 +96,10 @@ def understand(document: Document, choices: Choices) -> Understanding:
             if reading := read(document):
                 return Understanding(kind, reading=reading)
         found.layout = _layout(document, choices)
-        found.reading = TABLES[found.layout.kind].read(document, found.layout)
+        table, width = TABLES[found.layout.kind], len(found.layout.titles)
+        read_columns = width - len(found.layout.places("", IGNORE))
+        check_table(document, found.layout.sheet_in(document), width, read_columns, table.most_rows)
+        found.reading = table.read(document, found.layout)
     except Refusal as refusal:
         found.refusal = refusal
         if isinstance(refusal, Unclear):

@@ -108,7 +108,7 @@ def _trades_of(sides: list[Row], remarks: Remarks) -> Iterator[Row]:
 
 
 KIND: TableKind[TradeReading] = TableKind(
-    "trades", (*COLUMNS, *BOOK_COLUMNS), _lacks, _read, refine, settings=("account", "product")
+    "trades", (*COLUMNS, *BOOK_COLUMNS), _lacks, _read, refine, settings=("account", "product"), most_rows=None
 )
 
 

@@ -44,9 +44,9 @@ def test_other_auctions_are_left_out_or_refused(other, name):
         (entsoe(entsoe_series(*SPAN, [1] * 24))[:-40], "cut short"),
         (entsoe(entsoe_series(*SPAN, [1] * 25)), "damaged"),
         (entsoe(entsoe_series(*SPAN, ["INF"] * 24)), "not a number"),
-        (entsoe(entsoe_series(SPAN[0], "9999-01-01T00:00", [1], curve="A03")), "more than 3000000 rows"),
+        (entsoe(entsoe_series(SPAN[0], "9999-01-01T00:00", [1], curve="A03")), "more than 400000 rows"),
         (entsoe("<a>" * 40 + "</a>" * 40), "nested more than 32"),
-        ('<!DOCTYPE a [<!ENTITY b "c">]>' + entsoe(), "damaged"),
+        ('<!DOCTYPE a [<!ENTITY b "c">]>' + entsoe(), "(DTD)"),
         (
             "<Acknowledgement_MarketDocument><Reason><text>No data</text></Reason></Acknowledgement_MarketDocument>",
             "acknowledgement",
