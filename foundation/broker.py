@@ -10,7 +10,14 @@ from django.utils.translation import gettext as _
 
 from foundation.errors import Refusal
 
-RETRY_ON_LOST_DATABASE = {"autoretry_for": (OperationalError, InterfaceError), "retry_backoff": True, "max_retries": 5}
+# After 1, 2, 4 ... seconds, then every half minute for half an hour: the next cycle may be eight hours away.
+RETRY_ON_LOST_DATABASE = {
+    "autoretry_for": (OperationalError, InterfaceError),
+    "retry_backoff": True,
+    "retry_backoff_max": 30,
+    "retry_jitter": False,
+    "max_retries": 65,
+}
 
 
 class BrokerDown(Refusal):
@@ -90,7 +97,7 @@ def send(task: str, *args: Any, copies: int = 1) -> None:
 
 
 def run_here(task: str, *args: Any) -> Any:
-    """Run a task in this process, as the embedded mode does."""
+    """Run a task in this process."""
     app = celery_app()
     app.loader.import_default_modules()
     return app.tasks[task].apply(args, throw=True).result

@@ -1,5 +1,7 @@
-"""The one field type for prices and amounts."""
+"""The one field type for prices and amounts, and text that every database can hold."""
 
+import json
+import re
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
@@ -50,3 +52,17 @@ class ScaledField(DecimalValued):
 def units(name: str) -> "models.ExpressionWrapper[models.F]":
     """Selects a scaled column as the whole number that the rules work with."""
     return models.ExpressionWrapper(models.F(name), models.BigIntegerField())
+
+
+def storable(value: Any) -> Any:
+    """Text, or JSON with text in it, less what PostgreSQL refuses: NUL and halves of characters."""
+    if isinstance(value, str):
+        return re.sub("[\0\ud800-\udfff]", "\ufffd", value)
+    if isinstance(value, dict):
+        return {storable(key): storable(item) for key, item in value.items()}
+    return list(map(storable, value)) if isinstance(value, list | tuple) else value
+
+
+class StorableEncoder(json.JSONEncoder):
+    def encode(self, o: Any) -> str:
+        return super().encode(storable(o))

@@ -8,6 +8,7 @@ from django.db import connection
 from django.utils import timezone
 
 from foundation import db
+from foundation.fields import storable
 from foundation.models import AuditEntry, Revised, Source
 
 
@@ -60,4 +61,4 @@ def supersede(model: type[Revised], ids: Iterable[int]) -> None:
 
 
 def audit(actor: str, action: str, detail: str) -> None:
-    AuditEntry.objects.create(actor=actor, action=action, detail=detail)
+    AuditEntry.objects.create(actor=actor, action=action, detail=storable(detail))

@@ -1,4 +1,4 @@
-"""The Celery app. Without Redis, its tasks run in the calling process."""
+"""The Celery app. The embedded mode never loads it."""
 
 import os
 

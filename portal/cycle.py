@@ -10,8 +10,9 @@ from django.utils import timezone
 
 from contracts.operations.listings import list_contracts
 from contracts.queries.market import current_market
-from foundation import broker, clock
+from foundation import clock
 from foundation.days import DAY, MADRID, WEEK
+from indexes.operations.publishing import publish_pending
 from indexes.queries.publications import open_challenges
 from portal import mail
 from portal.downloads.fetching import fetch
@@ -39,10 +40,10 @@ def run_cycle(day: date) -> tuple[Report, Settled]:
     report = fetch(None, None, "daily cycle")
     for file in report.refused:
         logger.warning("%s", file.headline())
-    broker.run_here("indexes.publish")
+    publish_pending()
     settled = settle(day)
     _alert(day, report, settled)
-    Upload.objects.filter(job__created_at__lt=timezone.now() - WEEK).delete()
+    Upload.objects.filter(job__created_at__lt=timezone.now() - WEEK).only("pk").delete()
     call_command("clearsessions")
     logger.info("ran the cycle for %s in %.3f s: %s", day, time.monotonic() - started, settled.summary())
     return report, settled

@@ -1,26 +1,29 @@
-"""Long work that is started from a page: in the background where there are workers."""
+"""Long work that is started from a page: by a worker if there are any, else in a thread of the web server."""
 
 import logging
 import time
 from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
+from threading import Thread
 from typing import Any
 
 from django.conf import settings
-from django.db import transaction
-from django.db.models import QuerySet
+from django.db import connection, transaction
+from django.db.models import F, QuerySet
 from django.utils import timezone
 from django.utils.translation import get_language, override
 from django.utils.translation import gettext as _
 
-from foundation import broker, db
+from foundation import broker, db, leases
 from foundation.errors import Refusal
+from foundation.fields import storable
 from foundation.operations import audit
 from foundation.progress import Progress
 from indexes.operations.publishing import publish_pending
 from portal.downloads.fetching import fetch
 from portal.importing.cards import cards_of
 from portal.importing.importer import Report
+from portal.importing.reconciling import compare_upload
 from portal.importing.uploads import import_uploads
 from portal.models import Job, Upload
 from settlement.operations.settling import settle
@@ -28,6 +31,8 @@ from settlement.operations.settling import settle
 logger = logging.getLogger(__name__)
 OVERDUE = timedelta(minutes=10)
 MOST_ENTRIES = 200
+_MOST_ATTEMPTS = 3
+_GRACE = timedelta(seconds=30)
 
 
 def start(
@@ -44,17 +49,31 @@ def start(
         language = get_language() or "en"
         job = Job.objects.create(kind=kind, options=options, actor=actor, language=language, member_id=member_id)
         for name, content in files:
-            Upload.objects.create(job=job, name=name, content=content, choices=choices or {})
+            Upload.objects.create(job=job, name=storable(name), content=content, choices=choices or {})
         audit(actor, f"start-{kind}", f"job {job.pk} {options}")
     return job
 
 
-def dispatch(job: Job) -> None:
-    """Raises `BrokerDown`."""
+def dispatch(job: Job, *, wait: float = 10) -> None:
+    """Without workers it runs in a thread, which is waited for so many seconds. Raises `BrokerDown`."""
+    if job.was_cut_off:
+        Job.objects.filter(pk=job.pk).update(state=Job.State.QUEUED, attempts=0, report=[], touched_at=timezone.now())
     if broker.has_workers():
         broker.send("portal.job", job.pk)
+    elif connection.in_atomic_block:
+        # Another connection would not see the job yet.
+        run(job.pk)
     else:
-        broker.run_here("portal.job", job.pk)
+        thread = Thread(target=_run_apart, args=[job.pk], daemon=True)
+        thread.start()
+        thread.join(wait)
+
+
+def _run_apart(job_id: int) -> None:
+    try:
+        run(job_id)
+    finally:
+        connection.close()
 
 
 def confirm(preview: Job, actor: str) -> Job:
@@ -97,30 +116,71 @@ def _take_over(preview: Job, kind: str, options: dict[str, Any], actor: str) -> 
     return job
 
 
+def _active() -> QuerySet[Job]:
+    return Job.objects.filter(state__in=(Job.State.QUEUED, Job.State.RUNNING))
+
+
 def overdue() -> QuerySet[Job]:
-    active = Job.objects.filter(state__in=(Job.State.QUEUED, Job.State.RUNNING))
-    return active.filter(touched_at__lt=timezone.now() - OVERDUE)
+    for job in _active().defer("cards", "report"):
+        checked(job)
+    return _active().filter(touched_at__lt=timezone.now() - OVERDUE)
+
+
+def checked(job: Job) -> Job:
+    """Fails a job whose process has died. A worker's is given time to be delivered again."""
+    is_stale, is_running = job.touched_at < timezone.now() - _GRACE, job.state == Job.State.RUNNING
+    if (is_running and is_stale) if broker.has_workers() else (is_running or (job.is_active and is_stale)):
+        with leases.lease(job.pk) as is_free:
+            if is_free:
+                with override(job.language):
+                    _cut_off(job, _("The process that ran this job has stopped. It is safe to run again."))
+                job.refresh_from_db()
+    return job
+
+
+def _cut_off(job: Job, reason: str) -> None:
+    ending = {"state": Job.State.FAILED, "report": [_entry(reason, [], ok=False)], "touched_at": timezone.now()}
+    _active().filter(pk=job.pk).update(**ending, attempts=F("attempts") + 1)
+    _drop_the_file(job)
 
 
 def run(job_id: int) -> None:
     """A job that was cut off runs again from its start, since all of its steps can be repeated."""
-    active = Job.objects.filter(pk=job_id, state__in=(Job.State.QUEUED, Job.State.RUNNING))
-    if not active.update(state=Job.State.RUNNING, touched_at=timezone.now()):
-        return
-    job, started = Job.objects.get(pk=job_id), time.monotonic()
-    with override(job.language):
-        try:
-            report = list(_work(job, _progress(job)))
-        except Refusal as refusal:
-            report = [_entry(refusal.message, refusal.details, ok=False)]
-        except Exception:
-            logger.exception("%s failed", job)
-            report = [_entry(_("The job failed. The server's log says why; it is safe to run again."), [], ok=False)]
+    with leases.lease(job_id, wait=3) as is_ours:
+        if not is_ours or not (job := _active().filter(pk=job_id).first()):
+            return
+        with override(job.language):
+            if job.attempts >= _MOST_ATTEMPTS:
+                reason = _("The job stopped its worker {count} times, perhaps for lack of memory. Try a smaller part.")
+                _cut_off(job, reason.format(count=job.attempts))
+            else:
+                _attempt(job)
+    leases.forget(job_id)
+
+
+def _attempt(job: Job) -> None:
+    own, started = Job.objects.filter(pk=job.pk), time.monotonic()
+    own.update(state=Job.State.RUNNING, attempts=F("attempts") + 1, touched_at=timezone.now())
+    try:
+        report = list(_work(job, _progress(job)))
+    except Refusal as refusal:
+        report = [_entry(refusal.message, refusal.details, ok=False)]
+    except Exception:
+        logger.exception("%s failed", job)
+        report = [_entry(_("The job failed. The server's log says why; it is safe to run again."), [], ok=False)]
     state = Job.State.DONE if all(entry["ok"] for entry in report) else Job.State.FAILED
-    active.update(state=state, report=report, touched_at=timezone.now())
+    own.update(state=state, report=report, attempts=0, touched_at=timezone.now())
     if job.kind == Job.Kind.IMPORT:
-        job.uploads.all().delete()
+        job.uploads.only("pk").delete()
+    _drop_the_file(job)
     logger.info("ran %s in %.3f s: %s", job, time.monotonic() - started, state)
+
+
+def _drop_the_file(job: Job) -> None:
+    """A reconciled file is not kept, whatever came of it."""
+    if job.kind == Job.Kind.RECONCILE:
+        kept = [card["workbook"] for card in Job.objects.get(pk=job.pk).cards]
+        job.uploads.exclude(pk__in=kept).only("pk").delete()
 
 
 def _progress(job: Job) -> Progress:
@@ -130,7 +190,9 @@ def _progress(job: Job) -> Progress:
         nonlocal told_at
         if time.monotonic() - told_at > 0.5:
             told_at = time.monotonic()
-            Job.objects.filter(pk=job.pk).update(step=label, done=done, total=total, touched_at=timezone.now())
+            Job.objects.filter(pk=job.pk).update(
+                step=storable(label), done=done, total=total, touched_at=timezone.now()
+            )
 
     return tell
 
@@ -151,6 +213,8 @@ def _work(job: Job, progress: Progress) -> Iterator[dict[str, Any]]:
             raise Refusal(_("Downloads are turned off here. Upload the files instead."))
         first, last = (date.fromisoformat(job.options.get(key, job.options["day"])) for key in ("first", "day"))
         yield from _import_entries(fetch(first, last, job.actor, progress))
+    elif job.kind == Job.Kind.RECONCILE:
+        compare_upload(job)
     else:
         yield from _import_entries(import_uploads(job, progress))
 

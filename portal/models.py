@@ -7,6 +7,8 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from foundation.fields import StorableEncoder
+
 
 class ApiToken(models.Model):
     """Only the hash is stored. Tokens are long and random, so a fast hash is enough."""
@@ -32,6 +34,7 @@ class Job(models.Model):
         IMPORT = "import", _("Import")
         FETCH = "fetch", _("Download")
         SETTLE = "settle", _("Settlement")
+        RECONCILE = "reconcile", _("Reconciliation")
 
     class State(models.TextChoices):
         QUEUED = "queued", _("Waiting for a worker")
@@ -41,16 +44,18 @@ class Job(models.Model):
 
     kind = models.CharField(max_length=10, choices=Kind)
     state = models.CharField(max_length=10, choices=State, default=State.QUEUED)
-    options = models.JSONField(default=dict)
+    options = models.JSONField(default=dict, encoder=StorableEncoder)
     actor = models.CharField(max_length=150)
     language = models.CharField(max_length=8)
+    # How often a process has taken it up. It is nought again once one has seen it through.
+    attempts = models.PositiveSmallIntegerField(default=0)
     step = models.TextField(blank=True)
     done = models.PositiveIntegerField(default=0)
     total = models.PositiveIntegerField(default=0)
     # Entries with a `title`, whether it went `ok`, and `lines` of detail.
-    report = models.JSONField(default=list)
+    report = models.JSONField(default=list, encoder=StorableEncoder)
     # What was understood of uploaded files, each as a `portal.importing.cards.Card`.
-    cards = models.JSONField(default=list)
+    cards = models.JSONField(default=list, encoder=StorableEncoder)
     # Set where a member's user started it: it may then touch only that member's accounts.
     member = models.ForeignKey("settlement.Member", models.CASCADE, null=True, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)
@@ -63,6 +68,10 @@ class Job(models.Model):
     def is_active(self) -> bool:
         return self.state in (self.State.QUEUED, self.State.RUNNING)
 
+    @property
+    def was_cut_off(self) -> bool:
+        return self.state == self.State.FAILED and self.attempts > 0
+
 
 class Upload(models.Model):
     """A file between its preview and its import, where a worker on any machine can read it."""
@@ -71,7 +80,7 @@ class Upload(models.Model):
     name = models.TextField()
     content = models.BinaryField()
     # The fields of `tabular.layouts.Choices` that were given for this file.
-    choices = models.JSONField(default=dict)
+    choices = models.JSONField(default=dict, encoder=StorableEncoder)
 
 
 class KeptRoles(models.Model):
@@ -80,7 +89,7 @@ class KeptRoles(models.Model):
     member = models.ForeignKey("settlement.Member", models.CASCADE, null=True, related_name="+")
     headers_digest = models.CharField(max_length=64)
     kind = models.CharField(max_length=20)
-    roles = models.JSONField()
+    roles = models.JSONField(encoder=StorableEncoder)
 
 
 class MemberImport(models.Model):

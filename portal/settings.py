@@ -131,6 +131,10 @@ LANGUAGES = [("en", "English"), ("pt", "Português"), ("es", "Español")]
 LANGUAGE_COOKIE_AGE = 365 * 86400
 LOCALE_PATHS = [PACKAGE_DIR / "locale"]
 DATA_UPLOAD_MAX_NUMBER_FILES = 2000
+FILE_UPLOAD_HANDLERS = [
+    "django.core.files.uploadhandler.MemoryFileUploadHandler",
+    "portal.importing.spool.SharedSpoolHandler",
+]
 
 # Naming the hosts is what turns a loopback portal into a public one, behind HTTPS.
 ALLOWED_HOSTS = [] if PORTAL_DEMO else env.list("ALLOWED_HOSTS", default=[])

@@ -7,7 +7,7 @@ from foundation.broker import RETRY_ON_LOST_DATABASE
 from portal import cycle, jobs
 
 
-@shared_task(name="portal.tick")
+@shared_task(name="portal.tick", **RETRY_ON_LOST_DATABASE)
 def tick() -> None:
     """Beat's entry: works out the business day, which every other task takes as an argument."""
     daily_cycle.delay(cycle.business_day(clock.now()).isoformat())

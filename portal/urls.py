@@ -9,7 +9,7 @@ import indexes.urls
 from contracts import api as contracts_api
 from indexes import api as indexes_api
 from portal.models import Job
-from portal.views import account, dashboard, site
+from portal.views import account, dashboard, reconciliation, site
 from portal.views.operations import backup, entries, jobs, overview
 from portal.views.start import api as start_api
 from portal.views.uploads import urls as uploads
@@ -65,6 +65,8 @@ urlpatterns = [
     path("", include(indexes.urls)),
     path("member/", include("settlement.urls")),
     path("member/", include(uploads.for_members)),
+    path("member/reconcile/", reconciliation.reconcile_page, name="reconcile"),
+    path("member/reconcile/<int:pk>/", reconciliation.result_page, name="reconciliation"),
     path("api/v1/", include(_api)),
     path("account/", include(_account)),
     path("operations/", include(_operations)),

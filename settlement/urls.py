@@ -13,5 +13,4 @@ urlpatterns = [
     path("payments/", records.payments, name="payments"),
     path("payments/<int:pk>/", records.payment_page, name="payment"),
     path("statement/", statements.statement_page, name="statement"),
-    path("reconcile/", statements.reconcile_page, name="reconcile"),
 ]

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Sequence
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from dataclasses import asdict
 from functools import partial
 from typing import Any
@@ -12,6 +12,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from foundation.errors import Refusal
+from foundation.fields import storable
 from foundation.progress import Progress
 from portal.importing.blanks import kind_of_sheet
 from portal.importing.cards import Seen, make_cards
@@ -20,6 +21,7 @@ from portal.importing.importer import FileResult, Options, Report, import_files
 from portal.models import Job, KeptRoles, MemberImport, Upload
 from settlement.models import Account
 from settlement.queries.state import Accounts
+from tabular import limits
 from tabular.documents import Document
 from tabular.layouts import Choices, Layout, Unclear
 
@@ -35,7 +37,8 @@ def kept_roles(member_id: int | None, titles: Sequence[str]) -> QuerySet[KeptRol
 def import_uploads(job: Job, progress: Progress) -> Report:
     """Stores the job's cards too."""
     is_preview = job.kind == Job.Kind.PREVIEW
-    _unpack_zips(job)
+    with nullcontext() if job.member_id is None else limits.for_members():
+        _unpack_zips(job)
     uploads = list(job.uploads.defer("content").order_by("name", "pk"))
     given = dict(job.options)
     # Version 1.0 kept the zone with the job.
@@ -81,7 +84,9 @@ def _unpack_zips(job: Job) -> None:
                 files = [entry.load() for entry in unpack(document)]
                 with transaction.atomic():
                     if Upload.objects.filter(pk=pk).only("pk").delete()[0]:
-                        members = (Upload(job=job, name=f.name, content=f.content, choices=choices) for f in files)
+                        members = (
+                            Upload(job=job, name=storable(f.name), content=f.content, choices=choices) for f in files
+                        )
                         Upload.objects.bulk_create(members, batch_size=100)
 
 

@@ -1,30 +1,25 @@
-"""Statements, and reconciliation by upload."""
+"""Statements."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from django.http import HttpRequest, HttpResponseBase
 from django.utils.translation import gettext as _
 
 from contracts.tables import CONTRACT, DATE, PRICE
 from foundation import clock
-from foundation.errors import Refusal
-from foundation.exact import amount_decimal, in_cents
-from pagekit.blocks import Block, Fact, Facts, FormBlock, Message
+from foundation.exact import in_cents
+from pagekit.blocks import Fact, Facts, Message
 from pagekit.caching import read_only_page
 from pagekit.formatting import show, with_local_dates
-from pagekit.pages import download, page, refused
+from pagekit.pages import download, page
 from pagekit.tables import Column, Table
 from settlement import labels, tables
 from settlement.access import Scope, for_members
-from settlement.forms import ReconciliationForm, StatementFilter
-from settlement.queries import reconciliation, statements
+from settlement.forms import StatementFilter
+from settlement.queries import statements
 from settlement.queries.pending import has_late_inputs
-from settlement.queries.state import Accounts, all_accounts, settled_through
-from settlement.readers import amount_table
+from settlement.queries.state import Accounts, settled_through
 from settlement.views.overview import nothing_settled
-from tabular import limits
-from tabular.documents import Document
 
 # A statement is printed whole, so its tables are as long as a month can be.
 _WHOLE = 10_000
@@ -127,42 +122,3 @@ def _section(name: str, rows: list[statements.Row]) -> Table:
         "payment": tables.PAYMENTS,
     }.get(name, tables.POSITIONS)
     return Table(name, columns, rows, _("None."), page_size=_WHOLE, title=labels.SECTIONS[name])
-
-
-@for_members
-def reconcile_page(request: HttpRequest, scope: Scope) -> HttpResponseBase:
-    form = ReconciliationForm(request.POST, request.FILES) if request.method == "POST" else ReconciliationForm()
-    blocks: list[Block] = []
-    if form.is_valid():
-        try:
-            upload, tolerance = form.cleaned_data["file"], form.cleaned_data["tolerance"]
-            limits.check_size(upload.size)
-            reported = amount_table.read(Document(upload.name, upload.read()))
-            allowed = reconciliation.DEFAULT_TOLERANCE if tolerance is None else amount_decimal(tolerance)
-            result = reconciliation.reconcile(
-                reported, all_accounts() if scope.is_operator else scope.accounts, allowed
-            )
-            if "download" in request.POST:
-                name = "reconciliation-corrections-waiting" if result.is_waiting else "reconciliation"
-                return download(name, "xlsx", reconciliation.COLUMNS, result.rows)
-            blocks = [*map(Message, reported.notes + result.notes), *_findings(result)]
-        except Refusal as refusal:
-            blocks = [refused(refusal)]
-    buttons = [("compare", _("Compare")), ("download", _("Compare and download"))]
-    intro = _("Compare what the clearing house reported with the portal's figures. The file is not kept.")
-    return page(request, _("Reconciliation"), FormBlock(form, buttons), *blocks, intro=intro)
-
-
-def _findings(result: reconciliation.Reconciliation) -> list[Block]:
-    counts = [Fact(labels.STATUSES[status], count) for status, count in result.counts.items()]
-    shown = 2000
-    note = _("Differences come first. At most {count} rows show here; the download has all.").format(count=shown)
-    table = Table(
-        "findings", tables.RECONCILIATION, result.rows[:shown], "", page_size=shown, downloads=False, note=note
-    )
-    waiting = _(
-        "Late trades, cancellations or revised prices are waiting to be booked for these accounts, so the amounts "
-        "cannot be said to agree. Compare again after the next settlement."
-    )
-    warnings = [Message(waiting, warning=True)] if result.is_waiting else []
-    return [*warnings, Facts(counts, headline=True), replace(table, title=_("Result"))]

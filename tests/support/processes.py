@@ -107,12 +107,12 @@ class Portal:
         self.env |= variables
         if server:
             self.env["DATABASE_URL"] = f"{server}/{self.database}"
-            self._administer(f"CREATE DATABASE {self.database} TEMPLATE {like.database if like else 'template1'}")
+            self.administer(f"CREATE DATABASE {self.database} TEMPLATE {like.database if like else 'template1'}")
         elif like:
             for file in like.folder.glob("market.sqlite3*"):
                 shutil.copy(file, self.folder)
 
-    def _administer(self, sql):
+    def administer(self, sql):
         import psycopg
 
         with psycopg.connect(f"{self.server}/postgres", autocommit=True) as connection:
@@ -124,7 +124,7 @@ class Portal:
             self.remove_database()
 
     def remove_database(self):
-        self._administer(f"DROP DATABASE {self.database} WITH (FORCE)")
+        self.administer(f"DROP DATABASE {self.database} WITH (FORCE)")
 
     def connect(self):
         if self.server:

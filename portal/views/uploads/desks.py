@@ -53,9 +53,13 @@ def at_members_desk(view: Callable[..., HttpResponseBase]) -> View:
     return for_traders(wrapped)
 
 
-def follow(request: HttpRequest, desk: Desk, job: Job, anchor: str = "") -> HttpResponseBase:
+def send(request: HttpRequest, job: Job, *, wait: float = 10) -> None:
     try:
-        jobs.dispatch(job)
+        jobs.dispatch(job, wait=wait)
     except broker.BrokerDown as down:
         messages.error(request, down.message)
+
+
+def follow(request: HttpRequest, desk: Desk, job: Job, anchor: str = "") -> HttpResponseBase:
+    send(request, job)
     return redirect(desk.url("job", job.pk) + anchor)

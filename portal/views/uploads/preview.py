@@ -4,7 +4,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponseBase
-from django.shortcuts import get_object_or_404, render
+from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
@@ -31,18 +31,21 @@ def own_job_page(request: HttpRequest, desk: Desk, pk: int) -> HttpResponseBase:
 
 
 def job_page(request: HttpRequest, desk: Desk, job: Job) -> HttpResponseBase:
-    is_preview = job.kind == Job.Kind.PREVIEW and not job.is_active
+    if job.kind == Job.Kind.RECONCILE:
+        return redirect("reconciliation", job.pk)
+    job = jobs.checked(job)
+    is_unfinished = job.is_active or job.was_cut_off
+    is_preview = job.kind == Job.Kind.PREVIEW and not is_unfinished
     if request.method == "POST":
         return _answer(request, desk, job) if is_preview else follow(request, desk, job)
-    title = f"{job.get_kind_display()} · {job.get_state_display()}"
     is_open = is_preview and job.uploads.exists()
-    if job.is_active or not job.cards:
-        return _plain_page(request, job, title, can_import=is_open and jobs.can_import(job))
+    if is_unfinished or not job.cards:
+        return plain_page(request, job, can_import=is_open and jobs.can_import(job))
     cards, accounts = cards_of(job), accounts_of_member(job.member_id)
     options = OptionsForm(initial=job.options, is_member=accounts is not None)
     said = " ".join(line for card in cards for line in (card.headline, *card.lines))
     context = {
-        "title": title,
+        "title": _title(job),
         "desk": desk,
         "is_preview": is_preview,
         "is_open": is_open,
@@ -66,18 +69,24 @@ def _message(entry: dict[str, Any]) -> Message:
     return Message(with_field_names(entry["title"]), lines, warning=not entry["ok"])
 
 
-def _plain_page(request: HttpRequest, job: Job, title: str, *, can_import: bool) -> HttpResponseBase:
+def _title(job: Job) -> str:
+    return f"{job.get_kind_display()} · {job.get_state_display()}"
+
+
+def plain_page(request: HttpRequest, job: Job, *, can_import: bool = False) -> HttpResponseBase:
     blocks: list[Block] = [_message(entry) for entry in job.report]
     if job.is_active:
         note = _("If it does not move, it is safe to send again.")
         blocks.append(Custom("blocks/progress.html", {"job": job}))
         blocks.append(FormBlock(PlainForm(), [("again", _("Run it again"))], note=note))
+    elif job.was_cut_off:
+        blocks.append(FormBlock(PlainForm(), [("again", _("Run it again"))]))
     elif can_import:
         blocks.insert(1, FormBlock(PlainForm(), [("save", _("Import"))]))
     is_blocked = job.kind == Job.Kind.SETTLE and job.state == Job.State.FAILED
     actions = [(f"{reverse('operations')}#blockers", _("See what is missing"))] * is_blocked
     actions += [(reverse("start"), _("Next step"))] * (not job.is_active and job.member_id is None)
-    response = page(request, title, *blocks, actions=actions)
+    response = page(request, _title(job), *blocks, actions=actions)
     if job.is_active:
         response["Refresh"] = "1" if job.kind == Job.Kind.PREVIEW else "3"
     return response

@@ -1,0 +1,58 @@
+"""Reconciles an uploaded file: at once if it is small, else as a job that keeps only the result."""
+
+from contextlib import nullcontext
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from foundation.errors import Refusal
+from portal.importing.uploads import accounts_of_member
+from portal.models import Job, Upload
+from settlement.queries.reconciliation import COLUMNS, Reconciliation, reconcile
+from settlement.queries.state import all_accounts
+from settlement.readers import amount_table
+from tabular import archives, limits, writing
+from tabular.documents import Document
+
+ROWS_SHOWN = 2000
+# About ten thousand rows, which take a second.
+_SMALL_BYTES = 400_000
+
+
+def is_small(document: Document) -> bool:
+    if not archives.is_zip(document.content):
+        return len(document.content) <= _SMALL_BYTES
+    with archives.opened(document.content) as archive:
+        return sum(entry.file_size for entry in archive.infolist()) <= 5 * _SMALL_BYTES
+
+
+def compare(document: Document, member_id: int | None, tolerance: Decimal) -> Reconciliation:
+    accounts = accounts_of_member(member_id)
+    with nullcontext() if accounts is None else limits.for_members():
+        reported = amount_table.read(document)
+    result = reconcile(reported, all_accounts() if accounts is None else accounts, tolerance)
+    result.notes[:0] = reported.notes
+    return result
+
+
+def file_name(*, is_waiting: bool) -> str:
+    return "reconciliation-corrections-waiting" if is_waiting else "reconciliation"
+
+
+def compare_upload(job: Job) -> None:
+    """The uploaded file gives way to the workbook of the result, and the job's one card holds what its page shows."""
+    if not (upload := job.uploads.order_by("pk").first()):
+        raise Refusal(_("The file is not kept. Upload it again."))
+    result = compare(Document(upload.name, bytes(upload.content)), job.member_id, Decimal(job.options["tolerance"]))
+    rows = [{key: writing.plain(value) for key, value in row.items()} for row in result.rows[:ROWS_SHOWN]]
+    workbook = b"".join(writing.write("xlsx", COLUMNS, result.rows))
+    kept = Upload.objects.create(job=job, name=f"{file_name(is_waiting=result.is_waiting)}.xlsx", content=workbook)
+    card = {"rows": rows, "counts": result.counts, "notes": result.notes, "is_waiting": result.is_waiting}
+    Job.objects.filter(pk=job.pk).update(cards=[card | {"workbook": kept.pk}])
+
+
+def typed_row(row: dict[str, Any]) -> dict[str, Any]:
+    amounts = {key: value and Decimal(value) for key, value in row.items() if key.endswith("_eur")}
+    return row | amounts | {"date": date.fromisoformat(row["date"])}
