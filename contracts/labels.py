@@ -21,6 +21,7 @@ KINDS = {Kind.FUTURE.value: pgettext_lazy("kind of product", "Future"), Kind.SWA
 MODES = {Mode.BILATERAL.value: _("Bilateral"), Mode.CONTINUOUS.value: _("Continuous"), Mode.AUCTION.value: _("Auction")}
 PROFILES = {
     Profile.BASE.value: _("MW in every hour"),
+    Profile.PEAK.value: _("MW from 08:00 to 20:00, Monday to Friday"),
     Profile.SOLAR.value: _("MW times the solar profile"),
     Profile.GAS.value: _("MWh a gas day"),
 }

@@ -66,7 +66,9 @@ class Market:
     def contract(self, product: str, period: Period) -> Contract | None:
         key = product, period
         if key not in self._contracts:
-            days = trading_period(period, self.versions[product], self.calendar)
+            # A Saturday or a weekend of peak would deliver nothing.
+            is_empty = period.days <= 2 and not self.products[product].volume(period.first, period.last)
+            days = None if is_empty else trading_period(period, self.versions[product], self.calendar)
             made = days and Contract(make_name(product, period), self.products[product], period, *days)
             self._contracts.setdefault(key, made)
         return self._contracts[key]

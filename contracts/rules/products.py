@@ -6,11 +6,12 @@ from enum import StrEnum
 from functools import lru_cache
 
 from contracts.rules.solar import solar_weights
-from foundation.days import each_day, hours_in
+from foundation.days import SATURDAY, each_day, hours_in
 
 
 class Profile(StrEnum):
     BASE = "base"
+    PEAK = "peak"
     SOLAR = "solar"
     GAS = "gas"
 
@@ -71,6 +72,9 @@ def _day_volume(profile: Profile, size: int, day: date) -> int:
         return size
     if profile == Profile.SOLAR:
         return size * sum(solar_weights(day)) // 100
+    if profile == Profile.PEAK:
+        # 08:00 to 20:00, Monday to Friday, holidays included.
+        return size * 12 if day.weekday() < SATURDAY else 0
     return size * hours_in(day)
 
 

@@ -8,15 +8,13 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from contracts.models import Product
-from contracts.rules.products import Kind, settles_exactly
+from contracts.rules.products import Kind, Profile, settles_exactly
 from indexes.rules.catalogue import INDEXES, Formula
 from pagekit.admin import AuditedAdmin
 
 
 def index_field() -> forms.ChoiceField:
-    """Peak indexes have no value at weekends, so nothing that delivers every day can settle on one."""
-    codes = [code for code, index in INDEXES.items() if index.formula != Formula.PEAK]
-    return forms.ChoiceField(label=_("Index"), choices=[("", "\u2013"), *((code, code) for code in codes)])
+    return forms.ChoiceField(label=_("Index"), choices=[("", "\u2013"), *((code, code) for code in INDEXES)])
 
 
 class NewProductForm(forms.ModelForm):  # type: ignore[type-arg]
@@ -29,6 +27,8 @@ class NewProductForm(forms.ModelForm):  # type: ignore[type-arg]
         terms, twin = self.instance.terms(), self.instance.priced_as
         if not settles_exactly(terms.profile, terms.size, max(terms.decimals, INDEXES[terms.index].decimals)):
             self.add_error("size", _("With this size, amounts would need more than four decimals."))
+        if INDEXES[terms.index].formula == Formula.PEAK and terms.profile != Profile.PEAK:
+            self.add_error("index", _("A peak index has no value at weekends, so only a peak product settles on it."))
         if terms.screen and terms.kind == Kind.SWAP:
             self.add_error("screen_tick", _("Swaps only trade bilaterally."))
         if terms.screen and terms.screen.tick % terms.bilateral.tick:

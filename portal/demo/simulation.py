@@ -10,6 +10,9 @@ from contracts.rules.products import Profile, Terms
 from foundation.days import SATURDAY, each_day, month_end, month_start, period_starts
 from indexes.rules.curves import market_minutes
 
+# Over the Spanish base price.
+_PREMIUMS = {"PTEL-BASE": 0.6, "SPEL-PEAK": -7, "FREL-BASE": -4, "DEEL-BASE": 27}
+
 
 @cache
 def _knot(name: str, place: int) -> float:
@@ -62,7 +65,8 @@ def _month_value(terms: Terms, month: date, on: date) -> float:
     mood = (drift("mood", on, 25) + 0.2 * drift("news", on, 1)) / (1 + months_off / 14)
     if terms.profile == Profile.GAS:
         return -0.4 - 0.3 * _season(month, 10) + 0.6 * mood
-    value = (_level(month) + 9 * mood) * 0.985 ** (month.year - on.year) + 0.6 * (terms.index == "PTEL-BASE")
+    value = (_level(month) + 9 * mood) * 0.985 ** (month.year - on.year) + _PREMIUMS.get(terms.index, 0)
+    value += 5 * drift(terms.index, on, 9) / (1 + months_off / 14) * (terms.index in ("FREL-BASE", "DEEL-BASE"))
     return value * (0.56 - 0.24 * _season(month, 125)) if terms.profile == Profile.SOLAR else value
 
 

@@ -56,7 +56,9 @@ def step_for(
     terms, period = contract.product, contract.period
     is_swap = terms.kind == Kind.SWAP
     if day >= period.first:
-        return Step(DELIVERY, terms.day_volume(day), indexes.get(terms.index), day == period.last, (), is_swap)
+        # A day that delivers nothing, as peak's weekend, needs no index.
+        volume = terms.day_volume(day)
+        return Step(DELIVERY if volume else 0, volume, indexes.get(terms.index), day == period.last, (), is_swap)
     children = tuple(ids[child] for child in market.children(contract)) if day == contract.last_trading_day else ()
     if is_swap or not market.is_tradable(contract, day):
         return Step(0, 0, None, bool(children), children, is_swap)

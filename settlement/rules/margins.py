@@ -41,7 +41,7 @@ def variation_margin(book: Book, valuation: Valuation) -> tuple[int, list[Contra
         parts: list[tuple[int, int | None]] = []
         if contract.last_trading_day < valuation.day:
             days = each_day(max(period.first, valuation.day + DAY), period.last)
-            parts = [(terms.day_volume(day), valuation.of_day(contract, day)) for day in days]
+            parts = [(terms.day_volume(day), valuation.of_day(contract, day)) for day in days if terms.day_volume(day)]
         elif terms.kind == Kind.SWAP:
             parts = [(contract.nominal, valuation.prices.get(valuation.market.price_source(contract)))]
         if quantity and any(price is None for _volume, price in parts):

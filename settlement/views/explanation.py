@@ -35,7 +35,7 @@ def line_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase:
     found, kind = explain(line), labels.KINDS[KIND_NAMES[line.kind]]
     terms = found.contract.product
     clause = _("Clause {clause} of OMIP's General Contractual Terms for {product}.")
-    if (terms.kind, terms.profile) == (Kind.FUTURE, Profile.BASE):
+    if terms.kind == Kind.FUTURE and terms.profile in (Profile.BASE, Profile.PEAK):
         clause = _("Clause {clause} of OMIP's General Contractual Terms for solar futures, assumed for {product}.")
     clause = clause.format(clause=found.clause, product=terms.code)
     behind = _("Those in this contract, and in the contracts that cascaded into it.")
