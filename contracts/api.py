@@ -10,7 +10,9 @@ from rest_framework import serializers
 from contracts.models import Product
 from contracts.queries.market import contract_row, current_market, find_contract, search_contracts
 from contracts.queries.notices import latest_versions, notice_rows
-from contracts.queries.prices import price_row, prices_between
+from contracts.queries.prices import price_history, price_row, prices_between
+from contracts.queries.strips import strip_prices
+from contracts.rules.market import Strip
 from contracts.rules.periods import Tenor
 from foundation import clock
 from foundation.days import FIRST_DAY, LAST_DAY
@@ -108,12 +110,43 @@ class SettlementPrices(RowList):
         market = current_market()
         prices = prices_between(market, filters["from"], filters["to"], filters.get("product", ""))
         if name := filters.get("contract"):
-            return prices.filter(contract__name=market.price_source(find_contract(market, name)).name)
+            contract = market.price_source(find_contract(market, name))
+            if isinstance(contract, Strip):
+                history = (
+                    (day, price)
+                    for day, price in price_history(market, contract).items()
+                    if filters["from"] <= day <= filters["to"]
+                )
+                return [(day, contract.name, contract.product.code, price, 1) for day, price in history]
+            return prices.filter(contract__name=contract.name)
         return prices
 
     def rows(self, chosen: Sequence[Any]) -> Iterable[Any]:
         market = current_market()
         return (price_row(market, row) for row in chosen)
+
+
+class StripQuery(RangeQuery):
+    product = ProductCode(required=False)
+
+
+class StripRow(Fields):
+    date = Day()
+    contract = serializers.CharField()
+    price = decimal()
+
+
+@extend_schema(parameters=[StripQuery])
+class Strips(RowList):
+    """The PPA strips that OMIP shows, each at the volume-weighted mean of its years' settlement prices."""
+
+    serializer_class, query_class = StripRow, StripQuery
+
+    def source(self, filters: Filters) -> Any:
+        return list(strip_prices(current_market(), filters["from"], filters["to"], filters.get("product", "")))
+
+    def rows(self, chosen: Sequence[Any]) -> Iterable[Any]:
+        return (row._asdict() for row in chosen)
 
 
 class NoticeQuery(Fields):

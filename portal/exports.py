@@ -7,6 +7,7 @@ from functools import cached_property
 
 from contracts.queries.market import CONTRACT_COLUMNS, contract_row, current_market
 from contracts.queries.prices import PRICE_COLUMNS, price_row, prices_between
+from contracts.queries.strips import StripPrice, strip_prices
 from indexes.queries.publications import AVERAGE_COLUMNS, INDEX_COLUMNS, average_rows, index_row, points_between
 from settlement.queries import needs, statements
 from settlement.queries.ledger import ledger_rows
@@ -67,9 +68,26 @@ EXPORTS = {
         by_account=False,
     ),
     "prices": Export("settlement prices", PRICE_COLUMNS, _prices, by_account=False),
+    "strips": Export(
+        "the prices of PPA strips, from their years'",
+        StripPrice._fields,
+        lambda request: (row._asdict() for row in strip_prices(current_market(), request.first, request.last)),
+        by_account=False,
+    ),
     "trades": Export(
         "each account's side of its trades",
-        ("trade_id", "trade_date", "account", "side", "contract", "quantity", "price", "mode", "cancelled"),
+        (
+            "trade_id",
+            "trade_date",
+            "account",
+            "side",
+            "contract",
+            "quantity",
+            "price",
+            "mode",
+            "cancelled",
+            "booked_as",
+        ),
         lambda request: trade_rows(trade_sides(request.accounts, request.first, request.last).iterator()),
     ),
     "positions": Export(

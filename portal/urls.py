@@ -24,6 +24,7 @@ _api = [
     path("products/", contracts_api.Products.as_view()),
     path("contracts/", contracts_api.Contracts.as_view()),
     path("settlement-prices/", contracts_api.SettlementPrices.as_view()),
+    path("strips/", contracts_api.Strips.as_view()),
     path("needed-prices/", start_api.NeededPrices.as_view()),
     path("notices/", contracts_api.Notices.as_view()),
     path("indexes/", indexes_api.Indexes.as_view()),

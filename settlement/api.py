@@ -69,6 +69,7 @@ class TradeRow(Fields):
     price = decimal()
     mode = serializers.CharField()
     cancelled = serializers.CharField(help_text="The reason; empty unless the trade was cancelled.")
+    booked_as = serializers.CharField(help_text="Empty unless the row is one leg of a trade, as a PPA strip's year is.")
 
 
 class NewTrade(Fields):

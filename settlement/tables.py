@@ -51,11 +51,12 @@ TRADES = (
     Column("trade_date", _("Trade date")),
     ACCOUNT.as_minor(),
     Column("side", _("Side"), words=labels.SIDES),
-    CONTRACT,
+    replace(CONTRACT, badge=lambda row: row["booked_as"]),
     QUANTITY,
     PRICE,
     Column("mode", _("Mode"), words=labels.MODES, minor=True),
     Column("cancelled", _("Cancelled"), wraps=True),
+    Column("booked_as", "", on_screen=False),
 )
 PAYMENTS = (
     VALUE_DATE,

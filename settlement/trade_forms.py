@@ -15,7 +15,6 @@ from settlement import labels
 from settlement.access import Scope
 from settlement.models import Trade
 from settlement.models.trades import CODE_LENGTH
-from settlement.queries.trades import legs_of
 from settlement.rules.trades import OPENING
 from tabular.numbers import Number
 
@@ -30,7 +29,9 @@ class TradeEntryForm(PreviewedForm):
     account = forms.ChoiceField(label=_("Account"))
     trade_date = DayField(label=_("Trade date"))
     product = forms.ChoiceField(label=_("Product"), choices=_products)
-    period = forms.CharField(label=_("Period"), max_length=40, help_text=_("Such as Cal-27, Q1-27 or Jan-27."))
+    period = forms.CharField(
+        label=_("Period"), max_length=40, help_text=_("Such as Cal-27, Q1-27, Jan-27 or PPA 27/31.")
+    )
     side = forms.ChoiceField(label=_("Side"), choices=labels.SIDES.items(), widget=forms.RadioSelect)
     size = NumberField(
         _SIZE,
@@ -84,7 +85,7 @@ class AmendmentForm(TradeEntryForm):
             "account": self._own,
             "trade_date": trade.trade_date,
             "product": contract.product.code,
-            "period": contract.name.partition(" ")[2] if legs_of(trade).count() == 1 else "",
+            "period": (trade.booked_as or contract.name).partition(" ")[2],
             "side": "buy" if is_buyer else "sell",
             "size": show(volume_decimal(trade.quantity * contract.product.size)),
             "price": show(contract.price(to_units(trade.price, PRICE_PLACES))),

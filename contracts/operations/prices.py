@@ -4,6 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
+from itertools import groupby
+from operator import itemgetter
 from typing import NamedTuple
 
 from django.utils.translation import gettext as _
@@ -21,9 +23,9 @@ from contracts.queries.market import (
 from contracts.queries.names import ContractNeverListed, without_shared_prefix
 from contracts.queries.prices import PriceMoves, current_prices, prices_on
 from contracts.readers.records import PriceReading
-from contracts.rules.market import Contract, Market
+from contracts.rules.market import Contract, Market, Strip
 from contracts.rules.price_checks import disagreeing_mean
-from contracts.rules.written_periods import is_strip
+from contracts.rules.strips import strip_price
 from foundation import clock, db
 from foundation.errors import Refusal
 from foundation.fields import units
@@ -32,6 +34,7 @@ from foundation.outcome import Outcome, future_warning, instead_of, said_once
 from foundation.wording import Remarks
 
 Key = tuple[date, Contract]
+_StripRow = tuple[date, Strip, int]
 _MOST_CLOSED_SHOWN = 5
 
 
@@ -54,7 +57,8 @@ def import_prices(reading: PriceReading, origin: Origin, *, replace: bool = Fals
     outcome = Outcome(warnings=list(reading.notes))
     with db.writing():
         market = current_market()
-        given = _checked(market, reading, outcome)
+        strips: list[_StripRow] = []
+        given = _checked(market, reading, outcome, strips)
         ids = contract_ids(market, dict.fromkeys(contract for _day, contract in given))
         days = sorted({day for day, _contract in given})
         held, replaced = _held_on(days), _replaced_on(days)
@@ -89,6 +93,7 @@ def import_prices(reading: PriceReading, origin: Origin, *, replace: bool = Fals
         supersede(SettlementPrice, (old.id for old in changed.values() if old))
         columns = ["day", "contract_id", "price", "given_as_twin", "revision", "current", "source_id"]
         db.insert(SettlementPrice, columns, rows)
+        outcome.warnings += _strip_warnings(market, strips)
         outcome.warnings += _doubts(market, list(changed))
         zeros = (f"{c.name}, {day}" for day, c in changed if c.period.days >= 28 and not given[day, c].price)
         outcome.warnings += said_once(_("A month or longer is priced at zero. Is its price missing?"), zeros)
@@ -96,12 +101,18 @@ def import_prices(reading: PriceReading, origin: Origin, *, replace: bool = Fals
     return outcome
 
 
-def _checked(market: Market, reading: PriceReading, outcome: Outcome) -> dict[Key, _Given]:
-    """The prices under the contracts that own them. Bad rows go to the reading's problems."""
+def _checked(market: Market, reading: PriceReading, outcome: Outcome, strips: list[_StripRow]) -> dict[Key, _Given]:
+    """The prices under the contracts that own them. Bad rows go to the reading's problems, and strips to `strips`."""
     given: dict[Key, _Given] = {}
     closed: list[tuple[int, str]] = []
     kept = 0
     for line, day, contract, price in _named(market, reading, outcome, closed):
+        if isinstance(contract, Strip):
+            if not line:
+                reading.problems.add(line, _("A PPA strip's price follows from its years'. Enter those."))
+            strips.append((day, contract, price))
+            outcome.skipped += 1
+            continue
         why_closed = None if market.is_priced_on(contract, day) else why_not_open(market, contract, day)
         if why_closed and reading.skips_closed:
             closed.append((line, why_closed))
@@ -138,12 +149,10 @@ def _named(
     unlisted: dict[str, str] = {}
     remarks = Remarks()
     for line, (day, name, price) in reading.rows:
-        if price is None or (is_strip(name) and line):
+        if price is None:
             outcome.skipped += 1
-            if price is None and not reading.lists_other_contracts:
+            if not reading.lists_other_contracts:
                 remarks.add(_("Rows without a price were skipped: lines {cases}."), line)
-            elif not reading.lists_other_contracts:
-                remarks.add(_("Prices of PPA strips were skipped: lines {cases}."), line)
             continue
         key = names.get(name, name), reading.products.get(line, "")
         if is_new := key not in found:
@@ -164,6 +173,28 @@ def _named(
             reading.problems.add(line, contract.message)
     outcome.warnings += remarks
     outcome.warnings += said_once(_("Rows of products that the portal does not list were skipped."), unlisted.values())
+
+
+def _strip_warnings(market: Market, strips: list[_StripRow]) -> list[str]:
+    """A strip's row is only checked, against its years' prices as they now stand."""
+    differing, unchecked = [], []
+    for day, rows in groupby(sorted(strips, key=itemgetter(0)), itemgetter(0)):
+        held = prices_on(day)
+        for _day, strip, price in rows:
+            names = {year: market.price_source(year).name for year in strip.years}
+            own = strip_price(strip, {year: held[name] for year, name in names.items() if name in held})
+            if own is None:
+                unchecked.append(f"{strip.name}, {day}")
+            elif own != price:
+                differing.append(f"{strip.name}, {day}: {strip.price(price)} \u2260 {strip.price(own)}")
+    agreeing = len(strips) - len(differing) - len(unchecked)
+    return [
+        *said_once(_("A PPA strip's price differs from the mean of its years, which stands."), differing),
+        *said_once(
+            _("A PPA strip's price could not be checked, since a year lacks one, and is not stored."), unchecked
+        ),
+        *[_("Prices of PPA strips that agree with their years: {count}.").format(count=agreeing)] * bool(agreeing),
+    ]
 
 
 def _two_prices(day: date, contract: Contract, one: int, other: int) -> str:

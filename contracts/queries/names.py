@@ -12,6 +12,7 @@ from contracts.rules.market import Contract, Market, NeverListed, UnknownProduct
 from contracts.rules.names import BadName, make_name, squeeze
 from contracts.rules.periods import MONTHS_IN, Period, periods_starting
 from contracts.rules.products import Terms
+from contracts.rules.strips import split_strip
 from contracts.rules.written_periods import (
     PERIOD_WORDS,
     DateForMonth,
@@ -35,6 +36,10 @@ from foundation.errors import Refusal
 # Futures, swaps, options and forwards. Other three letters before a header, such as EUR, are no product.
 _OMIP_CODE = re.compile("[FSOW][A-Z]{2}")
 
+# We lack their terms.
+_ONLY_AT_OMIP = ("FGF", "FGE", "FWB", "SWB")
+_OPTION_WORDS = frozenset(("OTB", "CALL", "PUT", "OPTION", "OPTIONS", "OPCAO", "OPCOES", "OPCION", "OPCIONES"))
+
 
 class NoSuchContract(Refusal):
     pass
@@ -57,6 +62,7 @@ def find_product(market: Market, text: str) -> Terms:
     words, products = words_of(text), market.products.values()
     if terms := _product(market, words):
         return terms
+    _check_unlisted(market, text)
     reason = _("the portal lists no product {code}").format(code=text.strip()[:40])
     if is_country_and_shape(words):
         raise ProductNotListed(reason)
@@ -77,10 +83,41 @@ def find_contract(market: Market, name: Written, product: str = "") -> Contract:
     except NeverListed as error:
         raise _never_listed(error.args[0]) from None
     except (BadName, UnknownProduct) as error:
+        if is_strip(text):
+            return _strip(market, text, product)
+        _check_unlisted(market, text if not product else f"{product} {text}")
         return _written(market, text_of(text), product, error.args[0] if isinstance(error, UnknownProduct) else "")
     if product and product != contract.product.code:
         _check_agreement(market, contract.product, text, product)
     return contract
+
+
+def _strip(market: Market, text: str, product: str) -> Contract:
+    if not (parts := split_strip(text)):
+        raise NoSuchContract(_("“{name}” is no PPA strip; names look like FTB PPA 27/31").format(name=text[:40]))
+    words, first, last = parts
+    if not (words or product):
+        reason = _("“{name}” is a period without a product; add the product to it, or give it with --product")
+        raise ProductMissing(reason.format(name=text[:40]))
+    terms = find_product(market, words or product)
+    _check_agreement(market, terms, text, product)
+    if strip := market.strip(terms.code, first, last):
+        return strip
+    raise _never_listed(f"{terms.code} PPA {first % 100:02}/{last % 100:02}")
+
+
+def _check_unlisted(market: Market, text: str) -> None:
+    words = words_of(text)
+    if _OPTION_WORDS.intersection(words):
+        reason = _("OMIP lists options, but the portal does not, and an operator can add only futures and swaps")
+        raise ProductNotListed(f"{reason}: {_how_to_add()}")
+    if words and words[0] in _ONLY_AT_OMIP and words[0] not in market.products:
+        reason = _("OMIP lists {code}, but the portal does not; an operator can add it")
+        raise ProductNotListed(f"{reason.format(code=words[0])}: {_how_to_add()}")
+
+
+def _how_to_add() -> str:
+    return _("Admin → Products, then a notice with its listing rule")
 
 
 def _written(market: Market, text: str, product: str, unlisted_code: str) -> Contract:

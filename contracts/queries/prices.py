@@ -9,8 +9,9 @@ from django.db.models import Max, QuerySet
 from django.utils.translation import gettext as _
 
 from contracts.models import SettlementPrice
-from contracts.rules.market import Contract, Market
+from contracts.rules.market import Contract, Market, Strip
 from contracts.rules.price_checks import looks_mistyped
+from contracts.rules.strips import shown_strips, strip_price
 from foundation import db
 from foundation.exact import price_decimal
 from foundation.fields import units
@@ -39,6 +40,10 @@ def prices_on(day: date, *, up_to_id: int = 2**62) -> dict[str, int]:
 
 
 def price_history(market: Market, contract: Contract) -> dict[date, int]:
+    if isinstance(contract, Strip):
+        years = {year: price_history(market, year) for year in contract.years}
+        days = (day for day in years[contract.years[0]] if all(day in history for history in years.values()))
+        return {day: strip_price(contract, {year: years[year][day] for year in years}) or 0 for day in days}
     rows = db.select(
         "SELECT p.day, p.price FROM contracts_settlementprice p"
         " JOIN contracts_listedcontract c ON c.id = p.contract_id WHERE c.name = %s AND p.current ORDER BY p.day",
@@ -64,6 +69,12 @@ def forward_curve(market: Market, product: str, day: date) -> dict[Contract, int
     prices = prices_on(day)
     listed = ((contract, market.price_source(contract).name) for contract in market.listed(day, day, [product]))
     return {contract: prices[name] for contract, name in listed if name in prices}
+
+
+def priced_strips(market: Market, product: str, day: date, curve: dict[Contract, int]) -> dict[Contract, int]:
+    """The strips that a forward curve gives."""
+    found = ((strip, strip_price(strip, curve)) for strip in shown_strips(market, product, day))
+    return {strip: price for strip, price in found if price is not None}
 
 
 def prices_between(market: Market, first: date, last: date, product: str = "") -> QuerySet[SettlementPrice, Any]:

@@ -1,5 +1,6 @@
 """The market's contracts, worked out from its products and notices."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
@@ -15,6 +16,7 @@ from foundation.days import DAY, month_start
 from foundation.exact import amount_of, price_decimal
 
 _LAST_NAMEABLE_DAY = date(2099, 12, 31)
+_STRIP_NAME = re.compile(r"(\w+) PPA (\d\d)/(\d\d)", re.ASCII)
 _TENOR_ORDER = {tenor: place for place, tenor in enumerate(Tenor)}
 
 
@@ -53,6 +55,13 @@ class Contract:
         return self.product.code, _TENOR_ORDER[self.period.tenor], self.period.first
 
 
+@dataclass(frozen=True, slots=True, eq=False)
+class Strip(Contract):
+    """A PPA strip. It has no row, no stored price and no position of its own; its period spans all its years."""
+
+    years: tuple[Contract, ...]
+
+
 class Market:
     def __init__(self, products: Iterable[Terms], parameters: Parameters) -> None:
         self.products = {terms.code: terms for terms in products}
@@ -60,6 +69,7 @@ class Market:
         self.calendar = parameters.calendar()
         self.versions = {code: parameters.listing_versions(code) for code in self.products}
         self._contracts: dict[tuple[str, Period], Contract | None] = {}
+        self._strips: dict[tuple[str, Period], Strip] = {}
         self._named: dict[str, Contract] = {}
         self._listed = lru_cache(maxsize=256)(self._list)
 
@@ -73,10 +83,29 @@ class Market:
             self._contracts.setdefault(key, made)
         return self._contracts[key]
 
+    def strip(self, product: str, first: int, last: int) -> Strip | None:
+        """None unless it has several years, and they are all open on some day."""
+        key = product, Period(Tenor.YEAR, date(first, 1, 1), date(last, 12, 31))
+        if key not in self._strips:
+            found = [self.contract(product, Period.starting(Tenor.YEAR, date(n, 1, 1))) for n in range(first, last + 1)]
+            years = tuple(filter(None, found))
+            if len(years) < max(len(found), 2) or years[-1].first_trading_day > years[0].last_trading_day:
+                return None
+            name, days = (
+                f"{product} PPA {first % 100:02}/{last % 100:02}",
+                (years[-1].first_trading_day, years[0].last_trading_day),
+            )
+            self._strips.setdefault(key, Strip(name, self.products[product], key[1], *days, years))
+        return self._strips[key]
+
     def named(self, name: str) -> Contract:
         """Raises `BadName`, `UnknownProduct` or `NeverListed`."""
         if name in self._named:
             return self._named[name]
+        if (years := _STRIP_NAME.fullmatch(name)) and years[1] in self.products:
+            if strip := self.strip(years[1], 2000 + int(years[2]), 2000 + int(years[3])):
+                return strip
+            raise NeverListed(name)
         product, period = parse_name(name)
         if product not in self.products:
             raise UnknownProduct(product)
@@ -120,6 +149,8 @@ class Market:
         return any(twin and self.is_tradable(twin, day) for twin in twins)
 
     def children(self, contract: Contract) -> list[Contract]:
+        if isinstance(contract, Strip):
+            return list(contract.years)
         children = (self.contract(contract.product.code, period) for period in contract.period.children())
         return [child for child in children if child]
 
@@ -143,6 +174,8 @@ class Market:
     def price_source(self, contract: Contract) -> Contract:
         """The contract whose settlement price this one takes (swap terms, 16th clause)."""
         terms = contract.product
+        if isinstance(contract, Strip):
+            return self.strip(terms.priced_as, contract.period.first.year, contract.period.last.year) or contract
         return (
             contract if terms.priced_as == terms.code else self.contract(terms.priced_as, contract.period) or contract
         )

@@ -23,11 +23,12 @@ from contracts.queries.prices import (
     latest_price_day,
     price_history,
     price_row,
+    priced_strips,
     prices_between,
     prices_on,
     revised_days,
 )
-from contracts.rules.market import Contract, Market
+from contracts.rules.market import Contract, Market, Strip
 from contracts.rules.periods import MONTHS_IN
 from contracts.rules.products import Profile
 from contracts.views.products import dealing_facts
@@ -50,6 +51,8 @@ def contract_list(request: HttpRequest) -> HttpResponseBase:
 
     def row(contract: Contract) -> dict[str, object]:
         price = prices.get(market.price_source(contract).name)
+        if isinstance(contract, Strip) and priced_on:
+            price = price_history(market, contract).get(priced_on)
         return contract_row(contract) | {"price": None if price is None else contract.price(price)}
 
     hidden = [Column(key, key, on_screen=False) for key in ("product", "screen_tick_value_eur")]
@@ -133,7 +136,11 @@ def contract_page(request: HttpRequest, name: str) -> HttpResponseBase:
 def _family(market: Market, contract: Contract) -> Table:
     family = {"parent": market.parents(contract), "self": [contract], "child": market.children(contract)}
     rows = [contract_row(member) | {"relation": relation} for relation, members in family.items() for member in members]
-    words = {"parent": _("Cascades from"), "self": _("This contract"), "child": _("Cascades into")}
+    words = {
+        "parent": _("Cascades from"),
+        "self": _("This contract"),
+        "child": _("Booked as") if isinstance(contract, Strip) else _("Cascades into"),
+    }
     scale = tables.timeline_column(
         contract.first_trading_day, max(c.period.last for c in (contract, *family["parent"]))
     )
@@ -160,6 +167,8 @@ def curves(request: HttpRequest) -> HttpResponseBase:
     product, asked = form.values()["product"], form.values()["on"]
     day, other = map(market.calendar.on_or_before, (asked, form.values()["compare"] or asked - WEEK))
     now, then = forward_curve(market, product, day), forward_curve(market, product, other)
+    traces = [curve_trace(show(day), now), curve_trace(show(other), then)]
+    now, then = now | priced_strips(market, product, day, now), then | priced_strips(market, product, other, then)
     rows = [
         contract_row(contract)
         | {
@@ -178,7 +187,6 @@ def curves(request: HttpRequest) -> HttpResponseBase:
         tables.PRICE.named("change", _("Price change")),
     ]
     empty = _("There are no settlement prices for this day. Choose another.")
-    traces = [curve_trace(show(day), now), curve_trace(show(other), then)]
     return page(
         request,
         _("Forward curves"),

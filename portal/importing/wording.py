@@ -69,6 +69,7 @@ _ROLES = {
     "last_price": _("Last period (€/MWh)"),
     "value": _("Value (€/MWh)"),
     "zone": _("Zone"),
+    "booked_as": _("Booked as"),
     "time": _("Time of day"),
     "year": _("Year"),
     "month": _("Month"),

@@ -111,6 +111,8 @@ class Trade(models.Model):
     is_one_sided = models.BooleanField(db_default=False, editable=False)
     trade_date = models.DateField(_("Trade date"), db_index=True)
     contract = models.ForeignKey(ListedContract, models.PROTECT, db_index=False, verbose_name=_("Contract"))
+    # Where a trade is booked as several legs, the contract that was given, such as a PPA strip.
+    booked_as = models.CharField(max_length=32, null=True, editable=False)  # noqa: DJ001
     buyer = models.ForeignKey(
         Account, models.PROTECT, related_name="+", db_index=False, verbose_name=_("Buyer's account")
     )

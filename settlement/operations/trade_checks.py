@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from contracts.operations.listings import contract_ids
 from contracts.queries.market import current_market, find_contract, why_not_open, why_off_tick
 from contracts.queries.prices import PriceMoves
-from contracts.rules.market import Contract
+from contracts.rules.market import Contract, Strip
 from contracts.rules.products import Dealing, Kind, Mode
 from foundation import clock, db
 from foundation.errors import Refusal
@@ -34,6 +34,7 @@ class Session(NamedTuple):
     # The contracts that it is booked in, and what stands for them in a row: the one id, or all.
     leg_ids: tuple[int, ...]
     contract_key: int | tuple[int, ...]
+    booked_as: str | None
     nominal: int
     day: date
     day_text: str
@@ -77,7 +78,8 @@ class Checker:
         if is_opening:
             legs, mode, dealing = self._opening_legs(contract, day), OPENING, terms.bilateral
         else:
-            legs, (mode, dealing) = [contract], self._dealing(contract, day, mode_word)
+            legs = list(contract.years) if isinstance(contract, Strip) else [contract]
+            mode, dealing = self._dealing(contract, day, mode_word)
         if any(leg not in self._ids for leg in legs):
             self._ids |= contract_ids(self.market, legs)
         leg_ids = tuple(self._ids[leg] for leg in legs)
@@ -92,6 +94,7 @@ class Checker:
             contract=contract,
             leg_ids=leg_ids,
             contract_key=leg_ids if len(legs) > 1 else leg_ids[0],
+            booked_as=contract.name if len(legs) > 1 else None,
             nominal=contract.nominal,
             day=day,
             day_text=day.isoformat(),
@@ -122,7 +125,8 @@ class Checker:
             )
             days = {"day": day, "first": contract.first_trading_day, "last": contract.period.last}
             raise Refusal(reason.format(contract=contract.name, **days))
-        if legs != [contract] and contract.product.kind == Kind.FUTURE and day > contract.last_trading_day:
+        has_cascaded = legs != [contract] and day > contract.last_trading_day
+        if has_cascaded and contract.product.kind == Kind.FUTURE:
             reason = _("{contract} had cascaded by {day}; give {parts}, each at its own last settlement price")
             raise Refusal(reason.format(contract=contract.name, day=day, parts=", ".join(leg.name for leg in legs)))
         return legs

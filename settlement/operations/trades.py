@@ -26,7 +26,7 @@ from settlement.readers.trade_table import TradeReading
 from settlement.rules.codes import plain_id
 from settlement.rules.trades import LARGEST_BOOK, PRICE_ROOM, UNITS_A_EURO
 
-_COLUMNS = [*CONTENTS, "plain_id", "serial", "is_one_sided", "line", "source_id"]
+_COLUMNS = [*CONTENTS, "plain_id", "serial", "is_one_sided", "booked_as", "line", "source_id"]
 # Sizing the books reads every trade, so it is left to files that could matter. `settle` has the last word.
 _WORTH_SIZING = LARGEST_BOOK * UNITS_A_EURO // 1000
 
@@ -101,7 +101,9 @@ def _store(
             plain, source = plain_id(trade_id), origin.source_id()
             for leg in session.leg_ids:
                 ids = None if plain == trade_id else plain, held.next_serial(trade_id), one_sided
-                rows.append((trade_id, day, leg, buyer, seller, quantity, price, mode, *ids, line, source))
+                rows.append(
+                    (trade_id, day, leg, buyer, seller, quantity, price, mode, *ids, session.booked_as, line, source)
+                )
         db.insert(Trade, _COLUMNS, rows)
     reading.problems.refuse_if_any()
     if size > _WORTH_SIZING and (codes := oversized_accounts()):

@@ -233,5 +233,5 @@ def _positions(accounts: Accounts, close: issued.Close, *, as_issued: bool) -> l
 def _trade(row: Row) -> Row:
     quantity = row["quantity"] if row["side"] == "buy" else -row["quantity"]
     note = row["cancelled"] and _("Cancelled: {reason}").format(reason=row["cancelled"])
-    note = note or (_("Opening position") if row["mode"] == OPENING else "")
+    note = note or (_("Opening position") if row["mode"] == OPENING else row["booked_as"])
     return row | {"date": row["trade_date"], "reference": row["trade_id"], "quantity": quantity, "note": note}

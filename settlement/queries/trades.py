@@ -84,7 +84,7 @@ def trade_sides(
     buys, sells = (
         trades.filter(**{f"{role}__in": list(accounts)})
         .annotate(side=Value(side), own=F(f"{role}__code"), whole_price=units("price"))
-        .values_list(*columns, "mode", "cancellation__reason", "pk")
+        .values_list(*columns, "mode", "cancellation__reason", "pk", "booked_as")
         for role, side in (("buyer", "buy"), ("seller", "sell"))
     )
     return buys.union(sells, all=True).order_by("-trade_date", "-trade_id", "-pk", "side")
@@ -92,7 +92,7 @@ def trade_sides(
 
 def trade_rows(sides: Iterable[Any]) -> Iterator[dict[str, Any]]:
     products = current_market().products
-    for day, trade_id, side, account, contract, product, quantity, price, mode, cancelled, pk in sides:
+    for day, trade_id, side, account, contract, product, quantity, price, mode, cancelled, pk, booked_as in sides:
         yield {
             "trade_id": trade_id,
             "trade_date": day,
@@ -103,6 +103,7 @@ def trade_rows(sides: Iterable[Any]) -> Iterator[dict[str, Any]]:
             "price": price_decimal(price, products[product].decimals),
             "mode": mode,
             "cancelled": cancelled or "",
+            "booked_as": booked_as or "",
             "pk": pk,
         }
 

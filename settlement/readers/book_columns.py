@@ -86,6 +86,7 @@ BOOK_COLUMNS = tuple(
         Column("unit", str, ("units", "uom", "unidad", "unidade")),
         Column("status", str, ("state", "estado", "situação", "situación")),
         Column("cancelled", str, ("canceled", "cancelada", "cancelado", "anulada", "anulado")),
+        Column("booked_as"),
         Column("counterparty", str, ("cpty", "broker", "contraparte", "contrapartida", "corretor", "corretora")),
     )
 )

@@ -107,7 +107,8 @@ def book_rows(table: Table, layout: Layout, date_role: str) -> Iterator[Row]:
     size = Sizer(units, layout.choices.product, has_unit_column=_has_unit_column(layout)).read
     two_sided, has_side, usual = is_two_sided(layout), layout.has("side"), layout.choices.account.strip()
     remarks, void = Remarks(), _("Rows marked cancelled were not booked: {cases}.")
-    for line, values in table.records():
+    records = _whole_trades(table.records(), places) if "booked_as" in places else table.records()
+    for line, values in records:
         values.append("")
         day, trade_id, buyer, seller, account, side, price, mode, status, cancelled = fields(values)
         if (status or cancelled) and _is_void(status, cancelled):
@@ -138,6 +139,18 @@ def book_rows(table: Table, layout: Layout, date_role: str) -> Iterator[Row]:
             continue
         yield line, [trade_id, day, name, buyer, seller, quantity, price, mode]
     table.notes += remarks
+
+
+def _whole_trades(records: Iterable[Row], places: dict[str, int]) -> Iterator[Row]:
+    """The portal's export has a row for each leg of a trade, such as a PPA strip's years."""
+    seen = set()
+    for line, values in records:
+        if whole := values[places["booked_as"]]:
+            values[places["contract"]] = whole
+            if tuple(values) in seen:
+                continue
+            seen.add(tuple(values))
+        yield line, values
 
 
 @lru_cache(maxsize=4096)

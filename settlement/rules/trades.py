@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from contracts.rules.market import Contract, Market
+from contracts.rules.market import Contract, Market, Strip
 from contracts.rules.products import Profile
 
 # The mode of an opening position: it is held at the close of its date, and earns from the next day on.
@@ -23,6 +23,6 @@ def usual_distance(contract: Contract, price: int) -> int:
 
 def held_as(market: Market, contract: Contract, day: date) -> list[Contract]:
     """What a position is at the close of a day: the contract, or the undelivered parts that it has cascaded into."""
-    if contract.period.children() and contract.last_trading_day <= day:
+    if isinstance(contract, Strip) or (contract.period.children() and contract.last_trading_day <= day):
         return [part for child in market.children(contract) for part in held_as(market, child, day)]
     return [contract] if contract.period.last > day else []

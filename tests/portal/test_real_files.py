@@ -18,7 +18,7 @@ def expected(shared, name):
 
 
 def test_the_contract_file(shared):
-    wanted = expected(shared, "expected-contracts.csv")
+    wanted = [*expected(shared, "expected-contracts.csv"), *expected(shared, "more-products/expected-contracts.csv")]
     for day in {row["on"] for row in wanted}:
         rows = [tuple(row.values())[:8] for row in export("contracts", "--on", day)]
         assert sorted(rows) == sorted(tuple(row.values())[1:] for row in wanted if row["on"] == day)
@@ -36,6 +36,7 @@ def test_the_indexes(shared):
     ("example", "inputs", "last"),
     [
         ("real-prices", ["data/omie/daily", "data/omie/missing-days.csv", "data/omip"], "2026-05-31"),
+        ("more-products", ["data/omie/daily"], "2025-04-30"),
         ("solar-cascade", ["data/omie/daily"], "2025-04-30"),
         ("gas-cascade", GAS, "2025-04-30"),
         ("gas-cascade", ["examples/spread-index-values.csv"], "2025-04-30"),
@@ -62,6 +63,17 @@ def test_a_book_taken_over_as_opening_positions_earns_the_same_from_the_next_day
     wanted = [row for row in expected(shared, "real-prices/expected-amounts.csv") if row["date"] > "2026-02-10"]
     assert sums((row for row in export("ledger") if row["account"] != "CCP"), *KEYS) == sums(wanted, *KEYS)
     command("verify")
+
+
+def test_our_strip_prices_are_omips_wherever_the_years_are_priced(shared):
+    history = shared / "history"
+    command("import_files", history / "ftb-2018-2026.csv", history / "fts-years-2025-2026.csv", shared / "data/omip")
+    theirs = rows_of((history / "front-ftk-ffb-fdb-ppa-2026.csv").read_text())
+    outcome = load((history / "front-ftk-ffb-fdb-ppa-2026.csv").read_bytes())
+    assert outcome.added == sum("PPA" not in row["contract"] for row in theirs)
+    ours = {(row["date"], row["contract"]): row["price"] for row in export("strips", "--from", "2026-01-01")}
+    pairs = [(ours[key], row["price"]) for row in theirs if (key := (row["date"], row["contract"])) in ours]
+    assert (len(pairs), [pair for pair in pairs if pair[0] != pair[1]]) == (146, [])
 
 
 REFUSED = {

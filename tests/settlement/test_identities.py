@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from contracts.queries.market import current_market
 from foundation import db
 from foundation.days import each_day
+from indexes.rules.catalogue import INDEXES
 from settlement.operations.trades import cancel_trade
 from settlement.rules.day import settle_account, step_for
 from tests.support.market import PRICES, TRADES, VALUES, D, command, export, load, settle_to, sums, table
@@ -20,14 +21,15 @@ DAYS = list(each_day(D("2025-12-23"), D("2026-01-07")))
 PERIODS = ("YR-26", "Q1-26", "M Jan-26", "Wk01-26", "WkDs02-26", "WE 03Jan-26", "D Fr02Jan-26", "BoM Tu30Dec-25")
 
 
+@pytest.mark.parametrize("product", ["SPB", "FTS", "FST", "FPB", "FTB", "FTK", "FFB", "FDB"])
 @given(SEEDS)
-@settings(max_examples=40)
-def test_over_its_life_a_trade_earns_volume_times_index_less_trade_price(seed):
+@settings(max_examples=8)
+def test_over_its_life_a_trade_earns_volume_times_index_less_trade_price(product, seed):
     chance, market = Random(seed), current_market()
     day = market.calendar.on_or_after(
         D(f"{chance.randint(2024, 2058)}-{chance.randint(1, 12):02}-{chance.randint(1, 28):02}")
     )
-    contract = chance.choice([c for c in market.listed(day, day) if (c.period.first - day).days < 400])
+    contract = chance.choice([c for c in market.listed(day, day, [product]) if (c.period.first - day).days < 400])
     terms, tick = contract.product, contract.product.bilateral.tick
     family = [contract, *market.children(contract)]
     family += [grandchild for child in family[1:] for grandchild in market.children(child)]
@@ -57,7 +59,10 @@ class RandomMarket:
             for day, name in sorted((d, c.name) for c in priced for d in DAYS if market.is_tradable(c, d))
         }
         self.values = {
-            (day, index): self.price() for index in sorted({t.index for t in market.products.values()}) for day in DAYS
+            (day, index): self.price()
+            for index in sorted({t.index for t in market.products.values()})
+            for day in DAYS
+            if INDEXES[index].exists_on(day)
         }
         self.trades, self.count = {}, 0
         for _trade in range(12):

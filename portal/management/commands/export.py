@@ -16,7 +16,7 @@ from settlement.queries.pending import has_late_inputs
 from settlement.queries.state import Accounts, settled_through
 from settlement.queries.statements import Statement
 
-_RANGED = ("indexes", "averages", "prices", "trades", "ledger", "payments")
+_RANGED = ("indexes", "averages", "prices", "strips", "trades", "ledger", "payments")
 _UP_TO_A_DAY = ("needed", "prices-to-fill")
 
 

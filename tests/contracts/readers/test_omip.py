@@ -21,7 +21,7 @@ def stored():
 
 def test_a_saved_page_gives_the_prices_of_the_day_that_it_names():
     content = page(
-        row("FTB M Feb-26", "61.25", "60"), row("FTB M Mar-26", "n.a.", "50"), row("FTK M Feb-26", "70", "70")
+        row("FTB M Feb-26", "61.25", "60"), row("FTB M Mar-26", "n.a.", "50"), row("FGE M Feb-26", "70", "70")
     )
     assert load(content, "2026-01-06.html").skipped == 2
     assert stored() == [("2026-01-05", "FTB M Feb-26", "61.25")]

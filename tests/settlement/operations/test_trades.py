@@ -27,7 +27,7 @@ GOOD = "T1,2026-01-05,FTS M Feb-26,A,B,1,30.5,"
         ("2026-01-05,FTS M Feb-26,A,a,1,30,", "same account"),
         ("2026-01-05,FTS M Feb-26,,,1,30,", "same account"),
         ("2026-01-05,FTS M Feb-26,A,B,1,30,phone", "not one of bilateral"),
-        ("2026-01-05,FGE M Feb-26,A,B,1,30,", "lists no product FGE"),
+        ("2026-01-05,FGE M Feb-26,A,B,1,30,", "OMIP lists FGE, but the portal does not; an operator can add it: Admin"),
         ("2026-01-05,FTS M Feb-26,A,B,1,30,50", "not one of"),
     ],
 )
