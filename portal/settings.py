@@ -10,6 +10,8 @@ from portal import environment
 
 env = environ.Env()
 PACKAGE_DIR = Path(__file__).resolve().parent
+# In a checkout, templates and static files stand beside the package; a wheel has them inside it.
+PAGES_DIR = PACKAGE_DIR if (PACKAGE_DIR / "templates").is_dir() else PACKAGE_DIR.parent
 
 DEBUG = env.bool("DEBUG", False)
 PORTAL_DEMO = environment.is_demo()
@@ -94,6 +96,7 @@ ROOT_URLCONF = "portal.urls"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [PAGES_DIR / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
             "context_processors": [
@@ -108,7 +111,12 @@ TEMPLATES = [
 ]
 STATIC_URL = "/static/"
 STATIC_ROOT = PORTAL_DATA_DIR / "static"
-STATICFILES_FINDERS = ["django.contrib.staticfiles.finders.AppDirectoriesFinder", "portal.assets.PackageFinder"]
+STATICFILES_DIRS = [PAGES_DIR / "static"]
+STATICFILES_FINDERS = [
+    "django.contrib.staticfiles.finders.FileSystemFinder",
+    "django.contrib.staticfiles.finders.AppDirectoriesFinder",
+    "portal.assets.PackageFinder",
+]
 # `serve` collects the files first. Elsewhere, as in tests, they are served from where they lie.
 WHITENOISE_USE_FINDERS = WHITENOISE_AUTOREFRESH = DEBUG
 STORAGES = {

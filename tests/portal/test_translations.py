@@ -30,6 +30,7 @@ def test_every_string_in_the_source_is_in_the_catalogues(tmp_path):
     for package in ROOT.glob("*/__init__.py"):
         if package.parent.name not in ("tests", "benchmarks"):
             shutil.copytree(package.parent, tmp_path / package.parent.name, ignore=shutil.ignore_patterns("*.po"))
+    shutil.copytree(ROOT / "templates", tmp_path / "templates")
     extract = [sys.executable, "-m", "django", "makemessages", "--locale", "pt", "--settings", "portal.settings"]
     subprocess.run(extract, cwd=tmp_path, env=Portal(tmp_path / "data").env, check=True, capture_output=True)
     for language in LANGUAGES:
