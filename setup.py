@@ -1,4 +1,4 @@
-"""Puts the top-level `templates/` and `static/` inside the `portal` package of a wheel. The rest is in pyproject.toml."""
+"""Puts the top-level `templates/` and `static/` inside the `portal` package of a wheel."""
 
 from pathlib import Path
 
