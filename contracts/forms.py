@@ -14,7 +14,7 @@ ALL = ("", _("All"))
 
 
 def product_choices() -> list[tuple[str, str]]:
-    return [(code, code) for code in current_market().products]
+    return [(code, labels.product_title(terms)) for code, terms in current_market().products.items()]
 
 
 def product_field(*, or_all: bool = True) -> forms.ChoiceField:

@@ -4,7 +4,7 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
 from contracts.rules.periods import Tenor
-from contracts.rules.products import Kind, Mode, Profile
+from contracts.rules.products import Kind, Mode, Profile, Terms
 
 TENORS = {
     Tenor.DAY.value: _("Day"),
@@ -35,3 +35,24 @@ HOLIDAYS = {
     "christmas": _("Christmas Day"),
     "boxing-day": _("Day after Christmas"),
 }
+# Keyed by the stored name, so that a product which an operator renames keeps the new one.
+_PRODUCT_NAMES = {
+    "SPEL Base Futures": _("SPEL Base Futures"),
+    "SPEL Peak Futures": _("SPEL Peak Futures"),
+    "SPEL Solar Futures": _("SPEL Solar Futures"),
+    "PTEL Base Futures": _("PTEL Base Futures"),
+    "Mini Swap PTEL Base": _("Mini Swap PTEL Base"),
+    "PVBES-TTF Spread Futures": _("PVBES-TTF Spread Futures"),
+    "French Base Futures": _("French Base Futures"),
+    "German Base Futures": _("German Base Futures"),
+}
+
+
+def product_name(terms: Terms) -> str:
+    """A built-in product's name in the reader's language; any other as the operator wrote it."""
+    return str(_PRODUCT_NAMES.get(terms.name, terms.name or terms.code))
+
+
+def product_title(terms: Terms) -> str:
+    """With the code, which the names of its contracts start with."""
+    return f"{terms.code} · {product_name(terms)}"

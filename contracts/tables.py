@@ -6,6 +6,7 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from contracts import labels
+from contracts.queries.product_names import ProductNames
 from pagekit.charts import timeline
 from pagekit.tables import Column, Row, number
 
@@ -19,7 +20,7 @@ def contract_url(name: str) -> str:
 
 DATE = Column("date", _("Date"))
 CONTRACT = Column("contract", _("Contract"), link=lambda row: contract_url(row["contract"]))
-PRODUCT = Column("product", _("Product"))
+PRODUCT = Column("product", _("Product"), words=ProductNames())
 TENOR = Column("tenor", _("Tenor"), words=labels.TENORS)
 PRICE = number("price", _("Price"), PRICE_UNIT)
 SETTLEMENT_PRICE = PRICE.named("price", _("Settlement price"))
