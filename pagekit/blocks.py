@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple
 
+from pagekit.formatting import for_page
+
 # A string, translated now or lazily.
 Text = Any
 
@@ -21,6 +23,12 @@ class Fact(NamedTuple):
     value: Any
     unit: str = ""
     url: str = ""
+    exact: bool = False
+    trim: bool | None = None
+
+    @property
+    def shown(self) -> Any:
+        return for_page(self.value, self.unit, exact=self.exact, trim=self.trim)
 
 
 @dataclass

@@ -2,7 +2,7 @@
 
 import re
 from datetime import date, datetime
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Decimal
 from typing import Any, NamedTuple
 
 from django.utils import dateformat
@@ -46,6 +46,17 @@ def show(value: Any, style: Style | None = None) -> str:
     if isinstance(value, date):
         return value.strftime(style.date)
     return str(value)
+
+
+def for_page(value: Any, unit: str, *, exact: bool = False, trim: bool | None = None) -> Any:
+    """A figure as pages show it: euros in cents unless `exact`, and volumes without idle zeros."""
+    if not isinstance(value, Decimal):
+        return value
+    if unit in ("MWh", "MW") if trim is None else trim:
+        value = value.normalize()
+    elif unit == "€" and not exact:
+        value = value.quantize(Decimal("0.01"), ROUND_HALF_UP)
+    return value or abs(value)
 
 
 def spelled_out(day: date) -> str:

@@ -27,6 +27,8 @@ def page(
     """`context` may give an `intro`, a `filters` form, and `actions` as pairs of address and label."""
     shown = [block for block in blocks if block]
     tables = {block.name: block for block in shown if isinstance(block, Table)}
+    for table in tables.values():
+        table.sort(request)
     if status == 200 and (wanted := request.GET.get("download")):
         name, _point, file_format = wanted.partition(".")
         if name not in tables:

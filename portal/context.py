@@ -27,6 +27,7 @@ _SECTIONS = {
     "member": (
         ("", _("Overview")),
         ("positions/", _("Positions")),
+        ("results/", _("Results")),
         ("trades/", _("Trades")),
         ("ledger/", _("Ledger")),
         ("payments/", _("Payments")),
