@@ -11,6 +11,7 @@ from contracts.models import Product
 from contracts.queries.market import contract_row, current_market, find_contract, search_contracts
 from contracts.queries.notices import latest_versions, notice_rows
 from contracts.queries.prices import price_history, price_row, prices_between
+from contracts.queries.quotes import quotes
 from contracts.queries.strips import strip_prices
 from contracts.rules.market import Strip
 from contracts.rules.periods import Tenor
@@ -144,6 +145,35 @@ class Strips(RowList):
 
     def source(self, filters: Filters) -> Any:
         return list(strip_prices(current_market(), filters["from"], filters["to"], filters.get("product", "")))
+
+    def rows(self, chosen: Sequence[Any]) -> Iterable[Any]:
+        return (row._asdict() for row in chosen)
+
+
+class QuoteQuery(Fields):
+    on = Day(required=False, help_text="The last priced day on or before this one. Default: today.")
+    product = ProductCode(required=False)
+
+
+class QuoteRow(Fields):
+    date = Day()
+    product = serializers.CharField()
+    contract = serializers.CharField()
+    less = serializers.CharField(allow_null=True, help_text="For a spread, the contract whose price is subtracted.")
+    tenor = serializers.CharField()
+    price = decimal()
+    previous_price = decimal(allow_null=True)
+    change = decimal(allow_null=True)
+
+
+@extend_schema(parameters=[QuoteQuery])
+class Quotes(RowList):
+    """The front contracts, PPA strips and spreads, with the change since the trading day before."""
+
+    serializer_class, query_class = QuoteRow, QuoteQuery
+
+    def source(self, filters: Filters) -> Any:
+        return quotes(current_market(), filters.get("on") or clock.today(), filters.get("product", ""))
 
     def rows(self, chosen: Sequence[Any]) -> Iterable[Any]:
         return (row._asdict() for row in chosen)

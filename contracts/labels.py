@@ -25,6 +25,7 @@ PROFILES = {
     Profile.SOLAR.value: _("MW times the solar profile"),
     Profile.GAS.value: _("MWh a gas day"),
 }
+CHANGES = {"day_change": _("On the day"), "week_change": _("On the week"), "month_change": _("On the month")}
 GAS_BASES = {"reference": _("Reference price"), "last": _("Last price")}
 EVENTS = {"closed": _("Closed"), "opened": _("Open"), "expiry": _("Last trading day"), "cascade": _("Cascade")}
 HOLIDAYS = {
@@ -56,3 +57,8 @@ def product_name(terms: Terms) -> str:
 def product_title(terms: Terms) -> str:
     """With the code, which the names of its contracts start with."""
     return f"{terms.code} · {product_name(terms)}"
+
+
+def period_label(contract: str) -> str:
+    """A contract's name as traders say it, where the product is known: Jan-27, Q1-27, Cal-27."""
+    return contract.partition(" ")[2].removeprefix("M ").removeprefix("D ").replace("YR-", "Cal-")

@@ -1,6 +1,8 @@
 """The columns that show contracts and their prices."""
 
+from dataclasses import replace
 from datetime import date
+from decimal import Decimal
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
@@ -8,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from contracts import labels
 from contracts.queries.product_names import ProductNames
 from pagekit.charts import timeline
+from pagekit.formatting import Style, show
 from pagekit.tables import Column, Row, number
 
 PRICE_UNIT = "€/MWh"
@@ -18,12 +21,22 @@ def contract_url(name: str) -> str:
     return f"/contracts/{name.replace(' ', '_')}/"
 
 
+def signed(change: Decimal | None, style: Style | None = None) -> str:
+    return ("+" if change and change > 0 else "") + show(change, style)
+
+
+def shown_if(condition: object, column: Column) -> Column:
+    """Downloads hold the column either way."""
+    return replace(column, on_screen=bool(condition))
+
+
 DATE = Column("date", _("Date"))
 CONTRACT = Column("contract", _("Contract"), link=lambda row: contract_url(row["contract"]))
 PRODUCT = Column("product", _("Product"), words=ProductNames())
 TENOR = Column("tenor", _("Tenor"), words=labels.TENORS)
 PRICE = number("price", _("Price"), PRICE_UNIT)
 SETTLEMENT_PRICE = PRICE.named("price", _("Settlement price"))
+CHANGE = number("change", _("Price change"), PRICE_UNIT, text=signed)
 REVISION = number("revision", _("Revision"))
 LAST_TRADING_DAY = Column("last_trading_day", _("Last trading day"))
 FIRST_DELIVERY_DAY = Column("first_delivery_day", _("First delivery day"))
@@ -33,9 +46,9 @@ DAYS = (
     FIRST_DELIVERY_DAY,
     Column("last_delivery_day", _("Last delivery day")),
 )
-NOMINAL = number("nominal_mwh", _("Nominal volume"), "MWh")
-TICK_VALUE = number("tick_value_eur", _("Tick value"), "€")
-SCREEN_TICK_VALUE = number("screen_tick_value_eur", _("Screen tick value"), "€")
+NOMINAL = number("nominal_mwh", _("Nominal volume"), "MWh", trim=True)
+TICK_VALUE = number("tick_value_eur", _("Tick value"), "€", trim=True)
+SCREEN_TICK_VALUE = number("screen_tick_value_eur", _("Screen tick value"), "€", trim=True)
 NOTICES = (
     Column("number", _("Number")),
     Column("title", _("Title"), link=lambda row: row["url"], wraps=True),

@@ -1,9 +1,11 @@
 """The trading calendar, as a page and as an iCalendar feed."""
 
 import calendar
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from datetime import date
 from typing import Any
+from urllib.parse import urlencode
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
@@ -22,20 +24,45 @@ from foundation.days import DAY, day_start
 from pagekit.blocks import Custom, Text
 from pagekit.caching import read_only_page
 from pagekit.pages import page
-from pagekit.tables import Column, Table
+from pagekit.tables import Column, Row, Table
 
 
-def event_table(events: Iterable[Event], title: Text, **layout: Any) -> Table:
+@dataclass
+class _EventTable(Table):
+    """Folded on screen; the download has a row for each event."""
+
+    events: Sequence[Event] = ()
+
+    def all_rows(self) -> Iterator[Row]:
+        return (_row([event]) for event in self.events)
+
+
+def _row(alike: Sequence[Event]) -> Row:
+    first = alike[0]
+    subject, url = first.subject, first.contract and tables.contract_url(first.subject)
+    if len(alike) > 1:
+        period = first.subject.partition(" ")[2]
+        subject = _("{period}, in {count} products").format(period=period, count=len(alike))
+        url = f"{reverse('contracts')}?{urlencode({'q': period, 'on': first.day})}"
+    return {"date": first.day, "event": first.kind, "subject": subject, "url": url}
+
+
+def event_table(events: Iterable[Event], title: Text, *, since: date = date.min, **layout: Any) -> Table:
+    """What befalls one delivery period in several products on a day is one line."""
     columns = [
         tables.DATE,
         Column("event", _("Event"), words=labels.EVENTS),
         Column("subject", _("Subject"), link=lambda row: row["url"]),
     ]
-    rows = [
-        {"date": e.day, "event": e.kind, "subject": e.subject, "url": e.contract and tables.contract_url(e.subject)}
-        for e in events
-    ]
-    return Table("events", columns, rows, _("Nothing falls in this period."), title=title, **layout)
+    events = list(events)
+    groups: dict[object, list[Event]] = {}
+    for event in events:
+        if event.day >= since:
+            groups.setdefault((event.day, event.kind, event.contract and event.contract.period), []).append(event)
+    rows = [_row(alike) for alike in groups.values()]
+    return _EventTable(
+        "events", columns, rows, _("Nothing falls in this period."), events=events, title=title, **layout
+    )
 
 
 @read_only_page
@@ -46,15 +73,19 @@ def calendar_page(request: HttpRequest) -> HttpResponseBase:
     endings = {event.day for event in events if event.contract}
     months = [(MONTHS[month], _weeks(market, year, month, endings)) for month in range(1, 13)]
     legend = _("Struck-out days are closed. On highlighted days a month or a longer contract trades for the last time.")
+    since = clock.today() if year == clock.today().year and "past" not in request.GET else date.min
+    actions = [(f"{reverse('calendar-feed')}?product={product}", _("iCalendar feed"))]
+    if since != date.min:
+        actions.insert(0, (f"?year={year}&product={product}&past=1#events", _("Show past events")))
     return page(
         request,
         _("Trading calendar"),
         Custom(
             "blocks/calendar.html", {"months": months, "weekdays": WEEKDAYS_ABBR.values()}, title=str(year), note=legend
         ),
-        event_table(events, _("Holidays, last trading days and cascades")),
+        event_table(events, _("Holidays, last trading days and cascades"), since=since),
         filters=form,
-        actions=[(f"{reverse('calendar-feed')}?product={product}", _("iCalendar feed"))],
+        actions=actions,
     )
 
 

@@ -1,6 +1,6 @@
 """The contract list, a contract's page, and forward curves."""
 
-from datetime import date
+from decimal import Decimal
 from functools import partial
 
 from django.http import Http404, HttpRequest, HttpResponseBase
@@ -8,7 +8,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from contracts import labels, tables
-from contracts.forms import ContractFilter, CurveFilter, PriceFilter
+from contracts.forms import ContractFilter, PriceFilter
 from contracts.queries.market import (
     CONTRACT_COLUMNS,
     NoSuchContract,
@@ -19,21 +19,20 @@ from contracts.queries.market import (
 )
 from contracts.queries.prices import (
     PRICE_COLUMNS,
-    forward_curve,
-    latest_price_day,
     price_history,
     price_row,
-    priced_strips,
     prices_between,
     prices_on,
     revised_days,
 )
+from contracts.queries.quotes import price_among, quoted_day
 from contracts.rules.market import Contract, Market, Strip
-from contracts.rules.periods import MONTHS_IN
 from contracts.rules.products import Profile
+from contracts.views.curves import curve_trace as curve_trace
+from contracts.views.curves import curves as curves
 from contracts.views.products import dealing_facts
+from contracts.views.quotes import price_lead
 from foundation import clock
-from foundation.days import DAY, WEEK
 from pagekit import charts
 from pagekit.blocks import Fact, Facts
 from pagekit.caching import read_only_page
@@ -46,22 +45,25 @@ from pagekit.tables import Column, Table
 def contract_list(request: HttpRequest) -> HttpResponseBase:
     market = current_market()
     form = ContractFilter(request, on=market.calendar.on_or_after(clock.today()))
-    contracts, priced_on = _chosen(market, form), latest_price_day(form.days()[1])
+    contracts, priced_on = _chosen(market, form), quoted_day(market, form.days()[1])
     prices = prices_on(priced_on) if priced_on else {}
+    before = prices_on(market.calendar.before(priced_on)) if priced_on else {}
 
     def row(contract: Contract) -> dict[str, object]:
-        price = prices.get(market.price_source(contract).name)
-        if isinstance(contract, Strip) and priced_on:
-            price = price_history(market, contract).get(priced_on)
-        return contract_row(contract) | {"price": None if price is None else contract.price(price)}
+        price, previous = price_among(market, contract, prices), price_among(market, contract, before)
+        return contract_row(contract) | {
+            "price": None if price is None else contract.price(price),
+            "change": None if price is None or previous is None else contract.price(price - previous),
+        }
 
-    hidden = [Column(key, key, on_screen=False) for key in ("product", "screen_tick_value_eur")]
+    hidden = tables.shown_if(False, tables.SCREEN_TICK_VALUE)
     terms = [tables.TENOR, *tables.DAYS, tables.NOMINAL, tables.TICK_VALUE]
     terms = [column if column is tables.LAST_TRADING_DAY else column.as_minor() for column in terms]
-    columns = [tables.CONTRACT, hidden[0], *terms, hidden[1]]
+    terms[1] = tables.shown_if(False, terms[1])
+    columns = [tables.CONTRACT, tables.PRODUCT.as_minor(), *terms, hidden]
     table = Table(
         "contracts",
-        [*columns, tables.SETTLEMENT_PRICE],
+        [*columns, tables.SETTLEMENT_PRICE, tables.CHANGE.named("change", labels.CHANGES["day_change"])],
         contracts,
         _("No contract matches. Try part of a name, such as Q1-27, Nov-26 or FTS YR, or choose another day."),
         partial(map, row),
@@ -98,11 +100,13 @@ def contract_page(request: HttpRequest, name: str) -> HttpResponseBase:
     except NoSuchContract:
         raise Http404 from None
     terms, row = contract.product, contract_row(contract)
-    dates = [Fact(column.label, row[column.key], column.unit) for column in (*tables.DAYS, tables.NOMINAL)]
+    dates = [Fact(column.label, _trimmed(row[column.key]), column.unit) for column in (*tables.DAYS, tables.NOMINAL)]
     start = "06:00" if terms.profile == Profile.GAS else "00:00"
     dates.append(Fact(_("A delivery day starts at (Madrid time)"), start))
-    values = [Fact(c.label, row[c.key], c.unit) for c in (tables.TICK_VALUE, tables.SCREEN_TICK_VALUE) if row[c.key]]
-    product = Fact(_("Product"), terms.code, url=reverse("product", args=[terms.code]))
+    values = [
+        Fact(c.label, _trimmed(row[c.key]), c.unit) for c in (tables.TICK_VALUE, tables.SCREEN_TICK_VALUE) if row[c.key]
+    ]
+    product = Fact(_("Product"), labels.product_name(terms), url=reverse("product", args=[terms.code]))
     history = [(day, contract.price(price)) for day, price in price_history(market, contract).items()]
     revised = revised_days(market, contract)
     no_price = _("No settlement price has been imported for this contract.")
@@ -110,6 +114,10 @@ def contract_page(request: HttpRequest, name: str) -> HttpResponseBase:
     return page(
         request,
         contract.name,
+        price_lead(market, dict(history)),
+        charts.Chart(
+            "history", [charts.line(title, history)], tables.PRICE_UNIT, no_price, terms.decimals, title=title
+        ),
         Facts(
             [product, Fact(_("Tenor"), labels.TENORS[contract.period.tenor]), *dates],
             title=_("Dates and volume"),
@@ -117,9 +125,6 @@ def contract_page(request: HttpRequest, name: str) -> HttpResponseBase:
         ),
         Facts([*values, *dealing_facts(terms)], title=_("Ticks and lots"), half=True),
         _family(market, contract),
-        charts.Chart(
-            "history", [charts.line(title, history)], tables.PRICE_UNIT, no_price, terms.decimals, title=title
-        ),
         Table(
             "prices",
             [tables.DATE, tables.SETTLEMENT_PRICE, tables.REVISION],
@@ -130,7 +135,13 @@ def contract_page(request: HttpRequest, name: str) -> HttpResponseBase:
         )
         if history
         else None,
+        intro=f"{labels.product_name(terms)} · {labels.period_label(contract.name)}",
+        actions=[(f"{reverse('curves')}?product={terms.code}", _("Forward curves"))],
     )
+
+
+def _trimmed(value: object) -> object:
+    return value.normalize() if isinstance(value, Decimal) else value
 
 
 def _family(market: Market, contract: Contract) -> Table:
@@ -146,51 +157,3 @@ def _family(market: Market, contract: Contract) -> Table:
     )
     columns = [Column("relation", _("Cascade"), words=words), tables.CONTRACT, *tables.DAYS, tables.NOMINAL, scale]
     return Table("cascade", columns, rows, "", title=_("Timeline and cascade"))
-
-
-def curve_trace(label: str, curve: dict[Contract, int]) -> charts.Trace:
-    """A step for each stretch of delivery, at the price of the shortest month or longer that covers it."""
-    points: list[tuple[date, object]] = []
-    long = [contract for contract in curve if contract.period.tenor in MONTHS_IN]
-    edges = sorted({edge for contract in long for edge in (contract.period.first, contract.period.last + DAY)})
-    for edge in edges:
-        covering = [c for c in long if c.period.first <= edge <= c.period.last + DAY * (edge == edges[-1])]
-        shortest = min(covering, key=lambda contract: contract.period.days, default=None)
-        points.append((edge, shortest and shortest.price(curve[shortest])))
-    return charts.line(label, points, steps=True)
-
-
-@read_only_page
-def curves(request: HttpRequest) -> HttpResponseBase:
-    market = current_market()
-    form = CurveFilter(request, product="FTB", on=latest_price_day(clock.today()) or clock.today())
-    product, asked = form.values()["product"], form.values()["on"]
-    day, other = map(market.calendar.on_or_before, (asked, form.values()["compare"] or asked - WEEK))
-    now, then = forward_curve(market, product, day), forward_curve(market, product, other)
-    traces = [curve_trace(show(day), now), curve_trace(show(other), then)]
-    now, then = now | priced_strips(market, product, day, now), then | priced_strips(market, product, other, then)
-    rows = [
-        contract_row(contract)
-        | {
-            "price": contract.price(price),
-            "compared_price": contract.price(then[contract]) if contract in then else None,
-            "change": contract.price(price - then[contract]) if contract in then else None,
-        }
-        for contract, price in now.items()
-    ]
-    prices = [tables.PRICE.named("price", show(day)), tables.PRICE.named("compared_price", show(other))]
-    columns = [
-        tables.CONTRACT,
-        tables.TENOR.as_minor(),
-        tables.FIRST_DELIVERY_DAY.as_minor(),
-        *prices,
-        tables.PRICE.named("change", _("Price change")),
-    ]
-    empty = _("There are no settlement prices for this day. Choose another.")
-    return page(
-        request,
-        _("Forward curves"),
-        charts.Chart("curve", traces, tables.PRICE_UNIT, empty, market.products[product].decimals, title=product),
-        Table("curve_prices", columns, rows, empty, title=_("Settlement prices")),
-        filters=form,
-    )

@@ -20,6 +20,7 @@ from contracts import labels, tables
 from contracts.forms import NoticeFilter
 from contracts.models import Attachment, ListingRule, Notice
 from contracts.queries.notices import latest_versions, notice_rows, published
+from contracts.queries.product_names import ProductNames
 from foundation.exact import PRICE_PLACES, price_decimal, to_units
 from pagekit.blocks import Custom, Fact, Facts
 from pagekit.caching import read_only_page
@@ -59,6 +60,7 @@ def notice_page(request: HttpRequest, pk: int) -> HttpResponseBase:
 
 
 def effects(notice: Notice) -> Iterator[Fact]:
+    names = ProductNames()
     for name in ("in_force_from", "in_force_until", "session_opens", "session_closes", "swap_payment_day", "gas_basis"):
         if value := getattr(notice, name):
             text = f"{value:%H:%M}" if name.startswith("session") else labels.GAS_BASES.get(value, value)
@@ -66,14 +68,16 @@ def effects(notice: Notice) -> Iterator[Fact]:
     for entry in notice.days.order_by("day"):
         yield Fact(labels.EVENTS["opened" if entry.is_open else "closed"], entry.day)
     for limit in notice.limits.all():
-        subject = f"{limit.product_id} {labels.TENORS.get(limit.tenor, '')}"
+        subject = f"{names[limit.product_id]} {labels.TENORS.get(limit.tenor, '')}"
         yield Fact(f"{_('Price limit')}: {subject}", _price(limit.largest_move), tables.PRICE_UNIT)
     for margin in notice.margin_ranges.all():
         yield Fact(f"{_('Margin range')}: {margin.index}", _price(margin.price_range), tables.PRICE_UNIT)
     for rule in notice.listing_rules.all():
         for name in ("days", "weekends", "weeks", "weekdays", "bom", "months", "quarters", "seasons", "years"):
             if value := getattr(rule, name):
-                yield Fact(f"{rule.product_id}: {_label(ListingRule, name)}", _("Yes") if value is True else value)
+                yield Fact(
+                    f"{names[rule.product_id]}: {_label(ListingRule, name)}", _("Yes") if value is True else value
+                )
 
 
 def _price(stored: Decimal) -> Decimal:

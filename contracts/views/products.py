@@ -28,9 +28,9 @@ from pagekit.tables import Column, Table, number
 def product_list(request: HttpRequest) -> HttpResponseBase:
     columns = [
         Column("code", _("Product"), link=lambda row: reverse("product", args=[row["code"]])),
-        Column("name", _("Name")),
+        Column("name", _("Name"), words={t.name: labels.product_name(t) for t in current_market().products.values()}),
         Column("kind", _("Kind"), words=labels.KINDS),
-        number("size", _("Size")),
+        number("size", _("Size"), trim=True),
         Column("profile", _("Unit"), words=labels.PROFILES),
         Column("index", _("Settles against")),
     ]
@@ -56,9 +56,9 @@ def product_page(request: HttpRequest, code: str) -> HttpResponseBase:
     hours, margin = parameters.hours(day), parameters.margin_range(terms.index, day)
     facts = [
         Fact(_("Kind"), labels.KINDS[product.kind]),
-        Fact(_("Size"), product.size, str(labels.PROFILES[product.profile])),
+        Fact(_("Size"), product.size.normalize(), str(labels.PROFILES[product.profile])),
         Fact(_("Settles against"), terms.index, url=f"/indexes/{terms.index}/"),
-        Fact(_("Settlement prices"), terms.priced_as),
+        Fact(_("Settlement prices"), labels.product_title(market.products[terms.priced_as])),
         Fact(_("Trading hours (Madrid time)"), hours and f"{hours[0]:%H:%M}\u2013{hours[1]:%H:%M}"),
         Fact(_("Margin range"), margin and price_decimal(margin), tables.PRICE_UNIT),
     ]
@@ -80,7 +80,7 @@ def product_page(request: HttpRequest, code: str) -> HttpResponseBase:
     unlisted = _("The product is not listed on this day. Choose a later one.")
     return page(
         request,
-        f"{code} · {product.name}",
+        labels.product_title(terms),
         Facts(facts, title=_("Terms on {day}").format(day=show(day)), half=True),
         Facts(dealing_facts(terms), title=_("Ticks and lots"), half=True),
         Table("tenors", columns, _tenors(market, code, day), unlisted, title=_("Contracts"), half=True),

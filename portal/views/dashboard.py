@@ -5,14 +5,17 @@ from typing import Any
 from django.http import HttpRequest, HttpResponseBase
 from django.utils.translation import gettext as _
 
+from contracts.labels import product_name
 from contracts.queries.market import current_market
 from contracts.queries.notices import calendar_events, latest_versions, notice_rows
-from contracts.queries.prices import forward_curve, latest_price_day
+from contracts.queries.prices import forward_curve
+from contracts.queries.quotes import quoted_day
 from contracts.rules.market import Market
 from contracts.rules.products import Profile
-from contracts.tables import DATE, NOTICES, PRICE, PRICE_UNIT
+from contracts.tables import CHANGE, DATE, NOTICES, PRICE_UNIT
 from contracts.views.calendar import event_table
-from contracts.views.contracts import curve_trace
+from contracts.views.curves import contract_axis, curve_trace
+from contracts.views.quotes import quote_board
 from foundation import clock
 from foundation.days import DAY
 from indexes import tables
@@ -35,7 +38,7 @@ def dashboard(request: HttpRequest) -> HttpResponseBase:
     columns = [
         tables.INDEX,
         tables.VALUE,
-        PRICE.named("change", _("Price change")),
+        CHANGE,
         DATE,
         trend,
         Column("method", "", on_screen=False),
@@ -44,6 +47,7 @@ def dashboard(request: HttpRequest) -> HttpResponseBase:
     return page(
         request,
         _("Dashboard"),
+        quote_board(market, today),
         Table("indexes", columns, _latest_indexes(), no_index, title=_("Indexes"), half=True),
         curve_chart(spot, title=f"{_('Day-ahead prices')} {show(spot[0].day) if spot else ''}", half=True),
         *_forward_curves(market),
@@ -62,24 +66,23 @@ def _latest_indexes() -> list[dict[str, Any]]:
 
 
 def _forward_curves(market: Market) -> list[charts.Chart]:
-    day = latest_price_day(clock.today())
-    priced = [terms for terms in market.products.values() if day and terms.priced_as == terms.code]
-    return [
-        charts.Chart(
+    day = quoted_day(market, clock.today())
+    curves = {t: forward_curve(market, t.code, day) for t in market.products.values() if day and t.priced_as == t.code}
+
+    def chart(name: str, title: str, *, is_gas: bool) -> charts.Chart:
+        drawn = {terms: curve for terms, curve in curves.items() if (terms.profile == Profile.GAS) == is_gas}
+        return charts.Chart(
             name,
-            [
-                curve_trace(t.code, forward_curve(market, t.code, day))
-                for t in priced
-                if day and (t.profile == Profile.GAS) == is_gas
-            ],
+            [curve_trace(product_name(terms), curve) for terms, curve in drawn.items()],
             PRICE_UNIT,
             _("No settlement prices yet. An operator can import them under Operations."),
             3 if is_gas else 2,
+            contract_axis(contract for curve in drawn.values() for contract in curve),
             title=f"{title} {show(day) if day else ''}",
             half=True,
         )
-        for name, title, is_gas in (
-            ("power", _("Power forward curves"), False),
-            ("gas", _("Gas spread forward curve"), True),
-        )
+
+    return [
+        chart("power", _("Power forward curves"), is_gas=False),
+        chart("gas", _("Gas spread forward curve"), is_gas=True),
     ]

@@ -17,6 +17,10 @@ function drawCharts() {
       paper_bgcolor: "rgba(0,0,0,0)",
       plot_bgcolor: "rgba(0,0,0,0)",
     };
+    // A trace may ask for its colour, where the order of drawing is not that of importance.
+    for (const trace of data.filter((trace) => trace.meta?.series)) {
+      trace.line.color = trace.marker.color = token(`series-${trace.meta.series}`);
+    }
     Plotly.react(host, data, themed, { responsive: true, displayModeBar: false, locale: "page", locales: { page: { format } } });
   }
 }

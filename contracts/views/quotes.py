@@ -1,0 +1,91 @@
+"""The quote board, and the price that leads a contract's page."""
+
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+from itertools import groupby
+from typing import NamedTuple
+
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from contracts import labels, tables
+from contracts.queries.quotes import Quote, quotes
+from contracts.rules.market import Market
+from contracts.views.curves import earlier_days
+from pagekit.blocks import Custom
+from pagekit.formatting import show
+
+# Iberia first; any other product follows in the order of its code.
+_PLACES = {code: place for place, code in enumerate(("FTB", "FPB", "FTS", "FTK", "FST"))}
+
+
+class _Move(NamedTuple):
+    text: str
+    direction: str
+
+
+class _Line(NamedTuple):
+    label: str
+    name: str
+    url: str
+    price: Decimal
+    move: _Move
+    starts_tenor: bool
+
+
+class _Card(NamedTuple):
+    title: str
+    codes: str
+    url: str
+    lines: list[_Line]
+
+
+def _move(change: Decimal | None) -> _Move:
+    return _Move(tables.signed(change), "" if not change else "up" if change > 0 else "down")
+
+
+def _lines(rows: Sequence[Quote]) -> list[_Line]:
+    return [
+        _Line(
+            labels.period_label(row.contract),
+            f"{row.contract} \u2212 {row.less}" if row.less else row.contract,
+            "" if row.less else tables.contract_url(row.contract),
+            row.price,
+            _move(row.change),
+            place > 0 and row.tenor != rows[place - 1].tenor,
+        )
+        for place, row in enumerate(rows)
+    ]
+
+
+def quote_board(market: Market, today: date) -> Custom:
+    rows, products, spreads = quotes(market, today), {}, []
+    names = {"FPB": _("Portugal less Spain"), "FTS": _("Solar over base"), "FTK": _("Peak over base")}
+    for (code, less), group in groupby(rows, lambda row: (row.product, (row.less or "").partition(" ")[0])):
+        terms, lines = market.products[code], _lines(list(group))
+        if less:
+            spreads.append(_Card(names[code], f"{code} \u2212 {less}", "", lines))
+        elif terms.priced_as == code:
+            takers = sorted(t.code for t in market.products.values() if t.priced_as == code and t is not terms)
+            url = f"{reverse('curves')}?product={code}"
+            products[code] = _Card(labels.product_name(terms), ", ".join([code, *takers]), url, lines)
+    order = sorted(products, key=lambda code: (_PLACES.get(code, len(_PLACES)), code))
+    note = ""
+    if rows:
+        note = _("Settlement prices of {day} in €/MWh, and the change since {before}.").format(
+            day=show(rows[0].date), before=show(market.calendar.before(rows[0].date))
+        )
+    cards = [*(products[code] for code in order), *spreads]
+    return Custom("blocks/quotes.html", {"cards": cards}, title=_("Quotes"), note=note)
+
+
+def price_lead(market: Market, history: dict[date, Decimal]) -> Custom | None:
+    if not history:
+        return None
+    day = max(history)
+    moves = [
+        (label, then, history.get(then), _move(history[day] - history[then] if then in history else None))
+        for label, then in zip(labels.CHANGES.values(), earlier_days(market, day), strict=True)
+    ]
+    return Custom("blocks/price.html", {"day": day, "price": history[day], "moves": moves})
