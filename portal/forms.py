@@ -13,6 +13,7 @@ from contracts.forms import ALL, product_choices
 from contracts.queries.market import current_market
 from contracts.queries.prices import PriceMoves
 from contracts.readers.records import PRICE
+from contracts.suggestions import SuggestingInput, contract_names
 from foundation.errors import Refusal
 from indexes import labels
 from indexes.readers.records import SpotReading
@@ -24,8 +25,10 @@ from pagekit.forms import DayField, NumberField, PlainForm, PreviewedForm
 from portal.importing.forms import ManyFilesField as ManyFilesField
 from portal.importing.forms import ManyFilesInput as ManyFilesInput
 from portal.importing.forms import UploadForm as UploadForm
+from portal.importing.forms import account_codes
 from portal.importing.forms import checked_size as checked_size
 from portal.importing.recognition import recognise
+from settlement.models import Trade
 from settlement.models.trades import CODE_LENGTH
 from settlement.queries.state import Gap
 from settlement.readers.trade_table import QUANTITY
@@ -39,6 +42,15 @@ _LARGEST_SUPPLIED = 500_000
 
 def _reason() -> forms.CharField:
     return forms.CharField(label=_("Reason"), max_length=500)
+
+
+def revision_reason() -> forms.CharField:
+    note = _("Needed only to change a price that is already held.")
+    return forms.CharField(label=_("Reason for a revision"), max_length=500, required=False, help_text=note)
+
+
+def _latest_trades() -> Iterable[str]:
+    return Trade.objects.order_by("-pk").values_list("trade_id", flat=True)[:200]
 
 
 class DayForm(PlainForm):
@@ -63,8 +75,9 @@ class NeededPricesForm(PreviewedForm):
 
 class OnePriceForm(PreviewedForm):
     day = DayField(label=_("Trading day"))
-    contract = forms.CharField(label=_("Contract"), max_length=40)
+    contract = forms.CharField(label=_("Contract"), max_length=40, widget=SuggestingInput(contract_names))
     price = NumberField(PRICE, label=_("Price (€/MWh)"))
+    reason = revision_reason()
 
     def rows(self) -> list[list[Any]]:
         return [[self.cleaned_data[name] for name in ("day", "contract", "price")]]
@@ -119,9 +132,14 @@ class TradeForm(PlainForm):
 
     trade_id = forms.CharField(label=_("Trade id"), max_length=CODE_LENGTH)
     trade_date = DayField(label=_("Trade date"))
-    contract = forms.CharField(label=_("Contract"), max_length=40)
-    buyer = forms.CharField(label=_("Buyer's account"), required=False, help_text=_("Empty for the clearing house."))
-    seller = forms.CharField(label=_("Seller's account"), required=False)
+    contract = forms.CharField(label=_("Contract"), max_length=40, widget=SuggestingInput(contract_names))
+    buyer = forms.CharField(
+        label=_("Buyer's account"),
+        required=False,
+        widget=SuggestingInput(account_codes),
+        help_text=_("Empty for the clearing house."),
+    )
+    seller = forms.CharField(label=_("Seller's account"), required=False, widget=SuggestingInput(account_codes))
     quantity = NumberField(QUANTITY, label=_("Quantity"))
     price = NumberField(PRICE, label=_("Price (€/MWh)"))
     override_limit = forms.CharField(
@@ -130,7 +148,7 @@ class TradeForm(PlainForm):
 
 
 class CancellationForm(PreviewedForm):
-    trade_id = forms.CharField(label=_("Trade id"), max_length=CODE_LENGTH)
+    trade_id = forms.CharField(label=_("Trade id"), max_length=CODE_LENGTH, widget=SuggestingInput(_latest_trades))
     reason = forms.CharField(label=_("Reason"), max_length=500, help_text=_("Both sides read it, so name neither."))
 
 

@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from contracts.queries.market import NoSuchContract, current_market, find_contract
 from contracts.readers.records import PRICE
+from contracts.suggestions import SuggestingInput, period_names
 from foundation.exact import LARGEST_QUANTITY, PRICE_PLACES, VOLUME_PLACES, to_units, volume_decimal
 from pagekit.formatting import show
 from pagekit.forms import DayField, NumberField, PlainForm, PreviewedForm
@@ -30,7 +31,10 @@ class TradeEntryForm(PreviewedForm):
     trade_date = DayField(label=_("Trade date"))
     product = forms.ChoiceField(label=_("Product"), choices=_products)
     period = forms.CharField(
-        label=_("Period"), max_length=40, help_text=_("Such as Cal-27, Q1-27, Jan-27 or PPA 27/31.")
+        label=_("Period"),
+        max_length=40,
+        widget=SuggestingInput(period_names),
+        help_text=_("Such as Cal-27, Q1-27, Jan-27 or PPA 27/31."),
     )
     side = forms.ChoiceField(label=_("Side"), choices=labels.SIDES.items(), widget=forms.RadioSelect)
     size = NumberField(

@@ -9,6 +9,7 @@ from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import path, reverse
+from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
@@ -113,6 +114,12 @@ class NoticeAdmin(DraftOnly, AuditedAdmin):
             path("<int:pk>/new-version/", guarded(require_POST(self.new_version)), name="new-notice-version"),
             *super().get_urls(),
         ]
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        super().save_model(request, obj, form, change)
+        draft = _("This notice is still a draft: members do not see it, and it has no effect.")
+        address = reverse("admin:publish-notice", args=[obj.pk])
+        messages.warning(request, format_html('{} <a href="{}">{}</a>', draft, address, _("Preview and publish")))
 
     def _notice(self, request: HttpRequest, pk: int) -> Notice:
         if not self.has_change_permission(request):

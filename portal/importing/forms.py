@@ -6,12 +6,14 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from contracts.forms import product_choices
+from contracts.suggestions import SuggestingInput
 from indexes.rules.curves import ZONES
 from pagekit.formatting import NOTHING
 from pagekit.forms import PlainForm, PreviewedForm
 from portal.importing.cards import Card
 from portal.importing.recognition import TABLES
 from portal.importing.wording import CLOCKS, DATE_ORDERS, FIELDS, kind_label, role_label
+from settlement.models import Account
 from settlement.models.trades import CODE_LENGTH
 from settlement.queries.state import Accounts
 from tabular import limits
@@ -24,6 +26,11 @@ _MOST_COLUMNS = 400
 
 def kinds_for(*, is_member: bool) -> list[str]:
     return [kind for kind in TABLES if kind in _MEMBERS_KINDS or not is_member]
+
+
+def account_codes() -> list[str]:
+    """Every member's, so for operators' fields only."""
+    return list(Account.objects.order_by("code").values_list("code", flat=True))
 
 
 def _select(label: Any, choices: Any, blank: Any = NOTHING) -> forms.ChoiceField:
@@ -104,7 +111,9 @@ class ChoicesForm(PlainForm):
             wanted |= {"kind", "dates", *(TABLES[self._kind].settings if self._kind else ())}
         if len(card.sheets) > 1:
             wanted.add("sheet")
-        account: forms.Field = forms.CharField(label=FIELDS["account"], max_length=CODE_LENGTH, required=False)
+        account: forms.Field = forms.CharField(
+            label=FIELDS["account"], max_length=CODE_LENGTH, required=False, widget=SuggestingInput(account_codes)
+        )
         if own_accounts is not None:
             account = _select(FIELDS["account"], [(code, code) for code in own_accounts.values()])
             wanted -= {"zone", "clock"}

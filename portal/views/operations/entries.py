@@ -1,5 +1,6 @@
 """Figures that an operator types: settlement prices, trades and exceptional limits."""
 
+from datetime import date
 from typing import Any
 
 from django.contrib import messages
@@ -10,18 +11,22 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from contracts.operations.prices import import_prices
+from contracts.queries.market import current_market
 from contracts.readers.records import PriceReading
+from contracts.rules.market import Contract
 from foundation import clock, db
+from foundation.days import DAY
 from foundation.exact import price_decimal
 from foundation.operations import Origin, audit
 from foundation.outcome import Outcome
-from pagekit.blocks import FormBlock, Message
-from pagekit.forms import refusals_into
+from pagekit.blocks import Custom, FormBlock, Message
+from pagekit.forms import PreviewedForm, refusals_into
 from pagekit.pages import page
 from pagekit.tables import Table
 from portal import notices
 from portal.forms import CancellationForm, LimitForm, NeededPricesForm, OnePriceForm, TradeForm
 from portal.views.operations import for_operators, posted
+from portal.views.operations.price_grid import DayPricesForm, GridFilter, grid_rows, revisions_on
 from settlement.models import Trade
 from settlement.operations.trades import cancel_trade, enter_trade
 from settlement.queries.pending import correction_gaps, has_late_inputs, next_day_gaps
@@ -31,34 +36,60 @@ from settlement.tables import TRADES
 
 @for_operators
 def prices(request: HttpRequest) -> HttpResponseBase:
-    actor = request.user.get_username()
+    actor, market, today = request.user.get_username(), current_market(), clock.today()
     needed = NeededPricesForm(correction_gaps()[:500] + next_day_gaps(), posted(request, "needed"))
+    last_open = market.calendar.before(today + DAY)
+    filters = GridFilter(request, day=last_open, product="FTB")
+    chosen = filters.values()
+    grid = DayPricesForm(chosen["day"], chosen["product"], posted(request, "grid"))
     single = OnePriceForm(posted(request, "single"))
     doubts: list[str] = []
-    for form in (needed, single):
+    for form in (needed, grid, single):
         if form.is_valid():
             with refusals_into(form):
-                doubts = _enter_prices(form.rows(), actor, dry_run=True).warnings
-                if not doubts or form.was_previewed(form.rows(), doubts):
-                    outcome = _enter_prices(form.rows(), actor, dry_run=False)
+                reason = form.cleaned_data.get("reason", "")
+                trial = _enter_prices(form.rows(), actor, reason, dry_run=True)
+                doubts = trial.warnings
+                was_seen = form.was_previewed(form.rows(), doubts)
+                # A client of release 1.0 sends no such field.
+                if trial.revised and not reason and (form is grid or form.add_prefix("reason") in request.POST):
+                    form.add_error("reason", _("Give a reason."))
+                elif was_seen or not doubts:
+                    outcome = _enter_prices(form.rows(), actor, reason, dry_run=False)
                     messages.success(request, f"{_('Saved.')} ({outcome.summary()})")
-                    return redirect("corrections" if outcome.revised and has_late_inputs() else "needed-prices")
-    title = _("Prices that open positions still need")
+                    return redirect("corrections" if outcome.revised and has_late_inputs() else request.get_full_path())
+    gaps = [(gap.day, market.named(gap.subject)) for gap in needed.gaps.values()]
+    revisions = revisions_on(chosen["day"])
+    missing = _grid(needed, gaps, _("Prices that open positions still need")) if gaps else None
+    whole = (
+        _grid(grid, grid.cells, market.products[chosen["product"]].name)
+        if grid.cells
+        else Message(_("No contract of this product is open on that day."), half=True)
+    )
     return page(
         request,
         _("Settlement prices"),
         Message(_("Nothing is saved yet. If this is right, save again."), doubts, warning=True) if doubts else None,
-        FormBlock(needed, [("needed", _("Save"))], title=title, half=True)
-        if needed.gaps
-        else Message(_("The next day to settle lacks no settlement price."), half=True),
+        None if gaps else Message(_("The next day to settle lacks no settlement price.")),
+        *((whole, missing) if "day" in request.GET else (missing, whole)),
         FormBlock(single, [("single", _("Save"))], title=_("Enter or revise one price"), half=True),
+        Message(_("Revisions"), revisions) if revisions else None,
+        filters=filters,
     )
 
 
-def _enter_prices(rows: list[list[Any]], actor: str, *, dry_run: bool) -> Outcome:
+def _grid(form: PreviewedForm, cells: list[tuple[date, Contract]], title: str) -> Custom:
+    note = _("Type the prices, or paste a column from a spreadsheet. An empty box changes nothing.")
+    values = {"form": form, "rows": grid_rows(form, cells)}
+    return Custom("operations/price-grid.html", values, title=title, note=note, half=True)
+
+
+def _enter_prices(rows: list[list[Any]], actor: str, reason: str, *, dry_run: bool) -> Outcome:
+    entered = [f"{day} {name} {price_decimal(price)}" for day, name, price in rows]
     with db.writing(dry_run=dry_run):
-        audit(actor, "enter-prices", "; ".join(f"{day} {name} {price_decimal(price)}" for day, name, price in rows))
-        return import_prices(PriceReading([(0, row) for row in rows]), Origin("form", actor))
+        audit(actor, "enter-prices", "; ".join([*entered, reason] if reason else entered))
+        origin = Origin(f"form: {reason}" if reason else "form", actor)
+        return import_prices(PriceReading([(0, row) for row in rows]), origin)
 
 
 @for_operators

@@ -16,6 +16,7 @@ from pagekit.pages import page
 from portal import jobs
 from portal.importing.cards import Card, cards_of
 from portal.importing.forms import ChoicesForm, OptionsForm
+from portal.importing.retelling import retold, retold_card
 from portal.importing.uploads import accounts_of_member, kept_roles
 from portal.importing.wording import command, kind_label, with_field_names
 from portal.models import Job
@@ -41,7 +42,8 @@ def job_page(request: HttpRequest, desk: Desk, job: Job) -> HttpResponseBase:
     is_open = is_preview and job.uploads.exists()
     if is_unfinished or not job.cards:
         return plain_page(request, job, can_import=is_open and jobs.can_import(job))
-    cards, accounts = cards_of(job), accounts_of_member(job.member_id)
+    cards = [retold_card(card, job.language) for card in cards_of(job)]
+    accounts = accounts_of_member(job.member_id)
     options = OptionsForm(initial=job.options, is_member=accounts is not None)
     said = " ".join(line for card in cards for line in (card.headline, *card.lines))
     context = {
@@ -51,7 +53,7 @@ def job_page(request: HttpRequest, desk: Desk, job: Job) -> HttpResponseBase:
         "is_open": is_open,
         "can_import": is_open and jobs.can_import(job),
         "has_refused": any(card.is_refused for card in cards),
-        "summary": None if desk.is_member else _message(job.report[0]),
+        "summary": None if desk.is_member else _message(job.report[0], job.language),
         "options": options,
         # They stand first when a message points to one of them.
         "asks_option": any(f"--{name.replace('_', '-')}" in said for name in options.fields),
@@ -64,9 +66,9 @@ def job_page(request: HttpRequest, desk: Desk, job: Job) -> HttpResponseBase:
     return render(request, "uploads/job.html", context)
 
 
-def _message(entry: dict[str, Any]) -> Message:
-    lines = [with_field_names(line) for line in entry["lines"]]
-    return Message(with_field_names(entry["title"]), lines, warning=not entry["ok"])
+def _message(entry: dict[str, Any], language: str) -> Message:
+    lines = [with_field_names(retold(line, language)) for line in entry["lines"]]
+    return Message(with_field_names(retold(entry["title"], language)), lines, warning=not entry["ok"])
 
 
 def _title(job: Job) -> str:
@@ -74,7 +76,7 @@ def _title(job: Job) -> str:
 
 
 def plain_page(request: HttpRequest, job: Job, *, can_import: bool = False) -> HttpResponseBase:
-    blocks: list[Block] = [_message(entry) for entry in job.report]
+    blocks: list[Block] = [_message(entry, job.language) for entry in job.report]
     if job.is_active:
         note = _("If it does not move, it is safe to send again.")
         blocks.append(Custom("blocks/progress.html", {"job": job}))

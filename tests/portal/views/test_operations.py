@@ -135,3 +135,32 @@ def test_a_job_that_does_not_move_is_overdue_and_can_be_run_again(operator, time
     time_machine.move_to(job.touched_at.timestamp() + 700)
     assert "has made no progress" in operator.get("/operations/").text
     assert "Settlement · Done" in operator.post(f"/operations/jobs/{job.pk}/", follow=True).text
+
+
+def test_the_grid_is_in_delivery_order_and_a_revision_needs_a_reason(operator):
+    load(table(PRICES, "2026-01-02,FTB M Feb-26,40", "2026-01-05,FTB M Feb-26,41"))
+    address = "/operations/prices/?day=2026-01-05&product=FTB"
+    text = operator.get(address).text
+    places = [text.index(f'name="grid-2026-01-05_FTB_M_{month}-26"') for month in ("Feb", "Mar", "Apr")]
+    assert (places == sorted(places), "2026-01-02: 40.00" in text) == (True, True)
+    typed = {"grid": "", "grid-2026-01-05_FTB_M_Feb-26": "42"}
+    asked = operator.post(address, typed)
+    assert ("Give a reason." in asked.text, export("prices")[-1]["price"]) == (True, "41.00")
+    operator.post(address, typed | hidden_fields(asked) | {"grid-reason": "Misread bulletin"})
+    assert export("prices")[-1]["price"] == "42.00"
+    assert "Misread bulletin" in operator.get(address).text
+    assert "Misread bulletin" in AuditEntry.objects.get(action="enter-prices").detail
+
+
+def test_account_fields_suggest(operator):
+    load(table(TRADES, "T1,2026-01-05,FTB M Feb-26,A,B,1,40,"))
+    assert '<datalist id="buyer-suggestions"><option value="A">' in operator.get("/operations/trades/").text
+
+
+def test_a_report_follows_the_readers_language(operator):
+    load(table(TRADES, "T1,2026-01-05,FTB M Feb-26,A,B,1,40,"))
+    operator.cookies["django_language"] = "pt"
+    started = operator.post("/operations/settle/", {"day": "2026-01-05"}, follow=True)
+    assert "Settlement stopped" not in started.text
+    operator.cookies["django_language"] = "en"
+    assert "Settlement stopped" in operator.get(started.request["PATH_INFO"]).text

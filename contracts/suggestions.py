@@ -1,0 +1,39 @@
+"""Text fields that suggest as one types, and take any other text too."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from django import forms
+from django.utils.html import format_html, format_html_join
+from django.utils.safestring import SafeString
+
+from contracts.queries.market import current_market
+from contracts.rules.market import Contract
+from foundation import clock
+from foundation.days import DAY
+
+
+class SuggestingInput(forms.TextInput):
+    def __init__(self, suggest: Callable[[], Iterable[str]]) -> None:
+        super().__init__({"autocomplete": "off"})
+        self._suggest = suggest
+
+    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
+        key = f"{name}-suggestions"
+        box = super().render(name, value, {**(attrs or {}), "list": key}, renderer)
+        options = format_html_join("", '<option value="{}"></option>', ((text,) for text in self._suggest()))
+        return format_html('{}<datalist id="{}">{}</datalist>', box, key, options)
+
+
+def _recent() -> list[Contract]:
+    # Trades and prices are often entered some days late.
+    return sorted(current_market().listed(clock.today() - DAY * 7, clock.today()), key=Contract.sort_key)
+
+
+def contract_names() -> list[str]:
+    return [contract.name for contract in _recent()]
+
+
+def period_names() -> list[str]:
+    by_delivery = sorted(_recent(), key=lambda contract: contract.sort_key()[1:])
+    return list(dict.fromkeys(contract.name.partition(" ")[2] for contract in by_delivery))
