@@ -10,6 +10,7 @@ from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from contracts.labels import product_name
 from contracts.operations.prices import import_prices
 from contracts.queries.market import current_market
 from contracts.readers.records import PriceReading
@@ -62,7 +63,7 @@ def prices(request: HttpRequest) -> HttpResponseBase:
     revisions = revisions_on(chosen["day"])
     missing = _grid(needed, gaps, _("Prices that open positions still need")) if gaps else None
     whole = (
-        _grid(grid, grid.cells, market.products[chosen["product"]].name)
+        _grid(grid, grid.cells, product_name(market.products[chosen["product"]]))
         if grid.cells
         else Message(_("No contract of this product is open on that day."), half=True)
     )

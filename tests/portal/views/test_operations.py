@@ -146,7 +146,8 @@ def test_the_grid_is_in_delivery_order_and_a_revision_needs_a_reason(operator):
     typed = {"grid": "", "grid-2026-01-05_FTB_M_Feb-26": "42"}
     asked = operator.post(address, typed)
     assert ("Give a reason." in asked.text, export("prices")[-1]["price"]) == (True, "41.00")
-    operator.post(address, typed | hidden_fields(asked) | {"grid-reason": "Misread bulletin"})
+    digest = asked.text.partition('name="grid-previewed" value="')[2][:64]
+    operator.post(address, typed | {"grid-previewed": digest, "grid-reason": "Misread bulletin"})
     assert export("prices")[-1]["price"] == "42.00"
     assert "Misread bulletin" in operator.get(address).text
     assert "Misread bulletin" in AuditEntry.objects.get(action="enter-prices").detail
