@@ -106,7 +106,7 @@ def test_a_trade_is_registered_with_the_imports_checks_then_cancelled(worked_exa
     }
     assert "off the tick" in operator.post("/operations/trades/", trade | {"price": "70.001"}).text
     assert "is registered" in operator.post("/operations/trades/", trade, follow=True).text
-    assert re.search(r"120.0000</td><td[^>]*>late trade N1", operator.get("/operations/corrections/").text)
+    assert re.search(r"120.00</td><td[^>]*>late trade N1", operator.get("/operations/corrections/").text)
     cancel = {"cancel": "", "cancel-trade_id": "N1", "cancel-reason": "A slip"}
     preview = operator.post("/operations/trades/", cancel)
     assert ("SPB D Tu06Jan-26" in preview.text, Cancellation.objects.exists()) == (True, False)
