@@ -27,3 +27,9 @@ SECTIONS = {
     "rounding": _("Rounding"),
     "closing-position": _("Closing positions"),
 }
+# A sheet's tab holds 31 characters.
+SHORT_SECTIONS = {
+    "earlier-trade": _("Late trades"),
+    "earlier-cancellation": _("Late cancellations"),
+    "earlier-correction": _("Corrections of earlier days"),
+}

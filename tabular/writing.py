@@ -70,14 +70,13 @@ def _xlsx(columns: Sequence[str], rows: Rows) -> Iterator[bytes]:
 
     with tempfile.TemporaryFile() as file:
         with xlsxwriter.Workbook(file, {"constant_memory": True, "use_zip64": True}) as workbook:
-            patterns = ["yyyy-mm-dd", "yyyy-mm-dd hh:mm", *(f"#,##0.{'0' * n}".rstrip(".") for n in range(7))]
-            formats = [workbook.add_format({"num_format": pattern}) for pattern in patterns]
+            formats = cell_formats(workbook)
             sheet = _add_sheet(workbook, columns)
             for count, row in enumerate(rows):
                 if count and not count % SHEET_ROWS:
                     sheet = _add_sheet(workbook, columns)
                 for place, column in enumerate(columns):
-                    _write_cell(sheet, (count % SHEET_ROWS + 1, place), row[column], formats)
+                    write_cell(sheet, (count % SHEET_ROWS + 1, place), row[column], formats)
         file.seek(0)
         while block := file.read(1 << 16):
             yield block
@@ -93,7 +92,13 @@ def _add_sheet(workbook: Any, columns: Sequence[str]) -> Any:
     return sheet
 
 
-def _write_cell(sheet: Any, at: tuple[int, int], value: Any, formats: list[Any]) -> None:
+def cell_formats(workbook: Any, **look: Any) -> list[Any]:
+    """The formats that `write_cell` chooses among."""
+    patterns = ["yyyy-mm-dd", "yyyy-mm-dd hh:mm", *(f"#,##0.{'0' * n}".rstrip(".") for n in range(7))]
+    return [workbook.add_format({"num_format": pattern, **look}) for pattern in patterns]
+
+
+def write_cell(sheet: Any, at: tuple[int, int], value: Any, formats: list[Any]) -> None:
     day_format, time_format, *by_decimals = formats
     if isinstance(value, datetime):
         sheet.write_datetime(*at, value.astimezone(MADRID).replace(tzinfo=None), time_format)

@@ -6,7 +6,7 @@ import re
 import sys
 import time
 from argparse import ArgumentTypeError
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
@@ -39,8 +39,9 @@ def add_range(parser: CommandParser) -> None:
     parser.add_argument("--to", dest="last", type=day_argument, metavar="DAY")
 
 
-def add_output(parser: CommandParser) -> None:
-    parser.add_argument("--format", choices=list(writing.CONTENT_TYPES), help="default: as --output ends, else csv")
+def add_output(parser: CommandParser, more_formats: Iterable[str] = ()) -> None:
+    formats = [*writing.CONTENT_TYPES, *more_formats]
+    parser.add_argument("--format", choices=formats, help="default: as --output ends, else csv")
     parser.add_argument("--output", type=Path, metavar="FILE", help="default: standard output")
 
 
@@ -124,12 +125,16 @@ class PortalCommand(BaseCommand):
         if ending in ("pdf", "xls", "ods") and not options.get("format"):
             raise Refusal(f"A .{ending} file cannot be written. End the name in .csv, .xlsx or .json.")
         file_format = options.get("format") or (ending if ending in writing.CONTENT_TYPES else "csv")
-        blocks = writing.write(file_format, columns, rows)
+        self.write_file(writing.write(file_format, columns, rows), file_format, output)
+
+    def write_file(self, blocks: Iterable[bytes], file_format: str, output: Path | None) -> None:
         if output:
             with output.open("wb") as file:
                 file.writelines(blocks)
-        elif file_format == "xlsx" and self.stdout.isatty():
-            raise Refusal("A workbook cannot be shown in a terminal. Give --output FILE.")
+        elif file_format in ("xlsx", "pdf") and self.stdout.isatty():
+            raise Refusal(
+                f"A {'PDF' if file_format == 'pdf' else 'workbook'} cannot be shown in a terminal. Give --output FILE."
+            )
         elif buffer := getattr(self.stdout, "buffer", None):
             # Bytes, so that the file is UTF-8 whatever the machine's locale.
             self.stdout.flush()

@@ -1,124 +1,100 @@
 """Statements."""
 
-from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
-from django.http import HttpRequest, HttpResponseBase
+from django.http import HttpRequest, HttpResponseBase, StreamingHttpResponse
+from django.shortcuts import render
+from django.utils.http import content_disposition_header
+from django.utils.translation import get_language_from_request, override
 from django.utils.translation import gettext as _
 
-from contracts.tables import CONTRACT, DATE, PRICE
 from foundation import clock
-from foundation.exact import in_cents
-from pagekit.blocks import Fact, Facts, Message
+from indexes.labels import METHODS
+from pagekit.blocks import Block
 from pagekit.caching import read_only_page
-from pagekit.formatting import show, with_local_dates
 from pagekit.pages import download, page
-from pagekit.tables import Column, Table
-from settlement import labels, tables
+from pagekit.tables import Row, Table
+from settlement import tables
 from settlement.access import Scope, for_members
-from settlement.forms import StatementFilter
+from settlement.documents import files
+from settlement.documents.content import Part, document
 from settlement.queries import statements
-from settlement.queries.pending import has_late_inputs
-from settlement.queries.state import Accounts, settled_through
+from settlement.queries.state import settled_through
+from settlement.statement_forms import StatementChoice
 from settlement.views.overview import nothing_settled
 
 # A statement is printed whole, so its tables are as long as a month can be.
 _WHOLE = 10_000
+_DOCUMENTS = {"statement.pdf": "pdf", "workbook.xlsx": "workbook"}
+
+
+_Cells = list[tuple[str, object]]
+
+
+@dataclass
+class _Summary(Block):
+    template = "statement/summary.html"
+    warnings: list[str]
+    badges: list[str]
+    summary: list[Part]
+
+    def parts(self) -> list[tuple[Part, list[_Cells], _Cells]]:
+        def cells(part: Part, row: Row) -> _Cells:
+            return [(column.classes, row[column.key]) for column in part.columns]
+
+        return [(part, [cells(part, row) for row in part.rows], cells(part, part.total)) for part in self.summary]
 
 
 @for_members
 @read_only_page
 def statement_page(request: HttpRequest, scope: Scope) -> HttpResponseBase:
     through = settled_through()
-    form = StatementFilter(request, scope, month=f"{through or clock.today():%Y-%m}")
+    form = StatementChoice(request, scope, month=f"{through or clock.today():%Y-%m}", show="summary")
     (first, last), accounts = form.days(), form.accounts()
     if through is None or first > through:
         return page(request, _("Statement"), nothing_settled(through), filters=form)
     statement = statements.statement(accounts, first, last, as_issued=True)
-    name, _point, file_format = request.GET.get("download", "").partition(".")
-    if name == "statement":
-        return download(f"statement-{first}-{statement.last}", file_format, statements.COLUMNS, statement.rows())
-    # Only payments are rounded: rounded parts would not add up to the result.
-    totals = [Fact(labels.SECTIONS[name], statement.total(name), "€") for name in labels.KINDS]
-    totals += [Fact(labels.SECTIONS["correction"], statement.total("correction", "earlier-correction"), "€")]
-    totals += [Fact(_("Result"), statement.result, "€"), Fact(_("Payments"), in_cents(statement.total("payment")), "€")]
-    # The table of payments has their rounding.
-    left_out = {"rounding", *(labels.KINDS if form.values()["show"] else ())}
-    left_out |= {name for name, rows in statement.sections.items() if name.startswith("earlier-") and not rows}
+    with_annex, stem = form.values()["show"] == "annex", f"statement-{first}-{statement.last}"
+    wanted = request.GET.get("download", "")
+    if kind := _DOCUMENTS.get(wanted):
+        # Other downloads are the same in every language; these are for reading.
+        with override(get_language_from_request(request)):
+            content = files.as_file(document(statement, scope.name, accounts), kind, annex=with_annex)
+        headers = {"Content-Disposition": content_disposition_header(True, f"{stem}.{files.ENDINGS[kind]}")}
+        return StreamingHttpResponse([content], content_type=files.CONTENT_TYPES[kind], headers=headers)
+    shown = document(statement, scope.name, accounts)
+    if wanted:
+        name, _point, file_format = wanted.partition(".")
+        if name == "statement":
+            return download(stem, file_format, statements.COLUMNS, statement.rows())
+        if exact := _exact(statement).get(name):
+            return download(name, file_format, *exact)
+        if name == "payment":
+            return download(name, file_format, [column.key for column in tables.PAYMENTS], statement.sections[name])
+        return page(request, shown.title, *map(_table, (*shown.body, *shown.annex)))
+    blocks = [_table(part) for part in (*shown.body, *(shown.annex if with_annex else ()))]
+    for block in blocks:
+        block.turn_to(request)
+    badges = sorted({str(METHODS[value.method]) for value in statement.doubtful})
     query = request.GET.urlencode()
-    return page(
-        request,
-        f"{_('Statement')} · {scope.name}",
-        *(Message(with_local_dates(text), warning=True) for text in _warnings(statement, accounts)),
-        Facts(totals, headline=True),
-        *_summaries(statement),
-        *(_section(name, rows) for name, rows in statement.sections.items() if name not in left_out),
-        filters=form,
-        intro=f"{show(first)} \u2013 {show(statement.last)} · {', '.join(accounts.values())}",
-        actions=[(f"?{query}&download=statement.{kind}", kind.upper()) for kind in ("csv", "xlsx")],
-    )
+    offered = {"statement.pdf": "PDF", "workbook.xlsx": "XLSX", "statement.csv": "CSV"}
+    context = {
+        "title": shown.title,
+        "intro": shown.subtitle,
+        "filters": form,
+        "actions": [(f"?{query}&download={name}", label) for name, label in offered.items()],
+        "blocks": [_Summary(shown.warnings, badges, shown.summary), *blocks],
+    }
+    return render(request, "statement/page.html", context)
 
 
-def _warnings(statement: statements.Statement, accounts: Accounts) -> Iterator[str]:
-    if statement.is_partial:
-        yield _("The month is settled only through {day}.").format(day=show(statement.last))
-    if has_late_inputs(accounts):
-        if statement.is_partial:
-            yield _("Late trades or revised prices are waiting. These figures may change with the next settlement.")
-        else:
-            yield _("Late trades or revised prices are waiting. Their corrections will be on a later statement.")
-    if later := statements.later_corrections(accounts, statement.first, statement.last):
-        text = _("This statement is shown as issued. Its days were corrected later, on the statements of: {days}.")
-        yield text.format(days=", ".join(map(show, later)))
-    yield from statement.doubts()
+def _exact(statement: statements.Statement) -> dict[str, tuple[tuple[str, ...], list[statements.Row]]]:
+    """The summary's tables before rounding."""
+    balances = ("account", "opening-unpaid", "result", "paid", "closing-unpaid", "rounding", "payments")
+    contracts = ("account", "contract", "mark-to-market", "delivery", "correction", "result")
+    return {"balances": (balances, statement.balances), "contracts": (contracts, statement.by_contract())}
 
 
-def _summaries(statement: statements.Statement) -> list[Table]:
-    result = tables.AMOUNT.named("result", _("Result"))
-    balances = [
-        tables.ACCOUNT,
-        tables.AMOUNT.named("opening-unpaid", _("Unpaid at the start")),
-        result,
-        tables.AMOUNT.named("paid", _("Paid, before rounding")),
-        tables.AMOUNT.named("closing-unpaid", _("Unpaid at the end")),
-        tables.AMOUNT.named("rounding", _("Rounding")),
-        tables.AMOUNT.named("payments", _("Payments")),
-    ]
-    parts = [tables.AMOUNT.named(name, labels.SECTIONS[name]).as_minor() for name in (*labels.KINDS, "correction")]
-    contracts = [tables.ACCOUNT, CONTRACT, *parts, result]
-    title = _("From result to payments")
-    note = _("Unpaid at the start + result - paid = unpaid at the end. Paid + rounding = payments.")
-    return [
-        Table("balances", balances, statement.balances, _("None."), page_size=_WHOLE, title=title, note=note),
-        Table(
-            "contracts", contracts, statement.by_contract(), _("None."), page_size=_WHOLE, title=_("Totals by contract")
-        ),
-    ]
-
-
-def _section(name: str, rows: list[statements.Row]) -> Table:
-    lines = [
-        DATE,
-        tables.ACCOUNT.as_minor(),
-        CONTRACT,
-        tables.QUANTITY.as_minor(),
-        tables.LINE_PRICE,
-        tables.LINE_AMOUNT,
-    ]
-    trade = [
-        Column("reference", _("Trade")),
-        tables.ACCOUNT,
-        CONTRACT,
-        tables.QUANTITY,
-        PRICE,
-        Column("note", _("Note"), wraps=True),
-    ]
-    columns = {
-        **{section: [DATE, *trade] for section in ("trade", "earlier-trade", "earlier-cancellation")},
-        "cascade": tables.CASCADES,
-        "mark-to-market": lines,
-        "delivery": lines,
-        "correction": [*lines, tables.CAUSE],
-        "earlier-correction": [*lines, tables.CAUSE],
-        "payment": tables.PAYMENTS,
-    }.get(name, tables.POSITIONS)
-    return Table(name, columns, rows, _("None."), page_size=_WHOLE, title=labels.SECTIONS[name])
+def _table(part: Part) -> Table:
+    columns = [replace(column, total=column.numeric and column.key in part.total) for column in part.columns]
+    return Table(part.name, columns, part.rows, _("None."), page_size=_WHOLE, title=part.title, note=part.note)

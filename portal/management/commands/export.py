@@ -2,7 +2,9 @@ from argparse import ArgumentTypeError
 from datetime import date
 from typing import Any
 
+from django.conf import settings
 from django.core.management.base import CommandParser
+from django.utils.translation import override
 
 from foundation import clock, db
 from foundation.days import DAY, FIRST_DAY, LAST_DAY, month_end
@@ -10,6 +12,8 @@ from foundation.errors import Refusal
 from indexes.rules.averages import PERIODS
 from portal import exports
 from portal.management.base import PortalCommand, add_output, add_range, day_argument
+from settlement.documents import files
+from settlement.documents.content import document
 from settlement.models import Account
 from settlement.queries.codes import account_codes, member_codes
 from settlement.queries.pending import has_late_inputs
@@ -53,13 +57,16 @@ class Command(PortalCommand):
                 elif name == "statement":
                     when.add_argument("--month", dest="period", type=_month, metavar="YYYY-MM")
                     table.add_argument("--as-issued", action="store_true", help="without corrections booked later")
+                    languages = [code for code, _name in settings.LANGUAGES]
+                    table.add_argument("--language", choices=languages, help="of a PDF or workbook; default: en")
+                    table.add_argument("--annex", action="store_true", help="add every line to a PDF")
             if name == "averages":
                 table.add_argument("--by", choices=list(PERIODS), default="month", help="default: month")
             if export.by_account:
                 whose = table.add_mutually_exclusive_group(required=name == "statement")
                 whose.add_argument("--account", metavar="CODE")
                 whose.add_argument("--member", metavar="CODE")
-            add_output(table)
+            add_output(table, files.ENDINGS if name == "statement" else ())
 
     def handle(self, **given: Any) -> None:
         first = given.get("on") or given.get("first") or FIRST_DAY
@@ -73,14 +80,26 @@ class Command(PortalCommand):
         export = exports.EXPORTS[given["table"]]
         with db.reading():
             accounts = _accounts(given.get("account"), given.get("member"))
-            request = exports.Request(first, last, accounts, given.get("by", "month"), given.get("as_issued", False))
-            self.write_table(export.columns, export.rows(request), given)
+            kind = _document_format(given) if given["table"] == "statement" else None
+            as_issued = bool(kind or given.get("as_issued"))
+            request = exports.Request(first, last, accounts, given.get("by", "month"), as_issued)
+            if kind:
+                self._write_document(request, kind, given)
+            else:
+                self.write_table(export.columns, export.rows(request), given)
             if given["table"] == "statement":
                 self._remark_on(request.statement)
             if export.by_account and (through := settled_through()) and first <= through < last < LAST_DAY:
                 self.warn(f"Days after {through} are not settled yet.")
             if export.by_account and has_late_inputs(request.accounts):
                 self.warn("Late trades or revised prices are waiting. Run settle to book their corrections.")
+
+    def _write_document(self, request: exports.Request, kind: str, given: dict[str, Any]) -> None:
+        member = Account.objects.select_related("member").get(pk=min(request.accounts)).member
+        with override(given.get("language") or "en"):
+            content = document(request.statement, member.name, request.accounts)
+            written = files.as_file(content, kind, annex=given.get("annex", False))
+        self.write_file([written], files.ENDINGS[kind], given.get("output"))
 
     def _remark_on(self, statement: Statement) -> None:
         if statement.is_restated:
@@ -89,6 +108,19 @@ class Command(PortalCommand):
             )
         for doubt in statement.doubts():
             self.warn(doubt)
+
+
+def _document_format(given: dict[str, Any]) -> str | None:
+    """None for the flat export."""
+    ending = given["output"].suffix[1:].lower() if given.get("output") else ""
+    kind: str = given.get("format") or ("pdf" if ending == "pdf" else "")
+    if kind in files.ENDINGS:
+        if ending in ("csv", "json", "xlsx", "pdf") and ending != files.ENDINGS[kind]:
+            raise Refusal(f"--format {kind} does not write a .{ending} file. End the name in .{files.ENDINGS[kind]}.")
+        return kind
+    if given.get("language") or given.get("annex"):
+        raise Refusal("--language and --annex need --format pdf or --format workbook.")
+    return None
 
 
 def _accounts(account: str | None, member: str | None) -> Accounts:

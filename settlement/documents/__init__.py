@@ -1,0 +1,1 @@
+"""A statement as a document: the same parts on the page, in the PDF and in the workbook."""
