@@ -137,7 +137,7 @@ def _section(statement: statements.Statement, name: str) -> Part:
         **dict.fromkeys(("trade", "earlier-trade", "earlier-cancellation"), trades),
         "cascade": list(tables.CASCADES),
         **dict.fromkeys(labels.KINDS, lines),
-        **dict.fromkeys(("correction", "earlier-correction"), [*lines, tables.CAUSE]),
+        **{key: [*lines, tables.CAUSE] for key in ("correction", "earlier-correction")},
         "payment": [*payments, tables.PAYMENT_AMOUNT],
     }.get(name, tables.POSITIONS)
     total = {c.key: sum((row[c.key] for row in rows), ZERO) for c in columns if c.key.endswith("_eur")}

@@ -49,7 +49,7 @@ def test_a_statement_leads_from_the_result_to_the_payments(member):
     assert figures == {"delivery": 3120, "result": 3120, "payment": 2880, "closing-unpaid": 240}
     assert sums(export("statement", "--on", "2026-02-01", "--account", "SWAP"), "section")["opening-unpaid"] == 10560
     summary = member("FUTURE").get("/member/statement/?month=2026-01&show=summary").text
-    assert ("3,120.0000" in summary, 'id="delivery"' in summary) == (True, False)
+    assert (">3,120.00<" in summary, 'id="delivery"' in summary) == (True, False)
 
 
 def test_a_payment_says_when_its_lines_were_corrected_afterwards(member):
