@@ -19,6 +19,8 @@ from pagekit.formatting import Style, current_style, for_page, show
 
 Row = Mapping[str, Any]
 LAST_PAGE = 100_000
+# A queryset up to this long also sorts by the columns that the database cannot order.
+_SORTED_IN_MEMORY = 5000
 
 
 def _value(row: Any, key: str) -> Any:
@@ -53,6 +55,8 @@ class Column:
     exact: bool = False
     # Drops idle zeros. Unless told, MWh and MW do.
     trim: bool | None = None
+    # Comes last in downloads, so that the older columns keep their places.
+    appended: bool = False
 
     def named(self, key: str, label: Text = None) -> "Column":
         return replace(self, key=key, label=label or self.label)
@@ -140,7 +144,7 @@ class Table(Block):
 
     @property
     def keys(self) -> list[str]:
-        return [column.key for column in self.columns if not column.draw]
+        return [column.key for column in sorted(self.columns, key=lambda c: c.appended) if not column.draw]
 
     def all_rows(self) -> Iterator[Row]:
         keys = self.keys
@@ -151,12 +155,20 @@ class Table(Block):
         for chunk in db.chunks(self.source.iterator() if isinstance(self.source, QuerySet) else self.source):
             yield from self.convert(chunk)
 
+    @cached_property
+    def _count(self) -> int:
+        return self.source.count() if isinstance(self.source, QuerySet) else len(self.source)
+
+    def _database_sorts_by(self, column: Column) -> bool:
+        return bool(column.order) and isinstance(self.source, QuerySet) and not self.source.query.is_sliced
+
     def _sorts_by(self, column: Column) -> bool:
-        if not self.sortable:
+        if not self.sortable or not column.label:
             return False
-        if isinstance(self.source, QuerySet):
-            return bool(column.order) and not self.source.query.is_sliced
-        return bool(column.label) and bool(column.sort_key or not column.draw)
+        if self._database_sorts_by(column):
+            return True
+        fits = not isinstance(self.source, QuerySet) or self._count <= _SORTED_IN_MEMORY
+        return fits and bool(column.sort_key or not column.draw)
 
     def sort(self, request: HttpRequest) -> None:
         """Put the rows in the order that the address asks for. Blanks come last, and ties keep their order."""
@@ -165,7 +177,7 @@ class Table(Block):
         column = next((column for column in self.headers if column.key == key and self._sorts_by(column)), None)
         if column is None:
             return
-        if isinstance(self.source, QuerySet):
+        if self._database_sorts_by(column):
             names = [column.order] if isinstance(column.order, str) else column.order
             order = [F(name).desc(nulls_last=True) if falling else F(name).asc(nulls_last=True) for name in names]
             self.source = self.source.order_by(*order, *(self.source.query.order_by or ["pk"]))
@@ -192,9 +204,9 @@ class Table(Block):
             self.links["next"] = f"{_with(request, parameter, self.page + 1)}#{self.name}"
         if not chosen:
             return
-        is_whole, count = not self.links, start + len(chosen)
-        if len(chosen) > self.page_size:
-            count = self.source.count() if isinstance(self.source, QuerySet) else len(self.source)
+        if len(chosen) <= self.page_size:
+            self._count = start + len(chosen)
+        is_whole, count = not self.links, self._count
         if not is_whole:
             last = min(start + self.page_size, count)
             self.extent = _("{first} to {last} of {count}").format(

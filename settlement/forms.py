@@ -14,7 +14,7 @@ from foundation.exact import AMOUNT_PLACES
 from pagekit.forms import DayField, FilterForm, NumberField, PlainForm, RangeFilter
 from settlement import labels
 from settlement.access import Scope
-from settlement.models import Member
+from settlement.models import Account, Member
 from settlement.queries.state import Accounts
 from tabular.dates import parse_date
 from tabular.numbers import Number
@@ -30,9 +30,14 @@ class AccountFilter(FilterForm):
         codes = [(code, code) for code in scope.accounts.values()]
         self.fields["account"] = forms.ChoiceField(label=_("Account"), choices=[ALL, *codes], required=False)
         if scope.is_operator:
+            # On a switch of member, the form still sends the account that was chosen for the one before.
+            chosen = self.data.get("account", "")
+            is_foreign = chosen and chosen not in scope.accounts.values()
+            if is_foreign and chosen in Account.objects.values_list("code", flat=True):
+                self.data["account"] = ""  # type: ignore[index]
             members = Member.objects.values_list("code", "name")
             self.fields["member"] = forms.ChoiceField(label=_("Member"), choices=members, required=False)
-        self.order_fields(["member", "account", "from", "to"])
+        self.order_fields(["q", "member", "account", "from", "to"])
 
     def accounts(self) -> Accounts:
         chosen = self.values()["account"]
@@ -48,6 +53,7 @@ class AccountRangeFilter(AccountFilter, RangeFilter):
 
 
 class TradeFilter(AccountRangeFilter):
+    q = forms.CharField(label=_("Contract or id"), max_length=100, widget=forms.SearchInput({"placeholder": "Cal-27"}))
     product = product_field()
 
 

@@ -19,6 +19,10 @@ def payment_url(row: Row) -> str | None:
     return row["payment"] and f"/member/payments/{row['payment']}/"
 
 
+def _by(column: Column, *fields: str) -> Column:
+    return replace(column, order=fields)
+
+
 ACCOUNT = Column("account", _("Account"))
 QUANTITY = number("quantity", _("Quantity"))
 KIND = Column("kind", _("Kind"), words=labels.KINDS)
@@ -31,39 +35,52 @@ VALUE_DATE = Column("value_date", _("Value date"))
 PAYMENT_AMOUNT = replace(AMOUNT, link=payment_url)
 
 LEDGER = (
-    DATE,
-    ACCOUNT.as_minor(),
+    _by(DATE, "day"),
+    _by(ACCOUNT.as_minor(), "account__code"),
     replace(PRODUCT, on_screen=False),
-    CONTRACT,
-    KIND.as_minor(),
-    LINE_AMOUNT,
-    QUANTITY.as_minor(),
-    LINE_PRICE,
+    _by(CONTRACT, "contract__last_delivery_day", "contract__name"),
+    _by(KIND.as_minor(), "kind"),
+    replace(LINE_AMOUNT, order="amount", total=True),
+    _by(QUANTITY.as_minor(), "quantity"),
+    _by(LINE_PRICE, "price"),
     Column("line", "", on_screen=False),
-    CAUSE,
+    _by(CAUSE, "cause"),
     Column("index_method", "", on_screen=False),
 )
-TOTALS = (DATE, ACCOUNT.as_minor(), PRODUCT, KIND, AMOUNT)
+TOTALS = (
+    _by(DATE, "day"),
+    _by(ACCOUNT.as_minor(), "account__code"),
+    _by(PRODUCT, "contract__product"),
+    _by(KIND, "kind"),
+    replace(AMOUNT, order="total", total=True),
+)
 POSITIONS = (ACCOUNT, CONTRACT, QUANTITY, number("cost", _("Cost (quantity × price)"), minor=True), MEAN_PRICE)
 CASCADES = (DATE, ACCOUNT, CONTRACT, QUANTITY, MEAN_PRICE, Column("into", _("Cascades into"), wraps=True))
 TRADES = (
-    Column("trade_id", _("Trade"), minor=True),
-    Column("trade_date", _("Trade date")),
-    ACCOUNT.as_minor(),
-    Column("side", _("Side"), words=labels.SIDES),
-    replace(CONTRACT, badge=lambda row: row["booked_as"]),
-    QUANTITY,
-    PRICE,
-    Column("mode", _("Mode"), words=labels.MODES, minor=True),
-    Column("cancelled", _("Cancelled"), wraps=True),
+    Column("trade_id", _("Trade"), minor=True, order="trade_id"),
+    Column("trade_date", _("Trade date"), order="trade_date"),
+    _by(ACCOUNT.as_minor(), "own"),
+    Column("side", _("Side"), words=labels.SIDES, order="side"),
+    replace(CONTRACT, badge=lambda row: row["booked_as"], order=("ends", "contract__name")),
+    _by(QUANTITY, "quantity"),
+    _by(PRICE, "whole_price"),
+    Column("mode", _("Mode"), words=labels.MODES, minor=True, order="mode"),
+    Column("cancelled", _("Cancelled"), wraps=True, order="cancellation__reason"),
     Column("booked_as", "", on_screen=False),
 )
+SIZED_TRADES = (
+    *TRADES[:6],
+    number("mw", _("Power"), "MW", minor=True, appended=True),
+    number("mwh", _("Volume"), "MWh", minor=True, appended=True),
+    *TRADES[6:],
+)
 PAYMENTS = (
-    VALUE_DATE,
-    ACCOUNT,
-    PAYMENT_AMOUNT,
-    AMOUNT.named("exact_eur", _("Exact")).as_minor(),
-    AMOUNT.named("rounding_eur", _("Rounding")).as_minor(),
+    _by(VALUE_DATE, "value_date"),
+    _by(ACCOUNT, "account__code"),
+    replace(PAYMENT_AMOUNT, order="amount", total=True),
+    # A payment's own page shows these.
+    replace(AMOUNT.named("exact_eur", _("Exact")), on_screen=False),
+    replace(AMOUNT.named("rounding_eur", _("Rounding")), on_screen=False),
 )
 COMING_PAYMENTS = (
     VALUE_DATE,

@@ -11,10 +11,11 @@ from django.utils.translation import gettext as _
 from contracts.queries.market import current_market, stored_contracts
 from contracts.queries.prices import PriceMoves
 from contracts.rules.market import Contract
+from contracts.rules.products import Profile
 from foundation import db
 from foundation.days import DAY, WEEK
 from foundation.errors import Refusal
-from foundation.exact import price_decimal
+from foundation.exact import price_decimal, volume_decimal
 from foundation.fields import units
 from foundation.wording import some_of
 from settlement.models import CLEARING_HOUSE, Trade
@@ -84,7 +85,8 @@ def trade_sides(
     buys, sells = (
         trades.filter(**{f"{role}__in": list(accounts)})
         .annotate(side=Value(side), own=F(f"{role}__code"), whole_price=units("price"))
-        .values_list(*columns, "mode", "cancellation__reason", "pk", "booked_as")
+        .annotate(ends=F("contract__last_delivery_day"))
+        .values_list(*columns, "mode", "cancellation__reason", "pk", "booked_as", "ends")
         for role, side in (("buyer", "buy"), ("seller", "sell"))
     )
     return buys.union(sells, all=True).order_by("-trade_date", "-trade_id", "-pk", "side")
@@ -92,7 +94,7 @@ def trade_sides(
 
 def trade_rows(sides: Iterable[Any]) -> Iterator[dict[str, Any]]:
     products = current_market().products
-    for day, trade_id, side, account, contract, product, quantity, price, mode, cancelled, pk, booked_as in sides:
+    for day, trade_id, side, account, contract, product, quantity, price, mode, cancelled, pk, booked_as, _end in sides:
         yield {
             "trade_id": trade_id,
             "trade_date": day,
@@ -106,6 +108,16 @@ def trade_rows(sides: Iterable[Any]) -> Iterator[dict[str, Any]]:
             "booked_as": booked_as or "",
             "pk": pk,
         }
+
+
+def sized_trade_rows(sides: Iterable[Any]) -> Iterator[dict[str, Any]]:
+    """With each trade's power and its whole volume. Gas has no MW."""
+    market = current_market()
+    for row in trade_rows(sides):
+        contract = market.named(row["contract"])
+        terms, quantity = contract.product, row["quantity"]
+        power = None if terms.profile == Profile.GAS else volume_decimal(quantity * terms.size)
+        yield row | {"mw": power, "mwh": volume_decimal(quantity * contract.nominal)}
 
 
 def oversized_accounts(largest: int = LARGEST_BOOK) -> list[str]:

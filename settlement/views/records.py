@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from django.db.models import Q, QuerySet, Sum
 from django.db.models.functions import Abs
@@ -25,8 +26,9 @@ from settlement.forms import AccountRangeFilter, LedgerFilter, TradeFilter
 from settlement.models import LedgerLine, Payment
 from settlement.queries.ledger import LineRows, daily_totals, line_values, narrowed, total_row, visible_lines
 from settlement.queries.payments import issued_payments, lines_paid_by, payment_row, were_corrected_later
+from settlement.queries.search import lines_matching, trades_matching
 from settlement.queries.state import Accounts, settled_through
-from settlement.queries.trades import trade_rows, trade_sides
+from settlement.queries.trades import sized_trade_rows, trade_sides
 from settlement.views.overview import next_payments
 
 
@@ -34,26 +36,48 @@ def _nothing_here() -> str:
     return _("There is nothing in these days. Choose a wider range.")
 
 
-def line_table(accounts: Accounts, lines: QuerySet[LedgerLine], title: str) -> Table:
-    note = _("Open an amount to see how it was worked out.")
+def _nothing_found(text: str) -> str:
+    if not text:
+        return _nothing_here()
+    return _("Nothing matches “{text}”. Check the contract or id, or choose a wider range.").format(text=text)
+
+
+def _sum_of(rows: QuerySet[Any]) -> dict[str, Any]:
+    return rows.aggregate(amount_eur=Sum("amount"))
+
+
+def line_table(accounts: Accounts, lines: QuerySet[LedgerLine], title: str, *, exact: bool = True) -> Table:
     return Table(
-        "ledger", tables.LEDGER, line_values(lines), _nothing_here(), LineRows(accounts), title=title, note=note
+        "ledger",
+        [replace(column, exact=exact) for column in tables.LEDGER],
+        line_values(lines),
+        _nothing_here(),
+        LineRows(accounts),
+        totals=partial(_sum_of, lines),
+        title=title,
+        note=_("Open an amount to see how it was worked out."),
     )
+
+
+def _daily_table(lines: QuerySet[LedgerLine], **layout: Any) -> Table:
+    rows, totals = partial(map, total_row), partial(_sum_of, lines)
+    return Table("totals", tables.TOTALS, daily_totals(lines), "", rows, totals=totals, **layout)
 
 
 @for_members
 @read_only_page
 def trades(request: HttpRequest, scope: Scope) -> HttpResponseBase:
     form = TradeFilter(request, scope, last=clock.today(), days=731)
-    product = form.values()["product"]
-    sides = trade_sides(form.accounts(), *form.days(), Q(contract__product=product) if product else None)
-    columns, actions = list(tables.TRADES), []
+    product, text, days = form.values()["product"], form.values()["q"], form.days()
+    condition = trades_matching(text, *days) if text else Q(trade_date__range=days)
+    sides = trade_sides(form.accounts(), condition=condition & Q(contract__product=product) if product else condition)
+    columns, actions = list(tables.SIZED_TRADES), []
     if scope.may_trade:
         query = f"?{urlencode({'member': scope.member})}" if scope.is_operator else ""
         columns[0] = replace(columns[0], minor=False, link=lambda row: f"/member/trades/{row['pk']}/{query}")
         actions = [(reverse("new-trade") + query, _("New trade"))]
     note = _("Open a trade to amend or cancel it.") if scope.may_trade else ""
-    table = Table("trades", columns, sides, _nothing_here(), trade_rows, title=scope.name, note=note)
+    table = Table("trades", columns, sides, _nothing_found(text), sized_trade_rows, title=scope.name, note=note)
     return page(request, _("Trades"), table, filters=form, actions=actions)
 
 
@@ -62,13 +86,16 @@ def trades(request: HttpRequest, scope: Scope) -> HttpResponseBase:
 def ledger(request: HttpRequest, scope: Scope) -> HttpResponseBase:
     form = LedgerFilter(request, scope, last=settled_through() or clock.today(), days=31)
     accounts, values = form.accounts(), form.values()
-    lines = narrowed(visible_lines(accounts, *form.days()), values["product"], values["kind"])
-    if values["show"]:
-        table = Table(
-            "totals", tables.TOTALS, daily_totals(lines), _nothing_here(), partial(map, total_row), title=scope.name
-        )
+    if text := values["q"]:
+        lines = visible_lines(accounts).filter(lines_matching(text, accounts, *form.days()))
     else:
-        table = line_table(accounts, lines.order_by("-day", "-pk"), scope.name)
+        lines = visible_lines(accounts, *form.days())
+    lines = narrowed(lines, values["product"], values["kind"])
+    if values["show"]:
+        table = _daily_table(lines, title=scope.name)
+    else:
+        table = line_table(accounts, lines.order_by("-day", "-pk"), scope.name, exact=False)
+    table.empty = _nothing_found(text)
     return page(request, _("Ledger"), table, filters=form)
 
 
@@ -81,6 +108,7 @@ def payments(request: HttpRequest, scope: Scope) -> HttpResponseBase:
     note = _("A positive amount is paid to you. Open one to see what it is made of.")
     empty = _("No payment was issued in these days. One is issued once every day before its value date is settled.")
     table = Table("payments", tables.PAYMENTS, issued, empty, partial(map, payment_row), title=scope.name, note=note)
+    table.totals = partial(_sum_of, issued)
     return page(
         request, _("Payments"), table, next_payments(form.accounts(), through) if through else None, filters=form
     )
@@ -96,13 +124,11 @@ def payment_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBas
     corrections = lines.exclude(cause=None).aggregate(total=Sum("amount"))["total"]
     facts = [
         Fact(_("Paid to the account") if payment.amount >= 0 else _("Paid by the account"), abs(payment.amount), "€"),
-        Fact(_("Exact"), payment.exact, "€"),
-        Fact(_("Rounding"), payment.amount - payment.exact, "€"),
+        Fact(_("Exact"), payment.exact, "€", exact=True),
+        Fact(_("Rounding"), payment.amount - payment.exact, "€", exact=True),
         Fact(_("Of which corrections"), corrections, "€"),
     ]
-    totals = Table(
-        "totals", tables.TOTALS, daily_totals(lines), "", partial(map, total_row), page_size=12, title=_("Daily totals")
-    )
+    totals = _daily_table(lines, page_size=12, title=_("Daily totals"))
     corrected = _("Some of these lines were corrected afterwards. The difference goes into a later payment.")
     largest_first = lines.order_by(Abs(units("amount")).desc(), "pk")
     return page(
