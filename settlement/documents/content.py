@@ -101,7 +101,7 @@ def _summary(sums: Sums) -> Iterator[Part]:
     steps = _money(
         opening=_("Unpaid at the start"),
         result=_("Result"),
-        payments=_("Less net payments received"),
+        payments=_("Payments made less received"),
         rounding=_("Rounding"),
         closing=_("Unpaid at the end"),
     )

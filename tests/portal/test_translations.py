@@ -68,8 +68,8 @@ def test_forms_accept_what_pages_show(language, number, day):
 
 def test_pages_are_translated_but_files_are_not(worked_example, member):
     client, spanish = member("SWAP"), {"Accept-Language": "es-ES"}
-    page = client.get("/member/statement/?month=2026-01", headers=spanish).text
-    assert ("Posiciones iniciales" in page, "10.560,0000" in page, "31/01/2026" in page) == (True, True, True)
+    page = client.get("/member/statement/?month=2026-01&show=annex", headers=spanish).text
+    assert ("Posiciones iniciales" in page, "10.560,00" in page, "31/01/2026" in page) == (True, True, True)
     for address in (
         "/member/statement/?month=2026-01&download=statement.csv",
         "/member/ledger/?download=ledger.json",

@@ -77,7 +77,8 @@ class BackOffice:
         self.back_to_the_checklist()
         self.is_at("Statement")
         self.click("Statement of 2026-01")
-        figures = (fact.split("\n") for fact in self.page.locator(".headline > div").all_inner_texts())
+        rows = self.page.locator(".statement :is(.result, .balance) tr:has(td)").all_inner_texts()
+        figures = (row.split("\t") for row in rows)
         assert self.faults == []
         return {label: Decimal(re.sub("[, €]", "", figure)) for label, figure in figures}
 

@@ -47,7 +47,7 @@ def test_the_pdf_is_as_issued_and_has_its_lines_only_on_request(worked_example, 
     settle_to("2026-02-02")
     command(*JANUARY, "--output", tmp_path / "a.PDF")
     summary, *rest = pages_of((tmp_path / "a.PDF").read_bytes())
-    assert "Result 3,120.00 Less net payments received -2,880.00 Rounding 0.00 Unpaid at the end 240.00" in summary
+    assert "Result 3,120.00 Payments made less received -2,880.00 Rounding 0.00 Unpaid at the end 240.00" in summary
     assert "corrected later" in summary
     assert "Annex" not in str(rest)
     command(*JANUARY, "--output", tmp_path / "a.pdf", "--annex", "--language", "es")
