@@ -69,7 +69,9 @@ def quotes(market: Market, on_or_before: date, product: str = "") -> list[Quote]
         previous = price(contract, less, before)
         change = None if previous is None else last - previous
         tenor = "ppa" if isinstance(contract, Strip) else contract.period.tenor.value
-        return Quote(day, contract.product.code, contract.name, less and less.name, tenor, last, previous, change)
+        return Quote(
+            day, contract.product.code, contract.name, less.name if less else None, tenor, last, previous, change
+        )
 
     found: list[Quote] = []
     codes = [product] if product else list(market.products)

@@ -1,6 +1,5 @@
 """The contract list, a contract's page, and forward curves."""
 
-from decimal import Decimal
 from functools import partial
 
 from django.http import Http404, HttpRequest, HttpResponseBase
@@ -100,11 +99,13 @@ def contract_page(request: HttpRequest, name: str) -> HttpResponseBase:
     except NoSuchContract:
         raise Http404 from None
     terms, row = contract.product, contract_row(contract)
-    dates = [Fact(column.label, _trimmed(row[column.key]), column.unit) for column in (*tables.DAYS, tables.NOMINAL)]
+    dates = [Fact(column.label, row[column.key], column.unit) for column in (*tables.DAYS, tables.NOMINAL)]
     start = "06:00" if terms.profile == Profile.GAS else "00:00"
     dates.append(Fact(_("A delivery day starts at (Madrid time)"), start))
     values = [
-        Fact(c.label, _trimmed(row[c.key]), c.unit) for c in (tables.TICK_VALUE, tables.SCREEN_TICK_VALUE) if row[c.key]
+        Fact(c.label, row[c.key], c.unit, trim=True)
+        for c in (tables.TICK_VALUE, tables.SCREEN_TICK_VALUE)
+        if row[c.key]
     ]
     product = Fact(_("Product"), labels.product_name(terms), url=reverse("product", args=[terms.code]))
     history = [(day, contract.price(price)) for day, price in price_history(market, contract).items()]
@@ -138,10 +139,6 @@ def contract_page(request: HttpRequest, name: str) -> HttpResponseBase:
         intro=f"{labels.product_name(terms)} · {labels.period_label(contract.name)}",
         actions=[(f"{reverse('curves')}?product={terms.code}", _("Forward curves"))],
     )
-
-
-def _trimmed(value: object) -> object:
-    return value.normalize() if isinstance(value, Decimal) else value
 
 
 def _family(market: Market, contract: Contract) -> Table:

@@ -81,3 +81,8 @@ def test_pages_name_the_product_and_downloads_keep_its_code(client):
     assert ">SPEL Solar Futures</td>" in client.get("/contracts/?q=FTS YR-27").text
     rows = rows_of(client.get("/contracts/?q=FTS YR-27&download=contracts.csv").getvalue().decode())
     assert rows[0]["product"] == "FTS"
+
+
+def test_a_tick_value_is_not_rounded_to_cents(client):
+    # 365 MWh at 0.001.
+    assert "Tick value</dt><dd>0.365 " in client.get("/contracts/FST_YR-27/").text
