@@ -204,8 +204,6 @@ class Table(Block):
             self.links["next"] = f"{_with(request, parameter, self.page + 1)}#{self.name}"
         if not chosen:
             return
-        if len(chosen) <= self.page_size:
-            self._count = start + len(chosen)
         is_whole, count = not self.links, self._count
         if not is_whole:
             last = min(start + self.page_size, count)
