@@ -10,6 +10,7 @@ from typing import Any
 
 from django.utils.translation import get_language
 from django.utils.translation import gettext as _
+from reportlab.lib.colors import HexColor
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfbase import pdfmetrics
@@ -24,12 +25,12 @@ _PLAIN, _BOLD = "Roboto-Regular", "Roboto-Bold"
 _MARGIN, _PADDING = 42, 4
 # A frame has 6 points of padding on each side.
 _WIDTH = A4[0] - 2 * (_MARGIN + 6)
-_INK, _MUTED, _RULE = "#12304a", "#55626f", "#dde2e7"
+_INK, _MUTED, _RULE, _AMBER = map(HexColor, ("#12304a", "#55626f", "#dde2e7", "#fdf1d8"))
 _TITLE = ParagraphStyle("title", fontName=_BOLD, fontSize=18, leading=22, textColor=_INK, spaceAfter=4)
 _HEADING = ParagraphStyle("heading", _TITLE, fontSize=12, leading=15, spaceBefore=16)
 _TEXT = ParagraphStyle("text", fontName=_PLAIN, fontSize=10, leading=13, spaceAfter=6)
 _NOTE = ParagraphStyle("note", _TEXT, fontSize=8, leading=10, textColor=_MUTED, spaceAfter=3)
-_WARNING = ParagraphStyle("warning", _TEXT, fontSize=9, backColor="#fdf1d8", borderPadding=4, spaceBefore=10)
+_WARNING = ParagraphStyle("warning", _TEXT, fontSize=9, backColor=_AMBER, borderPadding=4, spaceBefore=10)
 
 
 def pdf(document: Document, *, annex: bool = False) -> bytes:
@@ -53,9 +54,9 @@ def pdf(document: Document, *, annex: bool = False) -> bytes:
         canvas.drawString(_MARGIN + 6, 21, f"mibel-portal · {origin}")
 
     file = io.BytesIO()
-    margins: dict[str, Any] = {f"{side}Margin": _MARGIN for side in ("left", "right", "top", "bottom")}
-    about = {"title": _printable(document.title), "author": "mibel-portal", "subject": _printable(document.subtitle)}
-    template = SimpleDocTemplate(file, pagesize=A4, lang=get_language(), **margins | about)
+    options: dict[str, Any] = {f"{side}Margin": _MARGIN for side in ("left", "right", "top", "bottom")}
+    options |= {"title": _printable(document.title), "author": "mibel-portal", "subject": _printable(document.subtitle)}
+    template = SimpleDocTemplate(file, pagesize=A4, lang=get_language(), **options)
     template.build(story, onFirstPage=footer, onLaterPages=footer)
     return file.getvalue()
 

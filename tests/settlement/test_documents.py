@@ -10,7 +10,7 @@ from python_calamine import CalamineWorkbook
 
 from settlement.documents.content import Document, Part
 from settlement.documents.files import as_file
-from settlement.models import Member
+from settlement.models import Account, Member
 from settlement.queries.statement_sums import sums_of
 from settlement.queries.statements import Statement
 from settlement.tables import ACCOUNT, CAUSE
@@ -79,3 +79,9 @@ def test_no_text_breaks_a_document():
     assert "<b>[U+96FB][U+0000] [U+1F600] &x; =1" in text
     assert "word end" in text
     assert CalamineWorkbook.from_filelike(io.BytesIO(as_file(document, "workbook"))).sheet_names == ["Summary", "P"]
+
+
+def test_an_account_of_no_member_is_named_by_its_code(worked_example, tmp_path):
+    Account.objects.filter(code="SWAP").update(member=None)
+    command("export", "statement", "--on", "2026-01-01", "--account", "SWAP", "--output", tmp_path / "a.pdf")
+    assert pages_of((tmp_path / "a.pdf").read_bytes())[0].startswith("Statement · SWAP")

@@ -95,9 +95,10 @@ class Command(PortalCommand):
                 self.warn("Late trades or revised prices are waiting. Run settle to book their corrections.")
 
     def _write_document(self, request: exports.Request, kind: str, given: dict[str, Any]) -> None:
-        member = Account.objects.select_related("member").get(pk=min(request.accounts)).member
+        account = Account.objects.select_related("member").get(pk=min(request.accounts))
+        name = account.member.name if account.member else account.code
         with override(given.get("language") or "en"):
-            content = document(request.statement, member.name, request.accounts)
+            content = document(request.statement, name, request.accounts)
             written = files.as_file(content, kind, annex=given.get("annex", False))
         self.write_file([written], files.ENDINGS[kind], given.get("output"))
 
