@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from contracts import labels
 from contracts.queries.product_names import ProductNames
+from contracts.rules.names import BadName, parse_name
 from pagekit.charts import timeline
 from pagekit.formatting import Style, show
 from pagekit.tables import Column, Row, number
@@ -30,8 +31,17 @@ def shown_if(condition: object, column: Column) -> Column:
     return replace(column, on_screen=bool(condition))
 
 
+def _by_delivery(row: Row) -> tuple[date, date, str]:
+    name = row["contract"]
+    try:
+        period = parse_name(name)[1]
+    except BadName:
+        return date.max, date.max, name
+    return period.first, period.last, name
+
+
 DATE = Column("date", _("Date"))
-CONTRACT = Column("contract", _("Contract"), link=lambda row: contract_url(row["contract"]))
+CONTRACT = Column("contract", _("Contract"), link=lambda row: contract_url(row["contract"]), sort_key=_by_delivery)
 PRODUCT = Column("product", _("Product"), words=ProductNames())
 TENOR = Column("tenor", _("Tenor"), words=labels.TENORS)
 PRICE = number("price", _("Price"), PRICE_UNIT)

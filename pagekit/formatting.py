@@ -66,6 +66,14 @@ def spelled_out(day: date) -> str:
     return dateformat.format(day, r"l, j \d\e F \d\e Y").lower()
 
 
+def show_days(first: date, last: date) -> str:
+    return show(first) if first == last else f"{show(first)} {NOTHING} {show(last)}"
+
+
+def show_month(day: date) -> str:
+    return dateformat.format(day, "F Y").capitalize()
+
+
 def with_local_dates(text: Any, style: Style | None = None) -> str:
     """Messages and months are made with ISO dates, since commands and files use them too."""
     if (style or current_style()) == _STYLES["en"]:

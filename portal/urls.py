@@ -24,6 +24,7 @@ _api = [
     path("products/", contracts_api.Products.as_view()),
     path("contracts/", contracts_api.Contracts.as_view()),
     path("settlement-prices/", contracts_api.SettlementPrices.as_view()),
+    path("quotes/", contracts_api.Quotes.as_view()),
     path("strips/", contracts_api.Strips.as_view()),
     path("needed-prices/", start_api.NeededPrices.as_view()),
     path("notices/", contracts_api.Notices.as_view()),
@@ -32,6 +33,9 @@ _api = [
     path("spot-prices/", indexes_api.SpotPrices.as_view()),
     path("trades/", settlement_api.Trades.as_view()),
     path("positions/", settlement_api.Positions.as_view()),
+    path("book/", settlement_api.Book.as_view()),
+    path("ladder/", settlement_api.Ladder.as_view()),
+    path("results/", settlement_api.Results.as_view()),
     path("ledger/", settlement_api.Ledger.as_view()),
     path("payments/", settlement_api.Payments.as_view()),
 ]

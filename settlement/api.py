@@ -1,6 +1,7 @@
 """The API's private routes: a member's own trades, positions, ledger and payments."""
 
 from collections.abc import Iterable, Sequence
+from datetime import date
 from functools import cached_property
 from typing import Any
 
@@ -13,14 +14,17 @@ from rest_framework.response import Response
 from contracts.api import ProductCode
 from foundation.exact import LARGEST_PRICE, LARGEST_QUANTITY, PRICE_PLACES, to_units
 from pagekit.api_lists import Day, Fields, Filters, RangeQuery, RowList, decimal
+from pagekit.api_rows import fields_of
 from settlement.access import accounts_of
 from settlement.models import Membership
 from settlement.models.trades import CODE_LENGTH
 from settlement.operations.trades import enter_trade
+from settlement.queries.book import BookRow, Desk, LadderRow
 from settlement.queries.codes import Codes
 from settlement.queries.ledger import LineRows, line_values, narrowed, visible_lines
 from settlement.queries.payments import issued_payments, payment_row
 from settlement.queries.positions import books, position_rows, require_settled
+from settlement.queries.results import ResultRow, result_rows
 from settlement.queries.state import Accounts, settled_through
 from settlement.queries.trades import trade_rows, trade_sides
 from settlement.rules.day import KIND_NAMES
@@ -199,3 +203,52 @@ class Payments(MemberList):
 
     def rows(self, chosen: Sequence[Any]) -> Iterable[Any]:
         return map(payment_row, chosen)
+
+
+class AtAClose(MemberList):
+    """Typed rows for one settled day."""
+
+    query_class = PositionQuery
+
+    def on(self, accounts: Accounts, day: date) -> Sequence[Any]:
+        raise NotImplementedError
+
+    def source(self, filters: Filters) -> Any:
+        accounts, day = self.accounts(filters), filters.get("on") or settled_through()
+        if day is None:
+            return []
+        require_settled(day)
+        return self.on(accounts, day)
+
+    def rows(self, chosen: Sequence[Any]) -> Iterable[Any]:
+        return (row._asdict() for row in chosen)
+
+
+@extend_schema(parameters=[PositionQuery])
+class Results(AtAClose):
+    """A day's result by account and contract, split four ways. It adds up to that day's ledger."""
+
+    serializer_class = fields_of(ResultRow)
+
+    def on(self, accounts: Accounts, day: date) -> Sequence[Any]:
+        return result_rows(accounts, day, day)
+
+
+@extend_schema(parameters=[PositionQuery])
+class Book(AtAClose):
+    """Positions netted over the accounts, in MW, with their value."""
+
+    serializer_class = fields_of(BookRow)
+
+    def on(self, accounts: Accounts, day: date) -> Sequence[Any]:
+        return Desk(accounts, day).rows()
+
+
+@extend_schema(parameters=[PositionQuery])
+class Ladder(AtAClose):
+    """Net MW and MWh by month, then quarter, then year."""
+
+    serializer_class = fields_of(LadderRow)
+
+    def on(self, accounts: Accounts, day: date) -> Sequence[Any]:
+        return Desk(accounts, day).ladder()

@@ -7,6 +7,7 @@ from django import forms
 from django.core.validators import MinValueValidator
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from contracts.forms import ALL, product_field
 from foundation.days import month_end
@@ -27,8 +28,8 @@ class AccountFilter(FilterForm):
     def __init__(self, request: HttpRequest, scope: Scope, **defaults: Any) -> None:
         super().__init__(request, **defaults, member=scope.member)
         self.scope = scope
-        codes = [(code, code) for code in scope.accounts.values()]
-        self.fields["account"] = forms.ChoiceField(label=_("Account"), choices=[ALL, *codes], required=False)
+        codes = [("", pgettext_lazy("accounts", "All")), *((code, code) for code in scope.accounts.values())]
+        self.fields["account"] = forms.ChoiceField(label=_("Account"), choices=codes, required=False)
         if scope.is_operator:
             # On a switch of member, the form still sends the account that was chosen for the one before.
             chosen = self.data.get("account", "")
@@ -67,7 +68,7 @@ class StatementFilter(AccountFilter):
         label=_("Month"), max_length=7, widget=forms.TextInput({"type": "month", "placeholder": "2026-01"})
     )
     on = DayField(label=_("Or one day"))
-    show = forms.ChoiceField(label=_("Show"), choices=[("", _("Every line")), ("summary", _("Totals by contract"))])
+    show = forms.ChoiceField(label=_("Show"), choices=[("summary", _("Summary")), ("annex", _("With every line"))])
 
     def clean_month(self) -> date:
         month = self.cleaned_data["month"]

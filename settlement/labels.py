@@ -7,6 +7,12 @@ from settlement.rules.trades import OPENING
 
 MODES = {**contract_labels.MODES, OPENING: _("Opening position")}
 KINDS = {"mark-to-market": _("Mark to market"), "delivery": _("Delivery")}
+PARTS = {
+    "price_move": _("Price move"),
+    "new_trades": _("New trades"),
+    "delivery": _("Delivery"),
+    "corrections": _("Corrections"),
+}
 SIDES = {"buy": _("Buy"), "sell": _("Sell")}
 STATUSES = {
     "differs": _("Differs"),

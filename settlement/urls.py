@@ -1,10 +1,11 @@
 from django.urls import path
 
-from settlement.views import explanation, overview, records, statements, trade_entry
+from settlement.views import explanation, overview, positions, records, results, statements, trade_entry
 
 urlpatterns = [
     path("", overview.overview, name="overview"),
-    path("positions/", overview.positions, name="positions"),
+    path("positions/", positions.positions, name="positions"),
+    path("results/", results.results, name="results"),
     path("trades/", records.trades, name="trades"),
     path("trades/new/", trade_entry.new_trade, name="new-trade"),
     path("trades/<int:pk>/", trade_entry.trade_page, name="trade"),

@@ -10,8 +10,8 @@ from django.db import transaction
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse, reverse_lazy
+from django.utils.translation import get_language, gettext_lazy
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
 from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 from django_otp import login as accept_device
@@ -24,6 +24,8 @@ from pagekit.throttle import client_address, is_over
 from portal.authentication import make_token
 from portal.forms import CodeForm, TokenForm
 from portal.views.site import safe_next
+from settlement.desk_forms import SummaryForm
+from settlement.models import Membership
 
 RESET_MAILS_AN_HOUR = 5
 
@@ -82,6 +84,11 @@ class ChooseNewPassword(AsPage, auth.PasswordResetConfirmView):
 @never_cache
 def account(request: HttpRequest) -> HttpResponseBase:
     user: Any = request.user
+    if "summary" in request.POST:
+        language = get_language() if "wanted" in request.POST else ""
+        Membership.objects.filter(user=user).update(summary_language=language)
+        messages.success(request, _("Saved."))
+        return redirect("account")
     form, secret = TokenForm(request.POST or None), None
     if form.is_valid():
         secret = make_token(user, form.cleaned_data["name"])
@@ -93,8 +100,20 @@ def account(request: HttpRequest) -> HttpResponseBase:
         Message(_("Copy this token now. It is not stored, and cannot be shown again."), [secret]) if secret else None,
         Custom("blocks/tokens.html", {"tokens": user.api_tokens.order_by("pk")}, title=_("API tokens"), half=True),
         FormBlock(form, [("make", _("Make a token"))], title=_("New token"), half=True),
+        _summary(user),
         actions=[(reverse("password_change"), _("Change password")), (reverse("api-docs"), "API")],
     )
+
+
+def _summary(user: Any) -> Block | None:
+    if not hasattr(user, "membership"):
+        return None
+    title = _("The day's summary")
+    if not user.email:
+        return Message(_("To get the day's result by mail, ask an operator to enter your address."), title=title)
+    form = SummaryForm(initial={"wanted": bool(user.membership.summary_language)})
+    note = _("It goes to {address}, in the language in which you save this.").format(address=user.email)
+    return FormBlock(form, [("summary", _("Save"))], title=title, note=note)
 
 
 @login_required

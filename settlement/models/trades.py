@@ -73,6 +73,9 @@ class Membership(models.Model):
     user = models.OneToOneField(settings.AUTH_USER_MODEL, models.CASCADE, verbose_name=_("user"))
     member = models.ForeignKey(Member, models.CASCADE, verbose_name=_("member"))
     may_trade = models.BooleanField(_("may enter the member's trades"), default=False)
+    # Empty unless the user wants the day's summary by mail.
+    summary_language = models.CharField(max_length=8, blank=True, editable=False)
+    summarised_through = models.DateField(null=True, editable=False)
 
     class Meta:
         verbose_name = _("member's user")

@@ -23,6 +23,7 @@ from foundation.progress import Progress, silent
 from settlement.models import Accrual, Batch, Run
 from settlement.operations.booking import book_corrections, issue_payments, settle_batch
 from settlement.operations.reopening import discard, refusing_overflow
+from settlement.operations.summaries import send_summaries
 from settlement.queries.corrections import late_inputs
 from settlement.queries.estimates import estimates_used
 from settlement.queries.gaps import describe
@@ -72,6 +73,8 @@ def settle(to: date, progress: Progress = silent) -> Settled:
         if opened is None:
             settled.through, settled.missing = through(latest_run()), list(describe(settled.gaps))
             settled.cautions = estimates_used(settled.touched)
+            if settled.days:
+                transaction.on_commit(send_summaries)
             return settled
         run, inputs = opened
         progress(run.day.isoformat(), settled.days, settled.days + (to - run.day).days + 1)

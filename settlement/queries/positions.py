@@ -87,8 +87,7 @@ def coming_cascades(held: Books, until: date) -> list[dict[str, Any]]:
     return sorted(rows, key=lambda row: (row["date"], row["account"], row["contract"]))
 
 
-def margin_rows(held: Books, day: date) -> Iterator[dict[str, Any]]:
-    """A margin that lacks a price or a range is left empty, never guessed."""
+def valuation_at(day: date) -> margins.Valuation:
     market = current_market()
     priced = prices_on(market.calendar.on_or_before(day)).items()
 
@@ -97,7 +96,12 @@ def margin_rows(held: Books, day: date) -> Iterator[dict[str, Any]]:
         return next((price for on, price in reversed(price_history(market, contract).items()) if on <= day), None)
 
     prices = {market.named(name): price for name, price in priced if market.knows(name)}
-    valuation = margins.Valuation(market, day, prices, last_price)
+    return margins.Valuation(market, day, prices, last_price)
+
+
+def margin_rows(held: Books, day: date) -> Iterator[dict[str, Any]]:
+    """A margin that lacks a price or a range is left empty, never guessed."""
+    market, valuation = current_market(), valuation_at(day)
     for account, book in held:
         variation, unpriced = margins.variation_margin(book, valuation)
         initial = margins.initial_margin(market, book, day)

@@ -32,18 +32,27 @@ class Valuation:
             return self.prices[min(covering, key=lambda c: (c.period.days, c.name))]
         return self.last_price(contract)
 
+    def parts(self, contract: Contract) -> list[tuple[int, int | None]]:
+        """Its undelivered volumes with their prices: its own while it trades, afterwards each day's."""
+        if self.day <= contract.last_trading_day:
+            return [(contract.nominal, self.prices.get(self.market.price_source(contract)))]
+        days = each_day(max(contract.period.first, self.day + DAY), contract.period.last)
+        return [(volume, self.of_day(contract, day)) for day in days if (volume := contract.product.day_volume(day))]
+
+    def of_contract(self, contract: Contract) -> int | None:
+        parts = self.parts(contract)
+        if not parts or any(price is None for _volume, price in parts):
+            return None
+        total = sum(volume * (price or 0) for volume, price in parts)
+        return divide(total, sum(volume for volume, _price in parts), contract.product.bilateral.tick)
+
 
 def variation_margin(book: Book, valuation: Valuation) -> tuple[int, list[Contract]]:
     """The unrealised result of swaps and of futures past trading, and the contracts it lacks a price for."""
     total, unpriced = 0, []
     for contract, (quantity, cost) in book.items():
-        terms, period = contract.product, contract.period
-        parts: list[tuple[int, int | None]] = []
-        if contract.last_trading_day < valuation.day:
-            days = each_day(max(period.first, valuation.day + DAY), period.last)
-            parts = [(terms.day_volume(day), valuation.of_day(contract, day)) for day in days if terms.day_volume(day)]
-        elif terms.kind == Kind.SWAP:
-            parts = [(contract.nominal, valuation.prices.get(valuation.market.price_source(contract)))]
+        is_marked = contract.product.kind == Kind.FUTURE and valuation.day <= contract.last_trading_day
+        parts = [] if is_marked else valuation.parts(contract)
         if quantity and any(price is None for _volume, price in parts):
             unpriced.append(contract)
         total += sum(amount_of(volume, quantity * (price or 0) - cost) for volume, price in parts)

@@ -7,9 +7,10 @@ from django.shortcuts import get_object_or_404
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from contracts.labels import product_name
 from contracts.rules.products import Kind, Profile
 from contracts.tables import PRICE_UNIT, contract_url
-from foundation.exact import PRICE_PLACES, to_units
+from foundation.exact import PRICE_PLACES, VOLUME_PLACES, to_units
 from indexes.labels import METHODS
 from pagekit.blocks import Custom, Fact, Facts, Message
 from pagekit.caching import read_only_page
@@ -23,7 +24,9 @@ from settlement.queries.explanation import Explanation, explain
 from settlement.queries.state import settled_through
 from settlement.queries.trades import trade_rows
 from settlement.rules.day import KIND_NAMES, MARK_TO_MARKET
+from settlement.rules.results import formula_of
 from settlement.views.records import line_table
+from settlement.views.results import written
 
 
 @for_members
@@ -37,7 +40,10 @@ def line_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase:
     clause = _("Clause {clause} of OMIP's General Contractual Terms for {product}.")
     if terms.kind == Kind.FUTURE and terms.profile in (Profile.BASE, Profile.PEAK):
         clause = _("Clause {clause} of OMIP's General Contractual Terms for solar futures, assumed for {product}.")
-    clause = clause.format(clause=found.clause, product=terms.code)
+    clause = clause.format(clause=found.clause, product=product_name(terms))
+    price = None if line.price is None else to_units(line.price, PRICE_PLACES)
+    volume, cost = to_units(found.volume, VOLUME_PLACES), to_units(line.cost, PRICE_PLACES)
+    formula = formula_of(line.quantity, cost, volume, price, terms.bilateral.tick)
     behind = _("Those in this contract, and in the contracts that cascaded into it.")
     return page(
         request,
@@ -46,7 +52,12 @@ def line_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase:
         Message(_("This line was corrected later; see the lines below."), warning=True)
         if found.corrected_later
         else None,
-        Custom("blocks/formula.html", {"found": found, "line": line}, title=_("Formula"), note=clause),
+        Custom(
+            "blocks/formula.html",
+            {"found": found, "line": line, "written": written(formula, found.contract)},
+            title=_("Formula"),
+            note=clause,
+        ),
         Facts(_operands(found), title=_("Figures"), half=True),
         Facts(_sources(found), title=_("Sources"), half=True),
         line_table({line.account_id: line.account.code}, found.siblings, _("This day's lines for the contract"))

@@ -1,6 +1,7 @@
 """A member's trades, ledger and payments."""
 
 from dataclasses import replace
+from datetime import date
 from functools import partial
 from typing import Any
 
@@ -25,11 +26,29 @@ from settlement.access import Scope, for_members
 from settlement.forms import AccountRangeFilter, LedgerFilter, TradeFilter
 from settlement.models import LedgerLine, Payment
 from settlement.queries.ledger import LineRows, daily_totals, line_values, narrowed, total_row, visible_lines
-from settlement.queries.payments import issued_payments, lines_paid_by, payment_row, were_corrected_later
+from settlement.queries.payments import (
+    coming_payments,
+    issued_payments,
+    lines_paid_by,
+    payment_row,
+    were_corrected_later,
+)
 from settlement.queries.search import lines_matching, trades_matching
 from settlement.queries.state import Accounts, settled_through
 from settlement.queries.trades import sized_trade_rows, trade_sides
-from settlement.views.overview import next_payments
+
+
+def nothing_settled(through: date | None) -> Message:
+    if through:
+        return Message(_("The last settled day is {day}. Choose it or an earlier one.").format(day=show(through)))
+    return Message(_("No day is settled yet. Figures appear once an operator has imported trades and settled them."))
+
+
+def next_payments(accounts: Accounts, through: date, **layout: Any) -> Table:
+    rows = coming_payments(accounts, through)
+    return Table(
+        "next_payments", tables.COMING_PAYMENTS, rows, _("Nothing is due."), title=_("Next payments"), **layout
+    )
 
 
 def _nothing_here() -> str:

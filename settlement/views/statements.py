@@ -18,10 +18,10 @@ from settlement import tables
 from settlement.access import Scope, for_members
 from settlement.documents import files
 from settlement.documents.content import Part, document
+from settlement.forms import StatementFilter
 from settlement.queries import statements
 from settlement.queries.state import settled_through
-from settlement.statement_forms import StatementChoice
-from settlement.views.overview import nothing_settled
+from settlement.views.records import nothing_settled
 
 # A statement is printed whole, so its tables are as long as a month can be.
 _WHOLE = 10_000
@@ -49,7 +49,7 @@ class _Summary(Block):
 @read_only_page
 def statement_page(request: HttpRequest, scope: Scope) -> HttpResponseBase:
     through = settled_through()
-    form = StatementChoice(request, scope, month=f"{through or clock.today():%Y-%m}", show="summary")
+    form = StatementFilter(request, scope, month=f"{through or clock.today():%Y-%m}", show="summary")
     (first, last), accounts = form.days(), form.accounts()
     if through is None or first > through:
         return page(request, _("Statement"), nothing_settled(through), filters=form)

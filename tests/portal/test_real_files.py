@@ -1,6 +1,6 @@
 """The publishers' real files, and the examples that were worked out independently."""
 
-from decimal import Decimal
+from decimal import ROUND_HALF_UP, Decimal
 
 import pytest
 
@@ -51,7 +51,15 @@ def test_an_example_settles_exactly_and_the_members_page_shows_it(shared, member
     page = member("ALBA").get("/member/ledger/", {"show": "totals", "from": last, "to": last}).text
     amounts = [Decimal(row["amount_eur"]) for row in wanted if (row["date"], row["account"]) == (last, "ALBA")]
     assert amounts
-    assert all(f">{amount:,}<" in page for amount in amounts)
+    assert all(f">{amount.quantize(Decimal('0.01'), ROUND_HALF_UP):,}<" in page for amount in amounts)
+    if example == "real-prices":
+        split = expected(shared, "real-prices/expected-results.csv")
+        ours = [row for day in {row["date"] for row in split} for row in export("results", "--on", day)]
+        for part in ("price_move_eur", "new_trades_eur", "delivery_eur"):
+            totals = (
+                sums((row | {"amount_eur": row[part]} for row in rows), "date", "account") for rows in (ours, split)
+            )
+            assert next(totals) == next(totals)
 
 
 def test_a_book_taken_over_as_opening_positions_earns_the_same_from_the_next_day(shared):

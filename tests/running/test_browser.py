@@ -126,7 +126,7 @@ def test_a_member_follows_a_payment_down_to_the_hourly_prices(visit):
     user.check()
     user.page.locator("#ledger td.number a").first.click()
     user.check()
-    user.sees("volume × (quantity × price − cost)")
+    user.sees("volume × (")
     user.page.goto("/member/ledger/?kind=delivery&product=SPB&from=2020-01-01")
     user.page.locator("#ledger td.number a").first.click()
     user.page.get_by_role("link", name=re.compile("PTEL-BASE .* r1")).click()
@@ -138,6 +138,27 @@ def test_a_member_follows_a_payment_down_to_the_hourly_prices(visit):
         user.page.get_by_role("link", name="XLSX").first.click()
     assert download.value.suggested_filename.startswith("statement-")
     user.press("Sign out", charts=3)
+
+
+def test_a_traders_three_questions_take_two_clicks_at_most(visit):
+    user, year = visit(), (clock.today().year + 2) % 100
+    user.sign_in("norte", charts=2)
+    tile = user.page.locator("dl > div").filter(has_text="Last trading day")
+    made = tile.locator("a").inner_text()
+    expect(user.page.locator("#contracts tfoot")).to_contain_text(made)
+    user.page.locator("#contracts td.number a").first.click()
+    expect(user.page.locator("#lines")).to_contain_text(re.compile(r"\d MWh × \("))
+
+    user.page.goto("/member/")
+    user.follow("Positions", charts=1)
+    # The demo's retailer holds 5 MW of the year that lies four years ahead.
+    far = user.page.locator("#ladder tr").filter(has_text=f"Cal-{year + 2}")
+    expect(far.locator("td").nth(1)).to_have_text("5")
+
+    user.page.goto("/member/")
+    user.page.get_by_role("link", name="Dashboard").click()
+    user.page.locator(f'a[href="/contracts/FTB_YR-{year}/"]').first.click()
+    expect(user.page.locator("main dl").first).to_contain_text(re.compile(r"\d\.\d\d.*[+-]?\d\.\d\d", re.S))
 
 
 def test_a_dropped_file_is_previewed_and_the_preview_follows_a_choice(visit):

@@ -54,8 +54,9 @@ class Command(PortalCommand):
                 when.add_argument("--on", type=day_argument, metavar="DAY")
                 if name == "contracts":
                     when.add_argument("--year", dest="period", type=_year, metavar="YEAR")
-                elif name == "statement":
+                elif name in ("statement", "results"):
                     when.add_argument("--month", dest="period", type=_month, metavar="YYYY-MM")
+                if name == "statement":
                     table.add_argument("--as-issued", action="store_true", help="without corrections booked later")
                     languages = [code for code, _name in settings.LANGUAGES]
                     table.add_argument("--language", choices=languages, help="of a PDF or workbook; default: en")

@@ -13,7 +13,7 @@ from tests.conftest import signed_in
 pytestmark = pytest.mark.usefixtures("worked_example")
 PUBLIC = re.compile(
     r"/$|/(products|contracts|curves|calendar|notices|files|indexes|downloads|language|healthz|admin/log(in|out))\b"
-    r"|/account/(sign-in|sign-out|reset)/|/api/v1/($|docs|schema|products|contracts|settlement-prices|notices|indexes|averages|strips|spot-prices)"
+    r"|/account/(sign-in|sign-out|reset)/|/api/v1/($|docs|schema|products|contracts|settlement-prices|notices|indexes|averages|strips|quotes|spot-prices)"
 )
 FOR_OPERATORS = ("/operations/", "/admin/")
 

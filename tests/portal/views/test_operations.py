@@ -126,14 +126,15 @@ def test_an_exceptional_limit_becomes_a_notice(operator):
     )
 
 
-def test_a_job_that_does_not_move_is_overdue_and_can_be_run_again(operator, time_machine):
+def test_a_job_that_nothing_runs_is_failed_and_can_be_run_again(operator, time_machine):
     job = Job.objects.create(
         kind="settle", options={"day": "2026-01-05"}, actor="x", language="en", step="2026-01-02", done=3, total=9
     )
     response = operator.get(f"/operations/jobs/{job.pk}/")
     assert (response["Refresh"], 'max="9" value="3"' in response.text) == ("3", True)
     time_machine.move_to(job.touched_at.timestamp() + 700)
-    assert "has made no progress" in operator.get("/operations/").text
+    assert "Failed" in operator.get("/operations/").text
+    assert "has stopped" in operator.get(f"/operations/jobs/{job.pk}/").text
     assert "Settlement · Done" in operator.post(f"/operations/jobs/{job.pk}/", follow=True).text
 
 

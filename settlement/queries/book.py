@@ -1,0 +1,153 @@
+"""A book as a trader sees it: netted over accounts, in MW, valued, and with the trades that wait for settlement."""
+
+from collections import Counter
+from collections.abc import Iterable
+from datetime import date
+from decimal import Decimal
+from typing import NamedTuple
+
+from django.db.models import Q, Sum
+
+from contracts.queries.market import contracts_by_id, current_market
+from contracts.rules.market import Contract, Market
+from contracts.rules.names import make_name
+from contracts.rules.products import Profile
+from foundation.days import DAY, each_day, hours_in
+from foundation.exact import amount_decimal, divide, volume_decimal
+from settlement.models import CLEARING_HOUSE, Trade
+from settlement.queries.positions import books, valuation_at
+from settlement.queries.results import by_contract, entries, latest_days
+from settlement.queries.state import Accounts, latest_run, through
+from settlement.rules import margins
+from settlement.rules.ladder import Rung, by_rung, rungs
+
+
+class BookRow(NamedTuple):
+    product: str
+    contract: str
+    quantity: int
+    # For gas, MWh a day.
+    mw: Decimal
+    pending_mw: Decimal
+    undelivered_mwh: Decimal
+    carried_at: Decimal | None
+    market_price: Decimal | None
+    day_result_eur: Decimal
+    # None where a price is missing.
+    unrealised_eur: Decimal | None
+
+
+class LadderRow(NamedTuple):
+    commodity: str
+    period: str
+    first: date
+    last: date
+    # Empty for all power together, whose MW are the mean over every hour.
+    index_code: str
+    mw: Decimal
+    mwh: Decimal
+    pending_mwh: Decimal
+
+
+def to_net(accounts: Accounts) -> Accounts:
+    """Without the clearing house, which would net every other account to nothing."""
+    return {pk: code for pk, code in accounts.items() if code != CLEARING_HOUSE or len(accounts) == 1}
+
+
+def netted(held: Iterable[tuple[str, margins.Book]]) -> dict[Contract, tuple[int, int]]:
+    net: dict[Contract, tuple[int, int]] = {}
+    for _account, book in held:
+        for contract, (quantity, cost) in book.items():
+            before = net.get(contract, (0, 0))
+            net[contract] = before[0] + quantity, before[1] + cost
+    return net
+
+
+def pending_condition() -> tuple[Q, Q]:
+    """Trades that the next settlement adds, and settled ones that it takes out."""
+    run = latest_run()
+    if run is None or (last := through(run)) is None:
+        return Q(cancellation=None), Q(pk=None)
+    settled = Q(trade_date__lte=last, pk__lte=run.trade_mark)
+    return ~settled & Q(cancellation=None), settled & Q(cancellation__pk__gt=run.cancellation_mark)
+
+
+def pending_book(accounts: Accounts) -> dict[Contract, tuple[int, int]]:
+    """Quantities only, in the contracts that were traded."""
+    net: Counter[int] = Counter()
+    for condition, way in zip(pending_condition(), (1, -1), strict=True):
+        for side, sign in (("buyer", way), ("seller", -way)):
+            trades = Trade.objects.filter(condition, **{f"{side}__in": list(accounts)})
+            for contract_id, quantity in trades.values_list("contract").annotate(total=Sum("quantity")):
+                net[contract_id] += sign * quantity
+    contracts = contracts_by_id(current_market(), net)
+    return {contracts[contract_id]: (quantity, 0) for contract_id, quantity in net.items() if quantity}
+
+
+class Desk:
+    """A book at the close of a day. Pending trades count only at the latest close."""
+
+    def __init__(self, accounts: Accounts, day: date) -> None:
+        accounts = to_net(accounts)
+        self.accounts, self.day, self.market = accounts, day, current_market()
+        self.books = list(books(accounts, day))
+        self.book = netted(self.books)
+        self.is_latest = day >= (through(latest_run()) or date.min)
+        self.pending = pending_book(accounts) if self.is_latest else {}
+
+    def rows(self) -> list[BookRow]:
+        """Contracts that were closed or delivered stay in while they have a part in the day's result."""
+        results, valuation = by_contract(entries(self.accounts, *latest_days(self.day))), valuation_at(self.day)
+        held = (contract for contract, position in self.book.items() if position != (0, 0))
+        contracts = sorted(
+            {*held, *self.pending, *results}, key=lambda c: (c.product.code, c.period.first, c.period.last)
+        )
+        return [self._row(c, results[c].total() if c in results else 0, valuation) for c in contracts]
+
+    def _row(self, contract: Contract, result: int, valuation: margins.Valuation) -> BookRow:
+        (quantity, cost), terms, period = self.book.get(contract, (0, 0)), contract.product, contract.period
+        unrealised, unpriced = margins.variation_margin({contract: (quantity, cost)}, valuation)
+        price = valuation.of_contract(contract)
+        return BookRow(
+            product=terms.code,
+            contract=contract.name,
+            quantity=quantity,
+            mw=volume_decimal(quantity * terms.size),
+            pending_mw=volume_decimal(self.pending.get(contract, (0, 0))[0] * terms.size),
+            undelivered_mwh=volume_decimal(quantity * terms.volume(max(period.first, self.day + DAY), period.last)),
+            carried_at=contract.price(divide(cost if quantity > 0 else -cost, abs(quantity))) if quantity else None,
+            market_price=None if price is None else contract.price(price),
+            day_result_eur=amount_decimal(result),
+            unrealised_eur=None if unpriced else amount_decimal(unrealised),
+        )
+
+    def ladder(self) -> list[LadderRow]:
+        """Every period to the end of the book: power in all and by index, then gas by index."""
+        held, waiting = margins.exposure(self.book, self.day), margins.exposure(self.pending, self.day)
+        ends: dict[str, date] = {}
+        for month, index in sorted(key for volumes in (held, waiting) for key, volume in volumes.items() if volume):
+            ends[index] = month
+        rows, gas = [], {t.index for t in self.market.products.values() if t.profile == Profile.GAS}
+        for commodity, indexes in (("power", sorted(ends.keys() - gas)), ("gas", sorted(ends.keys() & gas))):
+            steps = rungs(self.day, max((ends[index] for index in indexes), default=date.min))
+            volumes, pending = by_rung(steps, held), by_rung(steps, waiting)
+            for rung in steps:
+                figures = {i: (one_mw(self.market, i, rung), volumes[rung, i], pending[rung, i]) for i in indexes}
+                if commodity == "power":
+                    hours = 100 * sum(map(hours_in, each_day(rung.first, rung.period.last)))
+                    figures = {"": (hours, *(sum(own[n] for own in figures.values()) for n in (1, 2)))} | figures  # type: ignore[assignment]
+                for index, (unit, volume, more) in figures.items():
+                    sizes = (divide(100 * volume, unit or 1), volume, more)
+                    when = period_name(rung), rung.first, rung.period.last
+                    rows.append(LadderRow(commodity, *when, index, *map(volume_decimal, sizes)))
+        return rows
+
+
+def period_name(rung: Rung) -> str:
+    return make_name("", rung.period).strip().removeprefix("M ").replace("YR", "Cal")
+
+
+def one_mw(market: Market, index: str, rung: Rung) -> int:
+    """The volume of 1 MW in the index's own shape, or for gas of 1 MWh a day."""
+    terms = max((terms for terms in market.products.values() if terms.index == index), key=lambda terms: terms.size)
+    return terms.volume(rung.first, rung.period.last) * 100 // terms.size
