@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import hostile, imports, pages, settling
+from benchmarks import hostile, imports, pages, risk, settling
 from benchmarks.harness import Bench
 
 CASES = {
@@ -19,6 +19,8 @@ CASES = {
     "pages": pages.latency,
     "load": pages.load,
     "export": pages.export,
+    "risk": risk.many_accounts,
+    "breaches": risk.breaches,
     "workers": settling.workers,
 }
 

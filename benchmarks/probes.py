@@ -4,7 +4,9 @@ import json
 import sys
 import time
 import warnings
+from collections import Counter
 from datetime import date
+from itertools import product
 from statistics import quantiles
 from typing import Any
 
@@ -24,11 +26,17 @@ from django.urls import path
 
 from benchmarks import inputs
 from benchmarks.harness import is_private
+from contracts.queries.market import current_market
 from foundation import db
+from foundation.days import month_end, month_start
 from portal.users import add_user
+from risk.queries.backtest import check
+from risk.queries.history import held_history
+from risk.queries.value_at_risk import Position, positions_of
 from settlement.models import LedgerLine
 from settlement.operations.booking import LINE_COLUMNS
 from settlement.operations.settling import settle
+from settlement.queries.state import all_accounts
 
 
 def time_settle(to: str) -> float:
@@ -36,6 +44,32 @@ def time_settle(to: str) -> float:
     started = time.perf_counter()
     settle(date.fromisoformat(to)).refuse_if_blocked()
     return time.perf_counter() - started
+
+
+def time_risk(on: str) -> float:
+    """With NumPy's import and the loading of the price history."""
+    started = time.perf_counter()
+    rows = [position.row() for _account, position in positions_of(all_accounts(), date.fromisoformat(on))]
+    assert sum(row.var_eur is not None for row in rows) >= 1000
+    return time.perf_counter() - started
+
+
+def breach_rate() -> str:
+    """Ten books of 1 MW, each long and short, rolled on every trading day."""
+    market, history, checks = current_market(), held_history(), []
+    books = [{leg: 1} for leg in ((1, 1), (1, 2), (1, 3), (3, 1), (3, 2), (12, 1), (12, 2), (12, 3))]
+    books += [{(1, 1): 1, (12, 1): -1}, {(12, 1): 1, (12, 2): -1}]
+    for day in map(date.fromordinal, history.moves("SPEL-BASE").days.tolist()):
+        for book, sign in product(books, (1, -1)):
+            exposure: Counter[tuple[date, str]] = Counter()
+            for (months, ahead), quantity in book.items():
+                for n in range(months):
+                    month = month_start(day, ahead * months - (day.month - 1) % months + n)
+                    volume = market.products["FTB"].volume(month, month_end(month))
+                    exposure[month, "SPEL-BASE"] += sign * quantity * volume
+            checks += filter(None, [check(Position(exposure, day, history, market))])
+    breaches = sum(found.breach for found in checks)
+    return f"{checks[0].date} to {checks[-1].date}: {breaches} breaches in {len(checks)}, {breaches / len(checks):.2%}"
 
 
 def time_bulk_insert(settled: str) -> tuple[float, int]:

@@ -90,13 +90,17 @@ def _sqlite_unsynced() -> Iterator[None]:
 
 
 def stamp(name: str) -> str:
-    """The token of "market" changes with every write; that of "rules" with products and notices."""
-    return str(select("SELECT token FROM foundation_stamp WHERE name = %s", [name])[0][0])
+    """The token of "market" changes with every write, of "rules" with a notice, and of "prices" with a price."""
+    return "".join(row[0] for row in select("SELECT token FROM foundation_stamp WHERE name = %s", [name]))
 
 
 def restamp(name: str) -> None:
     with connection.cursor() as cursor:
-        cursor.execute("UPDATE foundation_stamp SET token = %s WHERE name = %s", [uuid4().hex, name])
+        cursor.execute(
+            "INSERT INTO foundation_stamp (name, token) VALUES (%s, %s)"
+            " ON CONFLICT (name) DO UPDATE SET token = excluded.token",
+            [name, uuid4().hex],
+        )
 
 
 def select(sql: str, parameters: Sequence[Any] = ()) -> list[Any]:

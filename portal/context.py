@@ -28,6 +28,8 @@ _SECTIONS = {
         ("", _("Overview")),
         ("positions/", _("Positions")),
         ("results/", _("Results")),
+        ("risk/", _("Risk")),
+        ("profiles/", _("Hedging")),
         ("trades/", _("Trades")),
         ("ledger/", _("Ledger")),
         ("payments/", _("Payments")),

@@ -61,6 +61,7 @@ SECRET_KEY = env.str("SECRET_KEY", "") or environment.stored_secret_key(PORTAL_D
 INSTALLED_APPS = [
     "portal",
     "settlement",
+    "risk",
     "indexes",
     "contracts",
     "foundation",

@@ -13,6 +13,7 @@ from portal.views import account, dashboard, reconciliation, site
 from portal.views.operations import backup, entries, jobs, overview
 from portal.views.start import api as start_api
 from portal.views.uploads import urls as uploads
+from risk import api as risk_api
 from settlement import api as settlement_api
 
 admin.autodiscover()
@@ -38,6 +39,7 @@ _api = [
     path("results/", settlement_api.Results.as_view()),
     path("ledger/", settlement_api.Ledger.as_view()),
     path("payments/", settlement_api.Payments.as_view()),
+    *risk_api.routes,
 ]
 _account = [
     path("", account.account, name="account"),
@@ -68,6 +70,7 @@ urlpatterns = [
     path("", dashboard.dashboard, name="dashboard"),
     path("", include("contracts.urls")),
     path("", include(indexes.urls)),
+    path("member/", include("risk.urls")),
     path("member/", include("settlement.urls")),
     path("member/", include(uploads.for_members)),
     path("member/reconcile/", reconciliation.reconcile_page, name="reconcile"),

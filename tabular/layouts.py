@@ -33,6 +33,7 @@ class Choices:
     clock: str = ""
     sheet: str = ""
     dates: str = ""
+    name: str = ""
 
 
 @dataclass(frozen=True)

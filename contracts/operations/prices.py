@@ -93,6 +93,7 @@ def import_prices(reading: PriceReading, origin: Origin, *, replace: bool = Fals
         supersede(SettlementPrice, (old.id for old in changed.values() if old))
         columns = ["day", "contract_id", "price", "given_as_twin", "revision", "current", "source_id"]
         db.insert(SettlementPrice, columns, rows)
+        db.restamp("prices")
         outcome.warnings += _strip_warnings(market, strips)
         outcome.warnings += _doubts(market, list(changed))
         zeros = (f"{c.name}, {day}" for day, c in changed if c.period.days >= 28 and not given[day, c].price)

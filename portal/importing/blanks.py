@@ -50,6 +50,10 @@ BLANKS = {
         ("Opening positions", "Posições iniciais", "Posiciones iniciales"),
         (_DATE, _ACCOUNT, _CONTRACT, Heading(("Quantity", "Quantidade", "Cantidad"), -5), _PRICE),
     ),
+    "profile": Blank(
+        ("Profile", "Perfil", "Perfil"),
+        (_DATE, Heading(("Hour", "Hora", "Hora"), 1), Heading(("MWh", "MWh", "MWh"), Decimal("12.5"))),
+    ),
     "prices": Blank(
         ("Settlement prices", "Preços de referência", "Precios de liquidación"), (_DATE, _CONTRACT, _PRICE)
     ),

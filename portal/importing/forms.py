@@ -13,13 +13,14 @@ from pagekit.forms import PlainForm, PreviewedForm
 from portal.importing.cards import Card
 from portal.importing.recognition import TABLES
 from portal.importing.wording import CLOCKS, DATE_ORDERS, FIELDS, kind_label, role_label
+from risk.models import NAME_LENGTH
 from settlement.models import Account
 from settlement.models.trades import CODE_LENGTH
 from settlement.queries.state import Accounts
 from tabular import limits
 from tabular.layouts import IGNORE
 
-_MEMBERS_KINDS = ("trades", "positions")
+_MEMBERS_KINDS = ("trades", "positions", "profile")
 # A request may hold only so many fields.
 _MOST_COLUMNS = 400
 
@@ -89,7 +90,9 @@ class UploadForm(OptionsForm):
         # A reason is asked for only once a preview has shown the need.
         self.fields.pop("override_limit", None)
         self.fields["kind"] = _kind_field(is_member=is_member)
-        self.fields["kind"].help_text = _("Opening positions look like trades, so choose them here.")
+        self.fields["kind"].help_text = _(
+            "Opening positions and profiles are not told from the file, so choose them here."
+        )
         if is_member:
             del self.fields["zone"]
         self.order_fields(["uploads", "kind", "zone"])
@@ -116,10 +119,11 @@ class ChoicesForm(PlainForm):
         )
         if own_accounts is not None:
             account = _select(FIELDS["account"], [(code, code) for code in own_accounts.values()])
-            wanted -= {"zone", "clock"}
+            wanted -= set() if self._kind == "profile" else {"zone", "clock"}
         settings = {
             "kind": _kind_field(is_member=is_member),
             "sheet": _select(FIELDS["sheet"], [(name, name) for name in card.sheets]),
+            "name": forms.CharField(label=FIELDS["name"], max_length=NAME_LENGTH, required=False),
             "account": account,
             "product": _select(FIELDS["product"], product_choices() if "product" in wanted else ()),
             "zone": _select(FIELDS["zone"], [(zone, zone) for zone in ZONES]),

@@ -24,6 +24,8 @@ from indexes.readers.records import GasReading, IndexReading, SpotReading
 from portal.importing.files import Entry, is_bundle, unpack
 from portal.importing.recognition import KINDS, Reading, understand
 from portal.importing.samples import sample_of, span_of
+from risk.operations.profiles import import_profile
+from risk.readers.profile_table import ProfileReading
 from settlement.operations.trades import import_trades
 from settlement.queries.state import Accounts
 from settlement.readers.trade_table import TradeReading
@@ -46,7 +48,7 @@ class Options:
     # An operator's reason for letting trades pass their price limit.
     override_limit: str = ""
     choices: Choices = field(default_factory=Choices)
-    # For a member's own upload: it can hold only trades and positions of these accounts.
+    # For a member's own upload: it can hold only trades, positions and profiles of these accounts.
     own_accounts: Accounts | None = None
 
 
@@ -121,7 +123,7 @@ class _Importer:
         self._choices = replace(options.choices, zone=options.choices.zone or options.zone)
         self._curves: list[tuple[SpotReading, Origin, FileResult]] = []
         self._curve_count = 0
-        self._later: list[tuple[IndexReading | TradeReading, Origin, FileResult]] = []
+        self._later: list[tuple[IndexReading | TradeReading | ProfileReading, Origin, FileResult]] = []
 
     def take(self, entry: Entry, *, in_bundle: bool = False) -> None:
         result = FileResult(entry.name)
@@ -139,8 +141,8 @@ class _Importer:
                 raise found.refusal or AssertionError
             if self._options.check:
                 self._options.check(result.kind, reading)
-            if self._options.own_accounts is not None and not isinstance(reading, TradeReading):
-                reason = _("You can upload trades and opening positions, but this file holds: {kind}.")
+            if self._options.own_accounts is not None and not isinstance(reading, TradeReading | ProfileReading):
+                reason = _("You can upload trades, opening positions and profiles, but this file holds: {kind}.")
                 raise Refusal(reason.format(kind=KINDS[result.kind]))
             result.span = span_of(reading)
             if self._options.dry_run:
@@ -171,8 +173,12 @@ class _Importer:
                 result.outcome = outcome
 
     def store_the_rest(self, progress: Progress) -> None:
-        for reading, origin, result in self._later:
+        # A profile may belong to an account that the trades create.
+        for reading, origin, result in sorted(self._later, key=lambda later: isinstance(later[0], ProfileReading)):
             try:
+                if isinstance(reading, ProfileReading):
+                    result.outcome = import_profile(reading, self._options.own_accounts)
+                    continue
                 if isinstance(reading, IndexReading):
                     result.outcome = import_values(reading, origin, replace=self._options.replace)
                 else:

@@ -24,6 +24,8 @@ from indexes.readers import (
     spot_table,
 )
 from indexes.readers.records import GasReading, IndexReading, SpotReading
+from risk.readers import profile_table
+from risk.readers.profile_table import ProfileReading
 from settlement.readers import amount_table, position_table, trade_table
 from settlement.readers.trade_table import TradeReading
 from tabular.documents import Document
@@ -31,7 +33,7 @@ from tabular.inference import work_out
 from tabular.layouts import IGNORE, Choices, Layout, TableKind, Unclear
 from tabular.reading import check_table, missing_columns
 
-Reading = SpotReading | GasReading | IndexReading | PriceReading | TradeReading
+Reading = SpotReading | GasReading | IndexReading | PriceReading | TradeReading | ProfileReading
 
 KINDS = {
     "omie-daily": gettext_lazy("OMIE daily file"),
@@ -47,6 +49,7 @@ KINDS = {
     "prices": gettext_lazy("settlement prices"),
     "indexes": gettext_lazy("index values"),
     "spot": gettext_lazy("spot prices"),
+    "profile": gettext_lazy("plant or customer profile"),
 }
 # In the order in which they are tried.
 TABLES: dict[str, TableKind[Reading]] = {
@@ -58,6 +61,7 @@ TABLES: dict[str, TableKind[Reading]] = {
         price_table.KIND,
         index_table.KIND,
         spot_table.KIND,
+        profile_table.KIND,
     )
 }
 

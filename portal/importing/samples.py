@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
+from fractions import Fraction
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -12,6 +13,8 @@ from contracts.readers.records import PriceReading
 from foundation.exact import price_decimal
 from indexes.readers.records import GasReading, IndexReading, SpotReading
 from portal.importing.recognition import Reading
+from risk.readers.profile_table import ProfileReading
+from risk.rules.profiles import MWH, energy_of, rounded
 
 _FIRST_ROWS = 12
 
@@ -45,6 +48,12 @@ class _Price(NamedTuple):
     price: Decimal | None
 
 
+class _ProfileDay(NamedTuple):
+    day: date | None
+    periods: str
+    mwh: Decimal
+
+
 def span_of(reading: Reading) -> tuple[date, date] | None:
     days: list[date] = []
     if isinstance(reading, SpotReading):
@@ -55,6 +64,8 @@ def span_of(reading: Reading) -> tuple[date, date] | None:
         days = [day for _code, day in reading.values]
     elif isinstance(reading, PriceReading):
         days = [values[0] for _line, values in reading.rows]
+    elif isinstance(reading, ProfileReading):
+        days = list(reading.days)
     return (min(days), max(days)) if days else None
 
 
@@ -76,6 +87,11 @@ def _rows(reading: Reading) -> Iterator[Any]:
     elif isinstance(reading, IndexReading):
         for (code, day), value in reading.values.items():
             yield _Value(day, code, price_decimal(value))
+    elif isinstance(reading, ProfileReading):
+        for on in sorted(reading.days) if reading.days else [None]:
+            hours = reading.days[on] if on else reading.typical_year
+            known = [energy for energy in map(energy_of, hours) if energy is not None]
+            yield _ProfileDay(on, f"{len(known)} / {len(hours)}", rounded(Fraction(sum(known), MWH), 3))
     elif isinstance(reading, PriceReading):
         market = current_market()
         names, _prefix = without_shared_prefix(market, reading.headers)

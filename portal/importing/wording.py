@@ -5,7 +5,7 @@ import shlex
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from django.utils.text import capfirst
+from django.utils.text import capfirst, format_lazy
 from django.utils.translation import gettext_lazy as _
 
 from portal.importing.recognition import KINDS
@@ -14,6 +14,7 @@ from portal.importing.recognition import KINDS
 FIELDS = {
     "kind": _("Kind"),
     "map": _("Columns"),
+    "name": _("Name"),
     "account": _("Account"),
     "product": _("Product"),
     "zone": _("Zone"),
@@ -55,6 +56,11 @@ _ROLES = {
     "contract_price": _("One contract's prices"),
     "mw": "MW",
     "mwh": "MWh",
+    "kw": "kW",
+    "kwh": "kWh",
+    "output": _("Output, in no stated unit"),
+    "load": _("Consumption, in no stated unit"),
+    **{f"load_{unit.lower()}": format_lazy("{} ({})", _("Consumption"), unit) for unit in ("MWh", "MW", "kWh", "kW")},
     "price": _("Price (€/MWh)"),
     "distance": _("From the settlement price"),
     "mode": _("Mode"),

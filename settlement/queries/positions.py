@@ -7,7 +7,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from contracts.queries.market import contracts_by_id, current_market
+from contracts.queries.market import contracts_by_id, current_market, stored_contracts
 from contracts.queries.prices import price_history, prices_on
 from contracts.rules.market import Contract, Market
 from foundation import db
@@ -34,6 +34,13 @@ def books(accounts: Accounts, day: date) -> Iterator[tuple[str, margins.Book]]:
         contracts = contracts_by_id(market, {contract for positions in held.values() for contract in positions})
         for account in some:
             yield accounts[account], {contracts[contract]: position for contract, position in held[account].items()}
+
+
+def books_by_day(accounts: Accounts, days: Iterable[date]) -> Iterator[tuple[date, list[tuple[str, margins.Book]]]]:
+    contracts, ids = stored_contracts(current_market()), sorted(accounts, key=accounts.__getitem__)
+    for day in days:
+        held = (item for some in db.chunks(ids) for item in holdings(day, some).items())
+        yield day, [(accounts[pk], {contracts[c]: position for c, position in book.items()}) for pk, book in held]
 
 
 def _position(account: str, contract: Contract, quantity: int, cost: int) -> dict[str, Any]:

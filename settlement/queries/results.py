@@ -91,7 +91,7 @@ def _entries(accounts: Accounts, ids: list[int], first: date, last: date) -> Ite
             formula = formula_of(quantity, cost, contract.product.day_volume(day), price, tick)
             pieces.append(Piece(Part.DELIVERY, amount, formula))
         else:
-            new = traded.pop((day, account, contract_id), None) or {}
+            new = traded.pop((day, account, contract_id), Counter())
             pieces += split_mark(amount, (quantity, cost), contract.nominal, price, new, tick)
         for piece in pieces:
             yield Entry(day, accounts[account], contract, *piece, pk, cause or "")

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from datetime import date
 from typing import NamedTuple
 
-from contracts.rules.periods import Period, Tenor
+from contracts.rules.periods import MONTHS_IN, Period, Tenor
 from foundation.days import DAY, month_start
 
 
@@ -27,14 +27,13 @@ def rungs(day: date, end: date) -> list[Rung]:
     return found
 
 
+def rung_of_month(steps: list[Rung]) -> dict[date, Rung]:
+    return {month_start(rung.period.first, n): rung for rung in steps for n in range(MONTHS_IN[rung.period.tenor])}
+
+
 def by_rung(steps: list[Rung], monthly: Mapping[tuple[date, str], int]) -> Counter[tuple[Rung, str]]:
     """Volumes by month and index, added up for each rung."""
-    of_month = {
-        month: rung
-        for rung in steps
-        for later in range(12)
-        if (month := month_start(rung.period.first, later)) <= rung.period.last
-    }
+    of_month = rung_of_month(steps)
     totals: Counter[tuple[Rung, str]] = Counter()
     for (month, index), volume in monthly.items():
         if month in of_month:

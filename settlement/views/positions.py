@@ -1,6 +1,6 @@
 """What do I hold? Positions in MW with their value, the ladder, and what waits for settlement."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import groupby
 from typing import Any
 
@@ -32,7 +32,10 @@ from settlement.views.results import results_url
 
 @for_members
 @read_only_page
-def positions(request: HttpRequest, scope: Scope) -> HttpResponseBase:
+def positions(
+    request: HttpRequest, scope: Scope, beside: Callable[[Desk], Block | None] | None = None
+) -> HttpResponseBase:
+    """`beside` lets an app above this one add to the ladder."""
     through = settled_through()
     form = AccountDayFilter(request, scope, on=through or clock.today() - DAY)
     day = form.values()["on"]
@@ -47,6 +50,7 @@ def positions(request: HttpRequest, scope: Scope) -> HttpResponseBase:
         f"{_('Positions')} · {show(day)}",
         None if through else nothing_settled(None),
         _ladder("ladder", [row for row in ladder if row.commodity == "power"], "MW", _("Power by delivery period")),
+        beside(desk) if beside else None,
         ladder_chart(ladder) if power else None,
         _book("book", power, form, "MW", _("Power positions")) if power or not gas else None,
         _book("gas_book", gas, form, _("MWh a day"), _("Gas positions")) if gas else None,

@@ -11,7 +11,7 @@ from django.utils.http import urlencode
 from django.utils.translation import gettext as _
 
 from contracts.rules.market import Contract
-from contracts.tables import DATE, PRODUCT
+from contracts.tables import CONTRACT, DATE, PRODUCT
 from foundation import clock
 from foundation.days import DAY, month_end, month_start
 from foundation.exact import amount_decimal, volume_decimal
@@ -88,7 +88,7 @@ def _explained(form: ResultFilter, accounts: Accounts, first: date, last: date) 
     narrowed = " · ".join(str(word) for word in (labels.PARTS.get(chosen["part"]), chosen["contract"]) if word)
     return [
         Facts(tiles, headline=True),
-        contract_table(form, found, first, last, title=_("By contract, the largest first")),
+        contract_table(form, found, first, last, page_size=15, title=_("By contract, the largest first")),
         _lines(shown, f"{_('Lines, the largest first')} {narrowed and f'({narrowed})'}"),
         _earlier_corrections(accounts, first, last),
     ]
@@ -107,14 +107,12 @@ def contract_table(form: AccountFilter, found: Iterable[Entry], first: date, las
 
     parts = [number(f"{part}_eur", name, "€", total=True, minor=True) for part, name in labels.PARTS.items()]
     columns = [
-        tables.CONTRACT,
+        CONTRACT,
         number("result_eur", _("Result"), "€", total=True, link=opened),
         *parts,
         PRODUCT.as_minor(),
     ]
-    return Table(
-        "contracts", columns, rows, _("Nothing was earned or lost in these days."), **{"page_size": 15} | layout
-    )
+    return Table("contracts", columns, rows, _("Nothing was earned or lost in these days."), **layout)
 
 
 def _lines(found: Sequence[Entry], title: str) -> Table:
@@ -133,7 +131,7 @@ def _lines(found: Sequence[Entry], title: str) -> Table:
     columns = [
         DATE.as_minor(),
         tables.ACCOUNT.as_minor(),
-        tables.CONTRACT,
+        CONTRACT,
         Column("part", _("Part"), words=labels.PARTS, minor=True),
         Column("formula", _("Formula"), wraps=True),
         number("amount_eur", _("Amount"), "€", total=True, link=lambda row: row["line"] and tables.line_url(row)),

@@ -12,6 +12,7 @@ from foundation.errors import Refusal
 from indexes.rules.averages import PERIODS
 from portal import exports
 from portal.management.base import PortalCommand, add_output, add_range, day_argument
+from risk.reports import REPORTS, Question, Report
 from settlement.documents import files
 from settlement.documents.content import document
 from settlement.models import Account
@@ -21,6 +22,7 @@ from settlement.queries.state import Accounts, settled_through
 from settlement.queries.statements import Statement
 
 _RANGED = ("indexes", "averages", "prices", "strips", "trades", "ledger", "payments")
+_LATE = "Late trades or revised prices are waiting. Run settle to book their corrections."
 _UP_TO_A_DAY = ("needed", "prices-to-fill")
 
 
@@ -38,6 +40,24 @@ def _month(text: str) -> tuple[date, date]:
     return first, month_end(first)
 
 
+def _add_whose(table: Any, *, required: bool = False) -> None:
+    whose = table.add_mutually_exclusive_group(required=required)
+    whose.add_argument("--account", metavar="CODE")
+    whose.add_argument("--member", metavar="CODE")
+
+
+def _add_report(table: Any, report: Report) -> None:
+    if report.when == "range":
+        add_range(table)
+    elif report.when:
+        table.add_argument("--on", type=day_argument, metavar="DAY", required=True)
+    for name, about, default in report.options:
+        how = {"action": "store_true"} if default is False else {"default": default, "required": default is None}
+        table.add_argument(f"--{name}", help=about.replace("%", "%%") + f"; default: {default}" * bool(default), **how)
+    _add_whose(table)
+    add_output(table)
+
+
 class Command(PortalCommand):
     help = "Writes the contract file, indexes, positions, the ledger and more, as CSV, XLSX or JSON."
 
@@ -53,9 +73,9 @@ class Command(PortalCommand):
                 when = table.add_mutually_exclusive_group(required=True)
                 when.add_argument("--on", type=day_argument, metavar="DAY")
                 if name == "contracts":
-                    when.add_argument("--year", dest="period", type=_year, metavar="YEAR")
+                    when.add_argument("--year", dest="days", type=_year, metavar="YEAR")
                 elif name in ("statement", "results"):
-                    when.add_argument("--month", dest="period", type=_month, metavar="YYYY-MM")
+                    when.add_argument("--month", dest="days", type=_month, metavar="YYYY-MM")
                 if name == "statement":
                     table.add_argument("--as-issued", action="store_true", help="without corrections booked later")
                     languages = [code for code, _name in settings.LANGUAGES]
@@ -64,20 +84,24 @@ class Command(PortalCommand):
             if name == "averages":
                 table.add_argument("--by", choices=list(PERIODS), default="month", help="default: month")
             if export.by_account:
-                whose = table.add_mutually_exclusive_group(required=name == "statement")
-                whose.add_argument("--account", metavar="CODE")
-                whose.add_argument("--member", metavar="CODE")
+                _add_whose(table, required=name == "statement")
             add_output(table, files.ENDINGS if name == "statement" else ())
+
+        for name, report in REPORTS.items():
+            _add_report(tables.add_parser(name, help=report.about), report)
 
     def handle(self, **given: Any) -> None:
         first = given.get("on") or given.get("first") or FIRST_DAY
         last = given.get("on") or given.get("last") or LAST_DAY
-        first, last = given.get("period") or (first, last)
+        first, last = given.get("days") or (first, last)
         if given["table"] in _UP_TO_A_DAY:
             last = given["last"] or clock.today() - DAY
             clock.require_come(last)
         if last < first:
             raise Refusal("--to lies before --from.")
+        if given["table"] in REPORTS:
+            self._write_report(REPORTS[given["table"]], first, last, given)
+            return
         export = exports.EXPORTS[given["table"]]
         with db.reading():
             accounts = _accounts(given.get("account"), given.get("member"))
@@ -93,7 +117,16 @@ class Command(PortalCommand):
             if export.by_account and (through := settled_through()) and first <= through < last < LAST_DAY:
                 self.warn(f"Days after {through} are not settled yet.")
             if export.by_account and has_late_inputs(request.accounts):
-                self.warn("Late trades or revised prices are waiting. Run settle to book their corrections.")
+                self.warn(_LATE)
+
+    def _write_report(self, report: Report, first: date, last: date, given: dict[str, Any]) -> None:
+        with db.reading():
+            asked = Question(_accounts(given["account"], given["member"]), first, last, given)
+            self.write_table(report.row._fields, exports.as_rows(list(report.rows(asked))), given)
+            for remark in asked.remarks:
+                self.warn(remark)
+            if report.when == "on" and has_late_inputs(asked.accounts):
+                self.warn(_LATE)
 
     def _write_document(self, request: exports.Request, kind: str, given: dict[str, Any]) -> None:
         account = Account.objects.select_related("member").get(pk=min(request.accounts))

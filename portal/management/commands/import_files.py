@@ -33,6 +33,7 @@ class Command(PortalCommand):
         add = parser.add_argument_group("what a table leaves unsaid").add_argument
         add("--kind", type=str.lower, choices=list(TABLES))
         add("--map", dest="roles", type=_role, action="append", metavar="HEADER=ROLE", help="a column's role")
+        add("--name", help="of a profile")
         add("--account", metavar="CODE", help="for a file that has no column for it")
         add("--product", metavar="CODE", help="for a file that has no column for it")
         add("--zone", type=str.upper, choices=ZONES, help="for a file that does not name its zone")

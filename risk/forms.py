@@ -1,0 +1,100 @@
+"""The filters of the risk pages."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from contracts.forms import ALL, product_choices
+from contracts.queries.market import current_market
+from contracts.rules.periods import Period
+from contracts.rules.products import Profile
+from foundation.errors import Refusal
+from indexes.rules.catalogue import INDEXES
+from pagekit.forms import DecimalNumberField, NumberField, RangeFilter
+from risk.queries import scenarios
+from risk.queries.hedges import LARGEST_RATIO, LEADS
+from risk.reports import SHIFT, SIZE
+from settlement.access import Scope
+from settlement.forms import AccountDayFilter, AccountRangeFilter
+from settlement.rules.margins import Book
+from tabular.numbers import Number
+
+_TRIALS = range(1, 4)
+_YEARS = 366
+
+
+class ScenarioFilter(AccountDayFilter):
+    shift = DecimalNumberField(SHIFT, label=_("Prices move by"))
+    unit = forms.ChoiceField(label=_("Unit"), choices=[("", "€/MWh"), ("percent", "%")])
+    index = forms.ChoiceField(label=_("Index"))
+    period = forms.CharField(label=_("Delivery"), max_length=40, widget=forms.TextInput({"placeholder": "Cal-27"}))
+
+    def __init__(self, request: HttpRequest, scope: Scope, **defaults: Any) -> None:
+        super().__init__(request, scope, shift=10, **defaults)
+        traded = {terms.index for terms in current_market().products.values()}
+        self.fields["index"].choices = [ALL, *((c, i.name) for c, i in INDEXES.items() if c in traded)]  # type: ignore[attr-defined]
+
+    def clean_period(self) -> Period | None:
+        try:
+            return scenarios.delivery_period(text) if (text := self.cleaned_data["period"]) else None
+        except Refusal as refusal:
+            raise forms.ValidationError(refusal.message) from None
+
+    def chosen(self) -> scenarios.Shift:
+        values = self.values()
+        return scenarios.Shift(Decimal(values["shift"] or 0), bool(values["unit"]), values["index"], values["period"])
+
+
+class TrialFilter(AccountDayFilter):
+    def __init__(self, request: HttpRequest, scope: Scope, **defaults: Any) -> None:
+        super().__init__(request, scope, **defaults)
+        for n in _TRIALS:
+            hint = forms.TextInput({"placeholder": "FTB Cal-27"})
+            self.fields[f"contract{n}"] = forms.CharField(label=f"{_('Contract')} {n}", required=False, widget=hint)
+            self.fields[f"mw{n}"] = DecimalNumberField(SIZE, label=f"MW {n}", required=False)
+
+    def clean(self) -> None:
+        self.trials: list[Book] = []
+        day: date | None = self.cleaned_data.get("on")
+        for n in _TRIALS:
+            name, size = self.cleaned_data.get(f"contract{n}"), self.cleaned_data.get(f"mw{n}")
+            if name and size and day:
+                try:
+                    self.trials.append(scenarios.trial(name, size, day))
+                except Refusal as refusal:
+                    self.add_error(f"contract{n}", refusal.message)
+            elif (name or size) and not self.errors:
+                self.add_error(f"contract{n}", _("Give both a contract and its MW."))
+
+
+class BacktestFilter(AccountRangeFilter):
+    longest = 10 * _YEARS
+
+
+class ClosingFilter(AccountDayFilter):
+    product = forms.ChoiceField(label=_("Close the rest with"))
+
+    def __init__(self, request: HttpRequest, scope: Scope, **defaults: Any) -> None:
+        super().__init__(request, scope, **defaults)
+        products = current_market().products
+        power = [(code, name) for code, name in product_choices() if products[code].profile != Profile.GAS]
+        self.fields["product"].choices = [("", _("The zone's base future")), *power]  # type: ignore[attr-defined]
+
+
+class MonthsFilter(RangeFilter):
+    longest = 30 * _YEARS
+
+    def __init__(self, request: HttpRequest, scope: Scope, **defaults: Any) -> None:
+        super().__init__(request, **defaults)
+        if scope.is_operator:
+            self.fields["member"] = forms.CharField(widget=forms.HiddenInput, required=False)
+        self.order_fields(["from", "to"])
+
+
+class HedgeFilter(MonthsFilter):
+    lead = forms.TypedChoiceField(label=_("Months ahead"), coerce=int, choices=[(n, n) for n in LEADS])
+    percent = NumberField(Number(0, 100 * LARGEST_RATIO, 0), label=_("Share hedged, %"))

@@ -1,0 +1,31 @@
+"""The held settlement prices, as each index's moves."""
+
+from functools import cache, lru_cache
+
+from contracts.queries.market import current_market
+from contracts.rules.market import Market
+from contracts.rules.periods import MONTHS_IN
+from foundation import db
+from risk.rules.moves import Moves, moves_of
+from risk.rules.value_at_risk import History
+
+
+def held_history() -> History:
+    market, stamp = current_market(), db.stamp("prices")
+    return History(cache(lambda index: _moves(market, stamp, index)))
+
+
+@lru_cache(maxsize=16)
+def _moves(market: Market, stamp: str, index: str) -> Moves:
+    """An index takes the prices of its future. The stamp changes with every price that is stored."""
+    product = min(terms.priced_as for terms in market.products.values() if terms.index == index)
+    named = db.select("SELECT id, name FROM contracts_listedcontract WHERE product_id = %s", [product])
+    periods = {pk: market.named(name).period for pk, name in named if market.knows(name)}
+    periods = {pk: period for pk, period in periods.items() if period.tenor in MONTHS_IN}
+    prices = []
+    for some in db.chunks(periods):
+        test, ids = db.one_of("contract_id", some)
+        prices += db.select(
+            f"SELECT day, contract_id, price FROM contracts_settlementprice p WHERE p.current AND {test}", ids
+        )
+    return moves_of(prices, periods, market.calendar)

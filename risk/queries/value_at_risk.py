@@ -1,0 +1,134 @@
+"""A book's value at risk, and what it is made of."""
+
+from collections import Counter
+from collections.abc import Iterator
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+from typing import NamedTuple
+
+from django.utils.translation import gettext as _
+
+from contracts.queries.market import current_market
+from contracts.rules.market import Market
+from foundation.exact import volume_decimal
+from risk.queries.history import held_history
+from risk.rules.value_at_risk import FEWEST_DAYS, Exposure, History, estimate
+from settlement.queries.book import netted, period_name, to_net
+from settlement.queries.positions import books, require_settled
+from settlement.queries.state import Accounts
+from settlement.rules import margins
+from settlement.rules.ladder import Rung, rung_of_month, rungs
+
+
+class RiskRow(NamedTuple):
+    date: date
+    # Empty for accounts that are netted.
+    account: str
+    var_eur: int | None
+    shortfall_eur: int | None
+    days: int | None
+
+
+class IndexRisk(NamedTuple):
+    index_code: str
+    var_eur: int | None
+    shortfall_eur: int | None
+    days: int
+
+
+class Contribution(NamedTuple):
+    index_code: str
+    period: str
+    mwh: Decimal
+    var_eur: int
+    shortfall_eur: int
+
+
+class PastDay(NamedTuple):
+    date: date
+    result_eur: int
+    scale: Decimal
+    scaled_eur: int
+
+
+class Position:
+    """An exposure at the close of a day."""
+
+    def __init__(
+        self, exposure: Exposure, day: date, history: History | None = None, market: Market | None = None
+    ) -> None:
+        self.exposure = {key: volume for key, volume in exposure.items() if volume}
+        self.day, self.history, self.market = day, history or held_history(), market or current_market()
+        self.next_session = self.market.calendar.after(day)
+        self.replay = self.history.replay(self.exposure, self.next_session, day)
+        self.estimate = estimate(self.replay.results)
+
+    @cached_property
+    def rungs(self) -> dict[date, Rung]:
+        return rung_of_month(rungs(self.day, max((month for month, _index in self.exposure), default=date.min)))
+
+    def row(self, account: str = "") -> RiskRow:
+        if found := self.estimate:
+            return RiskRow(self.day, account, round(found.value_at_risk), round(found.shortfall), len(self.replay.days))
+        return RiskRow(self.day, account, None, None, None) if self.exposure else RiskRow(self.day, account, 0, 0, 0)
+
+    def by_index(self) -> list[IndexRisk]:
+        """Each index on its own."""
+        rows = []
+        for index in sorted({index for _month, index in self.exposure}):
+            own = {key: volume for key, volume in self.exposure.items() if key[1] == index}
+            alone = Position(own, self.day, self.history, self.market)
+            rows.append(IndexRisk(index, *alone.row()[2:4], len(alone.replay.days)))
+        return rows
+
+    def why_no_figure(self) -> str:
+        if self.estimate or not self.exposure:
+            return ""
+        short = [f"{row.index_code} ({row.days})" for row in self.by_index() if row.days < FEWEST_DAYS]
+        if short:
+            reason = _("A figure needs {fewest} days of price moves. These indexes have fewer: {indexes}.")
+            return reason.format(fewest=FEWEST_DAYS, indexes=", ".join(short))
+        reason = _("A figure needs {fewest} days on which all of the book's indexes moved, and there are {days}.")
+        return reason.format(fewest=FEWEST_DAYS, days=len(self.replay.days))
+
+    def contributions(self) -> list[Contribution]:
+        """What each part loses on the day that gives the figure, and on average on the worst days; largest first."""
+        if not (found := self.estimate):
+            return []
+        losses = -self.replay.parts[found.tail] * found.scales[found.tail, None]
+        sums: dict[tuple[str, Rung], Counter[str]] = {}
+        for (month, index), loss in zip(self.replay.keys, losses.T, strict=True):
+            own = {"volume": self.exposure[month, index], "var": loss[-1], "shortfall": loss.mean()}
+            sums.setdefault((index, self.rungs[month]), Counter()).update(own)
+        rows = (
+            Contribution(index, period_name(rung), volume_decimal(s["volume"]), round(s["var"]), round(s["shortfall"]))
+            for (index, rung), s in sums.items()
+        )
+        return sorted(rows, key=lambda row: -row.shortfall_eur)
+
+    def past_days(self) -> list[PastDay]:
+        """The worst first."""
+        if not self.estimate:
+            return []
+        days = zip(self.replay.days.tolist(), self.replay.results.tolist(), self.estimate.scales.tolist(), strict=True)
+        return [
+            PastDay(date.fromordinal(day), round(result), Decimal(f"{scale:.2f}"), round(result * scale))
+            for day, result, scale in sorted(days, key=lambda day: day[1] * day[2])
+        ]
+
+
+def netted_book(accounts: Accounts, day: date) -> margins.Book:
+    require_settled(day)
+    return netted(books(to_net(accounts), day))
+
+
+def netted_position(accounts: Accounts, day: date) -> Position:
+    return Position(margins.exposure(netted_book(accounts, day), day), day)
+
+
+def positions_of(accounts: Accounts, day: date, history: History | None = None) -> Iterator[tuple[str, Position]]:
+    require_settled(day)
+    history, market = history or held_history(), current_market()
+    for account, book in books(accounts, day):
+        yield account, Position(margins.exposure(book, day), day, history, market)

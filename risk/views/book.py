@@ -1,0 +1,195 @@
+"""What can happen to my book? Value at risk, its back-test, scenarios and trial trades."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+from typing import Any
+
+from django.http import HttpRequest, HttpResponseBase
+from django.utils.translation import gettext as _
+
+from foundation import clock
+from pagekit import charts
+from pagekit.blocks import Block, Fact, Facts, Message
+from pagekit.caching import read_only_page
+from pagekit.formatting import show
+from pagekit.pages import page
+from pagekit.tables import Table
+from risk import tables
+from risk.forms import BacktestFilter, ScenarioFilter, TrialFilter
+from risk.queries import scenarios
+from risk.queries.backtest import backtest, verdict
+from risk.queries.value_at_risk import PastDay, Position, netted_book, netted_position, positions_of
+from settlement.access import Scope, for_members
+from settlement.forms import AccountDayFilter, AccountFilter
+from settlement.queries.book import pending_book
+from settlement.queries.state import settled_through
+from settlement.rules import margins
+from settlement.tables import ACCOUNT
+from settlement.views.records import nothing_settled
+from settlement.views.results import member_url
+
+_BINS = 30
+
+
+def _last_close() -> date:
+    return settled_through() or clock.today()
+
+
+def _page(request: HttpRequest, title: str, form: AccountFilter, *blocks: Block | None) -> HttpResponseBase:
+    pages = {
+        "": _("Value at risk"),
+        "scenarios/": _("Scenarios"),
+        "what-if/": _("What if"),
+        "backtest/": _("Back-test"),
+    }
+    actions = [(member_url(f"risk/{path}", form), label) for path, label in pages.items() if label != title]
+    waiting = _("Some trades are not settled yet, and are not in these figures.")
+    pending = Message(waiting, warning=True) if pending_book(form.accounts()) else None
+    return page(request, title, pending, *blocks, filters=form, actions=actions, intro=tables.ESTIMATE)
+
+
+def _unsettled(form: AccountDayFilter) -> Message | None:
+    through = settled_through()
+    return nothing_settled(through) if through is None or form.values()["on"] > through else None
+
+
+@for_members
+@read_only_page
+def value_at_risk(request: HttpRequest, scope: Scope) -> HttpResponseBase:
+    form, title = AccountDayFilter(request, scope, on=_last_close()), _("Value at risk")
+    if unsettled := _unsettled(form):
+        return _page(request, title, form, unsettled)
+    accounts, day = form.accounts(), form.values()["on"]
+    position, nothing = netted_position(accounts, day), _("There are no open positions.")
+    account = replace(ACCOUNT, link=lambda row: member_url("risk/", form, account=row.account, on=day))
+    each = [own.row(code) for code, own in positions_of(accounts, day, position.history)]
+    figures = [tables.VAR, tables.SHORTFALL, tables.DAYS]
+    return _page(
+        request,
+        title,
+        form,
+        *(_explained(position) if position.estimate else [Message(position.why_no_figure() or nothing)]),
+        Table("accounts", [account, *figures], each, nothing, title=_("Each account on its own"), half=True),
+        Table(
+            "indexes",
+            [tables.INDEX, *figures],
+            position.by_index(),
+            nothing,
+            title=_("Each index on its own"),
+            half=True,
+        ),
+    )
+
+
+def _explained(position: Position) -> list[Block]:
+    row, days = position.row(), position.past_days()
+    tiles = [
+        Fact(f"{_('Value at risk')}, {show(position.next_session)}", row.var_eur, "€", "#contributions"),
+        Fact(_("Expected shortfall"), row.shortfall_eur, "€", "#days"),
+        Fact(_("Days of history"), row.days),
+    ]
+    meaning = _(
+        "On 99 trading days in 100, the book should lose less than the value at risk. The shortfall is the mean "
+        "loss on the others."
+    )
+    parts = _(
+        "Each part's loss on the day that gives the figure, and its mean loss on the worst days. A hedge is negative."
+    )
+    layout: dict[str, Any] = {"page_size": 8, "half": True}
+    return [
+        Facts(tiles, headline=True),
+        Message(meaning),
+        _distribution(days),
+        Table("days", tables.PAST_DAYS, days, "", title=_("Past days on today's book, the worst first"), **layout),
+        Table(
+            "contributions",
+            tables.CONTRIBUTIONS,
+            position.contributions(),
+            "",
+            page_size=15,
+            title=_("Where it comes from"),
+            note=parts,
+        ),
+    ]
+
+
+def _distribution(days: Sequence[PastDay]) -> Block:
+    width = max(1, (days[-1].scaled_eur - days[0].scaled_eur) // _BINS)
+    counts = Counter(round(day.scaled_eur / width) * width for day in days)
+    bars = charts.bars(_("Days"), sorted(counts.items()))
+    axis = {"type": "linear", "title": {"text": "€"}, "hoverformat": ",.0f", "tickformat": ",.0f"}
+    return charts.Chart(
+        "distribution", [bars], _("Days"), "", 0, axis, title=_("A day's result at today's volatility"), half=True
+    )
+
+
+@for_members
+@read_only_page
+def scenario(request: HttpRequest, scope: Scope) -> HttpResponseBase:
+    form, title = ScenarioFilter(request, scope, on=_last_close()), _("Scenarios")
+    if unsettled := _unsettled(form):
+        return _page(request, title, form, unsettled)
+    day, shift = form.values()["on"], form.chosen()
+    book = netted_book(form.accounts(), day)
+    rows, position = scenarios.shifted(book, day, shift), Position(margins.exposure(book, day), day)
+    worst, none = scenarios.worst_times(position), _("The held prices give this book no losing day.")
+    label = _("Result if prices move by {shift}").format(
+        shift=f"{show(shift.size + 0)} {'%' if shift.is_percent else '€/MWh'}"
+    )
+    total = Facts([Fact(label, sum(row.result_eur or 0 for row in rows), "€", "#shifted")], headline=True)
+    lacking = Message(_("Some contracts lack a market price, so a shift in per cent has no total."), warning=True)
+    days, weeks = ([row for row in worst if row.span == span] for span in ("day", "week"))
+    note = _("As they happened, on today's book.")
+    return _page(
+        request,
+        title,
+        form,
+        lacking if any(row.result_eur is None for row in rows) else total,
+        Table("shifted", tables.SHIFTED, rows, _("No open position is touched."), title=_("By index and period")),
+        Table("worst_days", tables.WORST_DAYS, days, none, title=_("The worst days"), note=note, half=True),
+        Table("worst_weeks", tables.WORST_WEEKS, weeks, none, title=_("The worst weeks"), note=note, half=True),
+    )
+
+
+@for_members
+@read_only_page
+def what_if(request: HttpRequest, scope: Scope) -> HttpResponseBase:
+    form, title = TrialFilter(request, scope, on=_last_close()), _("What if")
+    if unsettled := _unsettled(form):
+        return _page(request, title, form, unsettled)
+    day = form.values()["on"]
+    rows = scenarios.what_if(netted_book(form.accounts(), day), day, form.trials)
+    figures, volumes = ([row for row in rows if bool(row.period) == wanted] for wanted in (False, True))
+    how = _(
+        "Try trades at the market price: positive MW buy and negative MW sell; gas is in MWh a day. Nothing is saved."
+    )
+    note = _("The accounts shown are netted. A dash means too little price history, or no margin range.")
+    volumes.sort(key=lambda row: not row.change)
+    return _page(
+        request,
+        title,
+        form,
+        Message(how),
+        Table("figures", tables.FIGURE_CHANGES, figures, "", title=_("Risk and margin"), note=note),
+        Table("exposure", tables.EXPOSURE_CHANGES, volumes, _("There are no open positions."), title=_("Exposure")),
+    )
+
+
+@for_members
+@read_only_page
+def backtest_page(request: HttpRequest, scope: Scope) -> HttpResponseBase:
+    form = BacktestFilter(request, scope, last=_last_close(), days=365)
+    checks = list(backtest(form.accounts(), *form.days(), net=True))
+    traces = [
+        charts.bars(_("The next day's result"), ((check.date, check.result_eur) for check in checks)),
+        charts.line(_("Value at risk"), ((check.date, -check.var_eur) for check in checks)),
+        charts.markers(_("Breach"), ((check.date, check.result_eur) for check in checks if check.breach)),
+    ]
+    address = member_url("risk/", form)
+    columns = [replace(c, link=lambda row: f"{address}&on={row.date}") if c is tables.VAR else c for c in tables.CHECKS]
+    checks.sort(key=lambda check: (check.breach, check.date), reverse=True)
+    chart = charts.Chart("backtest", traces, "€", "", 0, title=_("Each close's figure against what followed"))
+    table = Table("checks", columns, checks, "", page_size=20, title=_("Day by day, breaches first"))
+    return _page(request, _("Back-test"), form, Message(verdict(checks)), *([chart, table] if checks else []))

@@ -1,0 +1,221 @@
+"""A member's plants and customers: what they earn, what a hedge would have paid, and what is still open."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.contrib import messages
+from django.http import Http404, HttpRequest, HttpResponseBase
+from django.shortcuts import get_object_or_404, redirect
+from django.utils.http import urlencode
+from django.utils.translation import gettext as _
+
+from contracts.queries.market import current_market
+from contracts.queries.product_names import ProductNames
+from contracts.rules.products import Terms
+from foundation import clock
+from foundation.days import DAY, month_end, month_start
+from indexes.queries.publications import average_rows
+from indexes.rules.catalogue import INDEXES, Formula
+from pagekit import charts
+from pagekit.blocks import Block, Fact, Facts, FormBlock, Message
+from pagekit.caching import read_only_page
+from pagekit.formatting import show_month
+from pagekit.forms import PlainForm
+from pagekit.pages import page
+from pagekit.tables import Column, Table
+from risk import tables
+from risk.forms import ClosingFilter, HedgeFilter, MonthsFilter
+from risk.models import Profile
+from risk.operations.profiles import delete_profile
+from risk.queries import capture, hedges
+from risk.queries.profiles import profile_rows, profiles_of
+from risk.rules.profiles import Takings
+from settlement.access import Scope, for_members, for_traders
+from settlement.queries.book import Desk, netted
+from settlement.queries.state import settled_through
+from settlement.tables import ACCOUNT
+
+_SOLAR = next(index for index in INDEXES.values() if index.formula == Formula.SOLAR)
+_DEFAULT_MONTHS = 24
+
+
+def _url(scope: Scope, path: str = "") -> str:
+    return f"/member/profiles/{path}" + (f"?{urlencode({'member': scope.member})}" if scope.is_operator else "")
+
+
+def _own(scope: Scope, pk: int) -> Profile:
+    profile = get_object_or_404(Profile, pk=pk)
+    if not scope.allows(profile.account_id):
+        raise Http404
+    return profile
+
+
+def open_position_table(desk: Desk, terms: Terms | None = None) -> Block | None:
+    """It counts pending trades, so that nobody hedges a period twice."""
+    book = netted([("", desk.book), ("", desk.pending)])
+    rows = hedges.open_position(list(profiles_of(desk.accounts)), book, desk.day, terms)
+    note = _(
+        "Expected volume is the latest whole same month, or the typical year. Pending trades count. Negative "
+        "contracts are sales."
+    )
+    if not rows:
+        return None
+    title = _("With your plants and customers")
+    return Table("open", tables.OPEN_POSITION, rows, "", title=f"{title} · {rows[0].product}", note=note)
+
+
+@for_members
+@read_only_page
+def profile_list(request: HttpRequest, scope: Scope) -> HttpResponseBase:
+    through = settled_through()
+    form = ClosingFilter(request, scope, on=through or clock.today() - DAY)
+    accounts, day = form.accounts(), min(form.values()["on"], through or date.max)
+    columns = [
+        Column("name", _("Name"), link=lambda row: _url(scope, f"{row.id}/"), wraps=True),
+        ACCOUNT,
+        Column("zone", _("Zone")),
+        Column("first", _("From"), minor=True),
+        Column("last", _("To"), minor=True),
+        Column("has_typical_year", _("Typical year"), words={True: _("Yes"), False: ""}, minor=True),
+    ]
+    empty = _("A profile is a plant's output or a customer's load, by hour or quarter-hour. None is uploaded yet.")
+    if not scope.may_trade:
+        empty += " " + _("An operator can upload one, or allow you to.")
+    upload = f"/{'operations' if scope.is_operator else 'member'}/upload/?kind=profile"
+    return page(
+        request,
+        _("Hedging"),
+        Table("profiles", columns, profile_rows(accounts), empty, title=_("Profiles")),
+        open_position_table(Desk(accounts, day), current_market().products.get(form.values()["product"])),
+        filters=form,
+        actions=[(upload, _("Upload a profile"))] * scope.may_trade,
+        intro=tables.ESTIMATE,
+    )
+
+
+def _recent(profile: Profile) -> dict[str, Any]:
+    first, last = capture.covered(profile) or (clock.today(), clock.today())
+    first = max(month_start(first), month_start(last, 1 - _DEFAULT_MONTHS))
+    return {"last": month_end(last), "days": (month_end(last) - first).days + 1}
+
+
+def _month_column(scope: Scope, profile: Profile) -> Column:
+    return replace(tables.MONTH, link=lambda row: _url(scope, f"{profile.pk}/{row.month}-01/"))
+
+
+def _no_whole_month(profile: Profile) -> Message:
+    text = _(
+        "No month here has every hour of both the profile and the day-ahead prices of {zone}. An operator can "
+        "load prices."
+    )
+    return Message(text.format(zone=profile.zone), warning=True)
+
+
+@for_members
+@read_only_page
+def capture_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase:
+    profile = _own(scope, pk)
+    form = MonthsFilter(request, scope, **_recent(profile))
+    months = capture.takings_by_month(profile, *form.days())
+    rows, whole = capture.capture_rows(months), [own for own in months.values() if not own.hours_missing]
+    total = capture.capture_row("", sum(whole, Takings()))
+    tiles = [Fact(column.label, getattr(total, column.key), column.unit) for column in tables.CAPTURE[:5]]
+    actions = [(_url(scope, f"{pk}/hedge/"), _("Compare hedges"))]
+    actions += [(_url(scope, f"{pk}/delete/"), _("Delete"))] * scope.may_trade
+    note = _("A month that lacks hours is left out of the totals and of hedges. Open a month to see its hours.")
+    return page(
+        request,
+        f"{profile.name} · {profile.zone}",
+        Facts(tiles, headline=True) if whole else _no_whole_month(profile),
+        _capture_chart(rows, min(months), month_end(max(months))) if whole else None,
+        Table(
+            "capture", [_month_column(scope, profile), *tables.CAPTURE], rows[::-1], "", title=_("By month"), note=note
+        ),
+        filters=form,
+        actions=actions,
+        intro=tables.ESTIMATE,
+    )
+
+
+def _capture_chart(rows: Sequence[capture.CaptureRow], first: date, last: date) -> Block:
+    means = average_rows(first, last, "month", [_SOLAR.code])
+    solar = {row["period"]: row["value"] for row in means if not row["missing_days"]}
+    traces = [
+        charts.line(_("Capture price"), ((r.month, None if r.hours_missing else r.capture_price) for r in rows)),
+        charts.line(_SOLAR.name, ((row.month, solar.get(row.month)) for row in rows)),
+        charts.line(_("Base price"), ((r.month, None if r.hours_missing else r.base_price) for r in rows)),
+    ]
+    return _monthly(traces, _("How well the solar future fits"))
+
+
+def _monthly(traces: Sequence[charts.Trace], title: str) -> Block:
+    dotted = [trace | {"mode": "lines+markers"} for trace in traces]
+    return charts.Chart("months", dotted, "€/MWh", "", 2, {"type": "category", "nticks": 12}, title=title)
+
+
+@for_members
+@read_only_page
+def month_page(request: HttpRequest, scope: Scope, pk: int, day: date) -> HttpResponseBase:
+    profile = _own(scope, pk)
+    rows = list(capture.hour_rows(profile, month_start(day), month_end(day)))
+    note = _("The revenue is the sum of energy times price.")
+    table = Table("hours", tables.HOURS, rows, "", page_size=96, note=note)
+    return page(request, f"{profile.name} · {show_month(day)}", table, actions=[(_url(scope, f"{pk}/"), _("By month"))])
+
+
+@for_members
+@read_only_page
+def hedge_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase:
+    profile = _own(scope, pk)
+    form = HedgeFilter(request, scope, **_recent(profile), lead=2, percent=70)
+    months, values = capture.takings_by_month(profile, *form.days()), form.values()
+    found = hedges.strategies(profile, months, values["lead"], Decimal(values["percent"] or 0) / 100)
+    names = {code: ProductNames().get(code, code) if code else _("No hedge") for code in found}
+    rows = [hedges.compared(*item) for item in found.items()]
+    strategy = Column("product", _("Hedge"), words=names, link=lambda row: row.product and f"#hedge_{row.product}")
+    note = _(
+        "Each month's contract is traded ahead, against the same month a year earlier. A month that cannot be "
+        "hedged counts at day-ahead prices. No fees are counted."
+    )
+    traces = [charts.line(names[code], ((m.row.month, _achieved(m)) for m in own)) for code, own in found.items()]
+    blocks: list[Block] = [
+        Table(
+            "comparison", [strategy, *tables.COMPARISON], rows, "", title=_("Side by side"), note=note, sortable=False
+        ),
+        _monthly(traces, _("Price achieved")),
+    ]
+    for code, own in list(found.items())[1:]:
+        if reasons := hedges.reasons(own):
+            blocks.append(Message(_("Months without a hedge in {product}").format(product=names[code]), reasons))
+        columns = [_month_column(scope, profile), *tables.HEDGE]
+        blocks.append(
+            Table(f"hedge_{code}", columns, [m.row for m in reversed(own)], "", page_size=12, title=names[code])
+        )
+    return page(
+        request,
+        f"{profile.name} · {_('Compare hedges')}",
+        *(blocks if rows[0].months else [_no_whole_month(profile)]),
+        filters=form,
+        actions=[(_url(scope, f"{pk}/"), _("Capture price"))],
+        intro=tables.ESTIMATE,
+    )
+
+
+def _achieved(month: hedges.HedgedMonth) -> Decimal | None:
+    if month.takings.hours_missing:
+        return None
+    return capture.shown(month.takings.capture_price) if month.row.quantity is None else month.row.hedged_price
+
+
+@for_traders
+def delete_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase:
+    profile = _own(scope, pk)
+    if request.method == "POST":
+        delete_profile(profile, request.user.get_username())
+        messages.success(request, _("The profile is deleted."))
+        return redirect(_url(scope))
+    note = _("All its hours are deleted for good. No trade or payment changes.")
+    return page(request, profile.name, FormBlock(PlainForm(), [("delete", _("Delete"))], note=note))
