@@ -2,15 +2,18 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
+from functools import partial
 from random import Random
 
 from contracts.rules.market import Contract, Market
 from contracts.rules.products import Mode, Profile
 from foundation.days import DAY, SATURDAY
-from portal.demo import simulation
+from portal.demo import books, simulation
 from portal.importing.files import Entry, entry_of
+from settlement.models import CLEARING_HOUSE
+from tabular.layouts import Choices
 
-TRADES_A_DAY = 4
+TRADES_A_DAY = 1
 
 
 def _table(name: str, header: str, rows: Iterable[str]) -> Iterator[Entry]:
@@ -47,7 +50,7 @@ def demo_files(market: Market, days: Sequence[date], accounts: Sequence[str]) ->
         if market.price_source(contract) is contract
     )
     yield from _table("prices", "date,contract,price", settlement)
-    trades = (trade for day, contracts in listed.items() for trade in _trades(day, contracts, accounts))
+    trades = (trade for day, contracts in listed.items() for trade in _trades(market, day, contracts, accounts))
     yield from _table("trades", "trade_id,trade_date,contract,buyer,seller,quantity,price,mode", trades)
 
 
@@ -58,16 +61,31 @@ def _quotes(day: date) -> Iterator[str]:
             yield f"{hub},{day - DAY},{day},{day + DAY},{price - 0.15:.3f}"
 
 
-def _trades(day: date, contracts: Sequence[Contract], accounts: Sequence[str]) -> Iterator[str]:
+def _trades(market: Market, day: date, contracts: Sequence[Contract], accounts: Sequence[str]) -> Iterator[str]:
+    """The hedgers' trades, and a few of the trader's own with the clearing house."""
     chance = Random(f"trades{day}")
-    near = [contract for contract in contracts if (contract.period.first - day).days < 400]
-    for number, contract in enumerate(chance.sample(near, TRADES_A_DAY), 1):
+    deals = [(own, books.TRADER, c, quantity) for own, c, quantity in books.hedges_on(market, day) if own in accounts]
+    near = [contract for contract in contracts if (contract.period.first - day).days < 100]
+    for contract in chance.sample(near, TRADES_A_DAY):
+        deals.append(
+            (books.TRADER, CLEARING_HOUSE, contract, chance.choice([-1, 1]) * contract.product.bilateral.minimum_lot)
+        )
+    for number, (account, other, contract, quantity) in enumerate(deals, 1):
         terms = contract.product
-        mode = Mode.CONTINUOUS if terms.screen and chance.random() < 0.5 else Mode.BILATERAL
-        dealing, is_gas = terms.dealing(mode), terms.profile == Profile.GAS
-        assert dealing
-        quantity = dealing.minimum_lot + dealing.volume_step * chance.randrange(40 if is_gas else 6)
-        price = simulation.settlement_price(contract, day) + chance.gauss(0, 0.03 if is_gas else 0.4)
-        ticked = contract.price(round(price * 1000 / dealing.tick) * dealing.tick)
-        buyer, seller = chance.sample(accounts, 2)
-        yield f"D{day:%y%m%d}-{number},{day},{contract.name},{buyer},{seller},{quantity},{ticked},{mode}"
+        price = simulation.settlement_price(contract, day) + chance.gauss(
+            0, 0.03 if terms.profile == Profile.GAS else 0.4
+        )
+        ticked = contract.price(round(price * 1000 / terms.bilateral.tick) * terms.bilateral.tick)
+        buyer, seller = (account, other) if quantity > 0 else (other, account)
+        yield f"D{day:%y%m%d}-{number},{day},{contract.name},{buyer},{seller},{abs(quantity)},{ticked},{Mode.BILATERAL}"
+
+
+def profile_files(days: Sequence[date]) -> Iterator[Entry]:
+    for name, account, zone, shape in (
+        ("Solar park (simulated)", books.PRODUCER, "ES", partial(simulation.solar_output, peak_mw=40)),
+        ("Customers in Spain (simulated)", books.RETAILER, "ES", partial(simulation.load, mean_mw=24)),
+        ("Customers in Portugal (simulated)", books.PORTUGAL, "PT", partial(simulation.load, mean_mw=7)),
+    ):
+        rows = (f"{day},{hour},{mwh:.2f}" for day in days for hour, mwh in enumerate(shape(day), 1))
+        for entry in _table(account.lower(), "date,hour,mwh", rows):
+            yield entry._replace(choices=Choices("profile", account=account, zone=zone, name=name))

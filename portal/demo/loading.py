@@ -11,7 +11,7 @@ from foundation.days import DAY, each_day, month_start
 from foundation.errors import Refusal
 from foundation.progress import Progress
 from portal import notices, users
-from portal.demo.files import demo_files
+from portal.demo.files import demo_files, profile_files
 from portal.importing.importer import Options, import_files
 from settlement.models import Account, Member
 from settlement.operations.settling import settle
@@ -21,7 +21,7 @@ ACTOR = "demo"
 MONTHS = 15
 MEMBERS = {
     "NORTE": ("Norte Energia (simulated)", ("NORTE-HOUSE", "NORTE-CLIENT")),
-    "SOLANA": ("Solana Trading (simulated)", ("SOLANA",)),
+    "SOLANA": ("Solana Renovables (simulated)", ("SOLANA",)),
     "MESETA": ("Meseta Gas y Luz (simulated)", ("MESETA",)),
 }
 USERS = {"operator": None, "norte": "NORTE", "solana": "SOLANA"}
@@ -34,7 +34,10 @@ def load_demo(today: date, progress: Progress) -> None:
         _found_market(first)
     if days := list(each_day(first, today)):
         accounts = [code for _name, codes in MEMBERS.values() for code in codes]
-        report = import_files(list(demo_files(current_market(), days, accounts)), Options(ACTOR), progress)
+        # A hedge is sized on the year before.
+        metered = days if through else list(each_day(month_start(first, -12), today))
+        files = [*demo_files(current_market(), days, accounts), *profile_files(metered)]
+        report = import_files(files, Options(ACTOR), progress)
         for file in report.refused:
             raise Refusal(file.headline(), file.refusal.details if file.refusal else ())
     settle(today, progress).refuse_if_blocked()
@@ -44,7 +47,7 @@ def fresh_passwords() -> dict[str, str]:
     return {
         name: users.reset_password(user)
         if (user := User.objects.filter(username=name).first())
-        else users.add_user(name, member=member, email=f"{name}@demo.invalid", actor=ACTOR)
+        else users.add_user(name, member=member, email=f"{name}@demo.invalid", actor=ACTOR, may_trade=bool(member))
         for name, member in USERS.items()
     }
 

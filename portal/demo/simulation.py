@@ -1,13 +1,13 @@
 """Believable prices. Each is a function of its day alone, so the demo can be continued on any later day."""
 
 import math
-from datetime import date
+from datetime import date, timedelta
 from functools import cache, lru_cache
 from random import Random
 
 from contracts.rules.market import Contract
 from contracts.rules.products import Profile, Terms
-from foundation.days import SATURDAY, each_day, month_end, month_start, period_starts
+from foundation.days import SATURDAY, clock_hours, each_day, month_end, month_start, period_starts
 from indexes.rules.curves import market_minutes
 
 # Over the Spanish base price.
@@ -52,6 +52,20 @@ def spot_prices(day: date) -> dict[str, list[float]]:
         prices["FR"].append(level * 0.8 + 14 * drift("fr", day, 4) + peaks - dip * 0.6 + chance.gauss(0, 2))
         prices["DE-LU"].append(92 + 35 * drift("de", day, 3) + peaks * 1.3 - dip + chance.gauss(0, 3))
     return prices
+
+
+def solar_output(day: date, peak_mw: float) -> list[float]:
+    """By hour. It is high when the sun lowers the price."""
+    noon, half_day = 13.3 + (period_starts(day, 60)[12].dst() != timedelta()), 6 + 1.4 * _season(day, 172)
+    height = peak_mw * (0.62 + 0.2 * _season(day, 172)) * (0.9 + 0.3 * drift("cloud", day, 2))
+    turns = (min(1, abs(hour + 0.5 - noon) / half_day) for hour in clock_hours(day))
+    return [height * math.cos(turn * math.pi / 2) for turn in turns]
+
+
+def load(day: date, mean_mw: float) -> list[float]:
+    """By hour, and negative."""
+    level = mean_mw * (1 + 0.1 * _season(day, 15) + 0.04 * drift("cold", day, 5) - 0.12 * (day.weekday() >= SATURDAY))
+    return [-level * (1 + 0.2 * math.cos((hour - 16) * math.pi / 12)) for hour in clock_hours(day)]
 
 
 def gas_prices(day: date) -> dict[str, float]:

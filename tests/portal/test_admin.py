@@ -17,7 +17,7 @@ INLINES = {
 }
 NOTICE = INLINES | {"number": "3/2026", "title": "Holiday", "in_force_from": "2026-03-01", "days-0-day": "2026-03-31"}
 PRODUCT = {
-    "code": "FDB",
+    "code": "FXB",
     "name": "DEEL Base",
     "kind": "future",
     "size": "1",
@@ -87,13 +87,13 @@ def test_a_new_baseload_product_is_an_entry_whose_terms_then_stay(operator):
         in operator.post("/admin/contracts/product/add/", PRODUCT | {"size": "0.01", "tick": "0.001"}).text
     )
     operator.post("/admin/contracts/product/add/", PRODUCT)
-    publish("2026-01-01", listing_rules=[{"product_id": "FDB", "months": 3}])
-    load(table(TRADES, "T1,2026-01-05,FDB M Feb-26,A,B,1,40,"))
-    load(table(PRICES, "2026-01-05,FDB M Feb-26,41"))
+    publish("2026-01-01", listing_rules=[{"product_id": "FXB", "months": 3}])
+    load(table(TRADES, "T1,2026-01-05,FXB M Feb-26,A,B,1,40,"))
+    load(table(PRICES, "2026-01-05,FXB M Feb-26,41"))
     settle_to("2026-01-05")
     assert sums(export("ledger"), "account") == {"A": 672, "B": -672}
-    operator.post("/admin/contracts/product/FDB/change/", PRODUCT | {"size": "2", "name": "Renamed"})
-    assert Product.objects.values_list("name", "size").get(pk="FDB") == ("Renamed", 1)
+    operator.post("/admin/contracts/product/FXB/change/", PRODUCT | {"size": "2", "name": "Renamed"})
+    assert Product.objects.values_list("name", "size").get(pk="FXB") == ("Renamed", 1)
 
 
 def test_users_and_accounts_are_added_under_audit(worked_example, operator):

@@ -79,7 +79,7 @@ def test_what_cannot_be_read_for_certain_is_refused(operator, field, typed, reas
 
 def test_products_and_users_are_read_by_the_same_rule(operator, language):
     operator.post("/admin/contracts/product/add/", PRODUCT | {"size": "1,0", "tick": "0,01", "screen_tick": "0.05"})
-    terms = Product.objects.values_list("size", "tick", "screen_tick").get(pk="FDB")
+    terms = Product.objects.values_list("size", "tick", "screen_tick").get(pk="FXB")
     assert terms == (1, Decimal("0.01"), Decimal("0.05"))
     user = User.objects.create_user("clerk")
     typed = {"username": "clerk", "date_joined_0": "06/01/2026", "date_joined_1": "10:00"}

@@ -9,7 +9,7 @@ TRADE = '{"trade_id": "N1", "trade_date": "2026-02-02", "contract": "FST M Mar-2
 @pytest.mark.parametrize(
     ("address", "count", "first"),
     [
-        ("products/", 5, {"code": "FPB", "size": "1.00"}),
+        ("products/", 8, {"code": "FDB", "size": "1.00"}),
         (
             "contracts/?on=2026-10-26&product=fst&tenor=season",
             3,
@@ -76,4 +76,4 @@ def test_the_schema_is_valid_and_has_every_route(client):
 
     schema = client.get("/api/v1/schema/").json()
     validate_schema(schema)
-    assert (len(schema["paths"]), bool(GENERATOR_STATS)) == (17, False)
+    assert (len(schema["paths"]), bool(GENERATOR_STATS)) == (31, False)

@@ -9,7 +9,7 @@ from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
 from foundation import clock
-from foundation.days import month_start
+from foundation.days import each_day, hours_in, month_start
 from tests.support.market import VALUES, table
 from tests.support.needs import need
 from tests.support.processes import Portal
@@ -61,13 +61,26 @@ class Visit:
             page.url
         )
 
+    def _unfold(self, wanted, fold):
+        """A phone keeps the menu and the filters folded."""
+        if not wanted.is_visible():
+            self.page.locator(f"label[for=fold-{fold.lower()}]").click()
+
+    def fill(self, label, text):
+        self._unfold(self.page.get_by_label(label), "Filters")
+        self.page.get_by_label(label).fill(text)
+
     def follow(self, name, charts=0):
-        self.page.get_by_role("link", name=name, exact=True).first.click()
+        link = self.page.get_by_role("link", name=name, exact=True).first
+        self._unfold(link, "Menu")
+        link.click()
         self.check(charts)
 
     def press(self, name, charts=0):
+        button = self.page.get_by_role("button", name=name, exact=True).first
+        self._unfold(button, "Menu")
         with self.page.expect_navigation():
-            self.page.get_by_role("button", name=name, exact=True).first.click()
+            button.click()
         self.check(charts)
 
     def sees(self, text):
@@ -103,11 +116,17 @@ def test_a_visitor_finds_a_last_trading_day_and_last_months_solar_index(visit, d
     user.follow("Heat map", charts=1)
     user.follow("Solar against base", charts=2)
     user.follow("Contracts")
-    user.page.get_by_label("Name").fill(f"yr-{year}")
+    user.fill("Name", f"yr-{year}")
     user.press("Show")
     user.follow(f"FTS YR-{year}", charts=1)
     user.sees(f"FTS Q4-{year}")
-    for name, charts in (("FTS", 0), ("Forward curves", 1), ("Calendar", 0), ("Notices", 0), ("Downloads", 0)):
+    for name, charts in (
+        ("SPEL Solar Futures", 0),
+        ("Forward curves", 1),
+        ("Calendar", 0),
+        ("Notices", 0),
+        ("Downloads", 0),
+    ):
         user.follow(name, charts)
     with user.page.expect_download() as download:
         user.page.get_by_role("button", name="CSV").first.click()
@@ -159,6 +178,29 @@ def test_a_traders_three_questions_take_two_clicks_at_most(visit):
     user.page.get_by_role("link", name="Dashboard").click()
     user.page.locator(f'a[href="/contracts/FTB_YR-{year}/"]').first.click()
     expect(user.page.locator("main dl").first).to_contain_text(re.compile(r"\d\.\d\d.*[+-]?\d\.\d\d", re.S))
+
+
+def test_a_member_uploads_a_plant_and_compares_its_hedges(visit):
+    user, today = visit(), clock.today()
+    user.sign_in("solana", charts=2)
+    for name, charts in (("Risk", 1), ("Scenarios", 0), ("What if", 0), ("Back-test", 1), ("Hedging", 0)):
+        user.follow(name, charts)
+    user.follow("Upload a profile")
+    days = each_day(month_start(today, -15), month_start(today) - timedelta(days=1))
+    rows = (f"{day:%d/%m/%Y};{n + 1};{5000 * (9 < n < 17)},0" for day in days for n in range(hours_in(day)))
+    content = table("Fecha;Hora;Generación (kWh)", *rows).encode()
+    user.page.get_by_label("Files").set_input_files({"name": "planta.csv", "mimeType": "text/csv", "buffer": content})
+    user.press("Preview")
+    user.page.get_by_label("Name", exact=True).fill("Roof")
+    with user.page.expect_navigation():
+        user.page.get_by_label("Zone", exact=True).select_option("ES")
+    user.sees("35.000")
+    user.press("Import")
+    user.follow("Hedging")
+    user.follow("Roof", charts=1)
+    user.follow("Compare hedges", charts=1)
+    expect(user.page.locator("#comparison tbody tr")).to_contain_text(["No hedge", "Base", "Solar"])
+    expect(user.page.locator("#comparison tbody tr").last.locator("td").last).to_have_text("3")
 
 
 def test_a_dropped_file_is_previewed_and_the_preview_follows_a_choice(visit):

@@ -16,7 +16,12 @@ def test_the_demo_catches_up_on_a_later_day_and_keeps_its_past(monkeypatch):
     loading.load_demo(D("2026-04-08"), silent)
     assert (settled_through(), export("ledger", "--to", "2026-03-20")) == (D("2026-04-08"), before)
     assert len(published("2026-04-08")) == 11
-    assert {row["product"] for row in export("ledger")} == {"FPB", "FTB", "FTS", "FST", "SPB"}
+    trades = {(row["account"], row["side"], row["contract"][:3]) for row in export("trades")}
+    assert {trade for trade in trades if trade[0] in ("SOLANA", "NORTE-HOUSE")} == {
+        ("SOLANA", "sell", "FTS"),
+        ("NORTE-HOUSE", "buy", "FTB"),
+    }
+    assert {(row["first"], row["last"]) for row in export("profiles")} == {("2025-03-01", "2026-04-08")}
     command("verify")
 
 

@@ -139,7 +139,7 @@ def test_a_ledger_line_explains_itself_down_to_the_file(worked_example, member):
     line = LedgerLine.objects.get(account__code="FUTURE", day="2026-01-01")
     page = text_of(member("FUTURE").get(f"/member/ledger/{line.pk}/"))
     for part in (
-        "24.00 × (1 × 50.00 − 70.000) = -480.0000 €",
+        "1 × 24 MWh × (50.00 − 70.00) = -480.0000 €",
         "Clause 18",
         "invented-index.csv",
         "Paid on 2026-01-02",

@@ -1,0 +1,51 @@
+"""The demo's books: a solar producer and a retailer that hedge their profiles, and a trader on the other side."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
+
+from contracts.rules.market import Contract, Market
+from contracts.rules.periods import MONTHS_IN, Period, Tenor
+from foundation.days import month_start
+
+PRODUCER, RETAILER, PORTUGAL, TRADER = "SOLANA", "NORTE-HOUSE", "NORTE-CLIENT", "MESETA"
+
+
+class _Habit(NamedTuple):
+    account: str
+    product: str
+    tenor: Tenor
+    # How many such periods after the current one.
+    ahead: int
+    # Negative to sell.
+    quantity: int
+    # It trades on the first trading day from this day of the month, in these months.
+    day: int
+    months: range = range(1, 13)
+
+
+_HABITS = (
+    _Habit(PRODUCER, "FTS", Tenor.YEAR, 1, -1, 3),
+    _Habit(PRODUCER, "FTS", Tenor.YEAR, 2, -2, 10, range(2, 13, 3)),
+    _Habit(PRODUCER, "FTS", Tenor.QUARTER, 1, -2, 14),
+    _Habit(PRODUCER, "FTS", Tenor.MONTH, 1, -4, 18),
+    _Habit(RETAILER, "FTB", Tenor.YEAR, 1, 1, 5),
+    _Habit(RETAILER, "FTB", Tenor.YEAR, 2, 1, 8, range(1, 13, 3)),
+    _Habit(RETAILER, "FTB", Tenor.YEAR, 5, 5, 1, range(12, 13)),
+    _Habit(RETAILER, "FTB", Tenor.QUARTER, 1, 2, 12),
+    _Habit(RETAILER, "FTB", Tenor.MONTH, 1, 3, 18),
+    _Habit(PORTUGAL, "SPB", Tenor.QUARTER, 2, 10, 7),
+    _Habit(PORTUGAL, "SPB", Tenor.MONTH, 1, 15, 20),
+    _Habit(PORTUGAL, "FPB", Tenor.MONTH, 2, 1, 16),
+)
+
+
+def hedges_on(market: Market, day: date) -> Iterator[tuple[str, Contract, int]]:
+    """Account, contract and quantity. Each day's are a function of that day alone."""
+    for habit in _HABITS:
+        if day.month in habit.months and market.calendar.on_or_after(day.replace(day=habit.day)) == day:
+            length = MONTHS_IN[habit.tenor]
+            first = month_start(day, habit.ahead * length - (day.month - 1) % length)
+            contract = market.contract(habit.product, Period.starting(habit.tenor, first))
+            if contract and market.is_tradable(contract, day):
+                yield habit.account, contract, habit.quantity
