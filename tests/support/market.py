@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import zipfile
 from collections import Counter
 from datetime import date
@@ -124,6 +125,11 @@ def command(*arguments):
 
 def rows_of(text):
     return list(csv.DictReader(io.StringIO(text)))
+
+
+def text_of(response):
+    assert response.status_code == 200
+    return " ".join(re.sub(r"<script.*?</script>|<[^>]+>", " ", response.text, flags=re.S).split())
 
 
 def export(*arguments):
