@@ -10,7 +10,9 @@ from benchmarks.harness import Bench
 
 CASES = {
     "omie": imports.omie_files,
+    "quarters": imports.quarter_hours,
     "trades": imports.million_trades,
+    "sheet": imports.one_sided_sheet,
     "hostile": hostile.hostile_files,
     "year": settling.year,
     "evening": settling.evening,

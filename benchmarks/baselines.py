@@ -14,6 +14,13 @@ def daily_means(folder: str) -> None:
         print(file.name, prices[4].mean(), prices[5].mean())
 
 
+def quarter_means(file: str) -> None:
+    import pandas
+
+    prices = pandas.read_csv(file, index_col="timestamp", parse_dates=True)
+    print(prices.tz_convert("Europe/Madrid").resample("D").mean().to_csv())
+
+
 def insert_trades(database: str, file: str) -> None:
     """Checks nothing. The contracts and accounts are there already."""
     with sqlite3.connect(database) as connection, open(file, newline="") as text:

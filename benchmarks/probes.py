@@ -24,7 +24,7 @@ from django.http import HttpResponse
 from django.test import Client
 from django.urls import path
 
-from benchmarks import inputs
+from benchmarks import import_inputs, inputs
 from benchmarks.harness import is_private
 from contracts.queries.market import current_market
 from foundation import db
@@ -131,4 +131,4 @@ def time_pages(*addresses: str) -> dict[str, list[float]]:
 
 
 if __name__ == "__main__":
-    print(json.dumps((globals() | vars(inputs))[sys.argv[1]](*sys.argv[2:])))
+    print(json.dumps((globals() | vars(inputs) | vars(import_inputs))[sys.argv[1]](*sys.argv[2:])))
