@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from django import forms
-from django.utils.html import format_html, format_html_join
+from django.template.loader import render_to_string
 from django.utils.safestring import SafeString
 
 from contracts.queries.market import current_market
@@ -21,8 +21,7 @@ class SuggestingInput(forms.TextInput):
     def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
         key = f"{name}-suggestions"
         box = super().render(name, value, {**(attrs or {}), "list": key}, renderer)
-        options = format_html_join("", '<option value="{}"></option>', ((text,) for text in self._suggest()))
-        return format_html('{}<datalist id="{}">{}</datalist>', box, key, options)
+        return render_to_string("controls/suggestions.html", {"box": box, "key": key, "suggestions": self._suggest()})
 
 
 def _recent() -> list[Contract]:

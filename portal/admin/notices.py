@@ -9,7 +9,6 @@ from django.core.exceptions import PermissionDenied
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import path, reverse
-from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
@@ -20,6 +19,7 @@ from contracts.views.notices import effects
 from foundation.operations import audit
 from pagekit.admin import AuditedAdmin, ReadsLikePages
 from pagekit.blocks import Custom, Fact, Facts, FormBlock, Message
+from pagekit.controls import links
 from pagekit.formatting import spelled_out
 from pagekit.forms import PlainForm
 from pagekit.pages import explains_refusals, page
@@ -119,7 +119,7 @@ class NoticeAdmin(DraftOnly, AuditedAdmin):
         super().save_model(request, obj, form, change)
         draft = _("This notice is still a draft: members do not see it, and it has no effect.")
         address = reverse("admin:publish-notice", args=[obj.pk])
-        messages.warning(request, format_html('{} <a href="{}">{}</a>', draft, address, _("Preview and publish")))
+        messages.warning(request, links((address, _("Preview and publish")), after=draft))
 
     def _notice(self, request: HttpRequest, pk: int) -> Notice:
         if not self.has_change_permission(request):

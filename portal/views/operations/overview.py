@@ -10,10 +10,8 @@ from typing import Any
 from django.conf import settings
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponseBase
-from django.middleware.csrf import get_token
 from django.shortcuts import redirect
 from django.urls import reverse
-from django.utils.html import format_html, format_html_join
 from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
@@ -27,7 +25,8 @@ from indexes.queries.prices import current_curves
 from indexes.queries.publications import index_row, open_challenges, shown
 from indexes.rules.catalogue import INDEXES
 from indexes.tables import INDEX, VALUE, method_badge
-from pagekit.blocks import Block, Fact, Facts, Message, Text
+from pagekit.blocks import Block, Fact, Facts, Message
+from pagekit.controls import button, buttons, links
 from pagekit.formatting import show, with_local_dates
 from pagekit.forms import RangeFilter
 from pagekit.pages import page
@@ -48,18 +47,6 @@ MOST_PREVIEWED = 50_000
 
 class _Days(RangeFilter):
     longest = 92
-
-
-def button(request: HttpRequest, url: str, label: Text, name: str = "", value: object = "") -> SafeString:
-    return format_html(
-        '<form class="inline" method="post" action="{}"><input type="hidden" name="csrfmiddlewaretoken" value="{}">'
-        '<button class="small" name="{}" value="{}">{}</button></form>',
-        *(url, get_token(request), name or "go", value, label),
-    )
-
-
-def _link(url: str, label: Text) -> SafeString:
-    return format_html('<a href="{}">{}</a>', url, label)
 
 
 @for_operators
@@ -141,9 +128,9 @@ def _catch_up(request: HttpRequest) -> Message | None:
 def _day_action(request: HttpRequest, can_download: bool, row: Row) -> SafeString:
     day = row["date"]
     if row["incomplete"]:
-        return _link(backup_url(day, row["incomplete"].split()), _("Backup values"))
+        return links((backup_url(day, row["incomplete"].split()), _("Backup values")))
     if row["state"] == "blocked":
-        return _link("#blockers", _("See what is missing"))
+        return links(("#blockers", _("See what is missing")))
     if can_download and "ES" not in row["arrived"].split():
         return button(request, reverse("start-fetch"), _("Download"), "day", day)
     if row["state"] == "waiting" and "ES" in row["arrived"].split() and day <= clock.today():
@@ -154,10 +141,10 @@ def _day_action(request: HttpRequest, can_download: bool, row: Row) -> SafeStrin
 def _blockers(gaps: list[Gap]) -> Table:
     def action(row: Row) -> SafeString:
         if not row["is_index"]:
-            return _link(reverse("needed-prices"), _("Enter prices"))
+            return links((reverse("needed-prices"), _("Enter prices")))
         day, code = row["first"], row["subjects"][0]
-        backup = _link(backup_url(day, INDEXES[code].zones_on(day), code), _("Backup values"))
-        return format_html("{} · {}", _link(reverse("upload"), _("Upload")), backup)
+        backup = backup_url(day, INDEXES[code].zones_on(day), code)
+        return links((reverse("upload"), _("Upload")), (backup, _("Backup values")))
 
     kind = Column("is_index", _("Missing"), words={True: _("Index"), False: _("Settlement price")})
     columns = [
@@ -180,7 +167,7 @@ def _challenges(request: HttpRequest) -> Table | None:
     def choose(row: Row) -> SafeString:
         url = reverse("decide", args=[row["index"], row["date"]])
         choices = {"accept": _("Replace"), "keep": _("Keep"), "accept-day": _("Replace all of this day")}
-        return format_html_join("", "{}", ([button(request, url, label, name)] for name, label in choices.items()))
+        return buttons(request, url, choices)
 
     rows = [
         index_row((p.index, p.day, p.value, p.revision, p.method, p.pk)) | {"computed": shown(p.index, challenge.value)}
