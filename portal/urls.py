@@ -10,7 +10,7 @@ from contracts import api as contracts_api
 from indexes import api as indexes_api
 from portal.models import Job
 from portal.views import account, dashboard, reconciliation, site
-from portal.views.operations import backup, entries, jobs, overview
+from portal.views.operations import backup, challenges, corrections, entries, jobs, overview
 from portal.views.start import api as start_api
 from portal.views.uploads import urls as uploads
 from risk import api as risk_api
@@ -55,8 +55,8 @@ _account = [
 _operations: list[URLPattern | URLResolver] = [
     path("", overview.overview, name="operations"),
     path("start/", include("portal.views.start.urls")),
-    path("corrections/", overview.corrections, name="corrections"),
-    path("choices/<slug:code>/<day:day>/", overview.decide, name="decide"),
+    path("corrections/", corrections.corrections, name="corrections"),
+    path("choices/<slug:code>/<day:day>/", challenges.decide, name="decide"),
     path("", include(uploads.for_operators)),
     path("settle/", jobs.start, {"kind": Job.Kind.SETTLE}, name="start-settle"),
     path("fetch/", jobs.start, {"kind": Job.Kind.FETCH}, name="start-fetch"),
