@@ -1,17 +1,15 @@
 """Takes in settlement prices (16th clause; gas 19th)."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
-from itertools import groupby
-from operator import itemgetter
 from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
 from contracts.models import SettlementPrice
 from contracts.operations.listings import contract_ids
+from contracts.operations.price_warnings import Key, StripRow, doubts, strip_warnings
 from contracts.queries.market import (
     NoSuchContract,
     ProductNotListed,
@@ -21,11 +19,9 @@ from contracts.queries.market import (
     why_off_tick,
 )
 from contracts.queries.names import ContractNeverListed, without_shared_prefix
-from contracts.queries.prices import PriceMoves, current_prices, prices_on
+from contracts.queries.prices import current_prices
 from contracts.readers.records import PriceReading
 from contracts.rules.market import Contract, Market, Strip
-from contracts.rules.price_checks import disagreeing_mean
-from contracts.rules.strips import strip_price
 from foundation import clock, db
 from foundation.errors import Refusal
 from foundation.fields import units
@@ -33,8 +29,6 @@ from foundation.operations import Origin, supersede
 from foundation.outcome import Outcome, future_warning, instead_of, said_once
 from foundation.wording import Remarks
 
-Key = tuple[date, Contract]
-_StripRow = tuple[date, Strip, int]
 _MOST_CLOSED_SHOWN = 5
 
 
@@ -57,7 +51,7 @@ def import_prices(reading: PriceReading, origin: Origin, *, replace: bool = Fals
     outcome = Outcome(warnings=list(reading.notes))
     with db.writing():
         market = current_market()
-        strips: list[_StripRow] = []
+        strips: list[StripRow] = []
         given = _checked(market, reading, outcome, strips)
         ids = contract_ids(market, dict.fromkeys(contract for _day, contract in given))
         days = sorted({day for day, _contract in given})
@@ -94,15 +88,15 @@ def import_prices(reading: PriceReading, origin: Origin, *, replace: bool = Fals
         columns = ["day", "contract_id", "price", "given_as_twin", "revision", "current", "source_id"]
         db.insert(SettlementPrice, columns, rows)
         db.restamp("prices")
-        outcome.warnings += _strip_warnings(market, strips)
-        outcome.warnings += _doubts(market, list(changed))
+        outcome.warnings += strip_warnings(market, strips)
+        outcome.warnings += doubts(market, list(changed))
         zeros = (f"{c.name}, {day}" for day, c in changed if c.period.days >= 28 and not given[day, c].price)
         outcome.warnings += said_once(_("A month or longer is priced at zero. Is its price missing?"), zeros)
         outcome.warnings += future_warning(((contract.name, day) for day, contract in changed), clock.today())
     return outcome
 
 
-def _checked(market: Market, reading: PriceReading, outcome: Outcome, strips: list[_StripRow]) -> dict[Key, _Given]:
+def _checked(market: Market, reading: PriceReading, outcome: Outcome, strips: list[StripRow]) -> dict[Key, _Given]:
     """The prices under the contracts that own them. Bad rows go to the reading's problems, and strips to `strips`."""
     given: dict[Key, _Given] = {}
     closed: list[tuple[int, str]] = []
@@ -176,28 +170,6 @@ def _named(
     outcome.warnings += said_once(_("Rows of products that the portal does not list were skipped."), unlisted.values())
 
 
-def _strip_warnings(market: Market, strips: list[_StripRow]) -> list[str]:
-    """A strip's row is only checked, against its years' prices as they now stand."""
-    differing, unchecked = [], []
-    for day, rows in groupby(sorted(strips, key=itemgetter(0)), itemgetter(0)):
-        held = prices_on(day)
-        for _day, strip, price in rows:
-            names = {year: market.price_source(year).name for year in strip.years}
-            own = strip_price(strip, {year: held[name] for year, name in names.items() if name in held})
-            if own is None:
-                unchecked.append(f"{strip.name}, {day}")
-            elif own != price:
-                differing.append(f"{strip.name}, {day}: {strip.price(price)} \u2260 {strip.price(own)}")
-    agreeing = len(strips) - len(differing) - len(unchecked)
-    return [
-        *said_once(_("A PPA strip's price differs from the mean of its years, which stands."), differing),
-        *said_once(
-            _("A PPA strip's price could not be checked, since a year lacks one, and is not stored."), unchecked
-        ),
-        *[_("Prices of PPA strips that agree with their years: {count}.").format(count=agreeing)] * bool(agreeing),
-    ]
-
-
 def _two_prices(day: date, contract: Contract, one: int, other: int) -> str:
     return _("{subject} on {day} is given as both {one} and {other}").format(
         subject=contract.name, day=day, one=contract.price(one), other=contract.price(other)
@@ -217,31 +189,3 @@ def _replaced_on(days: list[date]) -> set[tuple[date, int, int]]:
     """The day, contract and price of each revision that no longer stands."""
     former = SettlementPrice.objects.filter(current=False).values_list("day", "contract_id", units("price"))
     return {row for chunk in db.chunks(days) for row in former.filter(day__in=chunk)}
-
-
-def _doubts(market: Market, changed: list[Key]) -> Iterator[str]:
-    """Warnings on new prices: a parent at odds with its parts, a jump past the limit, or a likely slip."""
-    by_day = defaultdict(list)
-    for day, contract in changed:
-        by_day[day].append(contract)
-    moves = PriceMoves(market)
-    for day, contracts in by_day.items():
-        prices = {market.named(name): price for name, price in prices_on(day).items() if market.knows(name)}
-        long_changes = [contract for contract in contracts if contract.period.days >= 28]
-        for parent, price in prices.items():
-            touched = (c.product is parent.product and parent.period.covers(c.period) for c in long_changes)
-            if (
-                parent.period.days > 31
-                and any(touched)
-                and (mean := disagreeing_mean(market, parent, prices)) is not None
-            ):
-                yield _("{contract} on {day} is {price}, but its parts average {mean}.").format(
-                    contract=parent.name, day=day, price=parent.price(price), mean=parent.price(mean)
-                )
-        for contract in contracts:
-            # A price that comes late is also the previous one of a price already held.
-            later = moves.after(contract, day)
-            checked = [later] if later and contract not in by_day.get(later[0], ()) else []
-            for on, price in [(day, prices[contract]), *checked]:
-                if reason := moves.why_past_limit(contract, on, price) or moves.why_a_slip(contract, on, price):
-                    yield f"{contract.name}, {on}: {reason}."
