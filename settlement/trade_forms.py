@@ -1,5 +1,6 @@
 """The forms for one trade, in a trader's terms."""
 
+from fractions import Fraction
 from typing import Any
 
 from django import forms
@@ -16,6 +17,7 @@ from settlement import labels
 from settlement.access import Scope
 from settlement.models import Trade
 from settlement.models.trades import CODE_LENGTH
+from settlement.rules.sizes import in_contracts, own_unit
 from settlement.rules.trades import OPENING
 from tabular.numbers import Number
 
@@ -72,11 +74,13 @@ class TradeEntryForm(PreviewedForm):
         except NoSuchContract as error:
             self.add_error("period", error.message)
             return
-        size = given["contract"].product.size
-        given["quantity"], rest = divmod(given["size"], size)
-        if rest or given["quantity"] > LARGEST_QUANTITY:
+        terms = given["contract"].product
+        count = in_contracts(Fraction(given["size"], 10**VOLUME_PLACES), own_unit(terms), given["contract"])
+        if count and count.denominator == 1 and count <= LARGEST_QUANTITY:
+            given["quantity"] = int(count)
+        else:
             reason = _("One contract is {size}. Give a whole number of contracts, at most {most}.")
-            self.add_error("size", reason.format(size=show(volume_decimal(size)), most=show(LARGEST_QUANTITY)))
+            self.add_error("size", reason.format(size=show(volume_decimal(terms.size)), most=show(LARGEST_QUANTITY)))
 
 
 class AmendmentForm(TradeEntryForm):

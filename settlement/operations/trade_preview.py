@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 
 from contracts.queries.prices import PriceMoves
 from contracts.rules.market import Market
-from contracts.rules.products import Profile
 from foundation.exact import price_decimal, volume_decimal
 from settlement.queries.trades import recent_price
+from settlement.rules.sizes import in_mw
 
 _FIRST_ROWS, _MOST_ROWS = 12, 40
 
@@ -48,7 +48,7 @@ class Sampler:
         if self._market.knows(name):
             contract = self._market.named(name)
             name, shown, mwh = contract.name, contract.price(price), volume_decimal(quantity * contract.nominal)
-            mw = None if contract.product.profile == Profile.GAS else volume_decimal(quantity * contract.product.size)
+            mw = in_mw(quantity, contract.product)
             if recent := recent_price(self._moves, contract, day):
                 distance = contract.price(price - recent[1])
         who = (" \u2190 ".join(filter(None, (buyer, seller))), "buy" if buyer else "sell")

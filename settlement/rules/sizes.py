@@ -1,11 +1,12 @@
 """Sizes in the units that people use, as numbers of contracts."""
 
+from decimal import Decimal
 from enum import StrEnum
 from fractions import Fraction
 
 from contracts.rules.market import Contract
-from contracts.rules.products import Profile
-from foundation.exact import VOLUME_PLACES
+from contracts.rules.products import Profile, Terms
+from foundation.exact import VOLUME_PLACES, volume_decimal
 
 
 class Unit(StrEnum):
@@ -17,14 +18,23 @@ class Unit(StrEnum):
     MWH_A_DAY = "mwh_day"
 
 
+def own_unit(terms: Terms) -> Unit:
+    """The unit in which the terms give a contract's size."""
+    return Unit.MWH_A_DAY if terms.profile == Profile.GAS else Unit.MW
+
+
+def in_mw(quantity: int, terms: Terms) -> Decimal | None:
+    """None for gas."""
+    return volume_decimal(quantity * terms.size) if own_unit(terms) == Unit.MW else None
+
+
 def size_of_one(contract: Contract, unit: Unit) -> Fraction | None:
     """None where the terms do not size it so: power has no fixed MWh a day, and gas no fixed MW."""
     if unit == Unit.CONTRACTS:
         return Fraction(1)
     if unit == Unit.MWH:
         return Fraction(contract.nominal, 10**VOLUME_PLACES) or None
-    own = Unit.MWH_A_DAY if contract.product.profile == Profile.GAS else Unit.MW
-    return Fraction(contract.product.size, 10**VOLUME_PLACES) if unit == own else None
+    return Fraction(contract.product.size, 10**VOLUME_PLACES) if unit == own_unit(contract.product) else None
 
 
 def in_contracts(size: Fraction, unit: Unit, contract: Contract) -> Fraction | None:
