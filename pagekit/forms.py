@@ -77,6 +77,11 @@ class MomentField(forms.SplitDateTimeField):
         self.fields = [DayField(required=False), ClockField(required=False)]
 
 
+def reason_field(**options: Any) -> forms.CharField:
+    """Why something was done, for the audit log."""
+    return forms.CharField(**{"label": gettext_lazy("Reason"), "max_length": 500, **options})
+
+
 class PlainForm(forms.Form):
     def __init__(self, *args: Any, **options: Any) -> None:
         super().__init__(*args, **options)

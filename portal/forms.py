@@ -2,6 +2,7 @@
 
 import base64
 from collections.abc import Iterable
+from datetime import date
 from typing import Any
 
 from django import forms
@@ -21,7 +22,7 @@ from indexes.rules.backup import BackupMethod
 from indexes.rules.catalogue import INDEXES
 from indexes.rules.curves import ZONES
 from pagekit.formatting import show
-from pagekit.forms import DayField, NumberField, PlainForm, PreviewedForm
+from pagekit.forms import DayField, NumberField, PlainForm, PreviewedForm, reason_field
 from portal.importing.forms import ManyFilesField as ManyFilesField
 from portal.importing.forms import ManyFilesInput as ManyFilesInput
 from portal.importing.forms import UploadForm as UploadForm
@@ -32,6 +33,7 @@ from settlement.models import Trade
 from settlement.models.trades import CODE_LENGTH
 from settlement.queries.state import Gap
 from settlement.readers.trade_table import QUANTITY
+from settlement.trade_forms import override_field
 from tabular.documents import Document
 
 _ZONES = [(zone, zone) for zone in ZONES]
@@ -40,13 +42,9 @@ _NONE = ("", "\u2013")
 _LARGEST_SUPPLIED = 500_000
 
 
-def _reason() -> forms.CharField:
-    return forms.CharField(label=_("Reason"), max_length=500)
-
-
 def revision_reason() -> forms.CharField:
     note = _("Needed only to change a price that is already held.")
-    return forms.CharField(label=_("Reason for a revision"), max_length=500, required=False, help_text=note)
+    return reason_field(label=_("Reason for a revision"), required=False, help_text=note)
 
 
 def _latest_trades() -> Iterable[str]:
@@ -55,6 +53,13 @@ def _latest_trades() -> Iterable[str]:
 
 class DayForm(PlainForm):
     day = DayField(label=_("Day"))
+
+    def chosen(self) -> date:
+        """For a button that posts a day, and so has no form to show an error on."""
+        if not self.is_valid():
+            raise Refusal(str(self.errors["day"][0]))
+        day: date = self.cleaned_data["day"]
+        return day
 
 
 class NeededPricesForm(PreviewedForm):
@@ -91,7 +96,7 @@ class FillingForm(PreviewedForm):
     )
     other_zone = forms.ChoiceField(label=_("The other market"), choices=[_NONE, *_ZONES], required=False)
     file = forms.FileField(label=_("Intraday or a third party's prices, as a spot table"), required=False)
-    reason = _reason()
+    reason = reason_field()
     kept_name = forms.CharField(widget=forms.HiddenInput, required=False, max_length=255)
     kept_content = forms.CharField(widget=forms.HiddenInput, required=False)
 
@@ -119,12 +124,12 @@ class ModelValueForm(PreviewedForm):
     day = DayField(label=_("Day"))
     index = forms.ChoiceField(label=_("Index"), choices=[(code, code) for code in INDEXES])
     value = NumberField(PRICE, label=_("Value (€/MWh)"))
-    reason = _reason()
+    reason = reason_field()
 
 
 class AbsenceForm(PlainForm):
     day = DayField(label=_("MIBGAS trading day"))
-    reason = _reason()
+    reason = reason_field()
 
 
 class TradeForm(PlainForm):
@@ -142,14 +147,12 @@ class TradeForm(PlainForm):
     seller = forms.CharField(label=_("Seller's account"), required=False, widget=SuggestingInput(account_codes))
     quantity = NumberField(QUANTITY, label=_("Quantity"))
     price = NumberField(PRICE, label=_("Price (€/MWh)"))
-    override_limit = forms.CharField(
-        label=_("Reason to override the price limit"), max_length=500, required=False, help_text=_("Usually empty.")
-    )
+    override_limit = override_field()
 
 
 class CancellationForm(PreviewedForm):
     trade_id = forms.CharField(label=_("Trade id"), max_length=CODE_LENGTH, widget=SuggestingInput(_latest_trades))
-    reason = forms.CharField(label=_("Reason"), max_length=500, help_text=_("Both sides read it, so name neither."))
+    reason = reason_field(help_text=_("Both sides read it, so name neither."))
 
 
 class LimitForm(PlainForm):
@@ -159,7 +162,7 @@ class LimitForm(PlainForm):
     move = NumberField(
         PRICE, label=_("Largest move (€/MWh)"), validators=[MinValueValidator(1, _("Give more than zero."))]
     )
-    reason = _reason()
+    reason = reason_field()
 
 
 class TokenForm(PlainForm):

@@ -12,7 +12,7 @@ from contracts.readers.records import PRICE
 from contracts.suggestions import SuggestingInput, period_names
 from foundation.exact import LARGEST_QUANTITY, PRICE_PLACES, VOLUME_PLACES, to_units, volume_decimal
 from pagekit.formatting import show
-from pagekit.forms import DayField, NumberField, PlainForm, PreviewedForm
+from pagekit.forms import DayField, NumberField, PlainForm, PreviewedForm, reason_field
 from settlement import labels
 from settlement.access import Scope
 from settlement.models import Trade
@@ -26,6 +26,10 @@ _SIZE = Number(scale=VOLUME_PLACES, largest=LARGEST_QUANTITY, decimals=VOLUME_PL
 
 def _products() -> list[tuple[str, str]]:
     return [(code, f"{terms.name} ({code})") for code, terms in current_market().products.items()]
+
+
+def override_field() -> forms.CharField:
+    return reason_field(label=_("Reason to override the price limit"), required=False, help_text=_("Usually empty."))
 
 
 class TradeEntryForm(PreviewedForm):
@@ -57,12 +61,7 @@ class TradeEntryForm(PreviewedForm):
             label=_("Account"), choices=[(c, c) for c in scope.accounts.values()]
         )
         if scope.is_operator:
-            self.fields["override_limit"] = forms.CharField(
-                label=_("Reason to override the price limit"),
-                max_length=500,
-                required=False,
-                help_text=_("Usually empty."),
-            )
+            self.fields["override_limit"] = override_field()
 
     def clean(self) -> None:
         """Adds the `contract`, and the `quantity` in contracts."""
@@ -84,7 +83,7 @@ class TradeEntryForm(PreviewedForm):
 
 
 class AmendmentForm(TradeEntryForm):
-    reason = forms.CharField(label=_("Reason"), max_length=500)
+    reason = reason_field()
 
     def __init__(self, data: Any, scope: Scope, trade: Trade) -> None:
         is_buyer, contract = trade.buyer_id in scope.accounts, current_market().named(trade.contract.name)
@@ -110,4 +109,4 @@ class AmendmentForm(TradeEntryForm):
 
 
 class ReasonForm(PlainForm):
-    reason = forms.CharField(label=_("Reason"), max_length=500)
+    reason = reason_field()

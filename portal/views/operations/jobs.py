@@ -4,7 +4,6 @@ from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.views.decorators.http import require_POST
 
-from foundation.errors import Refusal
 from portal import jobs
 from portal.forms import DayForm
 from portal.models import Job
@@ -18,10 +17,8 @@ upload = at_operators_desk(files.upload)
 @for_operators
 @require_POST
 def start(request: HttpRequest, kind: str) -> HttpResponseBase:
-    form = DayForm(request.POST)
-    if not form.is_valid():
-        raise Refusal(str(form.errors["day"][0]))
-    job = jobs.start(kind, {"day": form.cleaned_data["day"].isoformat()}, request.user.get_username())
+    day = DayForm(request.POST).chosen()
+    job = jobs.start(kind, {"day": day.isoformat()}, request.user.get_username())
     return follow(request, Desk(), job)
 
 

@@ -107,10 +107,8 @@ def _needed(gaps: Sequence[Gap]) -> list[Block]:
 @for_operators
 @require_POST
 def fetch_needed(request: HttpRequest) -> HttpResponseBase:
-    form = DayForm(request.POST)
-    if not form.is_valid():
-        raise Refusal(str(form.errors["day"][0]))
-    days = downloadable_days(missing_prices(min(form.cleaned_data["day"], clock.today())))
+    day = DayForm(request.POST).chosen()
+    days = downloadable_days(missing_prices(min(day, clock.today())))
     if not days:
         raise Refusal(_("Nothing that is missing can be downloaded. Upload the files instead."))
     options = {"first": days[0].isoformat(), "day": days[-1].isoformat()}
