@@ -1,4 +1,4 @@
-"""Operators' forms, and those of a user's account."""
+"""Operators' forms."""
 
 import base64
 from collections.abc import Iterable
@@ -29,6 +29,8 @@ from portal.importing.forms import UploadForm as UploadForm
 from portal.importing.forms import account_codes
 from portal.importing.forms import checked_size as checked_size
 from portal.importing.recognition import recognise
+from portal.views.account_forms import CodeForm as CodeForm
+from portal.views.account_forms import TokenForm as TokenForm
 from settlement.models import Trade
 from settlement.models.trades import CODE_LENGTH
 from settlement.queries.state import Gap
@@ -163,15 +165,3 @@ class LimitForm(PlainForm):
         PRICE, label=_("Largest move (€/MWh)"), validators=[MinValueValidator(1, _("Give more than zero."))]
     )
     reason = reason_field()
-
-
-class TokenForm(PlainForm):
-    name = forms.CharField(label=_("What the token is for"), max_length=80)
-
-
-class CodeForm(PlainForm):
-    code = forms.CharField(
-        label=_("The code from your authenticator app"),
-        max_length=8,
-        widget=forms.TextInput({"autocomplete": "one-time-code", "inputmode": "numeric", "autofocus": True}),
-    )

@@ -1,11 +1,10 @@
-"""The filter of the results page, and a user's choice of mail."""
+"""The filter of the results page."""
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from contracts.forms import ALL
 from contracts.queries.market import NoSuchContract, current_market, find_contract
-from pagekit.forms import PlainForm
 from settlement import labels
 from settlement.forms import AccountRangeFilter
 
@@ -19,7 +18,3 @@ class ResultFilter(AccountRangeFilter):
             return self.cleaned_data["contract"] and find_contract(current_market(), self.cleaned_data["contract"]).name
         except NoSuchContract as error:
             raise forms.ValidationError(error.message) from None
-
-
-class SummaryForm(PlainForm):
-    wanted = forms.BooleanField(label=_("Mail me the day's result after each settlement"), required=False)

@@ -22,9 +22,8 @@ from pagekit.blocks import Block, Custom, FormBlock, Message, Text
 from pagekit.pages import page
 from pagekit.throttle import client_address, is_over
 from portal.authentication import make_token
-from portal.forms import CodeForm, TokenForm
+from portal.views.account_forms import CodeForm, SummaryForm, TokenForm
 from portal.views.site import safe_next
-from settlement.desk_forms import SummaryForm
 from settlement.models import Membership
 
 RESET_MAILS_AN_HOUR = 5
