@@ -137,18 +137,36 @@ class PositionRow(Fields):
     cost = decimal(help_text="The sum of quantity times price.")
 
 
-@extend_schema(parameters=[PositionQuery])
-class Positions(MemberList):
-    """Open positions at the close of a settled day."""
+class AtAClose(MemberList):
+    """Rows for one settled day."""
 
-    serializer_class, query_class = PositionRow, PositionQuery
+    query_class = PositionQuery
+
+    def on(self, accounts: Accounts, day: date) -> Sequence[Any]:
+        raise NotImplementedError
 
     def source(self, filters: Filters) -> Any:
         accounts, day = self.accounts(filters), filters.get("on") or settled_through()
         if day is None:
             return []
         require_settled(day)
+        return self.on(accounts, day)
+
+    def rows(self, chosen: Sequence[Any]) -> Iterable[Any]:
+        return (row._asdict() for row in chosen)
+
+
+@extend_schema(parameters=[PositionQuery])
+class Positions(AtAClose):
+    """Open positions at the close of a settled day."""
+
+    serializer_class = PositionRow
+
+    def on(self, accounts: Accounts, day: date) -> Sequence[Any]:
         return list(position_rows(books(accounts, day)))
+
+    def rows(self, chosen: Sequence[Any]) -> Iterable[Any]:
+        return chosen
 
 
 class LedgerQuery(TradeQuery):
@@ -203,25 +221,6 @@ class Payments(MemberList):
 
     def rows(self, chosen: Sequence[Any]) -> Iterable[Any]:
         return map(payment_row, chosen)
-
-
-class AtAClose(MemberList):
-    """Typed rows for one settled day."""
-
-    query_class = PositionQuery
-
-    def on(self, accounts: Accounts, day: date) -> Sequence[Any]:
-        raise NotImplementedError
-
-    def source(self, filters: Filters) -> Any:
-        accounts, day = self.accounts(filters), filters.get("on") or settled_through()
-        if day is None:
-            return []
-        require_settled(day)
-        return self.on(accounts, day)
-
-    def rows(self, chosen: Sequence[Any]) -> Iterable[Any]:
-        return (row._asdict() for row in chosen)
 
 
 @extend_schema(parameters=[PositionQuery])

@@ -71,12 +71,19 @@ def parse_name(name: str) -> tuple[str, Period]:
     raise BadName(name)
 
 
-def _first_day(tenor: Tenor, parts: dict[str, str]) -> date:
-    year = 2000 + int(parts["year"])
+def numbered_start(year: int, parts: dict[str, str]) -> date | None:
+    """The first day of the week or the quarter, if the parts of a name give one."""
     if "week" in parts:
         return date.fromisocalendar(year, int(parts["week"]), 1)
     if "quarter" in parts:
         return date(year, 3 * int(parts["quarter"]) - 2, 1)
+    return None
+
+
+def _first_day(tenor: Tenor, parts: dict[str, str]) -> date:
+    year = 2000 + int(parts["year"])
+    if numbered := numbered_start(year, parts):
+        return numbered
     if "season" in parts:
         return date(year, 4 if parts["season"] == "SUM" else 10, 1)
     first = date(year, _MONTHS.index(parts.get("month", "JAN").title()) + 1, int(parts.get("day", 1)))

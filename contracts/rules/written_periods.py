@@ -8,7 +8,7 @@ from datetime import date
 from decimal import Decimal
 from functools import lru_cache
 
-from contracts.rules.names import parse_name
+from contracts.rules.names import numbered_start, parse_name
 from contracts.rules.periods import Period, Tenor
 
 Written = str | int | Decimal | date
@@ -85,10 +85,8 @@ def period_of(words: Sequence[str]) -> Period | None:
 
 def _first_day(parts: dict[str, str]) -> date:
     year = 2000 + int(parts["year"])
-    if "week" in parts:
-        return date.fromisocalendar(year, int(parts["week"]), 1)
-    if "quarter" in parts:
-        return date(year, 3 * int(parts["quarter"]) - 2, 1)
+    if numbered := numbered_start(year, parts):
+        return numbered
     if "next" in parts:
         if parts["next"] and 2000 + int(parts["next"]) != year + 1:
             raise ValueError("not one winter")
