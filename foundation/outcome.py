@@ -6,18 +6,7 @@ from datetime import date
 
 from django.utils.translation import gettext as _
 
-_EXAMPLES = 3
-
-
-def said_once(warning: str, cases: Iterable[str]) -> list[str]:
-    """A warning with a count and the first few of its cases; nothing if there is none."""
-    distinct = list(dict.fromkeys(cases))
-    if not distinct:
-        return []
-    examples = "; ".join(distinct[:_EXAMPLES])
-    if len(distinct) > _EXAMPLES:
-        examples = _("{count} in all, such as {examples}").format(count=len(distinct), examples=examples)
-    return [f"{warning} ({examples})"]
+from foundation.wording import said_once as said_once
 
 
 def instead_of(subject: str, day: date, given: object, held: object) -> str:

@@ -1,11 +1,11 @@
 """Says a thing once, however many rows it holds for."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from django.utils.translation import gettext as _
 
-_EXAMPLES = 5
+_EXAMPLES, _LONG_EXAMPLES = 5, 3
 
 
 def some_of(names: Sequence[str], count: int | None = None) -> str:
@@ -13,6 +13,17 @@ def some_of(names: Sequence[str], count: int | None = None) -> str:
     shown = names[:_EXAMPLES]
     rest = (len(names) if count is None else count) - len(shown)
     return ", ".join(shown) + (" " + _("and {count} more").format(count=rest) if rest > 0 else "")
+
+
+def said_once(warning: str, cases: Iterable[str]) -> list[str]:
+    """A warning with a count and the first few of its cases; nothing if there is none. A case may hold commas."""
+    distinct = list(dict.fromkeys(cases))
+    if not distinct:
+        return []
+    examples = "; ".join(distinct[:_LONG_EXAMPLES])
+    if len(distinct) > _LONG_EXAMPLES:
+        examples = _("{count} in all, such as {examples}").format(count=len(distinct), examples=examples)
+    return [f"{warning} ({examples})"]
 
 
 class Remarks:

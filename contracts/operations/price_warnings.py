@@ -12,7 +12,7 @@ from contracts.queries.prices import PriceMoves, prices_on
 from contracts.rules.market import Contract, Market, Strip
 from contracts.rules.price_checks import disagreeing_mean
 from contracts.rules.strips import strip_price
-from foundation.outcome import said_once
+from foundation.wording import said_once
 
 Key = tuple[date, Contract]
 StripRow = tuple[date, Strip, int]

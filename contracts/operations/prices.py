@@ -26,8 +26,8 @@ from foundation import clock, db
 from foundation.errors import Refusal
 from foundation.fields import units
 from foundation.operations import Origin, supersede
-from foundation.outcome import Outcome, future_warning, instead_of, said_once
-from foundation.wording import Remarks
+from foundation.outcome import Outcome, future_warning, instead_of
+from foundation.wording import Remarks, said_once
 
 _MOST_CLOSED_SHOWN = 5
 
