@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 import time
@@ -57,7 +58,7 @@ def probe(portal: Portal, name: str, *arguments: object) -> Any:
 
 
 def is_private(address: str) -> bool:
-    return address.startswith(("/member/", "/api/v1/ledger/", "/api/v1/positions/"))
+    return bool(re.match(r"/member/|/api/v1/(ledger|positions|book|ladder|results|risk)/", address))
 
 
 def report(case: str, ours: Sequence[Measure], baseline: Sequence[Measure], target: str) -> None:

@@ -9,26 +9,40 @@ from statistics import quantiles
 from benchmarks.harness import TENFOLD, USUAL, YEAR_END, Bench, command, is_private, probe
 
 TEN_YEARS = "from=2016-01-01&to=2025-12-31"
-ADDRESSES = (
+_PUBLIC = (
     "/",
     "/contracts/?on=2025-12-12",
+    "/contracts/FTB_YR-27/",
+    "/curves/",
     f"/indexes/SPEL-BASE/?{TEN_YEARS}",
-    "/member/",
-    "/member/ledger/",
     "/api/v1/contracts/?on=2025-12-12",
+    "/api/v1/quotes/",
     f"/api/v1/indexes/?index=SPEL-BASE&{TEN_YEARS}&page_size=5000",
-    "/api/v1/positions/",
-    "/api/v1/ledger/",
 )
+_DESK = (
+    *(f"/member/{page}" for page in ("", "positions/", "results/", "ledger/")),
+    *(f"/api/v1/{route}/" for route in ("positions", "book", "ladder", "results", "ledger")),
+)
+_RISK = (
+    *(f"/member/risk/{page}" for page in ("", "scenarios/", "what-if/?contract1=FTB+Cal-27&mw1=5", "backtest/")),
+    *(f"/member/profiles/{page}" for page in ("", "1/", "1/hedge/")),
+    "/api/v1/risk/",
+)
+ADDRESSES = (*_PUBLIC, *_DESK, *_RISK)
+_WORKBOOK = "/files/prices.xlsx?from=2025-01-01&to=2025-12-31"
+_CLIENTS, _SECONDS = 50, 20
 
 
 def latency(bench: Bench) -> None:
-    for address, (empty, warm, cold) in probe(bench.settled("SQLite", TENFOLD), "time_pages", *ADDRESSES).items():
+    portal = bench.settled("SQLite", TENFOLD)
+    for address, (empty, warm, cold) in probe(portal, "time_pages", *ADDRESSES).items():
         print(
-            f"{address}: 95th percentile {warm * 1000:.1f} ms against {empty * 1000:.1f} ms, ratio {warm / empty:.1f} "
-            f"(at most 10); first after a write {cold * 1000:.0f} ms, ratio {cold / empty:.0f}",
+            f"{address}: uncached {cold * 1000:.0f} ms against {empty * 1000:.2f} ms, ratio {cold / empty:.0f} "
+            f"(at most {100 if address in _RISK else 25}); cached {warm / empty:.1f}",
             flush=True,
         )
+    first, again, empty = probe(portal, "time_file", _WORKBOOK)
+    print(f"A year's price workbook: {first:.1f} s, then {again * 1000:.1f} ms, ratio {again / empty:.1f} (at most 25)")
 
 
 def load(bench: Bench) -> None:
@@ -36,10 +50,31 @@ def load(bench: Bench) -> None:
     portal.env["PORTAL_API_RATE"] = "1000000"
     portal.run("settle", "--to", "2025-01-31")
     cookies = "; ".join(f"{name}={value}" for name, value in probe(portal, "member_cookies").items())
+    with portal.serving() as address:
+        _clients(address, cookies, 5)
+        quiet = _clients(address, cookies, _SECONDS)
+        with portal.start("settle", "--to", YEAR_END) as settling:
+            time.sleep(1)
+            busy = _clients(address, cookies, _SECONDS)
+            assert settling.poll() is None, "the settlement must outlast the clients"
+    served = [[seconds for seconds in run if seconds is not None] for run in (busy, quiet)]
+    during, without = (quantiles(run, n=20)[-1] for run in served)
+    print(
+        f"{_CLIENTS} clients, settling: 95th percentile {during * 1000:.0f} ms against {without * 1000:.0f} ms, "
+        f"ratio {during / without:.1f} (at most 3); {len(served[0]) / _SECONDS:.0f} requests a second against "
+        f"{len(served[1]) / _SECONDS:.0f}; {(busy + quiet).count(None)} errors",
+        flush=True,
+    )
+    portal.remove()
+
+
+def _clients(address: str, cookies: str, seconds: float) -> list[float | None]:
+    """Each request's time, or None for an error. Every client goes round the public and the desk's pages."""
+    deadline = time.perf_counter() + seconds
 
     def client(number: int) -> list[float | None]:
         times: list[float | None] = []
-        for page in islice(cycle(ADDRESSES), number, 100_000):
+        for page in islice(cycle((*_PUBLIC, *_DESK)), number, 100_000):
             if (started := time.perf_counter()) > deadline:
                 break
             connection = HTTPConnection(address.removeprefix("http://"), timeout=60)
@@ -52,19 +87,8 @@ def load(bench: Bench) -> None:
             connection.close()
         return times
 
-    with portal.serving() as address, portal.start("settle", "--to", YEAR_END) as settling:
-        deadline = time.perf_counter() + 60
-        with ThreadPoolExecutor(50) as pool:
-            results = [result for times in pool.map(client, range(50)) for result in times]
-        assert settling.poll() is None, "the settlement must outlast the minute"
-    served = [seconds for seconds in results if seconds is not None]
-    print(
-        f"50 clients during a settlement: {len(results) - len(served)} errors, "
-        f"{len(served) / 60:.0f} requests a second, "
-        f"95th percentile {quantiles(served, n=20)[-1] * 1000:.0f} ms",
-        flush=True,
-    )
-    portal.remove()
+    with ThreadPoolExecutor(_CLIENTS) as pool:
+        return [result for times in pool.map(client, range(_CLIENTS)) for result in times]
 
 
 def export(bench: Bench) -> None:

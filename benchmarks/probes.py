@@ -29,6 +29,8 @@ from benchmarks.harness import is_private
 from contracts.queries.market import current_market
 from foundation import db
 from foundation.days import month_end, month_start
+from portal.demo.files import profile_files
+from portal.importing.importer import Options, import_files
 from portal.users import add_user
 from risk.queries.backtest import check
 from risk.queries.history import held_history
@@ -37,6 +39,7 @@ from settlement.models import LedgerLine
 from settlement.operations.booking import LINE_COLUMNS
 from settlement.operations.settling import settle
 from settlement.queries.state import all_accounts
+from tabular.layouts import Choices
 
 
 def time_settle(to: str) -> float:
@@ -106,28 +109,49 @@ def member_cookies() -> dict[str, str]:
     return {name: morsel.value for name, morsel in _member_client().cookies.items()}
 
 
-def time_pages(*addresses: str) -> dict[str, list[float]]:
-    """For each page, the 95th percentile of an empty view, of the page, and of the page just after a write."""
+def _as_a_server() -> None:
     from portal import urls, wsgi  # noqa: F401 - sets this probe's process up as a server's is
 
     urls.urlpatterns.append(path("empty/", lambda request: HttpResponse()))
     settings.PORTAL_API_RATE = 10**9
+
+
+def _timed(client: Client, address: str, *, cold: bool = False) -> float:
+    if cold:
+        caches["pages"].clear()
+    started = time.perf_counter()
+    response = client.get(address)
+    assert (response.status_code, response.getvalue() is not None) == (200, True), address
+    return time.perf_counter() - started
+
+
+def time_pages(*addresses: str) -> dict[str, list[float]]:
+    """For each page, the 95th percentile of an empty view, of the page cached, and of the page uncached."""
+    _as_a_server()
     visitor, member = Client(headers={"host": "127.0.0.1"}), _member_client()
-
-    def timed(client: Client, address: str, *, cold: bool = False) -> float:
-        if cold:
-            caches["pages"].clear()
-        started = time.perf_counter()
-        assert client.get(address).status_code == 200, address
-        return time.perf_counter() - started
-
+    plant = next(profile_files(inputs.YEAR))
+    import_files([plant._replace(choices=Choices("profile", account="A1", zone="ES", name="Plant"))], Options("bench"))
     figures = {}
     for address in addresses:
         client = member if is_private(address) else visitor
-        cold = [timed(client, address, cold=True) for _run in range(101)][1:]
-        empty, warm = zip(*((timed(client, "/empty/"), timed(client, address)) for _run in range(300)), strict=True)
-        figures[address] = [quantiles(times, n=20)[-1] for times in (empty, warm, cold)]
+        _timed(client, address)
+        rounds = (
+            (_timed(client, "/empty/"), _timed(client, address), _timed(client, address, cold=True))
+            for _run in range(100)
+        )
+        figures[address] = [quantiles(times, n=20)[-1] for times in zip(*rounds, strict=True)]
     return figures
+
+
+def time_file(address: str) -> list[float]:
+    """The first time, and the 95th percentile of later times and of an empty view."""
+    _as_a_server()
+    client = Client(headers={"host": "127.0.0.1"})
+    first, rounds = (
+        _timed(client, address),
+        ((_timed(client, address), _timed(client, "/empty/")) for _run in range(100)),
+    )
+    return [first, *(quantiles(times, n=20)[-1] for times in zip(*rounds, strict=True))]
 
 
 if __name__ == "__main__":

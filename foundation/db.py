@@ -14,13 +14,16 @@ T = TypeVar("T")
 
 
 @contextmanager
-def writing(*, dry_run: bool = False) -> Iterator[None]:
+def writing(*, dry_run: bool = False, private: bool = False) -> Iterator[None]:
     """A transaction that holds the market's write lock.
 
     Writers take turns, so row ids rise in the order of their commits. Settlement relies on that.
+    A `private` write changes nothing that a public page shows, so those stay cached.
     """
     with transaction.atomic():
         restamp("market")
+        if not private:
+            restamp("public")
         yield
         if dry_run:
             transaction.set_rollback(True)
@@ -90,7 +93,7 @@ def _sqlite_unsynced() -> Iterator[None]:
 
 
 def stamp(name: str) -> str:
-    """The token of "market" changes with every write, of "rules" with a notice, and of "prices" with a price."""
+    """A token that changes with every write ("market"), or with each that is "public", of "rules" or of "prices"."""
     return "".join(row[0] for row in select("SELECT token FROM foundation_stamp WHERE name = %s", [name]))
 
 

@@ -131,7 +131,7 @@ CACHES = {
         "LOCATION": name,
         "OPTIONS": {"MAX_ENTRIES": size},
     }
-    for name, size in (("default", 10_000), ("pages", 300))
+    for name, size in (("default", 10_000), ("pages", 300), ("files", 16))
 }
 
 TIME_ZONE = "Europe/Madrid"

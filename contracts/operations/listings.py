@@ -32,7 +32,7 @@ def _with_descendants(market: Market, contracts: Iterable[Contract]) -> Iterable
 
 def list_contracts(day: date) -> int:
     """Store every contract that is open on a day; returns how many are."""
-    with db.writing():
+    with db.writing(private=True):
         market = current_market()
         listed = market.listed(day, day)
         contract_ids(market, listed)

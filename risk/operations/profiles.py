@@ -23,7 +23,7 @@ _MOST_PROFILES = 100
 def import_profile(reading: ProfileReading, own_accounts: Accounts | None = None) -> Outcome:
     """Counts days. A later file revises the hours that it holds, and leaves the others."""
     outcome = Outcome(warnings=list(reading.notes))
-    with db.writing():
+    with db.writing(private=True):
         profile = _profile(reading.choices, all_accounts() if own_accounts is None else own_accounts)
         if reading.typical_year:
             same = profile.typical_year == reading.typical_year
@@ -73,6 +73,6 @@ def _profile(choices: Choices, accounts: Accounts) -> Profile:
 
 
 def delete_profile(profile: Profile, actor: str) -> None:
-    with db.writing():
+    with db.writing(private=True):
         audit(actor, "delete-profile", f"{profile.account.code}: {profile.name}")
         profile.delete()

@@ -47,7 +47,7 @@ def pdf(document: Document, *, annex: bool = False) -> bytes:
         canvas.setFont(_PLAIN, 7)
         canvas.setFillColor(_MUTED)
         canvas.drawString(_MARGIN + 6, 30, running)
-        canvas.drawRightString(_MARGIN + 6 + _WIDTH, 30, f"{_('Page')} {template.page}")
+        canvas.drawRightString(_MARGIN + 6 + _WIDTH, 30, _("Page") + f" {template.page}")
         origin = _(
             "Independent software, not OMIP's official service. All days and times are on Madrid's clock (CET/CEST)."
         )

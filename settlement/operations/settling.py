@@ -68,7 +68,7 @@ def settle(to: date, progress: Progress = silent) -> Settled:
     settled, inputs = Settled(), None
     while True:
         started = time.monotonic()
-        with refusing_overflow(to), db.writing():
+        with refusing_overflow(to), db.writing(private=True):
             opened = _open_next(to, settled, inputs)
         if opened is None:
             settled.through, settled.missing = through(latest_run()), list(describe(settled.gaps))
@@ -146,7 +146,7 @@ def _call_helpers(run: Run, batches: int) -> None:
 
 
 def _complete(run: Run) -> bool:
-    with db.writing():
+    with db.writing(private=True):
         if not db.select(_COMPLETE, [connection.ops.adapt_datetimefield_value(timezone.now()), run.pk, run.pk]):
             return False
         issue_payments(current_market(), run.day)

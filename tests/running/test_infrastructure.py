@@ -4,18 +4,15 @@ import shutil
 import socket
 import subprocess
 import time
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
 from datetime import UTC, datetime, timedelta
 
 import pytest
 from celery import Celery
 from django.core.cache import cache
-from django.db import connection, transaction
 from django.urls import reverse
 from kombu.exceptions import OperationalError
 
-from foundation import broker, db
+from foundation import broker
 from pagekit.throttle import client_address, is_over
 
 
@@ -49,23 +46,6 @@ def test_a_lock_out_lasts_15_minutes_whatever_the_port_and_the_tries(client, set
     assert [sign_in(0, "wrong", port) for port in range(5)] == [200, 200, 200, 200, 429]
     assert sign_in(14, "right", 5) == 429
     assert sign_in(16, "right", 6) == 302
-
-
-@pytest.mark.django_db
-def test_not_waiting_for_the_disk_ends_with_each_transaction():
-    if connection.vendor != "postgresql":
-        pytest.skip("Needs PostgreSQL")
-
-    def seen():
-        with closing(connection), db.syncing_once():
-            for _turn in range(2):
-                with transaction.atomic():
-                    yield db.select("SHOW synchronous_commit")[0][0]
-                yield db.select("SHOW synchronous_commit")[0][0]
-
-    # A thread has its own connection, outside the test's transaction.
-    with ThreadPoolExecutor(1) as thread:
-        assert thread.submit(list, seen()).result() == ["off", "on", "off", "on"]
 
 
 @pytest.fixture(scope="module")

@@ -133,7 +133,7 @@ def test_a_job_that_nothing_runs_is_failed_and_can_be_run_again(operator, time_m
     response = operator.get(f"/operations/jobs/{job.pk}/")
     assert (response["Refresh"], 'max="9" value="3"' in response.text) == ("3", True)
     time_machine.move_to(job.touched_at.timestamp() + 700)
-    assert "Failed" in operator.get("/operations/").text
+    assert "Needs attention" in operator.get("/operations/").text
     assert "has stopped" in operator.get(f"/operations/jobs/{job.pk}/").text
     assert "Settlement · Done" in operator.post(f"/operations/jobs/{job.pk}/", follow=True).text
 
