@@ -4,8 +4,8 @@ import json
 import sys
 import time
 import warnings
-from collections import Counter
 from datetime import date
+from functools import cache
 from itertools import product
 from statistics import quantiles
 from typing import Any
@@ -27,8 +27,10 @@ from django.urls import path
 from benchmarks import import_inputs, inputs
 from benchmarks.harness import is_private
 from contracts.queries.market import current_market
+from contracts.rules.market import Contract
+from contracts.rules.periods import MONTHS_IN, Period, Tenor
 from foundation import db
-from foundation.days import month_end, month_start
+from foundation.days import month_start
 from portal.demo.files import profile_files
 from portal.importing.importer import Options, import_files
 from portal.users import add_user
@@ -60,17 +62,19 @@ def time_risk(on: str) -> float:
 def breach_rate() -> str:
     """Ten books of 1 MW, each long and short, rolled on every trading day."""
     market, history, checks = current_market(), held_history(), []
-    books = [{leg: 1} for leg in ((1, 1), (1, 2), (1, 3), (3, 1), (3, 2), (12, 1), (12, 2), (12, 3))]
-    books += [{(1, 1): 1, (12, 1): -1}, {(12, 1): 1, (12, 2): -1}]
+    month, quarter, year = Tenor.MONTH, Tenor.QUARTER, Tenor.YEAR
+    books = [{(tenor, n + 1): 1} for tenor, count in ((month, 3), (quarter, 2), (year, 3)) for n in range(count)]
+    books += [{(month, 1): 1, (year, 1): -1}, {(year, 1): 1, (year, 2): -1}]
+    # Also past its last trading day.
+    leg = cache(lambda period: Contract("", market.products["FTB"], period, date.min, date.max))
     for day in map(date.fromordinal, history.moves("SPEL-BASE").days.tolist()):
         for book, sign in product(books, (1, -1)):
-            exposure: Counter[tuple[date, str]] = Counter()
-            for (months, ahead), quantity in book.items():
-                for n in range(months):
-                    month = month_start(day, ahead * months - (day.month - 1) % months + n)
-                    volume = market.products["FTB"].volume(month, month_end(month))
-                    exposure[month, "SPEL-BASE"] += sign * quantity * volume
-            checks += filter(None, [check(Position(exposure, day, history, market))])
+            legs = {}
+            for (tenor, ahead), quantity in book.items():
+                months = MONTHS_IN[tenor]
+                period = Period.starting(tenor, month_start(day, ahead * months - (day.month - 1) % months))
+                legs[leg(period)] = sign * quantity, 0
+            checks += filter(None, [check(Position(legs, day, history, market))])
     breaches = sum(found.breach for found in checks)
     return f"{checks[0].date} to {checks[-1].date}: {breaches} breaches in {len(checks)}, {breaches / len(checks):.2%}"
 

@@ -8,6 +8,7 @@ from operator import iconcat
 from typing import Any, TypeVar
 from uuid import uuid4
 
+from django.core.exceptions import EmptyResultSet
 from django.db import connection, models, transaction
 
 T = TypeVar("T")
@@ -110,6 +111,14 @@ def select(sql: str, parameters: Sequence[Any] = ()) -> list[Any]:
     with connection.cursor() as cursor:
         cursor.execute(sql, parameters)
         return list(cursor.fetchall())
+
+
+def plain_rows(values: models.QuerySet[Any, Any]) -> list[Any]:
+    """A `values_list` of numbers, texts and dates, without the conversions that cost more than the query."""
+    try:
+        return select(*values.query.sql_with_params())
+    except EmptyResultSet:
+        return []
 
 
 def one_of(column: str, values: Sequence[Any]) -> tuple[str, list[Any]]:

@@ -5,6 +5,7 @@ ten-thousandths of a euro.
 """
 
 from decimal import Decimal
+from functools import lru_cache
 
 PRICE_PLACES = 3
 VOLUME_PLACES = 2
@@ -31,6 +32,7 @@ def to_decimal(units: int, places: int) -> Decimal:
     return Decimal(units).scaleb(-places)
 
 
+@lru_cache(maxsize=32_768)
 def price_decimal(units: int, places: int = 2) -> Decimal:
     """A price with `places` decimals, or with three where fewer would hide a digit."""
     whole, rest = divmod(units, 10 ** (PRICE_PLACES - places))

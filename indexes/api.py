@@ -8,11 +8,11 @@ from rest_framework import serializers
 
 from foundation.exact import price_decimal
 from indexes.queries.prices import current_curves
-from indexes.queries.publications import average_rows, index_row, points_between
+from indexes.queries.publications import average_rows, points_between, shown
 from indexes.rules.averages import PERIODS
 from indexes.rules.catalogue import INDEXES
 from indexes.rules.curves import ZONES
-from pagekit.api_lists import Day, Fields, Filters, Paging, RangeQuery, RowList, decimal
+from pagekit.api_lists import Day, Fields, Filters, Paging, PlainRows, RangeQuery, RowList, decimal
 
 
 class IndexQuery(RangeQuery):
@@ -34,10 +34,21 @@ class Indexes(RowList):
     serializer_class, query_class = IndexRow, IndexQuery
 
     def source(self, filters: Filters) -> Any:
-        return points_between(filters["from"], filters["to"], [filters["index"]] if "index" in filters else INDEXES)
+        codes = [filters["index"]] if "index" in filters else INDEXES
+        return PlainRows(points_between(filters["from"], filters["to"], codes))
 
     def rows(self, chosen: Sequence[Any]) -> Iterable[Any]:
-        return map(index_row, chosen)
+        # As text at once: a page has thousands, and the encoder would call back for each date and decimal.
+        return [
+            {
+                "date": day.isoformat(),
+                "index": code,
+                "value": str(shown(code, value)),
+                "revision": revision,
+                "method": method,
+            }
+            for code, day, value, revision, method, _id in chosen
+        ]
 
 
 class AverageQuery(IndexQuery):

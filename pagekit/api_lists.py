@@ -5,11 +5,13 @@ from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from typing import Any, ClassVar
 
+from django.db.models import QuerySet
 from django.http import HttpResponse, HttpResponseBase
 from django.utils.translation import override
 from rest_framework import generics, pagination, serializers
 from rest_framework.request import Request
 
+from foundation import db
 from foundation.days import FIRST_DAY, LAST_DAY
 from pagekit.caching import cached
 from pagekit.forms import why_bad_range
@@ -52,6 +54,19 @@ class Paging(pagination.PageNumberPagination):
     max_page_size = 5000
 
 
+class PlainRows:
+    """A long `values_list` to page through."""
+
+    def __init__(self, values: QuerySet[Any, Any]) -> None:
+        self._values, self.count = values, values.count
+
+    def __len__(self) -> int:
+        return self.count()
+
+    def __getitem__(self, part: slice) -> list[Any]:
+        return db.plain_rows(self._values[part])
+
+
 class RowList(generics.ListAPIView[Any]):
     """`serializer_class` names the row's fields and `query_class` the filters."""
 
@@ -80,5 +95,7 @@ class RowList(generics.ListAPIView[Any]):
         query.is_valid(raise_exception=True)
         chosen = self.paginate_queryset(self.source(query.validated_data)) or []
         names = list(self.get_serializer_class()._declared_fields)  # type: ignore[attr-defined]
-        rows = [{name: row[name] for name in names} for row in self.rows(chosen)]
+        rows = list(self.rows(chosen))
+        if rows and not (isinstance(rows[0], dict) and list(rows[0]) == names):
+            rows = [{name: row[name] for name in names} for row in rows]
         return HttpResponse(json.dumps(self.get_paginated_response(rows).data, default=plain), "application/json")

@@ -34,6 +34,14 @@ def line(name: Text, points: Iterable[tuple[Any, Any]], *, steps: bool = False, 
     }
 
 
+def series(name: Text, days: Sequence[date], values: Sequence[float]) -> Trace:
+    """A line of thousands of days. Days without a gap are sent as a start and a step."""
+    trace = line(name, zip(days[:2], values[:2], strict=True)) | {"y": values}
+    if len(days) > 2 and (days[-1] - days[0]).days + 1 == len(days):
+        return trace | {"x": None, "x0": days[0].isoformat(), "dx": 86_400_000}
+    return trace | {"x": list(map(date.isoformat, days))}
+
+
 def markers(name: Text, points: Iterable[tuple[Any, Any]]) -> Trace:
     return line(name, points) | {"mode": "markers", "marker": {"symbol": "diamond-open", "size": 11}}
 
@@ -67,11 +75,11 @@ class Chart(Block):
 
     @property
     def has_data(self) -> bool:
-        return any(trace["x"] for trace in self.traces)
+        return any(trace["x"] != [] for trace in self.traces)
 
     @property
     def figure(self) -> dict[str, Any]:
-        style, traces = current_style(), [trace for trace in self.traces if trace["x"]]
+        style, traces = current_style(), [trace for trace in self.traces if trace["x"] != []]
         layout = {
             "separators": style.decimal + style.thousands,
             "showlegend": len(traces) > 1,

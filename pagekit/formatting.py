@@ -22,6 +22,7 @@ _STYLES = {
     "pt": Style(",", "\u00a0", "%d/%m/%Y"),
     "es": Style(",", ".", "%d/%m/%Y"),
 }
+_NUMBERS, _CENT = (Decimal, int), Decimal("0.01")
 NOTHING = "\u2013"
 # One that stands as a word: not part of a file's name, and not a quotation of what someone typed.
 _ISO_DATE = re.compile(r"(?<![^\s(])(\d{4})-(\d\d)(?:-(\d\d))?(?=[.,:;)]*(?:\s|$))")
@@ -38,7 +39,7 @@ def show(value: Any, style: Style | None = None) -> str:
     if value is None:
         return NOTHING
     style = style or current_style()
-    if isinstance(value, Decimal | int):
+    if isinstance(value, _NUMBERS):
         text = f"{value:,f}" if isinstance(value, Decimal) else f"{value:,}"
         return text.replace(",", " ").replace(".", style.decimal).replace(" ", style.thousands)
     if isinstance(value, datetime):
@@ -55,7 +56,7 @@ def for_page(value: Any, unit: str, *, exact: bool = False, trim: bool | None = 
     if unit in ("MWh", "MW") if trim is None else trim:
         value = value.normalize()
     elif unit == "€" and not exact:
-        value = value.quantize(Decimal("0.01"), ROUND_HALF_UP)
+        value = value.quantize(_CENT, ROUND_HALF_UP)
     return value or abs(value)
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from html import escape
 from typing import Any, NamedTuple
+from urllib.parse import urlencode
 
 from django.db.models import F, QuerySet
 from django.http import HttpRequest
@@ -24,7 +25,7 @@ _SORTED_IN_MEMORY = 5000
 
 
 def _value(row: Any, key: str) -> Any:
-    return row[key] if isinstance(row, Mapping) else getattr(row, key)
+    return row[key] if type(row) is dict or isinstance(row, Mapping) else getattr(row, key)
 
 
 @dataclass(frozen=True)
@@ -93,6 +94,14 @@ class Column:
         if self.badge and (badge := self.badge(row)):
             html = f'<span class="badge">{escape(str(badge))}</span> {html}'
         return self._td(value, html)
+
+    def _cells(self, rows: Sequence[Any], style: Style) -> list[str]:
+        """A word is translated once, however many rows have it."""
+        if self.words is None or self.draw or self.link or self.badge:
+            return [self.cell(row, style) for row in rows]
+        values = [_value(row, self.key) for row in rows]
+        written = {value: self.cell(row, style) for value, row in dict(zip(values, rows, strict=True)).items()}
+        return [written[value] for value in values]
 
     def _td(self, value: Any, html: str) -> str:
         classes = self.classes + (" negative" if self.numeric and value and value < 0 else "")
@@ -196,7 +205,7 @@ class Table(Block):
         chosen = list(self.source[start : start + self.page_size + 1])
         style, headers = current_style(), self.headers
         rows = list(self.convert(chosen[: self.page_size])) if chosen else []
-        cells = ("".join(column.cell(row, style) for column in headers) for row in rows)
+        cells = map("".join, zip(*(column._cells(rows, style) for column in headers), strict=True))
         self.body = mark_safe("".join(f"<tr>{row}</tr>" for row in cells))  # noqa: S308 - `cell` escapes
         if self.page > 1:
             self.links["previous"] = f"{_with(request, parameter, self.page - 1)}#{self.name}"
@@ -210,19 +219,22 @@ class Table(Block):
             self.extent = _("{first} to {last} of {count}").format(
                 first=show(start + 1), last=show(last), count=show(count)
             )
-        self.heads = [self._head(request, column) if count > 1 else _Head(column, "", "") for column in headers]
+        sorting = _with(request, f"{self.name}_sort", "", parameter)
+        self.heads = [
+            self._head(request, column, sorting) if count > 1 else _Head(column, "", "") for column in headers
+        ]
         if count > 1 and any(column.total for column in headers):
             self.foot = self._foot(self.totals() if self.totals else self._sums(rows if is_whole else self._rows()))
         if self.downloads:
             self.links["download"] = _with(request, "download", self.name)
 
-    def _head(self, request: HttpRequest, column: Column) -> _Head:
+    def _head(self, request: HttpRequest, column: Column, sorting: str) -> _Head:
         if not self._sorts_by(column):
             return _Head(column, "", "")
         parameter = f"{self.name}_sort"
         direction = {column.key: "ascending", f"-{column.key}": "descending"}.get(request.GET.get(parameter, ""), "")
         wanted = f"-{column.key}" if direction == "ascending" else column.key
-        return _Head(column, f"{_with(request, parameter, wanted, f'{self.name}_page')}#{self.name}", direction)
+        return _Head(column, f"{sorting}{wanted}#{self.name}", direction)
 
     def _sums(self, rows: Iterable[Any]) -> Row:
         keys, sums = [column.key for column in self.headers if column.total], dict[str, Any]()
@@ -246,8 +258,5 @@ class Table(Block):
 
 def _with(request: HttpRequest, parameter: str, value: object, without: str = "") -> str:
     """The page's query with one parameter set, and set last."""
-    query = request.GET.copy()
-    query.pop(parameter, None)
-    query.pop(without, None)
-    query[parameter] = str(value)
-    return f"?{query.urlencode()}"
+    kept = [(key, one) for key, values in request.GET.lists() if key not in (parameter, without) for one in values]
+    return f"?{urlencode([*kept, (parameter, value)])}"

@@ -124,7 +124,8 @@ def _comparison(asked: Question) -> list[hedges.Comparison]:
 def _open_position(asked: Question) -> list[hedges.OpenRow]:
     chosen = [asked.profile] if asked.options["name"] else list(profiles.profiles_of(asked.accounts))
     terms = find_product(current_market(), asked.options["product"]) if asked.options["product"] else None
-    return hedges.open_position(chosen, netted_book(asked.accounts, asked.last), asked.last, terms)
+    own = profiles.accounts_beside(chosen, asked.accounts)
+    return hedges.open_position(chosen, netted_book(own, asked.last), asked.last, terms)
 
 
 _NETTED = Option("netted", "net the accounts into one book", False)

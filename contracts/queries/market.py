@@ -10,7 +10,7 @@ from typing import Any
 from django.db.models import Q
 from django.utils.translation import gettext as _
 
-from contracts.models import ListedContract, Notice, Product
+from contracts.models import Notice, Product
 from contracts.queries.names import NoSuchContract as NoSuchContract
 from contracts.queries.names import ProductMissing as ProductMissing
 from contracts.queries.names import ProductNotListed as ProductNotListed
@@ -119,7 +119,8 @@ def stored_contracts(market: Market, *, delivering_from: date = date.min) -> dic
 
 
 def contracts_by_id(market: Market, ids: Iterable[int]) -> dict[int, Contract]:
-    rows = (ListedContract.objects.filter(pk__in=chunk).values_list("pk", "name") for chunk in db.chunks(ids))
+    tests = (db.one_of("id", chunk) for chunk in db.chunks(ids))
+    rows = (db.select(f"SELECT id, name FROM contracts_listedcontract WHERE {test}", chunk) for test, chunk in tests)
     return _resolve(market, (row for chunk in rows for row in chunk))
 
 

@@ -64,9 +64,9 @@ def price_used(market: Market, contract: Contract, day: date, up_to_id: int) -> 
     return prices.filter(pk__lte=up_to_id).select_related("source", "contract").order_by("revision").last()
 
 
-def forward_curve(market: Market, product: str, day: date) -> dict[Contract, int]:
-    """The product's priced contracts on a trading day."""
-    prices = prices_on(day)
+def forward_curve(market: Market, product: str, day: date, prices: dict[str, int] | None = None) -> dict[Contract, int]:
+    """The product's priced contracts on a trading day. `prices` saves loading that day's again."""
+    prices = prices or prices_on(day)
     listed = ((contract, market.price_source(contract).name) for contract in market.listed(day, day, [product]))
     return {contract: prices[name] for contract, name in listed if name in prices}
 

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
+from html import escape
 from itertools import groupby
 from typing import NamedTuple
 
 from django.urls import reverse
+from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import gettext as _
 
 from contracts import labels, tables
@@ -14,7 +16,7 @@ from contracts.queries.quotes import Quote, quotes
 from contracts.rules.market import Market
 from contracts.views.curves import earlier_days
 from pagekit.blocks import Custom
-from pagekit.formatting import show
+from pagekit.formatting import Style, current_style, show
 
 # Iberia first; any other product follows in the order of its code.
 _PLACES = {code: place for place, code in enumerate(("FTB", "FPB", "FTS", "FTK", "FST"))}
@@ -25,38 +27,30 @@ class _Move(NamedTuple):
     direction: str
 
 
-class _Line(NamedTuple):
-    label: str
-    name: str
-    url: str
-    price: Decimal
-    move: _Move
-    starts_tenor: bool
-
-
 class _Card(NamedTuple):
     title: str
     codes: str
     url: str
-    lines: list[_Line]
+    body: SafeString
 
 
-def _move(change: Decimal | None) -> _Move:
-    return _Move(tables.signed(change), "" if not change else "up" if change > 0 else "down")
+def _move(change: Decimal | None, style: Style | None = None) -> _Move:
+    return _Move(tables.signed(change, style), "" if not change else "up" if change > 0 else "down")
 
 
-def _lines(rows: Sequence[Quote]) -> list[_Line]:
-    return [
-        _Line(
-            labels.period_label(row.contract),
-            f"{row.contract} \u2212 {row.less}" if row.less else row.contract,
-            "" if row.less else tables.contract_url(row.contract),
-            row.price,
-            _move(row.change),
-            place > 0 and row.tenor != rows[place - 1].tenor,
+def _lines(rows: Sequence[Quote]) -> SafeString:
+    """Written here, as table cells are: a template takes longer over the board than the rest of the dashboard."""
+    style, lines = current_style(), []
+    for place, row in enumerate(rows):
+        label, move = escape(labels.period_label(row.contract)), _move(row.change, style)
+        name = f"{row.contract} \u2212 {row.less}" if row.less else row.contract
+        link = label if row.less else f'<a href="{escape(tables.contract_url(row.contract))}">{label}</a>'
+        starts = ' class="tenor"' if place and row.tenor != rows[place - 1].tenor else ""
+        lines.append(
+            f'<tr{starts}><td title="{escape(name)}">{link}</td><td class="number last">{show(row.price, style)}</td>'
+            f'<td class="number {move.direction}">{move.text}</td></tr>'
         )
-        for place, row in enumerate(rows)
-    ]
+    return mark_safe("".join(lines))  # noqa: S308 - escaped above
 
 
 def quote_board(market: Market, today: date) -> Custom:

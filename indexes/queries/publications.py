@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache, partial
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -48,7 +49,11 @@ def points_between(first: date, last: date, codes: Iterable[str] = INDEXES) -> Q
 
 
 def history(code: str, first: date, last: date) -> list[Point]:
-    return [Point(*row) for row in points_between(first, last, [code])]
+    return histories([code], first, last)
+
+
+def histories(codes: Iterable[str], first: date, last: date) -> list[Point]:
+    return list(map(partial(tuple.__new__, Point), db.plain_rows(points_between(first, last, codes))))
 
 
 def latest(code: str, count: int) -> list[Point]:
@@ -115,6 +120,7 @@ def open_challenges() -> QuerySet[Challenge]:
     return challenges.select_related("publication").order_by("publication__day", "publication__index")
 
 
+@lru_cache(maxsize=32_768, typed=True)
 def shown(code: str, value: int | Decimal) -> Decimal:
     """A value with its index's decimals."""
     whole = value if isinstance(value, int) else to_units(value, PRICE_PLACES)
@@ -127,7 +133,7 @@ def index_row(row: Sequence[Any]) -> dict[str, Any]:
 
 
 def _mean(points: Sequence[Point]) -> Fraction:
-    return weighted_mean(INDEXES[points[0].code], ((point.day, point.value) for point in points))
+    return weighted_mean(INDEXES[points[0].code], map(itemgetter(1, 2), points))
 
 
 def averages(points: Iterable[Point], period_of: Callable[[date], str]) -> list[dict[str, Any]]:
@@ -137,7 +143,7 @@ def averages(points: Iterable[Point], period_of: Callable[[date], str]) -> list[
         groups[period_of(point.day), point.code].append(point)
     rows = []
     for (period, code), group in sorted(groups.items(), key=lambda item: item[0][0], reverse=True):
-        index, values = INDEXES[code], [point.value for point in group]
+        index, (_codes, _days, values, _revisions, methods, _ids) = INDEXES[code], zip(*group, strict=True)
         rows.append(
             {
                 "period": period,
@@ -146,7 +152,7 @@ def averages(points: Iterable[Point], period_of: Callable[[date], str]) -> list[
                 "lowest": shown(code, min(values)),
                 "highest": shown(code, max(values)),
                 "days": len(values),
-                "backup_days": sum(point.method == Method.BACKUP for point in group),
+                "backup_days": methods.count(Method.BACKUP),
                 "missing_days": days_due(index, group[0].day, period_of) - len(values),
             }
         )
@@ -155,7 +161,7 @@ def averages(points: Iterable[Point], period_of: Callable[[date], str]) -> list[
 
 def average_rows(first: date, last: date, by: str, codes: Iterable[str] = INDEXES) -> list[dict[str, Any]]:
     """Rows with `AVERAGE_COLUMNS`, oldest first. Days outside the range count as missing."""
-    rows = averages((Point(*row) for row in points_between(first, last, codes).iterator()), PERIODS[by])
+    rows = averages(histories(codes, first, last), PERIODS[by])
     return [row | {"value": row["mean"]} for row in sorted(rows, key=itemgetter("period", "index"))]
 
 

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterable
 from datetime import date
 from fractions import Fraction
+from functools import cache, lru_cache
+from operator import mul
 
 from contracts.rules.solar import solar_weights
 from foundation.days import DAY, hours_in
@@ -11,30 +13,32 @@ from indexes.rules.catalogue import Formula, Index
 
 # The name of the period that holds a day. Names of one kind sort by time.
 PERIODS: dict[str, Callable[[date], str]] = {
-    "week": lambda day: f"{day:%G-W%V}",
-    "month": lambda day: day.isoformat()[:7],
-    "quarter": lambda day: f"{day.year}-Q{(day.month + 2) // 3}",
-    "year": lambda day: str(day.year),
+    "week": cache(lambda day: f"{day:%G-W%V}"),
+    "month": cache(lambda day: day.isoformat()[:7]),
+    "quarter": cache(lambda day: f"{day.year}-Q{(day.month + 2) // 3}"),
+    "year": cache(lambda day: str(day.year)),
 }
 _LONGEST_PERIOD = 366
 
 
-def _weight(formula: Formula, day: date) -> int:
+def _weight(formula: Formula) -> Callable[[date], int]:
     if formula == Formula.SOLAR:
-        return sum(solar_weights(day))
-    return hours_in(day) if formula in (Formula.BASE, Formula.EXCESS) else 1
+        return lambda day: sum(solar_weights(day))
+    return hours_in if formula in (Formula.BASE, Formula.EXCESS) else lambda day: 1
 
 
 def weighted_mean(index: Index, values: Iterable[tuple[date, int]]) -> Fraction:
     """The exact mean of one or more days' values."""
-    pairs = [(_weight(index.formula, day), value) for day, value in values]
-    return Fraction(sum(weight * value for weight, value in pairs), sum(weight for weight, _value in pairs))
+    days, figures = zip(*values, strict=True)
+    weights = list(map(_weight(index.formula), days))
+    return Fraction(sum(map(mul, weights, figures)), sum(weights))
 
 
 def rounded(index: Index, mean: Fraction) -> int:
     return divide(mean.numerator, mean.denominator, 10 ** (PRICE_PLACES - index.decimals))
 
 
+@lru_cache(maxsize=10_000)
 def days_due(index: Index, day: date, period_of: Callable[[date], str]) -> int:
     """On how many days the index has a value, in the whole period that holds `day`."""
     period, count = period_of(day), int(index.exists_on(day))

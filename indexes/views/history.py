@@ -17,9 +17,9 @@ from indexes.forms import PERIODS, ComparisonFilter, HeatMapFilter, HistoryFilte
 from indexes.queries.prices import curves_between
 from indexes.queries.publications import (
     INDEX_COLUMNS,
-    Point,
     averages,
     capture_rates,
+    histories,
     index_row,
     latest_day,
     points_between,
@@ -64,16 +64,15 @@ def index_page(request: HttpRequest, code: str) -> HttpResponseBase:
 
 
 def _history(form: HistoryFilter, codes: Sequence[str]) -> list[Block]:
-    points = [Point(*row) for row in points_between(*form.days(), codes)]
-    traces = [charts.line(code, ((p.day, p.value / 1000) for p in points if p.code == code)) for code in codes]
-    traces.append(
-        charts.markers(_("Backup value"), ((p.day, p.value / 1000) for p in points if p.method == Method.BACKUP))
-    )
+    points, backup = histories(codes, *form.days()), Method.BACKUP.value
+    own = {code: [point for point in points if point.code == code] if codes[1:] else points for code in codes}
+    traces = [charts.series(code, [p.day for p in own[code]], [p.value / 1000 for p in own[code]]) for code in codes]
+    traces.append(charts.markers(_("Backup value"), [(p.day, p.value / 1000) for p in points if p.method == backup]))
     figures = [PRICE.named(*pair) for pair in (("mean", _("Mean")), ("lowest", _("Lowest")), ("highest", _("Highest")))]
     period = Column("period", _("Period"), text=with_local_dates, badge=tables.incomplete_badge)
     empty, decimals = _nothing_published(), max(INDEXES[code].decimals for code in codes)
     return [
-        charts.Chart("history", traces, PRICE_UNIT, empty, decimals, title=_("History")),
+        charts.Chart("history", traces, PRICE_UNIT, empty, decimals, {"type": "date"}, title=_("History")),
         Table(
             "averages",
             [period, tables.INDEX, *figures, *tables.DAY_COUNTS, tables.MISSING_DAYS],

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponseBase
@@ -15,7 +16,6 @@ from foundation.exact import price_decimal
 from foundation.models import Source
 from indexes import labels, tables
 from indexes.models import Publication, SpotCurve
-from indexes.queries.prices import period_rows
 from indexes.queries.publications import curves_used, is_weighted_by_period, quotes_used, revisions, shown
 from indexes.rules.catalogue import INDEXES, Formula, Method
 from indexes.rules.power import work_out
@@ -135,11 +135,16 @@ def _power(publication: Publication, private: bool) -> list[Block]:
     return blocks
 
 
+@lru_cache(maxsize=8)
+def _period_names(day: date, minutes: int) -> list[str]:
+    return [f"{start:%H:%M %Z}" for start in period_starts(day, minutes)]
+
+
 def curve_chart(stored: Sequence[SpotCurve], **layout: Any) -> charts.Chart:
     traces = [
         charts.line(
             f"{curve.zone} ({_('Backup value')})" if curve.backup_method else curve.zone,
-            ((f"{row['start']:%H:%M %Z}", row["price"]) for row in period_rows(curve)),
+            zip(_period_names(curve.day, curve.minutes), (p and p / 1000 for p in curve.prices), strict=True),
             steps=True,
             showlegend=True,
         )

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from contracts.labels import product_name
 from contracts.queries.market import current_market
 from contracts.queries.notices import calendar_events, latest_versions, notice_rows
-from contracts.queries.prices import forward_curve
+from contracts.queries.prices import forward_curve, prices_on
 from contracts.queries.quotes import quoted_day
 from contracts.rules.market import Market
 from contracts.rules.products import Profile
@@ -67,7 +67,8 @@ def _latest_indexes() -> list[dict[str, Any]]:
 
 def _forward_curves(market: Market) -> list[charts.Chart]:
     day = quoted_day(market, clock.today())
-    curves = {t: forward_curve(market, t.code, day) for t in market.products.values() if day and t.priced_as == t.code}
+    prices, own = prices_on(day) if day else {}, [t for t in market.products.values() if t.priced_as == t.code]
+    curves = {t: forward_curve(market, t.code, day, prices) for t in own if day}
 
     def chart(name: str, title: str, *, is_gas: bool) -> charts.Chart:
         drawn = {terms: curve for terms, curve in curves.items() if (terms.profile == Profile.GAS) == is_gas}

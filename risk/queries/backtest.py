@@ -17,7 +17,6 @@ from risk.rules.value_at_risk import SIGNIFICANCE, TAIL, kupiec
 from settlement.queries.book import netted, to_net
 from settlement.queries.positions import books_by_day
 from settlement.queries.state import Accounts, first_trade_day, settled_through
-from settlement.rules import margins
 
 
 class Check(NamedTuple):
@@ -33,8 +32,10 @@ class Check(NamedTuple):
 def check(position: Position, account: str = "") -> Check | None:
     """None where there is no figure, or the next trading day has no move."""
     following = position.next_session
-    replay = position.history.replay(position.exposure, following, following, 1)
-    if not position.estimate or replay.days[-1] != following.toordinal():
+    if not position.estimate:
+        return None
+    replay = position.history.replay(position.mwh, following, 1)
+    if replay.days[-1] != following.toordinal():
         return None
     figure, result = position.estimate.value_at_risk, float(replay.results[0])
     return Check(position.day, account, round(figure), following, round(result), int(-result > figure))
@@ -44,8 +45,8 @@ def backtest(accounts: Accounts, first: date, last: date, *, net: bool = False) 
     market, history = current_market(), held_history()
     days = each_day(max(first, first_trade_day() or date.max), min(last, settled_through() or date.min))
     for day, held in books_by_day(to_net(accounts), list(filter(market.calendar.is_open, days))):
-        for account, book in [("", netted(held))] if net else held:
-            if found := check(Position(margins.exposure(book, day), day, history, market), account):
+        for account, book in [("", netted(held) if held[1:] else held[0][1])] if net and held else held:
+            if found := check(Position(book, day, history, market), account):
                 yield found
 
 

@@ -1,17 +1,19 @@
 """Profiles, and their hours and months."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from datetime import date
 from functools import cached_property
 from typing import NamedTuple
 
-from django.db.models import Count, Max, Min, QuerySet
+from django.db.models import Count, Max, Min, Q, QuerySet
 from django.utils.translation import gettext as _
 
 from foundation.days import each_day, month_end, month_start
 from foundation.errors import Refusal
 from risk.models import Profile
 from risk.rules.profiles import Hour, revised, total_of, typical_day
+from settlement.models import Account
 from settlement.queries.state import Accounts
 
 
@@ -52,6 +54,15 @@ def find_profile(accounts: Accounts, name: str) -> Profile:
         return found
     names = ", ".join(profiles_of(accounts).values_list("name", flat=True)[:20]) or _("None.")
     raise Refusal(_("There is no profile called “{name}”. These are held: {names}").format(name=name, names=names))
+
+
+def accounts_beside(profiles: Sequence[Profile], accounts: Accounts) -> Accounts:
+    """Those of the accounts that belong to the profiles' member, since no other firm's contracts hedge them."""
+    owners = {profile.account.member_id or -profile.account_id for profile in profiles}
+    if len(owners) > 1:
+        raise Refusal(_("These profiles belong to several members. Choose a member or an account."))
+    rows = Account.objects.filter(Q(member__in=owners) | Q(pk__in=[profile.account_id for profile in profiles]))
+    return {pk: code for pk, code in rows.values_list("pk", "code") if pk in accounts}
 
 
 def hours_by_day(profile: Profile, first: date, last: date) -> dict[date, list[Hour]]:

@@ -98,7 +98,7 @@ def shifted(book: margins.Book, day: date, shift: Shift) -> list[Shifted]:
 
 def worst_times(position: Position) -> list[Replayed]:
     """The worst days and calendar weeks of all the held history, as they happened, on today's book."""
-    replay = position.history.replay(position.exposure, position.next_session, position.day, None)
+    replay = position.history.replay(position.mwh, position.day, None)
     days = list(zip(map(date.fromordinal, replay.days.tolist()), replay.results.tolist(), strict=True))
     weeks = defaultdict(list)
     for day, result in days:
@@ -127,7 +127,7 @@ def trial(name: str, size: Decimal, day: date) -> dict[Contract, tuple[int, int]
 def what_if(book: margins.Book, day: date, trials: Sequence[margins.Book]) -> list[Change]:
     """Trial trades are made at the market price, so the variation margin stays as it is."""
     market, both = current_market(), (book, netted(("", one) for one in (book, *trials)))
-    before, after = positions = [Position(margins.exposure(one, day), day) for one in both]
+    before, after = positions = [Position(one, day) for one in both]
     margin = (margins.initial_margin(market, one, day) for one in both)
     rows = [
         _change("var_eur", before.row().var_eur, after.row().var_eur),

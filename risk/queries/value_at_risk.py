@@ -11,9 +11,11 @@ from django.utils.translation import gettext as _
 
 from contracts.queries.market import current_market
 from contracts.rules.market import Market
-from foundation.exact import volume_decimal
+from foundation.exact import VOLUME_PLACES, volume_decimal
 from risk.queries.history import held_history
-from risk.rules.value_at_risk import FEWEST_DAYS, Exposure, History, estimate
+from risk.rules.exposure import by_months_ahead, months_ahead
+from risk.rules.moves import month_number
+from risk.rules.value_at_risk import FEWEST_DAYS, History, estimate
 from settlement.queries.book import netted, period_name, to_net
 from settlement.queries.positions import books, require_settled
 from settlement.queries.state import Accounts
@@ -53,16 +55,21 @@ class PastDay(NamedTuple):
 
 
 class Position:
-    """An exposure at the close of a day."""
+    """A book at the close of a day."""
 
     def __init__(
-        self, exposure: Exposure, day: date, history: History | None = None, market: Market | None = None
+        self, book: margins.Book, day: date, history: History | None = None, market: Market | None = None
     ) -> None:
-        self.exposure = {key: volume for key, volume in exposure.items() if volume}
-        self.day, self.history, self.market = day, history or held_history(), market or current_market()
+        self.book, self.day = book, day
+        self.history, self.market = history or held_history(), market or current_market()
         self.next_session = self.market.calendar.after(day)
-        self.replay = self.history.replay(self.exposure, self.next_session, day)
+        self.mwh = by_months_ahead(book, day, self.next_session)
+        self.replay = self.history.replay(self.mwh, day)
         self.estimate = estimate(self.replay.results)
+
+    @cached_property
+    def exposure(self) -> dict[tuple[date, str], int]:
+        return {key: volume for key, volume in margins.exposure(self.book, self.day).items() if volume}
 
     @cached_property
     def rungs(self) -> dict[date, Rung]:
@@ -71,19 +78,19 @@ class Position:
     def row(self, account: str = "") -> RiskRow:
         if found := self.estimate:
             return RiskRow(self.day, account, round(found.value_at_risk), round(found.shortfall), len(self.replay.days))
-        return RiskRow(self.day, account, None, None, None) if self.exposure else RiskRow(self.day, account, 0, 0, 0)
+        return RiskRow(self.day, account, None, None, None) if self.mwh else RiskRow(self.day, account, 0, 0, 0)
 
     def by_index(self) -> list[IndexRisk]:
         """Each index on its own."""
         rows = []
-        for index in sorted({index for _month, index in self.exposure}):
-            own = {key: volume for key, volume in self.exposure.items() if key[1] == index}
+        for index in self.mwh:
+            own = {contract: held for contract, held in self.book.items() if contract.product.index == index}
             alone = Position(own, self.day, self.history, self.market)
             rows.append(IndexRisk(index, *alone.row()[2:4], len(alone.replay.days)))
         return rows
 
     def why_no_figure(self) -> str:
-        if self.estimate or not self.exposure:
+        if self.estimate or not self.mwh:
             return ""
         short = [f"{row.index_code} ({row.days})" for row in self.by_index() if row.days < FEWEST_DAYS]
         if short:
@@ -96,10 +103,15 @@ class Position:
         """What each part loses on the day that gives the figure, and on average on the worst days; largest first."""
         if not (found := self.estimate):
             return []
-        losses = -self.replay.parts[found.tail] * found.scales[found.tail, None]
+        days, scales = self.replay.days[found.tail], found.scales[found.tail, None]
+        # For each index, the loss of one MWh of each month ahead on each of the worst days.
+        moves = {index: self.history.moves(index) for index in self.mwh}
+        losses = {index: -own.ahead[own.days.searchsorted(days)] * scales for index, own in moves.items()}
+        origin = month_number(self.next_session)
         sums: dict[tuple[str, Rung], Counter[str]] = {}
-        for (month, index), loss in zip(self.replay.keys, losses.T, strict=True):
-            own = {"volume": self.exposure[month, index], "var": loss[-1], "shortfall": loss.mean()}
+        for (month, index), volume in sorted(item for item in self.exposure.items() if item[0][1] in losses):
+            loss = (losses[index][:, months_ahead(month, origin)] * volume / 10**VOLUME_PLACES).tolist()
+            own = {"volume": volume, "var": loss[-1], "shortfall": sum(loss) / len(loss)}
             sums.setdefault((index, self.rungs[month]), Counter()).update(own)
         rows = (
             Contribution(index, period_name(rung), volume_decimal(s["volume"]), round(s["var"]), round(s["shortfall"]))
@@ -124,11 +136,11 @@ def netted_book(accounts: Accounts, day: date) -> margins.Book:
 
 
 def netted_position(accounts: Accounts, day: date) -> Position:
-    return Position(margins.exposure(netted_book(accounts, day), day), day)
+    return Position(netted_book(accounts, day), day)
 
 
 def positions_of(accounts: Accounts, day: date, history: History | None = None) -> Iterator[tuple[str, Position]]:
     require_settled(day)
     history, market = history or held_history(), current_market()
     for account, book in books(accounts, day):
-        yield account, Position(margins.exposure(book, day), day, history, market)
+        yield account, Position(book, day, history, market)

@@ -4,14 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
 from datetime import date
-from functools import cached_property, reduce
+from functools import reduce
 from itertools import accumulate
 from typing import TYPE_CHECKING, NamedTuple
 
-from foundation.exact import VOLUME_PLACES
-from risk.rules.moves import FURTHEST, Moves, month_number
+from risk.rules.moves import Moves
 
 if TYPE_CHECKING:
     from risk.rules.moves import Array
@@ -21,22 +19,12 @@ _SEED_DAYS, _DECAY = 20, 0.94
 # Of Kupiec's test.
 SIGNIFICANCE = 0.05
 
-# Undelivered volume by delivery month and index.
-Exposure = Mapping[tuple[date, str], int]
 
-
-@dataclass(frozen=True)
-class Replay:
-    """A book on past days, oldest first."""
+class Replay(NamedTuple):
+    """A book's result in euros on past days, oldest first."""
 
     days: Array
-    keys: list[tuple[date, str]]
-    # In euros: a row for each day, and a column for each key.
-    parts: Array
-
-    @cached_property
-    def results(self) -> Array:
-        return self.parts.sum(1)  # type: ignore[no-any-return]
+    results: Array
 
 
 class History:
@@ -44,30 +32,30 @@ class History:
 
     def __init__(self, moves: Callable[[str], Moves]) -> None:
         self.moves = moves
-        self._common: dict[frozenset[str], Array] = {}
+        self._shared: dict[tuple[str, ...], tuple[Array, list[Array]]] = {}
 
-    def days_of(self, indexes: frozenset[str], through: date) -> Array:
-        """The days on which every one of the indexes has some move."""
+    def _on_shared_days(self, indexes: tuple[str, ...]) -> tuple[Array, list[Array]]:
+        """The days on which every one of the indexes has some move, and each one's rows for those days."""
         import numpy as np
 
-        if indexes not in self._common:
-            each = [self.moves(index).days for index in indexes] or [np.zeros(0, int)]
-            self._common[indexes] = reduce(np.intersect1d, each)
-        return self._common[indexes][: np.searchsorted(self._common[indexes], through.toordinal(), "right")]
+        if indexes not in self._shared:
+            each = [self.moves(index).days for index in indexes]
+            days = reduce(np.intersect1d, each) if each else np.zeros(0, int)
+            self._shared[indexes] = days, [np.searchsorted(own, days) for own in each]
+        return self._shared[indexes]
 
-    def replay(self, exposure: Exposure, next_session: date, through: date, most: int | None = WINDOW) -> Replay:
+    def replay(self, mwh: Mapping[str, Array], through: date, most: int | None = WINDOW) -> Replay:
+        """`mwh` has each index's volumes by months ahead."""
         import numpy as np
 
-        keys = sorted((key for key, volume in exposure.items() if volume), key=lambda key: key[::-1])
-        indexes = sorted({index for _month, index in keys})
-        days = self.days_of(frozenset(indexes), through)[-most if most else 0 :]
-        origin, blocks = month_number(next_session), [np.zeros((len(days), 0))]
-        for index in indexes:
-            moves, own = self.moves(index), [key for key in keys if key[1] == index]
-            ahead = [min(max(month_number(month) - origin, 0), FURTHEST) for month, _index in own]
-            mwh = np.array([exposure[key] for key in own]) / 10**VOLUME_PLACES
-            blocks.append(moves.ahead[:, ahead][np.searchsorted(moves.days, days)] * mwh)
-        return Replay(days, keys, np.hstack(blocks))
+        days, rows = self._on_shared_days(tuple(mwh))
+        end = int(days.searchsorted(through.toordinal(), "right"))
+        start = max(0, end - most) if most else 0
+        results = np.zeros(end - start)
+        for index, own in zip(mwh, rows, strict=True) if end else ():
+            span = self.moves(index).ahead[own[start] : own[end - 1] + 1]
+            results += (span @ mwh[index])[own[start:end] - own[start]]
+        return Replay(days[start:end], results)
 
 
 class Estimate(NamedTuple):

@@ -24,8 +24,7 @@ from risk.queries.value_at_risk import PastDay, Position, netted_book, netted_po
 from settlement.access import Scope, for_members
 from settlement.forms import AccountDayFilter, AccountFilter
 from settlement.queries.book import pending_book
-from settlement.queries.state import settled_through
-from settlement.rules import margins
+from settlement.queries.state import latest_run, settled_through
 from settlement.tables import ACCOUNT
 from settlement.views.records import nothing_settled
 from settlement.views.results import member_url
@@ -46,7 +45,7 @@ def _page(request: HttpRequest, title: str, form: AccountFilter, *blocks: Block 
     }
     actions = [(member_url(f"risk/{path}", form), label) for path, label in pages.items() if label != title]
     waiting = _("Some trades are not settled yet, and are not in these figures.")
-    pending = Message(waiting, warning=True) if pending_book(form.accounts()) else None
+    pending = Message(waiting, warning=True) if pending_book(form.accounts(), latest_run()) else None
     return page(request, title, pending, *blocks, filters=form, actions=actions, intro=tables.ESTIMATE)
 
 
@@ -133,7 +132,7 @@ def scenario(request: HttpRequest, scope: Scope) -> HttpResponseBase:
         return _page(request, title, form, unsettled)
     day, shift = form.values()["on"], form.chosen()
     book = netted_book(form.accounts(), day)
-    rows, position = scenarios.shifted(book, day, shift), Position(margins.exposure(book, day), day)
+    rows, position = scenarios.shifted(book, day, shift), Position(book, day)
     worst, none = scenarios.worst_times(position), _("The held prices give this book no losing day.")
     label = _("Result if prices move by {shift}").format(
         shift=f"{show(shift.size + 0)} {'%' if shift.is_percent else '€/MWh'}"

@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from django.db.models import Q, Sum
+from django.db.models import Q
 
 from contracts.queries.market import contracts_by_id, current_market
 from contracts.rules.market import Contract, Market
@@ -14,7 +14,7 @@ from contracts.rules.names import make_name
 from contracts.rules.products import Profile
 from foundation.days import DAY, each_day, hours_in
 from foundation.exact import amount_decimal, divide, volume_decimal
-from settlement.models import CLEARING_HOUSE, Trade
+from settlement.models import CLEARING_HOUSE, Run, Trade
 from settlement.queries.positions import books, valuation_at
 from settlement.queries.results import by_contract, entries, latest_days
 from settlement.queries.state import Accounts, latest_run, through
@@ -63,23 +63,24 @@ def netted(held: Iterable[tuple[str, margins.Book]]) -> dict[Contract, tuple[int
     return net
 
 
-def pending_condition() -> tuple[Q, Q]:
-    """Trades that the next settlement adds, and settled ones that it takes out."""
-    run = latest_run()
+def pending_condition(run: Run | None) -> tuple[Q, Q]:
+    """After the latest run: trades that the next settlement adds, and settled ones that it takes out."""
     if run is None or (last := through(run)) is None:
         return Q(cancellation=None), Q(pk=None)
     settled = Q(trade_date__lte=last, pk__lte=run.trade_mark)
     return ~settled & Q(cancellation=None), settled & Q(cancellation__pk__gt=run.cancellation_mark)
 
 
-def pending_book(accounts: Accounts) -> dict[Contract, tuple[int, int]]:
+def pending_book(accounts: Accounts, run: Run | None) -> dict[Contract, tuple[int, int]]:
     """Quantities only, in the contracts that were traded."""
+    added, removed = pending_condition(run)
+    own = Q(buyer__in=list(accounts)) | Q(seller__in=list(accounts))
+    trades = Trade.objects.filter(own, added | removed).values_list(
+        "contract", "buyer", "seller", "quantity", "cancellation"
+    )
     net: Counter[int] = Counter()
-    for condition, way in zip(pending_condition(), (1, -1), strict=True):
-        for side, sign in (("buyer", way), ("seller", -way)):
-            trades = Trade.objects.filter(condition, **{f"{side}__in": list(accounts)})
-            for contract_id, quantity in trades.values_list("contract").annotate(total=Sum("quantity")):
-                net[contract_id] += sign * quantity
+    for contract_id, buyer, seller, quantity, cancellation in trades.iterator():
+        net[contract_id] += ((buyer in accounts) - (seller in accounts)) * (-quantity if cancellation else quantity)
     contracts = contracts_by_id(current_market(), net)
     return {contracts[contract_id]: (quantity, 0) for contract_id, quantity in net.items() if quantity}
 
@@ -92,8 +93,8 @@ class Desk:
         self.accounts, self.day, self.market = accounts, day, current_market()
         self.books = list(books(accounts, day))
         self.book = netted(self.books)
-        self.is_latest = day >= (through(latest_run()) or date.min)
-        self.pending = pending_book(accounts) if self.is_latest else {}
+        self.run = latest_run()
+        self.pending = pending_book(accounts, self.run) if day >= (through(self.run) or date.min) else {}
 
     def rows(self) -> list[BookRow]:
         """Contracts that were closed or delivered stay in while they have a part in the day's result."""

@@ -16,6 +16,7 @@ from foundation.errors import Refusal
 from foundation.exact import PRICE_PLACES, amount_decimal, divide, to_decimal, volume_decimal
 from settlement.queries.state import Accounts, DayInputs, holdings, latest_run, settled_through
 from settlement.rules import margins
+from settlement.rules.packing import unpack
 
 Books = Iterable[tuple[str, margins.Book]]
 
@@ -38,9 +39,21 @@ def books(accounts: Accounts, day: date) -> Iterator[tuple[str, margins.Book]]:
 
 def books_by_day(accounts: Accounts, days: Iterable[date]) -> Iterator[tuple[date, list[tuple[str, margins.Book]]]]:
     contracts, ids = stored_contracts(current_market()), sorted(accounts, key=accounts.__getitem__)
-    for day in days:
-        held = (item for some in db.chunks(ids) for item in holdings(day, some).items())
-        yield day, [(accounts[pk], {contracts[c]: position for c, position in book.items()}) for pk, book in held]
+    for some_days in db.chunks(days, max(1, 500 // (len(ids) or 1))):
+        on_days, texts = db.one_of("day", [day.isoformat() for day in some_days])
+        packed = {}
+        for test, some in (db.one_of("account_id", some) for some in db.chunks(ids)):
+            sql = f"SELECT day, account_id, positions FROM settlement_holding WHERE {on_days} AND {test}"
+            packed |= {(day, account): held for day, account, held in db.select(sql, [*texts, *some])}
+        for day in some_days:
+            held = ((pk, unpack(packed.get((day, pk), b""))) for pk in ids)
+            yield (
+                day,
+                [
+                    (accounts[pk], dict(zip(map(contracts.__getitem__, own), own.values(), strict=True)))
+                    for pk, own in held
+                ],
+            )
 
 
 def _position(account: str, contract: Contract, quantity: int, cost: int) -> dict[str, Any]:

@@ -5,6 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date
+from functools import cached_property
 
 from contracts.rules.market import Contract, Market
 from contracts.rules.products import Kind, Terms
@@ -23,13 +24,17 @@ class Valuation:
     prices: Mapping[Contract, int]
     last_price: Callable[[Contract], int | None]
 
+    @cached_property
+    def _shortest_first(self) -> dict[str, list[Contract]]:
+        found = defaultdict(list)
+        for contract in sorted(self.prices, key=lambda c: (c.period.days, c.name)):
+            found[contract.product.code].append(contract)
+        return found
+
     def of_day(self, contract: Contract, delivery_day: date) -> int | None:
-        product = contract.product.priced_as
-        covering = [
-            c for c in self.prices if c.product.code == product and c.period.first <= delivery_day <= c.period.last
-        ]
-        if covering:
-            return self.prices[min(covering, key=lambda c: (c.period.days, c.name))]
+        for priced in self._shortest_first[contract.product.priced_as]:
+            if priced.period.first <= delivery_day <= priced.period.last:
+                return self.prices[priced]
         return self.last_price(contract)
 
     def parts(self, contract: Contract) -> list[tuple[int, int | None]]:

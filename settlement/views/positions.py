@@ -116,7 +116,7 @@ def ladder_chart(ladder: Sequence[LadderRow], **layout: Any) -> Block:
 
 
 def _pending(desk: Desk) -> Table:
-    added, removed = pending_condition()
+    added, removed = pending_condition(desk.run)
     note = _("The next settlement adds these trades, and takes out those that were cancelled.")
     sides = trade_sides(desk.accounts, condition=added | removed)
     return Table("pending", tables.TRADES, sides, "", trade_rows, page_size=15, title=_("Pending"), note=note)

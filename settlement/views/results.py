@@ -128,6 +128,7 @@ def _lines(found: Sequence[Entry], title: str) -> Table:
         | {"amount_eur": amount_decimal(e.amount), "line": e.line, "entry": e}
         for e in sorted(found, key=lambda entry: -abs(entry.amount))
     ]
+    total = {"amount_eur": amount_decimal(sum(entry.amount for entry in found))}
     columns = [
         DATE.as_minor(),
         tables.ACCOUNT.as_minor(),
@@ -138,7 +139,7 @@ def _lines(found: Sequence[Entry], title: str) -> Table:
         Column("line", "", on_screen=False),
     ]
     note = _("Open an amount to see how it was worked out.")
-    return Table("lines", columns, source, _("None."), rows, page_size=25, title=title, note=note)
+    return Table("lines", columns, source, _("None."), rows, page_size=25, totals=lambda: total, title=title, note=note)
 
 
 def _earlier_corrections(accounts: Accounts, first: date, last: date) -> Table | None:

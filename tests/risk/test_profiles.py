@@ -87,7 +87,8 @@ def test_a_typical_year_joins_the_ladder(member):
         workbook(Sheet=[["Month", "Day", "Hour", "Sol Uno"], *([1, 1, n % 24, 3] for n in range(8760))]), choices=PLANT
     )
     settle_to("2026-01-05")
-    row = export("open-position", "--on", "2026-01-05", "--account", "A")[-1]
+    # Another member holds the other side, and must not be netted in.
+    row = export("open-position", "--on", "2026-01-05", "--name", "plant")[-1]
     assert list(row.values()) == ["Q4-27", "6627", "-2209", "4418", "33", "FTB", "-2"]
     assert "4,418" in member("A").get("/member/positions/").text
 

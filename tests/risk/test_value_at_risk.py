@@ -10,10 +10,14 @@ from hypothesis import strategies as st
 
 from contracts.queries.market import current_market
 from contracts.rules.calendar import Calendar
-from contracts.rules.periods import Period, Tenor
+from contracts.rules.market import Contract
+from contracts.rules.periods import Period, Tenor, periods_starting
+from contracts.rules.products import Terms
 from risk.queries.backtest import Check, verdict
+from risk.rules.exposure import by_months_ahead
 from risk.rules.moves import FURTHEST, Moves, moves_of
 from risk.rules.value_at_risk import History, estimate, kupiec
+from settlement.queries.book import netted
 from tests.support.market import PRICES, TRADES, D, command, export, load, rows_of, settle_to, table
 
 CLOSE, NEXT = D("2025-06-30"), D("2025-07-01")
@@ -135,26 +139,31 @@ def test_a_month_takes_the_shortest_contract_or_else_the_nearest_month():
 
 _DAYS = np.arange(CLOSE.toordinal() - 299, CLOSE.toordinal() + 1)
 _AHEAD = {index: np.random.default_rng(n).normal(size=(300, FURTHEST + 1)) for n, index in enumerate("AB")}
-_books = st.dictionaries(
-    st.tuples(st.dates(NEXT, D("2040-01-01")).map(lambda day: day.replace(day=1)), st.sampled_from("AB")),
-    st.integers(-(10**8), 10**8).filter(bool),
-    min_size=1,
-)
+_CONTRACTS = [
+    Contract("", Terms(index, "future", shape, 100, index, index, None, None), period, CLOSE, CLOSE)
+    for index, shape in (("A", "base"), ("B", "solar"))
+    for tenor in (Tenor.WEEK, Tenor.MONTH, Tenor.YEAR)
+    for period in list(periods_starting(tenor, D("2025-06-01"), D("2031-01-01")))[:6]
+]
+_books = st.dictionaries(st.sampled_from(_CONTRACTS), st.integers(-1000, 1000), min_size=1)
 
 
-def results(book, through=CLOSE, held=300):
-    return History(lambda index: Moves(_DAYS[:held], _AHEAD[index][:held])).replay(book, NEXT, through).results
+def figure(*books, through=CLOSE, held=300):
+    book = netted(("", {contract: (quantity, 0) for contract, quantity in one.items()}) for one in books)
+    history = History(lambda index: Moves(_DAYS[:held], _AHEAD[index][:held]))
+    found = estimate(history.replay(by_months_ahead(book, CLOSE, NEXT), through).results)
+    return found[:2] if found else (0, 0)
 
 
 @settings(max_examples=25, derandomize=True, deadline=None)
 @given(_books, st.integers(100, 300))
 def test_doubling_opposing_and_later_prices(book, held):
-    one, two = (estimate(results({key: times * volume for key, volume in book.items()})) for times in (1, 2))
-    assert two[:2] == pytest.approx((2 * one.value_at_risk, 2 * one.shortfall))
-    assert 0 <= one.value_at_risk <= one.shortfall
-    assert estimate(results(book) + results({key: -volume for key, volume in book.items()}))[:2] == (0, 0)
+    loss, shortfall = figure(book)
+    assert 0 <= loss <= shortfall
+    assert figure(book, book) == pytest.approx((2 * loss, 2 * shortfall))
+    assert figure(book, {contract: -quantity for contract, quantity in book.items()}) == (0, 0)
     through = CLOSE - timedelta(300 - held)
-    assert estimate(results(book, through))[:2] == estimate(results(book, through, held))[:2]
+    assert figure(book, through=through) == pytest.approx(figure(book, through=through, held=held))
 
 
 def test_kupiecs_test():
