@@ -14,6 +14,7 @@ from foundation.exact import LARGEST_PRICE, LARGEST_QUANTITY, to_decimal
 from indexes.rules.catalogue import INDEXES
 from risk.models import Profile
 from risk.queries import backtest, capture, hedges, profiles, scenarios, value_at_risk
+from risk.queries.open_position import OpenRow, open_position
 from risk.queries.value_at_risk import netted_book, netted_position
 from settlement.queries.book import to_net
 from settlement.queries.state import Accounts
@@ -121,11 +122,11 @@ def _comparison(asked: Question) -> list[hedges.Comparison]:
     return [hedges.compared(*item) for item in found.items()]
 
 
-def _open_position(asked: Question) -> list[hedges.OpenRow]:
+def _open_position(asked: Question) -> list[OpenRow]:
     chosen = [asked.profile] if asked.options["name"] else list(profiles.profiles_of(asked.accounts))
     terms = find_product(current_market(), asked.options["product"]) if asked.options["product"] else None
     own = profiles.accounts_beside(chosen, asked.accounts)
-    return hedges.open_position(chosen, netted_book(own, asked.last), asked.last, terms)
+    return open_position(chosen, netted_book(own, asked.last), asked.last, terms)
 
 
 _NETTED = Option("netted", "net the accounts into one book", False)
@@ -198,7 +199,7 @@ REPORTS = {
     ),
     "open-position": Report(
         "the ladder with the profiles' expected volume",
-        hedges.OpenRow,
+        OpenRow,
         _open_position,
         (Option("name", "only this profile"), Option("product", "to close the rest with; default: the zone's base")),
     ),

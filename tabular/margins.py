@@ -9,7 +9,7 @@ from tabular.sheets import Cell
 from tabular.text import clean
 
 _TOTAL = re.compile(r"(grand? |sub-? ?)?(total|totals|totales|totais|sum|suma|soma)\b.{0,40}|.{1,40} total", re.I)
-_UNITS = r"[kmg]wh?|c?eur|euros?|usd|gbp|lots|lotes|contracts|contratos"
+_UNITS = r"[kmg]?wh?|c?eur|euros?|usd|gbp|lots|lotes|contracts|contratos"
 _UNIT = re.compile(rf"[€$£%]|\b({_UNITS}|utc|cet|dd.mm.[ya]+|[ya]+.mm.dd|hh:mm)\b", re.I)
 _BARE_UNIT = re.compile(rf"[(\[]?(([€$£]|c€|{_UNITS})( ?/ ?\w+)?)[)\]]?", re.I)
 _FIGURE = re.compile(r"\b\d")

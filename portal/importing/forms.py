@@ -112,6 +112,8 @@ class ChoicesForm(PlainForm):
         }
         if card.columns:
             wanted |= {"kind", "dates", *(TABLES[self._kind].settings if self._kind else ())}
+        if self._kind == "profile":
+            wanted |= {"name", "account", "zone"}
         if len(card.sheets) > 1:
             wanted.add("sheet")
         account: forms.Field = forms.CharField(

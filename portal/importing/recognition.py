@@ -24,7 +24,7 @@ from indexes.readers import (
     spot_table,
 )
 from indexes.readers.records import GasReading, IndexReading, SpotReading
-from risk.readers import profile_table
+from risk.readers import profile_table, pvgis
 from risk.readers.profile_table import ProfileReading
 from settlement.readers import amount_table, position_table, trade_table
 from settlement.readers.trade_table import TradeReading
@@ -77,17 +77,18 @@ class Understanding:
     refusal: Refusal | None = None
 
 
-def _publishers(zone: str) -> Iterator[tuple[str, Callable[[Document], Reading | None]]]:
+def _publishers(choices: Choices) -> Iterator[tuple[str, Callable[[Document], Reading | None]]]:
     yield "omie-daily", omie_daily.read
     yield "entsoe", entsoe_xml.read
     yield "esios", esios_json.read
     yield "omip", omip_page.read
+    yield "profile", partial(pvgis.read, choices=choices)
     yield "", _refuse_markup
     yield "omip", omip_workbook.read
     yield "mibgas", mibgas_workbook.read
     yield "mibgas", mibgas_csv.read
     yield "omie-report", omie_report.read
-    yield "entsoe", partial(entsoe_csv.read, zone=zone)
+    yield "entsoe", partial(entsoe_csv.read, zone=choices.zone)
     yield "smard", smard.read
 
 
@@ -96,7 +97,7 @@ def understand(document: Document, choices: Choices) -> Understanding:
     try:
         if not document.content or document.content.isspace():
             raise Refusal(_("The file is empty."))
-        for kind, read in _publishers(choices.zone):
+        for kind, read in _publishers(choices):
             if reading := read(document):
                 return Understanding(kind, reading=reading)
         found.layout = _layout(document, choices)

@@ -56,11 +56,17 @@ _ROLES = {
     "contract_price": _("One contract's prices"),
     "mw": "MW",
     "mwh": "MWh",
+    "w": "W",
+    "wh": "Wh",
+    "meter": _("Meter"),
     "kw": "kW",
     "kwh": "kWh",
     "output": _("Output, in no stated unit"),
     "load": _("Consumption, in no stated unit"),
-    **{f"load_{unit.lower()}": format_lazy("{} ({})", _("Consumption"), unit) for unit in ("MWh", "MW", "kWh", "kW")},
+    **{
+        f"load_{unit.lower()}": format_lazy("{} ({})", _("Consumption"), unit)
+        for unit in ("MWh", "MW", "kWh", "kW", "Wh", "W")
+    },
     "price": _("Price (€/MWh)"),
     "distance": _("From the settlement price"),
     "mode": _("Mode"),

@@ -1,36 +1,38 @@
-"""What a simple hedge of a profile would have paid, and how much of it is hedged now."""
+"""What a simple hedge of a profile would have paid, and what its real trades did."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from statistics import pstdev
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from django.db.models import Q
 from django.utils.translation import gettext as _
 
-from contracts.queries.market import current_market
+from contracts.queries.market import contracts_by_id, current_market
 from contracts.rules import products
 from contracts.rules.market import Market
 from contracts.rules.periods import Period, Tenor
 from contracts.rules.products import Kind, Terms
 from foundation import db
-from foundation.days import each_day, month_end, month_start
+from foundation.days import DAY, each_day, month_end, month_start
 from foundation.errors import Refusal
 from foundation.exact import AMOUNT_PLACES, VOLUME_PLACES, amount_of
-from indexes.queries.publications import history
+from foundation.fields import units
+from indexes.queries.publications import histories, history
 from indexes.rules.catalogue import INDEXES
 from indexes.rules.curves import IBERIA
 from risk.models import Profile
 from risk.queries.capture import shown
 from risk.queries.profiles import Volumes
 from risk.rules.profiles import MWH, Takings, opposing, rounded
-from settlement.queries.book import period_name
-from settlement.rules import margins
-from settlement.rules.ladder import rung_of_month, rungs
+from settlement.models import Trade
+from settlement.rules.trades import OPENING
 
 LEADS, LARGEST_RATIO = range(1, 7), 2
+AS_TRADED = "own"
 _PRICE = """
     SELECT p.price FROM contracts_settlementprice p JOIN contracts_listedcontract c ON c.id = p.contract_id
     WHERE c.name = %s AND p.day = %s AND p.current
@@ -68,25 +70,13 @@ class Comparison(NamedTuple):
     months_hedged: int
 
 
-class OpenRow(NamedTuple):
-    period: str
-    # None where some profile knows nothing of some month.
-    expected_mwh: Decimal | None
-    hedge_mwh: Decimal
-    open_mwh: Decimal | None
-    hedged_percent: Decimal | None
-    product: str
-    # Negative to sell.
-    contracts_to_close: int | None
-
-
 def future_for(market: Market, zone: str, shape: products.Profile) -> Terms | None:
     """The zone's own future of that shape, or else its Iberian neighbour's."""
     futures = [terms for terms in market.products.values() if (terms.kind, terms.profile) == (Kind.FUTURE, shape)]
-    return next((t for near in ({zone}, _region(zone)) for t in futures if near & set(INDEXES[t.index].zones)), None)
+    return next((t for near in ({zone}, region(zone)) for t in futures if near & set(INDEXES[t.index].zones)), None)
 
 
-def _region(zone: str) -> set[str]:
+def region(zone: str) -> set[str]:
     return set(IBERIA) if zone in IBERIA else {zone}
 
 
@@ -94,6 +84,23 @@ def require_power(terms: Terms) -> Terms:
     if terms.profile == products.Profile.GAS:
         raise Refusal(_("{product} is a gas product. Choose one for power.").format(product=terms.code))
     return terms
+
+
+def _unhedged(month: date, takings: Takings) -> HedgedMonth:
+    row = HedgeRow(f"{month:%Y-%m}")
+    if takings.hours_missing:
+        return HedgedMonth(row, takings, reason=_("Hours of the profile or of the day-ahead price are missing."))
+    return HedgedMonth(
+        row._replace(revenue_eur=shown(takings.revenue), hedged_price=shown(takings.capture_price)), takings
+    )
+
+
+def _with(month: HedgedMonth, amount: int, **trade: Any) -> HedgedMonth:
+    earned, takings = Fraction(amount, 10**AMOUNT_PLACES), month.takings
+    achieved = (takings.revenue + earned) / takings.mwh if takings.energy else None
+    return HedgedMonth(
+        month.row._replace(hedge_eur=shown(earned), hedged_price=shown(achieved), **trade), takings, earned
+    )
 
 
 def hedged(profile: Profile, months: dict[date, Takings], terms: Terms, lead: int, ratio: Decimal) -> list[HedgedMonth]:
@@ -105,11 +112,9 @@ def hedged(profile: Profile, months: dict[date, Takings], terms: Terms, lead: in
     index = {point.day: point.value for point in history(require_power(terms).index, *span)}
 
     def one(month: date, takings: Takings) -> HedgedMonth:
-        row = HedgeRow(f"{month:%Y-%m}")
-        if takings.hours_missing:
-            return HedgedMonth(row, takings, reason=_("Hours of the profile or of the day-ahead price are missing."))
-        row = row._replace(revenue_eur=shown(takings.revenue), hedged_price=shown(takings.capture_price))
-        contract, unhedged = market.contract(terms.code, Period.starting(Tenor.MONTH, month)), HedgedMonth(row, takings)
+        if (unhedged := _unhedged(month, takings)).reason:
+            return unhedged
+        contract = market.contract(terms.code, Period.starting(Tenor.MONTH, month))
         day = market.calendar.on_or_before(month_end(month_start(month, -lead)))
         if (before := volumes.of(month_start(month, -12))) is None:
             return unhedged._replace(reason=_("The profile lacks the same month a year earlier."))
@@ -124,10 +129,8 @@ def hedged(profile: Profile, months: dict[date, Takings], terms: Terms, lead: in
             return unhedged._replace(reason=_("Some values of {index} are not published.").format(index=terms.index))
         price, nominal = found[0][0], Fraction(contract.nominal, 10**VOLUME_PLACES)
         quantity = opposing(Fraction(ratio) * before / MWH, nominal)
-        earned = Fraction(sum(amount_of(v, quantity * (index[on] - price)) for on, v in days), 10**AMOUNT_PLACES)
-        achieved = (takings.revenue + earned) / takings.mwh if takings.energy else None
-        row = HedgeRow(row.month, day, contract.price(price), quantity, shown(earned), row.revenue_eur, shown(achieved))
-        return HedgedMonth(row, takings, earned)
+        earned = sum(amount_of(volume, quantity * (index[on] - price)) for on, volume in days)
+        return _with(unhedged, earned, trade_date=day, price=contract.price(price), quantity=quantity)
 
     return [one(month, takings) for month, takings in months.items()]
 
@@ -141,11 +144,53 @@ def reasons(months: Sequence[HedgedMonth]) -> list[str]:
 def strategies(
     profile: Profile, months: dict[date, Takings], lead: int, ratio: Decimal
 ) -> dict[str, list[HedgedMonth]]:
-    """No hedge, base and solar, by product."""
-    found = {"": [HedgedMonth(HedgeRow(f"{month:%Y-%m}"), takings) for month, takings in months.items()]}
+    """No hedge, base and solar by product, and the real trades if there are any."""
+    found = {"": [_unhedged(*item)._replace(reason="") for item in months.items()]}
     for shape in (products.Profile.BASE, products.Profile.SOLAR):
         if terms := future_for(current_market(), profile.zone, shape):
             found[terms.code] = hedged(profile, months, terms, lead, ratio)
+    real = as_traded(profile, months)
+    if any(month.row.hedge_eur is not None for month in real):
+        found[AS_TRADED] = real
+    return found
+
+
+def as_traded(profile: Profile, months: dict[date, Takings]) -> list[HedgedMonth]:
+    """What the account's real trades in the zone's power earned on each month's delivery, from trade price to index."""
+    account, market = profile.account_id, current_market()
+    first, last = min(months, default=date.max), month_end(max(months, default=date.min))
+    trades = Trade.objects.filter(
+        Q(buyer=account) | Q(seller=account), cancellation=None, contract__last_delivery_day__gte=first
+    )
+    net: dict[tuple[int, date], list[int]] = defaultdict(lambda: [0, 0])
+    for pk, day, mode, buyer, quantity, price in trades.values_list(
+        "contract", "trade_date", "mode", "buyer", "quantity", units("price")
+    ):
+        # A position that was taken over in delivery earns from the next day.
+        position, signed = (
+            net[pk, day + DAY if mode == OPENING else date.min],
+            quantity if buyer == account else -quantity,
+        )
+        position[:] = position[0] + signed, position[1] + signed * price
+    contracts, zones = contracts_by_id(market, {pk for pk, _start in net}), region(profile.zone)
+    held = [(contracts[pk], start, *position) for (pk, start), position in net.items()]
+    held = [one for one in held if zones & set(INDEXES[one[0].product.index].zones)]
+    values = {(p.code, p.day): p.value for p in histories({one[0].product.index for one in held}, first, last)}
+    earned: Counter[date] = Counter()
+    unpublished = {}
+    for contract, start, quantity, cost in held:
+        terms = contract.product
+        for day in each_day(max(contract.period.first, start, first), min(contract.period.last, last)):
+            if (terms.index, day) in values:
+                earned[month_start(day)] += amount_of(terms.day_volume(day), quantity * values[terms.index, day] - cost)
+            elif terms.day_volume(day):
+                unpublished[month_start(day)] = _("Some values of {index} are not published.").format(index=terms.index)
+    found = []
+    for month, takings in months.items():
+        own = _unhedged(month, takings)
+        if not own.reason and month in unpublished:
+            own = own._replace(reason=unpublished[month])
+        found.append(_with(own, earned[month]) if month in earned and not own.reason else own)
     return found
 
 
@@ -153,7 +198,7 @@ def compared(product: str, months: Sequence[HedgedMonth]) -> Comparison:
     """Over the whole months. One that could not be hedged counts at its day-ahead revenue."""
     whole = [month for month in months if not month.takings.hours_missing]
     total, earned = sum((month.takings for month in whole), Takings()), sum((m.earned for m in whole), Fraction(0))
-    counts = rounded(earned, 2), len(whole), sum(month.row.quantity is not None for month in whole)
+    counts = rounded(earned, 2), len(whole), sum(month.row.hedge_eur is not None for month in whole)
     prices = {m.row.month: (m.takings.revenue + m.earned) / m.takings.mwh for m in whole if m.takings.energy}
     if not total.energy:
         return Comparison(product, None, "", None, None, None, *counts)
@@ -162,35 +207,3 @@ def compared(product: str, months: Sequence[HedgedMonth]) -> Comparison:
     spreads = max(prices.values()) - min(prices.values()), Fraction(pstdev(prices.values()))
     achieved = shown((total.revenue + earned) / total.mwh)
     return Comparison(product, achieved, worst, shown(prices[worst]), shown(spreads[0]), shown(spreads[1]), *counts)
-
-
-def open_position(
-    profiles: Sequence[Profile], book: margins.Book, day: date, terms: Terms | None = None
-) -> list[OpenRow]:
-    """The ladder with the profiles' expected volume, against power held in their zones; Iberia counts as one."""
-    if not profiles:
-        return []
-    terms = require_power(terms) if terms else future_for(current_market(), profiles[0].zone, products.Profile.BASE)
-    zones = {zone for profile in profiles for zone in _region(profile.zone)}
-    held: Counter[date] = Counter()
-    for (month, index), volume in margins.exposure(book, day).items():
-        if volume and zones & set(INDEXES[index].zones):
-            held[month] += volume
-    steps, volumes = rungs(day, max([date(day.year + 1, 12, 1), *held])), [Volumes(profile) for profile in profiles]
-    rung_of, rows = rung_of_month(steps), []
-    for rung in steps:
-        months = [month for month, own in rung_of.items() if own == rung]
-        hedge = Fraction(sum(held[month] for month in months), 10**VOLUME_PLACES)
-        energies = [own.expected(max(month, rung.first)) for own in volumes for month in months]
-        row = OpenRow(period_name(rung), None, rounded(hedge, 0), None, None, terms.code if terms else "", None)
-        if None not in energies:
-            expected = Fraction(sum(filter(None, energies)), MWH)
-            one = Fraction(terms.volume(rung.first, rung.period.last) if terms else 0, 10**VOLUME_PLACES)
-            row = row._replace(
-                expected_mwh=rounded(expected, 0),
-                open_mwh=rounded(expected + hedge, 0),
-                hedged_percent=rounded(-100 * hedge / expected, 0) if expected else None,
-                contracts_to_close=opposing(expected + hedge, one) if one else None,
-            )
-        rows.append(row)
-    return rows

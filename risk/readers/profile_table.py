@@ -2,11 +2,11 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from itertools import pairwise
+from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -17,21 +17,16 @@ from indexes.readers import period_roles
 from indexes.readers.period_roles import ACROSS, mostly, sample
 from indexes.readers.periods import MOST_PERIODS, read_periods
 from indexes.readers.time_cells import is_date, is_timestamp
-from risk.rules.profiles import ENERGY_PLACES, YEAR_HOURS, Hour, in_hours
+from risk.readers.profile_roles import OUTPUT, ROLES, RUNNING_TOTAL, UNITS, is_mapped, refine, unit_named
+from risk.rules.profiles import ENERGY_PLACES, YEAR_HOURS, Hour, in_hours, total_of
 from tabular.documents import Document
 from tabular.layouts import Choices, Layout, TableKind, Unclear
-from tabular.numbers import Number, readings
+from tabular.numbers import Number
 from tabular.reading import Column
 from tabular.sheets import Cell
 from tabular.text import clean
 
-_UNITS = ("mwh", "mw", "kwh", "kw")
-# A role's last word is its unit. Positive figures under `load` are consumed.
-ROLES = (*_UNITS, "output", *(f"load_{unit}" for unit in _UNITS), "load")
-_UNIT = re.compile(r"(?<![a-z€$/])([kmg]?wh?)(?![a-z])")
-_LOAD = re.compile(r"consum|load|demand|carga|procura")
-_OUTPUT = re.compile(r"gen|gera|produ|output|energ|solar|pv|power|poten|potên|inye|inje|export|grid|volum")
-_NO_ENERGY = re.compile(r"€|eur|pre[cç]|price|%|temp|irradi|/m|per.?unit")
+_METER = Column("meter", aliases=("cups", "cpe", "contador"))
 _EXPONENT = re.compile(r"-?\d(\.\d{1,20})?[eE]-\d\d?")
 _SPARE_PLACES = 3
 
@@ -46,9 +41,6 @@ class _Measured(Number):
         return self._is_plausible(value)
 
 
-_ENERGY = _Measured(ENERGY_PLACES + _SPARE_PLACES, 10_000_000, ENERGY_PLACES)
-
-
 @dataclass
 class ProfileReading:
     choices: Choices
@@ -57,112 +49,136 @@ class ProfileReading:
     notes: list[str] = field(default_factory=list)
 
 
-def _role_of(title: str) -> str:
-    text = title.casefold()
-    unit = match[1] if (match := _UNIT.search(text)) else ""
-    if _NO_ENERGY.search(text) or unit not in ("", *_UNITS):
-        return ""
-    if _LOAD.search(text):
-        return f"load_{unit}".strip("_")
-    return unit or ("output" if _OUTPUT.search(text) else "")
-
-
-def _refine(layout: Layout, rows: Sequence[Sequence[Cell]]) -> Layout:
-    times = layout.places(*(column.name for column in period_roles.COLUMNS))
-    layout = period_roles.refine(layout, rows)
-    if layout.has(ACROSS) or any(role in ROLES for role in layout.choices.roles.values()):
-        return layout
-    numbers = [n for n in layout.places("", *ROLES) if n not in times and mostly(readings, sample(rows, n))]
-    for place in numbers:
-        layout = layout.with_role([place], _role_of(layout.titles[place]))
-    if len(numbers) == 1 and not layout.has(*ROLES):
-        # A lone column is often headed by the plant's name.
-        title = layout.titles[numbers[0]].casefold()
-        return layout if _NO_ENERGY.search(title) or _UNIT.search(title) else layout.with_role(numbers, "output")
-    return layout
+# Energies by day, or None for the undated year, and by the length of the periods.
+_Periods = dict[tuple[date | None, int], list[int | None]]
 
 
 def _read(document: Document, layout: Layout) -> ProfileReading:
-    places, reading = layout.places(*ROLES), ProfileReading(layout.choices)
-    if len(places) > 1:
-        reason = _("More than one column could be “{name}”: {titles}. Say which is with --map.")
-        raise Unclear(reason.format(name="mwh", titles=", ".join(layout.names[n] for n in places[:10])), "roles")
-    role = layout.roles[places[0]] if places else "output"
-    column = Column(role, _ENERGY, may_be_blank=True)
+    reading = ProfileReading(layout.choices)
+    columns = [_column(role) for role in _roles(layout, reading.notes)]
     head = [cells for line, cells in layout.sheet_in(document).head if line > layout.header_line]
     dates = (sample(head, place) for place in layout.places("date"))
-    if layout.has("timestamp", "year", ACROSS) or any(
-        mostly(lambda t: is_date(t) or is_timestamp(t), d) for d in dates
-    ):
-        periods = _dated(document, layout, column, reading.notes)
-    else:
-        periods = _undated(document, layout, column, reading.notes)
-    figures = [figure for values in periods.values() for figure in values if figure is not None]
-    if not figures:
-        raise Refusal(_("The table holds no figures."))
-    sign = -1 if role.startswith("load") and sum(figures) > 0 else 1
-    if sign < 0:
-        reading.notes.append(_("The figures were read as consumption, and are held as negative."))
-    if role in ("output", "load"):
-        if any(minutes == 15 for _day, minutes in periods):
-            reason = _("A quarter-hour's figure could be MWh or mean MW. Give its column's unit with --map.")
-            raise Unclear(reason, "roles")
-        reading.notes.append(_("The table names no unit, so its figures were read as MWh."))
-    for (day, minutes), values in periods.items():
-        divisor = 10**_SPARE_PLACES * (1000 if "k" in role else 1) * (60 // minutes if role.endswith("w") else 1)
-        hours = in_hours([None if value is None else divide(sign * value, divisor) for value in values], minutes)
+    is_dated = any(mostly(lambda text: is_date(text) or is_timestamp(text), texts) for texts in dates)
+    read = _dated if is_dated or layout.has("timestamp", "year", ACROSS) else _undated
+    found = read(document, layout, columns, reading.notes)
+    energies = [_in_mwh(periods, column.name, reading.notes) for periods, column in zip(found, columns, strict=True)]
+    for day, minutes in energies[0]:
+        together = zip(*(periods[day, minutes] for periods in energies), strict=True)
+        hours = in_hours([total_of(parts) for parts in together], minutes)
         if day is None:
             reading.typical_year = hours
         elif any(hour is not None for hour in hours):
             reading.days[day] = hours
+    if not reading.days and not reading.typical_year:
+        raise Refusal(_("The table holds no figures."))
     return reading
 
 
-# The figures of each day, or of the undated year, by the length of its periods.
-_Periods = dict[tuple[date | None, int], list[int | None]]
+def _column(role: str) -> Column:
+    largest = 10_000_000 * (1000 if UNITS.get(role.removeprefix("load_"), 1) > 1000 else 1)
+    return Column(role, _Measured(ENERGY_PLACES + _SPARE_PLACES, largest, ENERGY_PLACES), may_be_blank=True)
 
 
-def _dated(document: Document, layout: Layout, column: Column, notes: list[str]) -> _Periods:
+def _roles(layout: Layout, notes: list[str]) -> list[str]:
+    """One column, or else one of output and one of consumption that a person has chosen to net."""
+    titles = {layout.roles[place]: layout.titles[place] for place in layout.places(*ROLES)}
+    is_pair = is_mapped(layout) and sorted(role.startswith("load") for role in titles) == [False, True]
+    if len(layout.places(*ROLES)) > 1 + is_pair:
+        reason = _(
+            "Several columns could be the energy: {titles}. Choose one with --map, or give one of "
+            "output and one of consumption their roles to net them."
+        )
+        raise Unclear(reason.format(titles=", ".join(layout.names[n] for n in layout.places(*ROLES)[:10])), "roles")
+    for role, title in titles.items():
+        if RUNNING_TOTAL.search(title.casefold()):
+            raise Refusal(_("“{title}” is a running total. Give each period's own energy.").format(title=title[:200]))
+        if unit_named(title) not in ("", role.removeprefix("load_")):
+            notes.append(
+                _("“{title}” was read as {role}, although it names another unit.").format(title=title[:200], role=role)
+            )
+        if not role.startswith("load") and not is_mapped(layout) and not OUTPUT.search(title.casefold()):
+            notes.append(_("Positive figures were read as output. If they are consumption, say so with --map."))
+    return list(titles) or ["output"]
+
+
+def _in_mwh(periods: _Periods, role: str, notes: list[str]) -> _Periods:
+    figures = [figure for values in periods.values() for figure in values if figure is not None]
+    if len(set(figures)) > 48 and figures == sorted(figures):
+        notes.append(_("The figures never fall. If they are a meter's running total, the profile is wrong."))
+    sign = -1 if role.startswith("load") and sum(figures) > 0 else 1
+    if sign < 0:
+        notes.append(_("The figures were read as consumption, and are held as negative."))
+    if (unit := role.removeprefix("load_")) not in UNITS:
+        if any(minutes == 15 for _day, minutes in periods):
+            reason = _("A quarter-hour's figure could be MWh or mean MW. Give its column's unit with --map.")
+            raise Unclear(reason, "roles")
+        notes.append(_("The table names no unit, so its figures were read as MWh."))
+    found = {}
+    for (day, minutes), values in periods.items():
+        divisor = 10**_SPARE_PLACES * UNITS.get(unit, 1) * (60 // minutes if unit.endswith("w") else 1)
+        found[day, minutes] = [None if value is None else divide(sign * value, divisor) for value in values]
+    return found
+
+
+def _dated(document: Document, layout: Layout, columns: list[Column], notes: list[str]) -> list[_Periods]:
+    """Several meters are added up. A period that one of them lacks, on a day that it has, stays missing."""
     if lacks := period_roles.lacks(layout):
         reason = _("A profile needs a figure for each hour or quarter-hour. Say with --map which column is: {roles}.")
         raise Unclear(reason.format(roles=", ".join(lacks)), "roles")
-    rows = read_periods(document, layout, [column])
-    given: dict[tuple[date, int], dict[int, int]] = defaultdict(dict)
-    for line, slot, figure in zip(rows.lines, rows.slots, rows.values[0], strict=True):
-        if slot and figure is not None:
+    rows = read_periods(document, layout, columns, _METER.name * layout.has(_METER.name))
+    given: dict[tuple[date, int], dict[str, dict[int, Any]]] = defaultdict(lambda: defaultdict(dict))
+    for line, slot, meter, *figures in zip(rows.lines, rows.slots, rows.series, *rows.values, strict=True):
+        if slot and figures.count(None) < len(figures):
             day, minutes, period = slot
             if not 1 <= period <= periods_in(day, minutes):
                 rows.table.problems.add(line, _("{day} has no period {period}").format(day=day, period=period))
-            elif given[day, minutes].setdefault(period, figure) != figure:
+            elif given[day, minutes][meter].setdefault(period, figures) != figures:
                 reason = _("period {period} of {day} came before with another figure")
                 rows.table.problems.add(line, reason.format(day=day, period=period))
     rows.table.problems.refuse_if_any()
     notes += rows.table.notes
-    return {key: [figures.get(n + 1) for n in range(periods_in(*key))] for key, figures in given.items()}
+    if len(meters := set(rows.series)) > 1:
+        notes.append(_("The figures of {count} meters were added up.").format(count=len(meters)))
+    blank = [None] * len(columns)
+    return [
+        {
+            key: [total_of(own.get(n + 1, blank)[place] for own in by_meter.values()) for n in range(periods_in(*key))]
+            for key, by_meter in given.items()
+        }
+        for place in range(len(columns))
+    ]
 
 
-def _undated(document: Document, layout: Layout, column: Column, notes: list[str]) -> _Periods:
-    table = layout.table(document, [Column(column.name, _ENERGY), Column("period", optional=True, may_be_blank=True)])
+def _undated(document: Document, layout: Layout, columns: list[Column], notes: list[str]) -> list[_Periods]:
+    filled = (replace(column, may_be_blank=False) for column in columns)
+    table = layout.table(document, [Column("period", optional=True, may_be_blank=True), *filled])
     rows = list(table.records())
     table.problems.refuse_if_any()
     if len(rows) not in (YEAR_HOURS, 4 * YEAR_HOURS):
         reason = _("A table without dates must be a year of 8,760 hours, and this has {count} rows. Add the dates.")
         raise Unclear(reason.format(count=len(rows)), "roles")
-    numbered = [(line, int(cells[1])) for line, cells in rows if str(cells[1]).isdecimal()]
+    numbered = [(line, int(cells[0])) for line, cells in rows if str(cells[0]).isdecimal()]
     for (_line, before), (line, after) in pairwise(numbered) if len(rows) == YEAR_HOURS else ():
         if after != before + 1 and not (after <= 1 and before >= 23):
             table.problems.add(line, _("the hours of an undated year must be in order"))
     table.problems.refuse_if_any()
-    notes += [*table.notes, _("The table has no dates, so it was read as a typical year from 1 January.")]
-    return {(None, 60 * YEAR_HOURS // len(rows)): [cells[0] for _line, cells in rows]}
+    per_hour, clock = len(rows) // YEAR_HOURS, layout.choices.clock or "madrid"
+    note = _(
+        "The rows were read as a typical year from 1 January, on {clock} winter time. Choose another with --clock."
+    )
+    notes += [*table.notes, note.format(clock=clock.title())]
+    # Lisbon's year, like UTC's, starts an hour after Madrid's.
+    late = per_hour * (clock != "madrid")
+    rows = rows[len(rows) - late :] + rows[: len(rows) - late]
+    return [{(None, 60 // per_hour): [cells[n + 1] for _line, cells in rows]} for n in range(len(columns))]
 
 
 KIND = TableKind(
     "profile",
-    (*period_roles.COLUMNS, *map(Column, ROLES)),
+    (*period_roles.COLUMNS, _METER, *map(Column, ROLES)),
     lambda layout: [] if layout.has(ACROSS, *ROLES) else ["mwh"],
     _read,
-    _refine,
+    refine,
     settings=("name", "account", "zone", "clock"),
     is_inferred=False,
     most_rows=MOST_PERIODS,

@@ -31,6 +31,7 @@ from risk.forms import ClosingFilter, HedgeFilter, MonthsFilter
 from risk.models import Profile
 from risk.operations.profiles import delete_profile
 from risk.queries import capture, hedges
+from risk.queries.open_position import open_position
 from risk.queries.profiles import profile_rows, profiles_of
 from risk.rules.profiles import Takings
 from settlement.access import Scope, for_members, for_traders
@@ -56,7 +57,7 @@ def _own(scope: Scope, pk: int) -> Profile:
 def open_position_table(desk: Desk, terms: Terms | None = None) -> Block | None:
     """It counts pending trades, so that nobody hedges a period twice."""
     book = netted([("", desk.book), ("", desk.pending)])
-    rows = hedges.open_position(list(profiles_of(desk.accounts)), book, desk.day, terms)
+    rows = open_position(list(profiles_of(desk.accounts)), book, desk.day, terms)
     note = _(
         "Expected volume is the latest whole same month, or the typical year. Pending trades count. Negative "
         "contracts are sales."
@@ -173,14 +174,14 @@ def hedge_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase:
     form = HedgeFilter(request, scope, **_recent(profile), lead=2, percent=70)
     months, values = capture.takings_by_month(profile, *form.days()), form.values()
     found = hedges.strategies(profile, months, values["lead"], Decimal(values["percent"] or 0) / 100)
-    names = {code: ProductNames().get(code, code) if code else _("No hedge") for code in found}
+    names = {**ProductNames(), "": _("No hedge"), hedges.AS_TRADED: _("This account's real trades")}
     rows = [hedges.compared(*item) for item in found.items()]
     strategy = Column("product", _("Hedge"), words=names, link=lambda row: row.product and f"#hedge_{row.product}")
     note = _(
         "Each month's contract is traded ahead, against the same month a year earlier. A month that cannot be "
         "hedged counts at day-ahead prices. No fees are counted."
     )
-    traces = [charts.line(names[code], ((m.row.month, _achieved(m)) for m in own)) for code, own in found.items()]
+    traces = [charts.line(names[code], ((m.row.month, m.row.hedged_price) for m in own)) for code, own in found.items()]
     blocks: list[Block] = [
         Table(
             "comparison", [strategy, *tables.COMPARISON], rows, "", title=_("Side by side"), note=note, sortable=False
@@ -202,12 +203,6 @@ def hedge_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase:
         actions=[(_url(scope, f"{pk}/"), _("Capture price"))],
         intro=tables.ESTIMATE,
     )
-
-
-def _achieved(month: hedges.HedgedMonth) -> Decimal | None:
-    if month.takings.hours_missing:
-        return None
-    return capture.shown(month.takings.capture_price) if month.row.quantity is None else month.row.hedged_price
 
 
 @for_traders

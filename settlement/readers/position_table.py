@@ -17,9 +17,20 @@ from tabular.layouts import Layout, TableKind
 from tabular.reading import Column, Table
 from tabular.sheets import Row
 
-_CARRIED_AT = ("settlement price", "preço de referência", "precio de liquidación")
+_CARRIED_AT = (
+    "settlement price",
+    "preço de referência",
+    "precio de liquidación",
+    "precio medio",
+    "preço médio",
+    "average price",
+)
 COLUMNS = (
-    replace(DATE_COLUMN, aliases=(*DATE_COLUMN.aliases, "as of", "position date"), drops_time=True),
+    replace(
+        DATE_COLUMN,
+        aliases=(*DATE_COLUMN.aliases, "as of", "position date", "posición a", "posição a"),
+        drops_time=True,
+    ),
     CONTRACT,
     CONTRACTS,
     replace(TRADE_PRICE, aliases=(*TRADE_PRICE.aliases, *_CARRIED_AT)),

@@ -93,7 +93,8 @@ def trades(request: HttpRequest, scope: Scope) -> HttpResponseBase:
     columns, actions = list(tables.SIZED_TRADES), []
     if scope.may_trade:
         query = f"?{urlencode({'member': scope.member})}" if scope.is_operator else ""
-        columns[0] = replace(columns[0], minor=False, link=lambda row: f"/member/trades/{row['pk']}/{query}")
+        # The date opens it too, since a phone has no room for the id.
+        columns[:2] = [replace(c, link=lambda row: f"/member/trades/{row['pk']}/{query}") for c in columns[:2]]
         actions = [(reverse("new-trade") + query, _("New trade"))]
     note = _("Open a trade to amend or cancel it.") if scope.may_trade else ""
     table = Table("trades", columns, sides, _nothing_found(text), sized_trade_rows, title=scope.name, note=note)

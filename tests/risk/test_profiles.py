@@ -1,3 +1,4 @@
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 
@@ -58,6 +59,8 @@ def test_a_month_that_lacks_hours_says_how_many_and_is_not_hedged(plant):
         ("Potencia (MW)", (4, 0, 0, 12), "4.000", "110.00"),
         ("Energía kWh", (1000, 0, 0, 3000), "4.000", "110.00"),
         ("Consumo (kW)", (4000, 0, 0, 12_000), "-4.000", "-110.00"),
+        ("AE_kWh", (1000, 0, 0, 3000), "-4.000", "-110.00"),
+        ("GENERACION Wh", (10**6, 0, 0, 3 * 10**6), "4.000", "110.00"),
         ("Load MWh", (-1, 0, 0, -3), "-4.000", "-110.00"),
         ("mwh", ("1.0000000000004", "0.0", "1e-12", 3), "4.000", "110.00"),
     ],
@@ -67,6 +70,39 @@ def test_quarter_hours_earn_their_own_prices_in_any_unit(header, quarters, mwh, 
     rows = (f"2026-02-02 00:{15 * n:02}+01:00,{figure}" for n, figure in enumerate(quarters))
     load(table(f"time,{header}", *rows), choices=PLANT)
     assert february(year=2026)[:2] == [mwh, revenue]
+
+
+@pytest.mark.parametrize(
+    ("content", "roles", "mwh"),
+    [
+        ("CUPS;Fecha;Hora;Consumo_kWh\nES01;01/02/2023;1;1000\nES02;01/02/2023;1;500", {}, "-1.500"),
+        ("date,hour,in,out\n2023-02-01,1,3,5", {"in": "load_mwh", "out": "mwh"}, "2.000"),
+        (
+            "Latitude (decimal degrees):\t38\n\ntime,P,T2m\n20230131:2310,2500000.0,9\n\nP: PV system power (W)",
+            {},
+            "2.500",
+        ),
+    ],
+)
+def test_meters_add_up_two_columns_net_and_pvgis_is_read(content, roles, mwh):
+    load(spot("2023-02-01", [10] * 24))
+    load(content, choices=replace(PLANT, roles=roles))
+    assert february()[0] == mwh
+
+
+def test_a_typical_year_on_lisbons_clock_is_an_hour_later():
+    load(spot("2023-02-01", range(24)))
+    load(
+        table("date;E_Grid", ";W", *(f"01/01/90 00:00;{10**6 * (n % 24 == 12)}" for n in range(8760))),
+        choices=replace(PLANT, clock="lisbon"),
+    )
+    assert february()[:2] == ["1.000", "13.00"]
+
+
+def test_real_trades_stand_beside_the_trial_hedges(plant):
+    load(table(TRADES, "T2,2022-06-01,FTB YR-23,B,A,2,100,", "T3,2023-01-10,FTB M Feb-23,A,B,1,60,"))
+    row = export("hedge-comparison", "--name", "plant")[-1]
+    assert (row["product"], Decimal(row["hedge_eur"])) == ("own", 672 * (2 * (100 - 59) + 59 - 60))
 
 
 def test_an_hour_earns_the_mean_of_its_quarters():
@@ -126,7 +162,8 @@ def test_a_hedge_sells_last_years_volume_and_earns_what_the_ledger_would(plant, 
         ("date,mwh\n2023-02-01,1", PLANT, "each hour"),
         ("date,hour,price\n2023-02-01,1,1", PLANT, "lacks: mwh"),
         ("date,hour,GWh\n2023-02-01,1,1", PLANT, "lacks: mwh"),
-        ("date,hour,Output MWh,Load MWh\n2023-02-01,1,1,1", PLANT, "More than one"),
+        ("date,hour,Output MWh,Load MWh\n2023-02-01,1,1,1", PLANT, "Several columns"),
+        ("date,hour,Energía acumulada (kWh)\n2023-02-01,1,1", PLANT, "running total"),
         ("time,output\n2023-02-01T00:00Z,1\n2023-02-01T00:15Z,1", PLANT, "MWh or mean MW"),
         ("hour,mwh\n1,1\n2,1", PLANT, "8,760"),
     ],

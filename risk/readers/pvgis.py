@@ -1,0 +1,38 @@
+"""The hourly output that the European Commission's PVGIS simulates: watts, on UTC."""
+
+import re
+from datetime import UTC, datetime
+from decimal import Decimal
+
+from django.utils.translation import gettext as _
+
+from foundation.days import hours_in, locate
+from foundation.errors import Refusal
+from risk.readers.profile_table import ProfileReading
+from risk.rules.profiles import MWH
+from tabular.documents import Document
+from tabular.layouts import Choices
+
+# The minutes tell when the satellite passed; the row stands for its hour.
+_ROW = re.compile(r"((?:19|20)\d{6}:\d\d)\d\d,(\d{1,12}(?:\.\d{1,9})?),")
+
+
+def read(document: Document, choices: Choices) -> ProfileReading | None:
+    if not document.opening.startswith("Latitude (decimal degrees)"):
+        return None
+    _preamble, header, rows = document.text.partition("\ntime,P,")
+    if not header:
+        raise Refusal(_("This PVGIS file has no column P. Download the hourly data with PV power."))
+    reading = ProfileReading(choices)
+    for line in rows.splitlines()[1:]:
+        if not line[:1].isdecimal():
+            break
+        try:
+            stamp, watts = match.groups() if (match := _ROW.match(line)) else ("", "")
+            day, minutes = locate(datetime.strptime(stamp, "%Y%m%d:%H").replace(tzinfo=UTC))
+        except ValueError:
+            raise Refusal(_("“{value}” is not a date and time").format(value=line[:40])) from None
+        reading.days.setdefault(day, [None] * hours_in(day))[minutes // 60] = round(Decimal(watts) * MWH / 10**6)
+    if not reading.days:
+        raise Refusal(_("The table holds no figures."))
+    return reading
