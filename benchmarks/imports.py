@@ -14,6 +14,8 @@ def _against_pandas(bench: Bench, path: Path, script: str, runs: int) -> tuple[l
     ours, baseline = [], []
     for _run in range(runs):
         portal = bench.new(like=bench.empty())
+        # pandas comes with its bytecode, and so does an installed portal.
+        portal.env.pop("PYTHONDONTWRITEBYTECODE", None)
         ours.append(command(portal, "import_files", path))
         baseline.append(measure(portal, *BASELINES, script, path))
         portal.remove()
