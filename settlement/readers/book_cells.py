@@ -82,17 +82,18 @@ def lacks_product(cell: Cell) -> bool:
 
 
 def _count(size: Fraction, unit: Unit, contract: Contract) -> int:
-    count, shown = in_contracts(size, unit, contract), {"size": _shown(unit, size), "contract": contract.name}
+    count = in_contracts(size, unit, contract)
+    if count is not None and count.denominator == 1 and abs(count.numerator) <= LARGEST_QUANTITY:
+        return count.numerator
+    shown = {"size": _shown(unit, size), "contract": contract.name}
     if count is None:
         reason = _("{size}: {contract} is not sized in that unit; power is in MW, and gas in MWh a day")
         raise Refusal(reason.format(**shown))
     if count.denominator != 1:
         reason = _("{size} is no whole number of contracts: one {contract} is {one}")
         raise Refusal(reason.format(**shown, one=_shown(unit, size_of_one(contract, unit) or Fraction())))
-    if abs(count) > LARGEST_QUANTITY:
-        reason = _("{size} of {contract} is more than {limit} contracts")
-        raise Refusal(reason.format(**shown, limit=LARGEST_QUANTITY))
-    return int(count)
+    reason = _("{size} of {contract} is more than {limit} contracts")
+    raise Refusal(reason.format(**shown, limit=LARGEST_QUANTITY))
 
 
 def _shown(unit: Unit, size: Fraction) -> str:
