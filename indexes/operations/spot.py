@@ -41,7 +41,7 @@ def import_curves(files: Sequence[tuple[SpotReading, Origin]], *, replace: bool 
 
 def _import_distinct(files: Sequence[tuple[SpotReading, Origin]], replace: bool) -> list[Outcome]:
     """Store files of which no two give the same zone and day."""
-    outcomes, accepted = [], []
+    outcomes, accepted, tomorrow = [], [], clock.today() + DAY
     with db.writing():
         standing = held_curves(sorted({curve.day for reading, _origin in files for curve in reading.curves}))
         former = former_curves(sorted({day for (_zone, day), held in standing.items() if held.revision > 1}))
@@ -58,8 +58,9 @@ def _import_distinct(files: Sequence[tuple[SpotReading, Origin]], replace: bool)
                 elif _stands(curve, claim, held, verdict, outcome, repeats):
                     accepted.append((curve, claim, held, origin))
             outcome.warnings += repeats.said()
-            outcome.withhold_old(stale)
-            outcome.warnings += _doubts(reading.curves)
+            if stale:
+                outcome.withhold_old(stale)
+            outcome.warnings += _doubts(reading.curves, tomorrow)
         store_origins(list({id(origin): origin for *_rest, origin in accepted}.values()))
         for (_reading, origin), outcome in zip(files, outcomes, strict=True):
             if outcome.withheld:
@@ -96,10 +97,13 @@ def _verdict(
     return Verdict.OLD if origin.is_old(replaced=was_replaced(held.curve, curve, claim, former)) else verdict
 
 
-def _doubts(curves: Sequence[Curve]) -> list[str]:
-    zeroed = (f"{curve.zone}, {curve.day}" for curve in curves if _zeroes_a_repeated_hour(curve))
-    warnings = said_once(_("The hour that the clock repeats is priced at zero. Is its price missing?"), zeroed)
-    return warnings + future_warning(((curve.zone, curve.day) for curve in curves), clock.today() + DAY)
+def _doubts(curves: Sequence[Curve], tomorrow: date) -> list[str]:
+    warnings = []
+    if zeroed := [f"{curve.zone}, {curve.day}" for curve in curves if _zeroes_a_repeated_hour(curve)]:
+        warnings += said_once(_("The hour that the clock repeats is priced at zero. Is its price missing?"), zeroed)
+    if any(curve.day > tomorrow for curve in curves):
+        warnings += future_warning(((curve.zone, curve.day) for curve in curves), tomorrow)
+    return warnings
 
 
 def _zeroes_a_repeated_hour(curve: Curve) -> bool:

@@ -77,9 +77,10 @@ class FileResult:
     @property
     def remarks(self) -> list[str]:
         """All that there is to say of a file that was taken."""
-        unread = self.layout.unread if self.layout else []
+        if not (unread := self.layout.unread if self.layout else []):
+            return list(self.outcome.warnings)
         names = ", ".join(title[:60] for title in unread[:20]) + " …" * (len(unread) > 20)
-        return [_("Columns not read: {names}.").format(names=names)] * bool(unread) + self.outcome.warnings
+        return [_("Columns not read: {names}.").format(names=names), *self.outcome.warnings]
 
 
 @dataclass

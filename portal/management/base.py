@@ -1,5 +1,6 @@
 """What the commands share: arguments, progress on standard error, and refusals without a traceback."""
 
+import gc
 import getpass
 import os
 import re
@@ -56,6 +57,11 @@ class PortalCommand(BaseCommand):
     # The checks load every page and the API, which no command needs. CI runs them.
     requires_system_checks = ()
     needs_market = True
+
+    def run_from_argv(self, argv: list[str]) -> None:
+        # What is loaded by now lives as long as the process. The collector need not scan it, above all at the exit.
+        gc.freeze()
+        super().run_from_argv(argv)
 
     def execute(self, *args: Any, **options: Any) -> Any:
         try:
