@@ -75,9 +75,13 @@ class TextSheet(Sheet):
                 limits.check_line(length := length + len(line))
                 yield line
 
-        lines = counted() if b'"' in self.content else text
+        has_quotes = b'"' in self.content
+        lines = counted() if has_quotes else text
         reader = csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True, strict=strict)
         try:
+            if not has_quotes:
+                yield from enumerate(reader, 1)
+                return
             for cells in reader:
                 length = 0
                 yield reader.line_num, cells

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from datetime import date
+from itertools import repeat
 from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
+from foundation.days import DAY, FIRST_DAY, LAST_DAY, periods_in
 from indexes.readers.time_cells import TimeOfDay, not_a_time, time_of_day
 from tabular.reading import Table
 
@@ -42,6 +44,22 @@ def time_or_midnight(text: str) -> TimeOfDay | None:
 
 def is_filled(rows: Periods, n: int) -> bool:
     return any(column[n] is not None for column in rows.values)
+
+
+def whole_days(slots: Sequence[Slot | None]) -> list[tuple[date, int, slice]]:
+    """Each day with its minutes and its rows, if the rows are nothing but whole days in order; otherwise none."""
+    days: list[tuple[date, int, slice]] = []
+    start = 0
+    while start < len(slots):
+        if not (slot := slots[start]) or not (days[-1][0] + DAY if days else FIRST_DAY) <= slot[0] <= LAST_DAY:
+            return []
+        day, minutes, _period = slot
+        periods = range(1, periods_in(day, minutes) + 1)
+        rows = slice(start, start := start + len(periods))
+        if slots[rows] != list(zip(repeat(day), repeat(minutes), periods)):
+            return []
+        days.append((day, minutes, rows))
+    return days
 
 
 def require_midnight(rows: Periods, times: Sequence[str]) -> None:

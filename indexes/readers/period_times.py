@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
-from itertools import count, repeat
+from itertools import repeat
 
 from django.utils.translation import gettext as _
 
@@ -16,9 +16,9 @@ from tabular.layouts import Unclear
 
 def timed(rows: Periods, days: list[int], texts: Sequence[str], title: str, clock: str) -> list[Slot | None]:
     moments = parsed(rows, texts, time_or_midnight)
-    distinct: set[TimeOfDay] = set(map(time_or_midnight, set(texts)))  # type: ignore[arg-type]
+    distinct: set[TimeOfDay] = set(parsed(rows, list(set(texts)), time_or_midnight))
     walls = [day * DAY_MINUTES + moment[0] for day, moment in zip(days, moments, strict=True)]
-    if not any(texts) or (len(set(days)) > 1 and len(distinct) <= 2 and len(set(walls)) == len(set(days))):
+    if not any(texts) or (len(distinct) <= 2 and len(set(walls)) == len(set(days)) > 1):
         raise one_a_day()
     are_starts = any(moment.is_start for moment in distinct) or bool(START.search(title))
     are_ends = not are_starts and (_run_up_to_midnight(walls, days, distinct) or bool(END.search(title)))
@@ -34,7 +34,7 @@ def timed(rows: Periods, days: list[int], texts: Sequence[str], title: str, cloc
         rows.table.problems.refuse_if_any()
     times = Times(walls, [moment[1] for moment in moments], rows.series, lambda n: is_filled(rows, n), are_ends)
     instants = times.instants(title, clock, rows.table.notes)
-    slots = _slots(instants, are_ends)
+    slots = _slots(instants, set(days), are_ends)
     if len({moment.offset for moment in distinct}) > 1 and len(set(instants)) < len(instants):
         return _without_stray_offsets(rows, walls, slots)
     return slots
@@ -79,18 +79,21 @@ def _run_up_to_midnight(walls: list[int], days: list[int], distinct: set[TimeOfD
     return min(wall for wall in walls if wall > first) - first in {15: (15,), 60: (60, 120)}[first % DAY_MINUTES]
 
 
-def _slots(instants: list[int | None], are_ends: bool) -> list[Slot | None]:
+def _slots(instants: list[int | None], dates: set[int], are_ends: bool) -> list[Slot | None]:
     """A day is in quarter-hours if any of its times is off the hour."""
     given = set(instants)
-    near = {instant // DAY_MINUTES for instant in given if instant}
-    slots: dict[int | None, Slot] = {}
-    # A market day begins an hour or two before UTC's.
-    for ordinal in near | {ordinal + 1 for ordinal in near}:
+    # An offset can put a time in the market day before its date, or up to two days after it.
+    near = {ordinal + shift for ordinal in dates for shift in range(-1, 3)}
+    first, last = _start_of(min(near)), _start_of(max(near) + 1)
+    # One place for each quarter-hour from `first`.
+    slots: list[Slot | None] = [None] * ((last - first) // 15 + 4)
+    for ordinal in near:
         start, end = _start_of(ordinal), _start_of(ordinal + 1)
         minutes = 60 if all(given.isdisjoint(range(start + past, end, 60)) for past in (15, 30, 45)) else 15
-        labels = range(start + minutes * are_ends, end + minutes * are_ends, minutes)
-        slots.update(zip(labels, zip(repeat(date.fromordinal(ordinal)), repeat(minutes), count(1)), strict=False))
-    return list(map(slots.get, instants))
+        begins, ends = ((edge + minutes * are_ends - first) // 15 for edge in (start, end))
+        numbers = range(1, (end - start) // minutes + 1)
+        slots[begins : ends : minutes // 15] = zip(repeat(date.fromordinal(ordinal)), repeat(minutes), numbers)
+    return [slots[(instant - first) // 15] if instant else None for instant in instants]
 
 
 def _start_of(ordinal: int) -> int:

@@ -1,6 +1,6 @@
 """What the readers of spot prices, gas quotes and index values give."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 
@@ -97,6 +97,11 @@ class CurveBuilder:
             prices[period - 1] = price
         elif price is not None and price != held:
             self.problems.add(line, two_values(f"{zone} {period}", day, held, price))
+
+    def add_days(self, zone: str, days: Iterable[tuple[date, int, slice]], prices: Sequence[int | None]) -> None:
+        """A zone's only prices. Each day comes once, with its minutes and the rows of all its periods."""
+        for day, minutes, rows in days:
+            self._days[zone, day] = {minutes: list(prices[rows])}
 
     def add_all(
         self,

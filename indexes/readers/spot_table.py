@@ -12,6 +12,7 @@ from foundation.outcome import said_once
 from foundation.wording import some_of
 from indexes.readers import period_roles
 from indexes.readers.period_roles import ACROSS, mostly, sample
+from indexes.readers.period_rows import whole_days
 from indexes.readers.period_times import one_a_day
 from indexes.readers.periods import MOST_PERIODS, read_periods
 from indexes.readers.records import SPOT_PRICE, CurveBuilder, SpotReading, require_zone
@@ -119,9 +120,13 @@ def _read(document: Document, layout: Layout) -> SpotReading:
     if not rows.lines and others.zones:
         raise Unclear(not_one_of(next(iter(others.zones)), NAMES), "roles")
     builder = CurveBuilder(rows.table.problems)
+    days = [] if has_zones else whole_days(rows.slots)
     for column, prices in zip(columns, rows.values, strict=True):
         zones = {name: _zone(name, layout) if column is _PRICE else column.name for name in set(rows.series)}
-        builder.add_all(rows.lines, map(zones.__getitem__, rows.series), rows.slots, prices)
+        if days:
+            builder.add_days(zones[""], days, prices)
+        else:
+            builder.add_all(rows.lines, map(zones.__getitem__, rows.series), rows.slots, prices)
     reading = builder.reading(notes=[*rows.table.notes, *_not_read(head, layout, others)])
     reading.skipped = rows.table.left_out
     if rows.are_counted:

@@ -3,6 +3,7 @@
 import re
 from decimal import Decimal
 from functools import lru_cache
+from sys import intern
 from typing import NamedTuple
 
 from django.utils.translation import gettext as _
@@ -79,8 +80,11 @@ def split_timestamp(text: str) -> tuple[str, str]:
 
 def split_timestamps(texts: list[str]) -> tuple[list[str], list[str]]:
     """As `split_timestamp` for each, and quicker where all have the usual shape."""
-    if {text[10:14] for text in texts} <= _AFTER_A_DATE:
-        return [text[:10] for text in texts], [text[11:] for text in texts]
+    # Dates and times repeat, and one copy of each is kept.
+    ends = [intern(text[10:]) for text in texts]
+    times = {end: end[1:] for end in set(ends)}
+    if {end[:4] for end in times} <= _AFTER_A_DATE:
+        return [intern(text[:10]) for text in texts], list(map(times.__getitem__, ends))
     known = {text: split_timestamp(text) for text in set(texts)}
     return [known[text][0] for text in texts], [known[text][1] for text in texts]
 

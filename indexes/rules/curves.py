@@ -1,8 +1,9 @@
 """A day's spot prices in one zone."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
+from typing import cast
 
 from foundation.exact import divide
 
@@ -52,22 +53,25 @@ class Curve:
     @cached_property
     def hour_sums(self) -> list[int]:
         """Four times each hour's price, so that the mean of its quarters needs no rounding."""
-        known = [price for price in self.prices if price is not None]
-        if len(known) < len(self.prices):
+        if not self.is_complete:
             raise ValueError(f"{self.zone} {self.day} is incomplete")
+        prices = cast(tuple[int, ...], self.prices)
         if self.minutes == 60:
-            return [4 * price for price in known]
-        return [sum(known[start : start + 4]) for start in range(0, len(known), 4)]
+            return [4 * price for price in prices]
+        return [sum(prices[start : start + 4]) for start in range(0, len(prices), 4)]
 
     @property
     def is_other_auction(self) -> bool:
         """Unequal quarters on a day when the coupled market was hourly."""
-        return self.minutes < market_minutes(self.day) and any(len(set(hour) - {None}) > 1 for hour in self.hours)
+        prices = self.prices
+        if self.minutes >= market_minutes(self.day) or prices[::4] == prices[1::4] == prices[2::4] == prices[3::4]:
+            return False
+        return any(len(set(hour) - {None}) > 1 for hour in self.hours)
 
     def simplified(self) -> "Curve":
         """Hours that were written as four equal quarters, as hours."""
         if self.minutes < market_minutes(self.day) and self.is_complete:
-            return replace(self, minutes=60, prices=self.prices[::4])
+            return Curve(self.zone, self.day, 60, self.prices[::4])
         return self
 
     def differences(self, other: "Curve") -> int:
