@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from functools import reduce
+from datetime import date
+from functools import lru_cache, reduce
 from itertools import islice
 from operator import iconcat
 from typing import Any, TypeVar
@@ -130,7 +131,7 @@ def one_of(column: str, values: Sequence[Any]) -> tuple[str, list[Any]]:
 
 def insert(model: type[models.Model], columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     """Write rows by the driver's fastest route. Numbers are in whole units and dates are ISO text."""
-    target = f"{model._meta.db_table} ({', '.join(map(connection.ops.quote_name, columns))})"
+    target = _target(model, columns)
     with connection.cursor() as wrapper, connection.wrap_database_errors:
         if connection.vendor == "postgresql":
             with wrapper.cursor.copy(f"COPY {target} FROM STDIN") as copy:
@@ -142,6 +143,42 @@ def insert(model: type[models.Model], columns: Sequence[str], rows: Iterable[Seq
             for some in chunks(rows, 100):
                 statement = f"INSERT INTO {target} VALUES {','.join([marks] * len(some))}"
                 connection.connection.execute(statement, reduce(iconcat, some, []))
+
+
+def insert_groups(
+    model: type[models.Model], columns: Sequence[str], groups: Iterable[tuple[tuple[Any, ...], Sequence[tuple[Any, ...]]]]
+) -> None:
+    """A faster `insert`, for rows that come in groups: the values that they all start with, and the rest of each.
+
+    A date must be among those first values, and is a `date`.
+    """
+    target = _target(model, columns)
+    with connection.cursor() as wrapper, connection.wrap_database_errors:
+        if connection.vendor == "postgresql":
+            types = {field.column: field.db_type(connection) for field in model._meta.fields}
+            with wrapper.cursor.copy(f"COPY {target} FROM STDIN BINARY") as copy:
+                copy.set_types([types[column] for column in columns])
+                for start, rows in groups:
+                    for row in rows:
+                        copy.write_row(start + row)
+        else:
+            for start, rows in groups:
+                shared = [value.isoformat() if isinstance(value, date) else value for value in start]
+                # Each count of rows is a statement of its own, and the driver keeps only 128 prepared.
+                for first in range(0, len(rows), 50):
+                    some = rows[first : first + 50]
+                    statement = _group_statement(target, len(shared), len(some[0]), len(some))
+                    wrapper.cursor.connection.execute(statement, reduce(iconcat, some, shared.copy()))
+
+
+@lru_cache(maxsize=256)
+def _group_statement(target: str, shared: int, own: int, rows: int) -> str:
+    marks = f"({','.join('?' * own)})"
+    return f"INSERT INTO {target} SELECT {'?,' * shared} * FROM (VALUES {','.join([marks] * rows)})"
+
+
+def _target(model: type[models.Model], columns: Sequence[str]) -> str:
+    return f"{model._meta.db_table} ({', '.join(map(connection.ops.quote_name, columns))})"
 
 
 def last_id(model: type[models.Model]) -> int:

@@ -4,10 +4,8 @@ import json
 from collections import Counter
 from collections.abc import Iterable
 from datetime import date
-from itertools import chain
 
 from django.db import connection, transaction
-from django.db.models import Min
 from django.utils import timezone
 
 from contracts.rules.market import Market
@@ -17,7 +15,7 @@ from foundation.exact import to_cents
 from settlement.models import Accrual, Holding, LedgerLine, Marks, Payment, Run
 from settlement.queries.corrections import AccountCorrection, LateInputs, corrections
 from settlement.queries.state import DayInputs, Gap, packed_holdings
-from settlement.rules.day import totals
+from settlement.rules.day import Line, totals
 from settlement.rules.packing import pack, unpack
 from settlement.rules.payments import value_date
 
@@ -36,22 +34,22 @@ def settle_batch(run: Run, inputs: DayInputs, *, wait: bool) -> bool:
         accounts = _claim(run, wait=wait)
         if not accounts:
             return False
-        day, openings = run.day.isoformat(), packed_holdings(run.day - DAY, accounts)
+        day, openings = run.day, packed_holdings(run.day - DAY, accounts)
         accruals: list[tuple[object, ...]] = []
-        closings = []
+        closings: list[tuple[object, ...]] = []
 
-        def lines_of(account: int) -> Iterable[tuple[object, ...]]:
-            result, key = inputs.settle(account, unpack(openings.get(account, b""))), (run.pk, day, account)
+        def lines_of(account: int) -> tuple[tuple[object, ...], list[Line]]:
+            result = inputs.settle(account, unpack(openings.get(account, b"")))
             assert not result.unpriced, "a day is only opened once it lacks nothing"
-            accruals.extend(key + total for total in totals(result.lines, inputs.steps).items())
+            accruals.extend((account, *total) for total in totals(result.lines, inputs.steps).items())
             if result.closing:
-                closings.append((day, account, pack(result.closing)))
-            return map(key.__add__, result.lines)
+                closings.append((account, pack(result.closing)))
+            return (run.pk, day, account), result.lines
 
         # Worked out as they are written, so that PostgreSQL stores one account while we settle the next.
-        db.insert(LedgerLine, LINE_COLUMNS, chain.from_iterable(map(lines_of, accounts)))
-        db.insert(Accrual, _ACCRUAL_COLUMNS, accruals)
-        db.insert(Holding, _HOLDING_COLUMNS, closings)
+        db.insert_groups(LedgerLine, LINE_COLUMNS, map(lines_of, accounts))
+        db.insert_groups(Accrual, _ACCRUAL_COLUMNS, [((run.pk, day), accruals)])
+        db.insert_groups(Holding, _HOLDING_COLUMNS, [((day,), closings)])
     return True
 
 
@@ -108,8 +106,8 @@ def issue_payments(market: Market, settled: date) -> None:
 
 def _swap_months_due(market: Market, settled: date) -> Iterable[date]:
     """The first days of the months whose unpaid swap amounts are valued the day after `settled`."""
-    unpaid = Accrual.objects.filter(value_date=None, monthly__in=[True])  # `IN` lets SQLite use the index.
-    month = month_start(unpaid.aggregate(day=Min("day"))["day"] or settled)
+    unpaid = db.select("SELECT MIN(day) FROM settlement_accrual WHERE value_date IS NULL AND monthly = %s", [True])
+    month = month_start(date.fromisoformat(str(unpaid[0][0] or settled)))
     while month_end(month) <= settled:
         if value_date(market, month, monthly=True, issued_through=settled) == settled + DAY:
             yield month

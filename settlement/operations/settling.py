@@ -77,28 +77,35 @@ def settle(to: date, progress: Progress = silent) -> Settled:
                 transaction.on_commit(send_summaries)
             return settled
         run, inputs = opened
+        opening, count = time.monotonic() - started, 0
         progress(run.day.isoformat(), settled.days, settled.days + (to - run.day).days + 1)
         with refusing_overflow(run.day):
             # First the free batches; then those that others hold, in case they die.
             for wait in (False, True) if connection.features.has_select_for_update else (True,):
                 while settle_batch(run, inputs, wait=wait):
-                    pass
+                    count += 1
+            shared_until = time.monotonic()
             is_ours = _complete(run)
         if is_ours:
             settled.days += 1
             settled.touched.add(run.day)
-            logger.info("settled %s in %.3f s", run.day, time.monotonic() - started)
+            now = time.monotonic()
+            text = "settled %s in %.3f s: %.3f s to open, %d batches here, %.3f s to complete"
+            logger.info(text, run.day, now - started, opening, count, now - shared_until)
 
 
 def help_with(day: date) -> int:
     """A worker's share of a day, or of a later one if the call came late. Returns how many batches it took."""
+    started = time.monotonic()
     run = Run.objects.filter(day__gte=day, batches__isnull=False).first()
     if run is None:
         return 0
-    started, inputs, count = time.monotonic(), DayInputs(current_market(), run.day, run.marks), 0
+    inputs = DayInputs(current_market(), run.day, run.marks)
+    loading, count = time.monotonic() - started, 0
     while settle_batch(run, inputs, wait=False):
         count += 1
-    logger.info("settled %d batches of %s in %.3f s", count, run.day, time.monotonic() - started)
+    text = "settled %d batches of %s in %.3f s: %.3f s to load its inputs"
+    logger.info(text, count, run.day, time.monotonic() - started, loading)
     return count
 
 

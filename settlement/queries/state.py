@@ -110,6 +110,7 @@ class DayInputs:
             for contract_id, contract in self.contracts.items()
             if contract.first_trading_day <= day <= contract.period.last
         }
+        self._plain_steps = {contract_id: step[:] for contract_id, step in self.steps.items()}
         self.trades: dict[int, list[Move]] = defaultdict(list)
         self.taken_over: dict[int, list[Move]] = defaultdict(list)
         for buyer, seller, contract_id, quantity, price, mode in db.select(_TRADES, [day.isoformat(), *marks[:2]]):
@@ -118,7 +119,8 @@ class DayInputs:
             moves[seller].append((contract_id, -quantity, -quantity * price))
 
     def settle(self, account: int, opening: Positions) -> AccountDay:
-        return settle_account(opening, self.trades.get(account, ()), self.steps, self.taken_over.get(account, ()))
+        trades, taken_over = self.trades.get(account, ()), self.taken_over.get(account, ())
+        return settle_account(opening, trades, self._plain_steps, taken_over)
 
     def gaps_in(self, unpriced: Iterable[int]) -> set[Gap]:
         return {self.needs(contract_id) for contract_id in unpriced}

@@ -5,6 +5,7 @@ This is the innermost loop of the portal, so it works on plain tuples and contra
 
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
+from functools import lru_cache
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -31,6 +32,10 @@ class Step(NamedTuple):
     ends: bool
     children: tuple[int, ...]
     paid_monthly: bool
+
+
+# A step's fields. Python unpacks a plain tuple several times as fast as a named one.
+PlainStep = tuple[int, int, int | None, bool, tuple[int, ...], bool]
 
 
 class AccountDay(NamedTuple):
@@ -62,21 +67,25 @@ def step_for(
     children = tuple(ids[child] for child in market.children(contract)) if day == contract.last_trading_day else ()
     if is_swap or not market.is_tradable(contract, day):
         return Step(0, 0, None, bool(children), children, is_swap)
-    price = prices.get(market.price_source(contract).name)
-    return Step(MARK_TO_MARKET, contract.nominal, price, bool(children), children, is_swap)
+    nominal, source = _nominal_and_source(market, contract)
+    return Step(MARK_TO_MARKET, nominal, prices.get(source), bool(children), children, is_swap)
+
+
+@lru_cache(maxsize=2048)
+def _nominal_and_source(market: Market, contract: Contract) -> tuple[int, str]:
+    return contract.nominal, market.price_source(contract).name
 
 
 def settle_account(
-    opening: Positions, trades: Iterable[Move], steps: Mapping[int, Step], taken_over: Sequence[Move] = ()
+    opening: Positions, trades: Iterable[Move], steps: Mapping[int, PlainStep], taken_over: Sequence[Move] = ()
 ) -> AccountDay:
     """`taken_over` are opening positions, which join the book at the day's close."""
-    book = dict(opening)
-    _add(book, trades)
+    closing = dict(opening)
+    _add(closing, trades)
     lines: list[Line] = []
-    closing: Positions = {}
     cascaded: list[Move] = []
-    unpriced = []
-    for contract, (quantity, cost) in book.items():
+    unpriced, gone = [], []
+    for contract, (quantity, cost) in closing.items():
         kind, volume, price, ends, children, _monthly = steps[contract]
         if kind:
             # A position that was closed out settles its cost alone, and needs no price.
@@ -89,19 +98,19 @@ def settle_account(
             if value != cost:
                 # Exact: `settles_exactly` holds for every product.
                 lines.append((contract, kind, quantity, cost, price, volume * (value - cost) // 10))
-            if kind == MARK_TO_MARKET:
-                cost = value
-        if quantity or cost:
-            if not ends:
-                closing[contract] = quantity, cost
-            elif children:
+                if kind == MARK_TO_MARKET:
+                    cost = value
+                    closing[contract] = quantity, cost
+        if ends or not (quantity or cost):
+            gone.append(contract)
+            if children and (quantity or cost):
                 cascaded.append((contract, quantity, cost))
+    for contract in gone:
+        del closing[contract]
     if cascaded or taken_over:
         _add(closing, taken_over)
-        _add(
-            closing,
-            ((child, quantity, cost) for parent, quantity, cost in cascaded for child in steps[parent].children),
-        )
+        for parent, quantity, cost in cascaded:
+            _add(closing, ((child, quantity, cost) for child in Step(*steps[parent]).children))
         closing = {contract: position for contract, position in closing.items() if position != (0, 0)}
     return AccountDay(lines, closing, cascaded, unpriced)
 
