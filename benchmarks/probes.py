@@ -24,7 +24,7 @@ from django.http import HttpResponse
 from django.test import Client
 from django.urls import path
 
-from benchmarks import import_inputs, inputs
+from benchmarks import import_inputs, inputs, large_days
 from benchmarks.harness import is_private
 from contracts.queries.market import current_market
 from contracts.rules.market import Contract
@@ -159,4 +159,4 @@ def time_file(address: str) -> list[float]:
 
 
 if __name__ == "__main__":
-    print(json.dumps((globals() | vars(inputs) | vars(import_inputs))[sys.argv[1]](*sys.argv[2:])))
+    print(json.dumps((globals() | vars(inputs) | vars(large_days) | vars(import_inputs))[sys.argv[1]](*sys.argv[2:])))

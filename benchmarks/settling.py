@@ -1,8 +1,11 @@
 """Settling a year, an evening, a correction, and a large day with workers."""
 
-import time
-from contextlib import ExitStack
+import os
+import re
+from collections.abc import Sequence
 from datetime import date
+from statistics import median
+from typing import Any, NamedTuple
 
 from benchmarks.harness import (
     DATABASES,
@@ -16,13 +19,13 @@ from benchmarks.harness import (
     probe,
     report,
 )
-from tests.support.processes import free_port, redis
+from tests.support.processes import Portal, free_port, redis, wait_until
 
 
 def year(bench: Bench) -> None:
     for database in DATABASES:
         ours, baseline = [], []
-        for _run in range(3):
+        for _run in range(int(os.environ.get("BENCH_RUNS", "1"))):
             portal, plain = (bench.new(like=bench.traded(database, USUAL)) for _market in range(2))
             ours.append(command(portal, "settle", "--to", YEAR_END))
             seconds, rows = probe(
@@ -31,7 +34,7 @@ def year(bench: Bench) -> None:
             baseline.append(Measure(seconds))
             portal.remove()
             plain.remove()
-        report(f"A year on {database} ({rows:,} lines)", ours, baseline, "at most 3")
+        report(f"A year on {database} ({rows:,} lines)", ours, baseline, "at most 2.5")
 
 
 def tenfold(bench: Bench) -> None:
@@ -78,18 +81,49 @@ def correction(bench: Bench) -> None:
 
 
 def workers(bench: Bench) -> None:
-    """Working days of one week, taken in turn by one worker and by two."""
-    portal, port = bench.settled("PostgreSQL", TENFOLD), free_port()
+    """Working days of 1,000 accounts, four with one worker and four with two. The parts are from the workers' logs."""
+    portal, port = bench.new(like=bench.priced("PostgreSQL")), free_port()
+    portal.run("import_files", bench.file("full_books"), "--create-accounts")
+    portal.run("settle", "--to", "2025-12-01")
+    portal.sql("VACUUM ANALYZE")
     portal.env["REDIS_URL"] = f"redis://127.0.0.1:{port}"
-    times: dict[int, list[Measure]] = {1: [], 2: []}
-    for day, count in ((15, 1), (16, 2), (17, 1), (18, 2), (19, 1), (22, 2), (23, 1), (24, 2)):
-        with ExitStack() as stack:
-            stack.enter_context(redis(port))
-            for number in range(count):
-                stack.enter_context(portal.worker(f"worker-{number}"))
-            portal.run("settle", "--to", date(2025, 12, day), "--queue")
-            took = f"SELECT completed_at - started_at FROM settlement_run WHERE day = '2025-12-{day}'"
-            while not (rows := portal.sql(took)) or not rows[0][0]:
-                time.sleep(1)
-            times[count].append(Measure(rows[0][0].total_seconds()))
-    report("A large day with one worker, against two", times[1], times[2], "the speed-up")
+    with redis(port), portal.worker("first") as first:
+        # A worker's first day also loads the market's rules, so it is left out.
+        alone = [_shared_day(portal, [first], day) for day in (2, 3, 4, 5, 8)][1:]
+        with portal.worker("second") as second:
+            paired = [_shared_day(portal, [first, second], day) for day in (9, 10, 11, 12, 15)][1:]
+    one, two = ([Measure(day.seconds) for day in days] for days in (alone, paired))
+    report("A large day with one worker, against two", one, two, "the speed-up")
+    print("Batches of the leading worker and the helping one:", ", ".join(f"{d.led} + {d.helped}" for d in paired))
+    whole, opening, completing = (median(part) for part in list(zip(*alone, strict=True))[:3])
+    loading = median(day.loading for day in paired)
+    serial = (opening + loading + completing) / whole
+    print(
+        f"Serial: {opening:.3f} s to open, {loading:.3f} s for a helper to load, {completing:.3f} s to complete:"
+        f" {serial:.1%} of one worker's day (under 20%)"
+    )
+    bounds = (f"{count} workers {1 / (serial + (1 - serial) / count):.1f}" for count in (2, 4, 8))
+    print("With cores to spare, the speed-up is at most:", ", ".join(bounds), flush=True)
+
+
+class _SharedDay(NamedTuple):
+    seconds: float
+    opening: float
+    completing: float
+    loading: float
+    # The batches of the worker that opened the day, and of the other.
+    led: int
+    helped: int
+
+
+def _shared_day(portal: Portal, team: Sequence[Any], of_december: int) -> _SharedDay:
+    def logs() -> str:
+        return "".join(worker.log() for worker in team)
+
+    day = date(2025, 12, of_december)
+    portal.run("settle", "--to", day, "--queue")
+    leading = rf"settled {day} in (\S+) s: (\S+) s to open, (\d+) batches here, (\S+) s to complete"
+    seconds, opening, led, completing = wait_until(lambda: re.search(leading, logs()), "the day").groups()
+    helping = re.findall(rf"settled (\d+) batches of {day} in \S+ s: (\S+) s to load", logs())
+    loading, helped = float(helping[0][1]) if helping else 0, sum(int(count) for count, _loading in helping)
+    return _SharedDay(float(seconds), float(opening), float(completing), loading, int(led), helped)
