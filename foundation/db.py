@@ -146,11 +146,13 @@ def insert(model: type[models.Model], columns: Sequence[str], rows: Iterable[Seq
 
 
 def insert_groups(
-    model: type[models.Model], columns: Sequence[str], groups: Iterable[tuple[tuple[Any, ...], Sequence[tuple[Any, ...]]]]
+    model: type[models.Model],
+    columns: Sequence[str],
+    groups: Iterable[tuple[tuple[Any, ...], Sequence[tuple[Any, ...]]]],
 ) -> None:
     """A faster `insert`, for rows that come in groups: the values that they all start with, and the rest of each.
 
-    A date must be among those first values, and is a `date`.
+    A date must be among those first values, and is a `date`. Call it inside a transaction.
     """
     target = _target(model, columns)
     with connection.cursor() as wrapper, connection.wrap_database_errors:
@@ -174,7 +176,8 @@ def insert_groups(
 @lru_cache(maxsize=256)
 def _group_statement(target: str, shared: int, own: int, rows: int) -> str:
     marks = f"({','.join('?' * own)})"
-    return f"INSERT INTO {target} SELECT {'?,' * shared} * FROM (VALUES {','.join([marks] * rows)})"
+    # `OR FAIL` spares SQLite a journal for each statement: on an error the caller's transaction is undone anyway.
+    return f"INSERT OR FAIL INTO {target} SELECT {'?,' * shared} * FROM (VALUES {','.join([marks] * rows)})"
 
 
 def _target(model: type[models.Model], columns: Sequence[str]) -> str:

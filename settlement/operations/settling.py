@@ -78,6 +78,7 @@ def settle(to: date, progress: Progress = silent) -> Settled:
             return settled
         run, inputs = opened
         opening, count = time.monotonic() - started, 0
+        inputs.load_moves()
         progress(run.day.isoformat(), settled.days, settled.days + (to - run.day).days + 1)
         with refusing_overflow(run.day):
             # First the free batches; then those that others hold, in case they die.
@@ -101,6 +102,7 @@ def help_with(day: date) -> int:
     if run is None:
         return 0
     inputs = DayInputs(current_market(), run.day, run.marks)
+    inputs.load_moves()
     loading, count = time.monotonic() - started, 0
     while settle_batch(run, inputs, wait=False):
         count += 1

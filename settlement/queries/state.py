@@ -22,6 +22,8 @@ from settlement.rules.packing import contracts_in, unpack
 from settlement.rules.trades import OPENING
 
 Accounts = Mapping[int, str]
+# By account.
+_Moves = dict[int, list[Move]]
 
 
 def all_accounts() -> dict[int, str]:
@@ -33,7 +35,8 @@ def account_ids() -> list[int]:
 
 
 def latest_run() -> Run | None:
-    return Run.objects.order_by("-pk").first()
+    # Each settled day asks, and building the query would cost more than running it.
+    return next(iter(Run.objects.raw("SELECT * FROM settlement_run ORDER BY id DESC LIMIT 1")), None)
 
 
 def through(run: Run | None) -> date | None:
@@ -111,16 +114,33 @@ class DayInputs:
             if contract.first_trading_day <= day <= contract.period.last
         }
         self._plain_steps = {contract_id: step[:] for contract_id, step in self.steps.items()}
-        self.trades: dict[int, list[Move]] = defaultdict(list)
-        self.taken_over: dict[int, list[Move]] = defaultdict(list)
-        for buyer, seller, contract_id, quantity, price, mode in db.select(_TRADES, [day.isoformat(), *marks[:2]]):
-            moves = self.taken_over if mode == OPENING else self.trades
+        self._moves: tuple[_Moves, _Moves] | None = None
+
+    def load_moves(self) -> tuple[_Moves, _Moves]:
+        """The trades and the positions taken over. They are read once, and late, so that a day opens without them."""
+        if self._moves:
+            return self._moves
+        trades: _Moves = defaultdict(list)
+        taken_over: _Moves = defaultdict(list)
+        rows = db.select(_TRADES, [self.day.isoformat(), *self.marks[:2]])
+        for buyer, seller, contract_id, quantity, price, mode in rows:
+            moves = taken_over if mode == OPENING else trades
             moves[buyer].append((contract_id, quantity, quantity * price))
             moves[seller].append((contract_id, -quantity, -quantity * price))
+        self._moves = trades, taken_over
+        return self._moves
+
+    @property
+    def trades(self) -> _Moves:
+        return self.load_moves()[0]
+
+    @property
+    def taken_over(self) -> _Moves:
+        return self.load_moves()[1]
 
     def settle(self, account: int, opening: Positions) -> AccountDay:
-        trades, taken_over = self.trades.get(account, ()), self.taken_over.get(account, ())
-        return settle_account(opening, trades, self._plain_steps, taken_over)
+        trades, taken_over = self.load_moves()
+        return settle_account(opening, trades.get(account, ()), self._plain_steps, taken_over.get(account, ()))
 
     def gaps_in(self, unpriced: Iterable[int]) -> set[Gap]:
         return {self.needs(contract_id) for contract_id in unpriced}
