@@ -123,3 +123,8 @@ def test_the_feed_has_an_author_and_is_well_formed_whatever_a_notice_holds(db, c
     feed = ElementTree.fromstring(client.get("/notices/feed.atom").content)
     assert feed.findtext("{*}author/{*}name") == "mibel-portal"
     assert feed.findtext("{*}entry/{*}title") == "1/2026: Odd title"
+
+
+def test_a_version_cannot_come_into_force_before_the_one_it_replaces():
+    publish("2026-02-01", limits=[("FTS", "", 5)])
+    assert "before the one that it replaces" in objections("2026-01-31", version=2)

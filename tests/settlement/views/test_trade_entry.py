@@ -93,3 +93,12 @@ def test_the_api_takes_such_a_users_own_trades_only(trader):
     trade = {"trade_id": "17", "trade_date": "2026-01-06", "contract": "FTB Cal-27", "quantity": 1, "price": "60"}
     answers = [trader.post("/api/v1/trades/", trade | {"buyer": code}, "application/json") for code in "AAB"]
     assert [answer.status_code for answer in answers] == [201, 200, 400]
+
+
+def test_a_member_cancels_its_own_trade_with_a_reason(trader):
+    save(trader, NEW, TRADE)
+    address = f"/member/trades/{Trade.objects.last().pk}/"
+    trader.post(address, {"cancel": "", "cancel-reason": " "})
+    assert own_trades() == [("sell", "15", "SPB M Feb-26", "63.00", "")]
+    trader.post(address, {"cancel": "", "cancel-reason": "Twice"})
+    assert own_trades() == [("sell", "15", "SPB M Feb-26", "63.00", "Twice")]
