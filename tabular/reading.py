@@ -194,6 +194,8 @@ class Table:
                 read = _text if column.may_be_blank else _required_text
                 if column.kind is object:
                     read = partial(_raw, read)
+                # Names repeat. Not for a workbook, whose 1 and 1.0 would be one key.
+                read = lru_cache(maxsize=8192)(read) if self.sheet.delimiter else read
             readers.append((self.places.get(column.name, -1), read))
         return readers
 

@@ -27,6 +27,7 @@ class Sizer:
     def __init__(self, units: Sequence[Unit], product: str, *, has_unit_column: bool) -> None:
         self._market, self._units, self._product = current_market(), units, product
         self._has_unit_column = has_unit_column
+        self._only_counts = list(units) == [Unit.CONTRACTS] and not has_unit_column
         self._contract = lru_cache(maxsize=20_000)(self._find)
         self.read = lru_cache(maxsize=100_000)(self._read)
 
@@ -35,6 +36,8 @@ class Sizer:
         contract = self._contract(cell, product)
         if isinstance(contract, str):
             raise Refusal(contract)
+        if self._only_counts and (count := sizes[0]) is not None:
+            return contract.name, count, False
         if self._has_unit_column and (fold(unit) not in UNITS or "mw/h" in unit.lower()):
             raise Refusal(not_one_of(unit, ("MW", "MWh", "MWh/d", "lots")))
         units = [UNITS[fold(unit)]] if self._has_unit_column else self._units
