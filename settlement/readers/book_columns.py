@@ -32,8 +32,10 @@ SIDES |= {"larga": 1, "largo": 1, "longa": 1, "longo": 1, "corta": -1, "corto": 
 _LOTS = ("lots", "lot", "lotes", "lote", "contracts", "contratos")
 _COUNTS = ("qty", "quantidade", "cantidad", "qtd", "qtde")
 # These say nothing of their unit.
-_AMOUNTS = ("volume", "volumen", "vol", "size", "tamaño", "tamanho", "nominal", "position", "posición", "posição")
-_AMOUNTS += ("net position", "posición neta", "posição líquida")
+_AMOUNTS = (
+    *("volume", "volumen", "vol", "size", "tamaño", "tamanho", "nominal", "position", "posición", "posição"),
+    *("net position", "posición neta", "posição líquida"),
+)
 _MEASURES = ("quantity", "power", "potencia", "capacity", "energy", "energia", "total", "net", "n", "no", "numero")
 UNITS = dict.fromkeys(_LOTS, Unit.CONTRACTS) | {"mw": Unit.MW, "mwh": Unit.MWH}
 UNITS |= {f"mwh{per}{day}": Unit.MWH_A_DAY for per in ("", "per", "por", "a", "al") for day in ("d", "day", "dia")}
