@@ -200,7 +200,7 @@ def test_a_member_uploads_a_plant_and_compares_its_hedges(visit):
     user.follow("Roof", charts=1)
     user.follow("Compare hedges", charts=1)
     expect(user.page.locator("#comparison tbody tr")).to_contain_text(["No hedge", "Base", "Solar"])
-    expect(user.page.locator("#comparison tbody tr").last.locator("td").last).to_have_text("3")
+    expect(user.page.locator("#comparison tbody tr").nth(2).locator("td").last).to_have_text("3")
 
 
 def test_a_dropped_file_is_previewed_and_the_preview_follows_a_choice(visit):
