@@ -9,7 +9,7 @@ from contracts.forms import product_choices
 from contracts.suggestions import SuggestingInput
 from indexes.rules.curves import ZONES
 from pagekit.formatting import NOTHING
-from pagekit.forms import PlainForm, PreviewedForm
+from pagekit.forms import PlainForm, PreviewedForm, reason_field
 from portal.importing.cards import Card
 from portal.importing.recognition import TABLES
 from portal.importing.wording import CLOCKS, DATE_ORDERS, FIELDS, kind_label, role_label
@@ -163,4 +163,4 @@ class ChoicesForm(PlainForm):
 
 
 class CancelImportForm(PreviewedForm):
-    reason = forms.CharField(label=_("Reason"), max_length=500, help_text=_("Both sides read it, so name neither."))
+    reason = reason_field(help_text=_("Both sides read it, so name neither."))

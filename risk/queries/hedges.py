@@ -1,7 +1,7 @@
 """What a simple hedge of a profile would have paid, and what its real trades did."""
 
-from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 
 from contracts.queries.market import contracts_by_id, current_market
 from contracts.rules import products
-from contracts.rules.market import Market
+from contracts.rules.market import Contract, Market
 from contracts.rules.periods import Period, Tenor
 from contracts.rules.products import Kind, Terms
 from foundation import db
@@ -155,26 +155,28 @@ def strategies(
     return found
 
 
-def as_traded(profile: Profile, months: dict[date, Takings]) -> list[HedgedMonth]:
-    """What the account's real trades in the zone's power earned on each month's delivery, from trade price to index."""
-    account, market = profile.account_id, current_market()
-    first, last = min(months, default=date.max), month_end(max(months, default=date.min))
-    trades = Trade.objects.filter(
-        Q(buyer=account) | Q(seller=account), cancellation=None, contract__last_delivery_day__gte=first
-    )
-    net: dict[tuple[int, date], list[int]] = defaultdict(lambda: [0, 0])
-    for pk, day, mode, buyer, quantity, price in trades.values_list(
-        "contract", "trade_date", "mode", "buyer", "quantity", units("price")
-    ):
+def _traded(profile: Profile, first: date) -> list[tuple[Contract, date, int, int]]:
+    """The account's power in the profile's zone: contract, the day from which it earns, quantity and cost."""
+    account = profile.account_id
+    trades = Trade.objects.filter(Q(buyer=account) | Q(seller=account), cancellation=None)
+    columns = ("contract", "trade_date", "mode", "buyer", "quantity", units("price"))
+    rows: Iterable[Any] = trades.filter(contract__last_delivery_day__gte=first).values_list(*columns)
+    quantities, costs = Counter[tuple[int, date]](), Counter[tuple[int, date]]()
+    for pk, day, mode, buyer, quantity, price in rows:
         # A position that was taken over in delivery earns from the next day.
-        position, signed = (
-            net[pk, day + DAY if mode == OPENING else date.min],
-            quantity if buyer == account else -quantity,
-        )
-        position[:] = position[0] + signed, position[1] + signed * price
-    contracts, zones = contracts_by_id(market, {pk for pk, _start in net}), region(profile.zone)
-    held = [(contracts[pk], start, *position) for (pk, start), position in net.items()]
-    held = [one for one in held if zones & set(INDEXES[one[0].product.index].zones)]
+        key = pk, day + DAY if mode == OPENING else date.min
+        signed = quantity if buyer == account else -quantity
+        quantities[key] += signed
+        costs[key] += signed * price
+    contracts = contracts_by_id(current_market(), {pk for pk, _start in costs})
+    near = {pk for pk, c in contracts.items() if region(profile.zone) & set(INDEXES[c.product.index].zones)}
+    return [(contracts[pk], start, quantities[pk, start], cost) for (pk, start), cost in costs.items() if pk in near]
+
+
+def as_traded(profile: Profile, months: dict[date, Takings]) -> list[HedgedMonth]:
+    """What the account's real trades earned on each month's delivery, from trade price to index."""
+    first, last = min(months, default=date.max), month_end(max(months, default=date.min))
+    held = _traded(profile, first)
     values = {(p.code, p.day): p.value for p in histories({one[0].product.index for one in held}, first, last)}
     earned: Counter[date] = Counter()
     unpublished = {}

@@ -13,7 +13,6 @@ from django.utils.translation import gettext as _
 from contracts.queries.market import NoSuchContract, current_market, find_contract
 from contracts.rules.market import Contract, Strip
 from contracts.rules.periods import MONTHS_IN, Period
-from contracts.rules.products import Profile
 from foundation.days import monday_of
 from foundation.errors import Refusal
 from foundation.exact import LARGEST_QUANTITY, PRICE_PLACES, VOLUME_PLACES, amount_decimal, volume_decimal
@@ -23,7 +22,7 @@ from settlement.queries.book import netted, period_name
 from settlement.queries.positions import valuation_at
 from settlement.rules import margins
 from settlement.rules.ladder import Rung, by_rung, rung_of_month, rungs
-from settlement.rules.sizes import Unit, in_contracts
+from settlement.rules.sizes import in_contracts, own_unit
 
 _WORST = 10
 
@@ -115,8 +114,7 @@ def trial(name: str, size: Decimal, day: date) -> dict[Contract, tuple[int, int]
     contract = find_contract(current_market(), name)
     if contract.last_trading_day < day:
         raise Refusal(_("{contract} traded until {day}.").format(contract=contract.name, day=contract.last_trading_day))
-    unit = Unit.MWH_A_DAY if contract.product.profile == Profile.GAS else Unit.MW
-    quantity = in_contracts(Fraction(size), unit, contract)
+    quantity = in_contracts(Fraction(size), own_unit(contract.product), contract)
     if quantity is None or quantity.denominator > 1 or abs(quantity) > LARGEST_QUANTITY:
         reason = _("{contract} trades in steps of {step}, up to {most} contracts.")
         step = volume_decimal(contract.product.size).normalize()

@@ -39,21 +39,18 @@ def books(accounts: Accounts, day: date) -> Iterator[tuple[str, margins.Book]]:
 
 def books_by_day(accounts: Accounts, days: Iterable[date]) -> Iterator[tuple[date, list[tuple[str, margins.Book]]]]:
     contracts, ids = stored_contracts(current_market()), sorted(accounts, key=accounts.__getitem__)
+
+    def book(held: bytes) -> margins.Book:
+        return {contracts[contract]: position for contract, position in unpack(held).items()}
+
     for some_days in db.chunks(days, max(1, 500 // (len(ids) or 1))):
         on_days, texts = db.one_of("day", [day.isoformat() for day in some_days])
-        packed = {}
+        packed: dict[tuple[date, int], bytes] = {}
         for test, some in (db.one_of("account_id", some) for some in db.chunks(ids)):
             sql = f"SELECT day, account_id, positions FROM settlement_holding WHERE {on_days} AND {test}"
             packed |= {(day, account): held for day, account, held in db.select(sql, [*texts, *some])}
         for day in some_days:
-            held = ((pk, unpack(packed.get((day, pk), b""))) for pk in ids)
-            yield (
-                day,
-                [
-                    (accounts[pk], dict(zip(map(contracts.__getitem__, own), own.values(), strict=True)))
-                    for pk, own in held
-                ],
-            )
+            yield day, [(accounts[pk], book(packed.get((day, pk), b""))) for pk in ids]
 
 
 def _position(account: str, contract: Contract, quantity: int, cost: int) -> dict[str, Any]:

@@ -11,7 +11,6 @@ from django.utils.translation import gettext as _
 from contracts.queries.market import current_market, stored_contracts
 from contracts.queries.prices import PriceMoves
 from contracts.rules.market import Contract
-from contracts.rules.products import Profile
 from foundation import db
 from foundation.days import DAY, WEEK
 from foundation.errors import Refusal
@@ -21,6 +20,7 @@ from foundation.wording import some_of
 from settlement.models import CLEARING_HOUSE, Trade
 from settlement.queries.codes import account_codes
 from settlement.queries.state import Accounts, all_accounts
+from settlement.rules.sizes import in_mw
 from settlement.rules.trades import LARGEST_BOOK, PRICE_ROOM, UNITS_A_EURO
 
 
@@ -115,9 +115,8 @@ def sized_trade_rows(sides: Iterable[Any]) -> Iterator[dict[str, Any]]:
     market = current_market()
     for row in trade_rows(sides):
         contract = market.named(row["contract"])
-        terms, quantity = contract.product, row["quantity"]
-        power = None if terms.profile == Profile.GAS else volume_decimal(quantity * terms.size)
-        yield row | {"mw": power, "mwh": volume_decimal(quantity * contract.nominal)}
+        quantity = row["quantity"]
+        yield row | {"mw": in_mw(quantity, contract.product), "mwh": volume_decimal(quantity * contract.nominal)}
 
 
 def oversized_accounts(largest: int = LARGEST_BOOK) -> list[str]:
