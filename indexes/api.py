@@ -1,6 +1,8 @@
 """The API's index values and spot prices."""
 
 from collections.abc import Iterable, Sequence
+from datetime import date
+from functools import cache, lru_cache
 from typing import Any
 
 from drf_spectacular.utils import extend_schema
@@ -13,6 +15,13 @@ from indexes.rules.averages import PERIODS
 from indexes.rules.catalogue import INDEXES
 from indexes.rules.curves import ZONES
 from pagekit.api_lists import Day, Fields, Filters, Paging, PlainRows, RangeQuery, RowList, decimal
+
+_day_text = cache(date.isoformat)
+
+
+@lru_cache(maxsize=32_768)
+def _value_text(code: str, value: int) -> str:
+    return str(shown(code, value))
 
 
 class IndexQuery(RangeQuery):
@@ -41,9 +50,9 @@ class Indexes(RowList):
         # As text at once: a page has thousands, and the encoder would call back for each date and decimal.
         return [
             {
-                "date": day.isoformat(),
+                "date": _day_text(day),
                 "index": code,
-                "value": str(shown(code, value)),
+                "value": _value_text(code, value),
                 "revision": revision,
                 "method": method,
             }

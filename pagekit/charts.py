@@ -1,5 +1,6 @@
 """Plotly figures as plain data, and small SVG drawings. Only here do figures become floats."""
 
+import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -8,7 +9,7 @@ from typing import Any
 
 from django.utils.dates import MONTHS, MONTHS_3
 from django.utils.html import format_html
-from django.utils.safestring import SafeString
+from django.utils.safestring import SafeString, mark_safe
 
 from pagekit.blocks import Block, Text
 from pagekit.formatting import current_style
@@ -76,6 +77,11 @@ class Chart(Block):
     @property
     def has_data(self) -> bool:
         return any(trace["x"] != [] for trace in self.traces)
+
+    @property
+    def script(self) -> SafeString:
+        """The figure, safe inside a script element. Django's `json_script` takes milliseconds over a long series."""
+        return mark_safe(json.dumps(self.figure, separators=(",", ":")).replace("<", "\\u003C"))  # noqa: S308
 
     @property
     def figure(self) -> dict[str, Any]:

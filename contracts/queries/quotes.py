@@ -1,7 +1,6 @@
 """The front contracts' prices with the day's change, and the spreads between products."""
 
-from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
@@ -73,21 +72,20 @@ def quotes(market: Market, on_or_before: date, product: str = "") -> list[Quote]
             day, contract.product.code, contract.name, less.name if less else None, tenor, last, previous, change
         )
 
+    def front(legs: Iterable[tuple[Contract, Contract | None]]) -> Iterator[Quote]:
+        room = dict(_FRONT)
+        for contract, less in legs:
+            if room.get(contract.period.tenor) and (priced := quote(contract, less)):
+                room[contract.period.tenor] -= 1
+                yield priced
+
     found: list[Quote] = []
     codes = [product] if product else list(market.products)
     for code in codes:
-        found += _front(filter(None, map(quote, market.listed(day, day, [code]))))
+        found += front((contract, None) for contract in market.listed(day, day, [code]))
         found += filter(None, map(quote, shown_strips(market, code, day)))
     for code, other in SPREADS:
         if code in codes and other in market.products:
             legs = ((c, market.contract(other, c.period)) for c in market.listed(day, day, [code]))
-            found += _front(filter(None, (quote(first, second) for first, second in legs if second)))
+            found += front(pair for pair in legs if pair[1])
     return found
-
-
-def _front(priced: Iterator[Quote]) -> Iterator[Quote]:
-    seen = Counter[str]()
-    for quote in priced:
-        seen[quote.tenor] += 1
-        if seen[quote.tenor] <= _FRONT.get(Tenor(quote.tenor), 0):
-            yield quote

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from functools import lru_cache, partial
+from functools import partial
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -120,7 +120,6 @@ def open_challenges() -> QuerySet[Challenge]:
     return challenges.select_related("publication").order_by("publication__day", "publication__index")
 
 
-@lru_cache(maxsize=32_768, typed=True)
 def shown(code: str, value: int | Decimal) -> Decimal:
     """A value with its index's decimals."""
     whole = value if isinstance(value, int) else to_units(value, PRICE_PLACES)
@@ -136,27 +135,32 @@ def _mean(points: Sequence[Point]) -> Fraction:
     return weighted_mean(INDEXES[points[0].code], map(itemgetter(1, 2), points))
 
 
-def averages(points: Iterable[Point], period_of: Callable[[date], str]) -> list[dict[str, Any]]:
-    """The volume-weighted mean of the daily values in each period, newest first."""
+def by_period(points: Iterable[Point], period_of: Callable[[date], str]) -> list[list[Point]]:
+    """Each index's values in each period, newest period first."""
     groups = defaultdict(list)
     for point in points:
-        groups[period_of(point.day), point.code].append(point)
-    rows = []
-    for (period, code), group in sorted(groups.items(), key=lambda item: item[0][0], reverse=True):
-        index, (_codes, _days, values, _revisions, methods, _ids) = INDEXES[code], zip(*group, strict=True)
-        rows.append(
-            {
-                "period": period,
-                "index": code,
-                "mean": shown(code, rounded(index, _mean(group))),
-                "lowest": shown(code, min(values)),
-                "highest": shown(code, max(values)),
-                "days": len(values),
-                "backup_days": methods.count(Method.BACKUP),
-                "missing_days": days_due(index, group[0].day, period_of) - len(values),
-            }
-        )
-    return rows
+        groups[period_of(point[1]), point[0]].append(point)
+    return [groups[key] for key in sorted(groups, key=itemgetter(0), reverse=True)]
+
+
+def average_of(group: Sequence[Point], period_of: Callable[[date], str]) -> dict[str, Any]:
+    codes, days, values, _revisions, methods, _ids = zip(*group, strict=True)
+    index = INDEXES[codes[0]]
+    return {
+        "period": period_of(days[0]),
+        "index": index.code,
+        "mean": shown(index.code, rounded(index, _mean(group))),
+        "lowest": shown(index.code, min(values)),
+        "highest": shown(index.code, max(values)),
+        "days": len(values),
+        "backup_days": methods.count(Method.BACKUP),
+        "missing_days": days_due(index, days[0], period_of) - len(values),
+    }
+
+
+def averages(points: Iterable[Point], period_of: Callable[[date], str]) -> list[dict[str, Any]]:
+    """The volume-weighted mean of the daily values in each period, newest first."""
+    return [average_of(group, period_of) for group in by_period(points, period_of)]
 
 
 def average_rows(first: date, last: date, by: str, codes: Iterable[str] = INDEXES) -> list[dict[str, Any]]:

@@ -17,7 +17,8 @@ from indexes.forms import PERIODS, ComparisonFilter, HeatMapFilter, HistoryFilte
 from indexes.queries.prices import curves_between
 from indexes.queries.publications import (
     INDEX_COLUMNS,
-    averages,
+    average_of,
+    by_period,
     capture_rates,
     histories,
     index_row,
@@ -71,13 +72,15 @@ def _history(form: HistoryFilter, codes: Sequence[str]) -> list[Block]:
     figures = [PRICE.named(*pair) for pair in (("mean", _("Mean")), ("lowest", _("Lowest")), ("highest", _("Highest")))]
     period = Column("period", _("Period"), text=with_local_dates, badge=tables.incomplete_badge)
     empty, decimals = _nothing_published(), max(INDEXES[code].decimals for code in codes)
+    period_of = PERIODS[form.values()["by"]]
     return [
         charts.Chart("history", traces, PRICE_UNIT, empty, decimals, {"type": "date"}, title=_("History")),
         Table(
             "averages",
             [period, tables.INDEX, *figures, *tables.DAY_COUNTS, tables.MISSING_DAYS],
-            averages(points, PERIODS[form.values()["by"]]),
+            by_period(points, period_of),
             empty,
+            partial(map, partial(average_of, period_of=period_of)),
             page_size=20,
             title=_("Averages"),
             note=_weighting(),

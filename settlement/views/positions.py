@@ -84,7 +84,7 @@ def _book(name: str, rows: Sequence[BookRow], form: AccountDayFilter, unit: str,
     ]
     note = _("Futures that still trade are paid out every day, so they have nothing unrealised.")
     source = [row._asdict() for row in rows]
-    return Table(name, columns, source, _("There are no open positions."), title=title, note=note)
+    return Table(name, columns, source, _("There are no open positions."), page_size=25, title=title, note=note)
 
 
 def _ladder(name: str, ladder: Sequence[LadderRow], unit: str, title: str) -> Table | None:
