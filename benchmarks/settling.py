@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Sequence
 from datetime import date
+from functools import partial
 from statistics import median
 from typing import Any, NamedTuple
 
@@ -88,10 +89,12 @@ def workers(bench: Bench) -> None:
     portal.sql("VACUUM ANALYZE")
     portal.env["REDIS_URL"] = f"redis://127.0.0.1:{port}"
     with redis(port), portal.worker("first") as first:
-        # A worker's first day also loads the market's rules, so it is left out.
-        alone = [_shared_day(portal, [first], day) for day in (2, 3, 4, 5, 8)][1:]
+        _queue_days(portal, [first], (2, 3, 4, 5, 8))
         with portal.worker("second") as second:
-            paired = [_shared_day(portal, [first, second], day) for day in (9, 10, 11, 12, 15)][1:]
+            _queue_days(portal, [first, second], (9, 10, 11, 12, 15, 16))
+    # A worker's first day also loads the market's rules, and a helper may be stopped before it logs the last.
+    logs = first.log() + second.log()
+    alone, paired = ([_shared_day(logs, day) for day in days] for days in ((3, 4, 5, 8), (10, 11, 12, 15)))
     one, two = ([Measure(day.seconds) for day in days] for days in (alone, paired))
     report("A large day with one worker, against two", one, two, "the speed-up")
     print("Batches of the leading worker and the helping one:", ", ".join(f"{d.led} + {d.helped}" for d in paired))
@@ -116,14 +119,19 @@ class _SharedDay(NamedTuple):
     helped: int
 
 
-def _shared_day(portal: Portal, team: Sequence[Any], of_december: int) -> _SharedDay:
-    def logs() -> str:
-        return "".join(worker.log() for worker in team)
+def _queue_days(portal: Portal, team: Sequence[Any], of_december: Sequence[int]) -> None:
+    def is_settled(day: date) -> bool:
+        return any(f"settled {day} in" in worker.log() for worker in team)
 
+    for day in (date(2025, 12, number) for number in of_december):
+        portal.run("settle", "--to", day, "--queue")
+        wait_until(partial(is_settled, day), "the day")
+
+
+def _shared_day(logs: str, of_december: int) -> _SharedDay:
     day = date(2025, 12, of_december)
-    portal.run("settle", "--to", day, "--queue")
     leading = rf"settled {day} in (\S+) s: (\S+) s to open, (\d+) batches here, (\S+) s to complete"
-    seconds, opening, led, completing = wait_until(lambda: re.search(leading, logs()), "the day").groups()
-    helping = re.findall(rf"settled (\d+) batches of {day} in \S+ s: (\S+) s to load", logs())
+    seconds, opening, led, completing = re.findall(leading, logs)[0]
+    helping = re.findall(rf"settled (\d+) batches of {day} in \S+ s: (\S+) s to load", logs)
     loading, helped = float(helping[0][1]) if helping else 0, sum(int(count) for count, _loading in helping)
     return _SharedDay(float(seconds), float(opening), float(completing), loading, int(led), helped)
