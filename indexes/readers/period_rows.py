@@ -1,18 +1,39 @@
 """A table's rows by column, as the readers of periods and of times share them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from datetime import date
-from itertools import repeat
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
-from foundation.days import DAY, FIRST_DAY, LAST_DAY, periods_in
 from indexes.readers.time_cells import TimeOfDay, not_a_time, time_of_day
 from tabular.reading import Table
 
 # The market day, the period's length in minutes, and its number from 1.
 Slot = tuple[date, int, int]
+
+
+@dataclass
+class WholeDays(Sequence[Slot]):
+    """The slots of rows that are nothing but whole days in order. They are spelt out only for a reader that asks."""
+
+    # Each day with its minutes and its rows.
+    days: list[tuple[date, int, slice]]
+
+    @cached_property
+    def _slots(self) -> list[Slot]:
+        return [(day, minutes, n + 1) for day, minutes, rows in self.days for n in range(rows.stop - rows.start)]
+
+    def __len__(self) -> int:
+        return int(self.days[-1][2].stop)
+
+    def __getitem__(self, place: Any) -> Any:
+        return self._slots[place]
+
+    def __iter__(self) -> Iterator[Slot]:
+        return iter(self._slots)
 
 
 class Periods(NamedTuple):
@@ -44,22 +65,6 @@ def time_or_midnight(text: str) -> TimeOfDay | None:
 
 def is_filled(rows: Periods, n: int) -> bool:
     return any(column[n] is not None for column in rows.values)
-
-
-def whole_days(slots: Sequence[Slot | None]) -> list[tuple[date, int, slice]]:
-    """Each day with its minutes and its rows, if the rows are nothing but whole days in order; otherwise none."""
-    days: list[tuple[date, int, slice]] = []
-    start = 0
-    while start < len(slots):
-        if not (slot := slots[start]) or not (days[-1][0] + DAY if days else FIRST_DAY) <= slot[0] <= LAST_DAY:
-            return []
-        day, minutes, _period = slot
-        periods = range(1, periods_in(day, minutes) + 1)
-        rows = slice(start, start := start + len(periods))
-        if slots[rows] != list(zip(repeat(day), repeat(minutes), periods)):
-            return []
-        days.append((day, minutes, rows))
-    return days
 
 
 def require_midnight(rows: Periods, times: Sequence[str]) -> None:

@@ -6,15 +6,16 @@ from itertools import repeat
 
 from django.utils.translation import gettext as _
 
+from foundation.days import FIRST_DAY, LAST_DAY
 from foundation.wording import some_of
 from indexes.readers.clocks import Times, offset_at_midnight
 from indexes.readers.period_roles import END, START
-from indexes.readers.period_rows import Periods, Slot, is_filled, parsed, time_or_midnight
+from indexes.readers.period_rows import Periods, Slot, WholeDays, is_filled, parsed, time_or_midnight
 from indexes.readers.time_cells import DAY_MINUTES, TimeOfDay
 from tabular.layouts import Unclear
 
 
-def timed(rows: Periods, days: list[int], texts: Sequence[str], title: str, clock: str) -> list[Slot | None]:
+def timed(rows: Periods, days: list[int], texts: Sequence[str], title: str, clock: str) -> Sequence[Slot | None]:
     moments = parsed(rows, texts, time_or_midnight)
     distinct: set[TimeOfDay] = set(parsed(rows, list(set(texts)), time_or_midnight))
     walls = [day * DAY_MINUTES + moment[0] for day, moment in zip(days, moments, strict=True)]
@@ -34,6 +35,8 @@ def timed(rows: Periods, days: list[int], texts: Sequence[str], title: str, cloc
         rows.table.problems.refuse_if_any()
     times = Times(walls, [moment[1] for moment in moments], rows.series, lambda n: is_filled(rows, n), are_ends)
     instants = times.instants(title, clock, rows.table.notes)
+    if whole := _whole_days(instants, days[0], are_ends):
+        return whole
     slots = _slots(instants, set(days), are_ends)
     if len({moment.offset for moment in distinct}) > 1 and len(set(instants)) < len(instants):
         return _without_stray_offsets(rows, walls, slots)
@@ -77,6 +80,23 @@ def _run_up_to_midnight(walls: list[int], days: list[int], distinct: set[TimeOfD
         return False
     # Spring skips the second hour's end.
     return min(wall for wall in walls if wall > first) - first in {15: (15,), 60: (60, 120)}[first % DAY_MINUTES]
+
+
+def _whole_days(instants: list[int | None], near: int, are_ends: bool) -> WholeDays | None:
+    """None unless the rows run without a break from the start of one market day to the end of another."""
+    days: list[tuple[date, int, slice]] = []
+    ordinal, row = max((n for n in range(near - 1, near + 3) if _start_of(n) <= (instants[0] or 0)), default=near), 0
+    while row < len(instants):
+        start, end = _start_of(ordinal), _start_of(ordinal + 1)
+        for minutes in (15, 60):
+            labels = list(range(start + minutes * are_ends, end + minutes * are_ends, minutes))
+            if instants[row : row + len(labels)] == labels:
+                break
+        else:
+            return None
+        days.append((date.fromordinal(ordinal), minutes, slice(row, row + len(labels))))
+        ordinal, row = ordinal + 1, row + len(labels)
+    return WholeDays(days) if FIRST_DAY <= days[0][0] <= days[-1][0] <= LAST_DAY else None
 
 
 def _slots(instants: list[int | None], dates: set[int], are_ends: bool) -> list[Slot | None]:

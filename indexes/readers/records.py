@@ -132,7 +132,7 @@ class CurveBuilder:
             # Where both are given, the other resolution is another auction or a rounded copy.
             minutes = market_minutes(day) if market_minutes(day) in resolutions else min(resolutions)
             curve = Curve(zone, day, minutes, tuple(resolutions[minutes]))
-            if curve.prices.count(None) == len(curve.prices):
+            if all(price is None for price in curve.prices):
                 blank_days.add(day)
             elif curve.is_other_auction:
                 reason = _(

@@ -12,7 +12,7 @@ from foundation.outcome import said_once
 from foundation.wording import some_of
 from indexes.readers import period_roles
 from indexes.readers.period_roles import ACROSS, mostly, sample
-from indexes.readers.period_rows import whole_days
+from indexes.readers.period_rows import WholeDays
 from indexes.readers.period_times import one_a_day
 from indexes.readers.periods import MOST_PERIODS, read_periods
 from indexes.readers.records import SPOT_PRICE, CurveBuilder, SpotReading, require_zone
@@ -120,7 +120,7 @@ def _read(document: Document, layout: Layout) -> SpotReading:
     if not rows.lines and others.zones:
         raise Unclear(not_one_of(next(iter(others.zones)), NAMES), "roles")
     builder = CurveBuilder(rows.table.problems)
-    days = [] if has_zones else whole_days(rows.slots)
+    days = rows.slots.days if isinstance(rows.slots, WholeDays) and not has_zones else []
     for column, prices in zip(columns, rows.values, strict=True):
         zones = {name: _zone(name, layout) if column is _PRICE else column.name for name in set(rows.series)}
         if days:
