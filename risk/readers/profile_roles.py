@@ -13,7 +13,7 @@ from tabular.sheets import Cell
 UNITS = {"mwh": 1, "mw": 1, "kwh": 1000, "kw": 1000, "wh": 10**6, "w": 10**6}
 # A role's last word is its unit. Positive figures under `load` are consumed.
 ROLES = (*UNITS, "output", *(f"load_{unit}" for unit in UNITS), "load")
-_UNIT = re.compile(r"(?<![a-z€$/])([kmg]?wh?)(?![a-z])")
+_UNIT = re.compile(r"(?<![a-z€$/])((?:[kmg][ _-]?)?w(?:[ _·-]?h)?)(?![a-z])")
 # Spanish meters call what enters AE or AI, and Portuguese ones A+.
 _LOAD = re.compile(r"consum|load|demand|carga|procura|import|entrante|(?<![a-z])(ae|ai|a\+)(?![a-z])")
 OUTPUT = re.compile(r"gen|gera|produ|output|solar|pv|inye|inje|export|vertid|saliente|grid")
@@ -23,7 +23,7 @@ RUNNING_TOTAL = re.compile(r"cumul|totaliz")
 
 
 def unit_named(title: str) -> str:
-    return match[1] if (match := _UNIT.search(title.casefold())) else ""
+    return re.sub("[ _·-]", "", match[1]) if (match := _UNIT.search(title.casefold())) else ""
 
 
 def _role_of(title: str, *, is_alone: bool) -> str:

@@ -27,7 +27,7 @@ from tabular.sheets import Cell
 from tabular.text import clean
 
 _METER = Column("meter", aliases=("cups", "cpe", "contador"))
-_EXPONENT = re.compile(r"-?\d(\.\d{1,20})?[eE]-\d\d?")
+_EXPONENT = re.compile(r"-?\d(\.\d{1,20})?[eE][-+]\d\d?")
 _SPARE_PLACES = 3
 
 
