@@ -63,7 +63,7 @@ class TextSheet(Sheet):
 
     @cached_property
     def length(self) -> int:
-        return max(self.content.count(b"\n"), self.content.count(b"\r"))
+        return max((self.content.count(end) for end in (b"\n", b"\r") if end in self.content), default=0)
 
     def _rows(self, *, strict: bool) -> Iterator[Row]:
         text, length = io.TextIOWrapper(io.BytesIO(self.content), self.encoding, newline=""), 0

@@ -1,23 +1,25 @@
 """Reads a spotless table by columns, several times faster than by rows: years of quarter-hours come at once."""
 
+import io
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from functools import cache, partial
-from itertools import dropwhile, islice
-from operator import itemgetter
+from itertools import islice, repeat
 from typing import Any
 
 from tabular import limits
 from tabular.numbers import Number
 from tabular.reading import Column, Table
-from tabular.sheets import Cell
+from tabular.sheets import Cell, TextSheet
 from tabular.text import clean
 
 # With at most two decimals, either mark can mean only one thing.
 _PLAIN = re.compile(r"(-?\d{1,9})(?:[.,](\d\d?))?", re.A)
 # Few enough for their cells to stay in the processor's cache.
 _ROWS_A_BLOCK = 500
-_CELLS = itemgetter(1)
+# Some rows' lines, and their cells by column.
+_Block = tuple[Sequence[int], Sequence[Sequence[str]]]
 
 
 class _NotPlain(Exception):
@@ -30,29 +32,46 @@ def plain_columns(table: Table, keep: Callable[[list[Cell]], bool] | None) -> tu
         return None
     if any(column.name not in table.places for column in table.columns):
         return None
-    try:
-        return _read(table, keep)
-    except _NotPlain:
-        return None
+    sheet = table.sheet
+    if not keep and isinstance(sheet, TextSheet) and b'"' not in sheet.content:
+        with suppress(_NotPlain):
+            return _read(table, _split_blocks(table, sheet))
+    with suppress(_NotPlain):
+        return _read(table, _parsed_blocks(table, keep))
+    return None
 
 
-def _read(table: Table, keep: Callable[[list[Cell]], bool] | None) -> tuple[list[int], list[list[Any]]]:
+def _split_blocks(table: Table, sheet: TextSheet) -> Iterator[_Block]:
+    """Without quotes, splitting the text gives the cells in half the time that parsing it does."""
+    width, start = len(table.header), table.header_line + 1
+    lines = islice(io.TextIOWrapper(io.BytesIO(sheet.content), sheet.encoding), table.header_line, None)
+    while block := list(islice(lines, _ROWS_A_BLOCK)):
+        if set(map(str.count, block, repeat(sheet.delimiter))) != {width - 1}:
+            raise _NotPlain
+        cells = "".join(block).removesuffix("\n").replace("\n", sheet.delimiter).split(sheet.delimiter)
+        yield range(start, start := start + len(block)), [cells[place::width] for place in range(width)]
+
+
+def _parsed_blocks(table: Table, keep: Callable[[list[Cell]], bool] | None) -> Iterator[_Block]:
+    rows, left_out = (row for row in table.sheet.rows() if row[0] > table.header_line and row[1]), 0
+    while block := list(islice(rows, _ROWS_A_BLOCK)):
+        if any(len(cells) != len(table.header) for _line, cells in block):
+            raise _NotPlain
+        kept = [row for row in block if keep(row[1])] if keep else block
+        left_out += len(block) - len(kept)
+        if kept:
+            lines, cells = zip(*kept, strict=True)
+            yield lines, list(zip(*cells, strict=True))
+    table.left_out = left_out
+
+
+def _read(table: Table, blocks: Iterator[_Block]) -> tuple[list[int], list[list[Any]]]:
     lines: list[int] = []
     columns: list[list[Any]] = [[] for _column in table.columns]
     # Shared between columns, as prices mostly are between zones.
     numbers = {c.kind: cache(partial(_number, c.kind)) for c in table.columns if isinstance(c.kind, Number)}
-    rows, left_out = dropwhile(lambda row: row[0] <= table.header_line, table.sheet.rows()), 0
-    while block := list(islice(rows, _ROWS_A_BLOCK)):
-        filled = list(filter(_CELLS, block))
-        if set(map(len, map(_CELLS, filled))) - {len(table.header)}:
-            raise _NotPlain
-        kept = [row for row in filled if keep(row[1])] if keep else filled
-        left_out += len(filled) - len(kept)
-        if not kept:
-            continue
-        its_lines, cells = zip(*kept, strict=True)
+    for its_lines, by_place in blocks:
         lines += its_lines
-        by_place = list(zip(*cells, strict=True))
         first = by_place[table.places[table.columns[0].name]]
         # Rows of units, of totals or of headers do not begin with a figure.
         if not "0" <= min(first) <= max(first) < ":":
@@ -65,7 +84,6 @@ def _read(table: Table, keep: Callable[[list[Cell]], bool] | None) -> tuple[list
                 values += _filled(column, _cleaned(column, texts))
     if not lines:
         raise _NotPlain
-    table.left_out = left_out
     return lines, columns
 
 

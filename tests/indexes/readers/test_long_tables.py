@@ -33,6 +33,9 @@ def prices(rows):
     "rows",
     [
         lines(),
+        [f"{line}\r" for line in lines()],
+        [line.replace(",", ", ") for line in lines()],
+        [line.replace(",", ',"') + '"' for line in lines()],
         lines(-12),
         lines(14),
         lines()[::-1],
@@ -40,7 +43,7 @@ def prices(rows):
         [*lines()[:600], lines()[601], lines()[600], *lines()[602:]],
         [*lines()[:700], "", *lines()[700:], f"Total,{sum(range(ROWS))}"],
     ],
-    ids=["in order", "far west", "far east", "newest first", "a day again", "two rows swapped", "totals"],
+    ids=["plain", "CRLF", "spaces", "quotes", "west", "east", "newest first", "a day again", "swapped", "totals"],
 )
 def test_each_price_lands_in_its_period(rows):
     assert prices(rows) == list(range(ROWS))
