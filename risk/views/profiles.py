@@ -16,7 +16,7 @@ from contracts.queries.market import current_market
 from contracts.queries.product_names import ProductNames
 from contracts.rules.products import Terms
 from foundation import clock
-from foundation.days import DAY, month_end, month_start
+from foundation.days import DAY, FIRST_DAY, LAST_DAY, month_end, month_start
 from indexes.queries.publications import average_rows
 from indexes.rules.catalogue import INDEXES, Formula
 from pagekit import charts
@@ -65,7 +65,9 @@ def open_position_table(desk: Desk, terms: Terms | None = None) -> Block | None:
     if not rows:
         return None
     title = _("With your plants and customers")
-    return Table("open", tables.OPEN_POSITION, rows, "", title=f"{title} · {rows[0].product}", note=note)
+    return Table(
+        "open", tables.OPEN_POSITION, rows, "", title=f"{title} · {ProductNames().get(rows[0].product, '')}", note=note
+    )
 
 
 @for_members
@@ -161,6 +163,8 @@ def _monthly(traces: Sequence[charts.Trace], title: str) -> Block:
 @read_only_page
 def month_page(request: HttpRequest, scope: Scope, pk: int, day: date) -> HttpResponseBase:
     profile = _own(scope, pk)
+    if not FIRST_DAY <= day <= LAST_DAY:
+        raise Http404
     rows = list(capture.hour_rows(profile, month_start(day), month_end(day)))
     note = _("The revenue is the sum of energy times price.")
     table = Table("hours", tables.HOURS, rows, "", page_size=96, note=note)

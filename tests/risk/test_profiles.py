@@ -179,6 +179,7 @@ def test_a_profile_is_private_and_can_be_deleted(plant, member, operator):
     pages = [address + page for page in ("", "hedge/", "2023-02-01/")]
     assert [member("A").get(page).status_code for page in pages] == [200] * 3
     assert [outsider.get(page).status_code for page in pages] == [404] * 3
+    assert member("A").get(f"{address}9999-12-01/").status_code == 404
     assert "These are held: None" in outsider.get("/api/v1/capture/?name=plant").text
     assert member("A").get("/api/v1/capture/?name=plant").json()["results"][0]["revenue_eur"] == "8400.00"
     assert "no account A" in refusal("date,hour,mwh\n2023-02-01,1,1", choices=PLANT, own_accounts={0: "B"})

@@ -222,6 +222,20 @@ def test_a_dropped_file_is_previewed_and_the_preview_follows_a_choice(visit):
     user.check()
 
 
+def test_a_column_from_a_spreadsheet_fills_the_price_grid(visit):
+    user = visit()
+    user.sign_in("operator")
+    user.page.goto("/operations/prices/?product=FTB")
+    user.sees("SPEL Base Futures")
+    boxes = user.page.locator(".price-grid td input")
+    boxes.first.evaluate("""box => {
+        const clipboardData = new DataTransfer();
+        clipboardData.setData("text", "61,5\\r\\n\\r\\n63\\r\\n");
+        box.dispatchEvent(new ClipboardEvent("paste", {clipboardData, bubbles: true}));
+    }""")
+    assert [boxes.nth(n).input_value() for n in range(3)] == ["61,5", "", "63"]
+
+
 def test_an_operator_uploads_a_revision_books_it_and_publishes_a_notice(visit):
     user, day = visit(), clock.today() - timedelta(days=5)
     user.sign_in("operator")

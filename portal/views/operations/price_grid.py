@@ -8,6 +8,7 @@ from django import forms
 from django.utils.translation import gettext_lazy as _
 
 from contracts.forms import product_choices
+from contracts.labels import product_title
 from contracts.queries.market import current_market
 from contracts.queries.prices import current_prices, latest_price_day, prices_on
 from contracts.readers.records import PRICE
@@ -29,6 +30,10 @@ class GridRow(NamedTuple):
     previous: str
     held: str
     field: forms.BoundField
+
+    @property
+    def product(self) -> str:
+        return product_title(self.contract.product)
 
 
 def field_name(day: date, contract: Contract) -> str:
