@@ -138,12 +138,10 @@ def time_pages(*addresses: str) -> dict[str, list[float]]:
     figures = {}
     for address in addresses:
         client = member if is_private(address) else visitor
-        _timed(client, address)
-        rounds = (
-            (_timed(client, "/empty/"), _timed(client, address), _timed(client, address, cold=True))
-            for _run in range(100)
-        )
-        figures[address] = [quantiles(times, n=20)[-1] for times in zip(*rounds, strict=True)]
+        # The empty view is timed apart from the uncached page, after which it would run slower and flatter the ratio.
+        cold = [_timed(client, address, cold=True) for _run in range(101)][1:]
+        empty, warm = zip(*((_timed(client, "/empty/"), _timed(client, address)) for _run in range(200)), strict=True)
+        figures[address] = [quantiles(times, n=20)[-1] for times in (empty, warm, cold)]
     return figures
 
 

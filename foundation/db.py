@@ -16,15 +16,19 @@ T = TypeVar("T")
 
 
 @contextmanager
-def writing(*, dry_run: bool = False, private: bool = False) -> Iterator[None]:
+def writing(*, dry_run: bool = False, private: bool = False, unseen: bool = False) -> Iterator[None]:
     """A transaction that holds the market's write lock.
 
     Writers take turns, so row ids rise in the order of their commits. Settlement relies on that.
-    A `private` write changes nothing that a public page shows, so those stay cached.
+    A `private` write changes nothing that a public page shows, so those stay cached. An `unseen` one shows nowhere.
     """
     with transaction.atomic():
-        restamp("market")
-        if not private:
+        if unseen:
+            with connection.cursor() as cursor:
+                cursor.execute("UPDATE foundation_stamp SET token = token WHERE name = 'market'")
+        else:
+            restamp("market")
+        if not (private or unseen):
             restamp("public")
         yield
         if dry_run:

@@ -1,10 +1,12 @@
 """Caches that cannot serve a revised value: every key holds the stamp that each write to it changes."""
 
 import hashlib
+import threading
 import time
 from collections.abc import Callable, Iterator
 from functools import wraps
 from typing import Any
+from weakref import WeakValueDictionary
 
 from django.conf import settings
 from django.core.cache import caches
@@ -19,6 +21,7 @@ from pagekit.pages import View, explains_refusals
 _STARTED = time.time()
 _LARGEST_KEPT, _LARGEST_FILE_KEPT = 1_000_000, 4_000_000
 _SECONDS_KEPT = 3600
+_making: WeakValueDictionary[str, threading.Semaphore] = WeakValueDictionary()
 
 
 def cached(
@@ -35,20 +38,32 @@ def cached(
     response: HttpResponseBase
     if f'"{key}"' in request.headers.get("If-None-Match", ""):
         response = HttpResponseNotModified()
-    elif kept := caches["pages"].get(key):
-        response = HttpResponse(kept[0], content_type=kept[1])
-    elif kept := caches["files"].get(key):
-        response = StreamingHttpResponse([kept[0]], headers=kept[1])
     else:
-        response = make()
+        # Those who ask for the same page at once wait for the first, and take its copy.
+        with _making.setdefault(key, threading.Semaphore()):
+            response = _kept(key) or _made(key, make(), keeps_files=is_public)
         if response.status_code != 200:
             return response
-        if isinstance(response, HttpResponse) and len(response.content) < _LARGEST_KEPT:
-            caches["pages"].set(key, (response.content, response["Content-Type"]), _SECONDS_KEPT)
-        elif isinstance(response, StreamingHttpResponse) and is_public:
-            response.streaming_content = _keeping(key, iter(response), dict(response.headers))
     response["ETag"] = f'"{key}"'
     response["Cache-Control"] = "no-cache" if reader is None else "private, no-cache"
+    return response
+
+
+def _kept(key: str) -> HttpResponseBase | None:
+    if kept := caches["pages"].get(key):
+        return HttpResponse(kept[0], content_type=kept[1])
+    if kept := caches["files"].get(key):
+        return StreamingHttpResponse([kept[0]], headers=kept[1])
+    return None
+
+
+def _made(key: str, response: HttpResponseBase, *, keeps_files: bool) -> HttpResponseBase:
+    if response.status_code != 200:
+        return response
+    if isinstance(response, HttpResponse) and len(response.content) < _LARGEST_KEPT:
+        caches["pages"].set(key, (response.content, response["Content-Type"]), _SECONDS_KEPT)
+    elif isinstance(response, StreamingHttpResponse) and keeps_files:
+        response.streaming_content = _keeping(key, iter(response), dict(response.headers))
     return response
 
 

@@ -41,6 +41,8 @@ def show(value: Any, style: Style | None = None) -> str:
     style = style or current_style()
     if isinstance(value, _NUMBERS):
         text = f"{value:,f}" if isinstance(value, Decimal) else f"{value:,}"
+        if style.decimal == ".":
+            return text
         return text.replace(",", " ").replace(".", style.decimal).replace(" ", style.thousands)
     if isinstance(value, datetime):
         return value.astimezone(MADRID).strftime(f"{style.date} %H:%M %Z")

@@ -10,5 +10,3 @@ application = get_wsgi_application()
 # and each full collection that scanned it would hold up a request by a tenth of a second.
 get_resolver().url_patterns  # noqa: B018
 gc.freeze()
-# A page makes thousands of short-lived rows, and collecting after every 700 would scan them again and again.
-gc.set_threshold(20_000)

@@ -5,7 +5,7 @@ from datetime import date
 from operator import itemgetter
 from typing import Any
 
-from django.db.models import Max, QuerySet
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from contracts.models import SettlementPrice
@@ -24,8 +24,8 @@ def current_prices() -> QuerySet[SettlementPrice]:
 
 
 def latest_price_day(on_or_before: date) -> date | None:
-    day: date | None = SettlementPrice.objects.filter(day__lte=on_or_before).aggregate(day=Max("day"))["day"]
-    return day
+    sql = "SELECT day FROM contracts_settlementprice WHERE day <= %s ORDER BY day DESC LIMIT 1"
+    return next((row[0] for row in db.select(sql, [on_or_before.isoformat()])), None)
 
 
 def prices_on(day: date, *, up_to_id: int = 2**62) -> dict[str, int]:

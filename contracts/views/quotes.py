@@ -55,6 +55,7 @@ def _lines(rows: Sequence[Quote]) -> SafeString:
 
 def quote_board(market: Market, today: date) -> Custom:
     rows, products, spreads = quotes(market, today), {}, []
+    curves = reverse("curves")
     names = {"FPB": _("Portugal less Spain"), "FTS": _("Solar over base"), "FTK": _("Peak over base")}
     for (code, less), group in groupby(rows, lambda row: (row.product, (row.less or "").partition(" ")[0])):
         terms, lines = market.products[code], _lines(list(group))
@@ -62,7 +63,7 @@ def quote_board(market: Market, today: date) -> Custom:
             spreads.append(_Card(names[code], f"{code} \u2212 {less}", "", lines))
         elif terms.priced_as == code:
             takers = sorted(t.code for t in market.products.values() if t.priced_as == code and t is not terms)
-            url = f"{reverse('curves')}?product={code}"
+            url = f"{curves}?product={code}"
             products[code] = _Card(labels.product_name(terms), ", ".join([code, *takers]), url, lines)
     order = sorted(products, key=lambda code: (_PLACES.get(code, len(_PLACES)), code))
     note = ""

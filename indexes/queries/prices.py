@@ -61,9 +61,9 @@ def real_curve(zone: str, day: date) -> SpotCurve | None:
 
 
 def latest_curves(zones: Sequence[str]) -> list[SpotCurve]:
-    complete = current_curves().filter(zone__in=zones, complete=True)
-    day = complete.order_by("-day").values_list("day", flat=True).first()
-    return list(complete.filter(day=day).order_by("zone")) if day else []
+    sql = "SELECT day FROM indexes_spotcurve c WHERE zone = %s AND c.current AND complete ORDER BY day DESC LIMIT 1"
+    day = max((row[0] for zone in zones for row in db.select(sql, [zone])), default=None)
+    return list(current_curves().filter(zone__in=zones, complete=True, day=day).order_by("zone")) if day else []
 
 
 def period_rows(stored: SpotCurve) -> Iterator[dict[str, Any]]:

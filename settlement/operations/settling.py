@@ -68,7 +68,7 @@ def settle(to: date, progress: Progress = silent) -> Settled:
     settled, inputs = Settled(), None
     while True:
         started = time.monotonic()
-        with refusing_overflow(to), db.writing(private=True):
+        with refusing_overflow(to), db.writing(unseen=True):
             opened = _open_next(to, settled, inputs)
         if opened is None:
             settled.through, settled.missing = through(latest_run()), list(describe(settled.gaps))
@@ -126,6 +126,8 @@ def _open_next(to: date, settled: Settled, earlier: DayInputs | None) -> tuple[R
             if settled.gaps:
                 transaction.set_rollback(True)
                 return None
+        # Corrections show at once, unlike the day that is opened.
+        db.restamp("market")
         settled.corrections += count
         settled.touched.update(Accrual.objects.filter(pk__gt=before).values_list("day", flat=True).distinct())
         logger.info("booked %d corrections from %s in %.3f s", count, min(late.days), time.monotonic() - started)

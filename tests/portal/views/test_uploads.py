@@ -155,7 +155,10 @@ def test_each_template_imports_as_its_kind_once_filled(operator, kind, language)
         sheet = book.add_worksheet(blank.name)
         sheet.write_row(0, 0, headers)
         sheet.write_row(1, 0, map(example_of, BLANKS[kind].headings))
-    (card,) = (shown["card"] for shown in press(upload(operator, filled.getvalue())).context["cards"])
+    preview = upload(operator, filled.getvalue())
+    if kind == "profile":
+        preview = choose(preview, name="Plant", account="MAIN", zone="ES")
+    (card,) = (shown["card"] for shown in press(preview).context["cards"])
     assert (card.kind, card.changes, [name for name, role in card.columns if not role]) == (kind, True, [])
 
 
