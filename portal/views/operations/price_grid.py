@@ -1,8 +1,9 @@
 """Settlement prices as a grid, in delivery order, beside the previous ones."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from datetime import date
-from typing import Any, NamedTuple
+from typing import Any
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
@@ -24,7 +25,8 @@ class GridFilter(FilterForm):
     product = forms.ChoiceField(label=_("Product"), choices=product_choices)
 
 
-class GridRow(NamedTuple):
+@dataclass(frozen=True)
+class GridRow:
     day: date
     contract: Contract
     previous: str
