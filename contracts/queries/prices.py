@@ -45,8 +45,9 @@ def price_history(market: Market, contract: Contract) -> dict[date, int]:
         days = (day for day in years[contract.years[0]] if all(day in history for history in years.values()))
         return {day: strip_price(contract, {year: years[year][day] for year in years}) or 0 for day in days}
     rows = db.select(
-        "SELECT p.day, p.price FROM contracts_settlementprice p"
-        " JOIN contracts_listedcontract c ON c.id = p.contract_id WHERE c.name = %s AND p.current ORDER BY p.day",
+        # As a join, stale statistics make PostgreSQL look the name up again for every price.
+        "SELECT day, price FROM contracts_settlementprice p WHERE p.current"
+        " AND contract_id = (SELECT id FROM contracts_listedcontract WHERE name = %s) ORDER BY day",
         [market.price_source(contract).name],
     )
     # A notice may have closed a day after its prices came.
