@@ -1,5 +1,5 @@
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
+from contextlib import closing, nullcontext
 
 import pytest
 from django.db import connection, transaction
@@ -20,7 +20,8 @@ def test_not_waiting_for_the_disk_ends_with_the_work_and_on_postgresql_with_each
         with closing(connection):
             with db.syncing_once():
                 for _turn in range(2):
-                    with transaction.atomic():
+                    # So would any transaction on SQLite.
+                    with transaction.atomic() if is_postgres else nullcontext():
                         yield setting()
                     yield setting()
             yield setting()
