@@ -12,11 +12,11 @@ from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from contracts.queries.market import contracts_by_id, current_market
+from contracts.queries.prices import price_history
 from contracts.rules import products
 from contracts.rules.market import Contract, Market
 from contracts.rules.periods import Period, Tenor
 from contracts.rules.products import Kind, Terms
-from foundation import db
 from foundation.days import DAY, each_day, month_end, month_start
 from foundation.errors import Refusal
 from foundation.exact import AMOUNT_PLACES, VOLUME_PLACES, amount_of
@@ -33,10 +33,6 @@ from settlement.rules.trades import OPENING
 
 LEADS, LARGEST_RATIO = range(1, 7), 2
 AS_TRADED = "own"
-_PRICE = """
-    SELECT p.price FROM contracts_settlementprice p JOIN contracts_listedcontract c ON c.id = p.contract_id
-    WHERE c.name = %s AND p.day = %s AND p.current
-"""
 
 
 class HedgeRow(NamedTuple):
@@ -118,7 +114,7 @@ def hedged(profile: Profile, months: dict[date, Takings], terms: Terms, lead: in
         day = market.calendar.on_or_before(month_end(month_start(month, -lead)))
         if (before := volumes.of(month_start(month, -12))) is None:
             return unhedged._replace(reason=_("The profile lacks the same month a year earlier."))
-        if not contract or not (found := db.select(_PRICE, [market.price_source(contract).name, day.isoformat()])):
+        if not contract or (price := price_history(market, contract).get(day)) is None:
             return unhedged._replace(reason=_("The settlement price of the trade's day is not held."))
         days = [
             (delivery, volume)
@@ -127,7 +123,7 @@ def hedged(profile: Profile, months: dict[date, Takings], terms: Terms, lead: in
         ]
         if any(delivery not in index for delivery, _volume in days):
             return unhedged._replace(reason=_("Some values of {index} are not published.").format(index=terms.index))
-        price, nominal = found[0][0], Fraction(contract.nominal, 10**VOLUME_PLACES)
+        nominal = Fraction(contract.nominal, 10**VOLUME_PLACES)
         quantity = opposing(Fraction(ratio) * before / MWH, nominal)
         earned = sum(amount_of(volume, quantity * (index[on] - price)) for on, volume in days)
         return _with(unhedged, earned, trade_date=day, price=contract.price(price), quantity=quantity)
