@@ -21,6 +21,7 @@ from settlement.operations.accounts import AccountFinder, check_code
 from settlement.queries.state import Accounts, settled_through
 from settlement.queries.trades import recent_price
 from settlement.readers.trade_table import MODE_WORDS
+from settlement.rules.trade_rows import TradeRow
 from settlement.rules.trades import OPENING, held_as, usual_distance
 from tabular.text import fold, not_one_of
 
@@ -131,8 +132,8 @@ class Checker:
             raise Refusal(reason.format(contract=contract.name, day=day, parts=", ".join(leg.name for leg in legs)))
         return legs
 
-    def row(self, values: Sequence[Any]) -> tuple[tuple[Any, ...], Session]:
-        """The values of `CONTENTS`. Raises `Refusal`."""
+    def row(self, values: Sequence[Any]) -> tuple[TradeRow, Session]:
+        """Returns the row for the values of a `GivenTrade`, and its session. Raises `Refusal`."""
         trade_id, day, name, buyer, seller, quantity, price, mode = values
         check_code(trade_id)
         session = self._session(name, day, mode)
@@ -146,12 +147,14 @@ class Checker:
         if not dealing.allows_quantity(quantity):
             reason = _("the quantity {quantity} breaks the lot rule: at least {lot}, then in steps of {step}")
             raise Refusal(reason.format(quantity=quantity, lot=dealing.minimum_lot, step=dealing.volume_step))
-        row = (trade_id, session.day_text, session.contract_key, buyer_id, seller_id, quantity, price, session.mode)
+        row = TradeRow(
+            trade_id, session.day_text, session.contract_key, buyer_id, seller_id, quantity, price, session.mode
+        )
         return row, session
 
-    def check_new(self, row: Sequence[Any], session: Session) -> str:
+    def check_new(self, row: TradeRow, session: Session) -> str:
         """What is asked only of a trade that is not held yet. Returns what is doubtful about it, if anything."""
-        trade_id, price, contract, doubt = row[0], row[6], session.contract, ""
+        trade_id, price, contract, doubt = row.trade_id, row.price, session.contract, ""
         if session.is_limited and (reason := self._moves.why_past_limit(contract, session.day, price)):
             if not self._override_limit:
                 raise Refusal(_("{reason}; an operator can override the limit, with a reason").format(reason=reason))
@@ -163,7 +166,7 @@ class Checker:
             prices = f"{contract.price(price)} \u2260 {contract.price(session.market_price)}"
             sentence = self._far if session.distance else _("Futures not carried at their settlement price: {cases}.")
             doubt = self._remark(sentence, f"{trade_id} ({contract.name}, {prices})")
-        if session.mode == OPENING and self._has_traded(row[3] if row[4] == self.house else row[4], session):
+        if session.mode == OPENING and self._has_traded(row.buyer if row.seller == self.house else row.seller, session):
             sentence = _("These add to what the account already holds from that day or before: {cases}.")
             doubt = self._remark(sentence, f"{trade_id} ({contract.name})")
         return doubt
