@@ -20,6 +20,10 @@ _TIME = re.compile(
     re.I,
 )
 _SERIAL_WITH_TIME = re.compile(r"(\d{5})[.,]\d+", re.A)
+_FRACTION_OF_A_DAY = re.compile(r"(?:\d{5}|0)[.,](\d+)", re.A)
+_CLOCK = re.compile(
+    r"(?<!\d)(?P<hour>\d\d?)[:h](?P<minute>\d\d)(:(?P<second>\d\d)([.,]\d+)?)?( ?(?P<half>[AP])\.?M)?", re.A | re.I
+)
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)|(\d{4})(\d\d)(\d\d)", re.A)
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)", re.A)
 _DAY_THEN_NAME = re.compile(r"(?P<day>\d\d?)[-/ ](de )?(?P<month>[^\W\d]{3,10})\.?[-/ ](de )?(?P<year>\d{4}|\d\d)")
@@ -60,6 +64,31 @@ def without_time(cell: Cell) -> Cell:
         return cell.date() if isinstance(cell, datetime) else cell
     match = _SERIAL_WITH_TIME.fullmatch(clean(cell))
     return match[1] if match else _TIME.sub("", clean(cell))
+
+
+def time_in(cell: Cell) -> str:
+    """Returns the time of day in a cell, alone or beside a date, as `10:35` or `10:35:07`.
+
+    It is empty where there is none. Midnight counts as none, since spreadsheets put it beside every plain date.
+    """
+    seconds = _seconds_in(cell)
+    if not seconds:
+        return ""
+    hours, rest = divmod(seconds, 3600)
+    return f"{hours:02}:{rest // 60:02}:{rest % 60:02}".removesuffix(":00")
+
+
+def _seconds_in(cell: Cell) -> int:
+    text = clean(cell)
+    if fraction := _FRACTION_OF_A_DAY.fullmatch(text):
+        return round(float(f"0.{fraction[1]}") * 86_400)
+    clock = _CLOCK.search(text)
+    if not clock:
+        return 0
+    hour = int(clock["hour"])
+    if clock["half"]:
+        hour = hour % 12 + (12 if clock["half"].upper() == "P" else 0)
+    return 3600 * hour + 60 * int(clock["minute"]) + int(clock["second"] or 0)
 
 
 def date_parser(cells: Collection[Cell], order: str = "") -> tuple[Callable[[Cell], date], list[str]]:

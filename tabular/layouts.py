@@ -17,6 +17,7 @@ R = TypeVar("R", covariant=True)
 
 IGNORE = "ignore"
 CLOCKS = ("madrid", "lisbon", "utc")
+ENERGIES = ("open", "whole")
 DATE_ORDERS = ("day-first", "month-first", "year-first")
 
 
@@ -34,6 +35,14 @@ class Choices:
     sheet: str = ""
     dates: str = ""
     name: str = ""
+    # What a word in the cells means, as `--word` gives it.
+    words: Mapping[str, str] = field(default_factory=dict)
+    # Whether the MWh of a position in delivery are those still `open`, or those of its `whole` period.
+    energy: str = ""
+    # What to do with rows that resemble live trades: `update`, `add` or `skip`. Each is a flag of its own.
+    answer: str = ""
+    # The answer for single rows, by a line such as `7` or a range such as `7-20`, as `--row` gives it.
+    rows: Mapping[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

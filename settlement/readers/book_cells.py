@@ -2,18 +2,22 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
+from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
 from contracts.queries.market import ProductMissing, current_market, find_contract, find_product
 from contracts.rules.market import Contract, Market
+from foundation.days import DAY
 from foundation.errors import Refusal
-from foundation.exact import LARGEST_QUANTITY
+from foundation.exact import LARGEST_QUANTITY, VOLUME_PLACES
 from settlement.readers.book_columns import SIZE_PLACES, UNITS
 from settlement.rules.sizes import Unit, in_contracts, size_of_one, unrounded
+from tabular.layouts import Unclear
 from tabular.reading import NO_VALUE
 from tabular.sheets import Cell
 from tabular.text import fold, not_one_of
@@ -21,31 +25,39 @@ from tabular.text import fold, not_one_of
 _SYMBOLS = {Unit.CONTRACTS: "", Unit.MW: " MW", Unit.MWH: " MWh", Unit.MWH_A_DAY: " MWh/d"}
 
 
-class Sizer:
-    """Serves one file. `units` are those of its size columns, and `product` is for rows that name none."""
+class Size(NamedTuple):
+    contract: str
+    # Negative for a sale, where no column gives the side.
+    quantity: int
+    signs_differ: bool
 
-    def __init__(self, units: Sequence[Unit], product: str, *, has_unit_column: bool) -> None:
+
+class Sizer:
+    """Serves one file. `units` are those of its size columns, and `product` is for rows that name none.
+
+    `energy` is what a person has said of the MWh of positions in delivery: `open`, `whole` or nothing.
+    """
+
+    def __init__(self, units: Sequence[Unit], product: str, *, has_unit_column: bool, energy: str = "") -> None:
         self._market, self._units, self._product = current_market(), units, product
+        self._energy = energy
         self._has_unit_column = has_unit_column
         self._only_counts = list(units) == [Unit.CONTRACTS] and not has_unit_column
         self._contract = lru_cache(maxsize=20_000)(self._find)
         self.read = lru_cache(maxsize=100_000)(self._read)
 
-    def _read(self, cell: Cell, product: str, unit: str, *sizes: int | None) -> tuple[str, int, bool]:
-        """The contract's name, the signed number of contracts, and whether the sizes differ in sign."""
+    def _read(self, cell: Cell, product: str, unit: str, *sizes: int | None, held_on: date | None = None) -> Size:
+        """`held_on` is the day of an opening position."""
         contract = self._contract(cell, product)
         if isinstance(contract, str):
             raise Refusal(contract)
         if self._only_counts and (count := sizes[0]) is not None:
-            return contract.name, count, False
-        if self._has_unit_column and (fold(unit) not in UNITS or "mw/h" in unit.lower()):
-            raise Refusal(not_one_of(unit, ("MW", "MWh", "MWh/d", "lots")))
-        units = [UNITS[fold(unit)]] if self._has_unit_column else self._units
-        scales = [1 if own == Unit.CONTRACTS and not self._has_unit_column else 10**SIZE_PLACES for own in self._units]
-        given = {u: Fraction(size, n) for u, size, n in zip(units, sizes, scales, strict=True) if size is not None}
-        if len(given) > 1 and Unit.MWH in given:
-            own, size = next(pair for pair in given.items() if pair[0] != Unit.MWH)
-            given[Unit.MWH] = unrounded(given[Unit.MWH], _count(size, own, contract), contract)
+            return Size(contract.name, count, False)
+        given = self._sizes_by_unit(unit, sizes)
+        if held_on and Unit.MWH in given and contract.period.first <= held_on < contract.period.last:
+            given[Unit.MWH] = self._whole_energy(given, contract, held_on)
+        if Unit.MWH in given and (count := _count_beside_energy(given, contract)) is not None:
+            given[Unit.MWH] = unrounded(given[Unit.MWH], count, contract)
         counts = [_count(size, own, contract) for own, size in given.items()]
         if not counts:
             raise Refusal(_("the row has no size"))
@@ -53,7 +65,39 @@ class Sizer:
             shown = ", ".join(f"{_shown(*size)} = {count}" for size, count in zip(given.items(), counts, strict=True))
             reason = _("the sizes disagree, in contracts of {contract}: {sizes}")
             raise Refusal(reason.format(contract=contract.name, sizes=shown))
-        return contract.name, min(counts), len(set(counts)) > 1
+        return Size(contract.name, min(counts), len(set(counts)) > 1)
+
+    def _sizes_by_unit(self, unit_word: str, sizes: Sequence[int | None]) -> dict[Unit, Fraction]:
+        if self._has_unit_column and (fold(unit_word) not in UNITS or "mw/h" in unit_word.lower()):
+            raise Refusal(not_one_of(unit_word, ("MW", "MWh", "MWh/d", "lots")))
+        units = [UNITS[fold(unit_word)]] if self._has_unit_column else self._units
+        given = {}
+        for unit, size in zip(units, sizes, strict=True):
+            is_count = unit == Unit.CONTRACTS and not self._has_unit_column
+            if size is not None:
+                given[unit] = Fraction(size, 1 if is_count else 10**SIZE_PLACES)
+        return given
+
+    def _whole_energy(self, given: dict[Unit, Fraction], contract: Contract, day: date) -> Fraction:
+        """The MWh of a position in delivery over its whole period. The row may give only those that are still open."""
+        mwh = given[Unit.MWH]
+        open_volume = contract.product.volume(day + DAY, contract.period.last)
+        if self._energy == "whole" or not mwh or open_volume in (0, contract.nominal):
+            return mwh
+        one_open = Fraction(open_volume, 10**VOLUME_PLACES)
+        whole_if_open = mwh * contract.nominal / open_volume
+        if (count := _count_beside_energy(given, contract)) is not None:
+            fits_open = 2 * abs(abs(mwh) - abs(count) * one_open) <= 1
+            return abs(count) * _one_whole(contract) * (1 if mwh > 0 else -1) if fits_open else mwh
+        if self._energy == "open":
+            return whole_if_open
+        if (mwh / one_open).denominator == 1:
+            reason = _(
+                "{contract} is in delivery on {day}, so {size} could be the energy that is still open, or that of its "
+                "whole period. Say which with --energy."
+            )
+            raise Unclear(reason.format(contract=contract.name, day=day, size=_shown(Unit.MWH, mwh)), "energy")
+        return mwh
 
     def _find(self, cell: Cell, product: str) -> Contract | str:
         """The contract, or why there is none."""
@@ -67,6 +111,18 @@ class Sizer:
             return find_contract(market, cell, product or self._product)
         except Refusal as refusal:
             return refusal.message
+
+
+def _count_beside_energy(given: dict[Unit, Fraction], contract: Contract) -> int | None:
+    """The number of contracts by a size that is not in MWh, if the row has one."""
+    for unit, size in given.items():
+        if unit != Unit.MWH:
+            return _count(size, unit, contract)
+    return None
+
+
+def _one_whole(contract: Contract) -> Fraction:
+    return Fraction(contract.nominal, 10**VOLUME_PLACES)
 
 
 def _is_product(market: Market, text: str) -> bool:

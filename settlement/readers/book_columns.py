@@ -12,7 +12,7 @@ from foundation.exact import LARGEST_QUANTITY
 from settlement.rules.sizes import Unit
 from tabular.layouts import Layout
 from tabular.margins import is_total_label
-from tabular.numbers import Number
+from tabular.numbers import Number, readings
 from tabular.reading import NO_VALUE, Column
 from tabular.sheets import Cell
 from tabular.text import clean, fold
@@ -41,6 +41,17 @@ UNITS = dict.fromkeys(_LOTS, Unit.CONTRACTS) | {"mw": Unit.MW, "mwh": Unit.MWH}
 UNITS |= {f"mwh{per}{day}": Unit.MWH_A_DAY for per in ("", "per", "por", "a", "al") for day in ("d", "day", "dia")}
 _SIZE_WORD = "|".join(map(fold, (*_COUNTS, *_AMOUNTS, *_MEASURES)))
 _SIZE_HEADER = re.compile(rf"(?:{_SIZE_WORD}){{0,2}}(?:in|en|em|of|de)?({'|'.join(UNITS)})(?:total|totales|totais)?")
+
+_FILLED = r"filled|fill|executed|exec|matched|cum|ejecutad[oa]s?|casad[oa]s?|executad[oa]s?"
+_MEASURE = rf"{_SIZE_WORD}|{'|'.join(UNITS)}"
+_FILLED_HEADER = re.compile(rf"(?:{_MEASURE}){{0,2}}(?:{_FILLED})(?:{_MEASURE}){{0,2}}")
+_FILL_PRICES = (
+    *("avg fill price", "average fill price", "avg fill", "filled price", "avg px", "executed price", "exec price"),
+    *("execution price", "avg execution price", "average execution price", "traded price", "matched price"),
+    *("precio ejecutado", "precio de ejecución", "precio ejecución", "precio medio de ejecución", "precio casado"),
+    *("precio medio ejecutado", "preço executado", "preço de execução", "preço médio de execução"),
+)
+_MEAN_PRICES = ("avg price", "average price", "precio medio", "preço médio")
 
 _TRADE_WORDS = ("trade", "negócio", "operação", "operación")
 _ID_STARTS = ("", "id ", "nº ", "nº de ", "nº do ", "nº da ", "número de ", "número do ", "número da ")
@@ -87,9 +98,12 @@ BOOK_COLUMNS = tuple(
         Column(Unit.MWH.value, _ENERGY),
         Column(Unit.MWH_A_DAY.value, replace(_POWER, unit="MWh")),
         Column("unit", str, ("units", "uom", "unidad", "unidade")),
-        Column("status", str, ("state", "estado", "situação", "situación")),
+        Column("status", str, ("state", "estado", "situação", "situación", "order status", "trade status")),
         Column("cancelled", str, ("canceled", "cancelada", "cancelado", "anulada", "anulado")),
         Column("booked_as"),
+        Column("filled", _ENERGY),
+        Column("fill_price", PRICE, _FILL_PRICES),
+        Column("time", object, ("hora", "trade time", "execution time", "hora de ejecución", "hora de execução")),
         Column("counterparty", str, ("cpty", "broker", "contraparte", "contrapartida", "corretor", "corretora")),
     )
 )
@@ -112,7 +126,7 @@ def words_at(place: int, rows: Rows) -> set[str]:
 def refine(layout: Layout, rows: Rows) -> Layout:
     if is_two_sided(layout):
         layout = layout.with_role(layout.places("account", "counterparty"), "")
-    layout = _with_sizes(layout, rows)
+    layout = _with_fills(_with_sizes(layout, rows), rows)
     if not is_two_sided(layout) and not layout.has("side"):
         # “Operación” can head ids or sides. One letter alone proves nothing: “S” is also “yes”.
         found = {place: words_at(place, rows) for place in layout.places("", "trade_id")}
@@ -130,6 +144,54 @@ def refine(layout: Layout, rows: Rows) -> Layout:
             if (unit := _unit_in(layout.titles[place])) and fold(unit) not in given:
                 layout = layout.with_role([place], unit.value)
     return layout
+
+
+def filled_unit(layout: Layout) -> Unit | None:
+    """Returns the unit of the filled size, or None where the headers do not prove it."""
+    measure = _without_fill_words(layout.titles[layout.places("filled")[0]])
+    if named := _unit_in(measure):
+        return named
+    sizes = layout.places(*Unit)
+    if len(sizes) != 1:
+        return None
+    order_unit, order_title = Unit(layout.roles[sizes[0]]), layout.titles[sizes[0]]
+    is_count = fold(measure) in ("quantity", *_COUNTS)
+    both_count = is_count and (order_unit == Unit.CONTRACTS or fold(order_title) in ("quantity", *_COUNTS))
+    was_mapped = "filled" in layout.choices.roles.values()
+    return order_unit if was_mapped or both_count or fold(measure) in fold(order_title) else None
+
+
+def _without_fill_words(title: str) -> str:
+    words = re.split(r"[\s_()\[\]]+", title)
+    return " ".join(word for word in words if not re.fullmatch(_FILLED, fold(word)))
+
+
+def _unit_of_lone_fill(title: str) -> Unit | None:
+    """The unit of a filled size that is the table's only size."""
+    measure = _without_fill_words(title)
+    return Unit.CONTRACTS if fold(measure) in ("quantity", *_COUNTS) else _unit_in(measure)
+
+
+def _with_fills(layout: Layout, rows: Rows) -> Layout:
+    """A list of orders gives what was filled, and at what price, beside what was asked for."""
+    for place in layout.places(""):
+        title = layout.titles[place]
+        # Under a header such as “Executed” may also stand dates, or yes and no.
+        if _FILLED_HEADER.fullmatch(fold(title)) and _holds_numbers(place, rows):
+            if layout.has(*Unit):
+                layout = layout.with_role([place], "filled")
+            elif layout.has("side", "account", "buyer") and (unit := _unit_of_lone_fill(title)):
+                layout = layout.with_role([place], unit.value)
+    if layout.has("filled") and not layout.has("fill_price"):
+        means = [place for place in layout.places("") if fold(layout.titles[place]) in map(fold, _MEAN_PRICES)]
+        layout = layout.with_role(means, "fill_price")
+    if not layout.has("price"):
+        layout = layout.with_role(layout.places("fill_price"), "price")
+    return layout
+
+
+def _holds_numbers(place: int, rows: Rows) -> bool:
+    return any(readings(cells[place]) for cells in rows if place < len(cells))
 
 
 def _by_rank(layout: Layout) -> Layout:

@@ -1,28 +1,50 @@
 """Reads a book of trades or positions, in any layout, as rows of the portal's own table of trades."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from datetime import date
 from functools import lru_cache
 from operator import itemgetter
+from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
-from contracts.queries.market import current_market, find_product
 from foundation.errors import Problems, Refusal
-from foundation.wording import Remarks, some_of
-from settlement.readers.book_cells import Sizer, lacks_product
-from settlement.readers.book_columns import BOOK_COLUMNS, SIDES, is_two_sided, sizes_without_unit, words_at
+from foundation.wording import Remarks
+from settlement.readers.book_cells import Size, Sizer
+from settlement.readers.book_columns import SIDES, filled_unit, is_two_sided
+from settlement.readers.book_tables import book_table as book_table
+from settlement.readers.book_tables import has_unit_column
+from settlement.readers.states import Meaning, States, is_ticked
 from settlement.rules.sizes import Unit
-from tabular.documents import Document
+from settlement.rules.trade_rows import GivenTrade
+from settlement.rules.trades import OPENING
+from tabular.dates import time_in
 from tabular.layouts import Layout, Unclear
-from tabular.reading import NO_VALUE, Column, Table
-from tabular.sheets import Row
-from tabular.text import clean, fold, not_one_of
+from tabular.reading import NO_VALUE, Table
+from tabular.sheets import Cell, Row
+from tabular.text import fold, not_one_of
 
-_VOID = ("cancel", "anul", "void", "delet", "elimin", "reject", "rechaz", "rejeit")
-_NO = ("", "no", "n", "nao", "na", "false", "falso", "0")
-_MAY_BE_CUT_OFF = ("mode", "status", "cancelled")
-_FIELDS = ("trade_id", "buyer", "seller", "account", "side", "price", "mode", "status", "cancelled")
+
+class Untraded(NamedTuple):
+    """A row that is marked as cancelled or as not traded. It may stand for a trade that was booked earlier."""
+
+    line: int
+    trade_id: str
+    buyer: str
+    seller: str
+    # None where the row is not complete enough to be a trade.
+    trade: GivenTrade | None
+    time: str
+
+
+@dataclass
+class Asides:
+    """What a book says beside its trades. It is filled as the rows are read."""
+
+    untraded: list[Untraded] = field(default_factory=list)
+    # By line, the time of day of rows that have no id. It tells one fill from another with the same terms.
+    times: dict[int, str] = field(default_factory=dict)
 
 
 @dataclass
@@ -35,110 +57,177 @@ class TradeReading:
     last_line: int = 0
     # The id of a row with a blank side is then unique within its account, not within the market.
     one_sided: bool = False
+    asides: Asides = field(default_factory=Asides)
 
 
-def book_table(document: Document, layout: Layout, columns: Sequence[Column]) -> Table:
-    """The columns that the file has. Raises `Unclear` for what it leaves unsaid."""
-    _ask_what_is_unsaid(document, layout)
-    present = [_as_read(c, layout) for c in columns if layout.has(c.name) and c.name != "counterparty"]
-    table = layout.table(document, present)
-    if others := [layout.names[place] for place in layout.places("counterparty")]:
-        note = _("The other side is the clearing house, so these columns were not read: {names}.")
-        table.notes.append(note.format(names=some_of(others)))
-    if layout.choices.account and layout.has("account", "buyer"):
-        note = _("The file names its own accounts, and they outrank {account}.")
-        table.notes.append(note.format(account=layout.choices.account))
-    return table
+class _Cells(NamedTuple):
+    """A row's cells, by their roles. One that the file lacks is an empty text, and a blank number or date is None."""
+
+    day: date | None
+    trade_id: str
+    buyer: str
+    seller: str
+    account: str
+    side: str
+    contract: Cell
+    product: str
+    unit: str
+    price: int | None
+    mode: str
+    status: str
+    cancelled: str
+    filled: int | str | None
+    fill_price: int | str | None
+    time: Cell
 
 
-def _as_read(column: Column, layout: Layout) -> Column:
-    if column.name == Unit.CONTRACTS:
-        # Where each row names its unit, a size can have decimals.
-        energy = next(other.kind for other in BOOK_COLUMNS if other.name == Unit.MWH)
-        kind = energy if _has_unit_column(layout) else column.kind
-        column = replace(column, kind=kind, may_be_blank=len(layout.places(*Unit)) > 1)
-    if is_two_sided(layout):
-        return column
-    may_be_blank = column.may_be_blank or column.name == "trade_id"
-    return replace(column, optional=column.name in _MAY_BE_CUT_OFF, may_be_blank=may_be_blank)
+def book_rows(table: Table, layout: Layout, date_role: str, asides: Asides | None = None) -> Iterator[Row]:
+    """Yields the line and the values of a `GivenTrade` for each row that was traded.
+
+    An id or a mode that the file lacks is blank. In a one-sided book, so is the other side.
+    """
+    return _BookReader(table, layout, date_role, asides or Asides()).rows()
 
 
-def _has_unit_column(layout: Layout) -> bool:
-    return layout.has("unit") and not layout.has(Unit.MW, Unit.MWH, Unit.MWH_A_DAY)
+class _BookReader:
+    def __init__(self, table: Table, layout: Layout, date_role: str, asides: Asides) -> None:
+        self._table, self._date_role, self._asides = table, date_role, asides
+        self._places = {column.name: place for place, column in enumerate(table.columns)}
+        choices = layout.choices
+        units = [unit for unit in Unit if unit in self._places]
+        self._size_places = [self._places[unit] for unit in units]
+        has_units = has_unit_column(layout)
+        self._size = Sizer(units, choices.product, has_unit_column=has_units, energy=choices.energy).read
+        fill_unit = filled_unit(layout) if layout.has("filled") else None
+        self._filled_size = Sizer([fill_unit or units[0]], choices.product, has_unit_column=has_units).read
+        self._holds_positions = date_role == "date"
+        self._states = States(choices.words, of_positions=self._holds_positions)
+        self._meaning = lru_cache(maxsize=256)(self._states.meaning)
+        self._is_two_sided, self._has_side = is_two_sided(layout), layout.has("side")
+        self._has_states = layout.has("status", "cancelled", "filled", "fill_price")
+        self._usual_account = choices.account.strip()
+        self._remarks = Remarks()
 
+    def rows(self) -> Iterator[Row]:
+        roles = (self._date_role, *_Cells._fields[1:])
+        # A role that the file lacks reads the blank that is put at the end of each row.
+        cells_in = itemgetter(*(self._places.get(role, -1) for role in roles))
+        records = self._table.records()
+        if "booked_as" in self._places:
+            records = _whole_trades(records, self._places)
+        for line, values in records:
+            values.append("")
+            cells = _Cells._make(cells_in(values))
+            sizes = [values[place] for place in self._size_places]
+            try:
+                trade = self._traded_part(line, cells, sizes) if self._has_states else self._trade(cells, sizes)
+            except Unclear:
+                raise
+            except Refusal as refusal:
+                self._table.problems.add(line, refusal.message)
+                continue
+            if trade is None:
+                continue
+            if cells.time and not trade.trade_id:
+                self._asides.times[line] = time_in(cells.time)
+            yield line, list(trade)
+        self._states.ask_if_unknown()
+        self._table.notes += self._remarks
 
-def _ask_what_is_unsaid(document: Document, layout: Layout) -> None:
-    rows = [cells for line, cells in layout.sheet_in(document).head if line > layout.header_line]
-    if not layout.has(*Unit):
-        reason = _(
-            "The column “{title}” could be in contracts, MW or MWh. "
-            "Give it the role quantity, mw, mwh or mwh_day with --map."
-        )
-        raise Unclear(reason.format(title=layout.names[sizes_without_unit(layout)[0]]), "roles")
-    if not layout.has("buyer", "side"):
-        for place in layout.places("", "trade_id"):
-            words = words_at(place, rows)
-            if words & SIDES.keys() and len(words) <= 4:
-                reason = _("The column “{title}” could be the side. Give it the role side or ignore with --map.")
-                raise Unclear(reason.format(title=layout.names[place]), "roles")
-    if not layout.has("buyer", "account") and not layout.choices.account.strip():
-        reason = _("The column “{title}” shows a firm's book, but none names the account. Give it with --account.")
-        raise Unclear(reason.format(title=layout.names[(layout.places("side") or layout.places(*Unit))[0]]), "account")
-    if layout.choices.product:
+    def _traded_part(self, line: int, cells: _Cells, sizes: list[int | None]) -> GivenTrade | None:
+        """What was traded of a row that has a state or a filled size; None if nothing was."""
+        meaning = Meaning.NOT_TRADED if is_ticked(cells.cancelled) else self._meaning(cells.status)
+        if meaning is None:
+            return None
+        if isinstance(cells.filled, int) and cells.filled:
+            return self._filled_part(line, cells, sizes, meaning)
+        if meaning == Meaning.PARTLY_TRADED:
+            reason = _("the order is “{state}”, but the row does not give the size that was filled")
+            raise Refusal(reason.format(state=cells.status[:40]))
+        has_state, has_filled_column = bool(_code(cells.status)), cells.filled != ""
+        if meaning == Meaning.TRADED and has_state and cells.filled == 0:
+            raise Refusal(_("the order is “{state}”, but its filled size is zero").format(state=cells.status[:40]))
+        if meaning == Meaning.TRADED and (has_state or not has_filled_column):
+            return self._trade(_at_fill_price(cells), sizes)
+        self._leave_out(line, cells, sizes)
+        return None
+
+    def _filled_part(self, line: int, cells: _Cells, sizes: list[int | None], meaning: Meaning) -> GivenTrade | None:
+        order = self._trade(_at_fill_price(cells), sizes)
+        filled = abs(self._filled_size(cells.contract, cells.product, cells.unit, cells.filled).quantity)
+        if filled > order.quantity:
+            raise Refusal(_("the filled size is larger than the size of the order"))
+        if filled < order.quantity:
+            # This holds for a cancelled or expired order too: only its rest was withdrawn.
+            sentence = _("Only the filled part of these orders was booked: {cases}.")
+            self._remarks.add(sentence, _row_name(line, cells))
+            return order._replace(quantity=filled)
+        if meaning == Meaning.NOT_TRADED:
+            self._leave_out(line, _at_fill_price(cells), sizes)
+            return None
+        return order
+
+    def _leave_out(self, line: int, cells: _Cells, sizes: list[int | None]) -> None:
+        sentence = _("Rows marked as cancelled or as not traded were not booked: {cases}.")
+        self._remarks.add(sentence, _row_name(line, cells))
         try:
-            find_product(current_market(), layout.choices.product)
-        except Refusal as refusal:
-            raise Unclear(f"--product: {refusal.message}", "product") from None
-    elif not layout.has("product"):
-        place = layout.places("contract")[0]
-        first = next((cells[place] for cells in rows if place < len(cells) and clean(cells[place])), "")
-        if first and lacks_product(first):
-            reason = _("“{value}” is a period, and no column names its product. Give that with --product.")
-            raise Unclear(reason.format(value=clean(first)[:40]), "product")
+            trade = self._trade(cells, sizes)
+        except Refusal:
+            trade = None
+        if self._is_two_sided:
+            buyer, seller = _code(cells.buyer), _code(cells.seller)
+        else:
+            buyer, seller = _code(cells.account) or self._usual_account, ""
+        self._asides.untraded.append(Untraded(line, _code(cells.trade_id), buyer, seller, trade, time_in(cells.time)))
+
+    def _trade(self, cells: _Cells, sizes: list[int | None]) -> GivenTrade:
+        if cells.day is None or cells.price is None or not cells.contract:
+            role = self._date_role if cells.day is None else "price" if cells.price is None else "contract"
+            raise Refusal(f"{role}: " + _("the cell is empty"))
+        if self._holds_positions or (cells.mode and fold(cells.mode) == OPENING):
+            size = self._size(cells.contract, cells.product, cells.unit, *sizes, held_on=cells.day)
+        else:
+            size = self._size(cells.contract, cells.product, cells.unit, *sizes)
+        if self._is_two_sided:
+            buyer, seller = _both_sides(cells)
+            trade_id, quantity, mode = cells.trade_id, size.quantity, cells.mode
+        else:
+            buyer, seller = self._own_side(cells, size)
+            trade_id, quantity, mode = _code(cells.trade_id), abs(size.quantity), _code(cells.mode)
+        if self._holds_positions:
+            mode = OPENING
+        return GivenTrade(trade_id, cells.day, size.contract, buyer, seller, quantity, cells.price, mode)
+
+    def _own_side(self, cells: _Cells, size: Size) -> tuple[str, str]:
+        """The buyer and the seller, one of which is the row's account."""
+        account = _code(cells.account) or self._usual_account
+        if not account:
+            raise Refusal(_("the account is blank; fill it in, or give one with --account"))
+        if self._has_side:
+            buys = _sign(cells.side) > 0
+            if buys and size.quantity < 0:
+                raise Refusal(_("the side “{side}” contradicts the negative size").format(side=cells.side))
+        elif size.signs_differ:
+            raise Refusal(_("one size is negative and another is not"))
+        else:
+            buys = size.quantity >= 0
+        return (account, "") if buys else ("", account)
 
 
-def book_rows(table: Table, layout: Layout, date_role: str) -> Iterator[Row]:
-    """An id or a mode that the file lacks is blank. In a one-sided book, so is the other side."""
-    places = {column.name: place for place, column in enumerate(table.columns)}
-    units = [unit for unit in Unit if unit in places]
-    # A field that the file lacks is the blank put at the end of each row.
-    fields = itemgetter(*(places.get(name, -1) for name in (date_role, *_FIELDS)))
-    what = itemgetter(*(places.get(name, -1) for name in ("contract", "product", "unit", *units)))
-    size = Sizer(units, layout.choices.product, has_unit_column=_has_unit_column(layout)).read
-    two_sided, has_side, usual = is_two_sided(layout), layout.has("side"), layout.choices.account.strip()
-    remarks, void = Remarks(), _("Rows marked cancelled were not booked: {cases}.")
-    records = _whole_trades(table.records(), places) if "booked_as" in places else table.records()
-    for line, values in records:
-        values.append("")
-        day, trade_id, buyer, seller, account, side, price, mode, status, cancelled = fields(values)
-        if (status or cancelled) and _is_void(status, cancelled):
-            remarks.add(void, trade_id or _("line {line}").format(line=line))
-            continue
-        try:
-            name, quantity, signs_differ = size(*what(values))
-            if two_sided:
-                buyer, seller = _code(buyer), _code(seller)
-                if side and not (buyer if _sign(side) > 0 else seller):
-                    raise Refusal(_("the side “{side}” contradicts the buyer and the seller").format(side=side))
-            else:
-                if not (account := _code(account) or usual):
-                    raise Refusal(_("the account is blank; fill it in, or give one with --account"))
-                if has_side:
-                    buys = _sign(side) > 0
-                    if buys and quantity < 0:
-                        raise Refusal(_("the side “{side}” contradicts the negative size").format(side=side))
-                elif signs_differ:
-                    raise Refusal(_("one size is negative and another is not"))
-                else:
-                    buys = quantity >= 0
-                buyer, seller = (account, "") if buys else ("", account)
-                mode = _code(mode)
-                trade_id, quantity = "" if trade_id.lower() in NO_VALUE else trade_id, abs(quantity)
-        except Refusal as refusal:
-            table.problems.add(line, refusal.message)
-            continue
-        yield line, [trade_id, day, name, buyer, seller, quantity, price, mode]
-    table.notes += remarks
+def _both_sides(cells: _Cells) -> tuple[str, str]:
+    buyer, seller = _code(cells.buyer), _code(cells.seller)
+    if cells.side and not (buyer if _sign(cells.side) > 0 else seller):
+        raise Refusal(_("the side “{side}” contradicts the buyer and the seller").format(side=cells.side))
+    return buyer, seller
+
+
+def _at_fill_price(cells: _Cells) -> _Cells:
+    """An order's own price is only its limit."""
+    return cells._replace(price=cells.fill_price) if isinstance(cells.fill_price, int) else cells
+
+
+def _row_name(line: int, cells: _Cells) -> str:
+    return cells.trade_id or _("line {line}").format(line=line)
 
 
 def _whole_trades(records: Iterable[Row], places: dict[str, int]) -> Iterator[Row]:
@@ -163,8 +252,3 @@ def _sign(side: str) -> int:
     if fold(side) not in SIDES:
         raise Refusal(not_one_of(side, ("buy", "sell")))
     return SIDES[fold(side)]
-
-
-@lru_cache(maxsize=256)
-def _is_void(status: str, cancelled: str) -> bool:
-    return fold(status).startswith(_VOID) or fold(cancelled) not in _NO

@@ -8,10 +8,10 @@ from django.utils.translation import gettext as _
 from contracts.readers.records import DATE_COLUMN
 from foundation.wording import Remarks
 from settlement.readers.book_columns import BOOK_COLUMNS, CONTRACT, CONTRACTS, TRADE_PRICE, refine, sizes_without_unit
-from settlement.readers.book_rows import TradeReading, book_rows, book_table
+from settlement.readers.book_rows import Asides, TradeReading, book_rows, book_table
 from settlement.readers.made_ids import with_ids
 from settlement.rules.sizes import Unit
-from settlement.rules.trades import OPENING
+from settlement.rules.trade_rows import GivenTrade
 from tabular.documents import Document
 from tabular.layouts import Layout, TableKind
 from tabular.reading import Column, Table
@@ -34,7 +34,7 @@ COLUMNS = (
     CONTRACT,
     CONTRACTS,
     replace(TRADE_PRICE, aliases=(*TRADE_PRICE.aliases, *_CARRIED_AT)),
-    *BOOK_COLUMNS,
+    *(column for column in BOOK_COLUMNS if column.name != "time"),
 )
 # Were these passed over, every trade would become one account's long position.
 _FOREIGN = Column("buyer", aliases=("seller", "comprador", "vendedor"))
@@ -47,14 +47,16 @@ def _lacks(layout: Layout) -> list[str]:
 
 def _read(document: Document, layout: Layout) -> TradeReading:
     table = book_table(document, layout, COLUMNS)
-    return TradeReading(with_ids(_rows(table, layout)), table.problems, table.notes, table.sheet.length, one_sided=True)
+    asides = Asides()
+    rows = with_ids(_rows(table, layout, asides))
+    return TradeReading(rows, table.problems, table.notes, table.sheet.length, one_sided=True, asides=asides)
 
 
-def _rows(table: Table, layout: Layout) -> Iterator[Row]:
+def _rows(table: Table, layout: Layout, asides: Asides) -> Iterator[Row]:
     remarks = Remarks()
-    for line, (*values, quantity, price, _mode) in book_rows(table, layout, "date"):
-        if quantity:
-            yield line, [*values, quantity, price, OPENING]
+    for line, values in book_rows(table, layout, "date", asides):
+        if GivenTrade._make(values).quantity:
+            yield line, values
         else:
             remarks.add(_("Positions of zero were skipped, on lines: {cases}."), line)
     table.notes += remarks

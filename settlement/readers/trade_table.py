@@ -12,7 +12,7 @@ from foundation.wording import Remarks
 from settlement.models import CLEARING_HOUSE
 from settlement.readers import book_columns
 from settlement.readers.book_columns import BOOK_COLUMNS, QUANTITY, is_two_sided, refine, sizes_without_unit
-from settlement.readers.book_rows import TradeReading, book_rows, book_table
+from settlement.readers.book_rows import Asides, TradeReading, book_rows, book_table
 from settlement.readers.made_ids import with_ids
 from settlement.rules.sizes import Unit
 from settlement.rules.trades import OPENING
@@ -58,14 +58,15 @@ def _lacks(layout: Layout) -> list[str]:
 
 def _read(document: Document, layout: Layout) -> TradeReading:
     table = book_table(document, layout, KIND.columns)
-    rows, one_sided = book_rows(table, layout, "trade_date"), not is_two_sided(layout)
+    asides, one_sided = Asides(), not is_two_sided(layout)
+    rows = book_rows(table, layout, "trade_date", asides)
     if one_sided and not layout.has("side"):
         rows = _noting_no_sale(rows, table.notes)
     elif one_sided and all(map(layout.has, ("trade_id", "account", "mode"))):
         rows = _paired(rows, table.notes)
     if one_sided or not layout.has("trade_id"):
         rows = with_ids(rows, lambda word: str(MODE_WORDS.get(fold(word), fold(word))))
-    return TradeReading(rows, table.problems, table.notes, table.sheet.length, one_sided)
+    return TradeReading(rows, table.problems, table.notes, table.sheet.length, one_sided, asides)
 
 
 def _noting_no_sale(rows: Iterable[Row], notes: list[str]) -> Iterator[Row]:

@@ -1,0 +1,113 @@
+"""What the word in a row's state column means. A state is booked only if it is known to mean traded."""
+
+from collections.abc import Mapping
+from enum import StrEnum
+
+from django.utils.translation import gettext as _
+
+from tabular.layouts import Unclear
+from tabular.reading import NO_VALUE
+from tabular.text import fold, not_one_of
+
+
+class Meaning(StrEnum):
+    TRADED = "traded"
+    # Only the quantity that the row gives as filled was traded.
+    PARTLY_TRADED = "part"
+    NOT_TRADED = "skip"
+
+
+def _spellings(words: str) -> frozenset[str]:
+    """Folds each word. A word that ends in `*` stands for its masculine and its feminine form."""
+    found = set()
+    for word in words.split(","):
+        endings = "oa" if word.endswith("*") else [""]
+        for ending in endings:
+            found.add(fold(word.removesuffix("*") + ending))
+    return frozenset(found)
+
+
+_TRADED = _spellings(
+    "traded, done, dealt, executed, filled, fully filled, fully executed, matched, fully matched, confirmed, booked,"
+    "cleared, registered, settled, delivered, in delivery, completed, complete, validated, verified, valid, ok,"
+    "ejecutad*, casad*, cerrad*, confirmad*, contratad*, registrad*, liquidad*, realizad*, completad*, validad*,"
+    "valid*, negociad*, firmad*, entregad*, vigente, en vigor, en entrega, totalmente ejecutad*,"
+    "executad*, fechad*, registad*, concluid*, efetuad*, efectuad*, assinad*, entregue, em vigor, em entrega,"
+    "totalmente executad*"
+)
+# An open or active position is held, but an open or active order has not been traded yet.
+_HELD = _spellings("open, active, live, abiert*, activ*, viv*, abert*, ativ*")
+_PARTLY_TRADED = _spellings(
+    "partial, partial fill, partially filled, partly filled, part filled, partially executed, partially matched,"
+    "parcial, parcialmente ejecutad*, ejecutada parcialmente, ejecución parcial,"
+    "parcialmente casad*, casada parcialmente, parcialmente executad*, executada parcialmente, execução parcial"
+)
+_NOT_TRADED = _spellings(
+    "pending, working, resting, expired, lapsed, withdrawn, killed, draft, simulated, simulation, test, indicative,"
+    "proposed, planned, quote, unfilled, not filled, not executed, not traded, unmatched, inactive, suspended,"
+    "pendiente, caducad*, expirad*, retirad*, borrador, simulad*, simulación, prueba, indicativ*, propuest*, previst*,"
+    "no ejecutad*, sin ejecutar, no casad*, inactiv*, suspendid*,"
+    "pendente, rascunho, simulação, teste, propost*, não executad*, por executar, inativ*, suspens*"
+)
+_CANCELLED_STEMS = ("cancel", "anul", "void", "delet", "elimin", "reject", "rechaz", "rejeit")
+# “Cancellation pending” and “Cancel rejected” are not cancelled, and “Partly cancelled” is not wholly so.
+_DOUBTS = ("pend", "request", "solicit", "pedid", "parc", "partial", "partly", "cancelrej", "cancellationrej")
+_NO = ("", "no", "n", "nao", "na", "false", "falso", "0")
+
+
+def usual_meaning(word: str, *, of_positions: bool = False) -> Meaning | None:
+    """Returns what a state is known to mean, or None. A blank is traded, as sheets often mark only the exceptions."""
+    folded = fold(word)
+    if word.lower() in NO_VALUE or folded in _TRADED or (of_positions and folded in _HELD):
+        return Meaning.TRADED
+    if folded in _PARTLY_TRADED:
+        return Meaning.PARTLY_TRADED
+    if folded in _NOT_TRADED:
+        return Meaning.NOT_TRADED
+    if folded.startswith(_CANCELLED_STEMS) and not any(doubt in folded for doubt in _DOUBTS):
+        return Meaning.NOT_TRADED
+    return None
+
+
+def is_ticked(cancelled: str) -> bool:
+    """Returns whether a cell of the column `cancelled` says that the row is. It may hold the reason."""
+    return fold(cancelled) not in _NO
+
+
+class UnknownStates(Unclear):
+    def __init__(self, words: list[str]) -> None:
+        reason = _("The portal does not know whether rows in these states were traded: {words}. Say so with --word.")
+        super().__init__(reason.format(words=", ".join(f"“{word}”" for word in words)), "words")
+        self.words = words
+
+
+class States:
+    """Serves one file. `given` holds what a person has said that words mean."""
+
+    _MOST_ASKED = 20
+
+    def __init__(self, given: Mapping[str, str], *, of_positions: bool) -> None:
+        self._of_positions = of_positions
+        self._given: dict[str, Meaning] = {}
+        for word, meaning in given.items():
+            if meaning.lower() not in (Meaning.TRADED, Meaning.NOT_TRADED):
+                raise Unclear(f"--word: {not_one_of(meaning, (Meaning.TRADED, Meaning.NOT_TRADED))}", "words")
+            self._given[_key(word)] = Meaning(meaning.lower())
+        self._unknown: dict[str, str] = {}
+
+    def meaning(self, word: str) -> Meaning | None:
+        """Returns what the state means. An unknown word gives None, and is kept to be asked about."""
+        meaning = self._given.get(_key(word)) or usual_meaning(word, of_positions=self._of_positions)
+        if meaning is None and len(self._unknown) < self._MOST_ASKED:
+            self._unknown.setdefault(_key(word), word[:200])
+        return meaning
+
+    def ask_if_unknown(self) -> None:
+        """Raises `UnknownStates` with every word that was not understood."""
+        if self._unknown:
+            raise UnknownStates(list(self._unknown.values()))
+
+
+def _key(word: str) -> str:
+    # A mark such as “?” or “✓” folds to nothing, and must not pass for a blank.
+    return fold(word) or word.strip()
