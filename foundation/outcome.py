@@ -33,6 +33,13 @@ class Outcome:
     warnings: list[str] = field(default_factory=list)
     # The first and last day, where the records are read only as they are stored.
     span: tuple[date, date] | None = None
+    # Trades that were cancelled because the file marks them so.
+    cancelled: int = 0
+
+    @property
+    def changes(self) -> int:
+        """Returns how many records were stored, revised or cancelled."""
+        return self.added + self.revised + self.cancelled
 
     def count(self, *, revision: int) -> None:
         """Count a stored record as new or revised."""
@@ -55,6 +62,7 @@ class Outcome:
         counts = {
             _("new"): self.added,
             _("revised"): self.revised,
+            _("cancelled"): self.cancelled,
             _("unchanged"): self.unchanged,
             _("not used"): self.withheld,
             _("incomplete"): self.incomplete,

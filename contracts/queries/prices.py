@@ -99,12 +99,16 @@ class PriceMoves:
         self._market = market
         self._histories: dict[Contract, list[tuple[date, int]]] = {}
 
-    def why_past_limit(self, contract: Contract, day: date, price: int) -> str | None:
-        """15th clause; gas 18th. With no notice, or no previous price, there is no limit."""
+    def why_past_limit(self, contract: Contract, day: date, price: int, *, before: date | None = None) -> str | None:
+        """Returns why the price passes the day's limit, if it does (15th clause; gas 18th).
+
+        It is set against the latest settlement price before the day, or before the day `before`. With no notice, or no
+        such price, there is no limit.
+        """
         limit = self._market.parameters.limit(contract.product.code, contract.period.tenor, day)
-        if limit is None or not (before := self.before(contract, day)):
+        if limit is None or not (reference := self.before(contract, before or day)):
             return None
-        previous_day, previous = before
+        previous_day, previous = reference
         if abs(price - previous) <= limit.largest_move:
             return None
         return _(

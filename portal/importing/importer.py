@@ -26,9 +26,11 @@ from portal.importing.recognition import KINDS, Reading, understand
 from portal.importing.samples import sample_of, span_of
 from risk.operations.profiles import import_profile
 from risk.readers.profile_table import ProfileReading
+from settlement.operations.trade_questions import Question
 from settlement.operations.trades import import_trades
 from settlement.queries.state import Accounts
 from settlement.readers.trade_table import TradeReading
+from settlement.rules.answers import Answers
 from tabular import limits
 from tabular.layouts import Choices, Layout
 
@@ -64,6 +66,8 @@ class FileResult:
     sample: list[Any] = field(default_factory=list)
     # Set once something of the file is stored.
     source_id: int | None = None
+    # The first rows that may be trades already held.
+    questions: list[Question] = field(default_factory=list)
 
     def headline(self) -> str:
         if self.refusal:
@@ -108,11 +112,15 @@ def import_files(entries: Sequence[Entry], options: Options, progress: Progress 
         importer.store_curves()
         importer.report.indexes = publish_pending()
         importer.store_the_rest(progress)
-        if any(file.outcome.added or file.outcome.revised for file in importer.report.files):
+        if any(file.outcome.changes for file in importer.report.files):
             names = ", ".join(entry.name for entry in entries[:20])
             audit(options.actor, "import", f"{len(entries)}: {names}".encode(errors="replace").decode())
     logger.info("imported %d files in %.3f s", len(importer.report.files), time.monotonic() - started)
     return importer.report
+
+
+def _answers(layout: Layout | None) -> Answers:
+    return Answers.from_words(layout.choices.answer, layout.choices.rows) if layout else Answers()
 
 
 class _Importer:
@@ -192,9 +200,12 @@ class _Importer:
                         replace=self._options.replace,
                         own_accounts=self._options.own_accounts,
                         sample=result.sample if self._options.dry_run else None,
+                        answers=_answers(result.layout),
+                        questions=result.questions,
                     )
                     result.span = result.outcome.span
-                if result.outcome.added and not self._options.dry_run:
+                brought_trades = isinstance(reading, TradeReading) and result.outcome.changes
+                if (result.outcome.added or brought_trades) and not self._options.dry_run:
                     result.source_id = origin.source_id()
             except Refusal as refusal:
                 result.refusal = refusal

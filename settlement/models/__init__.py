@@ -1,16 +1,29 @@
 from settlement.models.ledger import Accrual, Batch, Holding, LedgerLine, Marks, Payment, Run
-from settlement.models.trades import CLEARING_HOUSE, Account, Cancellation, Member, Membership, Trade
+from settlement.models.trades import (
+    CLEARING_HOUSE,
+    Account,
+    Alias,
+    Amendment,
+    Cancellation,
+    Member,
+    MemberChange,
+    Membership,
+    Trade,
+)
 
 __all__ = [
     "CLEARING_HOUSE",
     "Account",
     "Accrual",
+    "Alias",
+    "Amendment",
     "Batch",
     "Cancellation",
     "Holding",
     "LedgerLine",
     "Marks",
     "Member",
+    "MemberChange",
     "Membership",
     "Payment",
     "Run",

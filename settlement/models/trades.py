@@ -10,11 +10,12 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from contracts.models import ListedContract
-from foundation.exact import PRICE_PLACES
+from foundation.exact import AMOUNT_PLACES, PRICE_PLACES
 from foundation.fields import ScaledField
 from foundation.models import Source
 from settlement import labels
 from settlement.rules.codes import fold_code
+from settlement.rules.trades import OPENING
 
 CLEARING_HOUSE = "CCP"
 CODE_LENGTH = 64
@@ -127,6 +128,8 @@ class Trade(models.Model):
     mode = models.CharField(_("Mode"), max_length=10, choices=labels.MODES)
     source = models.ForeignKey(Source, models.PROTECT, db_index=False, verbose_name=_("File"))
     line = models.IntegerField(_("Line in the file"))
+    # The time of day that a row without an id gave. It only tells one fill from another with the same terms.
+    time = models.CharField(max_length=8, null=True, editable=False)  # noqa: DJ001
 
     class Meta:
         verbose_name = _("trade")
@@ -140,6 +143,7 @@ class Trade(models.Model):
             models.Index(fields=["buyer", "trade_date"], name="trade_by_buyer"),
             models.Index(fields=["seller", "trade_date"], name="trade_by_seller"),
             models.Index(fields=["plain_id"], condition=models.Q(plain_id__isnull=False), name="trade_by_plain_id"),
+            models.Index(fields=["trade_date"], condition=models.Q(mode=OPENING), name="opening_positions"),
         )
 
     def __str__(self) -> str:
@@ -153,3 +157,35 @@ class Cancellation(models.Model):
     at = models.DateTimeField(default=timezone.now)
     # Its whole import was cancelled, so a corrected file may bring the same trade again.
     with_import = models.BooleanField(db_default=False)
+
+
+class Amendment(models.Model):
+    """Says that a trade was cancelled to make way for another. Each is named by its first leg."""
+
+    old = models.OneToOneField(Trade, models.PROTECT, related_name="+")
+    new = models.ForeignKey(Trade, models.PROTECT, related_name="+")
+
+
+class Alias(models.Model):
+    """Says that a sheet's row is this trade, although its id or its time differs, so that nobody is asked again."""
+
+    trade = models.ForeignKey(Trade, models.PROTECT, related_name="+")
+    row_id = models.CharField(max_length=CODE_LENGTH)
+    time = models.CharField(max_length=8, blank=True)
+
+
+class MemberChange(models.Model):
+    """One file or form by which a member's user changed the trades of settled days, for operators to see."""
+
+    member = models.ForeignKey(Member, models.CASCADE, null=True, related_name="+")
+    actor = models.CharField(max_length=150)
+    at = models.DateTimeField(default=timezone.now)
+    first_day = models.DateField()
+    # How many trades were booked and cancelled. An amended trade counts in both.
+    booked = models.IntegerField()
+    cancelled = models.IntegerField()
+    # The first few.
+    trade_ids = models.JSONField()
+    # What it adds to the member's settled days, and to its open positions. Each is empty where a price was lacking.
+    amount = ScaledField(places=AMOUNT_PLACES, null=True)
+    unrealised = ScaledField(places=AMOUNT_PLACES, null=True)

@@ -26,9 +26,13 @@ class AccountFinder:
         self._created: list[str] = []
         self._joined: list[str] = []
 
+    def held(self, code: str) -> int | None:
+        """Returns the account if it exists and is in reach. A blank code is the clearing house."""
+        return self._accounts.find(code or CLEARING_HOUSE)
+
     def find(self, code: str) -> int:
         """A blank code is the clearing house."""
-        if found := self._accounts.find(code or CLEARING_HOUSE):
+        if found := self.held(code):
             return found
         if self.is_restricted:
             raise Refusal(_("{code} is not one of your accounts").format(code=code[:CODE_LENGTH]))

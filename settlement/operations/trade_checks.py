@@ -14,6 +14,7 @@ from contracts.queries.prices import PriceMoves
 from contracts.rules.market import Contract, Strip
 from contracts.rules.products import Dealing, Kind, Mode
 from foundation import clock, db
+from foundation.days import DAY
 from foundation.errors import Refusal
 from foundation.wording import Remarks
 from settlement.models import Trade
@@ -21,7 +22,7 @@ from settlement.operations.accounts import AccountFinder, check_code
 from settlement.queries.state import Accounts, settled_through
 from settlement.queries.trades import recent_price
 from settlement.readers.trade_table import MODE_WORDS
-from settlement.rules.trade_rows import TradeRow
+from settlement.rules.trade_rows import GivenTrade, TradeRow
 from settlement.rules.trades import OPENING, held_as, usual_distance
 from tabular.text import fold, not_one_of
 
@@ -101,7 +102,7 @@ class Checker:
             day_text=day.isoformat(),
             mode=mode,
             dealing=dealing,
-            is_limited=not is_opening and bool(self.market.parameters.limit(terms.code, contract.period.tenor, day)),
+            is_limited=bool(self.market.parameters.limit(terms.code, contract.period.tenor, day)),
             market_price=recent[1] if recent else None,
             distance=0 if is_exact else usual_distance(contract, recent[1] if recent else 0),
             remark=self._future if day > self._today else self._late if day <= self._through else "",
@@ -152,10 +153,27 @@ class Checker:
         )
         return row, session
 
+    def row_if_sound(self, trade: GivenTrade) -> TradeRow | None:
+        """Returns the row of a trade that is not to be booked, or None if it could never have been."""
+        if not (self.accounts.held(trade.buyer) and self.accounts.held(trade.seller)):
+            return None
+        span = self.span
+        try:
+            row, _session = self.row(trade)
+        except Refusal:
+            return None
+        finally:
+            self.span = span
+        return row
+
     def check_new(self, row: TradeRow, session: Session) -> str:
         """What is asked only of a trade that is not held yet. Returns what is doubtful about it, if anything."""
         trade_id, price, contract, doubt = row.trade_id, row.price, session.contract, ""
-        if session.is_limited and (reason := self._moves.why_past_limit(contract, session.day, price)):
+        # A position is held at the close, so that day's own settlement price is the one before it.
+        limit_day = session.day + DAY if session.mode == OPENING else session.day
+        if session.is_limited and (
+            reason := self._moves.why_past_limit(contract, session.day, price, before=limit_day)
+        ):
             if not self._override_limit:
                 raise Refusal(_("{reason}; an operator can override the limit, with a reason").format(reason=reason))
             self.overridden.append(f"{trade_id}: {reason}")

@@ -1,8 +1,10 @@
 """The first rows of a file of trades as they were understood, for a person to check."""
 
+from bisect import insort
 from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from contracts.queries.prices import PriceMoves
@@ -10,6 +12,7 @@ from contracts.rules.market import Market
 from foundation.exact import price_decimal, volume_decimal
 from settlement.queries.trades import recent_price
 from settlement.rules.sizes import in_mw
+from settlement.rules.trade_rows import GivenTrade
 
 _FIRST_ROWS, _MOST_ROWS = 12, 40
 
@@ -28,28 +31,48 @@ class Previewed(NamedTuple):
     price: Decimal
     # The price less that day's settlement price, or the week's latest.
     distance: Decimal | None
-    # new, held, cancelled, doubtful or refused
+    # new, held, cancelled, doubtful, refused, question, updated or skipped
     state: str
     note: str
 
 
 class Sampler:
-    """Keeps the first rows, and after them those that need a look."""
+    """Keeps the first rows, and after them those that need a look, in the order of the file."""
 
     def __init__(self, market: Market, rows: list[Previewed]) -> None:
         self._market, self._rows, self._moves = market, rows, PriceMoves(market)
+        self._noted = 0
 
-    def add(self, line: int, values: Sequence[Any], state: str, note: str = "") -> None:
-        if len(self._rows) >= (_MOST_ROWS if note else _FIRST_ROWS):
-            return
-        trade_id, day, name, buyer, seller, quantity, price, _mode = values
+    def add(self, line: int, values: Sequence[Any], state: str, note: str = "", *, rank: int | None = None) -> None:
+        """`rank` is the row's place in the file, for rows that do not come in their order."""
+        if (len(self._rows) if rank is None else rank) >= _FIRST_ROWS:
+            if not note or self._noted >= _MOST_ROWS - _FIRST_ROWS:
+                return
+            self._noted += 1
+        insort(self._rows, self._previewed(line, GivenTrade._make(values), state, note), key=attrgetter("line"))
+
+    def _previewed(self, line: int, trade: GivenTrade, state: str, note: str) -> Previewed:
+        name, price = trade.contract, price_decimal(trade.price)
         mw = mwh = distance = None
-        shown = price_decimal(price)
         if self._market.knows(name):
             contract = self._market.named(name)
-            name, shown, mwh = contract.name, contract.price(price), volume_decimal(quantity * contract.nominal)
-            mw = in_mw(quantity, contract.product)
-            if recent := recent_price(self._moves, contract, day):
-                distance = contract.price(price - recent[1])
-        who = (" \u2190 ".join(filter(None, (buyer, seller))), "buy" if buyer else "sell")
-        self._rows.append(Previewed(line, trade_id, day, *who, name, quantity, mw, mwh, shown, distance, state, note))
+            name, price = contract.name, contract.price(trade.price)
+            mw, mwh = in_mw(trade.quantity, contract.product), volume_decimal(trade.quantity * contract.nominal)
+            if recent := recent_price(self._moves, contract, trade.day):
+                _day, market_price = recent
+                distance = contract.price(trade.price - market_price)
+        return Previewed(
+            line=line,
+            trade_id=trade.trade_id,
+            day=trade.day,
+            account=" \u2190 ".join(filter(None, (trade.buyer, trade.seller))),
+            side="buy" if trade.buyer else "sell",
+            contract=name,
+            quantity=trade.quantity,
+            mw=mw,
+            mwh=mwh,
+            price=price,
+            distance=distance,
+            state=state,
+            note=note,
+        )

@@ -3,14 +3,16 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
+from functools import cached_property
 from typing import NamedTuple
 
 from foundation import db
+from settlement.models import Amendment
 from settlement.rules.trade_rows import TradeRow
 
 _SELECT = """
     SELECT t.id, t.trade_id, t.trade_date, t.contract_id, t.buyer_id, t.seller_id, t.quantity, t.price, t.mode,
-        t.serial, t.is_one_sided, t.source_id, t.line, s.sha256, c.id, c.with_import
+        t.serial, t.is_one_sided, t.source_id, t.line, t.time, s.name, s.sha256, c.id, c.with_import
     FROM settlement_trade t LEFT JOIN settlement_cancellation c ON c.trade_id = t.id
     JOIN foundation_source s ON s.id = t.source_id WHERE
 """
@@ -32,6 +34,8 @@ class _Leg(NamedTuple):
     is_one_sided: bool
     source_id: int
     line: int
+    time: str | None
+    file_name: str
     sha256: str
     cancellation_id: int | None
     with_import: bool | None
@@ -48,6 +52,10 @@ class StoredTrade(NamedTuple):
     sha256: str = ""
     is_cancelled: bool = False
     is_cancelled_with_import: bool = False
+    line: int = 0
+    time: str = ""
+    file_name: str = ""
+    leg_pks: tuple[int, ...] = ()
 
 
 def with_ids(trade_ids: Sequence[str], plain_ids: Sequence[str]) -> list[StoredTrade]:
@@ -61,6 +69,45 @@ def with_ids(trade_ids: Sequence[str], plain_ids: Sequence[str]) -> list[StoredT
 def with_ids_between(first: str, last: str) -> list[StoredTrade]:
     """Returns the trades whose ids sort from `first` to `last`."""
     return _as_trades(_legs("t.trade_id BETWEEN %s AND %s", [first, last]))
+
+
+def on_day(day: str) -> list[StoredTrade]:
+    """Returns the trades of a day, cancelled ones too."""
+    return _as_trades(_legs("t.trade_date = %s", [day]))
+
+
+def contracts_traded_on(day: str, newest: int) -> set[int]:
+    """Returns the contracts of the day's trades, up to the trade `newest`."""
+    # `id + 0` keeps the planner on the date's index.
+    sql = "SELECT DISTINCT contract_id FROM settlement_trade WHERE trade_date = %s AND id + 0 <= %s"
+    return {contract for (contract,) in db.select(sql, [day, newest])}
+
+
+def with_leg(pk: int) -> StoredTrade:
+    """Returns the trade of which this row is a leg."""
+    namesakes = _legs("t.trade_id = (SELECT trade_id FROM settlement_trade WHERE id = %s)", [pk])
+    return next(trade for trade in _as_trades(namesakes) if pk in trade.leg_pks)
+
+
+class Versions:
+    """Follows trades through their amendments."""
+
+    @cached_property
+    def _successors(self) -> dict[int, int]:
+        return dict(Amendment.objects.values_list("old", "new"))
+
+    def was_amended(self, pk: int) -> bool:
+        return pk in self._successors
+
+    def last_pk(self, pk: int) -> int:
+        """Returns the first leg of the trade's last version."""
+        while pk in self._successors:
+            pk = self._successors[pk]
+        return pk
+
+    def last(self, trade: StoredTrade) -> StoredTrade:
+        """Returns the trade's last version, which is the trade itself unless it was amended."""
+        return with_leg(self.last_pk(trade.pk)) if self.was_amended(trade.pk) else trade
 
 
 def _legs(condition: str, parameters: Sequence[object]) -> list[_Leg]:
@@ -88,4 +135,8 @@ def _as_trade(legs: list[_Leg]) -> StoredTrade:
         sha256=first.sha256,
         is_cancelled=first.cancellation_id is not None,
         is_cancelled_with_import=bool(first.with_import),
+        line=first.line,
+        time=first.time or "",
+        file_name=first.file_name,
+        leg_pks=tuple(leg.pk for leg in legs),
     )

@@ -1,6 +1,6 @@
 """Trades as a member sees them: its own sides, with no counterparty."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date
 from typing import Any
@@ -17,9 +17,10 @@ from foundation.errors import Refusal
 from foundation.exact import price_decimal, volume_decimal
 from foundation.fields import units
 from foundation.wording import some_of
-from settlement.models import CLEARING_HOUSE, Trade
+from settlement.models import CLEARING_HOUSE, Amendment, Trade
 from settlement.queries.codes import account_codes
 from settlement.queries.state import Accounts, all_accounts
+from settlement.queries.stored_trades import Versions
 from settlement.rules.sizes import in_mw
 from settlement.rules.trades import LARGEST_BOOK, PRICE_ROOM, UNITS_A_EURO
 
@@ -37,6 +38,9 @@ def cancellable_trade(trade_id: str, account: str = "") -> Trade:
         raise Refusal(_("Trade {trade} is already cancelled.").format(trade=trade_id))
     if len(live) > 1:
         codes = sorted({side.code for trade in live for side in (trade.buyer, trade.seller)} - {CLEARING_HOUSE})
+        if len(codes) == 1:
+            reason = _("The account {account} has several trades {trade}. Open one under Trades to cancel it.")
+            raise Refusal(reason.format(account=codes[0], trade=trade_id))
         reason = _("The accounts {accounts} each have a trade {trade}. Say whose with --account.")
         raise Refusal(reason.format(accounts=some_of(codes), trade=trade_id))
     return live[0]
@@ -45,6 +49,26 @@ def cancellable_trade(trade_id: str, account: str = "") -> Trade:
 def legs_of(trade: Trade) -> QuerySet[Trade]:
     """The rows that were booked as this one trade; usually just itself."""
     return Trade.objects.filter(trade_id=trade.trade_id, source=trade.source_id, line=trade.line)
+
+
+def brought_by(source_id: int) -> Q:
+    """Returns the test for the trades of one file, and for the last versions of those that were amended since."""
+    versions = Versions()
+    amended = Amendment.objects.filter(old__source=source_id).values_list("old", flat=True)
+    last_versions = Trade.objects.filter(pk__in=[versions.last_pk(pk) for pk in amended])
+    lines_by_source = defaultdict(list)
+    for source, line in last_versions.values_list("source", "line"):
+        lines_by_source[source].append(line)
+    typed = [source for source, lines in lines_by_source.items() if lines == [0]]
+    test = Q(source__in=[source_id, *typed])
+    for source in lines_by_source.keys() - typed:
+        test |= Q(source=source, line__in=lines_by_source[source])
+    return test
+
+
+def live_trades_of(source_id: int) -> QuerySet[Trade]:
+    """Returns the legs that cancelling the file's import would cancel."""
+    return Trade.objects.filter(brought_by(source_id), cancellation=None)
 
 
 def sides_of(trade: Trade, accounts: Accounts) -> QuerySet[Trade, Any]:
@@ -64,7 +88,7 @@ def recent_price(moves: PriceMoves, contract: Contract, day: date) -> tuple[date
 
 
 def imported_sides(source_id: int, accounts: Accounts) -> QuerySet[Trade, Any]:
-    return trade_sides(accounts, condition=Q(source=source_id))
+    return trade_sides(accounts, condition=brought_by(source_id))
 
 
 def trade_sides(

@@ -38,4 +38,5 @@ class TradeRow(NamedTuple):
 
     def has_terms_of(self, other: "TradeRow") -> bool:
         """Returns whether the two agree in everything but their ids."""
-        return self._replace(trade_id=other.trade_id) == other
+        # Slices, because this runs for every row of a sheet that comes again.
+        return self[1:] == other[1:]

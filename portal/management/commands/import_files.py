@@ -11,7 +11,14 @@ from portal.importing.importer import Options, import_files
 from portal.importing.recognition import TABLES
 from portal.management.base import PortalCommand
 from portal.management.reports import fail_if_refused, print_report
-from tabular.layouts import CLOCKS, DATE_ORDERS, Choices
+from settlement.rules.answers import Answer, lines_in
+from tabular.layouts import CLOCKS, DATE_ORDERS, ENERGIES, Choices
+
+_EFFECTS = {
+    Answer.UPDATE: "amend or cancel the held trades, or give them the sheet's ids",
+    Answer.ADD: "book the rows as well",
+    Answer.SKIP: "leave the rows out",
+}
 
 
 def _role(text: str) -> tuple[str, str]:
@@ -19,6 +26,20 @@ def _role(text: str) -> tuple[str, str]:
     if not (header.strip() and role.strip()):
         raise ArgumentTypeError("write it like Volume=mw")
     return header.strip(), role.strip()
+
+
+def _word(text: str) -> tuple[str, str]:
+    word, _sign, meaning = text.rpartition("=")
+    if not (word.strip() and meaning.strip()):
+        raise ArgumentTypeError("write it like Simulada=skip")
+    return word.strip(), meaning.strip()
+
+
+def _row(text: str) -> tuple[str, str]:
+    lines, _sign, answer = text.lower().partition("=")
+    if not lines_in(lines) or answer.strip() not in list(Answer):
+        raise ArgumentTypeError("write it like 7=update, 7=add or 7-20=skip")
+    return lines.strip(), answer.strip()
 
 
 class Command(PortalCommand):
@@ -40,9 +61,18 @@ class Command(PortalCommand):
         add("--clock", type=str.lower, choices=CLOCKS, help="the clock of times that carry no offset")
         add("--sheet", metavar="NAME", help="where several could be meant")
         add("--dates", type=str.lower, choices=DATE_ORDERS, help="where no date proves the order")
+        add("--word", dest="words", type=_word, action="append", metavar="WORD=MEANING", help="a state: traded or skip")
+        add("--energy", type=str.lower, choices=ENERGIES, help="what the MWh of a position in delivery cover")
+        answers = parser.add_argument_group("rows that may already be in the book")
+        for_all = answers.add_mutually_exclusive_group()
+        for answer, effect in _EFFECTS.items():
+            for_all.add_argument(f"--{answer}", dest="answer", action="store_const", const=answer.value, help=effect)
+        for_some = "the answer for one line, or for a range such as 7-20"
+        answers.add_argument("--row", dest="rows", type=_row, action="append", metavar="LINE=ANSWER", help=for_some)
 
     def handle(self, **given: Any) -> None:
-        given["roles"] = dict(given["roles"] or ())
+        for name in ("roles", "words", "rows"):
+            given[name] = dict(given[name] or ())
         options = Options(
             self.actor,
             create_accounts=given["create_accounts"],

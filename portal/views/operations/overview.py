@@ -27,6 +27,7 @@ from portal.views.operations import for_operators
 from portal.views.operations.backup import backup_url
 from portal.views.operations.blockers import blockers
 from portal.views.operations.challenges import challenges
+from portal.views.operations.member_changes import member_changes
 from portal.views.start.checklist import checklist, missing_prices
 from settlement import tables
 from settlement.queries.codes import twin_warnings
@@ -75,6 +76,7 @@ def overview(request: HttpRequest) -> HttpResponseBase:
         Message(stale, url=reverse("corrections"), link=_("Preview")) if is_stale else None,
         blockers(gaps) if gaps else None,
         challenges(request),
+        member_changes(),
         Table("days", columns, days, "", title=_("Recent days")) if shows_days else None,
         _jobs(),
         filters=form if shows_days else None,

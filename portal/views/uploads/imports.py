@@ -20,7 +20,7 @@ from settlement.models import Trade
 from settlement.models.trades import CLEARING_HOUSE
 from settlement.operations.trades import cancel_import
 from settlement.queries.state import all_accounts
-from settlement.queries.trades import imported_sides, trade_rows
+from settlement.queries.trades import imported_sides, live_trades_of, trade_rows
 from settlement.tables import TRADES
 
 
@@ -70,7 +70,7 @@ def import_page(request: HttpRequest, desk: Desk, pk: int) -> HttpResponseBase:
     if trades:
         facts += [Fact(_("Trades"), trades), Fact(_("Cancelled"), cancelled)]
     blocks: list[Block] = [Facts(facts, title=_("File"), half=True)]
-    if live := trades - cancelled:
+    if live := live_trades_of(pk).values("source", "line").distinct().count():
         form = CancelImportForm(request.POST if request.method == "POST" else None)
         button: tuple[str, Any] = ("cancel", _("Cancel all its trades"))
         if form.is_valid():
@@ -83,7 +83,9 @@ def import_page(request: HttpRequest, desk: Desk, pk: int) -> HttpResponseBase:
             warning = _("Trades that will be cancelled: {count}. Nothing is cancelled until you confirm.")
             blocks.insert(0, Message(warning.format(count=live), warning=True))
             button = ("cancel", _("Confirm the cancellation"))
-        note = _("What they have already earned is reversed by the next settlement.")
+        note = _(
+            "Trades that were amended since are cancelled too. The next settlement reverses what they all have earned."
+        )
         blocks.append(FormBlock(form, [button], title=_("Cancel this import"), note=note, half=True))
     if trades:
         accounts = desk.accounts

@@ -1,0 +1,197 @@
+"""Works out, once a whole file is read, which held trade each of its waiting rows stands for."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from functools import cache
+
+from django.db.models import Count, Q
+from django.utils.translation import gettext as _
+
+from foundation import db
+from foundation.errors import Problems, Refusal
+from foundation.operations import Origin
+from settlement.models import Trade
+from settlement.operations.trade_checks import Checker
+from settlement.operations.trade_ids import HeldTrades, Match, State, id_is_taken
+from settlement.operations.trade_matching import DayMatcher, Finding, SheetRow
+from settlement.queries import stored_trades
+from settlement.queries.overlaps import Overlaps
+from settlement.queries.stored_trades import StoredTrade
+from settlement.readers.book_rows import Untraded
+from settlement.rules.codes import plain_id
+from settlement.rules.resemblance import distance, is_firms_own, is_made_from_row
+from settlement.rules.trade_rows import TradeRow
+from settlement.rules.trades import OPENING
+
+# A file that has more rows than this in common with other files is a copy of them.
+_MOST_EQUAL_ROWS = 10_000
+_UNKNOWN = (State.NEW, State.CHANGED)
+
+
+class WaitingRows:
+    """Only the whole file shows which live trades it leaves unaccounted for, so rows that could be those wait here."""
+
+    def __init__(self, checker: Checker, held: HeldTrades, origin: Origin, *, replace: bool) -> None:
+        self._checker, self._held, self._origin, self._replace = checker, held, origin, replace
+        self._overlaps = Overlaps(checker.market, held.newest)
+        self._traded_on = cache(lambda day: stored_trades.contracts_traded_on(day, held.newest))
+        self._rows: list[SheetRow] = []
+        self._equal_count = 0
+        self._accounts: set[int] = set()
+        # The ids of live trades and of the file's rows, on the days that have waiting rows.
+        self.taken_ids: set[str] = set()
+
+    def must_wait(self, sheet_row: SheetRow) -> bool:
+        """Returns whether the row has to wait. If it has, it is kept."""
+        row, match = sheet_row.row, sheet_row.match
+        assert match
+        self._accounts.update((row.buyer, row.seller))
+        if match.state == State.NEW:
+            waits = row.legs[0] in self._traded_on(row.day) or self._find_overlap(sheet_row) is not None
+        elif match.state == State.HELD:
+            waits = self._equals_another_files(sheet_row, match.trades[0])
+        else:
+            waits = match.state == State.CHANGED
+        if waits:
+            self._rows.append(sheet_row)
+            if match.state != State.HELD and not is_made_from_row(row.trade_id):
+                self._held.keep_id_of(row, one_sided=sheet_row.is_one_sided)
+        return waits
+
+    def sorted_out(self, untraded: Sequence[Untraded], one_sided: bool, problems: Problems) -> list[SheetRow]:
+        """Returns the waiting rows with their findings, and the untraded rows whose trades are live."""
+        rows = [sheet_row for sheet_row in self._rows if self._settle_its_id(sheet_row, problems)]
+        withdrawn = list(self._untraded_rows(untraded, one_sided)) if self._held.newest else []
+        self._match_by_day(rows, [sheet_row for sheet_row in withdrawn if not sheet_row.held])
+        for sheet_row in rows:
+            if sheet_row.finding == Finding.NEW and (overlap := self._find_overlap(sheet_row)):
+                sheet_row.finding, pk = overlap
+                sheet_row.held = stored_trades.with_leg(pk)
+        rows += [sheet_row for sheet_row in withdrawn if sheet_row.finding == Finding.UNTRADED]
+        return sorted(rows, key=lambda sheet_row: sheet_row.line)
+
+    def is_a_later_copy(self, sources: set[int], row_count: int) -> bool:
+        """Returns whether the file is a later copy of one of these earlier files.
+
+        A copy holds at least half of what the earlier file brought for its days and accounts. One row shows nothing.
+        """
+        if self._equal_count > _MOST_EQUAL_ROWS:
+            return True
+        if row_count < 2 or not sources or not self._checker.span:
+            return False
+        accounts = self._accounts - {self._checker.house}
+        brought = Trade.objects.filter(source__in=sources, trade_date__range=self._checker.span, cancellation=None)
+        brought = brought.filter(Q(buyer__in=accounts) | Q(seller__in=accounts))
+        counts = dict(brought.values_list("source").annotate(Count("line", distinct=True)))
+        return any(2 * self._held.accounted[source] >= counts.get(source, 0) for source in sources)
+
+    def _equals_another_files(self, sheet_row: SheetRow, trade: StoredTrade) -> bool:
+        if trade.sha256 in ("", self._origin.sha256) or not is_made_from_row(sheet_row.row.trade_id):
+            return False
+        self._equal_count += 1
+        if self._equal_count > _MOST_EQUAL_ROWS:
+            return False
+        sheet_row.finding, sheet_row.held = Finding.EQUAL, trade
+        return True
+
+    def _find_overlap(self, sheet_row: SheetRow) -> tuple[Finding, int] | None:
+        row, session = sheet_row.row, sheet_row.session
+        assert session
+        is_opening = row.mode == OPENING
+        for account in (row.buyer, row.seller):
+            if account == self._checker.house:
+                continue
+            if pk := self._overlaps.position_holding(account, session.contract, session.day, is_opening=is_opening):
+                return Finding.BEHIND_POSITION, pk
+            if is_opening and (pk := self._overlaps.trade_under(account, session.contract, session.day)):
+                return Finding.OVER_BOOK, pk
+        return None
+
+    def _settle_its_id(self, sheet_row: SheetRow, problems: Problems) -> bool:
+        """Gives a changed row the trade that its id names. False if the row is refused."""
+        row, match = sheet_row.row, sheet_row.match
+        assert match
+        if match.state != State.CHANGED:
+            return True
+        is_typed = not self._origin.sha256
+        free = [] if is_typed else [trade for trade in match.trades if self._is_free(trade, sheet_row)]
+        if free:
+            trade = min(free, key=lambda trade: distance(row, trade.row))
+            is_same = self._held.is_same(row, trade, one_sided=sheet_row.is_one_sided)
+            sheet_row.finding, sheet_row.held = Finding.HELD if is_same else Finding.CHANGED, trade
+            self._held.account_for(trade)
+            return True
+        if match.was_cancelled and not self._replace:
+            sheet_row.match = Match(State.CANCELLED)
+            return True
+        for trade in match.trades:
+            if plain_id(trade.row.trade_id) == plain_id(row.trade_id):
+                problems.add(sheet_row.line, id_is_taken(row, trade))
+                return False
+        return True
+
+    def _is_free(self, trade: StoredTrade, sheet_row: SheetRow) -> bool:
+        # A trade between two of a firm's accounts stands in its sheet twice.
+        stands_twice = sheet_row.is_one_sided and self._checker.house not in (trade.row.buyer, trade.row.seller)
+        return stands_twice or not self._held.is_accounted_for(trade)
+
+    def _untraded_rows(self, untraded: Sequence[Untraded], one_sided: bool) -> Iterable[SheetRow]:
+        """Yields the rows whose ids name a live trade, with that trade, and the rows whose ids name none."""
+        for some in db.chunks(untraded, 2000):
+            self._held.load([each.trade_id.replace("\0", "") for each in some])
+            for each in some:
+                if sheet_row := self._untraded_row(each, one_sided):
+                    yield sheet_row
+
+    def _untraded_row(self, untraded: Untraded, one_sided: bool) -> SheetRow | None:
+        house, accounts = self._checker.house, self._checker.accounts
+        buyer, seller = accounts.held(untraded.buyer), accounts.held(untraded.seller)
+        if not buyer or not seller or buyer == seller:
+            return None
+        is_one_sided = one_sided and house in (buyer, seller)
+        # Only the id and the accounts are needed to find the trade, so the rest of the row may be blank.
+        named = TradeRow(untraded.trade_id, "", 0, buyer, seller, 0, 0, "")
+        try:
+            namesakes = self._held.namesakes(named, one_sided=is_one_sided) if untraded.trade_id else []
+        except Refusal:
+            namesakes = []
+        for trade in map(self._held.versions.last, namesakes):
+            if not trade.is_cancelled and not self._held.is_accounted_for(trade):
+                self._held.account_for(trade)
+                return SheetRow(untraded.line, named, is_one_sided, finding=Finding.UNTRADED, held=trade)
+        row = untraded.trade and not namesakes and self._checker.row_if_sound(untraded.trade)
+        return SheetRow(untraded.line, row, is_one_sided, untraded.time) if row else None
+
+    def _match_by_day(self, rows: list[SheetRow], untraded: list[SheetRow]) -> None:
+        rows_by_day, untraded_by_day = _by_day(rows), _by_day(untraded)
+        for day in sorted({*rows_by_day, *untraded_by_day}):
+            matcher = DayMatcher(day, self._held, self._checker.house)
+            self.taken_ids |= matcher.live_ids
+            unmatched = [each for each in rows_by_day[day] if each.match and each.match.state in _UNKNOWN]
+            matcher.match(unmatched, untraded_by_day[day])
+            for sheet_row in rows_by_day[day]:
+                if sheet_row.finding == Finding.EQUAL:
+                    self._prefer_its_own_fill(sheet_row, matcher)
+            for sheet_row in unmatched:
+                if sheet_row.finding == Finding.NEW and is_firms_own(sheet_row.row.trade_id) and self._origin.sha256:
+                    self._name_its_twin(sheet_row, matcher)
+
+    def _prefer_its_own_fill(self, sheet_row: SheetRow, matcher: DayMatcher) -> None:
+        """An equal row that was added when this file came before has an id with another count."""
+        for twin in matcher.twins(sheet_row):
+            is_from_this_file = twin.sha256 == self._origin.sha256 or twin.file_name == self._origin.name
+            if is_from_this_file and is_made_from_row(twin.row.trade_id):
+                matcher.claim(sheet_row, twin, Finding.HELD)
+                return
+
+    def _name_its_twin(self, sheet_row: SheetRow, matcher: DayMatcher) -> None:
+        if twins := matcher.twins(sheet_row):
+            sentence = _("These are booked as new trades, although trades with other ids have the same terms: {cases}.")
+            self._checker.remarks.add(sentence, f"{sheet_row.row.trade_id} = {twins[0].row.trade_id}")
+
+
+def _by_day(rows: list[SheetRow]) -> dict[str, list[SheetRow]]:
+    found = defaultdict(list)
+    for sheet_row in rows:
+        found[sheet_row.row.day].append(sheet_row)
+    return found
