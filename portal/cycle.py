@@ -11,13 +11,14 @@ from django.utils import timezone
 from contracts.operations.listings import list_contracts
 from contracts.queries.market import current_market
 from foundation import clock
-from foundation.days import DAY, MADRID, WEEK
+from foundation.days import DAY, MADRID
 from indexes.operations.publishing import publish_pending
 from indexes.queries.publications import open_challenges
 from portal import mail
 from portal.downloads.fetching import fetch
 from portal.importing.importer import Report
-from portal.models import Cycle, Upload
+from portal.importing.keeping import drop_expired
+from portal.models import Cycle
 from settlement.operations.settling import Settled, settle
 from settlement.queries.gaps import needs
 
@@ -43,7 +44,7 @@ def run_cycle(day: date) -> tuple[Report, Settled]:
     publish_pending()
     settled = settle(day)
     _alert(day, report, settled)
-    Upload.objects.filter(job__created_at__lt=timezone.now() - WEEK).only("pk").delete()
+    drop_expired()
     call_command("clearsessions")
     logger.info("ran the cycle for %s in %.3f s: %s", day, time.monotonic() - started, settled.summary())
     return report, settled

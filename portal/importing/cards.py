@@ -1,5 +1,6 @@
 """What a page shows of uploaded files: a card for each, or one for many that are alike. A job stores them as JSON."""
 
+import dataclasses
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -11,10 +12,13 @@ from django.utils.translation import gettext as _
 from foundation.outcome import Outcome
 from pagekit.formatting import show
 from portal.importing.importer import FileResult
+from portal.importing.questions import ShownQuestion, stored
 from portal.importing.recognition import KINDS
 from portal.importing.wording import STATES, role_label, with_field_names
 from portal.models import Job
 from settlement.labels import SIDES
+from settlement.operations.trade_questions import Unanswered
+from settlement.readers.states import UnknownStates
 from tabular.layouts import Unclear
 
 _MANY = 3
@@ -55,6 +59,9 @@ class Card:
     headings: list[tuple[str, str]]
     rows: list[list[tuple[str, str]]]
     sources: list[tuple[int, str]]
+    # The rows that may be trades already held, and the states that were not understood.
+    questions: list[ShownQuestion] = dataclasses.field(default_factory=list)
+    unknown_words: list[str] = dataclasses.field(default_factory=list)
 
 
 def cards_of(job: Job) -> list[Card]:
@@ -67,7 +74,9 @@ def make_cards(files: Iterable[Seen]) -> list[Card]:
     for file in files:
         result = file.result
         columns = result.layout and (result.layout.titles, result.layout.roles)
-        alike[result.kind, columns, repr(file.choices), result.refusal and result.refusal.message].append(file)
+        # Answers are given by line, so a file that has questions shares its card with no other.
+        apart = file.upload if result.questions else None
+        alike[result.kind, columns, repr(file.choices), result.refusal and result.refusal.message, apart].append(file)
     cards = []
     for group in alike.values():
         cards += [_card(group)] if len(group) >= _MANY else [_card([file]) for file in group]
@@ -80,7 +89,7 @@ def _card(group: Sequence[Seen]) -> Card:
     said: dict[str, list[str]] = defaultdict(list)
     for result in results:
         total.absorb(result.outcome)
-        for line in result.refusal.details if result.refusal else result.remarks:
+        for line in _lines(result):
             said[line].append(result.name)
     lines = [
         line if len(names) >= len(group) else f"{', '.join(names[:_MANY])}{'…' * (len(names) > _MANY)}: {line}"
@@ -97,7 +106,7 @@ def _card(group: Sequence[Seen]) -> Card:
         kind=first.result.kind,
         headline=refusal.message if refusal else f"{name}: {KINDS[first.result.kind]} ({total.summary()})",
         is_refused=bool(refusal),
-        changes=not refusal and bool(total.added or total.revised or total.incomplete),
+        changes=not refusal and bool(total.changes or total.incomplete),
         lines=lines,
         period=[show(day) for day in sorted({min(days), max(days)})] if days else [],
         asks=_asks(first.result),
@@ -109,10 +118,21 @@ def _card(group: Sequence[Seen]) -> Card:
         headings=[(role_label(field), style) for field, style in fields.items()],
         rows=[[_cell(row, field, style) for field, style in fields.items()] for row in first.result.sample],
         sources=[(result.source_id, result.name) for result in results if result.source_id],
+        questions=[stored(question) for question in first.result.questions],
+        unknown_words=refusal.words if isinstance(refusal, UnknownStates) else [],
     )
 
 
+def _lines(result: FileResult) -> list[str]:
+    if isinstance(result.refusal, Unanswered):
+        # Each question stands in full below.
+        return []
+    return result.refusal.details if result.refusal else result.remarks
+
+
 def _asks(result: FileResult) -> str:
+    if isinstance(result.refusal, Unanswered):
+        return "answer"
     if isinstance(result.refusal, Unclear):
         return result.refusal.asks
     # The publishers' readers have no layout to ask through.

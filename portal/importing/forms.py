@@ -1,8 +1,9 @@
 """The forms of the upload page and its preview. A member's user is offered less than an operator."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from django import forms
+from django.core.files.uploadedfile import UploadedFile
 from django.utils.translation import gettext_lazy as _
 
 from contracts.forms import product_choices
@@ -11,12 +12,15 @@ from indexes.rules.curves import ZONES
 from pagekit.formatting import NOTHING
 from pagekit.forms import PlainForm, PreviewedForm, reason_field
 from portal.importing.cards import Card
+from portal.importing.keeping import why_too_much
+from portal.importing.questions import ShownCell, ShownQuestion, answer_labels, what_is_asked
 from portal.importing.recognition import TABLES
-from portal.importing.wording import CLOCKS, DATE_ORDERS, FIELDS, kind_label, role_label
+from portal.importing.wording import CLOCKS, DATE_ORDERS, ENERGIES, FIELDS, MEANINGS, kind_label, role_label
 from risk.models import NAME_LENGTH
 from settlement.models import Account
 from settlement.models.trades import CODE_LENGTH
 from settlement.queries.state import Accounts
+from settlement.rules.answers import Answer
 from tabular import limits
 from tabular.layouts import IGNORE
 
@@ -87,6 +91,7 @@ class UploadForm(OptionsForm):
 
     def __init__(self, *args: Any, is_member: bool = False, **options: Any) -> None:
         super().__init__(*args, is_member=is_member, **options)
+        self._is_member = is_member
         # A reason is asked for only once a preview has shown the need.
         self.fields.pop("override_limit", None)
         self.fields["kind"] = _kind_field(is_member=is_member)
@@ -96,6 +101,21 @@ class UploadForm(OptionsForm):
         if is_member:
             del self.fields["zone"]
         self.order_fields(["uploads", "kind", "zone"])
+
+    def clean_uploads(self) -> list["UploadedFile[bytes]"]:
+        """Refuses, before anything is stored, more than may wait for an import."""
+        files: list[UploadedFile[bytes]] = self.cleaned_data["uploads"]
+        if reason := why_too_much(sum(file.size or 0 for file in files), is_member=self._is_member):
+            raise forms.ValidationError(reason)
+        return files
+
+
+class _Asked(NamedTuple):
+    question: ShownQuestion
+    sentence: str
+    # Each with its heading.
+    columns: list[tuple[str, ShownCell]]
+    field: forms.BoundField
 
 
 class ChoicesForm(PlainForm):
@@ -114,6 +134,10 @@ class ChoicesForm(PlainForm):
             wanted |= {"kind", "dates", *(TABLES[self._kind].settings if self._kind else ())}
         if self._kind == "profile":
             wanted |= {"name", "account", "zone"}
+        if len(card.questions) > 1:
+            wanted.add("answer")
+        elif not card.choices.get("answer"):
+            wanted.discard("answer")
         if len(card.sheets) > 1:
             wanted.add("sheet")
         account: forms.Field = forms.CharField(
@@ -131,6 +155,8 @@ class ChoicesForm(PlainForm):
             "zone": _select(FIELDS["zone"], [(zone, zone) for zone in ZONES]),
             "clock": _select(FIELDS["clock"], CLOCKS.items()),
             "dates": _select(FIELDS["dates"], DATE_ORDERS.items()),
+            "energy": _select(FIELDS["energy"], ENERGIES.items()),
+            "answer": _select(_("For all rows below"), [(answer.value, FIELDS[answer]) for answer in Answer]),
         }
         self.fields.update({name: field for name, field in settings.items() if name in wanted})
         self.settings = list(self)
@@ -141,6 +167,36 @@ class ChoicesForm(PlainForm):
             self.fields[f"role{place}"] = _select(name, roles, _("Not recognised"))
             self.initial[f"role{place}"] = role
         self.roles = list(self)[len(self.settings) :]
+        self.answer_for_all = self["answer"] if "answer" in self.fields and card.questions else None
+        self._words = self._add_word_fields()
+        self.words = list(self._words.values())
+        self.questions = [self._add_question(question) for question in card.questions]
+
+    def _add_word_fields(self) -> dict[str, forms.BoundField]:
+        meanings = dict.fromkeys(self._card.unknown_words, "") | self._card.choices.get("words", {})
+        fields = {}
+        for place, (word, meaning) in enumerate(meanings.items()):
+            self.fields[f"word{place}"] = _select(word, MEANINGS.items())
+            self.initial[f"word{place}"] = meaning
+            fields[word] = self[f"word{place}"]
+        return fields
+
+    def _add_question(self, question: ShownQuestion) -> _Asked:
+        name, label = f"line{question['line']}", _("Answer for line {line}").format(line=question["line"])
+        self.fields[name] = _select(label, answer_labels(question))
+        self.initial[name] = question["answer"]
+        columns = [(role_label(cell["field"]), cell) for cell in question["cells"]]
+        return _Asked(question, what_is_asked(question), columns, self[name])
+
+    def _answers_by_line(self) -> dict[str, str]:
+        """A new answer for all rows takes the place of the earlier answers for single ones."""
+        starts_afresh = self.cleaned_data.get("answer", "") not in ("", self._card.choices.get("answer"))
+        answers = {} if starts_afresh else dict(self._card.choices.get("rows", {}))
+        for asked in self.questions:
+            line, answer = str(asked.question["line"]), self.cleaned_data[asked.field.name]
+            if answer != asked.question["answer"]:
+                answers[line] = answer
+        return {line: answer for line, answer in answers.items() if answer}
 
     def choices(self) -> dict[str, Any]:
         """Only corrections become roles, so that the rest is still inferred. Another kind or sheet starts afresh."""
@@ -159,6 +215,10 @@ class ChoicesForm(PlainForm):
                 roles[name] = role or IGNORE
             else:
                 del roles[name]
+        if words := {word: given[field.name] for word, field in self._words.items() if given[field.name]}:
+            chosen["words"] = words
+        if answers := self._answers_by_line():
+            chosen["rows"] = answers
         return chosen | ({"roles": roles} if roles or "roles" in card.choices else {})
 
 

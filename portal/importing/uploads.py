@@ -18,6 +18,7 @@ from portal.importing.blanks import kind_of_sheet
 from portal.importing.cards import Seen, make_cards
 from portal.importing.files import Entry, is_bundle, unpack
 from portal.importing.importer import FileResult, Options, Report, import_files
+from portal.importing.keeping import bytes_in, make_room, why_too_much
 from portal.models import Job, KeptRoles, MemberImport, Upload
 from settlement.models import Account
 from settlement.queries.state import Accounts
@@ -39,6 +40,8 @@ def import_uploads(job: Job, progress: Progress) -> Report:
     is_preview = job.kind == Job.Kind.PREVIEW
     with nullcontext() if job.member_id is None else limits.for_members():
         _unpack_zips(job)
+    if is_preview:
+        make_room(job)
     uploads = list(job.uploads.defer("content").order_by("name", "pk"))
     given = dict(job.options)
     # Version 1.0 kept the zone with the job.
@@ -78,6 +81,7 @@ def _load(pk: int) -> Document:
 
 def _unpack_zips(job: Job) -> None:
     """Each file in a zip gets choices of its own. A zip that cannot be opened stays, for the importer to say why."""
+    size = bytes_in(job.uploads.all())
     for pk, choices in list(job.uploads.exclude(name__contains="/").values_list("pk", "choices")):
         with suppress(Refusal):
             if is_bundle(document := _document(pk)):
@@ -88,6 +92,10 @@ def _unpack_zips(job: Job) -> None:
                             Upload(job=job, name=storable(f.name), content=f.content, choices=choices) for f in files
                         )
                         Upload.objects.bulk_create(members, batch_size=100)
+                size += sum(len(file.content) for file in files) - len(document.content)
+        if reason := why_too_much(size, is_member=job.member_id is not None):
+            job.uploads.only("pk").delete()
+            raise Refusal(reason)
 
 
 def _sheets(file: Upload, result: FileResult) -> list[str]:

@@ -21,18 +21,29 @@ FIELDS = {
     "clock": _("Clock"),
     "sheet": _("Sheet"),
     "dates": _("Order of dates"),
+    "word": _("States"),
+    "energy": _("MWh of positions in delivery"),
+    "update": _("Update the held trades"),
+    "add": _("Add the rows"),
+    "skip": _("Leave the rows out"),
+    "row": _("Answer"),
     "replace": _("Replace"),
     "create-accounts": _("Create the accounts that trades name"),
     "override-limit": _("Reason to override the price limit"),
 }
 CLOCKS = {"madrid": _("Madrid"), "lisbon": _("Lisbon"), "utc": "UTC"}
 DATE_ORDERS = {"day-first": _("Day first"), "month-first": _("Month first"), "year-first": _("Year first")}
+ENERGIES = {"open": _("Still to be delivered"), "whole": _("Over the whole period")}
+MEANINGS = {"traded": _("Traded: book it"), "skip": _("Not traded: leave it out")}
 STATES = {
     "new": _("New"),
     "held": _("Already held"),
     "cancelled": _("Cancelled"),
     "doubtful": _("Doubtful"),
     "refused": _("Refused"),
+    "question": _("Needs an answer"),
+    "updated": _("Updated"),
+    "skipped": _("Left out"),
 }
 # Roles, and the fields of the rows that a preview shows.
 _ROLES = {
@@ -81,6 +92,8 @@ _ROLES = {
     "last_price": _("Last period (€/MWh)"),
     "value": _("Value (€/MWh)"),
     "zone": _("Zone"),
+    "filled": _("Filled size"),
+    "fill_price": _("Price of the fill"),
     "booked_as": _("Booked as"),
     "time": _("Time of day"),
     "year": _("Year"),
@@ -92,6 +105,7 @@ _ROLES = {
     "first_delivery_day": _("First delivery day"),
     "last_delivery_day": _("Last delivery day"),
 }
+_REPEATED_FLAGS = {"roles": "--map", "words": "--word", "rows": "--row"}
 _FLAG = re.compile(rf"(?<![\w“-])--({'|'.join(FIELDS)})(?![\w-])")
 
 
@@ -112,8 +126,11 @@ def command(paths: Sequence[str], given: Mapping[str, Any]) -> str:
     """The command that imports these files with these options and choices."""
     words = ["python", "manage.py", "import_files", *(f"./{path}" if path[:1] == "-" else path for path in paths)]
     for name, value in given.items():
-        if name == "roles":
-            words += [word for header, role in value.items() for word in ("--map", f"{header}={role}")]
+        if name in _REPEATED_FLAGS:
+            for subject, meaning in value.items():
+                words += [_REPEATED_FLAGS[name], f"{subject}={meaning}"]
+        elif name == "answer" and value:
+            words.append(f"--{value}")
         elif value:
             words += [f"--{name.replace('_', '-')}", *([] if value is True else [value])]
     return shlex.join(words)

@@ -102,8 +102,8 @@ def _shown(
     return {
         "card": card,
         "number": number,
-        "heading": _("{file}: refused").format(file=name) if card.is_refused else card.headline,
-        "reason": with_field_names(card.headline) if card.is_refused else "",
+        "heading": _heading(card, name),
+        "reason": _reason(card),
         "kind": kind_label(card.kind),
         "lines": [with_field_names(line) for line in card.lines],
         "names": ", ".join(card.names[:_MOST_NAMES]) + "…" * (len(card.names) > _MOST_NAMES),
@@ -111,6 +111,18 @@ def _shown(
         "command": command(paths if len(paths) <= _MOST_PATHS else [_("FOLDER")], card.choices | job.options),
         "sources": [(desk.url("import", pk), name) for pk, name in card.sources[:_MOST_NAMES]],
     }
+
+
+def _heading(card: Card, name: str) -> str:
+    if card.asks == "answer":
+        return _("{file}: waiting for your answers").format(file=name)
+    return _("{file}: refused").format(file=name) if card.is_refused else card.headline
+
+
+def _reason(card: Card) -> str:
+    if card.asks == "answer":
+        return _("Some rows may be trades that the book already holds. Say below what to do with each of them.")
+    return with_field_names(card.headline) if card.is_refused else ""
 
 
 def _answer(request: HttpRequest, desk: Desk, job: Job) -> HttpResponseBase:

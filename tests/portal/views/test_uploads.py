@@ -10,12 +10,14 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.core.management import call_command
 from django.utils.translation import override
 
+from portal.importing import keeping
 from portal.importing.blanks import BLANKS, example_of
 from portal.importing.recognition import TABLES
-from portal.models import Job, KeptRoles
+from portal.models import Job, KeptRoles, Upload
 from settlement.models import Account, Cancellation, Member, Membership, Trade
+from tabular import limits
 from tabular.documents import Document
-from tests.support.market import PRICES, TRADES, export, load, omie, published, table
+from tests.support.market import PRICES, TRADES, export, load, omie, published, table, zipped
 
 pytestmark = pytest.mark.django_db
 ODD = table("trade_id,trade_date,contract,buyer,seller,How many,price", "T1,2026-01-05,FTB Q2-26,A,,3,41.50")
@@ -200,3 +202,61 @@ def test_a_members_jobs_imports_and_roles_are_its_own(trader, operator):
     assert {call(address).status_code for address in addresses for call in (other.get, other.post)} == {404}
     assert "f0.csv" not in other.get("/member/imports/").text
     assert "an earlier file" not in upload(other, ODD, at="/member/upload/").text + upload(operator, ODD).text
+
+
+class TestARunningSheet:
+    MONDAY = table("Date,Book,Contract,MW,Price,Status", "2026-01-05,A,FTB YR-27,5,52,", "2026-01-05,A,FTB YR-27,9,57,")
+    TUESDAY = MONDAY.replace(",52,", ",51,").replace(",57,", ",58,")
+
+    def live(self):
+        return sorted(int(price) for price in Trade.objects.filter(cancellation=None).values_list("price", flat=True))
+
+    def test_each_row_stands_beside_what_is_held_and_has_its_own_answer(self, trader):
+        load(self.MONDAY)
+        asked = upload(trader("A"), self.TUESDAY, at="/member/upload/")
+        assert re.findall("<mark>(.*?)</mark>", asked.text) == ["51.00", "52.00", "58.00", "57.00"]
+        assert ("--update" in asked.text, offers_import(asked)) == (False, False)
+        half = choose(asked, line2="update")
+        assert not offers_import(half)
+        press(choose(half, line3="add"))
+        assert self.live() == [51, 57, 58]
+
+    def test_one_answer_serves_all_rows_and_the_command_says_the_same(self, operator):
+        load(self.MONDAY)
+        answered = choose(choose(upload(operator, self.TUESDAY), answer="update"), line3="skip")
+        assert "--update --row 3=skip" in answered.text
+        press(answered)
+        assert self.live() == [51, 57]
+
+    def test_a_sheet_that_only_cancels_can_be_imported(self, operator):
+        load(self.MONDAY)
+        press(choose(upload(operator, self.MONDAY.replace(",57,", ",57,Anulada")), line3="update"))
+        assert self.live() == [52]
+
+    def test_an_unknown_state_is_answered_on_the_page(self, operator):
+        asked = upload(operator, self.MONDAY.replace(",52,", ",52,Apalabrada").replace(",57,", ",57,Idea"))
+        press(choose(asked, word0="traded", word1="skip"))
+        assert self.live() == [52]
+
+
+class TestWhatRefusedUploadsKeep:
+    def test_only_a_members_newest_wait(self, trader, monkeypatch):
+        monkeypatch.setattr(keeping, "MOST_PREVIEWS", 7)
+        upload(trader("B"), "B's file", at="/member/upload/")
+        client = trader("A")
+        for number in range(9):
+            upload(client, f"nonsense {number}", at="/member/upload/")
+        kept = [bytes(content) for content in Upload.objects.order_by("pk").values_list("content", flat=True)]
+        assert kept == [b"B's file", *(b"nonsense %d" % number for number in range(4, 9))]
+        assert Job.objects.filter(member__code="A").count() == 7
+
+    def test_their_size_is_bounded_also_once_unzipped(self, trader, monkeypatch):
+        # A member may then keep 2,000 bytes.
+        monkeypatch.setattr(limits, "FILE_BYTES", 5000)
+        client = trader("A")
+        for _again in range(3):
+            upload(client, "x" * 900, at="/member/upload/")
+        assert Upload.objects.count() == 2
+        for files in (["x" * 900] * 3, [zipped({f"{n}.csv": "x" * 900 for n in range(3)})]):
+            assert "Upload fewer at a time" in upload(client, *files, at="/member/upload/").text
+        assert keeping.bytes_in(Upload.objects.all()) <= 2000
