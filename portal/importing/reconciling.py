@@ -1,6 +1,5 @@
 """Reconciles an uploaded file: at once if it is small, else as a job that keeps only the result."""
 
-from contextlib import nullcontext
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -10,13 +9,10 @@ from django.utils.translation import gettext as _
 from foundation.errors import Refusal
 from portal.importing.uploads import accounts_of_member
 from portal.models import Job, Upload
-from settlement.queries.reconciliation import COLUMNS, Reconciliation, reconcile
-from settlement.queries.state import all_accounts
-from settlement.readers import amount_table
-from tabular import archives, limits, writing
+from settlement.queries.reconciliation import COLUMNS, ROWS_SHOWN, Reconciliation, file_name, reconcile_file
+from tabular import archives, writing
 from tabular.documents import Document
 
-ROWS_SHOWN = 2000
 # About ten thousand rows, which take a second.
 _SMALL_BYTES = 400_000
 
@@ -29,16 +25,7 @@ def is_small(document: Document) -> bool:
 
 
 def compare(document: Document, member_id: int | None, tolerance: Decimal) -> Reconciliation:
-    accounts = accounts_of_member(member_id)
-    with nullcontext() if accounts is None else limits.for_members():
-        reported = amount_table.read(document)
-    result = reconcile(reported, all_accounts() if accounts is None else accounts, tolerance)
-    result.notes[:0] = reported.notes
-    return result
-
-
-def file_name(*, is_waiting: bool) -> str:
-    return "reconciliation-corrections-waiting" if is_waiting else "reconciliation"
+    return reconcile_file(document, accounts_of_member(member_id), tolerance)
 
 
 def compare_upload(job: Job) -> None:

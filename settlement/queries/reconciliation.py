@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from contextlib import nullcontext
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
@@ -18,14 +19,18 @@ from settlement.queries.codes import Codes
 from settlement.queries.corrections import corrections, late_inputs
 from settlement.queries.ledger import visible_lines
 from settlement.queries.payments import issued_payments
-from settlement.queries.state import Accounts, latest_run, newest_marks, settled_through
+from settlement.queries.state import Accounts, all_accounts, latest_run, newest_marks, settled_through
+from settlement.readers import amount_table
 from settlement.readers.amount_table import ReportedAmounts
 from settlement.rules.day import KIND_NAMES
+from tabular import limits
+from tabular.documents import Document
 
 COLUMNS = ("status", "date", "account", "product", "contract", "kind", "reported_eur", "portal_eur", "difference_eur")
 STATUSES = ("differs", "only-reported", "only-portal", "matches")
 # Half a cent: an amount that was merely rounded to the cent matches.
 DEFAULT_TOLERANCE = Decimal("0.005")
+ROWS_SHOWN = 2000
 _FIELDS = {"product": "contract__product", "contract": "contract__name", "kind": "kind"}
 
 
@@ -44,6 +49,20 @@ class Reconciliation:
     @property
     def agrees(self) -> bool:
         return not self.is_waiting and all(row["status"] == "matches" for row in self.rows)
+
+
+def file_name(*, is_waiting: bool) -> str:
+    """The name of the result's workbook, without its ending."""
+    return "reconciliation-corrections-waiting" if is_waiting else "reconciliation"
+
+
+def reconcile_file(document: Document, own_accounts: Accounts | None, tolerance: Decimal) -> Reconciliation:
+    """Reads and reconciles an uploaded file. `own_accounts` is None for an operator."""
+    with nullcontext() if own_accounts is None else limits.for_members():
+        reported = amount_table.read(document)
+    result = reconcile(reported, all_accounts() if own_accounts is None else own_accounts, tolerance)
+    result.notes[:0] = reported.notes
+    return result
 
 
 def reconcile(reported: ReportedAmounts, accounts: Accounts, tolerance: Decimal) -> Reconciliation:

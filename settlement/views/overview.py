@@ -23,7 +23,7 @@ from settlement.queries.ledger import results_by_day
 from settlement.queries.positions import coming_cascades
 from settlement.queries.results import entries, latest_days
 from settlement.queries.state import settled_through
-from settlement.views.positions import ladder_chart, margin_table
+from settlement.views.positions import ladder_chart, margin_table, positions  # noqa: F401 (1.0.0 had `positions` here)
 from settlement.views.records import next_payments, nothing_settled
 from settlement.views.results import contract_table, member_url, results_url
 

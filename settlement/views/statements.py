@@ -21,6 +21,7 @@ from settlement.documents.content import Part, document
 from settlement.forms import StatementFilter
 from settlement.queries import statements
 from settlement.queries.state import settled_through
+from settlement.views.reconciliation import reconcile_page  # noqa: F401 (release 1.0.0 had it here)
 from settlement.views.records import nothing_settled
 
 # A statement is printed whole, so its tables are as long as a month can be.

@@ -9,9 +9,13 @@ from portal.forms import DayForm
 from portal.models import Job
 from portal.views.operations import for_operators
 from portal.views.uploads import files, preview
-from portal.views.uploads.desks import Desk, at_operators_desk, follow
+from portal.views.uploads.desks import Desk, follow
 
-upload = at_operators_desk(files.upload)
+
+@for_operators
+def upload(request: HttpRequest) -> HttpResponseBase:
+    """The operators' upload page, under the name that release 1.0.0 gave it."""
+    return files.upload(request, Desk())
 
 
 @for_operators

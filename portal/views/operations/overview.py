@@ -26,7 +26,11 @@ from portal.models import Job
 from portal.views.operations import for_operators
 from portal.views.operations.backup import backup_url
 from portal.views.operations.blockers import blockers
-from portal.views.operations.challenges import challenges
+from portal.views.operations.challenges import (
+    challenges,
+    decide,  # noqa: F401 (release 1.0.0 had `decide` here)
+)
+from portal.views.operations.corrections import corrections  # noqa: F401 (release 1.0.0 had it here)
 from portal.views.operations.member_changes import member_changes
 from portal.views.start.checklist import checklist, missing_prices
 from settlement import tables
