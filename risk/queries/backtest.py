@@ -41,13 +41,37 @@ def check(position: Position, account: str = "") -> Check | None:
     return Check(position.day, account, round(figure), following, round(result), int(-result > figure))
 
 
+class Outcome(NamedTuple):
+    checks: list[Check]
+    # By account, the closes that had an exposure but lack a figure or the next day's moves.
+    left_out: dict[str, list[date]]
+
+
 def backtest(accounts: Accounts, first: date, last: date, *, net: bool = False) -> Iterator[Check]:
-    market, history = current_market(), held_history()
-    days = each_day(max(first, first_trade_day() or date.max), min(last, settled_through() or date.min))
+    """The check of each close that can be tested."""
+    yield from outcome_of(accounts, first, last, net=net).checks
+
+
+def outcome_of(accounts: Accounts, first: date, last: date, *, net: bool = False) -> Outcome:
+    """The checks, and the closes that could not be tested for lack of prices."""
+    market, history, through = current_market(), held_history(), settled_through() or date.min
+    days = each_day(max(first, first_trade_day() or date.max), min(last, through))
+    outcome = Outcome([], {})
     for day, held in books_by_day(to_net(accounts), list(filter(market.calendar.is_open, days))):
         for account, book in [("", netted(held) if held[1:] else held[0][1])] if net and held else held:
-            if found := check(Position(book, day, history, market), account):
-                yield found
+            position = Position(book, day, history, market)
+            if found := check(position, account):
+                outcome.checks.append(found)
+            # The newest close lacks nothing while it only waits for its next day.
+            elif position.mwh and (position.next_session <= through or not position.estimate):
+                outcome.left_out.setdefault(account, []).append(day)
+    return outcome
+
+
+def left_out_remark(closes: Sequence[date]) -> str:
+    """Says how many closes were not tested, and when they were."""
+    remark = _("Closes left out for lack of prices: {count}, from {first} to {last}.")
+    return remark.format(count=show(len(closes)), first=closes[0], last=closes[-1])
 
 
 def verdict(checks: Sequence[Check]) -> str:

@@ -15,10 +15,15 @@ def held_history() -> History:
     return History(cache(lambda index: _moves(market, stamp, index)))
 
 
+def priced_by(market: Market, index: str) -> str:
+    """The code of the future whose prices an index takes."""
+    return min(terms.priced_as for terms in market.products.values() if terms.index == index)
+
+
 @lru_cache(maxsize=16)
 def _moves(market: Market, stamp: str, index: str) -> Moves:
-    """An index takes the prices of its future. The stamp changes with every price that is stored."""
-    product = min(terms.priced_as for terms in market.products.values() if terms.index == index)
+    """The stamp changes with every price that is stored."""
+    product = priced_by(market, index)
     named = db.select("SELECT id, name FROM contracts_listedcontract WHERE product_id = %s", [product])
     periods = {pk: market.named(name).period for pk, name in named if market.knows(name)}
     periods = {pk: period for pk, period in periods.items() if period.tenor in MONTHS_IN}

@@ -6,6 +6,7 @@ from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from itertools import pairwise
 from typing import NamedTuple
 
 from django.utils.translation import gettext as _
@@ -102,11 +103,17 @@ def worst_times(position: Position) -> list[Replayed]:
     weeks = defaultdict(list)
     for day, result in days:
         weeks[monday_of(day)].append((day, result))
+    # A week's sum would be wrong without a day from its middle.
+    unbroken = [week for week in weeks.values() if _is_unbroken([day for day, _result in week], position)]
     rows = []
-    for span, groups in (("day", [[day] for day in days]), ("week", list(weeks.values()))):
+    for span, groups in (("day", [[day] for day in days]), ("week", unbroken)):
         found = (Replayed(span, own[0][0], own[-1][0], round(sum(x for _day, x in own))) for own in groups)
         rows += sorted((row for row in found if row.result_eur < 0), key=lambda row: row.result_eur)[:_WORST]
     return rows
+
+
+def _is_unbroken(days: Sequence[date], position: Position) -> bool:
+    return all(position.market.calendar.after(earlier) == later for earlier, later in pairwise(days))
 
 
 def trial(name: str, size: Decimal, day: date) -> dict[Contract, tuple[int, int]]:
@@ -122,9 +129,14 @@ def trial(name: str, size: Decimal, day: date) -> dict[Contract, tuple[int, int]
     return dict.fromkeys(contract.years if isinstance(contract, Strip) else [contract], (int(quantity), 0))
 
 
+def with_trials(book: margins.Book, trials: Sequence[margins.Book]) -> margins.Book:
+    """The book as it would be after the trial trades."""
+    return netted(("", one) for one in (book, *trials))
+
+
 def what_if(book: margins.Book, day: date, trials: Sequence[margins.Book]) -> list[Change]:
     """Trial trades are made at the market price, so the variation margin stays as it is."""
-    market, both = current_market(), (book, netted(("", one) for one in (book, *trials)))
+    market, both = current_market(), (book, with_trials(book, trials))
     before, after = positions = [Position(one, day) for one in both]
     margin = (margins.initial_margin(market, one, day) for one in both)
     rows = [

@@ -13,9 +13,10 @@ from contracts.queries.market import current_market
 from contracts.rules.market import Market
 from foundation.exact import VOLUME_PLACES, volume_decimal
 from risk.queries.history import held_history
+from risk.queries.lacking_prices import lacking_prices
 from risk.rules.exposure import by_months_ahead, months_ahead
 from risk.rules.moves import month_number
-from risk.rules.value_at_risk import FEWEST_DAYS, History, estimate
+from risk.rules.value_at_risk import FEWEST_DAYS, MOST_DAYS_BEHIND, History, estimate, is_out_of_date
 from settlement.queries.book import netted, period_name, to_net
 from settlement.queries.positions import books, require_settled
 from settlement.queries.state import Accounts
@@ -65,7 +66,8 @@ class Position:
         self.next_session = self.market.calendar.after(day)
         self.mwh = by_months_ahead(book, day, self.next_session)
         self.replay = self.history.replay(self.mwh, day)
-        self.estimate = estimate(self.replay.results)
+        self.is_out_of_date = is_out_of_date(self.replay, day, self.market.calendar)
+        self.estimate = None if self.is_out_of_date else estimate(self.replay.results)
 
     @cached_property
     def exposure(self) -> dict[tuple[date, str], int]:
@@ -80,33 +82,84 @@ class Position:
             return RiskRow(self.day, account, round(found.value_at_risk), round(found.shortfall), len(self.replay.days))
         return RiskRow(self.day, account, None, None, None) if self.mwh else RiskRow(self.day, account, 0, 0, 0)
 
+    @cached_property
+    def _alone(self) -> dict[str, "Position"]:
+        """The book's part in each index."""
+        parts = {}
+        for index in self.mwh:
+            own = {contract: held for contract, held in self.book.items() if contract.product.index == index}
+            parts[index] = Position(own, self.day, self.history, self.market)
+        return parts
+
     def by_index(self) -> list[IndexRisk]:
         """Each index on its own."""
         rows = []
-        for index in self.mwh:
-            own = {contract: held for contract, held in self.book.items() if contract.product.index == index}
-            alone = Position(own, self.day, self.history, self.market)
-            rows.append(IndexRisk(index, *alone.row()[2:4], len(alone.replay.days)))
+        for index, alone in self._alone.items():
+            row = alone.row()
+            rows.append(IndexRisk(index, row.var_eur, row.shortfall_eur, len(alone.replay.days)))
         return rows
 
     def why_no_figure(self) -> str:
+        """What is wrong with the book's price history; empty if there is a figure."""
         if self.estimate or not self.mwh:
             return ""
-        short = [f"{row.index_code} ({row.days})" for row in self.by_index() if row.days < FEWEST_DAYS]
+        short, behind = [], []
+        for index, alone in self._alone.items():
+            if len(alone.replay.days) < FEWEST_DAYS:
+                short.append(f"{index} ({len(alone.replay.days)})")
+            elif alone.is_out_of_date:
+                behind.append(f"{index} ({alone._last_day()})")
+        reasons = []
         if short:
             reason = _("A figure needs {fewest} days of price moves. These indexes have fewer: {indexes}.")
-            return reason.format(fewest=FEWEST_DAYS, indexes=", ".join(short))
-        reason = _("A figure needs {fewest} days on which all of the book's indexes moved, and there are {days}.")
-        return reason.format(fewest=FEWEST_DAYS, days=len(self.replay.days))
+            reasons.append(reason.format(fewest=FEWEST_DAYS, indexes=", ".join(short)))
+        if behind:
+            reason = _(
+                "A figure needs price moves that are at most {most} trading days old. The moves of these indexes "
+                "end earlier: {indexes}."
+            )
+            reasons.append(reason.format(most=MOST_DAYS_BEHIND, indexes=", ".join(behind)))
+        return " ".join(reasons) or self._why_not_together()
+
+    def _why_not_together(self) -> str:
+        """For indexes that each have a figure on their own."""
+        if len(self.replay.days) < FEWEST_DAYS:
+            reason = _("A figure needs {fewest} days on which all of the book's indexes moved, and there are {days}.")
+            return reason.format(fewest=FEWEST_DAYS, days=len(self.replay.days))
+        reason = _(
+            "A figure needs price moves that are at most {most} trading days old. The last day on which all of the "
+            "book's indexes moved is {day}."
+        )
+        return reason.format(most=MOST_DAYS_BEHIND, day=self._last_day())
+
+    def _last_day(self) -> date:
+        return date.fromordinal(int(self.replay.days[-1]))
+
+    def lacking(self) -> list[str]:
+        """A sentence for each contract whose prices are wanted for a figure."""
+        if self.estimate or not self.mwh:
+            return []
+        return [prices.sentence() for prices in lacking_prices(self.mwh, self.day, self.history, self.market)]
+
+    def remarks(self) -> list[str]:
+        """Why the figure is blank, and which prices it lacks."""
+        if reason := self.why_no_figure():
+            return [" ".join([reason, *self.lacking()])]
+        return []
 
     def contributions(self) -> list[Contribution]:
         """What each part loses on the day that gives the figure, and on average on the worst days; largest first."""
+        import numpy as np
+
         if not (found := self.estimate):
             return []
         days, scales = self.replay.days[found.tail], found.scales[found.tail, None]
         # For each index, the loss of one MWh of each month ahead on each of the worst days.
-        moves = {index: self.history.moves(index) for index in self.mwh}
-        losses = {index: -own.ahead[own.days.searchsorted(days)] * scales for index, own in moves.items()}
+        losses = {}
+        for index in self.mwh:
+            moves = self.history.moves(index)
+            # Two months that count as one and cancel there need no move.
+            losses[index] = -np.nan_to_num(moves.ahead[moves.days.searchsorted(days)]) * scales
         origin = month_number(self.next_session)
         sums: dict[tuple[str, Rung], Counter[str]] = {}
         for (month, index), volume in sorted(item for item in self.exposure.items() if item[0][1] in losses):

@@ -23,11 +23,26 @@ class Moves(NamedTuple):
     # The days that have some move, as rising ordinals.
     days: Array
     # A row for each of them, and a column for each number of months ahead of the day's own month.
+    # A month that has no move on a day holds NaN.
     ahead: Array
+
+    def lacking(self, day: date, months: Array) -> list[int]:
+        """Those of the months ahead that have no move on the day."""
+        import numpy as np
+
+        row = int(self.days.searchsorted(day.toordinal()))
+        if row < len(self.days) and self.days[row] == day.toordinal():
+            months = months[np.isnan(self.ahead[row, months])]
+        return list(months.tolist())
 
 
 def month_number(day: date) -> int:
     return day.year * 12 + day.month
+
+
+def reach(ahead: int) -> int:
+    """How many months away a month may borrow its move. Near months differ too much to borrow from afar."""
+    return max(1, ahead // 4)
 
 
 def moves_of(prices: Sequence[tuple[date, int, int]], periods: Mapping[int, Period], calendar: Calendar) -> Moves:
@@ -59,10 +74,12 @@ def moves_of(prices: Sequence[tuple[date, int, int]], periods: Mapping[int, Peri
 
 
 def _filled(ahead: Array) -> Array:
-    """A month without a contract takes the nearest that has one, the earlier of two."""
+    """A month without a contract takes the nearest that has one, the earlier of two, if that is within reach."""
     import numpy as np
 
     months, is_blank, far = np.arange(FURTHEST + 1), np.isnan(ahead), 9 * FURTHEST
     before = np.maximum.accumulate(np.where(is_blank, -far, months), 1)
     after = np.minimum.accumulate(np.where(is_blank, far, months)[:, ::-1], 1)[:, ::-1]
-    return np.take_along_axis(ahead, np.where(months - before <= after - months, before, after), 1)
+    nearest = np.where(months - before <= after - months, before, after)
+    is_within_reach = abs(nearest - months) <= np.array([reach(month) for month in range(FURTHEST + 1)])
+    return np.where(is_within_reach, np.take_along_axis(ahead, nearest, 1), np.nan)

@@ -19,7 +19,7 @@ from pagekit.tables import Table
 from risk import tables
 from risk.forms import BacktestFilter, ScenarioFilter, TrialFilter
 from risk.queries import scenarios
-from risk.queries.backtest import backtest, verdict
+from risk.queries.backtest import left_out_remark, outcome_of, verdict
 from risk.queries.value_at_risk import PastDay, Position, netted_book, netted_position, positions_of
 from settlement.access import Scope, for_members
 from settlement.forms import AccountDayFilter, AccountFilter
@@ -54,6 +54,14 @@ def _unsettled(form: AccountDayFilter) -> Message | None:
     return nothing_settled(through) if through is None or form.values()["on"] > through else None
 
 
+def _lacking(position: Position) -> Message | None:
+    """Says why the book has no figure, and lists the prices that would give it one."""
+    if not (reason := position.why_no_figure()):
+        return None
+    rule = _("A day counts only if every delivery month of the book has a move on it. An operator can load prices.")
+    return Message(f"{reason} {rule}", position.lacking(), warning=True)
+
+
 @for_members
 @read_only_page
 def value_at_risk(request: HttpRequest, scope: Scope) -> HttpResponseBase:
@@ -69,7 +77,7 @@ def value_at_risk(request: HttpRequest, scope: Scope) -> HttpResponseBase:
         request,
         title,
         form,
-        *(_explained(position) if position.estimate else [Message(position.why_no_figure() or nothing)]),
+        *(_explained(position) if position.estimate else [_lacking(position) or Message(nothing)]),
         Table("accounts", [account, *figures], each, nothing, title=_("Each account on its own"), half=True),
         Table(
             "indexes",
@@ -141,12 +149,15 @@ def scenario(request: HttpRequest, scope: Scope) -> HttpResponseBase:
     lacking = Message(_("Some contracts lack a market price, so a shift in per cent has no total."), warning=True)
     days, weeks = ([row for row in worst if row.span == span] for span in ("day", "week"))
     note = _("As they happened, on today's book.")
+    if position.mwh and not len(position.replay.days):
+        none = _("No past day has a move for every delivery month of the book.")
     return _page(
         request,
         title,
         form,
         lacking if any(row.result_eur is None for row in rows) else total,
         Table("shifted", tables.SHIFTED, rows, _("No open position is touched."), title=_("By index and period")),
+        _lacking(position),
         Table("worst_days", tables.WORST_DAYS, days, none, title=_("The worst days"), note=note, half=True),
         Table("worst_weeks", tables.WORST_WEEKS, weeks, none, title=_("The worst weeks"), note=note, half=True),
     )
@@ -159,7 +170,8 @@ def what_if(request: HttpRequest, scope: Scope) -> HttpResponseBase:
     if unsettled := _unsettled(form):
         return _page(request, title, form, unsettled)
     day = form.values()["on"]
-    rows = scenarios.what_if(netted_book(form.accounts(), day), day, form.trials)
+    book = netted_book(form.accounts(), day)
+    rows, after = scenarios.what_if(book, day, form.trials), scenarios.with_trials(book, form.trials)
     figures, volumes = ([row for row in rows if bool(row.period) == wanted] for wanted in (False, True))
     how = _(
         "Try trades at the market price: positive MW buy and negative MW sell; gas is in MWh a day. Nothing is saved."
@@ -172,6 +184,7 @@ def what_if(request: HttpRequest, scope: Scope) -> HttpResponseBase:
         form,
         Message(how),
         Table("figures", tables.FIGURE_CHANGES, figures, "", title=_("Risk and margin"), note=note),
+        _lacking(Position(after, day)) or _lacking(Position(book, day)),
         Table("exposure", tables.EXPOSURE_CHANGES, volumes, _("There are no open positions."), title=_("Exposure")),
     )
 
@@ -180,7 +193,7 @@ def what_if(request: HttpRequest, scope: Scope) -> HttpResponseBase:
 @read_only_page
 def backtest_page(request: HttpRequest, scope: Scope) -> HttpResponseBase:
     form = BacktestFilter(request, scope, last=_last_close(), days=365)
-    checks = list(backtest(form.accounts(), *form.days(), net=True))
+    checks, left_out = outcome_of(form.accounts(), *form.days(), net=True)
     traces = [
         charts.bars(_("The next day's result"), ((check.date, check.result_eur) for check in checks)),
         charts.line(_("Value at risk"), ((check.date, -check.var_eur) for check in checks)),
@@ -191,4 +204,8 @@ def backtest_page(request: HttpRequest, scope: Scope) -> HttpResponseBase:
     checks.sort(key=lambda check: (check.breach, check.date), reverse=True)
     chart = charts.Chart("backtest", traces, "€", "", 0, title=_("Each close's figure against what followed"))
     table = Table("checks", columns, checks, "", page_size=20, title=_("Day by day, breaches first"))
-    return _page(request, _("Back-test"), form, Message(verdict(checks)), *([chart, table] if checks else []))
+    blocks: list[Block] = [Message(verdict(checks))]
+    for closes in left_out.values():
+        last_of_them = f"{address}&on={closes[-1]}"
+        blocks.append(Message(left_out_remark(closes), warning=True, url=last_of_them, link=_("Value at risk")))
+    return _page(request, _("Back-test"), form, *blocks, *([chart, table] if checks else []))

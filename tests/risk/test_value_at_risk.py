@@ -25,13 +25,13 @@ CLOSE, NEXT = D("2025-06-30"), D("2025-07-01")
 
 @pytest.fixture
 def on_paper(db):
-    """The example of docs/risk.md: 1 MW of Cal-27, whose price moves by 1 € on 119 days and then falls by 3 €."""
+    """The example of docs/risk.md: 1 MW of Cal-29, whose price moves by 1 € on 119 days and then falls by 3 €."""
     calendar, days = current_market().calendar, [CLOSE]
     while len(days) < 121:
         days.insert(0, calendar.before(days[0]))
     prices = [60 + n % 2 for n in range(120)] + [58]
-    load(table(PRICES, *(f"{day},FTB YR-27,{price}" for day, price in zip(days, prices, strict=True))))
-    load(table(TRADES, f"T1,{days[-2]},FTB YR-27,LONG,SHORT,1,61,"))
+    load(table(PRICES, *(f"{day},FTB YR-29,{price}" for day, price in zip(days, prices, strict=True))))
+    load(table(TRADES, f"T1,{days[-2]},FTB YR-29,LONG,SHORT,1,61,"))
     settle_to(str(CLOSE))
 
 
@@ -48,7 +48,7 @@ def test_the_example_on_paper(on_paper):
     assert figures() == {"LONG": (f"{long}", f"{long}", "120"), "SHORT": (f"{short}", f"{short}", "120")}
     assert figures("--netted") == {"": ("0", "0", "0")}
     (part,) = export("risk-parts", "--on", CLOSE, "--account", "LONG")
-    assert list(part.values()) == ["SPEL-BASE", "Cal-27", "8760.00", f"{long}", f"{long}"]
+    assert list(part.values()) == ["SPEL-BASE", "Cal-29", "8760.00", f"{long}", f"{long}"]
     assert list(export("risk-days", "--on", CLOSE, "--account", "LONG")[0].values()) == [
         f"{CLOSE}",
         "-26280",
@@ -59,14 +59,14 @@ def test_the_example_on_paper(on_paper):
 
 def test_a_later_price_changes_no_earlier_figure_and_a_revised_one_does(on_paper):
     before = figures()
-    load(table(PRICES, f"{NEXT},FTB YR-27,40"))
+    load(table(PRICES, f"{NEXT},FTB YR-29,40"))
     assert figures() == before
-    load(table(PRICES, f"{CLOSE},FTB YR-27,60"))
+    load(table(PRICES, f"{CLOSE},FTB YR-29,60"))
     assert figures()["LONG"][0] == "8760"
 
 
 def test_an_index_without_history_is_named_and_the_others_stand_alone(on_paper, member):
-    load(table(TRADES, f"T2,{CLOSE},SPB YR-27,LONG,SHORT,1,61,"))
+    load(table(TRADES, f"T2,{CLOSE},SPB YR-29,LONG,SHORT,1,61,"))
     settle_to(str(CLOSE))
     assert figures()["LONG"] == ("", "", "")
     answer = member("LONG").get("/api/v1/risk/").json()
@@ -87,7 +87,7 @@ def test_the_back_test_sets_the_figure_against_the_next_day(on_paper, member):
         ([], 87_600),
         (["--shift", "-2.5"], -21_900),
         (["--shift", "10%"], 50_808),
-        (["--period", "Feb-27"], 6720),
+        (["--period", "Feb-29"], 6720),
         (["--period", "Cal-28"], 0),
         (["--index", "ptel-base"], 0),
     ],
@@ -104,18 +104,18 @@ def test_the_worst_day_is_replayed_unscaled_with_its_date(on_paper):
 
 
 def test_trial_trades_change_the_figures_and_are_not_saved(on_paper, member):
-    rows = export("what-if", "--on", CLOSE, "--account", "LONG", "--trades", "FTB Cal-27=-1")
+    rows = export("what-if", "--on", CLOSE, "--account", "LONG", "--trades", "FTB Cal-29=-1")
     assert [(row["before"], row["after"]) for row in (rows[0], rows[-1])] == [("31971", "0"), ("8760.00", "0.00")]
-    assert "63,942" in member("LONG").get("/member/risk/what-if/", {"contract1": "ftb cal27", "mw1": "1"}).text
+    assert "63,942" in member("LONG").get("/member/risk/what-if/", {"contract1": "ftb cal29", "mw1": "1"}).text
     assert len(export("trades")) == 2
 
 
 @pytest.mark.parametrize(
     ("arguments", "reason"),
     [
-        (["what-if", "--trades", "FTB Cal-27=0.5"], "steps of 1"),
+        (["what-if", "--trades", "FTB Cal-29=0.5"], "steps of 1"),
         (["what-if", "--trades", "FTB Cal-25=1"], "traded until"),
-        (["what-if", "--trades", "FTB Cal-27"], "write each like"),
+        (["what-if", "--trades", "FTB Cal-29"], "write each like"),
         (["scenario", "--shift", "lots"], "is not a number"),
         (["scenario", "--period", "soon"], "no month, quarter or year"),
         (["scenario", "--index", "DAX"], "SPEL-BASE"),
@@ -133,8 +133,28 @@ def test_a_month_takes_the_shortest_contract_or_else_the_nearest_month():
     prices = [*((monday, n, 0) for n in (1, 2, 3)), *((tuesday, n, 1000 * n) for n in starts), (thursday, 1, 5000)]
     moves = moves_of(prices, periods, Calendar({}))
     assert moves.days.tolist() == [tuesday.toordinal()]
-    # February to November: May lacks Monday's price, and August is as near to June as to October.
-    assert moves.ahead[0, :10].tolist() == [1, 1, 1, 2, 2, 2, 2, 3, 3, 3]
+    # From February on, with 0 for no move. May lacks Monday's price, and so takes its quarter's.
+    # February, August and December are two months from a contract; only December, ten ahead, may borrow so far.
+    assert np.nan_to_num(moves.ahead[0, :12]).tolist() == [0, 1, 1, 2, 2, 2, 0, 3, 3, 3, 3, 0]
+
+
+def test_of_two_months_that_are_as_near_the_earlier_lends_its_move():
+    periods = {month: Period.starting(Tenor.MONTH, date(2025, month, 1)) for month in (4, 6)}
+    prices = [*((D("2025-02-03"), n, 0) for n in periods), *((D("2025-02-04"), n, 1000 * n) for n in periods)]
+    assert moves_of(prices, periods, Calendar({})).ahead[0, 2:5].tolist() == [4, 4, 6]
+
+
+@pytest.mark.parametrize("calm", [0, 0.01])
+def test_a_loss_after_a_calm_stretch_counts_as_five_deviations_at_most(calm):
+    found = estimate(np.array([calm] * 119 + [-1000.0]))
+    assert found.value_at_risk == pytest.approx(5 * math.sqrt(0.94 * calm**2 + 0.06 * 1000**2))
+
+
+def test_legs_that_cancel_leave_no_noise_to_be_scaled():
+    mwh, ahead = np.zeros(FURTHEST + 1), np.full((1, FURTHEST + 1), 0.07)
+    mwh[1:4] = 744.1, 720.2, -1464.3
+    history = History(lambda index: Moves(np.array([CLOSE.toordinal()]), ahead))
+    assert history.replay({"A": mwh}, CLOSE).results.tolist() == [0]
 
 
 _DAYS = np.arange(CLOSE.toordinal() - 299, CLOSE.toordinal() + 1)
