@@ -8,13 +8,14 @@ from functools import cached_property
 from typing import NamedTuple
 
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from contracts.queries.market import current_market
 from contracts.rules.market import Market
 from foundation.exact import VOLUME_PLACES, volume_decimal
 from risk.queries.history import held_history
 from risk.queries.lacking_prices import lacking_prices
-from risk.rules.exposure import by_months_ahead, months_ahead
+from risk.rules.exposure import by_months_ahead, is_open, months_ahead
 from risk.rules.moves import month_number
 from risk.rules.value_at_risk import FEWEST_DAYS, MOST_DAYS_BEHIND, History, estimate, is_out_of_date
 from settlement.queries.book import netted, period_name, to_net
@@ -22,6 +23,11 @@ from settlement.queries.positions import books, require_settled
 from settlement.queries.state import Accounts
 from settlement.rules import margins
 from settlement.rules.ladder import Rung, rung_of_month, rungs
+
+NETS_TO_NOTHING = gettext_lazy(
+    "The open positions net to zero MWh in each delivery month. These figures count whole months, so they do not "
+    "show the risk between the days or weeks of one month."
+)
 
 
 class RiskRow(NamedTuple):
@@ -76,6 +82,11 @@ class Position:
     @cached_property
     def rungs(self) -> dict[date, Rung]:
         return rung_of_month(rungs(self.day, max((month for month, _index in self.exposure), default=date.min)))
+
+    @property
+    def nets_to_nothing(self) -> bool:
+        """Whether positions are open but cancel in each month, as a long week does against a short one."""
+        return not self.mwh and is_open(self.book, self.day)
 
     def row(self, account: str = "") -> RiskRow:
         if found := self.estimate:
@@ -142,7 +153,9 @@ class Position:
         return [prices.sentence() for prices in lacking_prices(self.mwh, self.day, self.history, self.market)]
 
     def remarks(self) -> list[str]:
-        """Why the figure is blank, and which prices it lacks."""
+        """Why the figure is blank and which prices it lacks, or why open positions give zero."""
+        if self.nets_to_nothing:
+            return [str(NETS_TO_NOTHING)]
         if reason := self.why_no_figure():
             return [" ".join([reason, *self.lacking()])]
         return []

@@ -46,3 +46,8 @@ def by_months_ahead(book: margins.Book, day: date, next_session: date) -> dict[s
     # Whole units are exact as floats, so a book that is flat has no index.
     net = {index: np.array(quantities, float) @ np.array(volumes) for index, (quantities, volumes) in held.items()}
     return {index: net[index] / 10**VOLUME_PLACES for index in sorted(net) if net[index].any()}
+
+
+def is_open(book: margins.Book, day: date) -> bool:
+    """Whether any one contract has MWh left to deliver after the day, whatever the others net it to."""
+    return any(any(margins.exposure({contract: held}, day).values()) for contract, held in book.items())

@@ -1,7 +1,7 @@
 """What can happen to my book? Value at risk, its back-test, scenarios and trial trades."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import Any
@@ -10,6 +10,7 @@ from django.http import HttpRequest, HttpResponseBase
 from django.utils.translation import gettext as _
 
 from foundation import clock
+from foundation.wording import some_of
 from pagekit import charts
 from pagekit.blocks import Block, Fact, Facts, Message
 from pagekit.caching import read_only_page
@@ -20,10 +21,12 @@ from risk import tables
 from risk.forms import BacktestFilter, ScenarioFilter, TrialFilter
 from risk.queries import scenarios
 from risk.queries.backtest import left_out_remark, outcome_of, verdict
-from risk.queries.value_at_risk import PastDay, Position, netted_book, netted_position, positions_of
+from risk.queries.value_at_risk import NETS_TO_NOTHING, PastDay, Position, netted_book, netted_position, positions_of
+from risk.rules.exposure import is_open
 from settlement.access import Scope, for_members
 from settlement.forms import AccountDayFilter, AccountFilter
 from settlement.queries.book import pending_book
+from settlement.queries.positions import books
 from settlement.queries.state import latest_run, settled_through
 from settlement.tables import ACCOUNT
 from settlement.views.records import nothing_settled
@@ -54,6 +57,20 @@ def _unsettled(form: AccountDayFilter) -> Message | None:
     return nothing_settled(through) if through is None or form.values()["on"] > through else None
 
 
+def _holds_positions(form: AccountDayFilter) -> bool:
+    day = form.values()["on"]
+    return any(is_open(book, day) for _account, book in books(form.accounts(), day))
+
+
+def _why_no_exposure(form: AccountDayFilter) -> str:
+    """What to say if the accounts shown have no net MWh in any month."""
+    if _holds_positions(form):
+        return str(NETS_TO_NOTHING)
+    if pending_book(form.accounts(), latest_run()):
+        return _("No settled position was open at this close.")
+    return _("There are no open positions.")
+
+
 def _lacking(position: Position) -> Message | None:
     """Says why the book has no figure, and lists the prices that would give it one."""
     if not (reason := position.why_no_figure()):
@@ -69,25 +86,35 @@ def value_at_risk(request: HttpRequest, scope: Scope) -> HttpResponseBase:
     if unsettled := _unsettled(form):
         return _page(request, title, form, unsettled)
     accounts, day = form.accounts(), form.values()["on"]
-    position, nothing = netted_position(accounts, day), _("There are no open positions.")
+    position = netted_position(accounts, day)
     account = replace(ACCOUNT, link=lambda row: member_url("risk/", form, account=row.account, on=day))
-    each = [own.row(code) for code, own in positions_of(accounts, day, position.history)]
+    each = dict(positions_of(accounts, day, position.history))
     figures = [tables.VAR, tables.SHORTFALL, tables.DAYS]
-    return _page(
-        request,
-        title,
-        form,
-        *(_explained(position) if position.estimate else [_lacking(position) or Message(nothing)]),
-        Table("accounts", [account, *figures], each, nothing, title=_("Each account on its own"), half=True),
-        Table(
-            "indexes",
-            [tables.INDEX, *figures],
-            position.by_index(),
-            nothing,
-            title=_("Each index on its own"),
-            half=True,
-        ),
+    by_account = Table(
+        "accounts",
+        [account, *figures],
+        [own.row(code) for code, own in each.items()],
+        _("There are no open positions."),
+        title=_("Each account on its own"),
+        note=_unseen(each) if position.mwh else "",
+        half=True,
     )
+    by_index = Table(
+        "indexes",
+        [tables.INDEX, *figures],
+        position.by_index(),
+        _("No index has a net volume in any month."),
+        title=_("Each index on its own"),
+        half=True,
+    )
+    summary = _explained(position) if position.estimate else [_lacking(position) or Message(_why_no_exposure(form))]
+    return _page(request, title, form, *summary, by_account, by_index)
+
+
+def _unseen(positions: Mapping[str, Position]) -> str:
+    """Names the accounts whose figure is zero although they hold positions."""
+    codes = [code for code, position in positions.items() if position.nets_to_nothing]
+    return f"{some_of(codes)}: {NETS_TO_NOTHING}" if codes else ""
 
 
 def _explained(position: Position) -> list[Block]:
@@ -141,7 +168,7 @@ def scenario(request: HttpRequest, scope: Scope) -> HttpResponseBase:
     day, shift = form.values()["on"], form.chosen()
     book = netted_book(form.accounts(), day)
     rows, position = scenarios.shifted(book, day, shift), Position(book, day)
-    worst, none = scenarios.worst_times(position), _("The held prices give this book no losing day.")
+    worst, none = scenarios.worst_times(position), _why_no_losing_day(position)
     label = _("Result if prices move by {shift}").format(
         shift=f"{show(shift.size + 0)} {'%' if shift.is_percent else '€/MWh'}"
     )
@@ -149,18 +176,25 @@ def scenario(request: HttpRequest, scope: Scope) -> HttpResponseBase:
     lacking = Message(_("Some contracts lack a market price, so a shift in per cent has no total."), warning=True)
     days, weeks = ([row for row in worst if row.span == span] for span in ("day", "week"))
     note = _("As they happened, on today's book.")
-    if position.mwh and not len(position.replay.days):
-        none = _("No past day has a move for every delivery month of the book.")
+    untouched = _("The shift touches no net volume. In each period, there is no position or the positions cancel out.")
     return _page(
         request,
         title,
         form,
         lacking if any(row.result_eur is None for row in rows) else total,
-        Table("shifted", tables.SHIFTED, rows, _("No open position is touched."), title=_("By index and period")),
-        _lacking(position),
+        Table("shifted", tables.SHIFTED, rows, untouched, title=_("By index and period")),
+        _lacking(position) if position.mwh else Message(_why_no_exposure(form)),
         Table("worst_days", tables.WORST_DAYS, days, none, title=_("The worst days"), note=note, half=True),
         Table("worst_weeks", tables.WORST_WEEKS, weeks, none, title=_("The worst weeks"), note=note, half=True),
     )
+
+
+def _why_no_losing_day(position: Position) -> str:
+    if not position.mwh:
+        return _("No index has a net volume in any month.")
+    if not len(position.replay.days):
+        return _("No past day has a move for every delivery month of the book.")
+    return _("The held prices give this book no losing day.")
 
 
 @for_members
@@ -171,7 +205,9 @@ def what_if(request: HttpRequest, scope: Scope) -> HttpResponseBase:
         return _page(request, title, form, unsettled)
     day = form.values()["on"]
     book = netted_book(form.accounts(), day)
-    rows, after = scenarios.what_if(book, day, form.trials), scenarios.with_trials(book, form.trials)
+    rows = scenarios.what_if(book, day, form.trials)
+    after = Position(scenarios.with_trials(book, form.trials), day)
+    no_exposure = NETS_TO_NOTHING if after.nets_to_nothing else _why_no_exposure(form)
     figures, volumes = ([row for row in rows if bool(row.period) == wanted] for wanted in (False, True))
     how = _(
         "Try trades at the market price: positive MW buy and negative MW sell; gas is in MWh a day. Nothing is saved."
@@ -184,8 +220,9 @@ def what_if(request: HttpRequest, scope: Scope) -> HttpResponseBase:
         form,
         Message(how),
         Table("figures", tables.FIGURE_CHANGES, figures, "", title=_("Risk and margin"), note=note),
-        _lacking(Position(after, day)) or _lacking(Position(book, day)),
-        Table("exposure", tables.EXPOSURE_CHANGES, volumes, _("There are no open positions."), title=_("Exposure")),
+        Message(NETS_TO_NOTHING) if volumes and after.nets_to_nothing else None,
+        _lacking(after) or _lacking(Position(book, day)),
+        Table("exposure", tables.EXPOSURE_CHANGES, volumes, no_exposure, title=_("Exposure")),
     )
 
 
