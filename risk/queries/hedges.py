@@ -52,6 +52,10 @@ class HedgedMonth(NamedTuple):
     # Why it is not hedged.
     reason: str = ""
 
+    @property
+    def is_hedged(self) -> bool:
+        return self.row.hedge_eur is not None and not self.reason
+
 
 class Comparison(NamedTuple):
     # Empty for no hedge.
@@ -126,7 +130,8 @@ def hedged(profile: Profile, months: dict[date, Takings], terms: Terms, lead: in
         nominal = Fraction(contract.nominal, 10**VOLUME_PLACES)
         quantity = opposing(Fraction(ratio) * before / MWH, nominal)
         earned = sum(amount_of(volume, quantity * (index[on] - price)) for on, volume in days)
-        return _with(unhedged, earned, trade_date=day, price=contract.price(price), quantity=quantity)
+        traded = _with(unhedged, earned, trade_date=day, price=contract.price(price), quantity=quantity)
+        return traded if quantity else traded._replace(reason=_("The share to hedge rounds to no contracts."))
 
     return [one(month, takings) for month, takings in months.items()]
 
@@ -175,10 +180,12 @@ def as_traded(profile: Profile, months: dict[date, Takings]) -> list[HedgedMonth
     held = _traded(profile, first)
     values = {(p.code, p.day): p.value for p in histories({one[0].product.index for one in held}, first, last)}
     earned: Counter[date] = Counter()
+    volumes: Counter[date] = Counter()
     unpublished = {}
     for contract, start, quantity, cost in held:
         terms = contract.product
         for day in each_day(max(contract.period.first, start, first), min(contract.period.last, last)):
+            volumes[month_start(day)] += quantity * terms.day_volume(day)
             if (terms.index, day) in values:
                 earned[month_start(day)] += amount_of(terms.day_volume(day), quantity * values[terms.index, day] - cost)
             elif terms.day_volume(day):
@@ -188,7 +195,11 @@ def as_traded(profile: Profile, months: dict[date, Takings]) -> list[HedgedMonth
         own = _unhedged(month, takings)
         if not own.reason and month in unpublished:
             own = own._replace(reason=unpublished[month])
-        found.append(_with(own, earned[month]) if month in earned and not own.reason else own)
+        if month in earned and not own.reason:
+            own = _with(own, earned[month])
+            if not volumes[month]:
+                own = own._replace(reason=_("The month's trades net to zero MWh. Their result still counts."))
+        found.append(own)
     return found
 
 
@@ -196,7 +207,7 @@ def compared(product: str, months: Sequence[HedgedMonth]) -> Comparison:
     """Over the whole months. One that could not be hedged counts at its day-ahead revenue."""
     whole = [month for month in months if not month.takings.hours_missing]
     total, earned = sum((month.takings for month in whole), Takings()), sum((m.earned for m in whole), Fraction(0))
-    counts = rounded(earned, 2), len(whole), sum(month.row.hedge_eur is not None for month in whole)
+    counts = rounded(earned, 2), len(whole), sum(month.is_hedged for month in whole)
     prices = {m.row.month: (m.takings.revenue + m.earned) / m.takings.mwh for m in whole if m.takings.energy}
     if not total.energy:
         return Comparison(product, None, "", None, None, None, *counts)

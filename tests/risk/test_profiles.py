@@ -106,6 +106,25 @@ def test_real_trades_stand_beside_the_trial_hedges(plant):
     assert (row["product"], Decimal(row["hedge_eur"])) == ("own", 672 * (2 * (100 - 59) + 59 - 60))
 
 
+@pytest.mark.parametrize(("ratio", "hedged"), [(0, "0"), (0.16, "0"), (0.17, "1")])
+def test_a_hedge_of_no_contracts_is_no_hedge(plant, member, ratio, hedged):
+    # The year before gave three contracts' worth, so a sixth of it is half a contract.
+    load(month_of(2022, lambda hour: 3), choices=PLANT)
+    load(table(PRICES, "2023-01-31,FTB M Feb-23,70"))
+    answer = member("A").get(
+        "/api/v1/hedge-comparison/", {"name": "plant", "ratio": ratio, "from": "2023-02-01", "to": "2023-02-28"}
+    )
+    base = export("hedge-comparison", "--name", "plant", "--ratio", ratio)[1]
+    assert (base["product"], base["months_hedged"]) == ("FTB", hedged)
+    assert ("rounds to no contracts" in answer.text) == (hedged == "0")
+
+
+def test_real_trades_that_were_closed_again_earn_but_hedge_nothing(plant):
+    load(table(TRADES, "T2,2023-01-09,FTB M Feb-23,B,A,1,70,", "T3,2023-01-10,FTB M Feb-23,A,B,1,60,"))
+    row = export("hedge-comparison", "--name", "plant")[-1]
+    assert (row["product"], row["hedge_eur"], row["months_hedged"]) == ("own", "6720.00", "0")
+
+
 def test_an_hour_earns_the_mean_of_its_quarters():
     load(spot("2026-02-02", [-10, 20, 30, 40] * 24))
     load("date,hour,mwh\n2026-02-02,1,4\n2026-02-02,2,0", choices=PLANT)
