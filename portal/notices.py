@@ -29,6 +29,7 @@ from pagekit.formatting import show
 from portal import mail
 from settlement.models import Trade
 from settlement.queries.state import latest_run, through
+from settlement.rules.trades import OPENING, held_as
 
 # Listing rules repeat every year, so two years show all that a new version does.
 _HORIZON = 731 * DAY
@@ -81,7 +82,7 @@ def consequences(notice: Notice) -> Consequences:
         *_own_faults(notice),
         *_settled_days_touched(before, after, changed_days, moves),
         *_stranded(after, [*(move.after for move in every if move.after), *stored_contracts(after).values()]),
-        *(_trades_shut_out(after, min(first for first, _last in windows)) if windows else ()),
+        *(_trades_shut_out(before, after, min(first for first, _last in windows)) if windows else ()),
         *_gas_values_left_behind(before, after, notice.in_force_from),
     ]
     return Consequences(moves, objections)
@@ -155,13 +156,30 @@ def _stranded(market: Market, contracts: list[Contract]) -> Iterator[str]:
         )
 
 
-def _trades_shut_out(market: Market, first: date) -> Iterator[str]:
-    trades = Trade.objects.filter(trade_date__gte=first, cancellation=None)
-    for name, day in trades.values_list("contract__name", "trade_date").distinct().order_by("trade_date"):
-        if not (market.knows(name) and market.is_tradable(market.named(name), day)):
+def _trades_shut_out(before: Market, after: Market, first: date) -> Iterator[str]:
+    trades = Trade.objects.filter(trade_date__gte=first, cancellation=None).order_by("trade_date")
+    deals = trades.exclude(mode=OPENING).values_list("contract__name", "trade_date").distinct()
+    for name, day in deals:
+        if not (after.knows(name) and after.is_tradable(after.named(name), day)):
             yield _("{contract} has trades on {day}, when it would not be open. Cancel them first.").format(
                 contract=name, day=day
             )
+    positions = trades.filter(mode=OPENING).values_list("contract__name", "trade_date").distinct()
+    for name, day in positions:
+        if _can_be_held(before, name, day) and not _can_be_held(after, name, day):
+            reason = _(
+                "{contract} has opening positions on {day}, when it would not have opened yet or would have "
+                "cascaded. Cancel them first."
+            )
+            yield reason.format(contract=name, day=day)
+
+
+def _can_be_held(market: Market, name: str, day: date) -> bool:
+    """Whether a position can be in the contract at the day's close. That needs no trading on the day."""
+    if not market.knows(name):
+        return False
+    contract = market.named(name)
+    return contract.first_trading_day <= day and held_as(market, contract, day) == [contract]
 
 
 def _gas_values_left_behind(before: Market, after: Market, first: date) -> Iterator[str]:

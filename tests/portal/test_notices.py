@@ -70,6 +70,32 @@ def test_a_day_with_trades_cannot_be_closed():
 
 
 @pytest.mark.parametrize(
+    ("held_on", "contract"),
+    [
+        ("2026-03-10", "SPB M May-26"),  # on the day that is closed
+        ("2026-03-07", "SPB M May-26"),  # on a Saturday
+        ("2026-03-09", "SPB M Mar-26"),  # in delivery
+        ("2026-07-15", "SPB M Jul-26"),  # long after the day
+    ],
+)
+def test_an_opening_position_does_not_keep_a_day_from_being_closed(held_on, contract):
+    load(table(TRADES, f"P,{held_on},{contract},A,,1,50,opening"))
+    assert publish("2026-03-01", days=[("2026-03-10", False)]).published_at
+
+
+@pytest.mark.parametrize(
+    ("held_on", "contract", "closed"),
+    [
+        ("2026-03-26", "SPB Q2-26", "2026-03-27"),  # it would cascade on the 26th
+        ("2026-03-02", "SPB M Sep-26", "2026-03-02"),  # it would open on the 3rd
+    ],
+)
+def test_a_day_cannot_be_closed_if_an_opening_position_could_then_not_be_held(held_on, contract, closed):
+    load(table(TRADES, f"P,{held_on},{contract},A,,1,50,opening"))
+    assert f"{contract} has opening positions on {held_on}" in objections("2026-03-01", days=[(closed, False)])
+
+
+@pytest.mark.parametrize(
     ("first", "effects", "reason"),
     [
         ("2026-01-01", {"days": [("2026-01-15", False)]}, "2026-01-15 is settled"),
