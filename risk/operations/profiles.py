@@ -1,5 +1,7 @@
 """Stores and deletes profiles."""
 
+from itertools import chain
+
 from django.utils.translation import gettext as _
 
 from foundation import db
@@ -8,9 +10,9 @@ from foundation.fields import storable
 from foundation.operations import audit
 from foundation.outcome import Outcome, said_once
 from risk.models import NAME_LENGTH, Profile, ProfileDay
-from risk.queries.profiles import named
+from risk.queries.profiles import hours_by_day, named
 from risk.readers.profile_table import ProfileReading
-from risk.rules.profiles import revised, total_of
+from risk.rules.profiles import Hour, flows_of, revised, total_of
 from settlement.models import Account
 from settlement.queries.codes import Codes
 from settlement.queries.state import Accounts, all_accounts
@@ -20,11 +22,20 @@ from tabular.layouts import Choices, Unclear
 _MOST_PROFILES = 100
 
 
-def import_profile(reading: ProfileReading, own_accounts: Accounts | None = None) -> Outcome:
-    """Counts days. A later file revises the hours that it holds, and leaves the others."""
+def import_profile(reading: ProfileReading, own_accounts: Accounts | None = None, *, replace: bool = False) -> Outcome:
+    """Stores a file's hours, and counts its days. A later file revises the hours that it holds, and leaves the others.
+
+    Consumption goes over output, or output over consumption, only with `replace`.
+    """
     outcome = Outcome(warnings=list(reading.notes))
+    accounts = all_accounts() if own_accounts is None else own_accounts
     with db.writing(private=True):
-        profile = _profile(reading.choices, all_accounts() if own_accounts is None else own_accounts)
+        profile = _profile(reading.choices, accounts)
+        if not replace:
+            _check_direction(reading, profile)
+        if not reading.choices.account and len(accounts) > 1:
+            whose = _("No account was given. The name belongs to the profile “{name}” of {account} in {zone}.")
+            outcome.warnings.append(whose.format(name=profile.name, account=profile.account.code, zone=profile.zone))
         if reading.typical_year:
             same = profile.typical_year == reading.typical_year
             setattr(outcome, "unchanged" if same else "revised" if profile.typical_year else "added", 365)
@@ -45,6 +56,35 @@ def import_profile(reading: ProfileReading, own_accounts: Accounts | None = None
     return outcome
 
 
+def _check_direction(reading: ProfileReading, profile: Profile) -> None:
+    """Raises `Unclear` if the file holds consumption and the profile output, or the reverse."""
+    new = flows_of(chain(reading.typical_year, *reading.days.values()))
+    held = flows_of(_hours_under(reading, profile))
+    if not (held.output or held.load):
+        held = flows_of(chain(profile.typical_year, *profile.days.values_list("hours", flat=True)))
+    if not new.is_opposite_of(held):
+        return
+    if new.load > new.output:
+        conflict = _("The file holds consumption, but the profile “{name}” of {account} holds output.")
+    else:
+        conflict = _("The file holds output, but the profile “{name}” of {account} holds consumption.")
+    remedy = _(
+        "For another profile, change --name or --account. If the column was misread, correct it with --map. "
+        "To write these hours into the profile all the same, use --replace."
+    )
+    raise Unclear(f"{conflict.format(name=profile.name, account=profile.account.code)} {remedy}", "name")
+
+
+def _hours_under(reading: ProfileReading, profile: Profile) -> list[Hour]:
+    """The held hours whose place the file's would take."""
+    if reading.typical_year:
+        return list(profile.typical_year)
+    held, hours = hours_by_day(profile, min(reading.days), max(reading.days)), []
+    for day in reading.days.keys() & held.keys():
+        hours += [old for old, new in zip(held[day], reading.days[day], strict=True) if new is not None]
+    return hours
+
+
 def _profile(choices: Choices, accounts: Accounts) -> Profile:
     """A name is its member's own. A later file needs only the name."""
     name = " ".join(storable(choices.name).split())
@@ -54,7 +94,10 @@ def _profile(choices: Choices, accounts: Accounts) -> Profile:
     if choices.account:
         if (account := Codes(accounts).find(choices.account)) is None:
             raise Unclear(_("There is no account {code}.").format(code=choices.account), "account")
-        if member := Account.objects.get(pk=account).member_id:
+        if own := named({account: accounts[account]}, name):
+            # Accounts that moved to one member may each have brought a profile of this name.
+            accounts = {own.account_id: accounts[account]}
+        elif member := Account.objects.get(pk=account).member_id:
             accounts = dict(Account.objects.filter(member=member).values_list("pk", "code"))
         else:
             accounts = {account: accounts[account]}

@@ -11,10 +11,12 @@ from django.utils.translation import gettext as _
 
 from foundation.days import each_day, month_end, month_start
 from foundation.errors import Refusal
+from foundation.wording import some_of
 from risk.models import Profile
 from risk.rules.profiles import Hour, revised, total_of, typical_day
 from settlement.models import Account
 from settlement.queries.state import Accounts
+from tabular.layouts import Unclear
 
 
 class ProfileRow(NamedTuple):
@@ -42,11 +44,17 @@ def profile_rows(accounts: Accounts) -> list[ProfileRow]:
 
 
 def named(accounts: Accounts, name: str) -> Profile | None:
+    """The accounts' profile of that name, in any case. Raises `Unclear` if several have one."""
     held = profiles_of(accounts).defer("typical_year")
     found = [profile for profile in held if profile.name.casefold() == " ".join(name.split()).casefold()]
-    if len(found) > 1:
-        raise Refusal(_("Several members have a profile called “{name}”. Say whose with --account.").format(name=name))
-    return next(iter(found), None)
+    if len(found) <= 1:
+        return next(iter(found), None)
+    if len({profile.account.member_id for profile in found}) > 1:
+        reason = _("Several members have a profile called “{name}”. Say whose with --account: {accounts}.")
+    else:
+        reason = _("Several accounts have a profile called “{name}”. Say which with --account: {accounts}.")
+    codes = sorted(accounts[profile.account_id] for profile in found)
+    raise Unclear(reason.format(name=name, accounts=some_of(codes)), "account")
 
 
 def find_profile(accounts: Accounts, name: str) -> Profile:

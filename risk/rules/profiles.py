@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
 from fractions import Fraction
+from typing import NamedTuple
 
 from foundation.days import day_start, hours_in
 from foundation.exact import PRICE_PLACES, divide, to_decimal
@@ -16,6 +17,7 @@ ENERGY_PLACES = 9
 MWH = 10**ENERGY_PLACES
 YEAR_HOURS = 8760
 _END_OF_28_FEBRUARY = 59 * 24
+_ONE_WAY_RATIO = 10
 
 # An hour's energy, or its four quarters'.
 Hour = int | list[int | None] | None
@@ -44,6 +46,33 @@ def revised(old: Hour, new: Hour) -> Hour:
     if isinstance(old, list) and isinstance(new, list):
         return [before if after is None else after for before, after in zip(old, new, strict=True)]
     return old if new is None else new
+
+
+class Flows(NamedTuple):
+    """The energy of some hours that was put out, and that was consumed. Neither is negative."""
+
+    output: int
+    load: int
+
+    @property
+    def is_one_way(self) -> bool:
+        """Allows for a little in the other direction, such as a plant's own use at night."""
+        return _ONE_WAY_RATIO * min(self) <= max(self)
+
+    def is_opposite_of(self, other: "Flows") -> bool:
+        """Whether one is mostly output and the other mostly load. Two that both flow each way are not opposites."""
+        have_other_signs = (self.output - self.load) * (other.output - other.load) < 0
+        return have_other_signs and (self.is_one_way or other.is_one_way)
+
+
+def flows_of(hours: Iterable[Hour]) -> Flows:
+    """Adds up the positive and the negative periods apart."""
+    output = load = 0
+    for hour in hours:
+        for energy in filter(None, hour if isinstance(hour, list) else [hour]):
+            output += max(energy, 0)
+            load += max(-energy, 0)
+    return Flows(output, load)
 
 
 def typical_day(year: Sequence[Hour], day: date) -> list[Hour]:
