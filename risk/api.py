@@ -9,11 +9,13 @@ from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.response import Response
 
+from foundation.errors import Refusal
 from pagekit.api_lists import Fields, Filters, Paging
 from pagekit.api_rows import fields_of
 from risk.reports import REPORTS, Option, Question, Report
 from settlement.api import AccountQuery, MemberList, PaymentQuery, PositionQuery
 from settlement.queries.state import settled_through
+from tabular.layouts import Unclear
 
 _QUERIES = {"on": PositionQuery, "range": PaymentQuery, "": AccountQuery}
 
@@ -39,6 +41,12 @@ class _ReportList(MemberList):
         asked = Question(accounts, filters.get("from", day), day, filters)
         self._remarks = asked.remarks
         return list(self.report.rows(asked))
+
+    def handle_exception(self, exc: Exception) -> Response:
+        if isinstance(exc, Unclear):
+            # What a command takes as a flag, a route takes as a parameter.
+            exc = Refusal(exc.message.replace(f"--{exc.asks}", f"the parameter “{exc.asks}”"))
+        return super().handle_exception(exc)
 
     def rows(self, chosen: Sequence[Any]) -> Iterable[Any]:
         return (row._asdict() for row in chosen)

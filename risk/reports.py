@@ -76,18 +76,26 @@ def _risk(asked: Question) -> Iterable[value_at_risk.RiskRow]:
     rows = []
     for account, position in positions:
         rows.append(position.row(account))
-        if reason := position.why_no_figure():
-            asked.remarks.append(f"{account}: {reason}".removeprefix(": "))
+        asked.remarks.extend(f"{account}: {remark}".removeprefix(": ") for remark in position.remarks())
     return rows
 
 
+def _position(asked: Question) -> value_at_risk.Position:
+    """The accounts netted. The answer says why it has no figure, if it has none."""
+    position = netted_position(asked.accounts, asked.last)
+    asked.remarks.extend(position.remarks())
+    return position
+
+
 def _backtest(asked: Question) -> list[backtest.Check]:
-    checks = list(backtest.backtest(asked.accounts, asked.first, asked.last, net=asked.options["netted"]))
+    checks, left_out = backtest.outcome_of(asked.accounts, asked.first, asked.last, net=asked.options["netted"])
     by_account = defaultdict(list)
     for check in checks:
         by_account[check.account].append(check)
     for account, own in sorted((by_account or {"": []}).items()):
         asked.remarks.append(f"{account}: {backtest.verdict(own)}".removeprefix(": "))
+    for account, closes in sorted(left_out.items()):
+        asked.remarks.append(f"{account}: {backtest.left_out_remark(closes)}".removeprefix(": "))
     return checks
 
 
@@ -105,7 +113,10 @@ def _what_if(asked: Question) -> list[scenarios.Change]:
     if not all(name for name, _sign, _size in trades):
         raise Refusal("trades: write each like FTB Cal-27=-5, with ; between them.")
     trials = [scenarios.trial(name.strip(), _number("trades", size, SIZE), asked.last) for name, _sign, size in trades]
-    return scenarios.what_if(netted_book(asked.accounts, asked.last), asked.last, trials)
+    before = _position(asked)
+    after = value_at_risk.Position(scenarios.with_trials(before.book, trials), asked.last)
+    asked.remarks.extend(remark for remark in after.remarks() if remark not in asked.remarks)
+    return scenarios.what_if(before.book, asked.last, trials)
 
 
 def _hedge(asked: Question) -> list[hedges.HedgeRow]:
@@ -137,17 +148,17 @@ REPORTS = {
     "risk-by-index": Report(
         "the value at risk of each index on its own",
         value_at_risk.IndexRisk,
-        lambda asked: netted_position(asked.accounts, asked.last).by_index(),
+        lambda asked: _position(asked).by_index(),
     ),
     "risk-parts": Report(
         "what each index and period adds to the netted value at risk",
         value_at_risk.Contribution,
-        lambda asked: netted_position(asked.accounts, asked.last).contributions(),
+        lambda asked: _position(asked).contributions(),
     ),
     "risk-days": Report(
         "the past days behind the netted value at risk, the worst first",
         value_at_risk.PastDay,
-        lambda asked: netted_position(asked.accounts, asked.last).past_days(),
+        lambda asked: _position(asked).past_days(),
     ),
     "backtest": Report(
         "each close's value at risk against what followed", backtest.Check, _backtest, (_NETTED,), "range"
@@ -165,7 +176,7 @@ REPORTS = {
     "worst-times": Report(
         "the worst days and weeks of the held history, on today's book",
         scenarios.Replayed,
-        lambda asked: scenarios.worst_times(netted_position(asked.accounts, asked.last)),
+        lambda asked: scenarios.worst_times(_position(asked)),
     ),
     "what-if": Report(
         "value at risk, margin and exposure before and after trial trades",

@@ -57,3 +57,9 @@ def test_a_book_of_pending_trades_is_not_called_empty(member):
     load(table(TRADES, "T1,2026-01-06,SPB Wk03-26,A,B,1,60,"))
     text = text_of(member("A").get("/member/risk/"))
     assert ("No settled position was open" in text, EMPTY in text) == (True, False)
+
+
+def test_the_route_says_why_a_spread_within_a_month_gives_zero(member):
+    settled(LONG_WEEK, SHORT_WEEK)
+    answer = member("A").get("/api/v1/risk/").json()
+    assert (answer["results"][0]["var_eur"], NETS in answer["remarks"][0]) == (0, True)

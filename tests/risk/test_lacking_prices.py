@@ -109,3 +109,16 @@ def test_the_back_test_says_which_closes_it_left_out(two_weeks_behind, member):
     assert [row["date"] for row in export("backtest", "--account", "A")] == ["2025-06-12", "2025-06-13"]
     text = text_of(member("A").get("/member/risk/backtest/"))
     assert "Closes left out for lack of prices: 11, from 2025-06-16 to 2025-06-30." in text
+
+
+@pytest.mark.parametrize(
+    "route", ["risk/", "risk-by-index/", "risk-parts/", "risk-days/", "worst-times/", "what-if/?trades=FTB Cal-29=1"]
+)
+def test_the_routes_name_the_lacking_prices(two_weeks_behind, member, route):
+    (remark,) = member("A").get(f"/api/v1/{route}").json()["remarks"]
+    assert "FPB YR-29 lacks the prices of 10 trading days" in remark
+
+
+def test_the_back_tests_route_says_which_closes_it_left_out(two_weeks_behind, member):
+    answer = member("A").get("/api/v1/backtest/", {"from": "2025-06-01", "to": CLOSE}).json()
+    assert answer["remarks"][-1] == "A: Closes left out for lack of prices: 11, from 2025-06-16 to 2025-06-30."

@@ -145,3 +145,10 @@ def test_the_upload_page_offers_replace_for_a_load_over_an_output(operator):
     load(hours(5), choices=of("A"))
     page = previewed(operator, hours(-3))
     assert ("use “Replace”" in text_of(page), page.context["asks_option"]) == (True, True)
+
+
+def test_a_route_asks_for_its_own_parameter_and_a_member_is_not_told_of_others(namesakes, operator, member):
+    refused = operator.get("/api/v1/capture/?name=plant")
+    assert (refused.status_code, "the parameter “account”: A, B." in refused.json()["detail"]) == (400, True)
+    assert operator.get("/api/v1/capture/?name=plant&account=B").status_code == 200
+    assert member("A").get("/api/v1/capture/?name=plant").status_code == 200
