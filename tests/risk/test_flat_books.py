@@ -49,7 +49,7 @@ def test_an_account_whose_weeks_cancel_is_named_beside_the_others(member):
 
 def test_a_trial_that_leaves_only_a_spread_says_so(member):
     settled(LONG_WEEK)
-    assert said(member("A"), "what-if/?contract1=SPB+Wk04-26&mw1=-1") == (True, False)
+    assert said(member("A"), "what-if/?contract1=SPB+Wk04-26&mw1=-0.1") == (True, False)
 
 
 def test_a_book_of_pending_trades_is_not_called_empty(member):
