@@ -12,7 +12,7 @@ from contracts.queries.quotes import Quote, quotes
 from contracts.queries.strips import StripPrice, strip_prices
 from indexes.queries.publications import AVERAGE_COLUMNS, INDEX_COLUMNS, average_rows, index_row, points_between
 from settlement.queries import needs, statements
-from settlement.queries.book import BookRow, Desk, LadderRow
+from settlement.queries.book import BookRow, Desk, LadderRow, desk_at
 from settlement.queries.ledger import ledger_rows
 from settlement.queries.payments import issued_payments, payment_row
 from settlement.queries.positions import Books, books, exposure_rows, margin_rows, position_rows, require_settled
@@ -35,8 +35,7 @@ class Request:
         return statements.statement(self.accounts, self.first, self.last, as_issued=self.as_issued)
 
     def desk(self) -> Desk:
-        require_settled(self.last)
-        return Desk(self.accounts, self.last)
+        return desk_at(self.accounts, self.last)
 
     def books(self) -> Books:
         require_settled(self.last)

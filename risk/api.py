@@ -14,6 +14,7 @@ from pagekit.api_lists import Fields, Filters, Paging
 from pagekit.api_rows import fields_of
 from risk.reports import REPORTS, Option, Question, Report
 from settlement.api import AccountQuery, MemberList, PaymentQuery, PositionQuery
+from settlement.queries.book import latest_close
 from settlement.queries.state import settled_through
 from tabular.layouts import Unclear
 
@@ -34,6 +35,8 @@ class _ReportList(MemberList):
 
     def source(self, filters: Filters) -> Any:
         accounts, day = self.accounts(filters), filters.get("on") or filters.get("to") or settled_through()
+        if day is None and self.report.counts_pending:
+            day = latest_close()
         if day is None:
             return (
                 list(self.report.rows(Question(accounts, date.min, date.min, filters))) if not self.report.when else []

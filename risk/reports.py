@@ -14,9 +14,9 @@ from foundation.exact import LARGEST_PRICE, LARGEST_QUANTITY, to_decimal
 from indexes.rules.catalogue import INDEXES
 from risk.models import Profile
 from risk.queries import backtest, capture, hedges, profiles, scenarios, value_at_risk
-from risk.queries.open_position import OpenRow, open_position
+from risk.queries.open_position import OpenRow, open_position_at
 from risk.queries.value_at_risk import netted_book, netted_position
-from settlement.queries.book import to_net
+from settlement.queries.book import desk_at, to_net
 from settlement.queries.state import Accounts
 from tabular.numbers import Number
 from tabular.text import BadCell, not_one_of
@@ -59,6 +59,8 @@ class Report:
     options: tuple[Option, ...] = ()
     # "on" for a close, "range" for days from and to, and empty for neither.
     when: str = "on"
+    # Such a report has rows before the first settlement too.
+    counts_pending: bool = False
 
 
 def _number(name: str, text: str, kind: Number) -> Decimal:
@@ -137,7 +139,7 @@ def _open_position(asked: Question) -> list[OpenRow]:
     chosen = [asked.profile] if asked.options["name"] else list(profiles.profiles_of(asked.accounts))
     terms = find_product(current_market(), asked.options["product"]) if asked.options["product"] else None
     own = profiles.accounts_beside(chosen, asked.accounts)
-    return open_position(chosen, netted_book(own, asked.last), asked.last, terms)
+    return open_position_at(desk_at(own, asked.last), chosen, terms)
 
 
 _NETTED = Option("netted", "net the accounts into one book", False)
@@ -213,5 +215,6 @@ REPORTS = {
         OpenRow,
         _open_position,
         (Option("name", "only this profile"), Option("product", "to close the rest with; default: the zone's base")),
+        counts_pending=True,
     ),
 }

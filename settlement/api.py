@@ -19,7 +19,7 @@ from settlement.access import accounts_of
 from settlement.models import Membership
 from settlement.models.trades import CODE_LENGTH
 from settlement.operations.trades import enter_trade
-from settlement.queries.book import BookRow, Desk, LadderRow
+from settlement.queries.book import BookRow, LadderRow, desk_at, latest_close
 from settlement.queries.codes import Codes
 from settlement.queries.ledger import LineRows, line_values, narrowed, visible_lines
 from settlement.queries.payments import issued_payments, payment_row
@@ -233,21 +233,28 @@ class Results(AtAClose):
         return result_rows(accounts, day, day)
 
 
+class _WithPendingTrades(AtAClose):
+    """Rows that count pending trades, and so exist before the first settlement too."""
+
+    def source(self, filters: Filters) -> Any:
+        return self.on(self.accounts(filters), filters.get("on") or latest_close())
+
+
 @extend_schema(parameters=[PositionQuery])
-class Book(AtAClose):
+class Book(_WithPendingTrades):
     """Positions netted over the accounts, in MW, with their value."""
 
     serializer_class = fields_of(BookRow)
 
     def on(self, accounts: Accounts, day: date) -> Sequence[Any]:
-        return Desk(accounts, day).rows()
+        return desk_at(accounts, day).rows()
 
 
 @extend_schema(parameters=[PositionQuery])
-class Ladder(AtAClose):
+class Ladder(_WithPendingTrades):
     """Net MW and MWh by month, then quarter, then year."""
 
     serializer_class = fields_of(LadderRow)
 
     def on(self, accounts: Accounts, day: date) -> Sequence[Any]:
-        return Desk(accounts, day).ladder()
+        return desk_at(accounts, day).ladder()

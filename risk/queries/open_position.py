@@ -16,7 +16,7 @@ from risk.models import Profile
 from risk.queries.hedges import future_for, region, require_power
 from risk.queries.profiles import Volumes
 from risk.rules.profiles import MWH, opposing, rounded
-from settlement.queries.book import period_name
+from settlement.queries.book import Desk, period_name
 from settlement.rules import margins
 from settlement.rules.ladder import rung_of_month, rungs
 
@@ -33,8 +33,18 @@ class OpenRow(NamedTuple):
     contracts_to_close: int | None
 
 
+def open_position_at(desk: Desk, profiles: Sequence[Profile], terms: Terms | None = None) -> list[OpenRow]:
+    """Returns the open position of a desk. It counts pending trades, so that nobody hedges a period twice."""
+    return open_position(profiles, desk.book, desk.day, terms, pending=desk.pending_exposure())
+
+
 def open_position(
-    profiles: Sequence[Profile], book: margins.Book, day: date, terms: Terms | None = None
+    profiles: Sequence[Profile],
+    book: margins.Book,
+    day: date,
+    terms: Terms | None = None,
+    *,
+    pending: margins.Exposure | None = None,
 ) -> list[OpenRow]:
     """The ladder with the profiles' expected volume, against power held in their zones; Iberia counts as one."""
     if not profiles:
@@ -42,7 +52,9 @@ def open_position(
     terms = require_power(terms) if terms else future_for(current_market(), profiles[0].zone, products.Profile.BASE)
     zones = {zone for profile in profiles for zone in region(profile.zone)}
     held: Counter[date] = Counter()
-    for (month, index), volume in margins.exposure(book, day).items():
+    exposure = Counter(margins.exposure(book, day))
+    exposure.update(pending or {})
+    for (month, index), volume in exposure.items():
         if volume and zones & set(INDEXES[index].zones):
             held[month] += volume
     steps, volumes = rungs(day, max([date(day.year + 1, 12, 1), *held])), [Volumes(profile) for profile in profiles]

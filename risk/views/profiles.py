@@ -16,7 +16,7 @@ from contracts.queries.market import current_market
 from contracts.queries.product_names import ProductNames
 from contracts.rules.products import Terms
 from foundation import clock
-from foundation.days import DAY, FIRST_DAY, LAST_DAY, month_end, month_start
+from foundation.days import FIRST_DAY, LAST_DAY, month_end, month_start
 from indexes.queries.publications import average_rows
 from indexes.rules.catalogue import INDEXES, Formula
 from pagekit import charts
@@ -31,13 +31,14 @@ from risk.forms import ClosingFilter, HedgeFilter, MonthsFilter
 from risk.models import Profile
 from risk.operations.profiles import delete_profile
 from risk.queries import capture, hedges
-from risk.queries.open_position import open_position
+from risk.queries.open_position import open_position_at
 from risk.queries.profiles import profile_rows, profiles_of
 from risk.rules.profiles import Takings
 from settlement.access import Scope, for_members, for_traders
-from settlement.queries.book import Desk, netted
+from settlement.queries.book import Desk, latest_close
 from settlement.queries.state import settled_through
 from settlement.tables import ACCOUNT
+from settlement.views.records import nothing_settled
 
 _SOLAR = next(index for index in INDEXES.values() if index.formula == Formula.SOLAR)
 _DEFAULT_MONTHS = 24
@@ -55,9 +56,8 @@ def _own(scope: Scope, pk: int) -> Profile:
 
 
 def open_position_table(desk: Desk, terms: Terms | None = None) -> Block | None:
-    """It counts pending trades, so that nobody hedges a period twice."""
-    book = netted([("", desk.book), ("", desk.pending)])
-    rows = open_position(list(profiles_of(desk.accounts)), book, desk.day, terms)
+    """Returns the table of what is left to hedge, or None for accounts without a profile."""
+    rows = open_position_at(desk, list(profiles_of(desk.accounts)), terms)
     note = _(
         "Expected volume is the latest whole same month, or the typical year. Pending trades count. Negative "
         "contracts are sales."
@@ -74,8 +74,12 @@ def open_position_table(desk: Desk, terms: Terms | None = None) -> Block | None:
 @read_only_page
 def profile_list(request: HttpRequest, scope: Scope) -> HttpResponseBase:
     through = settled_through()
-    form = ClosingFilter(request, scope, on=through or clock.today() - DAY)
-    accounts, day = form.accounts(), min(form.values()["on"], through or date.max)
+    form = ClosingFilter(request, scope, on=latest_close())
+    accounts, day = form.accounts(), form.values()["on"]
+    if through and day > through:
+        still_open: Block | None = nothing_settled(through)
+    else:
+        still_open = open_position_table(Desk(accounts, day), current_market().products.get(form.values()["product"]))
     columns = [
         Column("name", _("Name"), link=lambda row: _url(scope, f"{row.id}/"), wraps=True),
         ACCOUNT,
@@ -92,7 +96,7 @@ def profile_list(request: HttpRequest, scope: Scope) -> HttpResponseBase:
         request,
         _("Hedging"),
         Table("profiles", columns, profile_rows(accounts), empty, title=_("Profiles")),
-        open_position_table(Desk(accounts, day), current_market().products.get(form.values()["product"])),
+        still_open,
         filters=form,
         actions=[(upload, _("Upload a profile"))] * scope.may_trade,
         intro=tables.ESTIMATE,

@@ -1,7 +1,7 @@
 """A book as a trader sees it: netted over accounts, in MW, valued, and with the trades that wait for settlement."""
 
-from collections import Counter
-from collections.abc import Iterable
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
@@ -12,14 +12,16 @@ from contracts.queries.market import contracts_by_id, current_market
 from contracts.rules.market import Contract, Market
 from contracts.rules.names import make_name
 from contracts.rules.products import Profile
+from foundation import clock
 from foundation.days import DAY, each_day, hours_in
 from foundation.exact import amount_decimal, divide, volume_decimal
 from settlement.models import CLEARING_HOUSE, Run, Trade
-from settlement.queries.positions import books, valuation_at
+from settlement.queries.positions import books, require_settled, valuation_at
 from settlement.queries.results import by_contract, entries, latest_days
-from settlement.queries.state import Accounts, latest_run, through
+from settlement.queries.state import Accounts, latest_run, settled_through, through
 from settlement.rules import margins
 from settlement.rules.ladder import Rung, by_rung, rungs
+from settlement.rules.trades import held_as
 
 
 class BookRow(NamedTuple):
@@ -71,22 +73,60 @@ def pending_condition(run: Run | None) -> tuple[Q, Q]:
     return ~settled & Q(cancellation=None), settled & Q(cancellation__pk__gt=run.cancellation_mark)
 
 
+class _PendingMove(NamedTuple):
+    """What the next settlement does to a position."""
+
+    contract: Contract
+    quantity: int
+    # The trade delivers nothing up to this day, which matters for an opening position in delivery.
+    trade_date: date
+
+
+def _of_accounts(accounts: Accounts) -> Q:
+    return Q(buyer__in=list(accounts)) | Q(seller__in=list(accounts))
+
+
+def _pending_moves(accounts: Accounts, condition: Q) -> list[_PendingMove]:
+    trades = Trade.objects.filter(_of_accounts(accounts), condition)
+    rows = trades.values_list("contract", "trade_date", "buyer", "seller", "quantity", "cancellation")
+    net: Counter[tuple[int, date]] = Counter()
+    for contract_id, trade_date, buyer, seller, quantity, cancellation in rows.iterator():
+        bought = quantity * ((buyer in accounts) - (seller in accounts))
+        net[contract_id, trade_date] += -bought if cancellation else bought
+    contracts = contracts_by_id(current_market(), {contract_id for contract_id, _day in net})
+    return [_PendingMove(contracts[contract_id], quantity, day) for (contract_id, day), quantity in net.items()]
+
+
+def _as_book(moves: Iterable[_PendingMove]) -> dict[Contract, tuple[int, int]]:
+    net: Counter[Contract] = Counter()
+    for move in moves:
+        net[move.contract] += move.quantity
+    return {contract: (quantity, 0) for contract, quantity in net.items() if quantity}
+
+
 def pending_book(accounts: Accounts, run: Run | None) -> dict[Contract, tuple[int, int]]:
-    """Quantities only, in the contracts that were traded."""
+    """Returns the net quantities that wait for settlement, in the contracts that were traded."""
     added, removed = pending_condition(run)
-    own = Q(buyer__in=list(accounts)) | Q(seller__in=list(accounts))
-    trades = Trade.objects.filter(own, added | removed).values_list(
-        "contract", "buyer", "seller", "quantity", "cancellation"
-    )
-    net: Counter[int] = Counter()
-    for contract_id, buyer, seller, quantity, cancellation in trades.iterator():
-        net[contract_id] += ((buyer in accounts) - (seller in accounts)) * (-quantity if cancellation else quantity)
-    contracts = contracts_by_id(current_market(), net)
-    return {contracts[contract_id]: (quantity, 0) for contract_id, quantity in net.items() if quantity}
+    return _as_book(_pending_moves(accounts, added | removed))
+
+
+def latest_close() -> date:
+    """Returns the last settled day, or yesterday in a market that has none."""
+    return settled_through() or clock.today() - DAY
+
+
+def desk_at(accounts: Accounts, day: date) -> "Desk":
+    """Returns the book at a settled close. Before the first settlement any day will do, and all trades are pending."""
+    if settled_through():
+        require_settled(day)
+    return Desk(accounts, day)
 
 
 class Desk:
-    """A book at the close of a day. Pending trades count only at the latest close."""
+    """A book at the close of a day, with the trades that wait for settlement beside it.
+
+    At the latest close all of those count. At an earlier one, only those dated up to it do.
+    """
 
     def __init__(self, accounts: Accounts, day: date) -> None:
         accounts = to_net(accounts)
@@ -94,7 +134,34 @@ class Desk:
         self.books = list(books(accounts, day))
         self.book = netted(self.books)
         self.run = latest_run()
-        self.pending = pending_book(accounts, self.run) if day >= (through(self.run) or date.min) else {}
+        added, removed = pending_condition(self.run)
+        self.pending_trades = added | removed
+        if day < (through(self.run) or date.min):
+            self.pending_trades &= Q(trade_date__lte=day)
+        self._moves = _pending_moves(accounts, self.pending_trades)
+        self.pending = _as_book(self._undelivered_moves())
+
+    @property
+    def has_pending_trades(self) -> bool:
+        """Whether any trade waits, even one that changes no quantity, as an amended price does."""
+        return bool(self._moves)
+
+    def _undelivered_moves(self) -> Iterator[_PendingMove]:
+        """In the contracts that are held at this close: after any cascade, and without those that have expired."""
+        for move in self._moves:
+            for contract in held_as(self.market, move.contract, self.day):
+                yield move._replace(contract=contract)
+
+    def pending_exposure(self) -> margins.Exposure:
+        """Returns the volume that the pending trades have left to deliver after this close."""
+        by_start: dict[date, list[_PendingMove]] = defaultdict(list)
+        for move in self._moves:
+            joins_in_delivery = move.trade_date >= move.contract.period.first
+            by_start[max(self.day, move.trade_date) if joins_in_delivery else self.day].append(move)
+        volumes: Counter[tuple[date, str]] = Counter()
+        for start, moves in by_start.items():
+            volumes.update(margins.exposure(_as_book(moves), start))
+        return volumes
 
     def rows(self) -> list[BookRow]:
         """Contracts that were closed or delivered stay in while they have a part in the day's result."""
@@ -124,7 +191,7 @@ class Desk:
 
     def ladder(self) -> list[LadderRow]:
         """Every period to the end of the book: power in all and by index, then gas by index."""
-        held, waiting = margins.exposure(self.book, self.day), margins.exposure(self.pending, self.day)
+        held, waiting = margins.exposure(self.book, self.day), self.pending_exposure()
         ends: dict[str, date] = {}
         for month, index in sorted(key for volumes in (held, waiting) for key, volume in volumes.items() if volume):
             ends[index] = month

@@ -13,6 +13,8 @@ from foundation.days import DAY, each_day, month_end, month_start
 from foundation.exact import amount_of, divide
 
 Book = Mapping[Contract, tuple[int, int]]
+# Net volume by delivery month and index.
+Exposure = Mapping[tuple[date, str], int]
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,8 @@ def _stretches(book: Book, day: date) -> list[tuple[Terms, date, date, int]]:
     """Each product's net quantity over runs of undelivered days, none crossing a month's end."""
     changes: dict[Terms, dict[date, int]] = defaultdict(lambda: defaultdict(int))
     for contract, (quantity, _cost) in book.items():
+        if contract.period.last <= day:
+            continue
         changes[contract.product][max(contract.period.first, day + DAY)] += quantity
         changes[contract.product][contract.period.last + DAY] -= quantity
     stretches = []

@@ -44,7 +44,9 @@ def overview(request: HttpRequest, scope: Scope) -> HttpResponseBase:
         request,
         scope.name,
         Facts(_tiles(form, results, session, through), headline=True),
-        Message(waiting, url=f"{member_url('positions/', form)}#pending", link=_("Pending")) if desk.pending else None,
+        Message(waiting, url=f"{member_url('positions/', form)}#pending", link=_("Pending"))
+        if desk.has_pending_trades
+        else None,
         contract_table(form, entries(accounts, session, session), session, session, title=of_the_day, page_size=6),
         charts.Chart("result", [charts.line(title, running)], "€", _("Nothing is booked yet."), title=title, half=True),
         ladder_chart(desk.ladder(), half=True),

@@ -9,8 +9,6 @@ from django.utils.translation import gettext as _
 
 from contracts.rules.products import Profile
 from contracts.tables import CONTRACT, PRICE, PRODUCT
-from foundation import clock
-from foundation.days import DAY
 from indexes.rules.catalogue import INDEXES
 from pagekit import charts
 from pagekit.blocks import Block
@@ -21,7 +19,7 @@ from pagekit.tables import Column, Table, number
 from settlement import tables
 from settlement.access import Scope, for_members
 from settlement.forms import AccountDayFilter
-from settlement.queries.book import BookRow, Desk, LadderRow, pending_condition
+from settlement.queries.book import BookRow, Desk, LadderRow, latest_close
 from settlement.queries.positions import Books, exposure_rows, margin_rows, position_rows
 from settlement.queries.results import latest_days
 from settlement.queries.state import settled_through
@@ -37,7 +35,7 @@ def positions(
 ) -> HttpResponseBase:
     """`beside` lets an app above this one add to the ladder."""
     through = settled_through()
-    form = AccountDayFilter(request, scope, on=through or clock.today() - DAY)
+    form = AccountDayFilter(request, scope, on=latest_close())
     day = form.values()["on"]
     if through and day > through:
         return page(request, _("Positions"), nothing_settled(through), filters=form)
@@ -55,7 +53,7 @@ def positions(
         _book("book", power, form, "MW", _("Power positions")) if power or not gas else None,
         _book("gas_book", gas, form, _("MWh a day"), _("Gas positions")) if gas else None,
         _ladder("gas_ladder", [r for r in ladder if r.commodity == "gas"], _("MWh a day"), _("Gas by delivery period")),
-        _pending(desk) if desk.pending else None,
+        _pending(desk) if desk.has_pending_trades else None,
         margin_table(desk.books, day, half=True) if through else None,
         *(_by_account(desk) if "download" in request.GET else ()),
         filters=form,
@@ -116,9 +114,8 @@ def ladder_chart(ladder: Sequence[LadderRow], **layout: Any) -> Block:
 
 
 def _pending(desk: Desk) -> Table:
-    added, removed = pending_condition(desk.run)
     note = _("The next settlement adds these trades, and takes out those that were cancelled.")
-    sides = trade_sides(desk.accounts, condition=added | removed)
+    sides = trade_sides(desk.accounts, condition=desk.pending_trades)
     return Table("pending", tables.TRADES, sides, "", trade_rows, page_size=15, title=_("Pending"), note=note)
 
 
