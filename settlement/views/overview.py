@@ -23,7 +23,12 @@ from settlement.queries.ledger import results_by_day
 from settlement.queries.positions import coming_cascades
 from settlement.queries.results import entries, latest_days
 from settlement.queries.state import settled_through
-from settlement.views.positions import ladder_chart, margin_table, positions  # noqa: F401 (1.0.0 had `positions` here)
+from settlement.views.positions import (
+    ladder_chart,
+    margin_table,
+    positions,  # noqa: F401 (1.0.0 had it here)
+    why_ladder_is_empty,
+)
 from settlement.views.records import next_payments, nothing_settled
 from settlement.views.results import contract_table, member_url, results_url
 
@@ -49,7 +54,7 @@ def overview(request: HttpRequest, scope: Scope) -> HttpResponseBase:
         else None,
         contract_table(form, entries(accounts, session, session), session, session, title=of_the_day, page_size=6),
         charts.Chart("result", [charts.line(title, running)], "€", _("Nothing is booked yet."), title=title, half=True),
-        ladder_chart(desk.ladder(), half=True),
+        ladder_chart(desk.ladder(), empty=why_ladder_is_empty(desk), half=True),
         next_payments(accounts, through, note=_("A positive amount is paid to you."), half=True),
         margin_table(desk.books, through, half=True),
         Table(

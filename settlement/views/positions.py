@@ -7,6 +7,7 @@ from typing import Any
 from django.http import HttpRequest, HttpResponseBase
 from django.utils.translation import gettext as _
 
+from contracts.rules.market import Contract
 from contracts.rules.products import Profile
 from contracts.tables import CONTRACT, PRICE, PRODUCT
 from indexes.rules.catalogue import INDEXES
@@ -24,6 +25,7 @@ from settlement.queries.positions import Books, exposure_rows, margin_rows, posi
 from settlement.queries.results import latest_days
 from settlement.queries.state import settled_through
 from settlement.queries.trades import trade_rows, trade_sides
+from settlement.rules import margins
 from settlement.views.records import nothing_settled
 from settlement.views.results import results_url
 
@@ -49,8 +51,8 @@ def positions(
         None if through else nothing_settled(None),
         _ladder("ladder", [row for row in ladder if row.commodity == "power"], "MW", _("Power by delivery period")),
         beside(desk) if beside else None,
-        ladder_chart(ladder) if power else None,
-        _book("book", power, form, "MW", _("Power positions")) if power or not gas else None,
+        ladder_chart(ladder, empty=why_ladder_is_empty(desk)) if power else None,
+        _book("book", power, form, "MW", _("Power positions"), why_ladder_is_empty(desk)) if power or not gas else None,
         _book("gas_book", gas, form, _("MWh a day"), _("Gas positions")) if gas else None,
         _ladder("gas_ladder", [r for r in ladder if r.commodity == "gas"], _("MWh a day"), _("Gas by delivery period")),
         _pending(desk) if desk.has_pending_trades else None,
@@ -61,7 +63,30 @@ def positions(
     )
 
 
-def _book(name: str, rows: Sequence[BookRow], form: AccountDayFilter, unit: str, title: str) -> Table:
+def why_ladder_is_empty(desk: Desk) -> str:
+    """Returns the sentence for a book that shows no net power. Positions that cancel out are still open."""
+    of_each_account = _open_contracts(desk.pending, *(book for _account, book in desk.books))
+    if not of_each_account:
+        return _("There are no open positions.")
+    if _has_power(_open_contracts(desk.pending, desk.book)):
+        return _("Positions are open, but their long and short MWh cancel out in each month.")
+    if _has_power(of_each_account) or not _open_contracts(desk.pending, desk.book):
+        return _("The positions of these accounts cancel each other out. Choose one account to see them.")
+    return _("Only gas positions are open. This chart shows power.")
+
+
+def _open_contracts(*books: margins.Book) -> list[Contract]:
+    contracts: list[Contract] = []
+    for book in books:
+        contracts += (contract for contract, (quantity, _cost) in book.items() if quantity)
+    return contracts
+
+
+def _has_power(contracts: Sequence[Contract]) -> bool:
+    return any(contract.product.profile != Profile.GAS for contract in contracts)
+
+
+def _book(name: str, rows: Sequence[BookRow], form: AccountDayFilter, unit: str, title: str, empty: str = "") -> Table:
     days = latest_days(form.values()["on"])
     address = results_url(form, *days)
 
@@ -82,7 +107,7 @@ def _book(name: str, rows: Sequence[BookRow], form: AccountDayFilter, unit: str,
     ]
     note = _("Futures that still trade are paid out every day, so they have nothing unrealised.")
     source = [row._asdict() for row in rows]
-    return Table(name, columns, source, _("There are no open positions."), page_size=25, title=title, note=note)
+    return Table(name, columns, source, empty, page_size=25, title=title, note=note)
 
 
 def _ladder(name: str, ladder: Sequence[LadderRow], unit: str, title: str) -> Table | None:
@@ -103,13 +128,13 @@ def _ladder(name: str, ladder: Sequence[LadderRow], unit: str, title: str) -> Ta
     return Table(name, columns, rows, "", title=title, note=note if unit == "MW" else "")
 
 
-def ladder_chart(ladder: Sequence[LadderRow], **layout: Any) -> Block:
+def ladder_chart(ladder: Sequence[LadderRow], *, empty: str = "", **layout: Any) -> Block:
     parts = [row for row in ladder if row.commodity == "power" and row.index_code]
     traces = [
         charts.bars(INDEXES[code].name, ((row.period, row.mw) for row in parts if row.index_code == code))
         for code in dict.fromkeys(row.index_code for row in parts)
     ]
-    empty, axis = _("There are no open positions."), {"type": "category"}
+    empty, axis = empty or _("There are no open positions."), {"type": "category"}
     return charts.Chart("net", traces, "MW", empty, 2, axis, title=_("Net position by delivery period"), **layout)
 
 
