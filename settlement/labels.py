@@ -13,6 +13,10 @@ PARTS = {
     "delivery": _("Delivery"),
     "corrections": _("Corrections"),
 }
+CORRECTIONS_WAIT = _(
+    "Corrections are waiting, because a trade or a price of a settled day has changed. They are not in these figures "
+    "yet. The next settlement books them."
+)
 SIDES = {"buy": _("Buy"), "sell": _("Sell")}
 STATUSES = {
     "differs": _("Differs"),

@@ -88,6 +88,7 @@ COMING_PAYMENTS = (
     PAYMENT_AMOUNT,
     Column("final", _("State"), words={True: _("Issued"), False: _("Accrued so far")}),
 )
+PAID_CORRECTIONS = AMOUNT.named("corrections_eur", _("Of which corrections"))
 MARGINS = (
     ACCOUNT,
     AMOUNT.named("variation_margin_eur", _("Variation margin")),

@@ -2,6 +2,7 @@
 
 import logging
 from datetime import date
+from decimal import Decimal
 
 from django.conf import settings
 from django.core.mail import send_mail
@@ -15,9 +16,12 @@ from foundation.exact import amount_decimal, in_cents
 from pagekit.formatting import show, show_days
 from settlement import labels
 from settlement.models import Membership
+from settlement.queries.ledger import earlier_corrections, sums_by_contract
 from settlement.queries.payments import coming_payments
-from settlement.queries.results import by_contract, entries, latest_days
+from settlement.queries.pending import corrections_wait_for
+from settlement.queries.results import Entry, by_contract, entries, latest_days
 from settlement.queries.state import settled_through
+from settlement.rules.results import Part
 
 logger = logging.getLogger(__name__)
 _MOST_CONTRACTS = 10
@@ -42,22 +46,46 @@ def send_summaries() -> None:
 
 def _send(reader: Membership, through: date) -> None:
     accounts = dict(reader.member.accounts.values_list("pk", "code"))
-    first = latest_days(through)[0]
+    first = unreported = latest_days(through)[0]
     if reader.summarised_through:
-        first = max(reader.summarised_through + DAY, first - 7 * DAY)
-    if not (found := entries(accounts, first, through)):
+        unreported = reader.summarised_through + DAY
+        first = max(unreported, first - 7 * DAY)
+    found = entries(accounts, first, through)
+    earlier = sums_by_contract(earlier_corrections(accounts, first, through, booked_from=unreported))
+    if not found and not earlier:
         return
-
-    def euros(amount: int) -> str:
-        return show(in_cents(amount_decimal(amount)))
-
-    result, days = euros(sum(entry.amount for entry in found)), show_days(first, through)
+    result = amount_decimal(sum(entry.amount for entry in found))
+    corrected = sum((row.amount_eur for row in earlier), Decimal(0))
+    contracts = [(contract.name, amount_decimal(parts.total())) for contract, parts in by_contract(found).items()]
+    subject = _("{member}, result of {days}: {result} €").format(
+        member=reader.member.name, days=show_days(first, through), result=_euros(result)
+    )
     values = {
-        "parts": [(name, euros(sum(e.amount for e in found if e.part == part))) for part, name in labels.PARTS.items()],
-        "contracts": [(c.name, euros(parts.total())) for c, parts in by_contract(found).items()][:_MOST_CONTRACTS],
+        "heading": subject,
+        "parts": _parts(found),
+        "contracts": [(name, _euros(amount)) for name, amount in contracts[:_MOST_CONTRACTS]],
+        "earlier": [(row.contract, _euros(row.amount_eur)) for row in earlier[:_MOST_CONTRACTS]],
+        "corrected": _euros(corrected),
+        "booked": _euros(result + corrected),
+        "waiting": labels.CORRECTIONS_WAIT if corrections_wait_for(accounts) else "",
         "payments": coming_payments(accounts, through),
         "is_demo": settings.PORTAL_DEMO,
     }
-    subject = _("{member}, result of {days}: {result} €").format(member=reader.member.name, days=days, result=result)
-    text = render_to_string("mail/summary.txt", values | {"heading": subject})
+    text = render_to_string("mail/summary.txt", values)
+    if earlier:
+        subject += f"; {labels.SHORT_SECTIONS['earlier-correction'].lower()}: {_euros(corrected)} €"
     send_mail(f"[mibel-portal] {' '.join(subject.split())}", text, settings.DEFAULT_FROM_EMAIL, [reader.user.email])
+
+
+def _parts(found: list[Entry]) -> list[tuple[str, str]]:
+    """Corrections of nothing are left out: they would deny those of earlier days, which are shown apart."""
+    parts = []
+    for part, name in labels.PARTS.items():
+        amount = sum(entry.amount for entry in found if entry.part == part)
+        if amount or part != Part.CORRECTIONS:
+            parts.append((str(name), _euros(amount_decimal(amount))))
+    return parts
+
+
+def _euros(amount: Decimal) -> str:
+    return show(in_cents(amount))

@@ -16,7 +16,7 @@ from foundation import clock
 from foundation.days import DAY, each_day, hours_in
 from foundation.exact import amount_decimal, divide, volume_decimal
 from settlement.models import CLEARING_HOUSE, Run, Trade
-from settlement.queries.positions import books, require_settled, valuation_at
+from settlement.queries.positions import books, of_accounts, require_settled, valuation_at
 from settlement.queries.results import by_contract, entries, latest_days
 from settlement.queries.state import Accounts, latest_run, settled_through, through
 from settlement.rules import margins
@@ -82,12 +82,8 @@ class _PendingMove(NamedTuple):
     trade_date: date
 
 
-def _of_accounts(accounts: Accounts) -> Q:
-    return Q(buyer__in=list(accounts)) | Q(seller__in=list(accounts))
-
-
 def _pending_moves(accounts: Accounts, condition: Q) -> list[_PendingMove]:
-    trades = Trade.objects.filter(_of_accounts(accounts), condition)
+    trades = Trade.objects.filter(of_accounts(accounts), condition)
     rows = trades.values_list("contract", "trade_date", "buyer", "seller", "quantity", "cancellation")
     net: Counter[tuple[int, date]] = Counter()
     for contract_id, trade_date, buyer, seller, quantity, cancellation in rows.iterator():

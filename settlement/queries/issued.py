@@ -10,7 +10,7 @@ from contracts.models import SettlementPrice
 from contracts.queries.market import contracts_by_id, current_market
 from foundation.days import DAY, each_day
 from settlement.models import Marks, Run, Trade
-from settlement.queries.positions import cascade_row, position_rows
+from settlement.queries.positions import cascade_row, of_accounts, position_rows
 from settlement.queries.state import Accounts, DayInputs, holdings
 from settlement.queries.trades import trade_rows, trade_sides
 from settlement.rules.day import AccountDay
@@ -41,8 +41,7 @@ def accounts_known_at(accounts: Accounts, close: Close) -> Accounts:
 def changed_since(accounts: Accounts, close: Close) -> QuerySet[Trade]:
     """Trades dated up to the close that were registered or cancelled after it."""
     later = Q(pk__gt=close.marks.trade_mark) | Q(cancellation__pk__gt=close.marks.cancellation_mark)
-    own = Q(buyer__in=list(accounts)) | Q(seller__in=list(accounts))
-    return Trade.objects.filter(own, later, trade_date__lte=close.day)
+    return Trade.objects.filter(of_accounts(accounts), later, trade_date__lte=close.day)
 
 
 def trades_at(accounts: Accounts, first: date, close: Close, condition: Q | None = None) -> list[dict[str, Any]]:

@@ -2,18 +2,19 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
-from typing import Any
+from decimal import Decimal
+from typing import Any, NamedTuple
 
 from django.db.models import QuerySet, Sum
 
 from contracts.queries.market import contracts_by_id, current_market
 from contracts.rules.market import Contract
 from foundation import db
-from foundation.days import each_day
+from foundation.days import DAY, each_day
 from foundation.exact import amount_decimal
 from foundation.fields import units
 from indexes.queries.publications import methods_on
-from settlement.models import Accrual, LedgerLine
+from settlement.models import Accrual, LedgerLine, Run
 from settlement.queries.causes import CauseNames
 from settlement.queries.state import Accounts, first_trade_day, settled_through
 from settlement.rules.day import DELIVERY, KIND_NAMES
@@ -22,9 +23,34 @@ _COLUMNS = ("pk", "day", "account_id", "contract_id", "kind", "quantity", units(
 _MARK = "run__publication_mark"
 
 
+class ContractSum(NamedTuple):
+    contract: str
+    amount_eur: Decimal
+
+
 def visible_lines(accounts: Accounts, first: date = date.min, last: date = date.max) -> QuerySet[LedgerLine]:
     last = min(last, settled_through() or date.min)
     return LedgerLine.objects.filter(account__in=list(accounts), day__range=(first, last))
+
+
+def earlier_corrections(
+    accounts: Accounts, first: date, last: date, *, booked_from: date | None = None
+) -> QuerySet[LedgerLine]:
+    """Returns the corrections that were booked from `first`, or `booked_from`, to `last`, of days before `first`.
+
+    A correction is booked on the first day that is not settled. Until that day is, the last settled one shows it.
+    """
+    until = last + DAY if last == settled_through() else last
+    runs = Run.objects.filter(is_correction=True, day__range=(booked_from or first, until))
+    run_ids = list(runs.values_list("pk", flat=True))
+    return visible_lines(accounts, last=first - DAY).filter(run__in=run_ids)
+
+
+def sums_by_contract(lines: QuerySet[LedgerLine]) -> list[ContractSum]:
+    """Returns each contract's sum over the lines, the largest first, and none that comes to nothing."""
+    totals = lines.values_list("contract__name").annotate(total=Sum("amount"))
+    sums = [ContractSum(contract, total) for contract, total in totals if total]
+    return sorted(sums, key=lambda row: (-abs(row.amount_eur), row.contract))
 
 
 def narrowed(lines: QuerySet[LedgerLine], product: str, kind: str) -> QuerySet[LedgerLine]:

@@ -36,17 +36,27 @@ def payment_row(row: Sequence[Any]) -> dict[str, Any]:
 
 
 def coming_payments(accounts: Accounts, through: date) -> list[dict[str, Any]]:
-    """Tomorrow's payment if it is issued, and what has accrued so far for later ones."""
+    """Returns tomorrow's payment if it is issued, and what has accrued so far for later ones.
+
+    `corrections_eur` is the part of each that corrects settled days.
+    """
     rows = [payment_row(row) | {"final": True} for row in issued_payments(accounts, through + DAY)]
     market = current_market()
     accrued: dict[tuple[date, str], Decimal] = defaultdict(Decimal)
-    unpaid = Accrual.objects.filter(account__in=list(accounts), value_date=None, day__lte=through)
-    for account, day, monthly, amount in unpaid.values_list("account", "day", "monthly", "amount"):
-        accrued[value_date(market, day, monthly=monthly, issued_through=through + DAY), accounts[account]] += amount
+    corrected: dict[tuple[date, str], Decimal] = defaultdict(Decimal)
+    is_coming = Q(value_date=None) | Q(value_date__gt=through)
+    coming = Accrual.objects.filter(is_coming, account__in=list(accounts), day__lte=through)
+    columns = ("account", "day", "monthly", "amount", "value_date", "run__is_correction")
+    for account, day, monthly, amount, issued_for, is_correction in coming.values_list(*columns):
+        due = issued_for or value_date(market, day, monthly=monthly, issued_through=through + DAY)
+        if not issued_for:
+            accrued[due, accounts[account]] += amount
+        if is_correction:
+            corrected[due, accounts[account]] += amount
     for (day, code), amount in sorted(accrued.items()):
         rounded = in_cents(amount)
         rows.append({"value_date": day, "account": code, "amount_eur": rounded, "payment": None, "final": False})
-    return rows
+    return [row | {"corrections_eur": in_cents(corrected[row["value_date"], row["account"]])} for row in rows]
 
 
 def lines_paid_by(payment: Payment) -> QuerySet[LedgerLine]:

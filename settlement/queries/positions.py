@@ -5,6 +5,7 @@ from datetime import date
 from functools import cache
 from typing import Any
 
+from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from contracts.queries.market import contracts_by_id, current_market, stored_contracts
@@ -25,6 +26,11 @@ def require_settled(day: date) -> None:
     through = settled_through()
     if through is None or day > through:
         raise Refusal(_("{day} is not settled yet.").format(day=day))
+
+
+def of_accounts(accounts: Accounts) -> Q:
+    """Returns the condition that a trade has one of the accounts on either side."""
+    return Q(buyer__in=list(accounts)) | Q(seller__in=list(accounts))
 
 
 def books(accounts: Accounts, day: date) -> Iterator[tuple[str, margins.Book]]:

@@ -26,7 +26,7 @@ from settlement.queries.results import latest_days
 from settlement.queries.state import settled_through
 from settlement.queries.trades import trade_rows, trade_sides
 from settlement.rules import margins
-from settlement.views.records import nothing_settled
+from settlement.views.records import corrections_waiting, nothing_settled
 from settlement.views.results import results_url
 
 
@@ -48,7 +48,7 @@ def positions(
     return page(
         request,
         f"{_('Positions')} · {show(day)}",
-        None if through else nothing_settled(None),
+        corrections_waiting(desk.accounts) if through else nothing_settled(None),
         _ladder("ladder", [row for row in ladder if row.commodity == "power"], "MW", _("Power by delivery period")),
         beside(desk) if beside else None,
         ladder_chart(ladder, empty=why_ladder_is_empty(desk)) if power else None,

@@ -21,7 +21,7 @@ from pagekit.caching import read_only_page
 from pagekit.formatting import show
 from pagekit.pages import page
 from pagekit.tables import Table
-from settlement import tables
+from settlement import labels, tables
 from settlement.access import Scope, for_members
 from settlement.forms import AccountRangeFilter, LedgerFilter, TradeFilter
 from settlement.models import LedgerLine, Payment
@@ -33,6 +33,7 @@ from settlement.queries.payments import (
     payment_row,
     were_corrected_later,
 )
+from settlement.queries.pending import corrections_wait_for
 from settlement.queries.search import lines_matching, trades_matching
 from settlement.queries.state import Accounts, settled_through
 from settlement.queries.trades import sized_trade_rows, trade_sides
@@ -46,9 +47,16 @@ def nothing_settled(through: date | None) -> Message:
 
 def next_payments(accounts: Accounts, through: date, **layout: Any) -> Table:
     rows = coming_payments(accounts, through)
-    return Table(
-        "next_payments", tables.COMING_PAYMENTS, rows, _("Nothing is due."), title=_("Next payments"), **layout
-    )
+    corrections = replace(tables.PAID_CORRECTIONS, on_screen=any(row["corrections_eur"] for row in rows))
+    columns = [*tables.COMING_PAYMENTS, corrections]
+    return Table("next_payments", columns, rows, _("Nothing is due."), title=_("Next payments"), **layout)
+
+
+def corrections_waiting(accounts: Accounts) -> Message | None:
+    """Returns a warning if the next settlement has to correct settled days of these accounts."""
+    if not corrections_wait_for(accounts):
+        return None
+    return Message(str(labels.CORRECTIONS_WAIT), warning=True)
 
 
 def _nothing_here() -> str:
@@ -116,7 +124,7 @@ def ledger(request: HttpRequest, scope: Scope) -> HttpResponseBase:
     else:
         table = line_table(accounts, lines.order_by("-day", "-pk"), scope.name, exact=False)
     table.empty = _nothing_found(text)
-    return page(request, _("Ledger"), table, filters=form)
+    return page(request, _("Ledger"), corrections_waiting(accounts), table, filters=form)
 
 
 @for_members
@@ -129,9 +137,8 @@ def payments(request: HttpRequest, scope: Scope) -> HttpResponseBase:
     empty = _("No payment was issued in these days. One is issued once every day before its value date is settled.")
     table = Table("payments", tables.PAYMENTS, issued, empty, partial(map, payment_row), title=scope.name, note=note)
     table.totals = partial(_sum_of, issued)
-    return page(
-        request, _("Payments"), table, next_payments(form.accounts(), through) if through else None, filters=form
-    )
+    coming = next_payments(form.accounts(), through) if through else None
+    return page(request, _("Payments"), corrections_waiting(form.accounts()), table, coming, filters=form)
 
 
 @for_members

@@ -6,6 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponseBase
 from django.utils.http import urlencode
 from django.utils.translation import gettext as _
@@ -24,13 +25,13 @@ from settlement import labels, tables
 from settlement.access import Scope, for_members
 from settlement.desk_forms import ResultFilter
 from settlement.forms import AccountFilter
-from settlement.models import Run
+from settlement.models import LedgerLine
 from settlement.queries.causes import CauseNames
-from settlement.queries.ledger import results_by_day, visible_lines
+from settlement.queries.ledger import ContractSum, earlier_corrections, results_by_day, sums_by_contract
 from settlement.queries.results import Entry, by_contract, entries, latest_days
 from settlement.queries.state import Accounts, settled_through
 from settlement.rules.results import Formula, Part
-from settlement.views.records import line_table, nothing_settled
+from settlement.views.records import corrections_waiting, line_table, nothing_settled
 
 # A longer period opens month by month.
 _MOST_DAYS = 31
@@ -71,7 +72,14 @@ def results(request: HttpRequest, scope: Scope) -> HttpResponseBase:
         (results_url(form, *(latest_days(first - DAY)[0],) * 2), _("Previous trading day")),
         (results_url(form, month_start(last), month_end(last)), show_month(last)),
     ]
-    return page(request, f"{_('Results')} · {show_days(first, last)}", *blocks, filters=form, actions=steps)
+    return page(
+        request,
+        f"{_('Results')} · {show_days(first, last)}",
+        corrections_waiting(accounts),
+        *blocks,
+        filters=form,
+        actions=steps,
+    )
 
 
 def _explained(form: ResultFilter, accounts: Accounts, first: date, last: date) -> list[Block | None]:
@@ -83,14 +91,18 @@ def _explained(form: ResultFilter, accounts: Accounts, first: date, last: date) 
             labels.PARTS[part], amount_decimal(totals[part]), "€", f"{results_url(form, first, last, part=part)}#lines"
         )
         for part in sorted(Part, key=lambda part: -abs(totals[part]))
+        if totals[part] or part != Part.CORRECTIONS
     ]
+    earlier = earlier_corrections(accounts, first, last)
+    if booked := sums_by_contract(earlier):
+        tiles.append(earlier_corrections_tile(booked, "#ledger"))
     shown = [e for e in found if chosen["part"] in ("", e.part) and chosen["contract"] in ("", e.contract.name)]
     narrowed = " · ".join(str(word) for word in (labels.PARTS.get(chosen["part"]), chosen["contract"]) if word)
     return [
         Facts(tiles, headline=True),
         contract_table(form, found, first, last, page_size=15, title=_("By contract, the largest first")),
         _lines(shown, f"{_('Lines, the largest first')} {narrowed and f'({narrowed})'}"),
-        _earlier_corrections(accounts, first, last),
+        _earlier_lines(accounts, earlier) if earlier.exists() else None,
     ]
 
 
@@ -105,7 +117,12 @@ def contract_table(form: AccountFilter, found: Iterable[Entry], first: date, las
     def opened(row: Any) -> str:
         return f"{address}&{urlencode({'contract': row['contract']})}#lines"
 
-    parts = [number(f"{part}_eur", name, "€", total=True, minor=True) for part, name in labels.PARTS.items()]
+    # A column of zeros would deny the corrections of earlier days, which are shown apart.
+    hidden = [] if any(row["corrections_eur"] for row in rows) else [Part.CORRECTIONS]
+    parts = [
+        number(f"{part}_eur", name, "€", total=True, minor=True, on_screen=part not in hidden)
+        for part, name in labels.PARTS.items()
+    ]
     columns = [
         CONTRACT,
         number("result_eur", _("Result"), "€", total=True, link=opened),
@@ -142,13 +159,16 @@ def _lines(found: Sequence[Entry], title: str) -> Table:
     return Table("lines", columns, source, _("None."), rows, page_size=25, totals=lambda: total, title=title, note=note)
 
 
-def _earlier_corrections(accounts: Accounts, first: date, last: date) -> Table | None:
-    if not (runs := list(Run.objects.filter(is_correction=True, day__range=(first, last + DAY)))):
-        return None
-    lines = visible_lines(accounts, last=first - DAY).filter(run__in=runs).order_by("day", "pk")
-    table = line_table(accounts, lines, str(labels.SECTIONS["earlier-correction"]))
-    table.note = _("They count in the results of their own days, not in the figures above.")
-    return table if lines.exists() else None
+def earlier_corrections_tile(booked: Sequence[ContractSum], url: str) -> Fact:
+    """Returns the sum of the corrections of earlier days, as a headline figure."""
+    total = sum((row.amount_eur for row in booked), Decimal(0))
+    return Fact(labels.SHORT_SECTIONS["earlier-correction"], total, "€", url)
+
+
+def _earlier_lines(accounts: Accounts, lines: QuerySet[LedgerLine]) -> Table:
+    table = line_table(accounts, lines.order_by("day", "pk"), str(labels.SECTIONS["earlier-correction"]))
+    table.note = _("They are added to the next payments, and count in the results of the days that they correct.")
+    return table
 
 
 def _by_month(form: ResultFilter, accounts: Accounts, first: date, last: date) -> list[Block | None]:
