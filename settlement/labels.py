@@ -17,6 +17,10 @@ CORRECTIONS_WAIT = _(
     "Corrections are waiting, because a trade or a price of a settled day has changed. They are not in these figures "
     "yet. The next settlement books them."
 )
+LOCKED_IN = _(
+    "“Carried at” is the mean price of the open quantity. “Locked in” is what the quantity that was closed again has "
+    "yet to pay, whatever prices do."
+)
 SIDES = {"buy": _("Buy"), "sell": _("Sell")}
 STATUSES = {
     "differs": _("Differs"),

@@ -1,5 +1,6 @@
 """The columns of members' tables."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 from django.utils.translation import gettext_lazy as _
@@ -19,6 +20,12 @@ def payment_url(row: Row) -> str | None:
     return row["payment"] and f"/member/payments/{row['payment']}/"
 
 
+def with_locked_in_if_any(columns: Sequence[Column], rows: Sequence[Row]) -> list[Column]:
+    """Returns the columns, with the locked-in result off the screen unless some row has one."""
+    is_shown = any(row[LOCKED_IN.key] for row in rows)
+    return [replace(column, on_screen=is_shown) if column.key == LOCKED_IN.key else column for column in columns]
+
+
 def _by(column: Column, *fields: str) -> Column:
     return replace(column, order=fields)
 
@@ -31,6 +38,7 @@ LINE_AMOUNT = replace(AMOUNT, link=line_url, badge=lambda row: method_badge(row[
 LINE_PRICE = replace(PRICE, label=_("Price or index"), minor=True)
 CAUSE = Column("cause", _("Correction"), wraps=True, text=with_local_dates)
 MEAN_PRICE = PRICE.named("price", _("Carried at"))
+LOCKED_IN = number("locked_in_eur", _("Locked in"), "€", appended=True)
 VALUE_DATE = Column("value_date", _("Value date"))
 PAYMENT_AMOUNT = replace(AMOUNT, link=payment_url)
 
@@ -54,8 +62,15 @@ TOTALS = (
     _by(KIND, "kind"),
     replace(AMOUNT, order="total", total=True),
 )
-POSITIONS = (ACCOUNT, CONTRACT, QUANTITY, number("cost", _("Cost (quantity × price)"), minor=True), MEAN_PRICE)
-CASCADES = (DATE, ACCOUNT, CONTRACT, QUANTITY, MEAN_PRICE, Column("into", _("Cascades into"), wraps=True))
+POSITIONS = (
+    ACCOUNT,
+    CONTRACT,
+    QUANTITY,
+    number("cost", _("Cost (quantity × price)"), minor=True),
+    MEAN_PRICE,
+    LOCKED_IN,
+)
+CASCADES = (DATE, ACCOUNT, CONTRACT, QUANTITY, MEAN_PRICE, LOCKED_IN, Column("into", _("Cascades into"), wraps=True))
 TRADES = (
     Column("trade_id", _("Trade"), minor=True, order="trade_id"),
     Column("trade_date", _("Trade date"), order="trade_date"),

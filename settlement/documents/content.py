@@ -7,6 +7,7 @@ from typing import NamedTuple
 from django.utils.translation import gettext as _
 
 from contracts.tables import CONTRACT, DATE, PRICE
+from foundation.exact import in_cents
 from pagekit.formatting import show, with_local_dates
 from pagekit.tables import Column, Row
 from settlement import labels, tables
@@ -122,8 +123,18 @@ def _contracts(sums: Sums) -> Part:
     return Part("by-contract", _("Totals by contract"), columns, rows, total)
 
 
+def _in_whole_cents(row: Row) -> Row:
+    """A locked-in result is never booked as such, so it needs no more decimals than a payment."""
+    key = tables.LOCKED_IN.key
+    return {**row, key: in_cents(row[key])} if key in row else row
+
+
+def _has_locked_in(rows: Sequence[Row]) -> bool:
+    return any(row[tables.LOCKED_IN.key] for row in rows)
+
+
 def _section(statement: statements.Statement, name: str) -> Part:
-    rows = statement.sections[name]
+    rows = [_in_whole_cents(row) for row in statement.sections[name]]
     # Lines keep their four decimals, or they would not add up to their total.
     amount = replace(tables.LINE_AMOUNT, exact=True)
     lines = [DATE, tables.ACCOUNT.as_minor(), CONTRACT, tables.QUANTITY.as_minor(), tables.LINE_PRICE, amount]
@@ -140,8 +151,11 @@ def _section(statement: statements.Statement, name: str) -> Part:
         **{key: [*lines, tables.CAUSE] for key in ("correction", "earlier-correction")},
         "payment": [*payments, tables.PAYMENT_AMOUNT],
     }.get(name, tables.POSITIONS)
+    columns = [column for column in columns if column is not tables.LOCKED_IN or _has_locked_in(rows)]
     total = {c.key: sum((row[c.key] for row in rows), ZERO) for c in columns if c.key.endswith("_eur")}
     note = _("A positive amount is paid to the account.") if name == "payment" else ""
+    if tables.LOCKED_IN in columns:
+        note = str(labels.LOCKED_IN)
     return Part(
         name,
         str(labels.SECTIONS[name]),

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.db.models import Q
 
@@ -15,7 +15,8 @@ from contracts.rules.products import Profile
 from foundation import clock
 from foundation.days import DAY, each_day, hours_in
 from foundation.exact import amount_decimal, divide, volume_decimal
-from settlement.models import CLEARING_HOUSE, Run, Trade
+from settlement.models import CLEARING_HOUSE, Marks, Run, Trade
+from settlement.queries.carrying import NETTED, Carrying, Holder, undelivered
 from settlement.queries.positions import books, of_accounts, require_settled, valuation_at
 from settlement.queries.results import by_contract, entries, latest_days
 from settlement.queries.state import Accounts, latest_run, settled_through, through
@@ -32,11 +33,14 @@ class BookRow(NamedTuple):
     mw: Decimal
     pending_mw: Decimal
     undelivered_mwh: Decimal
+    # The mean price of the open quantity.
     carried_at: Decimal | None
     market_price: Decimal | None
     day_result_eur: Decimal
     # None where a price is missing.
     unrealised_eur: Decimal | None
+    # What the quantity that was closed again has yet to pay, whatever prices do.
+    locked_in_eur: Decimal = Decimal(0)
 
 
 class LadderRow(NamedTuple):
@@ -136,6 +140,8 @@ class Desk:
             self.pending_trades &= Q(trade_date__lte=day)
         self._moves = _pending_moves(accounts, self.pending_trades)
         self.pending = _as_book(self._undelivered_moves())
+        self._carrying = Carrying(accounts, day)
+        self._marks = self.run.marks if self.run else Marks(0, 0, 0, 0)
 
     @property
     def has_pending_trades(self) -> bool:
@@ -159,6 +165,10 @@ class Desk:
             volumes.update(margins.exposure(_as_book(moves), start))
         return volumes
 
+    def with_prices(self, rows: Iterable[dict[str, Any]]) -> list[dict[str, Any]]:
+        """Returns rows of the accounts' positions or coming cascades, with the mean price and what is locked in."""
+        return self._carrying.with_prices(rows, self._marks, self.day)
+
     def rows(self) -> list[BookRow]:
         """Contracts that were closed or delivered stay in while they have a part in the day's result."""
         results, valuation = by_contract(entries(self.accounts, *latest_days(self.day))), valuation_at(self.day)
@@ -169,20 +179,23 @@ class Desk:
         return [self._row(c, results[c].total() if c in results else 0, valuation) for c in contracts]
 
     def _row(self, contract: Contract, result: int, valuation: margins.Valuation) -> BookRow:
-        (quantity, cost), terms, period = self.book.get(contract, (0, 0)), contract.product, contract.period
+        (quantity, cost), terms = self.book.get(contract, (0, 0)), contract.product
         unrealised, unpriced = margins.variation_margin({contract: (quantity, cost)}, valuation)
-        price = valuation.of_contract(contract)
+        price, volume = valuation.of_contract(contract), undelivered(contract, self.day)
+        split = self._carrying.at_close(Holder(NETTED, self._marks), contract, (quantity, cost), self.day)
+        mean_price = split.rounded_price()
         return BookRow(
             product=terms.code,
             contract=contract.name,
             quantity=quantity,
             mw=volume_decimal(quantity * terms.size),
             pending_mw=volume_decimal(self.pending.get(contract, (0, 0))[0] * terms.size),
-            undelivered_mwh=volume_decimal(quantity * terms.volume(max(period.first, self.day + DAY), period.last)),
-            carried_at=contract.price(divide(cost if quantity > 0 else -cost, abs(quantity))) if quantity else None,
+            undelivered_mwh=volume_decimal(quantity * volume),
+            carried_at=None if mean_price is None else contract.price(mean_price),
             market_price=None if price is None else contract.price(price),
             day_result_eur=amount_decimal(result),
             unrealised_eur=None if unpriced else amount_decimal(unrealised),
+            locked_in_eur=amount_decimal(split.locked_in_amount(volume)),
         )
 
     def ladder(self) -> list[LadderRow]:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
+from fractions import Fraction
 from typing import Any
 
 from django.db.models import Q, QuerySet
@@ -16,12 +17,17 @@ from foundation.exact import PRICE_PLACES, to_units, volume_decimal
 from indexes.models import Publication
 from indexes.queries.publications import revisions
 from settlement.models import LedgerLine, Payment, Trade
+from settlement.queries.carrying import Carrying, Holder
 from settlement.queries.causes import CauseNames
 from settlement.queries.payments import payment_of
 from settlement.queries.positions import cascades_on
+from settlement.queries.state import latest_run
 from settlement.queries.trades import trade_sides
+from settlement.rules.carrying import Carried
 from settlement.rules.day import MARK_TO_MARKET, volume_for
 from settlement.rules.trades import OPENING
+
+_NOTHING_CARRIED = Carried(None, Fraction(0))
 
 
 @dataclass(frozen=True)
@@ -44,6 +50,7 @@ class Explanation:
     siblings: QuerySet[LedgerLine]
     trades: QuerySet[Trade, Any]
     cascades: list[dict[str, Any]]
+    carried: Carried = _NOTHING_CARRIED
 
 
 def explain(line: LedgerLine) -> Explanation:
@@ -62,6 +69,8 @@ def explain(line: LedgerLine) -> Explanation:
     counted &= Q(cancellation=None) | Q(cancellation__pk__gt=marks.cancellation_mark)
     publications = revisions(terms.index, line.day).filter(pk__lte=marks.publication_mark)
     marked_on = min(market.calendar.on_or_before(line.day - DAY), contract.last_trading_day)
+    cascades = cascades_on(account, (parent.last_trading_day for parent in ancestors), only=ancestors)
+    carrying, position = Carrying(account, line.day - DAY), (line.quantity, to_units(line.cost, PRICE_PLACES))
     return Explanation(
         line=line,
         contract=contract,
@@ -78,7 +87,8 @@ def explain(line: LedgerLine) -> Explanation:
         payment=payment_of(line, monthly=terms.kind == Kind.SWAP),
         siblings=siblings,
         trades=trade_sides(account, last=line.day, condition=counted),
-        cascades=cascades_on(account, (parent.last_trading_day for parent in ancestors), only=ancestors),
+        cascades=carrying.with_prices(cascades, (latest_run() or line.run).marks),
+        carried=carrying.in_line(Holder(line.account.code, marks), contract, position, line.day),
     )
 
 

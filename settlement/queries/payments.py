@@ -40,7 +40,8 @@ def coming_payments(accounts: Accounts, through: date) -> list[dict[str, Any]]:
 
     `corrections_eur` is the part of each that corrects settled days.
     """
-    rows = [payment_row(row) | {"final": True} for row in issued_payments(accounts, through + DAY)]
+    issued = issued_payments(accounts, through + DAY)
+    rows: list[dict[str, Any]] = [payment_row(row) | {"final": True} for row in issued]
     market = current_market()
     accrued: dict[tuple[date, str], Decimal] = defaultdict(Decimal)
     corrected: dict[tuple[date, str], Decimal] = defaultdict(Decimal)
@@ -56,7 +57,9 @@ def coming_payments(accounts: Accounts, through: date) -> list[dict[str, Any]]:
     for (day, code), amount in sorted(accrued.items()):
         rounded = in_cents(amount)
         rows.append({"value_date": day, "account": code, "amount_eur": rounded, "payment": None, "final": False})
-    return [row | {"corrections_eur": in_cents(corrected[row["value_date"], row["account"]])} for row in rows]
+    for row in rows:
+        row["corrections_eur"] = in_cents(corrected[row["value_date"], row["account"]])
+    return rows
 
 
 def lines_paid_by(payment: Payment) -> QuerySet[LedgerLine]:

@@ -71,7 +71,10 @@ def _position(account: str, contract: Contract, quantity: int, cost: int) -> dic
 
 
 def position_rows(held: Books, *, with_closed: bool = False) -> Iterator[dict[str, Any]]:
-    """`with_closed` adds swaps that were bought and sold again: no quantity, but a cost to settle."""
+    """Yields each account's positions. `price` is the cost over the quantity; `Carrying` gives the one to show.
+
+    `with_closed` adds swaps that were bought and sold again: no quantity, but a cost to settle.
+    """
     for account, book in held:
         for contract in sorted(book, key=Contract.sort_key):
             if with_closed or book[contract][0]:

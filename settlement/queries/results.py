@@ -15,10 +15,13 @@ from contracts.queries.prices import prices_on
 from contracts.rules.market import Contract
 from contracts.rules.products import Kind
 from foundation import db
+from foundation.days import DAY
 from foundation.exact import amount_decimal
+from settlement.queries.carrying import Carrying, Holder
+from settlement.queries.issued import close_of
 from settlement.queries.state import Accounts, settled_through
 from settlement.rules.day import DELIVERY
-from settlement.rules.results import Formula, Part, Piece, formula_of, split_mark
+from settlement.rules.results import Formula, Part, Piece, at_mean_price, formula_of, split_mark
 from settlement.rules.trades import OPENING
 
 _LINES = """
@@ -102,6 +105,23 @@ def _entries(accounts: Accounts, ids: list[int], first: date, last: date) -> Ite
             for part, amount, formula in split_mark(0, (0, 0), contract.nominal, price, new, 1):
                 own = formula if part == Part.NEW_TRADES else None
                 yield Entry(day, accounts[account], contract, part, amount, own, None)
+
+
+class ShownFormulas:
+    """Gives entries their formulas as people read them: from the mean price, with what is locked in apart."""
+
+    def __init__(self, accounts: Accounts, first: date) -> None:
+        self._carrying = Carrying(accounts, first - DAY)
+        self._close_of = cache(close_of)
+
+    def __call__(self, entry: Entry) -> Formula | None:
+        formula, contract = entry.formula, entry.contract
+        if formula is None or entry.part == Part.NEW_TRADES:
+            return formula
+        holder = Holder(entry.account, self._close_of(entry.day).marks)
+        position = formula.quantity, formula.quantity * formula.carried
+        split = self._carrying.at_close(holder, contract, position, entry.day - DAY)
+        return at_mean_price(formula.quantity, formula.volume, formula.price, split, contract.product.bilateral.tick)
 
 
 def by_contract(found: Iterable[Entry]) -> dict[Contract, Counter[Part]]:

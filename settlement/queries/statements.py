@@ -23,6 +23,7 @@ from indexes.queries.publications import methods_on
 from indexes.rules.catalogue import DOUBTFUL
 from settlement.models import Accrual, LedgerLine, Run
 from settlement.queries import issued
+from settlement.queries.carrying import Carrying
 from settlement.queries.ledger import LineRows, line_values, visible_lines
 from settlement.queries.payments import issued_payments, payment_row, unpaid_after
 from settlement.queries.positions import books, cascades_on, position_rows, require_settled
@@ -30,7 +31,19 @@ from settlement.queries.state import Accounts, latest_run, settled_through
 from settlement.queries.trades import trade_rows, trade_sides
 from settlement.rules.trades import OPENING
 
-COLUMNS = ("section", "date", "account", "contract", "reference", "quantity", "price", "amount_eur", "note")
+COLUMNS = (
+    "section",
+    "date",
+    "account",
+    "contract",
+    "reference",
+    "quantity",
+    "price",
+    "amount_eur",
+    "note",
+    "carried_at",
+    "locked_in_eur",
+)
 _EARNED = ("mark-to-market", "delivery", "correction")
 Row = dict[str, Any]
 
@@ -84,7 +97,7 @@ class Statement:
                 figures = {"section": name, "date": day, "account": row["account"], "amount_eur": row[name]}
                 yield dict.fromkeys(COLUMNS) | figures
         for name, rows in self.sections.items():
-            yield from (dict.fromkeys(COLUMNS) | row | {"section": name} for row in rows)
+            yield from (dict.fromkeys(COLUMNS) | _flat(row) | {"section": name} for row in rows)
 
     def doubts(self) -> list[str]:
         """A sentence for each index and method among the doubtful values."""
@@ -96,6 +109,11 @@ class Statement:
             text.format(index=index, method=METHODS[method], days=", ".join(some))
             for (index, method), some in sorted(days.items())
         ]
+
+
+def _flat(row: Row) -> Row:
+    """The flat file has no cost, so programs take a position's from its quantity times its `price`."""
+    return row | {"price": row["cost_price"], "carried_at": row["price"]} if "cost_price" in row else row
 
 
 def statement(accounts: Accounts, first: date, last: date, *, as_issued: bool = False) -> Statement:
@@ -133,17 +151,21 @@ def _statement(accounts: Accounts, first: date, last: date, *, as_issued: bool) 
         row | {"date": row["value_date"], "reference": row["payment"]}
         for row in map(payment_row, issued_payments(accounts, first, end))
     ]
+    marks = closing.marks if as_issued else (latest_run() or closing).marks
+    carrying = Carrying(accounts, opening.day)
+    opened = _positions(accounts, opening, as_issued=as_issued)
+    closed = _positions(accounts, closing, as_issued=as_issued)
     sections = {
-        "opening-position": _positions(accounts, opening, as_issued=as_issued),
+        "opening-position": carrying.with_prices(opened, opening.marks if as_issued else marks),
         **{name: list(map(_trade, rows)) for name, rows in trades.items()},
-        "cascade": [row | {"note": row["into"]} for row in cascades],
+        "cascade": [row | {"note": row["into"]} for row in carrying.with_prices(cascades, marks)],
         "mark-to-market": [row for row in lines if row["kind"] == "mark-to-market" and not row["cause"]],
         "delivery": [row for row in lines if row["kind"] == "delivery" and not row["cause"]],
         "correction": [row for row in lines if row["cause"]],
         "earlier-correction": list(as_rows(_listed(earlier))),
         "payment": payments,
         "rounding": [row | {"amount_eur": row["rounding_eur"]} for row in payments if row["rounding_eur"]],
-        "closing-position": _positions(accounts, closing, as_issued=as_issued),
+        "closing-position": carrying.with_prices(closed, marks),
     }
     for row in (row for rows in sections.values() for row in rows if "line" in row):
         remarks = [row["cause"], str(METHODS[row["index_method"]]) if row["index_method"] in DOUBTFUL else ""]
@@ -151,7 +173,6 @@ def _statement(accounts: Accounts, first: date, last: date, *, as_issued: bool) 
     # An account that is asked for alone has a balance even before its first trade.
     balanced = issued.accounts_known_at(accounts, closing) if as_issued and len(accounts) > 1 else accounts
     balances = list(_balances(balanced, first, end, sections, as_issued=as_issued))
-    marks = closing.marks if as_issued else (latest_run() or closing).marks
     doubtful = _doubtful([*lines, *sections["earlier-correction"]], marks.publication_mark)
     return Statement(first, end, end < last, sections, balances, as_issued=as_issued, doubtful=doubtful)
 

@@ -5,6 +5,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 from foundation.exact import amount_of
+from settlement.rules.carrying import Carried
 
 
 class Part(StrEnum):
@@ -15,12 +16,13 @@ class Part(StrEnum):
 
 
 class Formula(NamedTuple):
-    """quantity x volume x (price - carried)"""
+    """quantity x volume x (price - carried) + locked_in"""
 
     quantity: int
     volume: int
     price: int
     carried: int
+    locked_in: int = 0
 
 
 class Piece(NamedTuple):
@@ -37,6 +39,13 @@ def one_price(quantity: int, cost: int, tick: int) -> int | None:
 def formula_of(quantity: int, cost: int, volume: int, price: int | None, tick: int) -> Formula | None:
     carried = one_price(quantity, cost, tick)
     return None if carried is None or price is None else Formula(quantity, volume, price, carried)
+
+
+def at_mean_price(quantity: int, volume: int, price: int | None, split: Carried, tick: int) -> Formula | None:
+    """Returns the formula from the open quantity's mean price, unless that is a blend that no price gives exactly."""
+    if price is None or split.price is None or split.price % tick:
+        return None
+    return Formula(quantity, volume, price, int(split.price), split.locked_in_amount(volume))
 
 
 def split_mark(

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from contracts.labels import product_name
 from contracts.rules.products import Kind, Profile
 from contracts.tables import PRICE_UNIT, contract_url
-from foundation.exact import PRICE_PLACES, VOLUME_PLACES, to_units
+from foundation.exact import PRICE_PLACES, VOLUME_PLACES, amount_decimal, to_units
 from indexes.labels import METHODS
 from pagekit.blocks import Custom, Fact, Facts, Message
 from pagekit.caching import read_only_page
@@ -24,7 +24,7 @@ from settlement.queries.explanation import Explanation, explain
 from settlement.queries.state import settled_through
 from settlement.queries.trades import trade_rows
 from settlement.rules.day import KIND_NAMES, MARK_TO_MARKET
-from settlement.rules.results import formula_of
+from settlement.rules.results import at_mean_price
 from settlement.views.records import line_table
 from settlement.views.results import written
 
@@ -42,8 +42,9 @@ def line_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase:
         clause = _("Clause {clause} of OMIP's General Contractual Terms for solar futures, assumed for {product}.")
     clause = clause.format(clause=found.clause, product=product_name(terms))
     price = None if line.price is None else to_units(line.price, PRICE_PLACES)
-    volume, cost = to_units(found.volume, VOLUME_PLACES), to_units(line.cost, PRICE_PLACES)
-    formula = formula_of(line.quantity, cost, volume, price, terms.bilateral.tick)
+    volume = to_units(found.volume, VOLUME_PLACES)
+    formula = at_mean_price(line.quantity, volume, price, found.carried, terms.bilateral.tick)
+    cascade_columns = tables.with_locked_in_if_any(tables.CASCADES, found.cascades)
     behind = _("Those in this contract, and in the contracts that cascaded into it.")
     return page(
         request,
@@ -63,7 +64,7 @@ def line_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase:
         line_table({line.account_id: line.account.code}, found.siblings, _("This day's lines for the contract"))
         if len(found.siblings) > 1
         else None,
-        Table("cascades", tables.CASCADES, found.cascades, "", title=_("Cascades")) if found.cascades else None,
+        Table("cascades", cascade_columns, found.cascades, "", title=_("Cascades")) if found.cascades else None,
         Table(
             "trades",
             tables.TRADES,
@@ -78,7 +79,8 @@ def line_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase:
 
 def _operands(found: Explanation) -> list[Fact]:
     line, is_marking = found.line, found.line.kind == MARK_TO_MARKET
-    carried = round(line.cost / Decimal(line.quantity), 4) if line.quantity else None
+    mean = found.carried.price
+    carried = None if mean is None else round(Decimal(mean.numerator) / (mean.denominator * 10**PRICE_PLACES), 4)
     facts = [
         Fact(_("Account"), line.account.code),
         Fact(_("Nominal volume") if is_marking else _("The day's volume"), found.volume, "MWh"),
@@ -87,6 +89,8 @@ def _operands(found: Explanation) -> list[Fact]:
         Fact(_("Cost (quantity × price)"), line.cost),
         Fact(_("Carried at"), carried, PRICE_UNIT),
     ]
+    if locked_in := found.carried.locked_in_amount(to_units(found.volume, VOLUME_PLACES)):
+        facts.append(Fact(_("Locked in"), amount_decimal(locked_in), "€"))
     if previous := found.previous_price:
         price = found.contract.price(to_units(previous.price, PRICE_PLACES))
         facts.append(Fact(f"{_('Settlement price')}, {show(previous.day)}", price, PRICE_UNIT))

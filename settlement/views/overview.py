@@ -46,7 +46,7 @@ def overview(request: HttpRequest, scope: Scope) -> HttpResponseBase:
     running = zip((day for day, _amount in results), accumulate(amount for _day, amount in results), strict=True)
     title, waiting = _("Result to date"), _("Some trades are not settled yet, and are not in these figures.")
     of_the_day = _("Result of {day} by contract").format(day=show(session))
-    cascades = coming_cascades(desk.books, through + 100 * DAY)
+    cascades = desk.with_prices(coming_cascades(desk.books, through + 100 * DAY))
     tiles = _tiles(form, results, session, through)
     booked = sums_by_contract(earlier_corrections(accounts, session, through))
     lines_url = f"{results_url(form, session, through)}#ledger"
@@ -68,7 +68,7 @@ def overview(request: HttpRequest, scope: Scope) -> HttpResponseBase:
         margin_table(desk.books, through, half=True),
         Table(
             "cascades",
-            tables.CASCADES,
+            tables.with_locked_in_if_any(tables.CASCADES, cascades),
             cascades,
             _("No position cascades in the next 100 days."),
             page_size=10,

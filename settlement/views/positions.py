@@ -1,6 +1,7 @@
 """What do I hold? Positions in MW with their value, the ladder, and what waits for settlement."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import groupby
 from typing import Any
 
@@ -17,7 +18,7 @@ from pagekit.caching import read_only_page
 from pagekit.formatting import show, show_days
 from pagekit.pages import page
 from pagekit.tables import Column, Table, number
-from settlement import tables
+from settlement import labels, tables
 from settlement.access import Scope, for_members
 from settlement.forms import AccountDayFilter
 from settlement.queries.book import BookRow, Desk, LadderRow, latest_close
@@ -104,10 +105,15 @@ def _book(name: str, rows: Sequence[BookRow], form: AccountDayFilter, unit: str,
         PRICE.named("market_price", _("Market price")),
         number("day_result_eur", f"{_('Result')}, {show_days(*days)}", "€", total=True, link=opened),
         number("unrealised_eur", _("Unrealised"), "€", total=True, minor=True),
+        replace(tables.LOCKED_IN, total=True, minor=True),
     ]
     note = _("Futures that still trade are paid out every day, so they have nothing unrealised.")
     source = [row._asdict() for row in rows]
-    return Table(name, columns, source, empty, page_size=25, title=title, note=note)
+    if any(row.locked_in_eur for row in rows):
+        note += f" {labels.LOCKED_IN} " + _("A swap's unrealised result includes it.")
+    return Table(
+        name, tables.with_locked_in_if_any(columns, source), source, empty, page_size=25, title=title, note=note
+    )
 
 
 def _ladder(name: str, ladder: Sequence[LadderRow], unit: str, title: str) -> Table | None:
@@ -152,6 +158,6 @@ def margin_table(held: Books, day: Any, **layout: Any) -> Table:
 def _by_account(desk: Desk) -> list[Table]:
     """Offered only as downloads."""
     return [
-        Table("positions", tables.POSITIONS, list(position_rows(desk.books, with_closed=True)), ""),
+        Table("positions", tables.POSITIONS, desk.with_prices(position_rows(desk.books)), ""),
         Table("exposure", tables.EXPOSURE, list(exposure_rows(desk.books, desk.day)), ""),
     ]

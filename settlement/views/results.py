@@ -15,7 +15,7 @@ from contracts.rules.market import Contract
 from contracts.tables import CONTRACT, DATE, PRODUCT
 from foundation import clock
 from foundation.days import DAY, month_end, month_start
-from foundation.exact import amount_decimal, volume_decimal
+from foundation.exact import amount_decimal, in_cents, volume_decimal
 from pagekit.blocks import Block, Fact, Facts
 from pagekit.caching import read_only_page
 from pagekit.formatting import show, show_days, show_month
@@ -28,7 +28,7 @@ from settlement.forms import AccountFilter
 from settlement.models import LedgerLine
 from settlement.queries.causes import CauseNames
 from settlement.queries.ledger import ContractSum, earlier_corrections, results_by_day, sums_by_contract
-from settlement.queries.results import Entry, by_contract, entries, latest_days
+from settlement.queries.results import Entry, ShownFormulas, by_contract, entries, latest_days
 from settlement.queries.state import Accounts, settled_through
 from settlement.rules.results import Formula, Part
 from settlement.views.records import corrections_waiting, line_table, nothing_settled
@@ -53,7 +53,13 @@ def written(formula: Formula | None, contract: Contract) -> str:
         return ""
     volume, carried = show(volume_decimal(formula.volume).normalize()), show(contract.price(formula.carried))
     prices = f"{show(contract.price(formula.price))} \u2212 {f'({carried})' if formula.carried < 0 else carried}"
-    return f"{show(formula.quantity)} \u00d7 {volume} MWh \u00d7 ({prices})"
+    text = f"{show(formula.quantity)} \u00d7 {volume} MWh \u00d7 ({prices})"
+    if not formula.locked_in:
+        return text
+    sign = "+" if formula.locked_in > 0 else "\u2212"
+    amount = amount_decimal(abs(formula.locked_in))
+    shown = show(in_cents(amount) if in_cents(amount) == amount else amount)
+    return f"{text} {sign} " + _("{amount} € locked in").format(amount=shown)
 
 
 @for_members
@@ -101,7 +107,9 @@ def _explained(form: ResultFilter, accounts: Accounts, first: date, last: date) 
     return [
         Facts(tiles, headline=True),
         contract_table(form, found, first, last, page_size=15, title=_("By contract, the largest first")),
-        _lines(shown, f"{_('Lines, the largest first')} {narrowed and f'({narrowed})'}"),
+        _lines(
+            shown, ShownFormulas(accounts, first), f"{_('Lines, the largest first')} {narrowed and f'({narrowed})'}"
+        ),
         _earlier_lines(accounts, earlier) if earlier.exists() else None,
     ]
 
@@ -132,13 +140,13 @@ def contract_table(form: AccountFilter, found: Iterable[Entry], first: date, las
     return Table("contracts", columns, rows, _("Nothing was earned or lost in these days."), **layout)
 
 
-def _lines(found: Sequence[Entry], title: str) -> Table:
+def _lines(found: Sequence[Entry], formula_of: ShownFormulas, title: str) -> Table:
     causes = CauseNames()
 
     def rows(chosen: Sequence[dict[str, Any]]) -> Iterable[dict[str, Any]]:
         for row in chosen:
             entry = row["entry"]
-            yield row | {"formula": causes.describe(entry.cause) or written(entry.formula, entry.contract)}
+            yield row | {"formula": causes.describe(entry.cause) or written(formula_of(entry), entry.contract)}
 
     source = [
         {"date": e.day, "account": e.account, "contract": e.contract.name, "part": e.part.value, "formula": ""}

@@ -1,0 +1,181 @@
+"""The mean price of open quantities, and the result that is locked in beside them, from the trades behind them."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from datetime import date
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from django.db.models import Q
+
+from contracts.queries.market import current_market
+from contracts.queries.prices import prices_on
+from contracts.rules.market import Contract
+from contracts.rules.products import Kind
+from foundation.days import DAY
+from foundation.exact import PRICE_PLACES, amount_decimal, to_units
+from foundation.fields import units
+from settlement.models import Marks, Trade
+from settlement.queries.positions import of_accounts
+from settlement.queries.state import Accounts
+from settlement.rules.carrying import Carried, Lot, carried, open_lot
+from settlement.rules.trades import OPENING
+
+# In place of an account's code: all the accounts as one book.
+NETTED = ""
+# The order within a day, as `settle_account` has it.
+_TRADED, _TAKEN_OVER, _CASCADED = range(3)
+
+
+class Holder(NamedTuple):
+    """Whose position is meant, and which trades and prices are known."""
+
+    account: str
+    marks: Marks
+
+
+class _Move(NamedTuple):
+    day: date
+    step: int
+    lot: Lot
+
+
+class _Side(NamedTuple):
+    trade: int
+    cancellation: int | None
+    move: _Move
+
+    def counts_at(self, marks: Marks) -> bool:
+        is_cancelled = self.cancellation is not None and self.cancellation <= marks.cancellation_mark
+        return self.trade <= marks.trade_mark and not is_cancelled
+
+
+# By account's code and contract's name.
+_Sides = dict[tuple[str, str], list[_Side]]
+
+
+class Carrying:
+    """Splits the positions of some accounts, on the day `since` or later. It reads their trades once, when asked."""
+
+    def __init__(self, accounts: Accounts, since: date) -> None:
+        self._accounts, self._since, self._market = accounts, since, current_market()
+        self._futures: dict[Contract, _Sides] = {}
+        self._parents: dict[Contract, list[Contract]] = {}
+
+    def at_close(self, holder: Holder, contract: Contract, position: tuple[int, int], day: date) -> Carried:
+        """Returns the split of a position as it stood at the close of a day."""
+        if contract.product.kind == Kind.SWAP:
+            return carried(*position, self._swap_lots(holder, contract, day))
+        return _marked_and(position, self._since_last_mark(holder, contract, day))
+
+    def in_line(self, holder: Holder, contract: Contract, position: tuple[int, int], day: date) -> Carried:
+        """Returns the split of the position in a ledger line, which is the last close with the day's trades."""
+        if day >= contract.period.first:
+            return self.at_close(holder, contract, position, day - DAY)
+        moves = _moves(self._of_future(contract), holder, contract, day)
+        traded = [move.lot for move in moves if (move.day, move.step) == (day, _TRADED)]
+        return _marked_and(position, [*self._since_last_mark(holder, contract, day - DAY), *traded])
+
+    def with_prices(
+        self, rows: Iterable[dict[str, Any]], marks: Marks, day: date | None = None
+    ) -> list[dict[str, Any]]:
+        """Returns rows of positions or cascades with the mean `price` and `locked_in_eur`, at `day` or their date.
+
+        `cost_price` keeps the cost over the quantity.
+        """
+        priced = []
+        for row in rows:
+            contract, close = self._market.named(row["contract"]), day or row["date"]
+            position = row["quantity"], to_units(row["cost"], PRICE_PLACES)
+            split = self.at_close(Holder(row["account"], marks), contract, position, close)
+            price = split.rounded_price()
+            figures = {
+                "price": None if price is None else contract.price(price),
+                "locked_in_eur": amount_decimal(split.locked_in_amount(undelivered(contract, close))),
+                "cost_price": row["price"],
+            }
+            priced.append(row | figures)
+        return priced
+
+    def _swap_lots(self, holder: Holder, contract: Contract, day: date) -> list[Lot]:
+        moves = _moves(self._never_marked, holder, contract, day)
+        for parent in self._cascaded_into(contract, day):
+            inherited = open_lot(self._swap_lots(holder, parent, parent.last_trading_day))
+            moves.append(_Move(parent.last_trading_day, _CASCADED, inherited))
+        return [move.lot for move in sorted(moves, key=lambda move: (move.day, move.step))]
+
+    def _since_last_mark(self, holder: Holder, contract: Contract, day: date) -> list[Lot]:
+        """A mark puts all of a future at one price. Opening positions and cascades then join it at their own."""
+        marked_on = self._market.calendar.on_or_before(min(day, contract.last_trading_day))
+        moves = [move for move in _moves(self._never_marked, holder, contract, day) if move.day >= marked_on]
+        for parent in self._cascaded_into(contract, day):
+            cascaded_on = parent.last_trading_day
+            if cascaded_on >= marked_on and (quantity := self._cascading(holder, parent)):
+                prices = prices_on(cascaded_on, up_to_id=holder.marks.price_mark)
+                if (price := prices.get(self._market.price_source(parent).name)) is not None:
+                    moves.append(_Move(cascaded_on, _CASCADED, Lot(quantity, Fraction(price))))
+        return [move.lot for move in sorted(moves, key=lambda move: (move.day, move.step))]
+
+    def _cascading(self, holder: Holder, future: Contract) -> int:
+        """The quantity that a future hands on when it cascades."""
+        day = future.last_trading_day
+        traded = sum(move.lot.quantity for move in _moves(self._of_future(future), holder, future, day))
+        return traded + sum(self._cascading(holder, parent) for parent in self._cascaded_into(future, day))
+
+    def _cascaded_into(self, contract: Contract, day: date) -> list[Contract]:
+        if contract not in self._parents:
+            self._parents[contract] = self._market.parents(contract)
+        return [parent for parent in self._parents[contract] if parent.last_trading_day <= day]
+
+    @cached_property
+    def _never_marked(self) -> _Sides:
+        """The trades in swaps, and the opening positions."""
+        keeps_its_price = Q(contract__product__kind=Kind.SWAP) | Q(mode=OPENING)
+        return self._read(keeps_its_price & Q(contract__last_delivery_day__gte=self._since))
+
+    def _of_future(self, contract: Contract) -> _Sides:
+        if contract not in self._futures:
+            self._futures[contract] = self._read(Q(contract__name=contract.name))
+        return self._futures[contract]
+
+    def _read(self, condition: Q) -> _Sides:
+        trades = Trade.objects.filter(of_accounts(self._accounts), condition).order_by("pk")
+        columns = ("pk", "cancellation", "trade_date", "mode", "contract__name", "buyer", "seller", "quantity")
+        sides: _Sides = defaultdict(list)
+        for pk, cancellation, day, mode, name, buyer, seller, quantity, price in trades.values_list(
+            *columns, units("price")
+        ):
+            step = _TAKEN_OVER if mode == OPENING else _TRADED
+            for account, sign in self._holders(buyer, seller):
+                move = _Move(day, step, Lot(sign * quantity, Fraction(price)))
+                sides[account, name].append(_Side(pk, cancellation, move))
+        return sides
+
+    def _holders(self, buyer: int, seller: int) -> Iterator[tuple[str, int]]:
+        """The books that a trade changes, each with its sign. One between two of the accounts nets to nothing."""
+        if buyer in self._accounts:
+            yield self._accounts[buyer], 1
+        if seller in self._accounts:
+            yield self._accounts[seller], -1
+        if net := (buyer in self._accounts) - (seller in self._accounts):
+            yield NETTED, net
+
+
+def undelivered(contract: Contract, day: date) -> int:
+    """Returns the volume that one contract has left to deliver after the close of a day."""
+    return contract.product.volume(max(contract.period.first, day + DAY), contract.period.last)
+
+
+def _moves(sides: _Sides, holder: Holder, contract: Contract, day: date) -> list[_Move]:
+    own = sides.get((holder.account, contract.name), ())
+    return [side.move for side in own if side.move.day <= day and side.counts_at(holder.marks)]
+
+
+def _marked_and(position: tuple[int, int], later: list[Lot]) -> Carried:
+    """What the later lots do not explain of a future's position is held at its last mark."""
+    quantity, cost = position
+    marked_quantity = quantity - sum(lot.quantity for lot in later)
+    marked_cost = cost - sum(lot.quantity * lot.price for lot in later)
+    marked = [Lot(marked_quantity, Fraction(marked_cost) / marked_quantity)] if marked_quantity else []
+    return carried(quantity, cost, [*marked, *later])

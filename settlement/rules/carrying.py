@@ -1,0 +1,66 @@
+"""Splits a position into its open quantity at a mean price, and a result that is locked in.
+
+Settlement keeps only a quantity and a cost. Their ratio is no price that anyone paid once part of the position has
+been closed: ten contracts bought at 52 and nine sold at 62 leave one contract and a cost of -38.
+"""
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import NamedTuple
+
+from foundation.exact import divide
+
+
+class Lot(NamedTuple):
+    """Contracts at one price. A negative quantity is short."""
+
+    quantity: int
+    price: Fraction
+
+
+class Carried(NamedTuple):
+    """cost = quantity x price - locked_in"""
+
+    # The mean price of the open quantity; None if nothing is open.
+    price: Fraction | None
+    # What the closed quantity earns on each MWh that one contract delivers, in price units.
+    locked_in: Fraction
+
+    def rounded_price(self) -> int | None:
+        """Returns the mean price in whole price units."""
+        return None if self.price is None else divide(*self.price.as_integer_ratio())
+
+    def locked_in_amount(self, volume: int) -> int:
+        """Returns the amount that is locked in over so much of one contract's volume."""
+        return divide(volume * self.locked_in.numerator, 10 * self.locked_in.denominator)
+
+
+# A position that has turned over for years would otherwise have a mean of thousands of digits.
+_LARGEST_DENOMINATOR = 10**18
+
+
+def open_lot(lots: Iterable[Lot]) -> Lot:
+    """Returns what the lots leave open, taken in order.
+
+    A lot that adds to the position changes its mean price, and one that reduces it does not. One that turns it
+    from long to short, or back, starts again at its own price.
+    """
+    quantity, price = 0, Fraction(0)
+    for lot in lots:
+        after = quantity + lot.quantity
+        if quantity * lot.quantity > 0:
+            price = (quantity * price + lot.quantity * lot.price) / after
+            if price.denominator > _LARGEST_DENOMINATOR:
+                price = Fraction(round(price * _LARGEST_DENOMINATOR), _LARGEST_DENOMINATOR)
+        elif quantity * after <= 0:
+            price = lot.price
+        quantity = after
+    return Lot(quantity, price)
+
+
+def carried(quantity: int, cost: int, lots: Iterable[Lot]) -> Carried:
+    """Returns the split of a position, given the lots that made it."""
+    if not quantity:
+        return Carried(None, Fraction(-cost))
+    price = open_lot(lots).price
+    return Carried(price, quantity * price - cost)
