@@ -38,7 +38,7 @@ LINE_AMOUNT = replace(AMOUNT, link=line_url, badge=lambda row: method_badge(row[
 LINE_PRICE = replace(PRICE, label=_("Price or index"), minor=True)
 CAUSE = Column("cause", _("Correction"), wraps=True, text=with_local_dates)
 MEAN_PRICE = PRICE.named("price", _("Carried at"))
-LOCKED_IN = number("locked_in_eur", _("Locked in"), "€", appended=True)
+LOCKED_IN = number("locked_in_eur", _("Locked in"), "€", minor=True, appended=True)
 VALUE_DATE = Column("value_date", _("Value date"))
 PAYMENT_AMOUNT = replace(AMOUNT, link=payment_url)
 
@@ -103,7 +103,7 @@ COMING_PAYMENTS = (
     PAYMENT_AMOUNT,
     Column("final", _("State"), words={True: _("Issued"), False: _("Accrued so far")}),
 )
-PAID_CORRECTIONS = AMOUNT.named("corrections_eur", _("Of which corrections"))
+PAID_CORRECTIONS = AMOUNT.named("corrections_eur", _("Of which corrections")).as_minor()
 MARGINS = (
     ACCOUNT,
     AMOUNT.named("variation_margin_eur", _("Variation margin")),

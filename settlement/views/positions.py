@@ -105,7 +105,7 @@ def _book(name: str, rows: Sequence[BookRow], form: AccountDayFilter, unit: str,
         PRICE.named("market_price", _("Market price")),
         number("day_result_eur", f"{_('Result')}, {show_days(*days)}", "€", total=True, link=opened),
         number("unrealised_eur", _("Unrealised"), "€", total=True, minor=True),
-        replace(tables.LOCKED_IN, total=True, minor=True),
+        replace(tables.LOCKED_IN, total=True),
     ]
     note = _("Futures that still trade are paid out every day, so they have nothing unrealised.")
     source = [row._asdict() for row in rows]
