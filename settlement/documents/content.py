@@ -12,7 +12,7 @@ from pagekit.formatting import show, with_local_dates
 from pagekit.tables import Column, Row
 from settlement import labels, tables
 from settlement.queries import statements
-from settlement.queries.pending import has_late_inputs
+from settlement.queries.pending import corrections_wait_for
 from settlement.queries.state import Accounts
 from settlement.queries.statement_sums import ZERO, Balance, Earnings, Sums, sums_of
 
@@ -64,7 +64,7 @@ def document(statement: statements.Statement, member: str, accounts: Accounts) -
 def _warnings(statement: statements.Statement, accounts: Accounts) -> Iterator[str]:
     if statement.is_partial:
         yield _("The month is settled only through {day}.").format(day=show(statement.last))
-    if has_late_inputs(accounts):
+    if corrections_wait_for(accounts):
         if statement.is_partial:
             yield _("Late trades or revised prices are waiting. These figures may change with the next settlement.")
         else:
