@@ -73,7 +73,8 @@ class OptionsForm(PlainForm):
         label=FIELDS["replace"],
         required=False,
         help_text=_(
-            "Overrides later values, the publisher's prices and computed indexes, and revives cancelled trades."
+            "Overrides later values, the publisher's prices and computed indexes, and books cancelled trades again. "
+            "It also lets consumption replace a profile's output, or the reverse."
         ),
     )
     override_limit = forms.CharField(label=FIELDS["override-limit"], max_length=500, required=False)
@@ -82,7 +83,9 @@ class OptionsForm(PlainForm):
         super().__init__(*args, **options)
         if is_member:
             del self.fields["create_accounts"], self.fields["override_limit"]
-            self.fields["replace"].help_text = _("Revives cancelled trades.")
+            self.fields["replace"].help_text = _(
+                "Books cancelled trades again, and lets consumption replace a profile's output, or the reverse."
+            )
 
 
 class UploadForm(OptionsForm):

@@ -186,7 +186,7 @@ class _Importer:
         for reading, origin, result in sorted(self._later, key=lambda later: isinstance(later[0], ProfileReading)):
             try:
                 if isinstance(reading, ProfileReading):
-                    result.outcome = import_profile(reading, self._options.own_accounts)
+                    result.outcome = import_profile(reading, self._options.own_accounts, replace=self._options.replace)
                     continue
                 if isinstance(reading, IndexReading):
                     result.outcome = import_values(reading, origin, replace=self._options.replace)

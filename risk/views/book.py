@@ -29,7 +29,7 @@ from settlement.queries.book import pending_book
 from settlement.queries.positions import books
 from settlement.queries.state import latest_run, settled_through
 from settlement.tables import ACCOUNT
-from settlement.views.records import nothing_settled
+from settlement.views.records import corrections_waiting, nothing_settled
 from settlement.views.results import member_url
 
 _BINS = 30
@@ -49,7 +49,8 @@ def _page(request: HttpRequest, title: str, form: AccountFilter, *blocks: Block 
     actions = [(member_url(f"risk/{path}", form), label) for path, label in pages.items() if label != title]
     waiting = _("Some trades are not settled yet, and are not in these figures.")
     pending = Message(waiting, warning=True) if pending_book(form.accounts(), latest_run()) else None
-    return page(request, title, pending, *blocks, filters=form, actions=actions, intro=tables.ESTIMATE)
+    warning = pending or corrections_waiting(form.accounts())
+    return page(request, title, warning, *blocks, filters=form, actions=actions, intro=tables.ESTIMATE)
 
 
 def _unsettled(form: AccountDayFilter) -> Message | None:
