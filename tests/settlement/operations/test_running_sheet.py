@@ -1,11 +1,14 @@
 """A firm keeps one sheet, and brings it again and again."""
 
+from importlib import import_module
+
 import pytest
+from django.apps import apps
 from hypothesis import given
 from hypothesis import strategies as st
 
 from foundation import db
-from settlement.models import Account, Cancellation, Trade
+from settlement.models import Account, Amendment, Cancellation, Trade
 from settlement.operations.trades import amend_trade, cancel_import, cancel_trade, enter_trade
 from tabular.layouts import Choices
 from tests.support.market import PRICES, TRADES, D, attempt, command, export, load, refusal, settle_to, sums, table
@@ -288,3 +291,13 @@ def test_a_sheet_with_ids_that_is_brought_after_each_edit_is_the_book(deals, edi
                 row[column] = value
             load(with_ids(*rows), **UPDATE)
         assert live() == sorted((size, f"{price}.00") for _id, size, price, state in rows if not state)
+
+
+def test_an_amendment_that_version_1_1_stored_is_linked_by_the_migration():
+    source = attempt(MONDAY).files[0].source_id
+    amend_trade(Trade.objects.get(trade_id="K2"), typed("K2-b", 10, 56), "Typo", "tester")
+    cancel_trade("K1", "Never done", "tester")
+    enter_trade(["other", D("2026-01-05"), "FTB YR-28", "A", "", 1, 50_000, ""], "tester")
+    Amendment.objects.all().delete()
+    import_module("settlement.migrations.0011_earlier_amendments").link_amendments(apps, None)
+    assert (cancel_import(source, "Wrong file", "tester"), live_ids()) == (1, ["other"])
