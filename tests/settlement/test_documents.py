@@ -15,13 +15,13 @@ from settlement.queries.statement_sums import sums_of
 from settlement.queries.statements import Statement
 from settlement.tables import ACCOUNT, CAUSE
 from tests.support.market import PRICES, VALUES, command, load, settle_to, table
+from tests.support.needs import need
 
 JANUARY = ("export", "statement", "--month", "2026-01", "--member", "FUTURE")
 
 
 def pages_of(content):
-    if not shutil.which("pdftotext"):
-        pytest.skip("needs pdftotext")
+    need(shutil.which("pdftotext"), "pdftotext")
     text = subprocess.run(["pdftotext", "-layout", "-", "-"], input=content, capture_output=True, check=True).stdout
     return [" ".join(page.split()) for page in text.decode().split("\f")[:-1]]
 
