@@ -62,9 +62,9 @@ def what_is_asked(question: ShownQuestion) -> str:
         Finding.EQUAL: _("Line {line} matches a trade from another file. Is it another trade?"),
         Finding.RESEMBLES: _("Line {line} resembles a trade that is already held. Is it the same trade?"),
         Finding.CHANGED: _("Line {line} has changed since it was booked."),
-        Finding.UNTRADED: _("Line {line} is marked as cancelled or as not traded, but its trade is live."),
+        Finding.UNTRADED: _("Line {line} is cancelled, not traded or zero, but its trade is live."),
         Finding.BEHIND_POSITION: _("Line {line} may already be counted in an opening position."),
-        Finding.OVER_BOOK: _("Line {line} is a position that the account already holds through earlier trades."),
+        Finding.OVER_BOOK: _("Line {line} is a position in a contract that the account holds through earlier trades."),
     }
     return sentences[question["finding"]].format(line=question["line"])
 

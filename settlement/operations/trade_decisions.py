@@ -15,11 +15,14 @@ from settlement.operations.trade_matching import Finding, SheetRow
 from settlement.operations.trade_questions import ANSWERS, Asker, Question, Unanswered
 from settlement.operations.trade_writing import NewTrade, TradeWriter
 from settlement.queries.stored_trades import StoredTrade
+from settlement.readers.book_rows import id_in_words
 from settlement.rules.answers import Answer, Answers
 from settlement.rules.resemblance import is_firms_own, is_made_from_row, with_count
 from settlement.rules.trade_rows import TradeRow
 
 MOST_QUESTIONS = 200
+# So few rows in common with another file may be chance, so the page offers to add each.
+_FEW_EQUAL_ROWS = 5
 
 
 class Verdict(NamedTuple):
@@ -37,6 +40,7 @@ class Decisions:
         self._outcome, self._answers = outcome, answers
         self._asker = Asker(checker.market, checker.house)
         self.is_a_later_copy = False
+        self.equal_rows = 0
         # The ids that a new trade cannot be given.
         self.taken_ids: set[str] = set()
         self._answered: list[Question] = []
@@ -66,7 +70,11 @@ class Decisions:
             return self._decide_equal(sheet_row)
         answer = self._answer_for(sheet_row)
         if sheet_row.match and sheet_row.match.is_old_input and answer != Answer.UPDATE:
-            return self._stay_cancelled(sheet_row)
+            sentence = _(
+                "These trades were amended since this file came, and stay so: {cases}. To go back, use --update."
+            )
+            self._remark(sentence, sheet_row)
+            return self._pass_over()._replace(note=self._ask(sheet_row, Answer.SKIP))
         note = self._ask(sheet_row, answer)
         if answer is None:
             return Verdict("question", note)
@@ -108,7 +116,7 @@ class Decisions:
 
     def _remark(self, sentence: str, sheet_row: SheetRow) -> None:
         line, trade_id = _("line {line}").format(line=sheet_row.line), sheet_row.row.trade_id
-        self._checker.remarks.add(sentence, f"{trade_id} ({line})" if is_firms_own(trade_id) else line)
+        self._checker.remarks.add(sentence, f"{id_in_words(trade_id)} ({line})" if is_firms_own(trade_id) else line)
 
     def _pass_over(self) -> Verdict:
         self._outcome.unchanged += 1
@@ -167,9 +175,11 @@ class Decisions:
         if trade.file_name != self._origin.name:
             sentence = _(
                 "The file was read as a later copy of another file, so these rows were not booked again: {cases}. "
-                "If one of them is another trade, enter it by hand."
+                "If one of them is another trade, say so with --row."
             )
             self._remark(sentence, sheet_row)
+            if self.equal_rows <= _FEW_EQUAL_ROWS:
+                return self._pass_over()._replace(note=self._ask(sheet_row, Answer.SKIP))
         return self._pass_over()
 
     def _update(self, sheet_row: SheetRow) -> None:
@@ -183,7 +193,7 @@ class Decisions:
             self._amend(sheet_row, trade, row)
         elif is_firms_own(row.trade_id) and self._is_with_the_house(trade):
             self._replace(sheet_row, trade, row)
-            self._checker.remarks.add(_("These trades were given the sheet's ids: {cases}."), row.trade_id)
+            self._checker.remarks.add(_("These trades were given the sheet's ids: {cases}."), id_in_words(row.trade_id))
         else:
             self._aliases.append(Alias(trade_id=trade.pk, row_id=row.trade_id, time=sheet_row.time))
             self._outcome.revised += 1
@@ -196,7 +206,7 @@ class Decisions:
         if trade.pk not in self._cancelled:
             self._cancelled[trade.pk] = trade
             self._outcome.cancelled += 1
-            self._checker.remarks.add(_("These trades were cancelled: {cases}."), trade.row.trade_id)
+            self._checker.remarks.add(_("These trades were cancelled: {cases}."), id_in_words(trade.row.trade_id))
 
     def _amend(self, sheet_row: SheetRow, trade: StoredTrade, row: TradeRow) -> None:
         self._require_it_in_reach(trade)
@@ -212,7 +222,7 @@ class Decisions:
             row = row._replace(trade_id=trade.row.trade_id)
         self._checker.check_new(row, sheet_row.session)
         self._replace(sheet_row, trade, row)
-        self._checker.remarks.add(_("These trades were amended: {cases}."), trade.row.trade_id)
+        self._checker.remarks.add(_("These trades were amended: {cases}."), id_in_words(trade.row.trade_id))
 
     def _replace(self, sheet_row: SheetRow, trade: StoredTrade, row: TradeRow) -> None:
         assert sheet_row.session

@@ -92,6 +92,10 @@ class HeldTrades:
         """Returns whether the trade is one of the file's own rows, or a row of the file stands for it."""
         return not self._is_older(held) or bool(self._given[held.pk])
 
+    def is_given(self, first_leg: int) -> bool:
+        """Returns whether a row of the file stands for the older trade that has this first leg."""
+        return bool(self._given[first_leg])
+
     def account_for(self, held: StoredTrade) -> None:
         if not self.is_accounted_for(held):
             self._given[held.pk] = True

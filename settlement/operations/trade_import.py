@@ -21,6 +21,7 @@ from settlement.operations.trade_questions import Question
 from settlement.operations.trade_sorting import WaitingRows
 from settlement.operations.trade_writing import NewTrade, TradeWriter
 from settlement.queries.trades import oversized_accounts
+from settlement.readers.book_rows import id_in_words
 from settlement.readers.trade_table import TradeReading
 from settlement.rules.answers import Answers
 from settlement.rules.trade_rows import GivenTrade
@@ -59,6 +60,8 @@ class TradeImport:
         decisions = self._decide_waiting_rows(answers)
         questions += decisions.questions
         self._reading.problems.refuse_if_any()
+        if self._outcome.changes:
+            self._name_missing_trades()
         decisions.write(self._writer)
         self._refuse_if_too_large()
         self._outcome.span = self._checker.span
@@ -105,12 +108,14 @@ class TradeImport:
 
     def _decide_waiting_rows(self, answers: Answers) -> Decisions:
         reading = self._reading
-        rows = self._waiting.sorted_out(reading.asides.untraded, self._has_own_ids, reading.problems)
-        sources = {each.held.source_id for each in rows if each.held and each.finding == Finding.EQUAL}
+        rows = self._waiting.sorted_out(reading.asides, self._has_own_ids, reading.problems)
+        equal = [each.held for each in rows if each.held and each.finding == Finding.EQUAL]
+        sources = {trade.source_id for trade in equal}
         decisions = Decisions(self._checker, self._held, self._origin, self._outcome, answers)
         decisions.is_a_later_copy = self._waiting.is_a_later_copy(
             sources, self._row_count + len(reading.asides.untraded)
         )
+        decisions.equal_rows = len(equal)
         decisions.taken_ids = self._waiting.taken_ids
         for sheet_row in rows:
             try:
@@ -120,6 +125,15 @@ class TradeImport:
             if self._sampler and sheet_row.given:
                 self._sampler.add(sheet_row.line, sheet_row.given, verdict.state, verdict.note, rank=sheet_row.rank)
         return decisions
+
+    def _name_missing_trades(self) -> None:
+        """A row whose day, contract, side or account was corrected looks new, and leaves its old trade behind."""
+        sentence = _(
+            "These trades came from an earlier copy of this file, but are no longer in it: {cases}. "
+            "They stay in the book. If their rows were corrected or deleted, cancel them."
+        )
+        for trade_id in self._waiting.missing_trades():
+            self._checker.remarks.add(sentence, id_in_words(trade_id))
 
     def _is_a_cancelled_import(self) -> bool:
         """The same trades saved again are the same file, whatever its bytes. Read in another way, they are not."""

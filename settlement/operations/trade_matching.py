@@ -2,7 +2,7 @@
 
 from collections import defaultdict, deque
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import partial
 from itertools import islice, product
@@ -55,6 +55,10 @@ class SheetRow:
     held: StoredTrade | None = None
     # What its id said of it.
     match: Match | None = None
+    # Whether a later copy of the sheet may change both its size and its price, as with a position or an order.
+    may_change_wholly: bool = False
+    # For an untraded row: whether its state says that it was undone.
+    is_cancelled: bool = False
 
 
 class _Side(NamedTuple):
@@ -69,7 +73,7 @@ _Test = Callable[[SheetRow, StoredTrade], bool]
 
 
 class _Shelf(NamedTuple):
-    """Trades with one side and one size, price or both, so that a row is compared with few of them."""
+    """Trades with one side, and perhaps one size or price, so that a row is compared with few of them."""
 
     side: _Side
     is_opening: bool
@@ -112,11 +116,16 @@ class DayMatcher:
         self._pair(untraded, self._cancelled, self._is_same_fill, Finding.HELD)
         self._pair(untraded, self._live, self._is_same_fill, Finding.UNTRADED)
         for sheet_row in rows:
-            if not sheet_row.held:
-                quantity, price = sheet_row.row.quantity, sheet_row.row.price
-                same_size = self._free(sheet_row, self._live, quantity, None)
-                same_price = self._free(sheet_row, self._live, None, price)
-                self._claim_likeliest(sheet_row, same_size + same_price, Finding.RESEMBLES)
+            self._pair_loosely(sheet_row, self._live, Finding.RESEMBLES)
+        for sheet_row in rows:
+            if sheet_row.may_change_wholly:
+                self._pair_with_any(sheet_row, self._live, Finding.RESEMBLES)
+        for sheet_row in untraded:
+            for shelves, finding in ((self._cancelled, Finding.HELD), (self._live, Finding.UNTRADED)):
+                if sheet_row.row.mode == OPENING:
+                    self._pair_with_any(sheet_row, shelves, finding)
+                elif sheet_row.is_cancelled:
+                    self._pair_loosely(sheet_row, shelves, finding)
 
     def twins(self, sheet_row: SheetRow) -> list[StoredTrade]:
         """Returns the live trades with the row's size and price that no row accounts for, whatever their ids."""
@@ -142,7 +151,7 @@ class DayMatcher:
         row = trade.row
         is_opening, has_own_id = row.mode == OPENING, is_firms_own(row.trade_id)
         for side in self._sides_of(row):
-            for quantity, price in ((row.quantity, row.price), (row.quantity, None), (None, row.price)):
+            for quantity, price in ((row.quantity, row.price), (row.quantity, None), (None, row.price), (None, None)):
                 shelves[_Shelf(side, is_opening, has_own_id, quantity, price)].append(trade)
 
     def _free(
@@ -175,6 +184,26 @@ class DayMatcher:
             if not sheet_row.held:
                 alike = self._free(sheet_row, shelves, sheet_row.row.quantity, sheet_row.row.price)
                 self._claim_likeliest(sheet_row, [trade for trade in alike if fits(sheet_row, trade)], finding)
+
+    def _pair_loosely(self, sheet_row: SheetRow, shelves: _Shelves, finding: Finding) -> None:
+        """Matches a row with a trade of its size, or of its price."""
+        if not sheet_row.held:
+            same_size = self._free(sheet_row, shelves, sheet_row.row.quantity, None)
+            same_price = self._free(sheet_row, shelves, None, sheet_row.row.price)
+            self._claim_likeliest(sheet_row, same_size + same_price, finding)
+
+    def _pair_with_any(self, sheet_row: SheetRow, shelves: _Shelves, finding: Finding) -> None:
+        """Matches a row with a trade of any size and price. An opening position may have changed its sign too."""
+        if sheet_row.held:
+            return
+        candidates = self._free(sheet_row, shelves, None, None)
+        row = sheet_row.row
+        if row.mode == OPENING:
+            opposite = replace(sheet_row, row=row._replace(buyer=row.seller, seller=row.buyer))
+            candidates += self._free(opposite, shelves, None, None)
+        self._claim_likeliest(
+            sheet_row, [each for each in candidates if times_agree(each.time, sheet_row.time)], finding
+        )
 
     def _claim_likeliest(self, sheet_row: SheetRow, candidates: list[StoredTrade], finding: Finding) -> None:
         if candidates:

@@ -148,15 +148,16 @@ def differing(given: Terms, held: Terms) -> list[str]:
 def _text(sheet_row: SheetRow, given: Terms | None, held: Terms) -> str:
     trade = f"{held.trade_id} ({held.day}, {held.side} {held.quantity} {held.contract}, {held.price})"
     if given is None:
-        reason = _(
-            "the row is marked as cancelled or as not traded, but the trade {trade} is live; --update cancels it"
-        )
+        reason = _("the row is cancelled, not traded or zero, but the trade {trade} is live; --update cancels it")
         return reason.format(trade=trade)
     if sheet_row.finding == Finding.BEHIND_POSITION:
         reason = _("the opening position {trade} already holds what was traded up to its day; use --skip or --add")
         return reason.format(trade=trade)
     if sheet_row.finding == Finding.OVER_BOOK:
-        reason = _("the account already holds this position through trades such as {trade}; use --skip or --add")
+        reason = _(
+            "the account already holds this contract through trades such as {trade}; "
+            "if the position includes them, cancel them first or use --skip; if it comes on top of them, use --add"
+        )
         return reason.format(trade=trade)
     changes = []
     for field in differing(given, held):

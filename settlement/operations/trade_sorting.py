@@ -1,26 +1,25 @@
 """Works out, once a whole file is read, which held trade each of its waiting rows stands for."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
 from functools import cache
 
-from django.db.models import Count, Q
+from django.db.models import Count, Q, QuerySet
 from django.utils.translation import gettext as _
 
-from foundation import db
-from foundation.errors import Problems, Refusal
+from foundation.errors import Problems
+from foundation.models import Source
 from foundation.operations import Origin
 from settlement.models import Trade
 from settlement.operations.trade_checks import Checker
 from settlement.operations.trade_ids import HeldTrades, Match, State, id_is_taken
 from settlement.operations.trade_matching import DayMatcher, Finding, SheetRow
+from settlement.operations.untraded_rows import UntradedRows
 from settlement.queries import stored_trades
 from settlement.queries.overlaps import Overlaps
 from settlement.queries.stored_trades import StoredTrade
-from settlement.readers.book_rows import Untraded
+from settlement.readers.book_rows import Asides
 from settlement.rules.codes import plain_id
 from settlement.rules.resemblance import distance, is_firms_own, is_made_from_row
-from settlement.rules.trade_rows import TradeRow
 from settlement.rules.trades import OPENING
 
 # A file that has more rows than this in common with other files is a copy of them.
@@ -58,10 +57,14 @@ class WaitingRows:
                 self._held.keep_id_of(row, one_sided=sheet_row.is_one_sided)
         return waits
 
-    def sorted_out(self, untraded: Sequence[Untraded], one_sided: bool, problems: Problems) -> list[SheetRow]:
+    def sorted_out(self, asides: Asides, one_sided: bool, problems: Problems) -> list[SheetRow]:
         """Returns the waiting rows with their findings, and the untraded rows whose trades are live."""
         rows = [sheet_row for sheet_row in self._rows if self._settle_its_id(sheet_row, problems)]
-        withdrawn = list(self._untraded_rows(untraded, one_sided)) if self._held.newest else []
+        for sheet_row in rows:
+            sheet_row.may_change_wholly = asides.has_fills or sheet_row.row.mode == OPENING
+        untraded = UntradedRows(self._checker, self._held, self._accounts, problems, one_sided=one_sided)
+        untraded.changed = {each.held.pk for each in rows if each.held and each.finding == Finding.CHANGED}
+        withdrawn = untraded.look_up(asides.untraded)
         self._match_by_day(rows, [sheet_row for sheet_row in withdrawn if not sheet_row.held])
         for sheet_row in rows:
             if sheet_row.finding == Finding.NEW and (overlap := self._find_overlap(sheet_row)):
@@ -79,11 +82,41 @@ class WaitingRows:
             return True
         if row_count < 2 or not sources or not self._checker.span:
             return False
-        accounts = self._accounts - {self._checker.house}
-        brought = Trade.objects.filter(source__in=sources, trade_date__range=self._checker.span, cancellation=None)
-        brought = brought.filter(Q(buyer__in=accounts) | Q(seller__in=accounts))
-        counts = dict(brought.values_list("source").annotate(Count("line", distinct=True)))
+        counts = self._counts_brought(Q(source__in=sources))
         return any(2 * self._held.accounted[source] >= counts.get(source, 0) for source in sources)
+
+    def missing_trades(self) -> list[str]:
+        """Returns the ids of live trades that an earlier copy of the file brought, and that it no longer holds."""
+        if not self._held.newest or not self._origin.sha256 or not self._checker.span:
+            return []
+        same_name = set(Source.objects.filter(name=self._origin.name).values_list("pk", flat=True))
+        shortened, copied = [], set()
+        for source, count in self._counts_brought(Q(source__in={*same_name, *self._held.accounted})).items():
+            accounted = self._held.accounted[source]
+            if 2 * accounted >= count:
+                copied.add(source)
+            if accounted < count and (source in copied or source in same_name):
+                shortened.append(source)
+        legs = self._brought(Q(source__in=shortened)).order_by("pk").values_list("pk", "trade_id", "source", "line")
+        missing, seen = [], set()
+        for pk, trade_id, source, line in legs.iterator():
+            is_first_leg = (source, line) not in seen
+            seen.add((source, line))
+            # A broker's daily files share a name, so the name alone counts only where ids cannot tell rows apart.
+            if is_first_leg and not self._held.is_given(pk) and (source in copied or is_made_from_row(trade_id)):
+                missing.append(trade_id)
+        return missing
+
+    def _brought(self, of_sources: Q) -> QuerySet[Trade]:
+        """The live trades with the clearing house that earlier files brought for this file's days and accounts."""
+        house = self._checker.house
+        accounts = self._accounts - {house}
+        with_the_house = Q(buyer__in=accounts, seller=house) | Q(seller__in=accounts, buyer=house)
+        older = Trade.objects.filter(of_sources, with_the_house, pk__lte=self._held.newest, cancellation=None)
+        return older.filter(trade_date__range=self._checker.span)
+
+    def _counts_brought(self, of_sources: Q) -> dict[int, int]:
+        return dict(self._brought(of_sources).values_list("source").annotate(Count("line", distinct=True)))
 
     def _equals_another_files(self, sheet_row: SheetRow, trade: StoredTrade) -> bool:
         if trade.sha256 in ("", self._origin.sha256) or not is_made_from_row(sheet_row.row.trade_id):
@@ -134,33 +167,6 @@ class WaitingRows:
         # A trade between two of a firm's accounts stands in its sheet twice.
         stands_twice = sheet_row.is_one_sided and self._checker.house not in (trade.row.buyer, trade.row.seller)
         return stands_twice or not self._held.is_accounted_for(trade)
-
-    def _untraded_rows(self, untraded: Sequence[Untraded], one_sided: bool) -> Iterable[SheetRow]:
-        """Yields the rows whose ids name a live trade, with that trade, and the rows whose ids name none."""
-        for some in db.chunks(untraded, 2000):
-            self._held.load([each.trade_id.replace("\0", "") for each in some])
-            for each in some:
-                if sheet_row := self._untraded_row(each, one_sided):
-                    yield sheet_row
-
-    def _untraded_row(self, untraded: Untraded, one_sided: bool) -> SheetRow | None:
-        house, accounts = self._checker.house, self._checker.accounts
-        buyer, seller = accounts.held(untraded.buyer), accounts.held(untraded.seller)
-        if not buyer or not seller or buyer == seller:
-            return None
-        is_one_sided = one_sided and house in (buyer, seller)
-        # Only the id and the accounts are needed to find the trade, so the rest of the row may be blank.
-        named = TradeRow(untraded.trade_id, "", 0, buyer, seller, 0, 0, "")
-        try:
-            namesakes = self._held.namesakes(named, one_sided=is_one_sided) if untraded.trade_id else []
-        except Refusal:
-            namesakes = []
-        for trade in map(self._held.versions.last, namesakes):
-            if not trade.is_cancelled and not self._held.is_accounted_for(trade):
-                self._held.account_for(trade)
-                return SheetRow(untraded.line, named, is_one_sided, finding=Finding.UNTRADED, held=trade)
-        row = untraded.trade and not namesakes and self._checker.row_if_sound(untraded.trade)
-        return SheetRow(untraded.line, row, is_one_sided, untraded.time) if row else None
 
     def _match_by_day(self, rows: list[SheetRow], untraded: list[SheetRow]) -> None:
         rows_by_day, untraded_by_day = _by_day(rows), _by_day(untraded)

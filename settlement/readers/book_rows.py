@@ -15,7 +15,7 @@ from settlement.readers.book_cells import Size, Sizer
 from settlement.readers.book_columns import SIDES, filled_unit, is_two_sided
 from settlement.readers.book_tables import book_table as book_table
 from settlement.readers.book_tables import has_unit_column
-from settlement.readers.states import Meaning, States, is_ticked
+from settlement.readers.states import Meaning, States, is_ticked, means_cancelled
 from settlement.rules.sizes import Unit
 from settlement.rules.trade_rows import GivenTrade
 from settlement.rules.trades import OPENING
@@ -35,7 +35,9 @@ class Untraded(NamedTuple):
     seller: str
     # None where the row is not complete enough to be a trade.
     trade: GivenTrade | None
-    time: str
+    time: str = ""
+    # Whether its state says that it was undone. An order that is still working has undone nothing.
+    is_cancelled: bool = False
 
 
 @dataclass
@@ -45,6 +47,8 @@ class Asides:
     untraded: list[Untraded] = field(default_factory=list)
     # By line, the time of day of rows that have no id. It tells one fill from another with the same terms.
     times: dict[int, str] = field(default_factory=dict)
+    # Whether the rows are orders with a filled size. Both its size and its price change as an order fills.
+    has_fills: bool = False
 
 
 @dataclass
@@ -107,6 +111,7 @@ class _BookReader:
         self._has_states = layout.has("status", "cancelled", "filled", "fill_price")
         self._usual_account = choices.account.strip()
         self._remarks = Remarks()
+        asides.has_fills = layout.has("filled")
 
     def rows(self) -> Iterator[Row]:
         roles = (self._date_role, *_Cells._fields[1:])
@@ -178,7 +183,8 @@ class _BookReader:
             buyer, seller = _code(cells.buyer), _code(cells.seller)
         else:
             buyer, seller = _code(cells.account) or self._usual_account, ""
-        self._asides.untraded.append(Untraded(line, _code(cells.trade_id), buyer, seller, trade, time_in(cells.time)))
+        trade_id, time, is_cancelled = _code(cells.trade_id), time_in(cells.time), means_cancelled(cells.status)
+        self._asides.untraded.append(Untraded(line, trade_id, buyer, seller, trade, time, is_cancelled))
 
     def _trade(self, cells: _Cells, sizes: list[int | None]) -> GivenTrade:
         if cells.day is None or cells.price is None or not cells.contract:
@@ -227,7 +233,12 @@ def _at_fill_price(cells: _Cells) -> _Cells:
 
 
 def _row_name(line: int, cells: _Cells) -> str:
-    return cells.trade_id or _("line {line}").format(line=line)
+    return id_in_words(cells.trade_id) if cells.trade_id else _("line {line}").format(line=line)
+
+
+def id_in_words(trade_id: str) -> str:
+    """Returns an id as a report names it. A bare number would read as a count."""
+    return _("id {id}").format(id=trade_id) if trade_id.isdecimal() else trade_id
 
 
 def _whole_trades(records: Iterable[Row], places: dict[str, int]) -> Iterator[Row]:

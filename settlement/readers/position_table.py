@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from contracts.readers.records import DATE_COLUMN
 from foundation.wording import Remarks
 from settlement.readers.book_columns import BOOK_COLUMNS, CONTRACT, CONTRACTS, TRADE_PRICE, refine, sizes_without_unit
-from settlement.readers.book_rows import Asides, TradeReading, book_rows, book_table
+from settlement.readers.book_rows import Asides, TradeReading, Untraded, book_rows, book_table
 from settlement.readers.made_ids import with_ids
 from settlement.rules.sizes import Unit
 from settlement.rules.trade_rows import GivenTrade
@@ -55,9 +55,13 @@ def _read(document: Document, layout: Layout) -> TradeReading:
 def _rows(table: Table, layout: Layout, asides: Asides) -> Iterator[Row]:
     remarks = Remarks()
     for line, values in book_rows(table, layout, "date", asides):
-        if GivenTrade._make(values).quantity:
+        position = GivenTrade._make(values)
+        if position.quantity:
             yield line, values
         else:
+            # It may stand for a position that an earlier copy of the sheet brought, whatever the size of that.
+            any_size = position._replace(quantity=1)
+            asides.untraded.append(Untraded(line, position.trade_id, position.buyer, position.seller, any_size))
             remarks.add(_("Positions of zero were skipped, on lines: {cases}."), line)
     table.notes += remarks
 

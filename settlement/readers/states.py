@@ -64,9 +64,13 @@ def usual_meaning(word: str, *, of_positions: bool = False) -> Meaning | None:
         return Meaning.PARTLY_TRADED
     if folded in _NOT_TRADED:
         return Meaning.NOT_TRADED
-    if folded.startswith(_CANCELLED_STEMS) and not any(doubt in folded for doubt in _DOUBTS):
-        return Meaning.NOT_TRADED
-    return None
+    return Meaning.NOT_TRADED if means_cancelled(word) else None
+
+
+def means_cancelled(word: str) -> bool:
+    """Returns whether a state says that the row was undone, as against not traded yet."""
+    folded = fold(word)
+    return folded.startswith(_CANCELLED_STEMS) and not any(doubt in folded for doubt in _DOUBTS)
 
 
 def is_ticked(cancelled: str) -> bool:

@@ -62,6 +62,8 @@ class TestARowMarkedCancelled:
             (MONDAY, with_ids(("K1", 5, 52, "Confirmada"), ("K2", "", "", "Caducada"))),
             (PLAIN, without_ids((5, 52), (10, 57, "Anulada"))),
             (PLAIN, without_ids((10, 57, "Anulada"))),
+            (PLAIN, without_ids((5, 52), (10, 58, "Anulada"))),
+            (MONDAY, with_ids(("K1", 5, 52, "Confirmada")) + "K2;;;;;;;Anulada\n"),
         ],
     )
     def test_it_is_a_question_and_update_cancels_its_trade_once(self, first, later):
@@ -89,6 +91,18 @@ class TestARowMarkedCancelled:
         load(MONDAY)
         load(with_ids(("K2", 10, 57, "Anulada"), ("K2", 10, 56, "Confirmada")), **UPDATE)
         assert live() == [(5, "52.00"), (10, "56.00")]
+
+    def test_it_never_takes_another_brokers_trade_with_the_same_id(self):
+        load(with_ids((1, 5, 52, "")))
+        other = with_ids((1, 2, 40, "")).replace("Cal-27", "Q2-26").replace("05/01", "06/01")
+        load(other, **ADD)
+        for cancelled in (1, 0):
+            assert load(other.replace(";40;", ";40;Anulada"), **UPDATE).cancelled == cancelled
+        assert live() == [(5, "52.00")]
+
+    def test_a_trade_that_stands_as_traded_and_as_cancelled_is_refused(self):
+        assert "both as traded and as cancelled" in refusal(with_ids(("K1", 5, 52, "Filled"), ("K1", 5, 52, "Anulada")))
+        assert load(with_ids(("K1", 5, 52, "Working"), ("K1", 5, 52, "Filled"))).added == 1
 
 
 class TestIdsThatComeAndGo:
@@ -177,6 +191,19 @@ class TestAMendedRow:
         load(without_ids((10, 58)), **UPDATE)
         assert live() == [(10, "40.00"), (10, "58.00")]
 
+    def test_an_order_that_fills_further_is_the_same_trade(self):
+        header, order = "Date,Book,Contract,Qty,Price,Filled Qty,Avg Fill Price", "2026-01-05,A,FTB YR-27,10,58"
+        load(table(header, f"{order},4,57.4"))
+        assert "--update" in refusal(table(header, f"{order},10,57.46"))
+        load(table(header, f"{order},10,57.46"), **UPDATE)
+        assert live() == [(10, "57.46")]
+
+    def test_the_trade_that_a_corrected_side_leaves_behind_is_named(self):
+        load(PLAIN, "monday.csv")
+        (left,) = (row["trade_id"] for row in live_rows() if row["quantity"] == "10")
+        outcome = load(PLAIN.replace("Compra;FTB Cal-27;10", "Venta;FTB Cal-27;10"), "tuesday.csv")
+        assert f"are no longer in it: {left}." in said(outcome)
+
     def test_a_strip_is_amended_whole(self):
         strip = with_ids(("P", 1, 50, "")).replace("Cal-27", "PPA 27/31")
         load(strip)
@@ -233,12 +260,21 @@ class TestOpeningPositions:
     def test_a_position_over_a_trade_that_has_cascaded_is_a_question(self):
         load(self.TRADE)
         for answer in ("", "update"):
-            assert "already holds this position" in refusal(self.POSITION, **self.as_positions(answer))
+            assert "already holds this contract" in refusal(self.POSITION, **self.as_positions(answer))
         assert load(self.POSITION, **self.as_positions("add")).added == 1
 
     def test_a_later_report_of_the_same_positions_is_a_question(self):
         load(self.POSITION, **self.as_positions())
         assert "already holds" in refusal(self.POSITION.replace("01-20", "01-27"), **self.as_positions())
+
+    @pytest.mark.parametrize(("row", "held"), [("12,63", ["12"]), ("-10,62", ["-10"]), ("0,62", [])])
+    def test_a_corrected_position_is_a_question(self, row, held):
+        load(self.POSITION, **self.as_positions())
+        corrected = self.POSITION.replace("10,62", row)
+        assert "--update" in refusal(corrected, **self.as_positions())
+        load(corrected, **self.as_positions("update"))
+        assert ["-" * (each["side"] == "sell") + each["quantity"] for each in live_rows()] == held
+        assert load(corrected, **self.as_positions()).changes == 0
 
     def test_later_trades_other_contracts_and_closed_trades_are_not(self):
         load(self.TRADE + "2025-12-16,A,Sell,FTB Q1-26,10,61\n")

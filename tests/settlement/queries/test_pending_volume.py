@@ -93,7 +93,7 @@ class RandomBook:
         self.count += 1
         name, deal = f"T{self.count}", self.any_deal()
         row = f"{name},{deal.day},{deal.contract.name},{deal.buyer},{deal.seller},{deal.quantity},5,{deal.mode}"
-        load(table(TRADES, row))
+        load(table(TRADES, row), choices=Choices(answer="add"))
         self.live[name] = deal
 
     def cancel(self):
