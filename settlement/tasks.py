@@ -7,9 +7,10 @@ from settlement.operations import settling
 
 
 @shared_task(name="settlement.settle", **RETRY_ON_LOST_DATABASE)
-def settle_through(day: str) -> list[str]:
+def settle_through(day: str, without_prices: bool = False, mark_again: bool = False, actor: str = "") -> list[str]:
     """Returns what is missing, if the run stopped short."""
-    return settling.settle(date.fromisoformat(day)).missing
+    to = date.fromisoformat(day)
+    return settling.settle(to, without_prices=without_prices, mark_again=mark_again, actor=actor).missing
 
 
 @shared_task(name="settlement.help")

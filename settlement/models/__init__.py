@@ -1,4 +1,4 @@
-from settlement.models.ledger import Accrual, Batch, Holding, LedgerLine, Marks, Payment, Run
+from settlement.models.ledger import Accrual, Batch, Holding, LedgerLine, Marking, Marks, Payment, Run
 from settlement.models.trades import (
     CLEARING_HOUSE,
     Account,
@@ -21,6 +21,7 @@ __all__ = [
     "Cancellation",
     "Holding",
     "LedgerLine",
+    "Marking",
     "Marks",
     "Member",
     "MemberChange",

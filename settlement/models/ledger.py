@@ -6,7 +6,7 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from contracts.models import ListedContract
+from contracts.models import ListedContract, Product
 from foundation.exact import AMOUNT_PLACES, CENT_PLACES, PRICE_PLACES
 from foundation.fields import ScaledField
 from settlement.models.trades import Account
@@ -20,6 +20,7 @@ class Marks(NamedTuple):
     cancellation_mark: int
     price_mark: int
     publication_mark: int
+    marking_mark: int = 0
 
 
 class Run(models.Model):
@@ -31,6 +32,7 @@ class Run(models.Model):
     cancellation_mark = models.BigIntegerField()
     price_mark = models.BigIntegerField()
     publication_mark = models.BigIntegerField()
+    marking_mark = models.BigIntegerField(db_default=0, default=0)
     started_at = models.DateTimeField(default=timezone.now)
     completed_at = models.DateTimeField(null=True)
 
@@ -41,7 +43,21 @@ class Run(models.Model):
 
     @property
     def marks(self) -> Marks:
-        return Marks(self.trade_mark, self.cancellation_mark, self.price_mark, self.publication_mark)
+        return Marks(self.trade_mark, self.cancellation_mark, self.price_mark, self.publication_mark, self.marking_mark)
+
+
+class Marking(models.Model):
+    """An operator's decision that a product's futures go unmarked on a trading day, or are marked on it after all.
+
+    The newest one for a day and product holds. A day that has none is marked.
+    """
+
+    day = models.DateField(db_index=True)
+    # The product whose settlement prices are meant.
+    product = models.ForeignKey(Product, models.PROTECT, db_index=False, related_name="+")
+    is_marked = models.BooleanField()
+    actor = models.CharField(max_length=150)
+    at = models.DateTimeField(default=timezone.now)
 
 
 class Batch(models.Model):

@@ -23,6 +23,8 @@ def discard(run: Run) -> None:
         cursor.execute("DELETE FROM settlement_batch WHERE run_id = %s", [run.pk])
         for table in ("ledgerline", "accrual", "holding"):
             cursor.execute(f"DELETE FROM settlement_{table} WHERE {accounts} AND day = %s", [run.day.isoformat()])
+        # Whether the day can be marked is decided again, from the prices that are held by then.
+        cursor.execute("DELETE FROM settlement_marking WHERE day = %s", [run.day.isoformat()])
         cursor.execute("DELETE FROM settlement_run WHERE id = %s", [run.pk])
 
 

@@ -17,17 +17,22 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from contracts.queries.market import current_market
+from contracts.rules.market import Market
 from foundation import broker, clock, db
 from foundation.errors import Refusal
+from foundation.operations import audit
 from foundation.progress import Progress, silent
-from settlement.models import Accrual, Batch, Run
+from settlement.models import Accrual, Batch, Marks, Run
+from settlement.operations import marking
 from settlement.operations.booking import book_corrections, issue_payments, settle_batch
 from settlement.operations.reopening import discard, refusing_overflow
 from settlement.operations.summaries import send_summaries
 from settlement.queries.corrections import late_inputs
 from settlement.queries.estimates import estimates_used
 from settlement.queries.gaps import describe
+from settlement.queries.markings import UnmarkedDay
 from settlement.queries.state import DayInputs, Gap, account_ids, latest_run, newest_marks, next_day, through
+from settlement.queries.unmarked import Unmarked
 
 logger = logging.getLogger(__name__)
 MOST_HELPERS = 8
@@ -49,12 +54,23 @@ class Settled:
     cautions: list[str] = field(default_factory=list)
     # The gaps in words, as ranges with the trades that need them.
     missing: list[str] = field(default_factory=list)
+    unmarked: list[UnmarkedDay] = field(default_factory=list)
+    # How many unmarked days were marked after all. None unless that was asked for.
+    marked_again: int | None = None
+
+    @property
+    def lacks_settlement_prices(self) -> bool:
+        """Returns whether settling without prices would get past some of the gaps."""
+        return any(not gap.is_index for gap in self.gaps)
 
     def summary(self) -> str:
         if self.through is None:
             return _("No day is settled yet. Settlement starts on the day of the first trade.")
         text = _("Settled through {day}. New days: {days}. Correction lines: {corrections}.")
-        return text.format(day=self.through, days=self.days, corrections=self.corrections)
+        sentences = [text.format(day=self.through, days=self.days, corrections=self.corrections)]
+        if self.marked_again is not None:
+            sentences.append(_("Unmarked days that are now marked: {count}.").format(count=self.marked_again))
+        return " ".join(sentences)
 
     def refuse_if_blocked(self) -> None:
         if self.gaps:
@@ -62,17 +78,29 @@ class Settled:
 
 
 @db.syncing_once()
-def settle(to: date, progress: Progress = silent) -> Settled:
-    """Book any corrections, then settle each unsettled day through `to`, as far as the prices reach."""
+def settle(
+    to: date, progress: Progress = silent, *, without_prices: bool = False, mark_again: bool = False, actor: str = ""
+) -> Settled:
+    """Books any corrections, then settles each unsettled day through `to`, as far as the prices reach.
+
+    With `without_prices`, a future goes unmarked on each day that lacks a price that it needs. With `mark_again`, the
+    unmarked days whose prices have come since are marked first. Both are audited under the name of the `actor`.
+    """
     clock.require_come(to)
     settled, inputs = Settled(), None
+    if mark_again:
+        settled.marked_again = len({each.day for each in marking.mark_again(actor)})
+    unmarker = _Unmarker(settled, actor, to) if without_prices else None
     while True:
         started = time.monotonic()
         with refusing_overflow(to), db.writing(unseen=True):
-            opened = _open_next(to, settled, inputs)
+            opened = _open_next(to, settled, inputs, unmarker)
         if opened is None:
+            if without_prices:
+                # Only an index can have stopped it, so the settlement prices beside that would mislead.
+                settled.gaps = [gap for gap in settled.gaps if gap.is_index]
             settled.through, settled.missing = through(latest_run()), list(describe(settled.gaps))
-            settled.cautions = estimates_used(settled.touched)
+            settled.cautions = estimates_used(settled.touched) + Unmarked(tuple(settled.unmarked)).sentences()
             if settled.days:
                 transaction.on_commit(send_summaries)
             return settled
@@ -111,31 +139,45 @@ def help_with(day: date) -> int:
     return count
 
 
-def _open_next(to: date, settled: Settled, earlier: DayInputs | None) -> tuple[Run, DayInputs] | None:
+class _Unmarker:
+    """Gets one `settle` past missing settlement prices."""
+
+    def __init__(self, settled: Settled, actor: str, to: date) -> None:
+        self._settled, self._actor, self._to = settled, actor, to
+
+    def passes(self, market: Market, gaps: list[Gap]) -> bool:
+        """Leaves the gaps' days unmarked, unless an index is missing too: then nothing would be settled by it."""
+        if not gaps or any(gap.is_index for gap in gaps):
+            return False
+        if not self._settled.unmarked:
+            audit(self._actor, "settle-without-prices", f"from {gaps[0].day}, through {self._to}")
+        self._settled.unmarked += marking.leave_unmarked(market, gaps, self._actor)
+        return True
+
+
+def _open_next(
+    to: date, settled: Settled, earlier: DayInputs | None, unmarker: _Unmarker | None
+) -> tuple[Run, DayInputs] | None:
     market, last, marks = current_market(), latest_run(), newest_marks()
     if last and not last.completed_at and last.marks != marks:
         discard(last)
-        last = latest_run()
+        last, marks = latest_run(), newest_marks()
     if last and not last.completed_at:
         _call_helpers(last, last.batches.count())
         return last, DayInputs(market, last.day, last.marks)
-    if last and (end := through(last)) and (late := late_inputs(last.marks, marks, end)).days:
-        started, before = time.monotonic(), db.last_id(Accrual)
-        with transaction.atomic():
-            count, settled.gaps = book_corrections(market, late, marks, end)
-            if settled.gaps:
-                transaction.set_rollback(True)
-                return None
-        # Corrections show at once, unlike the day that is opened.
-        db.restamp("market")
-        settled.corrections += count
-        settled.touched.update(Accrual.objects.filter(pk__gt=before).values_list("day", flat=True).distinct())
-        logger.info("booked %d corrections from %s in %.3f s", count, min(late.days), time.monotonic() - started)
+    if last:
+        _correct(market, last, marks, settled)
+        if unmarker and unmarker.passes(market, settled.gaps):
+            marks = newest_marks()
+            _correct(market, last, marks, settled)
     day = next_day(last)
-    if day is None or day > to:
+    if settled.gaps or day is None or day > to:
         return None
     inputs = DayInputs(market, day, marks, earlier)
     settled.gaps = inputs.gaps()
+    if unmarker and unmarker.passes(market, settled.gaps):
+        marks = newest_marks()
+        inputs, settled.gaps = DayInputs(market, day, marks, inputs), []
     if settled.gaps:
         return None
     run = Run.objects.create(day=day, **marks._asdict())
@@ -143,6 +185,24 @@ def _open_next(to: date, settled: Settled, earlier: DayInputs | None) -> tuple[R
     db.insert(Batch, ["run_id", "accounts"], [(run.pk, str(group)) for group in groups])
     _call_helpers(run, len(groups))
     return run, inputs
+
+
+def _correct(market: Market, last: Run, marks: Marks, settled: Settled) -> None:
+    """Books what has changed in the settled days since the last run, or else gives `settled` the gaps."""
+    end = through(last)
+    if end is None or not (late := late_inputs(last.marks, marks, end)).days:
+        return
+    started, before = time.monotonic(), db.last_id(Accrual)
+    with transaction.atomic():
+        count, settled.gaps = book_corrections(market, late, marks, end)
+        if settled.gaps:
+            transaction.set_rollback(True)
+            return
+    # Corrections show at once, unlike the day that is opened.
+    db.restamp("market")
+    settled.corrections += count
+    settled.touched.update(Accrual.objects.filter(pk__gt=before).values_list("day", flat=True).distinct())
+    logger.info("booked %d corrections from %s in %.3f s", count, min(late.days), time.monotonic() - started)
 
 
 def _call_helpers(run: Run, batches: int) -> None:

@@ -6,7 +6,7 @@ from contracts.models import SettlementPrice
 from indexes import labels
 from indexes.models import Publication
 from indexes.rules.catalogue import Method
-from settlement.models import Cancellation, Trade
+from settlement.models import Cancellation, Marking, Trade
 
 
 class CauseNames:
@@ -28,6 +28,10 @@ def _describe(kind: str, pk: str) -> str:
     if kind == "cancellation":
         cancellation = Cancellation.objects.select_related("trade").get(pk=pk)
         return _("trade {trade} cancelled: {reason}").format(trade=cancellation.trade, reason=cancellation.reason)
+    if kind == "marking":
+        marking = Marking.objects.get(pk=pk)
+        text = _("{product} of {day} marked after all") if marking.is_marked else _("{product} of {day} left unmarked")
+        return text.format(product=marking.product_id, day=marking.day)
     revised = _("{subject} of {day}, revision {revision}")
     if kind == "price":
         price = SettlementPrice.objects.select_related("contract").get(pk=pk)

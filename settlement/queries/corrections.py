@@ -7,13 +7,14 @@ from datetime import date
 from typing import NamedTuple
 
 from contracts.models import SettlementPrice
+from contracts.queries.market import current_market
 from contracts.rules.market import Market
 from foundation import db
 from foundation.days import DAY, each_day
 from indexes.models import Publication
-from settlement.models import Cancellation, Marks, Trade
+from settlement.models import Cancellation, Marking, Marks, Trade
 from settlement.queries.state import DayInputs, Gap, account_ids, holdings
-from settlement.rules.day import MARK_TO_MARKET, AccountDay, Line, Positions, differences, totals
+from settlement.rules.day import DELIVERY, MARK_TO_MARKET, AccountDay, Line, Positions, differences, totals
 
 # More than this, and a line ends its list of causes with "more".
 MOST_CAUSES = 12
@@ -68,7 +69,19 @@ def late_inputs(used: Marks, newest: Marks, through: date) -> LateInputs:
         for pk, day, name in revised.values_list("pk", "day", subject):
             if day <= through:
                 late.prices.setdefault(day, {})[Gap(day, label == "index", name)] = f"{label}:{pk}"
+    _add_markings(late, used, newest, through)
     return late
+
+
+def _add_markings(late: LateInputs, used: Marks, newest: Marks, through: date) -> None:
+    """Leaving a day unmarked, or marking it after all, is as if each of the product's prices had changed."""
+    if used.marking_mark == newest.marking_mark:
+        return
+    market = current_market()
+    markings = Marking.objects.filter(pk__gt=used.marking_mark, pk__lte=newest.marking_mark, day__lte=through)
+    for pk, day, product in markings.order_by("pk").values_list("pk", "day", "product"):
+        for contract in market.listed(day, day, [product]):
+            late.prices.setdefault(day, {})[Gap(day, False, contract.name)] = f"marking:{pk}"
 
 
 def corrections(market: Market, late: LateInputs, marks: Marks, through: date) -> Iterator[list[AccountCorrection]]:
@@ -80,11 +93,9 @@ def corrections(market: Market, late: LateInputs, marks: Marks, through: date) -
             continue
         inputs, trades = DayInputs(market, day, marks, inputs), late.trades.get(day, {})
         revised = late.prices.get(day, {})
-        repriced = {
-            c: {revised[need]} for c, step in inputs.steps.items() if step.kind and (need := inputs.needs(c)) in revised
-        }
+        repriced = _repriced(inputs, revised)
         # A revised index changes no position, so it is no cause of anything later.
-        remarked = {c: causes for c, causes in repriced.items() if inputs.steps[c].kind == MARK_TO_MARKET}
+        remarked = {c: causes for c, causes in repriced.items() if inputs.steps[c].kind != DELIVERY}
         for accounts in db.chunks(account_ids() if repriced else sorted({*carried, *trades}), 100):
             openings = holdings(day - DAY, accounts)
             stored, booked = holdings(day, accounts), booked_on(day, accounts)
@@ -104,6 +115,16 @@ def corrections(market: Market, late: LateInputs, marks: Marks, through: date) -
             yield found
 
 
+def _repriced(inputs: DayInputs, revised: Mapping[Gap, str]) -> Causes:
+    """The contracts whose price or index has changed on this day, each with the cause."""
+    repriced = {}
+    for contract, step in inputs.steps.items() if revised else ():
+        reads_a_price = step.kind or step.is_unmarked
+        if reads_a_price and (cause := revised.get(inputs.needs(contract))):
+            repriced[contract] = {cause}
+    return repriced
+
+
 def booked_on(day: date, accounts: Sequence[int]) -> dict[int, dict[tuple[int, int], int]]:
     """What the ledger holds for a day, by account, then by contract and kind."""
     test, ids = db.one_of("account_id", accounts)
@@ -115,9 +136,11 @@ def booked_on(day: date, accounts: Sequence[int]) -> dict[int, dict[tuple[int, i
 
 
 def _outlasting(inherited: Causes, inputs: DayInputs) -> Causes:
-    """A new mark ends the effect of an earlier revised price."""
+    """A new mark ends the effect of an earlier revised price or marking."""
     marked = {c for c in inherited if c in inputs.steps and inputs.steps[c].kind == MARK_TO_MARKET}
-    return inherited | {c: {cause for cause in inherited[c] if not cause.startswith("price:")} for c in marked}
+    return inherited | {
+        c: {cause for cause in inherited[c] if not cause.startswith(("price:", "marking:"))} for c in marked
+    }
 
 
 def _carry(

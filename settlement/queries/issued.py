@@ -9,7 +9,7 @@ from django.db.models import Min, Q, QuerySet
 from contracts.models import SettlementPrice
 from contracts.queries.market import contracts_by_id, current_market
 from foundation.days import DAY, each_day
-from settlement.models import Marks, Run, Trade
+from settlement.models import Marking, Marks, Run, Trade
 from settlement.queries.positions import cascade_row, of_accounts, position_rows
 from settlement.queries.state import Accounts, DayInputs, holdings
 from settlement.queries.trades import trade_rows, trade_sides
@@ -93,10 +93,12 @@ def _settled_again(
 
 
 def _first_rewritten(accounts: Accounts, close: Close) -> date:
-    """A revised index changes no position; a revised price changes a cost."""
+    """A revised index changes no position; a revised price or a marking changes a cost."""
     revised = SettlementPrice.objects.filter(pk__gt=close.marks.price_mark, revision__gt=1, day__lte=close.day)
+    markings = Marking.objects.filter(pk__gt=close.marks.marking_mark, day__lte=close.day)
     days = (
         changed_since(accounts, close).aggregate(first=Min("trade_date"))["first"],
         revised.aggregate(first=Min("day"))["first"],
+        markings.aggregate(first=Min("day"))["first"],
     )
     return min(filter(None, days), default=date.max)

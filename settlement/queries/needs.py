@@ -13,8 +13,9 @@ from indexes.rules.catalogue import INDEXES, Formula
 from settlement.models import Marks
 from settlement.queries.corrections import late_inputs
 from settlement.queries.gaps import gap_ranges
+from settlement.queries.markings import UnmarkedDay, all_unmarked
 from settlement.queries.state import DayInputs, Gap, account_ids, holdings, latest_run, newest_marks, next_day, through
-from settlement.rules.day import Move
+from settlement.rules.day import Move, Step
 
 OMIE, ENTSOE, MIBGAS, MIBGAS_AND_TTF, OMIP = "omie", "entsoe", "mibgas", "mibgas+ttf", "omip"
 
@@ -42,40 +43,74 @@ class Cell(NamedTuple):
 
 
 def missing_through(last: date) -> list[Gap]:
-    """What would stop `settle` on its way to `last`, corrections of settled days included.
-
-    Only quantities decide what is needed, and no price changes them. So they are kept by contract, and a day
-    costs its trades and its contracts, however many accounts hold those.
-    """
+    """Returns what would stop `settle` on its way to `last`, corrections of settled days included."""
     marks = newest_marks()
     first, settled = _first_day(marks), through(latest_run())
     if first is None:
         return []
+    gaps: set[Gap] = set()
+    # Corrections are booked whole, whatever day is asked for.
+    for inputs, steps in _open_steps(first, max(last, settled or last), marks):
+        gaps |= inputs.gaps_in(contract for contract, step in steps.items() if step.kind and step.price is None)
+    return sorted(gaps)
+
+
+def unmarked_gaps() -> list[Gap]:
+    """Returns the settlement prices that the unmarked days lack, and would need in order to be marked."""
+    marks = newest_marks()
+    days = {each.day for each in _settled_unmarked(marks)}
+    if not days:
+        return []
+    gaps: set[Gap] = set()
+    for inputs, steps in _open_steps(min(*days, _first_day(marks) or date.max), max(days), marks):
+        needed = inputs.gaps_in(contract for contract, step in steps.items() if step.is_unmarked)
+        gaps.update(gap for gap in needed if gap.subject not in inputs.prices)
+    return sorted(gaps)
+
+
+def markable_days() -> list[UnmarkedDay]:
+    """Returns the unmarked days that now have every price that they need."""
+    market = current_market()
+    lacking = {UnmarkedDay(gap.day, market.named(gap.subject).product.code) for gap in unmarked_gaps()}
+    return sorted(_settled_unmarked(newest_marks()) - lacking)
+
+
+def _settled_unmarked(marks: Marks) -> set[UnmarkedDay]:
+    settled = through(latest_run()) or date.min
+    return {each for each in all_unmarked(marks.marking_mark) if each.day <= settled}
+
+
+def _open_steps(first: date, last: date, marks: Marks) -> Iterator[tuple[DayInputs, dict[int, Step]]]:
+    """Each day's inputs, and its steps for the contracts in which someone has a quantity.
+
+    Only quantities decide what is needed, and no price changes them. So they are kept by contract, and a day
+    costs its trades and its contracts, however many accounts hold those.
+    """
     held: _Held = defaultdict(dict)
     for accounts in db.chunks(account_ids()):
         for account, positions in holdings(first - DAY, accounts).items():
             _add(held, {account: [(contract, *position) for contract, position in positions.items()]})
     market, inputs = current_market(), None
-    gaps: set[Gap] = set()
-    # Corrections are booked whole, whatever day is asked for.
-    for day in each_day(first, max(last, settled or last)):
+    for day in each_day(first, last):
         inputs = DayInputs(market, day, marks, inputs)
         _add(held, inputs.trades)
         steps = {contract: inputs.steps[contract] for contract, holders in held.items() if holders}
-        gaps |= inputs.gaps_in(contract for contract, step in steps.items() if step.kind and step.price is None)
+        yield inputs, steps
         ended = [(held.pop(contract), step.children) for contract, step in steps.items() if step.ends]
         for holders, children in ended:
             _add(held, {account: [(child, size, 0) for child in children] for account, size in holders.items()})
         _add(held, inputs.taken_over)
-    return sorted(gaps)
 
 
 def _first_day(marks: Marks) -> date | None:
-    """The next day to settle, or the earliest that a late or cancelled trade opens again."""
+    """The next day to settle, or the earliest that a changed trade or settlement price opens again."""
     run = latest_run()
-    if run and (settled := through(run)):
-        return min(late_inputs(run.marks, marks, settled).trades, default=settled + DAY)
-    return next_day(run)
+    settled = through(run)
+    if run is None or settled is None:
+        return next_day(run)
+    late = late_inputs(run.marks, marks, settled)
+    repriced = [day for day, changes in late.prices.items() if not all(gap.is_index for gap in changes)]
+    return min([*late.trades, *repriced], default=settled + DAY)
 
 
 def _add(held: _Held, moves: Mapping[int, Iterable[Move]]) -> None:

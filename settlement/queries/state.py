@@ -16,7 +16,8 @@ from foundation import db
 from foundation.days import DAY
 from indexes.models import Publication
 from indexes.queries.publications import values_on
-from settlement.models import Account, Cancellation, Marks, Run, Trade
+from settlement.models import Account, Cancellation, Marking, Marks, Run, Trade
+from settlement.queries.markings import products_unmarked_on
 from settlement.rules.day import DELIVERY, AccountDay, Move, Positions, Step, settle_account, step_for
 from settlement.rules.packing import contracts_in, unpack
 from settlement.rules.trades import OPENING
@@ -62,7 +63,8 @@ def first_trade_day() -> date | None:
 
 
 def newest_marks() -> Marks:
-    newest = (f"(SELECT MAX(id) FROM {m._meta.db_table})" for m in (Trade, Cancellation, SettlementPrice, Publication))
+    inputs = (Trade, Cancellation, SettlementPrice, Publication, Marking)
+    newest = (f"(SELECT MAX(id) FROM {model._meta.db_table})" for model in inputs)
     return Marks(*(mark or 0 for mark in db.select(f"SELECT {', '.join(newest)}")[0]))
 
 
@@ -102,14 +104,16 @@ class DayInputs:
 
     def __init__(self, market: Market, day: date, marks: Marks, earlier: "DayInputs | None" = None) -> None:
         self.market, self.day, self.marks = market, day, marks
-        if earlier and (earlier.market, earlier.marks) == (market, marks):
+        # Leaving a day unmarked lists no contract.
+        if earlier and (earlier.market, earlier.marks._replace(marking_mark=marks.marking_mark)) == (market, marks):
             self.contracts, self.ids = earlier.contracts, earlier.ids
         else:
             self.contracts = stored_contracts(market, delivering_from=day)
             self.ids = {contract: contract_id for contract_id, contract in self.contracts.items()}
         prices, indexes = prices_on(day, up_to_id=marks.price_mark), values_on(day, up_to_id=marks.publication_mark)
+        self.prices, unmarked = prices, products_unmarked_on(day, marks.marking_mark)
         self.steps: dict[int, Step] = {
-            contract_id: step_for(market, contract, day, prices, indexes, self.ids)
+            contract_id: step_for(market, contract, day, prices, indexes, self.ids, unmarked)
             for contract_id, contract in self.contracts.items()
             if contract.first_trading_day <= day <= contract.period.last
         }
@@ -122,7 +126,7 @@ class DayInputs:
             return self._moves
         trades: _Moves = defaultdict(list)
         taken_over: _Moves = defaultdict(list)
-        rows = db.select(_TRADES, [self.day.isoformat(), *self.marks[:2]])
+        rows = db.select(_TRADES, [self.day.isoformat(), self.marks.trade_mark, self.marks.cancellation_mark])
         for buyer, seller, contract_id, quantity, price, mode in rows:
             moves = taken_over if mode == OPENING else trades
             moves[buyer].append((contract_id, quantity, quantity * price))

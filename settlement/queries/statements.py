@@ -6,7 +6,7 @@ known of its days, however late that was booked.
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -29,6 +29,7 @@ from settlement.queries.payments import issued_payments, payment_row, unpaid_aft
 from settlement.queries.positions import books, cascades_on, position_rows, require_settled
 from settlement.queries.state import Accounts, latest_run, settled_through
 from settlement.queries.trades import trade_rows, trade_sides
+from settlement.queries.unmarked import Unmarked, unmarked_for
 from settlement.rules.trades import OPENING
 
 COLUMNS = (
@@ -68,6 +69,7 @@ class Statement:
     is_restated: bool = False
     # The approximate and backup index values that its deliveries rest on.
     doubtful: tuple[DoubtfulValue, ...] = ()
+    unmarked: Unmarked = field(default_factory=Unmarked)
 
     @property
     def earned(self) -> tuple[str, ...]:
@@ -98,17 +100,20 @@ class Statement:
                 yield dict.fromkeys(COLUMNS) | figures
         for name, rows in self.sections.items():
             yield from (dict.fromkeys(COLUMNS) | _flat(row) | {"section": name} for row in rows)
+        for day, product in self.unmarked.days:
+            yield dict.fromkeys(COLUMNS) | {"section": "unmarked", "date": day, "reference": product}
 
     def doubts(self) -> list[str]:
-        """A sentence for each index and method among the doubtful values."""
+        """Returns a sentence for each index and method among the doubtful values, and those on unmarked days."""
         days = defaultdict(list)
         for day, index, method in self.doubtful:
             days[index, method].append(str(day))
         text = _("This statement rests on {index} values marked “{method}”: {days}.")
-        return [
+        sentences = [
             text.format(index=index, method=METHODS[method], days=", ".join(some))
             for (index, method), some in sorted(days.items())
         ]
+        return sentences + self.unmarked.sentences()
 
 
 def _flat(row: Row) -> Row:
@@ -174,7 +179,8 @@ def _statement(accounts: Accounts, first: date, last: date, *, as_issued: bool) 
     balanced = issued.accounts_known_at(accounts, closing) if as_issued and len(accounts) > 1 else accounts
     balances = list(_balances(balanced, first, end, sections, as_issued=as_issued))
     doubtful = _doubtful([*lines, *sections["earlier-correction"]], marks.publication_mark)
-    return Statement(first, end, end < last, sections, balances, as_issued=as_issued, doubtful=doubtful)
+    unmarked = unmarked_for(accounts, first, end, marks)
+    return Statement(first, end, end < last, sections, balances, as_issued, doubtful=doubtful, unmarked=unmarked)
 
 
 def _earned(*, as_issued: bool) -> tuple[str, ...]:

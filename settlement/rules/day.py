@@ -3,7 +3,7 @@
 This is the innermost loop of the portal, so it works on plain tuples and contract ids.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from datetime import date
 from functools import lru_cache
 from operator import itemgetter
@@ -33,6 +33,11 @@ class Step(NamedTuple):
     children: tuple[int, ...]
     paid_monthly: bool
 
+    @property
+    def is_unmarked(self) -> bool:
+        """Returns whether this is a future that would be marked, had its product not gone unmarked."""
+        return not self.kind and bool(self.volume)
+
 
 # A step's fields. Python unpacks a plain tuple several times as fast as a named one.
 PlainStep = tuple[int, int, int | None, bool, tuple[int, ...], bool]
@@ -57,7 +62,9 @@ def step_for(
     prices: Mapping[str, int],
     indexes: Mapping[str, int],
     ids: Mapping[Contract, int],
+    unmarked: Container[str] = (),
 ) -> Step:
+    """Returns what the day does to a contract. `unmarked` are the products whose futures are not marked that day."""
     terms, period = contract.product, contract.period
     is_swap = terms.kind == Kind.SWAP
     if day >= period.first:
@@ -68,6 +75,9 @@ def step_for(
     if is_swap or not market.is_tradable(contract, day):
         return Step(0, 0, None, bool(children), children, is_swap)
     nominal, source = _nominal_and_source(market, contract)
+    if terms.priced_as in unmarked:
+        # It keeps its cost, and cascades at it, as a swap does.
+        return Step(0, nominal, None, bool(children), children, is_swap)
     return Step(MARK_TO_MARKET, nominal, prices.get(source), bool(children), children, is_swap)
 
 

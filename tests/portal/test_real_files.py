@@ -4,6 +4,7 @@ from decimal import ROUND_HALF_UP, Decimal
 
 import pytest
 
+from foundation import db
 from portal.importing.files import entries_at
 from portal.importing.importer import Options, import_files
 from tests.support.market import command, export, load, published, rows_of, sums
@@ -22,6 +23,24 @@ def test_the_contract_file(shared):
     for day in {row["on"] for row in wanted}:
         rows = [tuple(row.values())[:8] for row in export("contracts", "--on", day)]
         assert sorted(rows) == sorted(tuple(row.values())[1:] for row in wanted if row["on"] == day)
+
+
+def test_month_end_prices_settle_exactly_and_marking_again_gives_the_ledger_of_every_price(shared):
+    example, last = shared / "examples" / "month-end-prices", "2026-05-31"
+    inputs = [example / "trades.csv", example / "settlement-prices.csv", shared / "data/omie/missing-days.csv"]
+    command(
+        "import_files", *inputs, *(shared / f"data/omie/daily/{year}" for year in (2025, 2026)), "--create-accounts"
+    )
+    with db.writing(dry_run=True):
+        command("settle", "--to", last, "--without-prices")
+        assert sums(export("ledger"), *KEYS) == sums(expected(shared, "month-end-prices/expected-amounts.csv"), *KEYS)
+        command("import_files", shared / "data/omip")
+        command("settle", "--to", last, "--mark-again")
+        marked_again = sums(export("ledger"), *KEYS, "contract")
+        command("verify")
+    command("import_files", shared / "data/omip")
+    command("settle", "--to", last)
+    assert sums(export("ledger"), *KEYS, "contract") == marked_again
 
 
 def test_the_indexes(shared):

@@ -83,6 +83,23 @@ def test_a_worker_killed_in_the_middle_of_a_day(distributed, undisturbed):
     assert outcome(distributed) == undisturbed
 
 
+def test_a_worker_killed_in_the_middle_of_an_unmarked_day(distributed, embedded, tmp_path):
+    # This quarter has no price on any day.
+    (tmp_path / "trade.csv").write_text(table(TRADES, "U,2026-01-06,FPB Q1-27,A1,A2,5,57,"))
+    for portal in (distributed, embedded):
+        portal.run("import_files", tmp_path / "trade.csv")
+    embedded.run(*SETTLE, "--without-prices")
+    with stalled(distributed) as reached, distributed.worker("first") as worker:
+        distributed.run(*SETTLE, "--without-prices", "--queue")
+        reached()
+        kill(worker)
+    assert distributed.sql(OPEN_DAY_WITH_LINES) == [(D(MIDDLE),)]
+    distributed.run("verify")
+    distributed.run(*SETTLE, "--without-prices")
+    assert outcome(distributed) == outcome(embedded)
+    assert distributed.sql(f"SELECT product_id FROM settlement_marking WHERE day = '{MIDDLE}'") == [("FPB",)]
+
+
 def test_the_same_task_delivered_twice(distributed, undisturbed):
     for _copy in range(2):
         distributed.run(*SETTLE, "--queue")

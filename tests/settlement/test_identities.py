@@ -1,5 +1,6 @@
 """Random markets around a year's end, checked against sums that know nothing of positions."""
 
+from collections import Counter
 from decimal import Decimal
 from random import Random
 
@@ -11,7 +12,11 @@ from contracts.queries.market import current_market
 from foundation import db
 from foundation.days import each_day
 from indexes.rules.catalogue import INDEXES
+from settlement.operations.settling import settle
 from settlement.operations.trades import cancel_trade
+from settlement.queries.carrying import undelivered
+from settlement.queries.positions import books
+from settlement.queries.state import all_accounts
 from settlement.rules.day import settle_account, step_for
 from tests.support.market import PRICES, TRADES, VALUES, D, command, export, load, settle_to, sums, table
 
@@ -35,11 +40,13 @@ def test_over_its_life_a_trade_earns_volume_times_index_less_trade_price(product
     family += [grandchild for child in family[1:] for grandchild in market.children(child)]
     ids = {member: number for number, member in enumerate(family)}
     quantity, price = chance.randint(-50, 50), tick * chance.randint(-999, 9999)
+    share_unmarked = chance.choice([0, 0, 0.5, 1])
     positions, trades, earned, expected = {}, [(0, quantity, quantity * price)], 0, 0
     for today in each_day(day, contract.period.last):
         index = tick * chance.randint(-999, 9999)
         prices = {market.price_source(member).name: tick * chance.randint(-999, 9999) for member in family}
-        steps = {ids[member]: step_for(market, member, today, prices, {terms.index: index}, ids) for member in family}
+        unmarked = [terms.priced_as] if chance.random() < share_unmarked else []
+        steps = {ids[m]: step_for(market, m, today, prices, {terms.index: index}, ids, unmarked) for m in family}
         result = settle_account(positions, trades, steps)
         positions, trades, earned = result.closing, [], earned + sum(line[-1] for line in result.lines)
         if today >= contract.period.first:
@@ -120,3 +127,40 @@ def test_after_any_corrections_the_ledger_sums_to_a_fresh_run_and_each_day_to_ze
         settle_to(DAYS[-1].isoformat())
         assert outcome() == corrected
         assert corrected[0]
+
+
+@given(SEEDS)
+@settings(max_examples=5)
+def test_unmarked_days_only_move_amounts_in_time_and_marking_again_moves_them_back(seed):
+    market = RandomMarket(seed)
+    every_price, last = market.prices, DAYS[-1]
+    market.prices = {key: price for key, price in every_price.items() if market.chance.random() < 0.7}
+    with db.writing(dry_run=True):
+        market.load()
+        for day in sorted(market.chance.choices(DAYS, k=3)):
+            settle(day, without_prices=True, mark_again=market.chance.random() < 0.5).refuse_if_blocked()
+            market.add_trade()
+            market.prices |= dict(market.chance.sample(sorted(every_price.items()), 100))
+            market.load()
+        settle(last, without_prices=True).refuse_if_blocked()
+        assert sums(export("ledger"), "date") == {}
+        command("verify")
+        worth_unmarked = booked_and_still_to_deliver()
+        market.prices = every_price
+        market.load()
+        settle(last, mark_again=True).refuse_if_blocked()
+        marked_again = outcome()
+        command("verify")
+    with db.writing(dry_run=True):
+        market.load()
+        settle_to(last.isoformat())
+        assert (outcome(), booked_and_still_to_deliver()) == (marked_again, worth_unmarked)
+
+
+def booked_and_still_to_deliver():
+    """By account, the ledger's sum with what the positions would yet earn if every index were zero."""
+    worth = Counter(sums(export("ledger"), "account"))
+    for account, book in books(all_accounts(), DAYS[-1]):
+        for contract, (_quantity, cost) in book.items():
+            worth[account] -= Decimal(undelivered(contract, DAYS[-1]) * cost) / 100_000
+    return {account: amount for account, amount in worth.items() if amount}

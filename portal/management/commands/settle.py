@@ -20,17 +20,28 @@ class Command(PortalCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("--to", type=day_argument, metavar="DAY", help="the last day; default: yesterday")
+        parser.add_argument(
+            "--without-prices",
+            action="store_true",
+            help="let a future go unmarked on each day on which it lacks a settlement price",
+        )
+        parser.add_argument(
+            "--mark-again",
+            action="store_true",
+            help="mark the unmarked days whose prices have come since, and book the differences",
+        )
         how = parser.add_mutually_exclusive_group()
         how.add_argument("--dry-run", action="store_true", help="show the effect, but book nothing")
         how.add_argument("--queue", action="store_true", help="hand the run to the workers, and return at once")
 
     def handle(self, **given: Any) -> None:
         to = given["to"] or clock.today() - DAY
+        self._without_prices, self._mark_again = given["without_prices"], given["mark_again"]
         if given["queue"]:
             if not broker.has_workers():
                 raise Refusal("There are no workers: REDIS_URL is not set.")
             clock.require_come(to)
-            broker.send("settlement.settle", to.isoformat())
+            broker.send("settlement.settle", to.isoformat(), self._without_prices, self._mark_again, self.actor)
             audit(self.actor, "settle", f"queued to {to}")
             self.stdout.write(f"Queued the settlement through {to}.")
             return
@@ -40,12 +51,16 @@ class Command(PortalCommand):
             self.warn(caution)
         if given["dry_run"]:
             self.stdout.write("This was a dry run: nothing was booked.")
+        if settled.lacks_settlement_prices:
+            self.warn("To go on without the missing settlement prices, run settle --without-prices.")
         settled.refuse_if_blocked()
 
     def _settle(self, to: date) -> Settled:
         publish_pending()
         with self.progress() as progress:
-            settled = settle(to, progress)
+            settled = settle(
+                to, progress, without_prices=self._without_prices, mark_again=self._mark_again, actor=self.actor
+            )
         if settled.days or settled.corrections:
             audit(self.actor, "settle", settled.summary())
         return settled

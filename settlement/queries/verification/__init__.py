@@ -9,6 +9,7 @@ from contracts.queries.market import market_with
 from foundation.progress import Progress, silent
 from settlement.queries.verification.days import day_differences, stray_rows
 from settlement.queries.verification.inputs import contract_differences, revision_differences
+from settlement.queries.verification.markings import marking_differences
 from settlement.queries.verification.payments import payment_differences, value_date_differences
 from settlement.queries.verification.runs import run_differences
 
@@ -23,7 +24,13 @@ def ledger_differences(progress: Progress = silent) -> Iterator[str]:
 def _by_the_rules(progress: Progress) -> Iterator[str]:
     # Not the cached market, which would hide a change made behind the portal's back.
     market = market_with(None)
-    for check in (contract_differences(market), day_differences(market, progress), value_date_differences(market)):
+    checks = (
+        contract_differences(market),
+        marking_differences(market),
+        day_differences(market, progress),
+        value_date_differences(market),
+    )
+    for check in checks:
         yield from guarded(check)
 
 

@@ -1,0 +1,101 @@
+"""What statements, results and reconciliations say about the days that went unmarked."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from datetime import date
+from typing import NamedTuple
+
+from django.db.models import Max, Min, Q
+from django.utils.translation import gettext as _
+
+from contracts.queries.market import current_market
+from contracts.rules.products import Kind
+from foundation.wording import some_of
+from settlement.models import Marks, Trade
+from settlement.queries.markings import UnmarkedDay, all_unmarked, unmarked_run
+from settlement.queries.state import Accounts, latest_run, through
+
+_MOST_RANGES = 12
+
+
+class Unmarked(NamedTuple):
+    """What a period's figures must say about unmarked days."""
+
+    days: tuple[UnmarkedDay, ...] = ()
+    # By product, the first of the unmarked days that lead up to the period.
+    earlier: tuple[UnmarkedDay, ...] = ()
+
+    def sentences(self) -> list[str]:
+        """Returns a sentence for each product, and one that says what it means; nothing if no day was unmarked."""
+        days_by_product = defaultdict(list)
+        for day, product in self.days:
+            days_by_product[product].append(day)
+        sentences = []
+        for product, days in sorted(days_by_product.items()):
+            sentence = _("{product} went unmarked on these trading days, for lack of prices: {days}.")
+            sentences.append(sentence.format(product=product, days=as_ranges(days)))
+        for day, product in self.earlier:
+            sentence = _("{product} was also unmarked just before this period, from {day}.")
+            sentences.append(sentence.format(product=product, day=day))
+        if sentences:
+            meaning = _(
+                "An unmarked day books no price move. The next marked day, or the delivery, catches up, so the total "
+                "comes to the clearing house's, but the amounts of single days do not."
+            )
+            sentences.append(meaning)
+        return sentences
+
+
+def unmarked_sentences(accounts: Accounts, first: date, last: date) -> list[str]:
+    """Returns what the settled figures of these accounts and days must say about unmarked days."""
+    run = latest_run()
+    settled = through(run)
+    if run is None or settled is None or not run.marking_mark:
+        return []
+    return unmarked_for(accounts, first, min(last, settled), run.marks).sentences()
+
+
+def unmarked_for(accounts: Iterable[int], first: date, last: date, marks: Marks) -> Unmarked:
+    """Returns the period's unmarked days in the futures that these accounts had traded, as known at the marks."""
+    unmarked = all_unmarked(marks.marking_mark)
+    if not unmarked:
+        return Unmarked()
+    calendar = current_market().calendar
+    days: list[UnmarkedDay] = []
+    earlier = []
+    for product, (since, until) in _times_in_futures(list(accounts), marks).items():
+        own = {each for each in unmarked if each.product == product and since <= each.day < until}
+        days += (each for each in own if first <= each.day <= last)
+        if leading := unmarked_run(calendar, own, product, calendar.before(first)):
+            earlier.append(UnmarkedDay(leading[0], product))
+    return Unmarked(tuple(sorted(days)), tuple(sorted(earlier)))
+
+
+def _times_in_futures(accounts: list[int], marks: Marks) -> dict[str, tuple[date, date]]:
+    """By the product that gives the prices: the day of the accounts' first trade, and their last delivery day."""
+    products = current_market().products
+    trades = Trade.objects.filter(Q(buyer__in=accounts) | Q(seller__in=accounts), pk__lte=marks.trade_mark)
+    live = trades.filter(Q(cancellation=None) | Q(cancellation__pk__gt=marks.cancellation_mark))
+    spans = live.values_list("contract__product").annotate(Min("trade_date"), Max("contract__last_delivery_day"))
+    times: dict[str, tuple[date, date]] = {}
+    for code, since, until in spans:
+        terms = products[code]
+        if terms.kind == Kind.FUTURE:
+            known_since, known_until = times.get(terms.priced_as, (since, until))
+            times[terms.priced_as] = min(since, known_since), max(until, known_until)
+    return times
+
+
+def as_ranges(days: Iterable[date]) -> str:
+    """Returns trading days in words, with each unbroken run of them as a range."""
+    calendar = current_market().calendar
+    runs: list[list[date]] = []
+    for day in sorted(days):
+        if runs and runs[-1][-1] == calendar.before(day):
+            runs[-1].append(day)
+        else:
+            runs.append([day])
+    ranges = []
+    for run in runs:
+        ranges.append(str(run[0]) if len(run) == 1 else _("{first} to {last}").format(first=run[0], last=run[-1]))
+    return ", ".join(ranges) if len(ranges) <= _MOST_RANGES else some_of(ranges)
