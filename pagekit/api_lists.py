@@ -10,6 +10,7 @@ from django.http import HttpResponse, HttpResponseBase
 from django.utils.translation import override
 from rest_framework import generics, pagination, serializers
 from rest_framework.request import Request
+from rest_framework.response import Response
 
 from foundation import db
 from foundation.days import FIRST_DAY, LAST_DAY
@@ -99,3 +100,22 @@ class RowList(generics.ListAPIView[Any]):
         if rows and not (isinstance(rows[0], dict) and list(rows[0]) == names):
             rows = [{name: row[name] for name in names} for row in rows]
         return HttpResponse(json.dumps(self.get_paginated_response(rows).data, default=plain), "application/json")
+
+
+class _PagingWithRemarks(Paging):
+    def get_paginated_response_schema(self, schema: dict[str, Any]) -> dict[str, Any]:
+        paged = super().get_paginated_response_schema(schema)
+        paged["properties"]["remarks"] = {"type": "array", "items": {"type": "string"}}
+        return paged
+
+
+class WithRemarks(RowList):
+    """Adds `remarks` to the answer: what its figures leave out. `source` sets them."""
+
+    pagination_class = _PagingWithRemarks
+    remarks: Sequence[str] = ()
+
+    def get_paginated_response(self, data: Any) -> Response:
+        response = super().get_paginated_response(data)
+        response.data["remarks"] = self.remarks
+        return response

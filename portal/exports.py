@@ -148,7 +148,7 @@ EXPORTS = {
     ),
     "margins": Export(
         "indicative margins at the close of a settled day",
-        ("date", "account", "variation_margin_eur", "initial_margin_eur", "unpriced"),
+        ("date", "account", "variation_margin_eur", "initial_margin_eur", "unpriced", "oldest_price_date"),
         lambda request: margin_rows(request.books(), request.last),
     ),
     "exposure": Export(

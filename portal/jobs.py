@@ -204,7 +204,13 @@ def _entry(title: str, lines: Iterable[str], *, ok: bool = True) -> dict[str, An
 def _work(job: Job, progress: Progress) -> Iterator[dict[str, Any]]:
     if job.kind == Job.Kind.SETTLE:
         publish_pending()
-        settled = settle(date.fromisoformat(job.options["day"]), progress)
+        settled = settle(
+            date.fromisoformat(job.options["day"]),
+            progress,
+            without_prices=job.options.get("without_prices", False),
+            mark_again=job.options.get("mark_again", False),
+            actor=job.actor,
+        )
         yield _entry(settled.summary(), settled.cautions)
         if settled.gaps:
             yield _entry(_("Settlement stopped, because these are missing:"), settled.missing, ok=False)

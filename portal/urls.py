@@ -10,7 +10,7 @@ from contracts import api as contracts_api
 from indexes import api as indexes_api
 from portal.models import Job
 from portal.views import account, dashboard, reconciliation, site
-from portal.views.operations import backup, challenges, corrections, entries, jobs, overview
+from portal.views.operations import backup, challenges, corrections, entries, jobs, marking, overview
 from portal.views.start import api as start_api
 from portal.views.uploads import urls as uploads
 from risk import api as risk_api
@@ -59,6 +59,10 @@ _operations: list[URLPattern | URLResolver] = [
     path("choices/<slug:code>/<day:day>/", challenges.decide, name="decide"),
     path("", include(uploads.for_operators)),
     path("settle/", jobs.start, {"kind": Job.Kind.SETTLE}, name="start-settle"),
+    path(
+        "settle/without-prices/", marking.start_settlement, {"choice": "without_prices"}, name="settle-without-prices"
+    ),
+    path("settle/mark-again/", marking.start_settlement, {"choice": "mark_again"}, name="mark-again"),
     path("fetch/", jobs.start, {"kind": Job.Kind.FETCH}, name="start-fetch"),
     path("jobs/<int:pk>/", jobs.job_page, name="job"),
     path("prices/", entries.prices, name="needed-prices"),

@@ -10,7 +10,7 @@ from rest_framework import serializers
 from rest_framework.response import Response
 
 from foundation.errors import Refusal
-from pagekit.api_lists import Fields, Filters, Paging
+from pagekit.api_lists import Fields, Filters, WithRemarks
 from pagekit.api_rows import fields_of
 from risk.reports import REPORTS, Option, Question, Report
 from settlement.api import AccountQuery, MemberList, PaymentQuery, PositionQuery
@@ -21,17 +21,8 @@ from tabular.layouts import Unclear
 _QUERIES = {"on": PositionQuery, "range": PaymentQuery, "": AccountQuery}
 
 
-class _WithRemarks(Paging):
-    def get_paginated_response_schema(self, schema: dict[str, Any]) -> dict[str, Any]:
-        paged = super().get_paginated_response_schema(schema)
-        paged["properties"]["remarks"] = {"type": "array", "items": {"type": "string"}}
-        return paged
-
-
-class _ReportList(MemberList):
+class _ReportList(WithRemarks, MemberList):
     report: ClassVar[Report]
-    pagination_class = _WithRemarks
-    _remarks: Sequence[str] = ()
 
     def source(self, filters: Filters) -> Any:
         accounts, day = self.accounts(filters), filters.get("on") or filters.get("to") or settled_through()
@@ -42,7 +33,7 @@ class _ReportList(MemberList):
                 list(self.report.rows(Question(accounts, date.min, date.min, filters))) if not self.report.when else []
             )
         asked = Question(accounts, filters.get("from", day), day, filters)
-        self._remarks = asked.remarks
+        self.remarks = asked.remarks
         return list(self.report.rows(asked))
 
     def handle_exception(self, exc: Exception) -> Response:
@@ -53,11 +44,6 @@ class _ReportList(MemberList):
 
     def rows(self, chosen: Sequence[Any]) -> Iterable[Any]:
         return (row._asdict() for row in chosen)
-
-    def get_paginated_response(self, data: Any) -> Response:
-        response = super().get_paginated_response(data)
-        response.data["remarks"] = self._remarks
-        return response
 
 
 def _field(option: Option) -> Any:

@@ -13,7 +13,7 @@ from rest_framework.response import Response
 
 from contracts.api import ProductCode
 from foundation.exact import LARGEST_PRICE, LARGEST_QUANTITY, PRICE_PLACES, to_units
-from pagekit.api_lists import Day, Fields, Filters, RangeQuery, RowList, decimal
+from pagekit.api_lists import Day, Fields, Filters, RangeQuery, RowList, WithRemarks, decimal
 from pagekit.api_rows import fields_of
 from settlement.access import accounts_of
 from settlement.models import Membership
@@ -27,6 +27,7 @@ from settlement.queries.positions import books, position_rows, require_settled
 from settlement.queries.results import ResultRow, result_rows
 from settlement.queries.state import Accounts, settled_through
 from settlement.queries.trades import trade_rows, trade_sides
+from settlement.queries.unmarked import unmarked_sentences
 from settlement.rules.day import KIND_NAMES
 
 
@@ -224,12 +225,13 @@ class Payments(MemberList):
 
 
 @extend_schema(parameters=[PositionQuery])
-class Results(AtAClose):
+class Results(WithRemarks, AtAClose):
     """A day's result by account and contract, split four ways. It adds up to that day's ledger."""
 
     serializer_class = fields_of(ResultRow)
 
     def on(self, accounts: Accounts, day: date) -> Sequence[Any]:
+        self.remarks = unmarked_sentences(accounts, day, day)
         return result_rows(accounts, day, day)
 
 

@@ -109,6 +109,7 @@ MARGINS = (
     AMOUNT.named("variation_margin_eur", _("Variation margin")),
     AMOUNT.named("initial_margin_eur", _("Initial margin")),
     Column("unpriced", _("Lacks a price"), wraps=True),
+    DATE.named("oldest_price_date", _("Oldest price used")),
 )
 EXPOSURE = (
     ACCOUNT,

@@ -21,6 +21,7 @@ from settlement.queries.payments import coming_payments
 from settlement.queries.pending import corrections_wait_for
 from settlement.queries.results import Entry, by_contract, entries, latest_days
 from settlement.queries.state import settled_through
+from settlement.queries.unmarked import unmarked_sentences
 from settlement.rules.results import Part
 
 logger = logging.getLogger(__name__)
@@ -68,6 +69,7 @@ def _send(reader: Membership, through: date) -> None:
         "corrected": _euros(corrected),
         "booked": _euros(result + corrected),
         "waiting": labels.CORRECTIONS_WAIT if corrections_wait_for(accounts) else "",
+        "unmarked": unmarked_sentences(accounts, first, through),
         "payments": coming_payments(accounts, through),
         "is_demo": settings.PORTAL_DEMO,
     }

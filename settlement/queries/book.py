@@ -41,6 +41,8 @@ class BookRow(NamedTuple):
     unrealised_eur: Decimal | None
     # What the quantity that was closed again has yet to pay, whatever prices do.
     locked_in_eur: Decimal = Decimal(0)
+    # The day of the market price. It is earlier than the close where no later price is held.
+    price_date: date | None = None
 
 
 class LadderRow(NamedTuple):
@@ -171,7 +173,8 @@ class Desk:
 
     def rows(self) -> list[BookRow]:
         """Contracts that were closed or delivered stay in while they have a part in the day's result."""
-        results, valuation = by_contract(entries(self.accounts, *latest_days(self.day))), valuation_at(self.day)
+        results = by_contract(entries(self.accounts, *latest_days(self.day)))
+        valuation = valuation_at(self.day, takes_old_prices=True)
         held = (contract for contract, position in self.book.items() if position != (0, 0))
         contracts = sorted(
             {*held, *self.pending, *results}, key=lambda c: (c.product.code, c.period.first, c.period.last)
@@ -196,6 +199,7 @@ class Desk:
             day_result_eur=amount_decimal(result),
             unrealised_eur=None if unpriced else amount_decimal(unrealised),
             locked_in_eur=amount_decimal(split.locked_in_amount(volume)),
+            price_date=valuation.price_day(contract),
         )
 
     def ladder(self) -> list[LadderRow]:

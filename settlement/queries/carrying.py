@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, NamedTuple
 
 from django.db.models import Q
@@ -17,6 +17,7 @@ from foundation.days import DAY
 from foundation.exact import PRICE_PLACES, amount_decimal, to_units
 from foundation.fields import units
 from settlement.models import Marks, Trade
+from settlement.queries.markings import all_unmarked, unmarked_since_last_mark
 from settlement.queries.positions import of_accounts
 from settlement.queries.state import Accounts
 from settlement.rules.carrying import Carried, Lot, carried, open_lot
@@ -61,13 +62,14 @@ class Carrying:
     def __init__(self, accounts: Accounts, since: date) -> None:
         self._accounts, self._since, self._market = accounts, since, current_market()
         self._futures: dict[Contract, _Sides] = {}
+        self._unmarked = cache(all_unmarked)
         self._parents: dict[Contract, list[Contract]] = {}
 
     def at_close(self, holder: Holder, contract: Contract, position: tuple[int, int], day: date) -> Carried:
         """Returns the split of a position as it stood at the close of a day."""
         if contract.product.kind == Kind.SWAP:
             return carried(*position, self._swap_lots(holder, contract, day))
-        return _marked_and(position, self._since_last_mark(holder, contract, day))
+        return self._split_future(holder, contract, position, day, [])
 
     def in_line(self, holder: Holder, contract: Contract, position: tuple[int, int], day: date) -> Carried:
         """Returns the split of the position in a ledger line, which is the last close with the day's trades."""
@@ -75,7 +77,7 @@ class Carrying:
             return self.at_close(holder, contract, position, day - DAY)
         moves = _moves(self._of_future(contract), holder, contract, day)
         traded = [move.lot for move in moves if (move.day, move.step) == (day, _TRADED)]
-        return _marked_and(position, [*self._since_last_mark(holder, contract, day - DAY), *traded])
+        return self._split_future(holder, contract, position, day - DAY, traded)
 
     def with_prices(
         self, rows: Iterable[dict[str, Any]], marks: Marks, day: date | None = None
@@ -105,17 +107,50 @@ class Carrying:
             moves.append(_Move(parent.last_trading_day, _CASCADED, inherited))
         return [move.lot for move in sorted(moves, key=lambda move: (move.day, move.step))]
 
+    def _split_future(
+        self, holder: Holder, contract: Contract, position: tuple[int, int], close: date, traded_since: list[Lot]
+    ) -> Carried:
+        later = [*self._since_last_mark(holder, contract, close), *traded_since]
+        if not self._days_unmarked(holder, contract, close):
+            return _marked_and(position, later)
+        # A parent that cascaded unmarked may have brought a locked-in result, so the cost does not show the last mark.
+        quantity, cost = position
+        return carried(quantity, cost, self._with_marked_lot(holder, contract, quantity, close, later))
+
+    def _days_unmarked(self, holder: Holder, contract: Contract, day: date) -> list[date]:
+        return unmarked_since_last_mark(self._market.calendar, self._unmarked(holder.marks.marking_mark), contract, day)
+
+    def _last_mark(self, holder: Holder, contract: Contract, day: date) -> date:
+        if unmarked := self._days_unmarked(holder, contract, day):
+            return self._market.calendar.before(unmarked[0])
+        return self._market.calendar.on_or_before(min(day, contract.last_trading_day))
+
     def _since_last_mark(self, holder: Holder, contract: Contract, day: date) -> list[Lot]:
-        """A mark puts all of a future at one price. Opening positions and cascades then join it at their own."""
-        marked_on = self._market.calendar.on_or_before(min(day, contract.last_trading_day))
+        """A mark puts all of a future at one price. Positions, cascades and unmarked trades join at their own."""
+        marked_on = self._last_mark(holder, contract, day)
         moves = [move for move in _moves(self._never_marked, holder, contract, day) if move.day >= marked_on]
+        if self._days_unmarked(holder, contract, day):
+            own = _moves(self._of_future(contract), holder, contract, day)
+            moves += [move for move in own if move.step == _TRADED and move.day > marked_on]
         for parent in self._cascaded_into(contract, day):
             cascaded_on = parent.last_trading_day
             if cascaded_on >= marked_on and (quantity := self._cascading(holder, parent)):
-                prices = prices_on(cascaded_on, up_to_id=holder.marks.price_mark)
-                if (price := prices.get(self._market.price_source(parent).name)) is not None:
-                    moves.append(_Move(cascaded_on, _CASCADED, Lot(quantity, Fraction(price))))
+                is_unmarked = bool(self._days_unmarked(holder, parent, cascaded_on))
+                later = self._since_last_mark(holder, parent, cascaded_on) if is_unmarked else []
+                inherited = open_lot(self._with_marked_lot(holder, parent, quantity, cascaded_on, later))
+                moves.append(_Move(cascaded_on, _CASCADED, inherited))
         return [move.lot for move in sorted(moves, key=lambda move: (move.day, move.step))]
+
+    def _with_marked_lot(
+        self, holder: Holder, contract: Contract, quantity: int, day: date, later: list[Lot]
+    ) -> list[Lot]:
+        """What the later lots do not explain of the quantity is held at the price of the last mark."""
+        marked_quantity = quantity - sum(lot.quantity for lot in later)
+        if not marked_quantity:
+            return later
+        prices = prices_on(self._last_mark(holder, contract, day), up_to_id=holder.marks.price_mark)
+        price = prices.get(self._market.price_source(contract).name)
+        return later if price is None else [Lot(marked_quantity, Fraction(price)), *later]
 
     def _cascading(self, holder: Holder, future: Contract) -> int:
         """The quantity that a future hands on when it cascades."""

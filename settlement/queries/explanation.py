@@ -1,11 +1,13 @@
 """Everything behind one ledger line."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
-from django.db.models import Q, QuerySet
+from django.db.models import Min, Q, QuerySet
 
 from contracts.models import SettlementPrice
 from contracts.queries.market import current_market
@@ -19,8 +21,9 @@ from indexes.queries.publications import revisions
 from settlement.models import LedgerLine, Payment, Trade
 from settlement.queries.carrying import Carrying, Holder
 from settlement.queries.causes import CauseNames
+from settlement.queries.markings import all_unmarked, unmarked_since_last_mark
 from settlement.queries.payments import payment_of
-from settlement.queries.positions import cascades_on
+from settlement.queries.positions import cascades_on, of_accounts
 from settlement.queries.state import latest_run
 from settlement.queries.trades import trade_sides
 from settlement.rules.carrying import Carried
@@ -51,6 +54,8 @@ class Explanation:
     trades: QuerySet[Trade, Any]
     cascades: list[dict[str, Any]]
     carried: Carried = _NOTHING_CARRIED
+    # The days on which the position has gone unmarked since its last mark, and which this line catches up.
+    unmarked_days: Sequence[date] = ()
 
 
 def explain(line: LedgerLine) -> Explanation:
@@ -69,6 +74,14 @@ def explain(line: LedgerLine) -> Explanation:
     counted &= Q(cancellation=None) | Q(cancellation__pk__gt=marks.cancellation_mark)
     publications = revisions(terms.index, line.day).filter(pk__lte=marks.publication_mark)
     marked_on = min(market.calendar.on_or_before(line.day - DAY), contract.last_trading_day)
+    unmarked = []
+    if terms.kind == Kind.FUTURE:
+        unmarked = unmarked_since_last_mark(market.calendar, all_unmarked(marks.marking_mark), contract, line.day - DAY)
+    if unmarked:
+        marked_on = market.calendar.before(unmarked[0])
+        own_trades = Trade.objects.filter(of_accounts(account), counted)
+        held_since = own_trades.aggregate(first=Min("trade_date"))["first"] or line.day
+        unmarked = [day for day in unmarked if day >= held_since]
     cascades = cascades_on(account, (parent.last_trading_day for parent in ancestors), only=ancestors)
     carrying, position = Carrying(account, line.day - DAY), (line.quantity, to_units(line.cost, PRICE_PLACES))
     return Explanation(
@@ -89,6 +102,7 @@ def explain(line: LedgerLine) -> Explanation:
         trades=trade_sides(account, last=line.day, condition=counted),
         cascades=carrying.with_prices(cascades, (latest_run() or line.run).marks),
         carried=carrying.in_line(Holder(line.account.code, marks), contract, position, line.day),
+        unmarked_days=unmarked,
     )
 
 

@@ -15,6 +15,7 @@ from foundation import db
 from foundation.days import DAY
 from foundation.errors import Refusal
 from foundation.exact import PRICE_PLACES, amount_decimal, divide, to_decimal, volume_decimal
+from settlement.queries.markings import products_unmarked_on
 from settlement.queries.state import Accounts, DayInputs, holdings, latest_run, settled_through
 from settlement.rules import margins
 from settlement.rules.packing import unpack
@@ -113,30 +114,44 @@ def coming_cascades(held: Books, until: date) -> list[dict[str, Any]]:
     return sorted(rows, key=lambda row: (row["date"], row["account"], row["contract"]))
 
 
-def valuation_at(day: date) -> margins.Valuation:
-    market = current_market()
-    priced = prices_on(market.calendar.on_or_before(day)).items()
+def valuation_at(day: date, *, takes_old_prices: bool = False) -> margins.Valuation:
+    """Returns the prices that value positions at the close of a day."""
+    market, run = current_market(), latest_run()
+    trading_day = market.calendar.on_or_before(day)
+    prices = {market.named(name): price for name, price in prices_on(trading_day).items() if market.knows(name)}
 
     @cache
-    def last_price(contract: Contract) -> int | None:
-        return next((price for on, price in reversed(price_history(market, contract).items()) if on <= day), None)
+    def history(contract: Contract) -> dict[date, int]:
+        return price_history(market, contract)
 
-    prices = {market.named(name): price for name, price in priced if market.knows(name)}
-    return margins.Valuation(market, day, prices, last_price)
+    @cache
+    def last_price_day(contract: Contract) -> date | None:
+        return next((on for on in reversed(history(contract)) if on <= day), None)
+
+    def last_price(contract: Contract) -> int | None:
+        on = last_price_day(contract)
+        return history(contract)[on] if on else None
+
+    unmarked = products_unmarked_on(trading_day, run.marking_mark if run else 0)
+    return margins.Valuation(market, day, prices, last_price, last_price_day, unmarked, takes_old_prices)
 
 
 def margin_rows(held: Books, day: date) -> Iterator[dict[str, Any]]:
-    """A margin that lacks a price or a range is left empty, never guessed."""
+    """Yields each account's margins. One that lacks a price or a range is left empty, never guessed."""
     market, valuation = current_market(), valuation_at(day)
+    price_day = cache(valuation.price_day)
     for account, book in held:
         variation, unpriced = margins.variation_margin(book, valuation)
         initial = margins.initial_margin(market, book, day)
+        valued = [contract for contract, (quantity, _cost) in book.items() if quantity]
+        price_days = [] if unpriced else [price_day(contract) for contract in valued]
         yield {
             "date": day,
             "account": account,
             "variation_margin_eur": None if unpriced else amount_decimal(variation),
             "initial_margin_eur": None if initial is None else amount_decimal(initial),
             "unpriced": ", ".join(sorted(contract.name for contract in unpriced)),
+            "oldest_price_date": min(filter(None, price_days), default=None),
         }
 
 

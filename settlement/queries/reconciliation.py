@@ -20,6 +20,7 @@ from settlement.queries.corrections import corrections, late_inputs
 from settlement.queries.ledger import visible_lines
 from settlement.queries.payments import issued_payments
 from settlement.queries.state import Accounts, all_accounts, latest_run, newest_marks, settled_through
+from settlement.queries.unmarked import unmarked_sentences
 from settlement.readers import amount_table
 from settlement.readers.amount_table import ReportedAmounts
 from settlement.rules.day import KIND_NAMES
@@ -93,6 +94,10 @@ def reconcile(reported: ReportedAmounts, accounts: Accounts, tolerance: Decimal)
     if through is None or max(key[0] for key in theirs) > through + DAY * reported.are_payments:
         note = _("The file runs past the last settled day ({day}). The portal has no figures for its later rows.")
         notes.append(note.format(day=through or "\u2013"))
+    days = [key[0] for key in theirs]
+    # A payment nets the amounts of the trading day before it.
+    first = current_market().calendar.before(min(days)) if reported.are_payments else min(days)
+    notes += unmarked_sentences(compared, first, max(days))
     if others := sorted(set(accounts.values()) - named - {CLEARING_HOUSE}):
         note = _("These accounts are not in the file, and were not compared: {codes}.")
         notes.append(note.format(codes=", ".join(others[:20] + ["…"] * (len(others) > 20))))

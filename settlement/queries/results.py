@@ -19,6 +19,7 @@ from foundation.days import DAY
 from foundation.exact import amount_decimal
 from settlement.queries.carrying import Carrying, Holder
 from settlement.queries.issued import close_of
+from settlement.queries.markings import products_unmarked_on
 from settlement.queries.state import Accounts, settled_through
 from settlement.rules.day import DELIVERY
 from settlement.rules.results import Formula, Part, Piece, at_mean_price, formula_of, split_mark
@@ -30,7 +31,8 @@ _LINES = """
 """
 # The trades that each day's own run knew; any others came as corrections.
 _TRADES = """
-    SELECT t.trade_date, t.{side}_id, t.contract_id, t.price, SUM(t.quantity), MAX(r.price_mark) FROM settlement_trade t
+    SELECT t.trade_date, t.{side}_id, t.contract_id, t.price, SUM(t.quantity), MAX(r.price_mark), MAX(r.marking_mark)
+    FROM settlement_trade t
     JOIN settlement_run r ON r.day = t.trade_date AND NOT r.is_correction
     LEFT JOIN settlement_cancellation c ON c.trade_id = t.id AND c.id <= r.cancellation_mark
     WHERE {test} AND t.trade_date BETWEEN %s AND %s AND t.id <= r.trade_mark AND c.id IS NULL AND t.mode <> %s
@@ -77,13 +79,14 @@ def _entries(accounts: Accounts, ids: list[int], first: date, last: date) -> Ite
     test, parameters = db.one_of("account_id", ids)
     lines = db.select(_LINES.format(test), [*parameters, *days])
     traded: dict[_Key, Counter[int]] = defaultdict(Counter)
-    price_marks = {}
+    price_marks, marking_marks = {}, {}
     for side, sign in (("buyer", 1), ("seller", -1)):
         test, parameters = db.one_of(f"t.{side}_id", ids)
         sql = _TRADES.format(side=side, test=test)
-        for day, account, contract_id, price, quantity, mark in db.select(sql, [*parameters, *days, OPENING]):
+        sums = db.select(sql, [*parameters, *days, OPENING])
+        for day, account, contract_id, price, quantity, price_mark, marking_mark in sums:
             traded[day, account, contract_id][price] += sign * int(quantity)
-            price_marks[day] = mark
+            price_marks[day], marking_marks[day] = price_mark, marking_mark
     contracts = contracts_by_id(market, {line[2] for line in lines} | {key[2] for key in traded})
     for day, account, contract_id, pk, kind, quantity, cost, price, amount, cause in lines:
         contract = contracts[contract_id]
@@ -99,8 +102,10 @@ def _entries(accounts: Accounts, ids: list[int], first: date, last: date) -> Ite
         for piece in pieces:
             yield Entry(day, accounts[account], contract, *piece, pk, cause or "")
     prices = cache(lambda day: prices_on(day, up_to_id=price_marks[day]))
+    unmarked = cache(lambda day: products_unmarked_on(day, marking_marks[day]))
     for (day, account, contract_id), new in traded.items():
-        if (contract := contracts[contract_id]).product.kind == Kind.FUTURE:
+        contract = contracts[contract_id]
+        if contract.product.kind == Kind.FUTURE and contract.product.priced_as not in unmarked(day):
             price = prices(day).get(market.price_source(contract).name)
             for part, amount, formula in split_mark(0, (0, 0), contract.nominal, price, new, 1):
                 own = formula if part == Part.NEW_TRADES else None

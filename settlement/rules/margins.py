@@ -25,6 +25,11 @@ class Valuation:
     day: date
     prices: Mapping[Contract, int]
     last_price: Callable[[Contract], int | None]
+    # The day of that price, and the products whose futures went unmarked on the last trading day.
+    last_price_day: Callable[[Contract], date | None] | None = None
+    unmarked: frozenset[str] = frozenset()
+    # Whether any contract that still trades may take an older price. Those of an unmarked product always may.
+    takes_old_prices: bool = False
 
     @cached_property
     def _shortest_first(self) -> dict[str, list[Contract]]:
@@ -33,18 +38,45 @@ class Valuation:
             found[contract.product.code].append(contract)
         return found
 
-    def of_day(self, contract: Contract, delivery_day: date) -> int | None:
+    def _current_price(self, contract: Contract, delivery_day: date | None = None) -> int | None:
+        if delivery_day is None:
+            return self.prices.get(self.market.price_source(contract))
         for priced in self._shortest_first[contract.product.priced_as]:
             if priced.period.first <= delivery_day <= priced.period.last:
                 return self.prices[priced]
-        return self.last_price(contract)
+        return None
+
+    def of_day(self, contract: Contract, delivery_day: date) -> int | None:
+        price = self._current_price(contract, delivery_day)
+        return self.last_price(contract) if price is None else price
+
+    def _undelivered_days(self, contract: Contract) -> list[date]:
+        days = each_day(max(contract.period.first, self.day + DAY), contract.period.last)
+        return [day for day in days if contract.product.day_volume(day)]
+
+    def price_day(self, contract: Contract) -> date | None:
+        """Returns the day of the oldest price that values the contract, given that it has a value."""
+        days = [None] if self.day <= contract.last_trading_day else self._undelivered_days(contract)
+        if all(self._current_price(contract, day) is not None for day in days):
+            return self.market.calendar.on_or_before(self.day) if days else None
+        return self.last_price_day(contract) if self.last_price_day else None
+
+    def is_marked(self, contract: Contract) -> bool:
+        """Returns whether the contract is a future that has been paid out at the last trading day's price."""
+        terms = contract.product
+        return (
+            terms.kind == Kind.FUTURE and self.day <= contract.last_trading_day and terms.priced_as not in self.unmarked
+        )
 
     def parts(self, contract: Contract) -> list[tuple[int, int | None]]:
         """Its undelivered volumes with their prices: its own while it trades, afterwards each day's."""
         if self.day <= contract.last_trading_day:
-            return [(contract.nominal, self.prices.get(self.market.price_source(contract)))]
-        days = each_day(max(contract.period.first, self.day + DAY), contract.period.last)
-        return [(volume, self.of_day(contract, day)) for day in days if (volume := contract.product.day_volume(day))]
+            price = self._current_price(contract)
+            if price is None and (self.takes_old_prices or contract.product.priced_as in self.unmarked):
+                price = self.last_price(contract)
+            return [(contract.nominal, price)]
+        days = self._undelivered_days(contract)
+        return [(contract.product.day_volume(day), self.of_day(contract, day)) for day in days]
 
     def of_contract(self, contract: Contract) -> int | None:
         parts = self.parts(contract)
@@ -55,11 +87,10 @@ class Valuation:
 
 
 def variation_margin(book: Book, valuation: Valuation) -> tuple[int, list[Contract]]:
-    """The unrealised result of swaps and of futures past trading, and the contracts it lacks a price for."""
+    """The unrealised result of swaps and of futures that are not marked, and the contracts it lacks a price for."""
     total, unpriced = 0, []
     for contract, (quantity, cost) in book.items():
-        is_marked = contract.product.kind == Kind.FUTURE and valuation.day <= contract.last_trading_day
-        parts = [] if is_marked else valuation.parts(contract)
+        parts = [] if valuation.is_marked(contract) else valuation.parts(contract)
         if quantity and any(price is None for _volume, price in parts):
             unpriced.append(contract)
         total += sum(amount_of(volume, quantity * (price or 0) - cost) for volume, price in parts)

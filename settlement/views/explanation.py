@@ -23,6 +23,7 @@ from settlement.models import LedgerLine
 from settlement.queries.explanation import Explanation, explain
 from settlement.queries.state import settled_through
 from settlement.queries.trades import trade_rows
+from settlement.queries.unmarked import as_ranges
 from settlement.rules.day import KIND_NAMES, MARK_TO_MARKET
 from settlement.rules.results import at_mean_price
 from settlement.views.records import line_table
@@ -53,6 +54,7 @@ def line_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase:
         Message(_("This line was corrected later; see the lines below."), warning=True)
         if found.corrected_later
         else None,
+        _catching_up(found),
         Custom(
             "blocks/formula.html",
             {"found": found, "line": line, "written": written(formula, found.contract)},
@@ -75,6 +77,22 @@ def line_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase:
             note=behind,
         ),
     )
+
+
+def _catching_up(found: Explanation) -> Message | None:
+    if not found.unmarked_days:
+        return None
+    if found.line.kind == MARK_TO_MARKET:
+        text = _(
+            "This amount catches up the trading days on which the position went unmarked: {days}. "
+            "It runs from the price at which the position was carried to this day's settlement price."
+        )
+    else:
+        text = _(
+            "The position went unmarked on its last trading days: {days}. So it delivers against the price at which "
+            "it was carried, and each day of delivery catches up a part of the price move."
+        )
+    return Message(text.format(days=as_ranges(found.unmarked_days)))
 
 
 def _operands(found: Explanation) -> list[Fact]:

@@ -31,7 +31,7 @@ from settlement.views.positions import (
     positions,  # noqa: F401 (1.0.0 had it here)
     why_ladder_is_empty,
 )
-from settlement.views.records import corrections_waiting, next_payments, nothing_settled
+from settlement.views.records import corrections_waiting, next_payments, nothing_settled, unmarked_days
 from settlement.views.results import contract_table, earlier_corrections_tile, member_url, results_url
 
 
@@ -57,6 +57,7 @@ def overview(request: HttpRequest, scope: Scope) -> HttpResponseBase:
         scope.name,
         Facts(tiles, headline=True),
         corrections_waiting(accounts),
+        unmarked_days(accounts, min(session, month_start(through)), through),
         Message(waiting, url=f"{member_url('positions/', form)}#pending", link=_("Pending"))
         if desk.has_pending_trades
         else None,

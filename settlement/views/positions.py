@@ -27,7 +27,7 @@ from settlement.queries.results import latest_days
 from settlement.queries.state import settled_through
 from settlement.queries.trades import trade_rows, trade_sides
 from settlement.rules import margins
-from settlement.views.records import corrections_waiting, nothing_settled
+from settlement.views.records import corrections_waiting, nothing_settled, unmarked_days
 from settlement.views.results import results_url
 
 
@@ -50,6 +50,7 @@ def positions(
         request,
         f"{_('Positions')} · {show(day)}",
         corrections_waiting(desk.accounts) if through else nothing_settled(None),
+        unmarked_days(desk.accounts, *latest_days(day)),
         _ladder("ladder", [row for row in ladder if row.commodity == "power"], "MW", _("Power by delivery period")),
         beside(desk) if beside else None,
         ladder_chart(ladder, empty=why_ladder_is_empty(desk)) if power else None,
@@ -91,6 +92,8 @@ def _book(name: str, rows: Sequence[BookRow], form: AccountDayFilter, unit: str,
     days = latest_days(form.values()["on"])
     address = results_url(form, *days)
 
+    has_old_prices = any(row.price_date and row.price_date < days[0] for row in rows)
+
     def opened(row: Any) -> str:
         return f"{address}&contract={row['contract'].replace(' ', '+')}#lines"
 
@@ -103,11 +106,12 @@ def _book(name: str, rows: Sequence[BookRow], form: AccountDayFilter, unit: str,
         number("undelivered_mwh", _("Undelivered"), "MWh", total=True, minor=True),
         PRICE.named("carried_at", _("Carried at")).as_minor(),
         PRICE.named("market_price", _("Market price")),
+        Column("price_date", _("Price of"), on_screen=has_old_prices, appended=True),
         number("day_result_eur", f"{_('Result')}, {show_days(*days)}", "€", total=True, link=opened),
         number("unrealised_eur", _("Unrealised"), "€", total=True, minor=True),
         replace(tables.LOCKED_IN, total=True),
     ]
-    note = _("Futures that still trade are paid out every day, so they have nothing unrealised.")
+    note = _("A future that is marked has been paid out at the day's price, so it has nothing unrealised.")
     source = [row._asdict() for row in rows]
     if any(row.locked_in_eur for row in rows):
         note += f" {labels.LOCKED_IN} " + _("A swap's unrealised result includes it.")
@@ -152,7 +156,11 @@ def _pending(desk: Desk) -> Table:
 
 def margin_table(held: Books, day: Any, **layout: Any) -> Table:
     note = _("Indicative only: OMIClear's method differs. The initial margin needs price ranges from a notice.")
-    return Table("margins", tables.MARGINS, list(margin_rows(held, day)), "", title=_("Margins"), note=note, **layout)
+    rows, (trading_day, _close) = list(margin_rows(held, day)), latest_days(day)
+    has_old_prices = any((row["oldest_price_date"] or day) < trading_day for row in rows)
+    *columns, price_date = tables.MARGINS
+    columns.append(replace(price_date, on_screen=has_old_prices))
+    return Table("margins", columns, rows, "", title=_("Margins"), note=note, **layout)
 
 
 def _by_account(desk: Desk) -> list[Table]:

@@ -37,6 +37,7 @@ from settlement.queries.pending import corrections_wait_for
 from settlement.queries.search import lines_matching, trades_matching
 from settlement.queries.state import Accounts, settled_through
 from settlement.queries.trades import sized_trade_rows, trade_sides
+from settlement.queries.unmarked import unmarked_sentences
 
 
 def nothing_settled(through: date | None) -> Message:
@@ -57,6 +58,15 @@ def corrections_waiting(accounts: Accounts) -> Message | None:
     if not corrections_wait_for(accounts):
         return None
     return Message(str(labels.CORRECTIONS_WAIT), warning=True)
+
+
+def unmarked_days(accounts: Accounts, first: date, last: date) -> Message | None:
+    """Returns a warning that names the period's unmarked days, if it has any."""
+    sentences = unmarked_sentences(accounts, first, last)
+    if not sentences:
+        return None
+    *days, meaning = sentences
+    return Message(" ".join(days), [meaning], warning=True)
 
 
 def _nothing_here() -> str:

@@ -31,7 +31,7 @@ from settlement.queries.ledger import ContractSum, earlier_corrections, results_
 from settlement.queries.results import Entry, ShownFormulas, by_contract, entries, latest_days
 from settlement.queries.state import Accounts, settled_through
 from settlement.rules.results import Formula, Part
-from settlement.views.records import corrections_waiting, line_table, nothing_settled
+from settlement.views.records import corrections_waiting, line_table, nothing_settled, unmarked_days
 
 # A longer period opens month by month.
 _MOST_DAYS = 31
@@ -82,6 +82,7 @@ def results(request: HttpRequest, scope: Scope) -> HttpResponseBase:
         request,
         f"{_('Results')} · {show_days(first, last)}",
         corrections_waiting(accounts),
+        unmarked_days(accounts, first, last),
         *blocks,
         filters=form,
         actions=steps,

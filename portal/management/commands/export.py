@@ -20,9 +20,11 @@ from settlement.queries.codes import account_codes, member_codes
 from settlement.queries.pending import has_late_inputs
 from settlement.queries.state import Accounts, settled_through
 from settlement.queries.statements import Statement
+from settlement.queries.unmarked import unmarked_sentences
 
 _RANGED = ("indexes", "averages", "prices", "strips", "trades", "ledger", "payments")
 _LATE = "Late trades or revised prices are waiting. Run settle to book their corrections."
+_SHOW_UNMARKED_DAYS = ("results", "ledger", "payments")
 _UP_TO_A_DAY = ("needed", "prices-to-fill")
 
 
@@ -114,6 +116,9 @@ class Command(PortalCommand):
                 self.write_table(export.columns, export.rows(request), given)
             if given["table"] == "statement":
                 self._remark_on(request.statement)
+            elif given["table"] in _SHOW_UNMARKED_DAYS:
+                for sentence in unmarked_sentences(accounts, first, last):
+                    self.warn(sentence)
             if export.by_account and (through := settled_through()) and first <= through < last < LAST_DAY:
                 self.warn(f"Days after {through} are not settled yet.")
             if export.by_account and has_late_inputs(request.accounts):

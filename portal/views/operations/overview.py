@@ -31,6 +31,7 @@ from portal.views.operations.challenges import (
     decide,  # noqa: F401 (release 1.0.0 had `decide` here)
 )
 from portal.views.operations.corrections import corrections  # noqa: F401 (release 1.0.0 had it here)
+from portal.views.operations.marking import marking_choices
 from portal.views.operations.member_changes import member_changes
 from portal.views.start.checklist import checklist, missing_prices
 from settlement import tables
@@ -79,6 +80,7 @@ def overview(request: HttpRequest) -> HttpResponseBase:
         Message(lacking, url=reverse("start"), link=_("See all that is missing")) if missing else None,
         Message(stale, url=reverse("corrections"), link=_("Preview")) if is_stale else None,
         blockers(gaps) if gaps else None,
+        *marking_choices(missing, yesterday),
         challenges(request),
         member_changes(),
         Table("days", columns, days, "", title=_("Recent days")) if shows_days else None,

@@ -24,6 +24,7 @@ from portal import jobs
 from portal.forms import DayForm
 from portal.models import Job
 from portal.views.operations import for_operators, posted
+from portal.views.operations.marking import marking_choices
 from portal.views.start.checklist import checklist, downloadable_days, missing_prices
 from portal.views.uploads.desks import Desk, follow
 from settlement.models import Member
@@ -75,6 +76,7 @@ def start(request: HttpRequest) -> HttpResponseBase:
         request,
         _("Start"),
         checklist(gaps, last),
+        *marking_choices(gaps, last),
         *(_needed(gaps) if gaps else ()),
         FormBlock(form, [("open", _("Save"))], title=_("Add a firm or accounts") if has_firm else _("Your firm")),
         filters=up_to if first_trade_day() else None,
