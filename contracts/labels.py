@@ -43,6 +43,7 @@ _PRODUCT_NAMES = {
     "SPEL Solar Futures": _("SPEL Solar Futures"),
     "PTEL Base Futures": _("PTEL Base Futures"),
     "Mini Swap PTEL Base": _("Mini Swap PTEL Base"),
+    "SPEL Base Swap": _("SPEL Base Swap"),
     "PVBES-TTF Spread Futures": _("PVBES-TTF Spread Futures"),
     "French Base Futures": _("French Base Futures"),
     "German Base Futures": _("German Base Futures"),

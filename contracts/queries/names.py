@@ -37,7 +37,7 @@ from foundation.errors import Refusal
 _OMIP_CODE = re.compile("[FSOW][A-Z]{2}")
 
 # We lack their terms.
-_ONLY_AT_OMIP = ("FGF", "FGE", "FWB", "SWB")
+_ONLY_AT_OMIP = ("FGF", "FGE", "FWB")
 _OPTION_WORDS = frozenset(("OTB", "CALL", "PUT", "OPTION", "OPTIONS", "OPCAO", "OPCOES", "OPCION", "OPCIONES"))
 
 
@@ -134,7 +134,8 @@ def _written(market: Market, text: str, product: str, unlisted_code: str) -> Con
             reason = _("“{name}” is a period without a product; add the product to it, or give it with --product")
             raise ProductMissing(reason.format(name=text[:40]))
         return _contract(market, find_product(market, product), period)
-    if period and (terms := _product(market, words) or _product(market, words + words_of(product))):
+    # The two are read together first, since "Swap" beside "Spain Base" means another product.
+    if period and (terms := _product(market, words + words_of(product)) or _product(market, words)):
         _check_agreement(market, terms, text, product)
         return _contract(market, terms, period)
     if is_country_and_shape(words) or _is_code(market, words):
@@ -253,7 +254,7 @@ def search_written(market: Market, contracts: list[Contract], text: str) -> list
     products, words = market.products.values(), words_of(text)
     described = tuple(word for word in words if is_product_word(products, word))
     rest = [word for word in words if word not in described]
-    meant = fitting(products, described)
+    meant = products_called(products, described) or fitting(products, described)
     if named := [terms for terms in products if words == words_of(terms.name)]:
         meant, rest = named, []
     found = [contract for contract in contracts if contract.product in meant]

@@ -56,14 +56,19 @@ def is_country_and_shape(words: Words) -> bool:
     return len(countries) == len(shapes) == 1 and _PRODUCT_WORDS.issuperset(words)
 
 
+def _is_country_and_swap(words: Words) -> bool:
+    has_country = any(word in _COUNTRIES for word in _traits(words))
+    return has_country and any(_KINDS.get(word) == Kind.SWAP for word in words)
+
+
 def products_called(products: Collection[Terms], words: Words) -> list[Terms]:
-    """What the words name in full. A country and a shape mean the future."""
+    """What the words name in full. A country and a shape mean the future, unless they come with "swap"."""
     if coded := [terms for terms in products if words == (terms.code,)]:
         return coded
     if named := [terms for terms in products if words and words == words_of(terms.name)]:
         return named
     found = fitting(products, words)
-    if any(terms.code in words for terms in found):
+    if any(terms.code in words for terms in found) or _is_country_and_swap(words):
         return found
     if not is_country_and_shape(words):
         return []

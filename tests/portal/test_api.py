@@ -9,7 +9,7 @@ TRADE = '{"trade_id": "N1", "trade_date": "2026-02-02", "contract": "FST M Mar-2
 @pytest.mark.parametrize(
     ("address", "count", "first"),
     [
-        ("products/", 8, {"code": "FDB", "size": "1.00"}),
+        ("products/", 9, {"code": "FDB", "size": "1.00"}),
         (
             "contracts/?on=2026-10-26&product=fst&tenor=season",
             3,

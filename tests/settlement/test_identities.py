@@ -26,7 +26,7 @@ DAYS = list(each_day(D("2025-12-23"), D("2026-01-07")))
 PERIODS = ("YR-26", "Q1-26", "M Jan-26", "Wk01-26", "WkDs02-26", "WE 03Jan-26", "D Fr02Jan-26", "BoM Tu30Dec-25")
 
 
-@pytest.mark.parametrize("product", ["SPB", "FTS", "FST", "FPB", "FTB", "FTK", "FFB", "FDB"])
+@pytest.mark.parametrize("product", ["SPB", "SWB", "FTS", "FST", "FPB", "FTB", "FTK", "FFB", "FDB"])
 @given(SEEDS)
 @settings(max_examples=8)
 def test_over_its_life_a_trade_earns_volume_times_index_less_trade_price(product, seed):
