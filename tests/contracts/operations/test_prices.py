@@ -78,3 +78,15 @@ def test_a_jump_past_the_limit_is_warned_of():
     publish("2026-01-01", limits=[("FTB", "", 5)])
     load(prices("FTB M Feb-26,50"))
     assert "notice 1/2026" in load(prices("FTB M Feb-26,55.01", day="2026-01-06")).warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("row", "reason"),
+    [
+        ("FGE M Feb-26,30", "Rows of contracts that the portal does not list: 1."),
+        ("FTB PPA 27/31,50", "Rows of PPA strips, which are only checked: 1."),
+        ("FTB M Feb-26,", "Rows without a price: 1."),
+    ],
+)
+def test_a_table_says_why_every_row_was_skipped(row, reason):
+    assert load(prices(row)).warnings[0] == f"No price was stored, because every row was skipped. {reason}"

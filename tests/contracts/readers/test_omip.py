@@ -42,3 +42,26 @@ def test_the_daily_workbook_gives_our_products_prices():
     ]
     assert load(omip_workbook("2026-01-05", *prices)).skipped == 3
     assert stored() == [("2026-01-05", "FTB M Feb-26", "61.25"), ("2026-01-05", "FST M Feb-26", "-1.375")]
+
+
+def test_contracts_outside_our_listings_are_skipped_and_named():
+    rows = [row(name, "50", "50") for name in ("FTB M Feb-26", "FTB M Dec-26", "FTB WkDs03-26", "FGE M Feb-26")]
+    outcome = load(page(*rows))
+    assert (outcome.added, outcome.skipped) == (1, 3)
+    assert "Contracts that the portal does not list were skipped. (FTB WkDs03-26; FGE M Feb-26)" in outcome.warnings
+    assert "FTB M Dec-26 was not open on 2026-01-05" in outcome.warnings[-1]
+
+
+def test_a_workbook_is_taken_even_if_most_of_its_contracts_were_not_open():
+    outcome = load(omip_workbook("2026-01-05", ("FTB M Feb-26", 50), ("FTB M Jan-26", 50), ("FTB M Dec-26", 50)))
+    assert (outcome.added, outcome.skipped) == (1, 2)
+
+
+def test_a_page_says_why_every_row_was_skipped():
+    rows = [row("FTB M Feb-26", "50", "50"), row("FTB M Mar-26", "n.a.", "50"), row("FGE M Feb-26", "30", "30")]
+    assert (
+        "No price was stored, because every row was skipped. Rows without a price: 1. "
+        "Rows of contracts that the portal does not list: 1. "
+        "Rows for a closed day or a contract that was not open: 1."
+    ) in load(page(*rows, day="2026-01-01")).warnings
+    assert stored() == []

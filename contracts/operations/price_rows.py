@@ -1,0 +1,170 @@
+"""Sorts the rows of a file of settlement prices: those to store, those to skip, and those that refuse the file."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import date
+from typing import NamedTuple
+
+from django.utils.translation import gettext as _
+
+from contracts.operations.price_warnings import Key, StripRow
+from contracts.queries.market import NoSuchContract, ProductNotListed, find_contract, why_not_open, why_off_tick
+from contracts.queries.names import ContractNeverListed, without_shared_prefix
+from contracts.readers.records import PriceReading
+from contracts.rules.market import Contract, Market, Strip
+from foundation.errors import Refusal
+from foundation.wording import Remarks, said_once
+
+_MOST_CLOSED_SHOWN = 5
+
+
+@dataclass
+class GivenPrice:
+    line: int
+    price: int
+    # Given only under the name of a product that takes this contract's prices.
+    as_twin: bool
+
+
+@dataclass
+class SortedRows:
+    # Under the contracts that own them.
+    given: dict[Key, GivenPrice] = field(default_factory=dict)
+    strips: list[StripRow] = field(default_factory=list)
+    skipped: int = 0
+    warnings: list[str] = field(default_factory=list)
+
+
+class _Row(NamedTuple):
+    line: int
+    day: date
+    contract: Contract
+    price: int
+
+
+def sort_rows(market: Market, reading: PriceReading) -> SortedRows:
+    """Returns the prices to store, and says what was skipped. Bad rows go to the reading's problems."""
+    return _Sorter(market, reading).sort()
+
+
+def two_prices(day: date, contract: Contract, one: int, other: int) -> str:
+    """Returns the words for a contract that has two prices on one day."""
+    return _("{subject} on {day} is given as both {one} and {other}").format(
+        subject=contract.name, day=day, one=contract.price(one), other=contract.price(other)
+    )
+
+
+class _Sorter:
+    def __init__(self, market: Market, reading: PriceReading) -> None:
+        self._market, self._reading = market, reading
+        # OMIP knows better than our rules what was open, so its own files are never refused for that.
+        self._skips_closed = reading.skips_closed or reading.lists_other_contracts
+        self._sorted = SortedRows()
+        self._remarks = Remarks()
+        self._kept = 0
+        self._unpriced = 0
+        self._unlisted = 0
+        self._unlisted_names: dict[str, str] = {}
+        self._closed: list[str] = []
+
+    def sort(self) -> SortedRows:
+        for row in self._named_rows():
+            self._take(row)
+        self._refuse_if_mostly_closed()
+        self._sorted.skipped = self._unpriced + self._unlisted + len(self._closed) + len(self._sorted.strips)
+        if self._sorted.skipped and not self._kept:
+            self._sorted.warnings.insert(0, self._why_all_were_skipped())
+        self._sorted.warnings += self._skipped_rows()
+        return self._sorted
+
+    def _named_rows(self) -> Iterator[_Row]:
+        """The rows that have a price and name a contract."""
+        reading = self._reading
+        names, prefix = without_shared_prefix(self._market, reading.headers)
+        if prefix:
+            self._sorted.warnings.append(_("The headers' shared prefix “{prefix}” was ignored.").format(prefix=prefix))
+        found: dict[tuple[str, str], Contract | NoSuchContract] = {}
+        for line, (day, written, price) in reading.rows:
+            if price is None:
+                self._unpriced += 1
+                if not reading.lists_other_contracts:
+                    self._remarks.add(_("Rows without a price were skipped: lines {cases}."), line)
+                continue
+            name, product = names.get(written, written), reading.products.get(line, "")
+            if is_new := (name, product) not in found:
+                found[name, product] = self._find(name, product)
+            contract = found[name, product]
+            if isinstance(contract, Contract):
+                yield _Row(line, day, contract, price)
+            elif reading.lists_other_contracts:
+                self._unlisted += 1
+                self._unlisted_names[name] = name[:40]
+            elif isinstance(contract, ProductNotListed):
+                self._unlisted += 1
+                self._unlisted_names.setdefault(contract.message, f"{product} {name}".strip()[:40])
+            elif isinstance(contract, ContractNeverListed) and self._skips_closed:
+                self._skip_closed(line, contract.message)
+            elif is_new or not reading.headers:
+                reading.problems.add(line, contract.message)
+
+    def _find(self, name: str, product: str) -> Contract | NoSuchContract:
+        try:
+            return find_contract(self._market, name, product)
+        except NoSuchContract as error:
+            return error
+
+    def _take(self, row: _Row) -> None:
+        line, day, contract, price = row
+        market, problems = self._market, self._reading.problems
+        if isinstance(contract, Strip):
+            if not line:
+                problems.add(line, _("A PPA strip's price follows from its years'. Enter those."))
+            self._sorted.strips.append((day, contract, price))
+            return
+        why_closed = None if market.is_priced_on(contract, day) else why_not_open(market, contract, day)
+        if why_closed and self._skips_closed:
+            self._skip_closed(line, why_closed)
+            return
+        self._kept += 1
+        owner = market.price_source(contract)
+        first = self._sorted.given.setdefault((day, owner), GivenPrice(line, price, as_twin=True))
+        first.as_twin &= owner is not contract
+        reason = why_closed or why_off_tick(contract, price, contract.product.bilateral.tick)
+        if not reason and first.price != price:
+            reason = two_prices(day, owner, first.price, price)
+        if reason:
+            problems.add(line, reason)
+
+    def _skip_closed(self, line: int, reason: str) -> None:
+        self._closed.append(_("line {line}: {reason}").format(line=line, reason=reason))
+
+    def _refuse_if_mostly_closed(self) -> None:
+        """Only in people's tables can the day and the month be read the wrong way round."""
+        closed = len(self._closed)
+        if closed <= self._kept or self._reading.lists_other_contracts or self._reading.problems.count:
+            return
+        reason = _(
+            "Nothing was saved. {count} of {total} prices are for a closed day or a contract that was not open. "
+            "Are the dates misread? Give their order with --dates."
+        )
+        raise Refusal(reason.format(count=closed, total=closed + self._kept), self._closed[:_MOST_CLOSED_SHOWN])
+
+    def _why_all_were_skipped(self) -> str:
+        counts = {
+            _("Rows without a price: {count}."): self._unpriced,
+            _("Rows of contracts that the portal does not list: {count}."): self._unlisted,
+            _("Rows for a closed day or a contract that was not open: {count}."): len(self._closed),
+            _("Rows of PPA strips, which are only checked: {count}."): len(self._sorted.strips),
+        }
+        reasons = [sentence.format(count=count) for sentence, count in counts.items() if count]
+        return " ".join([_("No price was stored, because every row was skipped."), *reasons])
+
+    def _skipped_rows(self) -> list[str]:
+        unlisted = _("Rows of products that the portal does not list were skipped.")
+        if self._reading.lists_other_contracts:
+            unlisted = _("Contracts that the portal does not list were skipped.")
+        return [
+            *self._remarks,
+            *said_once(unlisted, self._unlisted_names.values()),
+            *said_once(_("Prices for a closed day or a contract that was not open were skipped."), self._closed),
+        ]
