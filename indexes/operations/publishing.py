@@ -14,9 +14,9 @@ from foundation.exact import PRICE_PLACES, to_decimal
 from foundation.fields import units
 from foundation.operations import Origin, audit, supersede
 from foundation.outcome import Outcome, future_warning, instead_of
+from foundation.repeats import Repeats
 from indexes import labels
 from indexes.models import Challenge, PendingDay, Publication
-from indexes.operations.repeats import Repeats
 from indexes.queries.computing import Value, compute
 from indexes.queries.publications import Point, open_challenges, points_on, shown
 from indexes.readers.records import IndexReading

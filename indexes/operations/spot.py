@@ -3,6 +3,7 @@
 import json
 from collections.abc import Sequence
 from datetime import date
+from itertools import chain
 
 from django.utils.translation import gettext as _
 
@@ -10,9 +11,10 @@ from foundation import clock, db
 from foundation.days import DAY
 from foundation.operations import Origin, store_origins, supersede
 from foundation.outcome import Outcome, future_warning, said_once
+from foundation.repeats import Repeats
 from indexes.models import SpotCurve
 from indexes.operations.publishing import mark_pending
-from indexes.operations.repeats import Repeats
+from indexes.operations.spot_warnings import Surroundings
 from indexes.queries.prices import HeldCurve, former_curves, held_curves
 from indexes.readers.records import SpotReading
 from indexes.rules.curves import Curve
@@ -42,6 +44,7 @@ def import_curves(files: Sequence[tuple[SpotReading, Origin]], *, replace: bool 
 def _import_distinct(files: Sequence[tuple[SpotReading, Origin]], replace: bool) -> list[Outcome]:
     """Store files of which no two give the same zone and day."""
     outcomes, accepted, tomorrow = [], [], clock.today() + DAY
+    second_hand: list[list[Curve]] = []
     with db.writing():
         standing = held_curves(sorted({curve.day for reading, _origin in files for curve in reading.curves}))
         former = former_curves(sorted({day for (_zone, day), held in standing.items() if held.revision > 1}))
@@ -49,6 +52,7 @@ def _import_distinct(files: Sequence[tuple[SpotReading, Origin]], replace: bool)
             outcome = Outcome(blank=reading.blank, skipped=reading.skipped, warnings=list(reading.notes))
             outcomes.append(outcome)
             stale, repeats = [], Repeats()
+            second_hand.append([])
             for curve in reading.curves:
                 key = curve.zone, curve.day
                 held, claim = standing.get(key), reading.standing(curve.zone)
@@ -57,6 +61,8 @@ def _import_distinct(files: Sequence[tuple[SpotReading, Origin]], replace: bool)
                     stale.append(f"{curve.zone}, {curve.day}")
                 elif _stands(curve, claim, held, verdict, outcome, repeats):
                     accepted.append((curve, claim, held, origin))
+                    if not claim.first_hand:
+                        second_hand[-1].append(curve)
             outcome.warnings += repeats.said()
             if stale:
                 outcome.withhold_old(stale)
@@ -68,6 +74,9 @@ def _import_distinct(files: Sequence[tuple[SpotReading, Origin]], replace: bool)
         supersede(SpotCurve, (held.id for _curve, _claim, held, _origin in accepted if held))
         db.insert(SpotCurve, [*_COLUMNS, "source_id"], [_row(*entry) for entry in accepted])
         mark_pending(curve.day for curve, *_rest in accepted)
+        surroundings = Surroundings(list(chain.from_iterable(second_hand)))
+        for outcome, curves in zip(outcomes, second_hand, strict=True):
+            outcome.warnings += surroundings.warnings(curves)
     return outcomes
 
 
