@@ -3,19 +3,21 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
-from itertools import groupby
+from itertools import groupby, pairwise
 from operator import itemgetter
 
 from django.utils.translation import gettext as _
 
-from contracts.queries.prices import PriceMoves, prices_on
+from contracts.queries.prices import PriceMoves, prices_around, prices_on
 from contracts.rules.market import Contract, Market, Strip
-from contracts.rules.price_checks import disagreeing_mean
+from contracts.rules.price_checks import disagreeing_mean, doubtful_run
 from contracts.rules.strips import strip_price
+from foundation.repeats import Repeats
 from foundation.wording import said_once
 
 Key = tuple[date, Contract]
 StripRow = tuple[date, Strip, int]
+_History = list[tuple[date, int]]
 
 
 def strip_warnings(market: Market, strips: list[StripRow]) -> list[str]:
@@ -41,28 +43,62 @@ def strip_warnings(market: Market, strips: list[StripRow]) -> list[str]:
 
 
 def doubts(market: Market, changed: list[Key]) -> Iterator[str]:
-    """Warnings on new prices: a parent at odds with its parts, a jump past the limit, or a likely slip."""
-    by_day = defaultdict(list)
+    """Warnings on new prices: a parent at odds with its parts, a jump, a likely slip, or a price that stands still."""
+    by_day: dict[date, list[Contract]] = defaultdict(list)
+    by_contract: dict[Contract, set[date]] = defaultdict(set)
     for day, contract in changed:
         by_day[day].append(contract)
-    moves = PriceMoves(market)
+        by_contract[contract].add(day)
+    repeats = Repeats()
     for day, contracts in by_day.items():
-        prices = {market.named(name): price for name, price in prices_on(day).items() if market.knows(name)}
-        long_changes = [contract for contract in contracts if contract.period.days >= 28]
-        for parent, price in prices.items():
-            touched = (c.product is parent.product and parent.period.covers(c.period) for c in long_changes)
-            if (
-                parent.period.days > 31
-                and any(touched)
-                and (mean := disagreeing_mean(market, parent, prices)) is not None
-            ):
-                yield _("{contract} on {day} is {price}, but its parts average {mean}.").format(
-                    contract=parent.name, day=day, price=parent.price(price), mean=parent.price(mean)
-                )
-        for contract in contracts:
-            # A price that comes late is also the previous one of a price already held.
-            later = moves.after(contract, day)
-            checked = [later] if later and contract not in by_day.get(later[0], ()) else []
-            for on, price in [(day, prices[contract]), *checked]:
-                if reason := moves.why_past_limit(contract, on, price) or moves.why_a_slip(contract, on, price):
-                    yield f"{contract.name}, {on}: {reason}."
+        _check_parents(market, day, contracts, repeats)
+    for contract, days in by_contract.items():
+        first, last = min(days), max(days)
+        history = prices_around(market, contract, first, last, margin=doubtful_run(contract, first))
+        _check_moves(market, contract, history, days, repeats)
+        _check_runs(contract, history, days, repeats)
+    yield from repeats.said()
+
+
+def _check_parents(market: Market, day: date, changed: list[Contract], repeats: Repeats) -> None:
+    prices = {market.named(name): price for name, price in prices_on(day).items() if market.knows(name)}
+    long_changes = [contract for contract in changed if contract.period.days >= 28]
+    for parent, price in prices.items():
+        touched = (c.product is parent.product and parent.period.covers(c.period) for c in long_changes)
+        if parent.period.days <= 31 or not any(touched):
+            continue
+        if (mean := disagreeing_mean(market, parent, prices)) is not None:
+            sentence = _("{contract} on {day} is {price}, but its parts average {mean}.").format(
+                contract=parent.name, day=day, price=parent.price(price), mean=parent.price(mean)
+            )
+            repeats.add(_("Prices differ from the mean of their parts."), sentence)
+
+
+def _check_moves(market: Market, contract: Contract, history: _History, changed: set[date], repeats: Repeats) -> None:
+    moves = PriceMoves(market, {contract: history})
+    checks = {
+        _("Prices pass their limit."): moves.why_past_limit,
+        _("Prices lie far from the previous ones."): moves.why_a_slip,
+        _("Prices double or halve from one day to the next."): moves.why_doubled,
+    }
+    for (previous_day, _previous), (day, price) in pairwise(history):
+        # A price that comes late is also the previous one of a price already held.
+        if day not in changed and previous_day not in changed:
+            continue
+        for headline, why_doubtful in checks.items():
+            if reason := why_doubtful(contract, day, price):
+                repeats.add(headline, f"{contract.name}, {day}: {reason}.")
+                break
+
+
+def _check_runs(contract: Contract, history: _History, changed: set[date], repeats: Repeats) -> None:
+    for price, run in groupby(history, itemgetter(1)):
+        days = [day for day, _price in run]
+        if len(days) < doubtful_run(contract, days[-1]) or changed.isdisjoint(days):
+            continue
+        # The run may reach beyond the part of the history that was read.
+        case = _("{contract} stays at {price} on {count} or more days in a row, from {first} to {last}").format(
+            contract=contract.name, price=contract.price(price), count=len(days), first=days[0], last=days[-1]
+        )
+        question = _("Was an old price copied forward?")
+        repeats.add(_("Prices stay the same for many days.") + f" {question}", f"{case}. {question}", case)

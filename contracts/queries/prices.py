@@ -1,6 +1,7 @@
 """Settlement prices."""
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Mapping
 from datetime import date
 from operator import itemgetter
 from typing import Any
@@ -10,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from contracts.models import SettlementPrice
 from contracts.rules.market import Contract, Market, Strip
-from contracts.rules.price_checks import looks_mistyped
+from contracts.rules.price_checks import has_doubled_or_halved, looks_mistyped
 from contracts.rules.strips import shown_strips, strip_price
 from foundation import db
 from foundation.exact import price_decimal
@@ -54,6 +55,25 @@ def price_history(market: Market, contract: Contract) -> dict[date, int]:
     return {day: price for day, price in rows if market.calendar.is_open(day)}
 
 
+def prices_around(market: Market, contract: Contract, first: date, last: date, margin: int) -> list[tuple[date, int]]:
+    """Returns a contract's prices from `first` to `last`, with up to `margin` more on either side, in order.
+
+    Its cost does not grow with the rest of the history.
+    """
+    own = (
+        "SELECT day, price FROM contracts_settlementprice p WHERE p.current"
+        " AND contract_id = (SELECT id FROM contracts_listedcontract WHERE name = %s)"
+    )
+    name, start, end = market.price_source(contract).name, first.isoformat(), last.isoformat()
+    rows = db.select(
+        f"SELECT * FROM ({own} AND day < %s ORDER BY day DESC LIMIT %s) earlier"
+        f" UNION ALL {own} AND day BETWEEN %s AND %s"
+        f" UNION ALL SELECT * FROM ({own} AND day > %s ORDER BY day LIMIT %s) later",
+        [name, start, margin, name, start, end, name, end, margin],
+    )
+    return sorted((day, price) for day, price in rows if market.calendar.is_open(day))
+
+
 def revised_days(market: Market, contract: Contract) -> dict[date, int]:
     """The revision of each price in the history that is not the first."""
     prices = current_prices().filter(contract__name=market.price_source(contract).name, revision__gt=1)
@@ -93,11 +113,14 @@ def price_row(market: Market, row: tuple[Any, ...]) -> dict[str, Any]:
 
 
 class PriceMoves:
-    """Checks prices against the previous settlement price, loading each contract's history once."""
+    """Checks prices against the previous settlement price, loading each contract's history once.
 
-    def __init__(self, market: Market) -> None:
+    A caller that already holds the part of a history that it will ask about gives it in `histories`.
+    """
+
+    def __init__(self, market: Market, histories: Mapping[Contract, list[tuple[date, int]]] | None = None) -> None:
         self._market = market
-        self._histories: dict[Contract, list[tuple[date, int]]] = {}
+        self._histories = dict(histories or {})
 
     def why_past_limit(self, contract: Contract, day: date, price: int, *, before: date | None = None) -> str | None:
         """Returns why the price passes the day's limit, if it does (15th clause; gas 18th).
@@ -127,6 +150,19 @@ class PriceMoves:
             reason = _("the price {price} is far from the {previous} of {day}; is its decimal mark misplaced?")
             return reason.format(price=contract.price(price), previous=contract.price(before[1]), day=before[0])
         return None
+
+    def why_doubled(self, contract: Contract, day: date, price: int) -> str | None:
+        """Returns why the price is doubtful, if it has doubled or halved since a price of the last week."""
+        if not (before := self.before(contract, day)):
+            return None
+        previous_day, previous = before
+        if (day - previous_day).days > 7 or not has_doubled_or_halved(contract, price, previous):
+            return None
+        if abs(price) > abs(previous):
+            reason = _("the price {price} is at least double the {previous} of {day}")
+        else:
+            reason = _("the price {price} is at most half the {previous} of {day}")
+        return reason.format(price=contract.price(price), previous=contract.price(previous), day=previous_day)
 
     def before(self, contract: Contract, day: date) -> tuple[date, int] | None:
         history = self._history(contract)
