@@ -73,8 +73,9 @@ class _Sorter:
         self._refuse_if_mostly_closed()
         self._sorted.skipped = self._unpriced + self._unlisted + len(self._closed) + len(self._sorted.strips)
         if self._sorted.skipped and not self._kept:
-            self._sorted.warnings.insert(0, self._why_all_were_skipped())
-        self._sorted.warnings += self._skipped_rows()
+            self._sorted.warnings.append(self._why_all_were_skipped())
+        else:
+            self._sorted.warnings += self._skipped_rows()
         return self._sorted
 
     def _named_rows(self) -> Iterator[_Row]:
@@ -150,14 +151,12 @@ class _Sorter:
         raise Refusal(reason.format(count=closed, total=closed + self._kept), self._closed[:_MOST_CLOSED_SHOWN])
 
     def _why_all_were_skipped(self) -> str:
-        counts = {
-            _("Rows without a price: {count}."): self._unpriced,
-            _("Rows of contracts that the portal does not list: {count}."): self._unlisted,
-            _("Rows for a closed day or a contract that was not open: {count}."): len(self._closed),
-            _("Rows of PPA strips, which are only checked: {count}."): len(self._sorted.strips),
-        }
-        reasons = [sentence.format(count=count) for sentence, count in counts.items() if count]
-        return " ".join([_("No price was stored, because every row was skipped."), *reasons])
+        sentences = [_("No price was stored, because every row was skipped.")]
+        if self._unpriced and self._reading.lists_other_contracts:
+            sentences.append(_("Rows without a price: {count}.").format(count=self._unpriced))
+        if strips := self._sorted.strips:
+            sentences.append(_("Rows of PPA strips, which are only checked: {count}.").format(count=len(strips)))
+        return " ".join([*sentences, *self._skipped_rows()])
 
     def _skipped_rows(self) -> list[str]:
         unlisted = _("Rows of products that the portal does not list were skipped.")

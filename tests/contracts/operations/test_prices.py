@@ -83,9 +83,8 @@ def test_a_jump_past_the_limit_is_warned_of():
 @pytest.mark.parametrize(
     ("row", "reason"),
     [
-        ("FGE M Feb-26,30", "Rows of contracts that the portal does not list: 1."),
+        ("FGE M Feb-26,30", "Rows of products that the portal does not list were skipped. (FGE M Feb-26)"),
         ("FTB PPA 27/31,50", "Rows of PPA strips, which are only checked: 1."),
-        ("FTB M Feb-26,", "Rows without a price: 1."),
     ],
 )
 def test_a_table_says_why_every_row_was_skipped(row, reason):

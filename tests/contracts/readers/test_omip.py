@@ -61,7 +61,8 @@ def test_a_page_says_why_every_row_was_skipped():
     rows = [row("FTB M Feb-26", "50", "50"), row("FTB M Mar-26", "n.a.", "50"), row("FGE M Feb-26", "30", "30")]
     assert (
         "No price was stored, because every row was skipped. Rows without a price: 1. "
-        "Rows of contracts that the portal does not list: 1. "
-        "Rows for a closed day or a contract that was not open: 1."
+        "Contracts that the portal does not list were skipped. (FGE M Feb-26) "
+        "Prices for a closed day or a contract that was not open were skipped. "
+        "(line 1: FTB M Feb-26 was not open on 2026-01-01, which is not a trading day)"
     ) in load(page(*rows, day="2026-01-01")).warnings
     assert stored() == []
