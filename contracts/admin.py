@@ -8,5 +8,5 @@ from pagekit.admin import HistoryAdmin
 
 @admin.register(SettlementPrice)
 class SettlementPriceAdmin(HistoryAdmin):
-    list_display = ("day", "contract", "price", "revision", "current", "source")
+    list_display = ("day", "contract", "price", "revision", "current", "source", "reason")
     search_fields = ("contract__name",)

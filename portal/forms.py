@@ -90,6 +90,12 @@ class OnePriceForm(PreviewedForm):
         return [[self.cleaned_data[name] for name in ("day", "contract", "price")]]
 
 
+class WithdrawalForm(PlainForm):
+    day = DayField(label=_("Trading day"))
+    contract = forms.CharField(label=_("Contract"), max_length=40, widget=SuggestingInput(contract_names))
+    reason = reason_field()
+
+
 class FillingForm(PreviewedForm):
     day = DayField(label=_("Day"))
     zones = forms.MultipleChoiceField(label=_("Zones"), choices=_ZONES, widget=forms.CheckboxSelectMultiple)

@@ -1,5 +1,5 @@
 from contracts.models.notices import Attachment, CalendarDay, ListingRule, MarginRange, Notice, PriceLimit
-from contracts.models.products import ListedContract, Product, SettlementPrice
+from contracts.models.products import ListedContract, Product, SettlementPrice, UndoneImport
 
 __all__ = [
     "Attachment",
@@ -11,4 +11,5 @@ __all__ = [
     "PriceLimit",
     "Product",
     "SettlementPrice",
+    "UndoneImport",
 ]

@@ -87,9 +87,13 @@ class ListedContract(models.Model):
 
 
 class SettlementPrice(Revised):
+    """A revision without a price is a withdrawal: from then on, the contract has no price on that day."""
+
     day = models.DateField(_("Date"))
     contract = models.ForeignKey(ListedContract, models.PROTECT, db_index=False, verbose_name=_("Contract"))
-    price = ScaledField(_("Price"), places=PRICE_PLACES)
+    price = ScaledField(_("Price"), places=PRICE_PLACES, null=True)
+    # Why the price was withdrawn or put back.
+    reason = models.TextField(_("Reason"), blank=True, db_default="")
     # Given under the name of a product that takes this one's prices, as SPB takes FPB's.
     given_as_twin = models.BooleanField(_("Given under a swap's name"), default=False)
     source = models.ForeignKey(Source, models.PROTECT, db_index=False, verbose_name=_("File"))
@@ -97,8 +101,27 @@ class SettlementPrice(Revised):
     class Meta:
         verbose_name = _("settlement price")
         verbose_name_plural = _("settlement prices")
-        constraints = (models.UniqueConstraint(fields=["day", "contract", "revision"], name="one_price_a_revision"),)
+        constraints = (
+            models.UniqueConstraint(fields=["day", "contract", "revision"], name="one_price_a_revision"),
+            # Settlement looks for changes to settled days only among later revisions.
+            models.CheckConstraint(
+                condition=models.Q(price__isnull=False) | (models.Q(revision__gt=1) & ~models.Q(reason="")),
+                name="withdrawal_follows_a_price",
+            ),
+        )
         indexes = (models.Index(fields=["contract", "day"], name="price_by_contract"),)
 
     def __str__(self) -> str:
         return f"{self.contract} {self.day} r{self.revision}"
+
+
+class UndoneImport(models.Model):
+    """A file of settlement prices that an operator has undone."""
+
+    file = models.OneToOneField(Source, models.PROTECT, primary_key=True, related_name="+")
+    # The source of the revisions that undid it, which says who did so and when.
+    undoing = models.OneToOneField(Source, models.PROTECT, related_name="+")
+    reason = models.TextField()
+
+    def __str__(self) -> str:
+        return str(self.file)

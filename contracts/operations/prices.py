@@ -1,5 +1,6 @@
 """Takes in settlement prices (16th clause; gas 19th)."""
 
+from collections.abc import Iterable
 from datetime import date
 from typing import NamedTuple
 
@@ -7,89 +8,157 @@ from django.utils.translation import gettext as _
 
 from contracts.models import SettlementPrice
 from contracts.operations.listings import contract_ids
-from contracts.operations.price_rows import sort_rows, two_prices
+from contracts.operations.price_rows import GivenPrice, sort_rows, two_prices
 from contracts.operations.price_warnings import Key, doubts, strip_warnings
-from contracts.queries.market import (
-    current_market,
-)
-from contracts.queries.prices import current_prices
+from contracts.queries.market import current_market
+from contracts.queries.price_revisions import PriceKey, Revision, Revisions, revisions_of
 from contracts.readers.records import PriceReading
+from contracts.rules.market import Contract, Market
 from foundation import clock, db
-from foundation.fields import units
+from foundation.errors import Problems
 from foundation.operations import Origin, supersede
 from foundation.outcome import Outcome, future_warning, instead_of
+from foundation.repeats import Repeats
 from foundation.wording import said_once
 
 
-class _Held(NamedTuple):
-    id: int
-    price: int
-    revision: int
-    as_twin: bool
+class _Offer(NamedTuple):
+    """A given price, beside the latest revision that is held."""
+
+    key: PriceKey
+    contract: Contract
+    new: GivenPrice
+    old: Revision | None
+
+    @property
+    def day(self) -> date:
+        return self.key.day
+
+    @property
+    def revision(self) -> int:
+        return self.old.number + 1 if self.old else 1
 
 
 def import_prices(reading: PriceReading, origin: Origin, *, replace: bool = False) -> Outcome:
     """Store all of the prices or none. A different price is a new revision; an old one only with `replace`."""
-    outcome = Outcome(warnings=list(reading.notes))
     with db.writing():
         market = current_market()
-        sorted_rows = sort_rows(market, reading)
-        given, strips = sorted_rows.given, sorted_rows.strips
-        outcome.skipped = sorted_rows.skipped
-        outcome.warnings += sorted_rows.warnings
-        ids = contract_ids(market, dict.fromkeys(contract for _day, contract in given))
-        days = sorted({day for day, _contract in given})
-        held, replaced = _held_on(days), _replaced_on(days)
-        changed: dict[Key, _Held | None] = {}
-        confirmed, stale = [], []
-        for (day, contract), new in given.items():
-            old = held.get((day, ids[contract]))
-            if old and old.price == new.price:
-                outcome.unchanged += 1
-                confirmed += [old.id] if old.as_twin and not new.as_twin else []
-            elif old and not replace and origin.is_old(replaced=(day, ids[contract], new.price) in replaced):
-                stale.append(instead_of(contract.name, day, contract.price(new.price), contract.price(old.price)))
-            elif old and new.as_twin and not old.as_twin:
-                reading.problems.add(new.line, two_prices(day, contract, old.price, new.price))
-            else:
-                changed[day, contract] = old
+        rows = sort_rows(market, reading)
+        outcome = Outcome(skipped=rows.skipped, warnings=[*reading.notes, *rows.warnings])
+        revisions = revisions_of(day for day, _contract in rows.given)
+        offers = _offers(market, rows.given, revisions)
+        differing = [offer for offer in offers if offer.old is None or offer.old.price != offer.new.price]
+        outcome.unchanged = len(offers) - len(differing)
+        changes = differing if replace else _without_old_input(differing, offers, revisions, origin, outcome)
+        _check_twins(changes, reading.problems)
         reading.problems.refuse_if_any()
-        outcome.withhold_old(stale)
-        for some in db.chunks(confirmed):
-            SettlementPrice.objects.filter(pk__in=some).update(given_as_twin=False)
-        rows = []
-        for (day, contract), old in changed.items():
-            new, revision = given[day, contract], old.revision + 1 if old else 1
-            rows.append((day.isoformat(), ids[contract], new.price, new.as_twin, revision, True, origin.source_id()))
-            outcome.count(revision=revision)
-            if old:
-                outcome.warnings.append(
-                    _("{subject} on {day} is revised from {old} to {new}.").format(
-                        subject=contract.name, day=day, old=contract.price(old.price), new=contract.price(new.price)
-                    )
-                )
-        supersede(SettlementPrice, (old.id for old in changed.values() if old))
-        columns = ["day", "contract_id", "price", "given_as_twin", "revision", "current", "source_id"]
-        db.insert(SettlementPrice, columns, rows)
-        db.restamp("prices")
-        outcome.warnings += strip_warnings(market, strips)
-        outcome.warnings += doubts(market, list(changed))
-        zeros = (f"{c.name}, {day}" for day, c in changed if c.period.days >= 28 and not given[day, c].price)
-        outcome.warnings += said_once(_("A month or longer is priced at zero. Is its price missing?"), zeros)
-        outcome.warnings += future_warning(((contract.name, day) for day, contract in changed), clock.today())
+        _confirm_twins(offers)
+        _store(changes, origin)
+        for change in changes:
+            outcome.count(revision=change.revision)
+        outcome.warnings += _revised(changes)
+        outcome.warnings += strip_warnings(market, rows.strips)
+        outcome.warnings += _doubts(market, changes)
     return outcome
 
 
-def _held_on(days: list[date]) -> dict[tuple[date, int], _Held]:
-    columns = ("day", "contract_id", "pk", units("price"), "revision", "given_as_twin")
-    return {
-        (day, contract_id): _Held(*rest)
-        for chunk in db.chunks(days)
-        for day, contract_id, *rest in current_prices().filter(day__in=chunk).values_list(*columns)
-    }
+def _offers(market: Market, given: dict[Key, GivenPrice], revisions: Revisions) -> list[_Offer]:
+    ids = contract_ids(market, dict.fromkeys(contract for _day, contract in given))
+    offers = []
+    for (day, contract), new in given.items():
+        key = PriceKey(day, ids[contract])
+        offers.append(_Offer(key, contract, new, revisions.current(key)))
+    return offers
 
 
-def _replaced_on(days: list[date]) -> set[tuple[date, int, int]]:
-    """The day, contract and price of each revision that no longer stands."""
-    former = SettlementPrice.objects.filter(current=False).values_list("day", "contract_id", units("price"))
-    return {row for chunk in db.chunks(days) for row in former.filter(day__in=chunk)}
+def _without_old_input(
+    differing: list[_Offer], offers: list[_Offer], revisions: Revisions, origin: Origin, outcome: Outcome
+) -> list[_Offer]:
+    """Leaves out, and reports, the prices that were revised, withdrawn or undone before."""
+    # Undoing a file does not say which of its prices were wrong. A file that corrects it may repeat the others.
+    excused = _corrected_files(offers, revisions) | revisions.undoings
+    changes, stale, withdrawn, repeated = [], [], [], []
+    for offer in differing:
+        contract, old = offer.contract, offer.old
+        if old is None:
+            changes.append(offer)
+            continue
+        given_by = {former.source_id for former in revisions.by_key[offer.key] if former.price == offer.new.price}
+        price = contract.price(offer.new.price)
+        case = f"{contract.name}, {offer.day}: {price}"
+        if not origin.is_old(replaced=not given_by <= excused):
+            changes.append(offer)
+            if given_by and origin.sha256:
+                repeated.append(case)
+        elif old.price is None:
+            withdrawn.append(case)
+        else:
+            stale.append(instead_of(contract.name, offer.day, price, contract.price(old.price)))
+    outcome.withhold_old(stale)
+    outcome.withheld += len(withdrawn)
+    outcome.warnings += said_once(_("These prices were withdrawn, and come back only with --replace."), withdrawn)
+    outcome.warnings += said_once(
+        _("This file corrects one that was undone, and repeats these prices of it."), repeated
+    )
+    return changes
+
+
+def _corrected_files(offers: list[_Offer], revisions: Revisions) -> set[int]:
+    """The undone files for which some price is now given differently."""
+    corrected = set()
+    for offer in offers:
+        for former in revisions.by_key.get(offer.key, ()):
+            if former.source_id in revisions.undone_files and former.price != offer.new.price:
+                corrected.add(former.source_id)
+    return corrected
+
+
+def _check_twins(changes: list[_Offer], problems: Problems) -> None:
+    """A price under a swap's name cannot revise one that was given as the future's own."""
+    for key, contract, new, old in changes:
+        if old and old.price is not None and new.as_twin and not old.as_twin:
+            problems.add(new.line, two_prices(key.day, contract, old.price, new.price))
+
+
+def _confirm_twins(offers: list[_Offer]) -> None:
+    confirmed = []
+    for _key, _contract, new, old in offers:
+        if old and old.price == new.price and old.as_twin and not new.as_twin:
+            confirmed.append(old.id)
+    for some in db.chunks(confirmed):
+        SettlementPrice.objects.filter(pk__in=some).update(given_as_twin=False)
+
+
+def _store(changes: list[_Offer], origin: Origin) -> None:
+    rows = []
+    for change in changes:
+        (day, contract_id), new = change.key, change.new
+        rows.append((day.isoformat(), contract_id, new.price, new.as_twin, change.revision, True, origin.source_id()))
+    supersede(SettlementPrice, (change.old.id for change in changes if change.old))
+    columns = ["day", "contract_id", "price", "given_as_twin", "revision", "current", "source_id"]
+    db.insert(SettlementPrice, columns, rows)
+    db.restamp("prices")
+
+
+def _revised(changes: Iterable[_Offer]) -> list[str]:
+    repeats = Repeats()
+    for key, contract, new, old in changes:
+        if old is None or old.price is None:
+            continue
+        sentence = _("{subject} on {day} is revised from {old} to {new}.").format(
+            subject=contract.name, day=key.day, old=contract.price(old.price), new=contract.price(new.price)
+        )
+        repeats.add(_("Prices that were held are revised."), sentence)
+    return repeats.said()
+
+
+def _doubts(market: Market, changes: list[_Offer]) -> list[str]:
+    zeros = [change for change in changes if change.contract.period.days >= 28 and not change.new.price]
+    return [
+        *doubts(market, [(change.day, change.contract) for change in changes]),
+        *said_once(
+            _("A month or longer is priced at zero. Is its price missing?"),
+            (f"{zero.contract.name}, {zero.day}" for zero in zeros),
+        ),
+        *future_warning(((change.contract.name, change.day) for change in changes), clock.today()),
+    ]

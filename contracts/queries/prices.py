@@ -18,14 +18,23 @@ from foundation.exact import price_decimal
 from foundation.fields import units
 
 PRICE_COLUMNS = ("date", "contract", "price", "revision")
+# As a join, stale statistics make PostgreSQL look the name up again for every price.
+_HISTORY = (
+    "SELECT day, price FROM contracts_settlementprice p WHERE p.current AND price IS NOT NULL"
+    " AND contract_id = (SELECT id FROM contracts_listedcontract WHERE name = %s)"
+)
 
 
 def current_prices() -> QuerySet[SettlementPrice]:
-    return SettlementPrice.objects.filter(current=True)
+    """Returns the prices that stand. A withdrawn price is no price."""
+    return SettlementPrice.objects.filter(current=True, price__isnull=False)
 
 
 def latest_price_day(on_or_before: date) -> date | None:
-    sql = "SELECT day FROM contracts_settlementprice WHERE day <= %s ORDER BY day DESC LIMIT 1"
+    sql = (
+        "SELECT day FROM contracts_settlementprice p WHERE day <= %s AND p.current AND price IS NOT NULL"
+        " ORDER BY day DESC LIMIT 1"
+    )
     return next((row[0] for row in db.select(sql, [on_or_before.isoformat()])), None)
 
 
@@ -37,7 +46,8 @@ def prices_on(day: date, *, up_to_id: int = 2**62) -> dict[str, int]:
         " WHERE p.day = %s AND p.id <= %s ORDER BY p.revision",
         [day.isoformat(), up_to_id],
     )
-    return dict(rows)
+    latest = dict(rows)
+    return {name: price for name, price in latest.items() if price is not None}
 
 
 def price_history(market: Market, contract: Contract) -> dict[date, int]:
@@ -45,12 +55,7 @@ def price_history(market: Market, contract: Contract) -> dict[date, int]:
         years = {year: price_history(market, year) for year in contract.years}
         days = (day for day in years[contract.years[0]] if all(day in history for history in years.values()))
         return {day: strip_price(contract, {year: years[year][day] for year in years}) or 0 for day in days}
-    rows = db.select(
-        # As a join, stale statistics make PostgreSQL look the name up again for every price.
-        "SELECT day, price FROM contracts_settlementprice p WHERE p.current"
-        " AND contract_id = (SELECT id FROM contracts_listedcontract WHERE name = %s) ORDER BY day",
-        [market.price_source(contract).name],
-    )
+    rows = db.select(f"{_HISTORY} ORDER BY day", [market.price_source(contract).name])
     # A notice may have closed a day after its prices came.
     return {day: price for day, price in rows if market.calendar.is_open(day)}
 
@@ -60,15 +65,11 @@ def prices_around(market: Market, contract: Contract, first: date, last: date, m
 
     Its cost does not grow with the rest of the history.
     """
-    own = (
-        "SELECT day, price FROM contracts_settlementprice p WHERE p.current"
-        " AND contract_id = (SELECT id FROM contracts_listedcontract WHERE name = %s)"
-    )
     name, start, end = market.price_source(contract).name, first.isoformat(), last.isoformat()
     rows = db.select(
-        f"SELECT * FROM ({own} AND day < %s ORDER BY day DESC LIMIT %s) earlier"
-        f" UNION ALL {own} AND day BETWEEN %s AND %s"
-        f" UNION ALL SELECT * FROM ({own} AND day > %s ORDER BY day LIMIT %s) later",
+        f"SELECT * FROM ({_HISTORY} AND day < %s ORDER BY day DESC LIMIT %s) earlier"
+        f" UNION ALL {_HISTORY} AND day BETWEEN %s AND %s"
+        f" UNION ALL SELECT * FROM ({_HISTORY} AND day > %s ORDER BY day LIMIT %s) later",
         [name, start, margin, name, start, end, name, end, margin],
     )
     return sorted((day, price) for day, price in rows if market.calendar.is_open(day))
@@ -82,7 +83,8 @@ def revised_days(market: Market, contract: Contract) -> dict[date, int]:
 
 def price_used(market: Market, contract: Contract, day: date, up_to_id: int) -> SettlementPrice | None:
     prices = SettlementPrice.objects.filter(day=day, contract__name=market.price_source(contract).name)
-    return prices.filter(pk__lte=up_to_id).select_related("source", "contract").order_by("revision").last()
+    latest = prices.filter(pk__lte=up_to_id).select_related("source", "contract").order_by("revision").last()
+    return None if latest is None or latest.price is None else latest
 
 
 def forward_curve(market: Market, product: str, day: date, prices: dict[str, int] | None = None) -> dict[Contract, int]:

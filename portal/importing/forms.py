@@ -227,3 +227,7 @@ class ChoicesForm(PlainForm):
 
 class CancelImportForm(PreviewedForm):
     reason = reason_field(help_text=_("Both sides read it, so name neither."))
+
+
+class UndoPricesForm(PreviewedForm):
+    reason = reason_field()

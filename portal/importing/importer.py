@@ -171,6 +171,8 @@ class _Importer:
             result.outcome = import_quotes(reading, origin, replace=self._options.replace)
         elif isinstance(reading, PriceReading):
             result.outcome = import_prices(reading, origin, replace=self._options.replace)
+            if result.outcome.changes and not self._options.dry_run:
+                result.source_id = origin.source_id()
         else:
             self._later.append((reading, origin, result))
 

@@ -22,7 +22,7 @@ def priced_by(market: Market, index: str) -> str:
 
 @lru_cache(maxsize=16)
 def _moves(market: Market, stamp: str, index: str) -> Moves:
-    """The stamp changes with every price that is stored."""
+    """The stamp changes with every price that is stored or withdrawn."""
     product = priced_by(market, index)
     named = db.select("SELECT id, name FROM contracts_listedcontract WHERE product_id = %s", [product])
     periods = {pk: market.named(name).period for pk, name in named if market.knows(name)}
@@ -30,7 +30,7 @@ def _moves(market: Market, stamp: str, index: str) -> Moves:
     prices = []
     for some in db.chunks(periods):
         test, ids = db.one_of("contract_id", some)
-        prices += db.select(
-            f"SELECT day, contract_id, price FROM contracts_settlementprice p WHERE p.current AND {test}", ids
-        )
+        stands = "p.current AND price IS NOT NULL"
+        sql = f"SELECT day, contract_id, price FROM contracts_settlementprice p WHERE {stands} AND {test}"
+        prices += db.select(sql, ids)
     return moves_of(prices, periods, market.calendar)

@@ -12,6 +12,7 @@ from django.utils.translation import gettext as _
 
 from contracts.labels import product_name
 from contracts.operations.prices import import_prices
+from contracts.operations.withdrawals import withdraw_price
 from contracts.queries.market import current_market
 from contracts.readers.records import PriceReading
 from contracts.rules.market import Contract
@@ -25,7 +26,7 @@ from pagekit.forms import PreviewedForm, refusals_into
 from pagekit.pages import page
 from pagekit.tables import Table
 from portal import notices
-from portal.forms import CancellationForm, LimitForm, NeededPricesForm, OnePriceForm, TradeForm
+from portal.forms import CancellationForm, LimitForm, NeededPricesForm, OnePriceForm, TradeForm, WithdrawalForm
 from portal.views.operations import for_operators, posted
 from portal.views.operations.price_grid import DayPricesForm, GridFilter, grid_rows, revisions_on
 from settlement.models import Trade
@@ -44,6 +45,10 @@ def prices(request: HttpRequest) -> HttpResponseBase:
     chosen = filters.values()
     grid = DayPricesForm(chosen["day"], chosen["product"], posted(request, "grid"))
     single = OnePriceForm(posted(request, "single"))
+    withdrawal = WithdrawalForm(posted(request, "withdraw"), prefix="withdraw", initial={"day": chosen["day"]})
+    if withdrawal.is_valid():
+        with refusals_into(withdrawal):
+            return _withdraw(request, withdrawal)
     doubts: list[str] = []
     for form in (needed, grid, single):
         if form.is_valid():
@@ -74,9 +79,29 @@ def prices(request: HttpRequest) -> HttpResponseBase:
         None if gaps else Message(_("The next day to settle lacks no settlement price.")),
         *((whole, missing) if "day" in request.GET else (missing, whole)),
         FormBlock(single, [("single", _("Save"))], title=_("Enter or revise one price"), half=True),
+        _withdrawal_block(withdrawal),
         Message(_("Revisions"), revisions) if revisions else None,
         filters=filters,
+        actions=[(reverse("imports"), _("Imports"))],
     )
+
+
+def _withdrawal_block(form: WithdrawalForm) -> FormBlock:
+    note = _(
+        "The contract then has no price on that day. If a position needs one, settlement waits for it. "
+        "To undo a whole file, open it under Imports."
+    )
+    return FormBlock(form, [("withdraw", _("Withdraw the price"))], title=_("Withdraw a price"), note=note, half=True)
+
+
+def _withdraw(request: HttpRequest, form: WithdrawalForm) -> HttpResponseBase:
+    given = form.cleaned_data
+    withdrawn = withdraw_price(given["contract"], given["day"], given["reason"], request.user.get_username())
+    messages.success(request, f"{_('The price is withdrawn.')} ({withdrawn})")
+    # That day's revisions then show it.
+    shown = request.GET.copy()
+    shown["day"] = given["day"].isoformat()
+    return redirect(f"{request.path}?{shown.urlencode()}")
 
 
 def _grid(form: PreviewedForm, cells: list[tuple[date, Contract]], title: str) -> Custom:

@@ -10,8 +10,9 @@ from django.utils.translation import gettext_lazy as _
 
 from contracts.forms import product_choices
 from contracts.labels import product_title
+from contracts.models import SettlementPrice
 from contracts.queries.market import current_market
-from contracts.queries.prices import current_prices, latest_price_day, prices_on
+from contracts.queries.prices import latest_price_day, prices_on
 from contracts.readers.records import PRICE
 from contracts.rules.market import Contract
 from foundation.days import DAY
@@ -79,9 +80,14 @@ def grid_rows(form: forms.Form, cells: Iterable[tuple[date, Contract]]) -> list[
 
 
 def revisions_on(day: date) -> list[str]:
-    """Each revised price of the day with its source, whose name holds the reason if it was typed."""
-    revised = current_prices().filter(day=day, revision__gt=1)
-    return [
-        f"{row.contract.name} · {_('Revision')} {row.revision} · {row.source.actor} · {row.source}"
-        for row in revised.select_related("contract", "source").order_by("-pk")
-    ]
+    """Each revised or withdrawn price of the day with its source, whose name holds the reason if it was typed."""
+    revised = SettlementPrice.objects.filter(current=True, day=day, revision__gt=1)
+    lines = []
+    for row in revised.select_related("contract", "source").order_by("-pk"):
+        parts = [row.contract.name, f"{_('Revision')} {row.revision}", row.source.actor]
+        if row.price is None:
+            parts.append(f"{_('Withdrawn')}: {row.reason}")
+        else:
+            parts += filter(None, [row.source.name, row.reason])
+        lines.append(" · ".join(parts))
+    return lines

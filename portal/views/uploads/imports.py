@@ -1,4 +1,4 @@
-"""The files that were imported, each with a page on which all of its trades can be cancelled."""
+"""The files that were imported, each with a page on which its trades can be cancelled or its prices undone."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -9,6 +9,7 @@ from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
 
+from contracts.queries.price_revisions import price_counts, stored_by
 from foundation.models import Source
 from pagekit.blocks import Block, Fact, Facts, FormBlock, Message
 from pagekit.pages import page
@@ -16,6 +17,7 @@ from pagekit.tables import Column, Row, Table, number
 from portal.importing.forms import CancelImportForm
 from portal.models import MemberImport
 from portal.views.uploads.desks import Desk
+from portal.views.uploads.price_imports import prices_page
 from settlement.models import Trade
 from settlement.models.trades import CLEARING_HOUSE
 from settlement.operations.trades import cancel_import
@@ -38,11 +40,11 @@ def _counts(sources: Sequence[Source]) -> dict[int, tuple[int, int]]:
 
 
 def _rows(sources: Sequence[Source]) -> Iterator[Row]:
-    counts = _counts(sources)
+    counts, prices = _counts(sources), price_counts([source.pk for source in sources])
     for source in sources:
         trades, cancelled = counts.get(source.pk, (None, None))
         named = {"id": source.pk, "file": source.name, "imported_at": source.created_at, "actor": source.actor}
-        yield named | {"trades": trades, "cancelled": cancelled}
+        yield named | {"trades": trades, "cancelled": cancelled, "prices": prices.get(source.pk)}
 
 
 def import_list(request: HttpRequest, desk: Desk) -> HttpResponseBase:
@@ -56,6 +58,7 @@ def import_list(request: HttpRequest, desk: Desk) -> HttpResponseBase:
         Column("actor", _("By"), minor=True),
         number("trades", _("Trades")),
         number("cancelled", _("Cancelled")),
+        number("prices", _("Prices"), on_screen=not desk.is_member),
     )
     table = Table("imports", columns, sources, _("No file has been imported yet."), _rows, title=_("Files"))
     switch = (request.path, _("All files")) if only_trades else ("?trades", _("Only trades and positions"))
@@ -67,6 +70,8 @@ def import_page(request: HttpRequest, desk: Desk, pk: int) -> HttpResponseBase:
     source = get_object_or_404(_sources(desk), pk=pk)
     trades, cancelled = _counts([source]).get(pk, (0, 0))
     facts = [Fact(_("Imported"), source.created_at), Fact(_("By"), source.actor), Fact("SHA-256", source.sha256)]
+    if not (trades or desk.is_member) and stored_by(pk).exists():
+        return prices_page(request, source, [Fact(_("Number"), str(pk)), *facts], desk.url("upload"))
     if trades:
         facts += [Fact(_("Trades"), trades), Fact(_("Cancelled"), cancelled)]
     blocks: list[Block] = [Facts(facts, title=_("File"), half=True)]
