@@ -35,7 +35,8 @@ def _describe(kind: str, pk: str) -> str:
     revised = _("{subject} of {day}, revision {revision}")
     if kind == "price":
         price = SettlementPrice.objects.select_related("contract").get(pk=pk)
-        return revised.format(subject=price.contract, day=price.day, revision=price.revision)
+        mark = f" ({_('Withdrawn')})" if price.price is None else ""
+        return revised.format(subject=price.contract, day=price.day, revision=price.revision) + mark
     if kind == "index":
         value = Publication.objects.get(pk=pk)
         mark = f" ({labels.METHODS[value.method]})" if value.method == Method.BACKUP else ""

@@ -92,12 +92,13 @@ def _leads_to(market: Market, contract: Contract, span: GapRange) -> bool:
 
 
 def _whose(trades: QuerySet[Trade], span: GapRange, run: Run | None) -> tuple[str, str, bool]:
-    is_late = run is not None and span.first <= (through(run) or date.min)
-    if run and is_late:
-        late = Q(pk__gt=run.trade_mark, cancellation=None)
-        trades = trades.filter(late | Q(pk__lte=run.trade_mark, cancellation__pk__gt=run.cancellation_mark))
-    else:
-        trades = trades.filter(cancellation=None)
+    late = trades.none()
+    if run and span.first <= (through(run) or date.min):
+        added = Q(pk__gt=run.trade_mark, cancellation=None)
+        late = trades.filter(added | Q(pk__lte=run.trade_mark, cancellation__pk__gt=run.cancellation_mark))
+    # A settled day also lacks a price that was withdrawn, and then no trade is to blame.
+    is_late = late.exists()
+    trades = late if is_late else trades.filter(cancellation=None)
     net: Counter[tuple[str, int]] = Counter()
     for side, sign in (("buyer__code", 1), ("seller__code", -1)):
         for code, contract, total in trades.values_list(side, "contract").annotate(total=Sum("quantity")):
