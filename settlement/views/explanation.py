@@ -41,6 +41,10 @@ def line_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase:
     clause = _("Clause {clause} of OMIP's General Contractual Terms for {product}.")
     if terms.kind == Kind.FUTURE and terms.profile in (Profile.BASE, Profile.PEAK):
         clause = _("Clause {clause} of OMIP's General Contractual Terms for solar futures, assumed for {product}.")
+    elif terms.kind == Kind.SWAP and terms.index != "PTEL-BASE":
+        clause = _(
+            "Clause {clause} of OMIP's General Contractual Terms for the Portuguese swap, assumed for {product}."
+        )
     clause = clause.format(clause=found.clause, product=product_name(terms))
     price = None if line.price is None else to_units(line.price, PRICE_PLACES)
     volume = to_units(found.volume, VOLUME_PLACES)
