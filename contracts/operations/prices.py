@@ -86,7 +86,8 @@ def _without_old_input(
         given_by = {former.source_id for former in revisions.by_key[offer.key] if former.price == offer.new.price}
         price = contract.price(offer.new.price)
         case = f"{contract.name}, {offer.day}: {price}"
-        if not origin.is_old(replaced=not given_by <= excused):
+        is_excused = old.source_id in revisions.undoings and given_by <= excused
+        if not origin.is_old(replaced=bool(given_by) and not is_excused):
             changes.append(offer)
             if given_by and origin.sha256:
                 repeated.append(case)
@@ -97,9 +98,7 @@ def _without_old_input(
     outcome.withhold_old(stale)
     outcome.withheld += len(withdrawn)
     outcome.warnings += said_once(_("These prices were withdrawn, and come back only with --replace."), withdrawn)
-    outcome.warnings += said_once(
-        _("This file corrects one that was undone, and repeats these prices of it."), repeated
-    )
+    outcome.warnings += said_once(_("This file corrects an undone one, and repeats these prices of it."), repeated)
     return changes
 
 

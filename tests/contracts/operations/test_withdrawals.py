@@ -144,3 +144,11 @@ def test_the_command_finds_the_file_by_name_or_number_and_never_guesses():
         command("undo_prices", "other.csv", "--reason", "r")
     assert "Prices put back: 1" in command("undo_prices", db.last_id(Source), "--reason", "r")
     assert held() == {"Feb": 50}
+
+
+def test_a_corrected_file_does_not_put_an_undone_price_over_a_later_one():
+    file("wrong", Feb=500, Mar=45)
+    file("later", Mar=46)
+    undo("wrong")
+    assert file("corrected", Feb=50, Mar=45).withheld == 1
+    assert held() == {"Feb": 50, "Mar": 46}
