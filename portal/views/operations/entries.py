@@ -75,14 +75,15 @@ def prices(request: HttpRequest) -> HttpResponseBase:
     return page(
         request,
         _("Settlement prices"),
+        # Below the long grids, its errors would be out of sight.
+        _withdrawal_block(withdrawal) if withdrawal.errors else None,
         Message(_("Nothing is saved yet. If this is right, save again."), doubts, warning=True) if doubts else None,
         None if gaps else Message(_("The next day to settle lacks no settlement price.")),
         *((whole, missing) if "day" in request.GET else (missing, whole)),
         FormBlock(single, [("single", _("Save"))], title=_("Enter or revise one price"), half=True),
-        _withdrawal_block(withdrawal),
+        None if withdrawal.errors else _withdrawal_block(withdrawal),
         Message(_("Revisions"), revisions) if revisions else None,
         filters=filters,
-        actions=[(reverse("imports"), _("Imports"))],
     )
 
 

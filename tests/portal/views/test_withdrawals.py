@@ -11,7 +11,8 @@ from tests.portal.views.test_every_page import OPERATIONS, PRIVATE, PUBLIC
 from tests.support.market import PRICES, D, attempt, command, export, load, rows_of, settle_to, sums, table, text_of
 
 pytestmark = pytest.mark.django_db
-MORE_PAGES = ["/member/results/", "/member/risk/", "/operations/start/", "/admin/contracts/settlementprice/"]
+FIGURES = [f"/member/{page}/" for page in ("results", "risk", "risk/scenarios", "risk/what-if", "risk/backtest")]
+MORE_PAGES = [*FIGURES, "/operations/start/", "/operations/imports/", "/admin/contracts/settlementprice/"]
 ROUTES = ("settlement-prices", "quotes", "strips", "needed-prices", "positions", "book", "ladder", "results", "ledger")
 
 
@@ -100,6 +101,6 @@ def test_while_settlement_waits_every_page_shows_and_issued_statements_stay(
     addresses += [f"/api/v1/{route}/" for route in ROUTES]
     assert [address for address in addresses if operator.get(address).status_code != 200] == []
     client = member("FUTURE")
-    addresses = [*PRIVATE, "/member/results/", "/member/risk/", "/member/statement/?month=2025-12"]
+    addresses = [*PRIVATE, *FIGURES, "/member/results/?month=2025-12", "/member/statement/?month=2025-12"]
     assert [address for address in addresses if client.get(address).status_code != 200] == []
     assert "FPB YR-26" in text_of(operator.get("/operations/corrections/"))
