@@ -7,6 +7,7 @@ from django.apps import apps
 from contracts.models import ListingRule, Notice, Product
 from contracts.queries.market import current_market, find_contract
 from foundation.days import each_day
+from settlement.models import LedgerLine
 from tabular.layouts import Choices
 from tests.support.market import PRICES, TRADES, D, command, export, load, omie, refusal, settle_to, sums, table
 
@@ -76,3 +77,11 @@ def test_an_operators_own_notice_keeps_its_number():
     Product.objects.filter(code="SWB").delete()
     add_swap(apps, None)
     assert set(Notice.objects.filter(listing_rules__product="SWB").values_list("number", flat=True)) == {"TERMS-SWB-2"}
+
+
+def test_an_explanation_says_that_its_terms_are_assumed(member):
+    load(table(TRADES, "T1,2026-01-05,SWB D Tu06Jan-26,A,B,1,50,"))
+    load(omie("2026-01-06", [60] * 96))
+    settle_to("2026-01-06")
+    line = LedgerLine.objects.get(account__code="A")
+    assert "assumed for SPEL Base Swap" in member("A").get(f"/member/ledger/{line.pk}/").text

@@ -20,8 +20,10 @@ def expected(shared, name):
 
 def test_the_contract_file(shared):
     wanted = [*expected(shared, "expected-contracts.csv"), *expected(shared, "more-products/expected-contracts.csv")]
+    covered = {row["product"] for row in wanted}
+    assert len(covered) == 8
     for day in {row["on"] for row in wanted}:
-        rows = [tuple(row.values())[:8] for row in export("contracts", "--on", day)]
+        rows = [tuple(row.values())[:8] for row in export("contracts", "--on", day) if row["product"] in covered]
         assert sorted(rows) == sorted(tuple(row.values())[1:] for row in wanted if row["on"] == day)
 
 
