@@ -1,5 +1,6 @@
 """What to ask each publisher for, and what the reply must be."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -68,17 +69,35 @@ def omie(client: Client, days: Sequence[date]) -> Iterator[Fetched]:
     for day in (day for day in days if day.year >= OMIE_DAILY_FILES_FROM):
         held = held_curves([day]).get(("ES", day))
         known = held.standing.revision if held else 0
+        junk = None
         # A revision replaces the file before it, and a file can be rewritten under its name.
         for revision in range(max(OMIE_REVISIONS, known + 1), max(known, 1) - 1, -1):
-            if (content := get(name := f"marginalpdbc_{day:%Y%m%d}.{revision}")) is not None:
-                yield Fetched(name, content, "omie-daily", day, day)
+            if (content := get(name := f"marginalpdbc_{day:%Y%m%d}.{revision}")) is None:
+                continue
+            reply = Fetched(name, content, "omie-daily", day, day)
+            if _has_a_row_of(day, content):
+                yield reply
                 break
+            junk = reply
         else:
             # An older day whose prices came another way is no longer missed.
-            if day <= today and (day > today - REVISION_DAYS * DAY or lacking("omie", day, day)):
+            is_missed = day <= today and (day > today - REVISION_DAYS * DAY or lacking("omie", day, day))
+            if is_missed and junk:
+                # Its refusal says what came in place of the file.
+                yield junk
+            elif is_missed:
                 absent.append(f"marginalpdbc_{day:%Y%m%d}")
     if absent:
         raise _absent(absent)
+
+
+def _has_a_row_of(day: date, content: bytes) -> bool:
+    """Whether a reply is the day's file, even a damaged one, which an earlier revision must not stand in for.
+
+    For a revision that does not exist, OMIE can answer 200 with an empty body or with junk.
+    """
+    row = rf"^\s*{day.year};0?{day.month};0?{day.day};"
+    return re.search(row.encode(), content, re.MULTILINE) is not None
 
 
 def mibgas(client: Client, days: Sequence[date]) -> Iterator[Fetched]:
@@ -96,7 +115,7 @@ def mibgas(client: Client, days: Sequence[date]) -> Iterator[Fetched]:
 
 
 def omip(client: Client, days: Sequence[date]) -> Iterator[Fetched]:
-    """The latest trading day's workbook is always there."""
+    """The workbook of the latest trading day is always there. Earlier days are on the results pages."""
     if (content := client.get(settings.OMIP_URL)) is None:
         raise _absent(["omipdaily.xlsx"])
     yield Fetched("omipdaily.xlsx", content, "omip")

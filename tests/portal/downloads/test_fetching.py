@@ -99,6 +99,24 @@ def test_it_catches_up_on_missed_days_holes_and_rewritten_files(server, time_mac
     assert published("2025-01-15")["SPEL-BASE"] == "40.00"
 
 
+@pytest.mark.parametrize(
+    "junk", ["", " \r\n", "<html>No file</html>", b"\0\xff\xfe", "MARGINALPDBC;\r\n*\r\n", omie("2025-01-14", [1] * 24)]
+)
+def test_junk_for_a_revision_that_does_not_exist_does_not_lose_the_day(server, junk):
+    for day in ("20250115", "20250121"):
+        server.files |= {f"marginalpdbc_{day}.{revision}": junk for revision in range(1, 5)}
+    offer(server, "2025-01-15", 30, revision=2)
+    assert (fetch_day(), published("2025-01-15")["SPEL-BASE"]) == ("", "30.00")
+    # Tomorrow's file need not be there yet.
+    assert fetch_day("2025-01-21") == ""
+
+
+def test_an_earlier_revision_does_not_stand_in_for_a_damaged_one(server):
+    offer(server, "2025-01-15", 30)
+    server.files["marginalpdbc_20250115.2"] = omie("2025-01-15", [1] * 24)[:-9]
+    assert ("cut short" in fetch_day(), published("2025-01-15")) == (True, {})
+
+
 def test_years_before_2023_come_as_zips(server):
     server.files["marginalpdbc_2022.zip"] = zipped({"marginalpdbc_20220301.1": omie("2022-03-01", [5] * 24)})
     assert (fetch_day("2022-03-01"), published("2022-03-01")["SPEL-BASE"]) == ("", "5.00")
@@ -112,6 +130,7 @@ def test_years_before_2023_come_as_zips(server):
         (omie("2025-01-15", [1] * 24)[:-9], "cut short"),
         (omie("2025-01-15", [1] * 24) + "CUT", "RemoteProtocolError"),
         ("date,index,value\n2025-01-15,SPEL-BASE,1\n", "not what was asked for"),
+        ("", "is empty"),
         (403, "HTTP 403"),
     ],
 )
