@@ -5,13 +5,13 @@ import os
 import shutil
 import tempfile
 
-from tests.support.processes import SETTINGS
+from tests.support.processes import NO_PUBLISHERS, SETTINGS
 
 _folder = tempfile.mkdtemp(prefix="mibel-tests-")
 atexit.register(shutil.rmtree, _folder, ignore_errors=True)
 for _name in SETTINGS:
     os.environ.pop(_name, None)
-os.environ |= {
+os.environ |= NO_PUBLISHERS | {
     "PORTAL_DATA_DIR": _folder,
     "DATABASE_URL": os.environ.get("TEST_DATABASE_URL", ""),
     "SECRET_KEY": "for tests only",

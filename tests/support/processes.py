@@ -17,8 +17,10 @@ ROOT = Path(__file__).resolve().parents[2]
 # Variables that would point a test at someone's real market.
 SETTINGS = (
     *("DATABASE_URL", "REDIS_URL", "PORTAL_DEMO", "PORTAL_DATA_DIR", "ALLOWED_HOSTS", "PORTAL_HTTPS"),
-    *("EMAIL_URL", "ENTSOE_TOKEN", "DEBUG", "PORTAL_BATCH_ACCOUNTS", "PORTAL_API_RATE"),
+    *("EMAIL_URL", "ENTSOE_TOKEN", "DEBUG", "PORTAL_BATCH_ACCOUNTS", "PORTAL_API_RATE", "PORTAL_FETCH_PAUSE"),
 )
+# With no address, even a test that turns a source on cannot reach a real publisher.
+NO_PUBLISHERS = dict.fromkeys(("OMIE_URL", "MIBGAS_URL", "OMIP_URL", "OMIP_PAGES_URL", "ENTSOE_URL"), "")
 
 
 def free_port():
@@ -104,7 +106,7 @@ class Portal:
             "PORTAL_SOURCES": "",
             "SECRET_KEY": "for tests only",
         }
-        self.env |= variables
+        self.env |= NO_PUBLISHERS | variables
         if server:
             self.env["DATABASE_URL"] = f"{server}/{self.database}"
             self.administer(f"CREATE DATABASE {self.database} TEMPLATE {like.database if like else 'template1'}")
