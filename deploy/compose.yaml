@@ -16,6 +16,8 @@ x-portal: &portal
     # Passed on only where they are set, since an empty value is not the default.
     DEFAULT_FROM_EMAIL:
     PORTAL_SOURCES:
+    PORTAL_FETCH_PAUSE:
+    OMIP_PAGES_URL:
     PORTAL_PROXIES:
   volumes:
     - portal:/data

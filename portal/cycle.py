@@ -15,7 +15,8 @@ from foundation.days import DAY, MADRID
 from indexes.operations.publishing import publish_pending
 from indexes.queries.publications import open_challenges
 from portal import mail
-from portal.downloads.fetching import fetch
+from portal.downloads.fetching import fetch_for_cycle
+from portal.downloads.runs import DownloadReport
 from portal.importing.importer import Report
 from portal.importing.keeping import drop_expired
 from portal.models import Cycle
@@ -33,12 +34,12 @@ def business_day(now: datetime) -> date:
     return local.date() if local.time() >= max(EVENING, hours[1] if hours else EVENING) else local.date() - DAY
 
 
-def run_cycle(day: date) -> tuple[Report, Settled]:
+def run_cycle(day: date) -> tuple[DownloadReport, Settled]:
     """Catches up on however many days were missed, and is harmless to repeat."""
     clock.require_come(day)
     started = time.monotonic()
     list_contracts(current_market().calendar.after(day))
-    report = fetch(None, None, "daily cycle")
+    report = fetch_for_cycle(day, "daily cycle")
     for file in report.refused:
         logger.warning("%s", file.headline())
     publish_pending()

@@ -20,9 +20,10 @@ from foundation.fields import storable
 from foundation.operations import audit
 from foundation.progress import Progress
 from indexes.operations.publishing import publish_pending
-from portal.downloads.fetching import fetch
+from portal.downloads.fetching import fetch, fetch_needed
+from portal.downloads.runs import DownloadReport, Stopped
 from portal.importing.cards import cards_of
-from portal.importing.importer import Report
+from portal.importing.importer import FileResult, Report
 from portal.importing.reconciling import compare_upload
 from portal.importing.uploads import import_uploads
 from portal.models import Job, Upload
@@ -57,7 +58,9 @@ def start(
 def dispatch(job: Job, *, wait: float = 10) -> None:
     """Without workers it runs in a thread, which is waited for so many seconds. Raises `BrokerDown`."""
     if job.was_cut_off:
-        Job.objects.filter(pk=job.pk).update(state=Job.State.QUEUED, attempts=0, report=[], touched_at=timezone.now())
+        Job.objects.filter(pk=job.pk).update(
+            state=Job.State.QUEUED, attempts=0, report=[], must_stop=False, touched_at=timezone.now()
+        )
     if broker.has_workers():
         broker.send("portal.job", job.pk)
     elif connection.in_atomic_block:
@@ -74,6 +77,32 @@ def _run_apart(job_id: int) -> None:
         run(job_id)
     finally:
         connection.close()
+
+
+def start_book_download(last: date, actor: str, *, with_history: bool) -> Job:
+    """Stores a job that fetches all that the book lacks up to a day."""
+    return start(Job.Kind.FETCH, {"day": last.isoformat(), "needed": True, "history": with_history}, actor)
+
+
+def is_book_download(job: Job) -> bool:
+    return job.kind == Job.Kind.FETCH and bool(job.options.get("needed"))
+
+
+def running_book_download() -> Job | None:
+    """Returns the download for the book that is waiting or running, if there is one."""
+    for job in _active().filter(kind=Job.Kind.FETCH):
+        if is_book_download(job) and checked(job).is_active:
+            return job
+    return None
+
+
+def stop(job: Job, actor: str) -> None:
+    """Stops a download before its next request. What it has fetched is kept."""
+    downloads = _active().filter(pk=job.pk, kind=Job.Kind.FETCH)
+    with transaction.atomic():
+        if downloads.update(must_stop=True):
+            audit(actor, "stop-fetch", f"job {job.pk}")
+        downloads.filter(state=Job.State.QUEUED).update(state=Job.State.STOPPED, touched_at=timezone.now())
 
 
 def confirm(preview: Job, actor: str) -> Job:
@@ -169,6 +198,8 @@ def _attempt(job: Job) -> None:
         logger.exception("%s failed", job)
         report = [_entry(_("The job failed. The server's log says why; it is safe to run again."), [], ok=False)]
     state = Job.State.DONE if all(entry["ok"] for entry in report) else Job.State.FAILED
+    if own.filter(must_stop=True).exists():
+        state = Job.State.STOPPED
     own.update(state=state, report=report, attempts=0, touched_at=timezone.now())
     if job.kind == Job.Kind.IMPORT:
         job.uploads.only("pk").delete()
@@ -190,9 +221,10 @@ def _progress(job: Job) -> Progress:
         nonlocal told_at
         if time.monotonic() - told_at > 0.5:
             told_at = time.monotonic()
-            Job.objects.filter(pk=job.pk).update(
-                step=storable(label), done=done, total=total, touched_at=timezone.now()
-            )
+            going_on = Job.objects.filter(pk=job.pk, must_stop=False)
+            was_told = going_on.update(step=storable(label), done=done, total=total, touched_at=timezone.now())
+            if job.kind == Job.Kind.FETCH and not was_told:
+                raise Stopped
 
     return tell
 
@@ -217,15 +249,28 @@ def _work(job: Job, progress: Progress) -> Iterator[dict[str, Any]]:
     elif job.kind == Job.Kind.FETCH:
         if not settings.PORTAL_SOURCES:
             raise Refusal(_("Downloads are turned off here. Upload the files instead."))
-        first, last = (date.fromisoformat(job.options.get(key, job.options["day"])) for key in ("first", "day"))
-        yield from _import_entries(fetch(first, last, job.actor, progress))
+        report = _download(job, progress)
+        yield _entry(report.summary(), [*report.remarks, *report.indexes.warnings])
+        yield from _file_entries(report.files_of_note())
     elif job.kind == Job.Kind.RECONCILE:
         compare_upload(job)
     else:
         yield from _import_entries(import_uploads(job, progress))
 
 
+def _download(job: Job, progress: Progress) -> DownloadReport:
+    last = date.fromisoformat(job.options["day"])
+    if is_book_download(job):
+        return fetch_needed(last, job.actor, progress, with_history=job.options["history"])
+    first = date.fromisoformat(job.options.get("first", job.options["day"]))
+    return fetch(first, last, job.actor, progress)
+
+
 def _import_entries(report: Report) -> Iterator[dict[str, Any]]:
     yield _entry(report.summary(), report.indexes.warnings)
-    for file in sorted(report.files, key=lambda file: (not file.refusal, not file.outcome.warnings))[:MOST_ENTRIES]:
+    yield from _file_entries(report.files)
+
+
+def _file_entries(files: Iterable[FileResult]) -> Iterator[dict[str, Any]]:
+    for file in sorted(files, key=lambda file: (not file.refusal, not file.outcome.warnings))[:MOST_ENTRIES]:
         yield _entry(file.headline(), file.refusal.details if file.refusal else file.remarks, ok=not file.refusal)

@@ -41,6 +41,7 @@ class Job(models.Model):
         RUNNING = "running", _("Running")
         DONE = "done", _("Done")
         FAILED = "failed", _("Needs attention")
+        STOPPED = "stopped", _("Stopped")
 
     kind = models.CharField(max_length=10, choices=Kind)
     state = models.CharField(max_length=10, choices=State, default=State.QUEUED)
@@ -49,6 +50,8 @@ class Job(models.Model):
     language = models.CharField(max_length=8)
     # How often a process has taken it up. It is nought again once one has seen it through.
     attempts = models.PositiveSmallIntegerField(default=0)
+    # A download looks at this between its requests.
+    must_stop = models.BooleanField(default=False)
     step = models.TextField(blank=True)
     done = models.PositiveIntegerField(default=0)
     total = models.PositiveIntegerField(default=0)
@@ -113,3 +116,22 @@ class Download(models.Model):
 
     source = models.CharField(max_length=10, primary_key=True)
     through = models.DateField()
+
+
+class ChosenSource(models.Model):
+    """A source that an operator has turned on from a page. The audit log says who did."""
+
+    source = models.CharField(max_length=20, primary_key=True)
+
+
+class OmipPage(models.Model):
+    """A product's results page of one trading day that OMIP has given, and is therefore not asked for again."""
+
+    product = models.CharField(max_length=8)
+    day = models.DateField()
+    sha256 = models.CharField(max_length=64)
+    # Its rows, until they are stored as prices together with other pages'. A run that is killed so loses no page.
+    waiting_rows = models.JSONField(null=True, encoder=StorableEncoder)
+
+    class Meta:
+        constraints = (models.UniqueConstraint(fields=["product", "day"], name="one_page_a_product_and_day"),)

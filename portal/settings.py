@@ -223,10 +223,15 @@ PORTAL_SOURCES = [] if PORTAL_DEMO else env.list("PORTAL_SOURCES", default=["omi
 OMIE_URL = env.str("OMIE_URL", "https://www.omie.es/es/file-download")
 MIBGAS_URL = env.str("MIBGAS_URL", "https://www.mibgas.es/en/file-access")
 OMIP_URL = env.str("OMIP_URL", "https://www.omip.pt/sites/default/files/dados/eod/omipdaily.xlsx")
+# The source `omip-pages` is off until an operator turns it on, since its site reserves all rights.
+OMIP_PAGES_URL = env.str("OMIP_PAGES_URL", "https://www.omip.pt/en/dados-mercado")
 ENTSOE_URL = env.str("ENTSOE_URL", "https://web-api.tp.entsoe.eu/api")
 ENTSOE_TOKEN = env.str("ENTSOE_TOKEN", "")
 PORTAL_FETCH_TIMEOUT = env.float("PORTAL_FETCH_TIMEOUT", 30)
-PORTAL_FETCH_PAUSE = env.float("PORTAL_FETCH_PAUSE", 0.25)
+# Without it, each source has its usual pause.
+PORTAL_FETCH_PAUSE: float | None = env.float("PORTAL_FETCH_PAUSE", None)
+if PORTAL_FETCH_PAUSE is not None and PORTAL_FETCH_PAUSE < 0:
+    raise ImproperlyConfigured("PORTAL_FETCH_PAUSE is a number of seconds, and cannot be negative.")
 
 if env.str("EMAIL_URL", "") and not PORTAL_DEMO:
     vars().update(env.email_url("EMAIL_URL"))

@@ -1,6 +1,8 @@
-"""A results page saved from OMIP's site: one table for each tenor."""
+"""A results page of OMIP's site, saved or downloaded: one table for each tenor."""
 
+from datetime import date
 from html.parser import HTMLParser
+from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
@@ -13,6 +15,23 @@ from tabular.reading import NO_VALUE
 from tabular.text import BadCell
 
 NAME_TITLE, PRICE_TITLE = "Contract name", "D (€/MWh)"
+
+
+class PageRow(NamedTuple):
+    line: int
+    name: str
+    price: int | None
+
+
+class ResultsPage(NamedTuple):
+    day: date
+    rows: list[PageRow]
+    problems: Problems
+
+    @property
+    def has_prices(self) -> bool:
+        """A closed day has none, and neither has today before the close."""
+        return any(row.price is not None for row in self.rows)
 
 
 class _Page(HTMLParser):
@@ -57,6 +76,19 @@ class _Page(HTMLParser):
 
 
 def read(document: Document) -> PriceReading | None:
+    """Returns the page's settlement prices, or None if the document is no results page."""
+    page = results_page(document)
+    if page is None:
+        return None
+    if not page.has_prices and not page.problems.count:
+        raise Refusal(_("The file holds no prices."))
+    rows = [(row.line, [page.day, row.name, row.price]) for row in page.rows]
+    note = _("The page says that it shows {day}.").format(day=page.day)
+    return PriceReading(rows, page.problems, [note], lists_other_contracts=True)
+
+
+def results_page(document: Document) -> ResultsPage | None:
+    """Returns the day and the rows that a page shows, or None if it has no table of contracts."""
     if not document.opening.startswith("<"):
         return None
     limits.check_markup(document.content)
@@ -82,12 +114,9 @@ def read(document: Document) -> PriceReading | None:
         elif PRICE_TITLE in header and len(cells) == len(header):
             name, text = cells[header.index(NAME_TITLE)], cells[header.index(PRICE_TITLE)]
             try:
-                rows.append((line, [day, name, None if text.lower() in NO_VALUE else PRICE.parse(text, ".")]))
+                rows.append(PageRow(line, name, None if text.lower() in NO_VALUE else PRICE.parse(text, ".")))
             except BadCell as error:
                 problems.add(line, str(error))
         elif PRICE_TITLE in header and sum(map(bool, cells)) > 1:
             problems.add(line, _("the row does not match its header"))
-    if all(price is None for _line, (*_what, price) in rows) and not problems.count:
-        raise Refusal(_("The file holds no prices."))
-    note = _("The page says that it shows {day}.").format(day=day)
-    return PriceReading(rows, problems, [note], lists_other_contracts=True)
+    return ResultsPage(day, rows, problems)

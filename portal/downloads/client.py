@@ -2,7 +2,7 @@
 
 import ssl
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import NamedTuple
 
 import httpx
@@ -15,6 +15,8 @@ from tabular import limits
 
 ATTEMPTS = 4
 LONGEST_WAIT = 60
+# Seconds. It keeps below ENTSO-E's 400 requests a minute.
+_USUAL_PAUSE = 0.25
 
 
 class Unreachable(Refusal):
@@ -38,8 +40,18 @@ def _refuse_if_certificate(error: BaseException | None) -> None:
         error = error.__cause__ or error.__context__
 
 
+def pause_or(usual: float = _USUAL_PAUSE) -> float:
+    """Returns the seconds to wait before each request: `PORTAL_FETCH_PAUSE` if it is set, or else the usual."""
+    chosen: float | None = settings.PORTAL_FETCH_PAUSE
+    return usual if chosen is None else chosen
+
+
 class Client:
-    def __init__(self) -> None:
+    """`sleep` lets a caller watch the pauses, and stop in one."""
+
+    def __init__(self, usual_pause: float = _USUAL_PAUSE, sleep: Callable[[float], None] | None = None) -> None:
+        self.pause = pause_or(usual_pause)
+        self._sleep = sleep or time.sleep
         self._http = httpx.Client(
             timeout=settings.PORTAL_FETCH_TIMEOUT,
             follow_redirects=True,
@@ -53,10 +65,10 @@ class Client:
 
     def get(self, url: str, query: Mapping[str, str] | None = None, *, also: tuple[int, ...] = ()) -> bytes | None:
         """The body, or None for 404. `also` are statuses whose body is wanted too."""
-        wait = settings.PORTAL_FETCH_PAUSE
+        wait = self.pause
         for attempt in range(ATTEMPTS):
-            time.sleep(wait)
-            wait = settings.PORTAL_FETCH_PAUSE * 4 ** (attempt + 1)
+            self._sleep(wait)
+            wait = self.pause * 4 ** (attempt + 1)
             try:
                 reply = self._once(url, query)
             except (httpx.HTTPError, httpx.InvalidURL) as error:

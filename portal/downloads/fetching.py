@@ -1,10 +1,10 @@
-"""Downloads and imports, catching up on missed days and late revisions."""
+"""Downloads and imports: missed days and late revisions, or all that the book lacks."""
 
 import logging
 import time
 import traceback
 from collections.abc import Iterator, Sequence
-from contextlib import closing
+from contextlib import closing, contextmanager
 from datetime import date
 
 from django.conf import settings
@@ -15,9 +15,13 @@ from foundation.days import DAY, each_day
 from foundation.errors import Refusal
 from foundation.progress import Progress, silent
 from foundation.wording import some_of
+from portal.downloads import plans
 from portal.downloads.client import Client
 from portal.downloads.holes import held_days, lacking
+from portal.downloads.omip_pages import read_pages
 from portal.downloads.publishers import PUBLISHERS, REVISION_DAYS, Fetched
+from portal.downloads.runs import DownloadReport, Stopped, Tracker
+from portal.downloads.sources import OMIP_PAGES, sources_on
 from portal.importing.files import entry_of
 from portal.importing.importer import FileResult, Options, Report, import_files
 from portal.models import Download
@@ -28,42 +32,129 @@ logger = logging.getLogger(__name__)
 HOLE_DAYS = 60
 
 
-def fetch(first: date | None, last: date | None, actor: str, progress: Progress = silent) -> Report:
-    """No failure of a publisher stops the others, or the caller: each is a refusal in the report."""
-    last = min(last or date.max, clock.today() + DAY)
-    if first and first > last:
+def fetch(first: date | None, last: date | None, actor: str, progress: Progress = silent) -> DownloadReport:
+    """Fetches these days from every source that is on, or without `first` catches up.
+
+    No failure of a publisher stops the others, or the caller: each is a refusal in the report.
+    """
+    end = min(last or date.max, clock.today() + DAY)
+    if first and first > end:
         raise Refusal(_("The end lies before the start."))
-    report = Report()
-    for source in settings.PORTAL_SOURCES:
-        if source == "entsoe" and not settings.ENTSOE_TOKEN:
-            continue
-        try:
-            _fetch_source(source, first, last, actor, report, progress)
-        except Refusal as refusal:
-            report.files.append(FileResult(source, refusal=refusal))
-        except Exception as error:
-            # Settlement must go on. The error's own words are left out, since they may hold a token.
-            trouble = type(error).__name__
-            frames = "".join(traceback.format_tb(error.__traceback__))
-            logger.warning("fetching %s failed with %s\n%s", source, trouble, frames)
-            reason = _("The download failed ({trouble}). The next fetch tries again.").format(trouble=trouble)
-            report.files.append(FileResult(source, refusal=Refusal(reason)))
+    report = DownloadReport()
+    _fetch_files(first, end, actor, report, progress)
+    if OMIP_PAGES in sources_on() and not report.was_stopped:
+        with _reported(OMIP_PAGES, report):
+            if first:
+                pages = plans.pages_between(first, min(end, clock.today()))
+            else:
+                book_end = _book_end(last)
+                pages = plans.plan_for(plans.book_gaps(book_end), book_end).pages
+            _carry_out(plans.Plan({}, pages), actor, report, progress)
     return report
 
 
-def _fetch_source(source: str, first: date | None, last: date, actor: str, report: Report, progress: Progress) -> None:
-    if source not in PUBLISHERS:
-        raise Refusal(f"PORTAL_SOURCES: {not_one_of(source, PUBLISHERS)}")
-    started, refused = time.monotonic(), len(report.refused)
-    days = list(each_day(first, last)) if first else _days_due(source, last)
-    # OMIP offers no earlier days to catch up on.
-    catches_up = first is None and source != "omip"
+def fetch_needed(
+    last: date | None, actor: str, progress: Progress = silent, *, with_history: bool = False
+) -> DownloadReport:
+    """Fetches all that the book lacks up to `last`, or yesterday, and says what it still lacks afterwards."""
+    if not settings.PORTAL_SOURCES:
+        raise Refusal(_("Downloads are turned off here. Upload the files instead."))
+    last, report = _book_end(last), DownloadReport()
+    for source in sources_on():
+        with _reported(source, report):
+            _require_known(source)
+    plan = plans.plan_for(plans.book_gaps(last), last, with_history=with_history)
+    _carry_out(plan, actor, report, progress)
+    report.remarks += plans.still_lacking(last)
+    return report
+
+
+def fetch_for_cycle(day: date, actor: str) -> DownloadReport:
+    """Catches up with the publishers, and then fetches whatever else the book lacks up to the day."""
+    report = DownloadReport()
+    asked = _fetch_files(None, clock.today() + DAY, actor, report, silent)
+    if sources_on():
+        with _reported("fetch --needed", report):
+            plan = plans.plan_for(plans.book_gaps(day), day)
+            _carry_out(plan.without(asked), actor, report, silent)
+    return report
+
+
+def _book_end(last: date | None) -> date:
+    return min(last, clock.today()) if last else clock.today() - DAY
+
+
+@contextmanager
+def _reported(source: str, report: DownloadReport) -> Iterator[None]:
+    """Whatever ends a source's turn goes into the report, and no further."""
+    try:
+        yield
+    except Stopped:
+        report.was_stopped = True
+    except Refusal as refusal:
+        report.files.append(FileResult(source, refusal=refusal))
+    except Exception as error:
+        # Settlement must go on. The error's own words are left out, since they may hold a token.
+        trouble = type(error).__name__
+        frames = "".join(traceback.format_tb(error.__traceback__))
+        logger.warning("fetching %s failed with %s\n%s", source, trouble, frames)
+        reason = _("The download failed ({trouble}). The next fetch tries again.").format(trouble=trouble)
+        report.files.append(FileResult(source, refusal=Refusal(reason)))
+
+
+def _require_known(source: str) -> None:
+    known = [*PUBLISHERS, OMIP_PAGES]
+    if source not in known:
+        raise Refusal(f"PORTAL_SOURCES: {not_one_of(source, known)}")
+
+
+def _carry_out(plan: plans.Plan, actor: str, report: DownloadReport, progress: Progress) -> None:
+    tracker = Tracker(progress, plan.files + len(plan.pages))
+    for source, days in plan.days.items():
+        done_afterwards = tracker.done + plans.files_for(source, days)
+        with _reported(source, report), closing(Client(sleep=tracker.wait)) as client:
+            tracker.tell(source)
+            for reply in PUBLISHERS[source](client, days):
+                _take(reply, actor, report)
+                tracker.done = min(tracker.done + 1, done_afterwards)
+                tracker.tell(reply.name)
+        if report.was_stopped:
+            return
+        tracker.done = done_afterwards
+    if plan.pages:
+        with _reported(OMIP_PAGES, report):
+            read_pages(plan.pages, actor, report, tracker)
+
+
+def _fetch_files(
+    first: date | None, last: date, actor: str, report: DownloadReport, progress: Progress
+) -> dict[str, list[date]]:
+    """Gives each publisher of files its turn, and returns the days that each was asked for."""
+    asked = {}
+    for source in sources_on():
+        if source == OMIP_PAGES or report.was_stopped:
+            continue
+        with _reported(source, report):
+            _require_known(source)
+            asked[source] = list(each_day(first, last)) if first else _days_due(source, last)
+            # OMIP's workbook has one day only, so there is nothing to catch up on.
+            catches_up = first is None and source != "omip"
+            _fetch_source(source, asked[source], actor, report, progress, catches_up=catches_up)
+    return asked
+
+
+def _fetch_source(
+    source: str, days: Sequence[date], actor: str, report: Report, progress: Progress, *, catches_up: bool
+) -> None:
+    started, refused, last = time.monotonic(), len(report.refused), days[-1]
     if catches_up:
         # Noted beforehand, so that the days of a first fetch that fails are still owed later.
         Download.objects.get_or_create(source=source, defaults={"through": last - (REVISION_DAYS + 1) * DAY})
     with closing(Client()) as client:
-        _take(PUBLISHERS[source](client, days), days, actor, report, progress)
-    logger.info("fetched %s from %s to %s in %.3f s", source, days[0], days[-1], time.monotonic() - started)
+        for reply in PUBLISHERS[source](client, days):
+            progress(reply.name, sum(day < reply.first for day in days), len(days))
+            _take(reply, actor, report)
+    logger.info("fetched %s from %s to %s in %.3f s", source, days[0], last, time.monotonic() - started)
     if catches_up and len(report.refused) == refused:
         _advance(source, min(last, clock.today()))
 
@@ -94,18 +185,16 @@ def _days_due(source: str, last: date) -> list[date]:
     return sorted(days)
 
 
-def _take(replies: Iterator[Fetched], days: Sequence[date], actor: str, report: Report, progress: Progress) -> None:
-    for reply in replies:
-        progress(reply.name, sum(day < reply.first for day in days), len(days))
-        taken = import_files([entry_of(reply.name, reply.content)], Options(actor, check=reply.check))
-        report.files += taken.files
-        report.indexes.absorb(taken.indexes)
-        if reply.kind == "omip" and reply.content.startswith(b"PK") and [f.kind for f in taken.files] == ["omip"]:
-            _keep(reply.content)
+def _take(reply: Fetched, actor: str, report: Report) -> None:
+    taken = import_files([entry_of(reply.name, reply.content)], Options(actor, check=reply.check))
+    report.files += taken.files
+    report.indexes.absorb(taken.indexes)
+    if reply.kind == "omip" and reply.content.startswith(b"PK") and [f.kind for f in taken.files] == ["omip"]:
+        _keep(reply.content)
 
 
 def _keep(workbook: bytes) -> None:
-    """OMIP offers only its latest trading day, so each workbook is also kept as a file."""
+    """Each day's workbook replaces the one before on OMIP's site, so it is also kept as a file."""
     folder = settings.PORTAL_DATA_DIR / "downloads"
     folder.mkdir(exist_ok=True)
     digest = Document("", workbook).sha256[:12]

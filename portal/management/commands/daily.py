@@ -19,6 +19,8 @@ class Command(PortalCommand):
     def handle(self, **given: Any) -> None:
         report, settled = run_cycle(given["to"] or business_day(clock.now()))
         print_report(self, report, given["verbosity"])
+        for remark in report.remarks:
+            self.warn(remark)
         self.stdout.write(settled.summary())
         for caution in settled.cautions:
             self.warn(caution)

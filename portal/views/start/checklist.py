@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
-from django.conf import settings
 from django.core.cache import caches
 from django.db.models import Max
 from django.urls import reverse
@@ -15,6 +14,8 @@ from foundation.days import DAY, month_start
 from foundation.wording import some_of
 from pagekit.blocks import Custom
 from pagekit.formatting import show
+from portal.downloads.plans import plan_for
+from portal.views.start.offers import Downloads, downloads_for
 from settlement.models import Account, Holding, Trade
 from settlement.queries import needs
 from settlement.queries.pending import has_late_inputs
@@ -34,6 +35,7 @@ class Step(NamedTuple):
     is_done: bool
     state: str
     actions: Sequence[Action] = ()
+    downloads: Downloads | None = None
 
 
 def missing_prices(last: date) -> list[Gap]:
@@ -52,11 +54,12 @@ def checklist(gaps: Sequence[Gap], last: date) -> Custom:
 
 
 def downloadable_days(gaps: Sequence[Gap]) -> list[date]:
-    """OMIP offers only its latest day, so past settlement prices cannot be downloaded."""
-    sources = set(settings.PORTAL_SOURCES) - {needs.OMIP} - (set() if settings.ENTSOE_TOKEN else {needs.ENTSOE})
-    if needs.MIBGAS in sources:
-        sources.add(needs.MIBGAS_AND_TTF)
-    return sorted({gap.day for gap in gaps if needs.source_of(gap) in sources})
+    """Returns the days of these gaps for which a source that is on may have prices."""
+    if not gaps:
+        return []
+    plan = plan_for(gaps, max(gaps).day)
+    planned = {page.day for page in plan.pages}.union(*plan.days.values())
+    return sorted(planned & {gap.day for gap in gaps})
 
 
 def _firm() -> Step:
@@ -83,21 +86,21 @@ def _book() -> Step:
 
 
 def _prices(gaps: Sequence[Gap], last: date, *, has_book: bool) -> Step:
-    title = _("Prices")
+    title, downloads = _("Prices"), downloads_for(gaps, last, has_book=has_book)
     if not gaps:
         if has_book:
-            return Step(title, True, _("The book has every price that it needs through {day}.").format(day=last))
-        return Step(title, False, _("Once trades are in, this says which prices they need."))
+            state = _("The book has every price that it needs through {day}.").format(day=last)
+        else:
+            state = _("Once trades are in, this says which prices they need.")
+        return Step(title, has_book, state, downloads=downloads)
     values = sum(gap.is_index for gap in gaps)
     state = _("Missing from {first} to {last}. Index values: {values}. Settlement prices: {prices}.").format(
         first=gaps[0].day, last=gaps[-1].day, values=show(values), prices=show(len(gaps) - values)
     )
     actions = [Action(_("Upload prices"), reverse("upload"))]
-    if downloadable_days(gaps):
-        actions.insert(0, Action(_("Download the missing days"), reverse("fetch-needed"), last))
     if values < len(gaps):
         actions.append(Action(_("Workbook to fill"), f"{reverse('start')}?to={last}&download=prices-to-fill.xlsx"))
-    return Step(title, False, state, actions)
+    return Step(title, False, state, actions, downloads)
 
 
 def _settle(gaps: Sequence[Gap], last: date) -> Step:
@@ -128,4 +131,4 @@ def _statement() -> Step:
         month = month_start(min(settled, held + DAY))
     label = _("Statement of {month}").format(month=f"{month:%Y-%m}")
     action = Action(label, f"{reverse('statement')}?month={month:%Y-%m}")
-    return Step(title, True, state, [action])
+    return Step(title, True, state, [action, Action(_("Value at risk"), reverse("risk"))])

@@ -21,12 +21,12 @@ from pagekit.forms import DayField, FilterForm, PlainForm, refusals_into
 from pagekit.pages import download, page
 from pagekit.tables import Column, Table, number
 from portal import jobs
+from portal.downloads import plans, sources
 from portal.forms import DayForm
-from portal.models import Job
 from portal.views.operations import for_operators, posted
 from portal.views.operations.marking import marking_choices
-from portal.views.start.checklist import checklist, downloadable_days, missing_prices
-from portal.views.uploads.desks import Desk, follow
+from portal.views.start.checklist import checklist, missing_prices
+from portal.views.uploads.preview import follow_download
 from settlement.models import Member
 from settlement.models.trades import CODE_LENGTH
 from settlement.operations.firms import open_accounts
@@ -109,9 +109,22 @@ def _needed(gaps: Sequence[Gap]) -> list[Block]:
 @for_operators
 @require_POST
 def fetch_needed(request: HttpRequest) -> HttpResponseBase:
-    day = DayForm(request.POST).chosen()
-    days = downloadable_days(missing_prices(min(day, clock.today())))
-    if not days:
+    """Starts the download of what the book lacks. A tick that comes with it turns OMIP's pages on."""
+    last = min(DayForm(request.POST).chosen(), clock.today())
+    actor, with_history = request.user.get_username(), "history" in request.POST
+    if "omip_pages" in request.POST:
+        sources.turn_pages_on(actor)
+    if running := jobs.running_book_download():
+        return redirect("job", running.pk)
+    gaps = plans.book_gaps(last, missing_prices(last))
+    if plans.plan_for(gaps, last, with_history=with_history).is_empty:
         raise Refusal(_("Nothing that is missing can be downloaded. Upload the files instead."))
-    options = {"first": days[0].isoformat(), "day": days[-1].isoformat()}
-    return follow(request, Desk(), jobs.start(Job.Kind.FETCH, options, request.user.get_username()))
+    return follow_download(request, jobs.start_book_download(last, actor, with_history=with_history))
+
+
+@for_operators
+@require_POST
+def turn_pages_off(request: HttpRequest) -> HttpResponseBase:
+    sources.turn_pages_off(request.user.get_username())
+    messages.success(request, _("OMIP's results pages are turned off. The prices that they gave are kept."))
+    return redirect("start")

@@ -1,5 +1,6 @@
 """A job's page: its progress, then what was understood of each file, with the choices that correct it."""
 
+from datetime import date
 from typing import Any
 
 from django.contrib import messages
@@ -8,6 +9,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from foundation import clock
 from foundation.errors import Refusal
 from foundation.wording import some_of
 from pagekit.blocks import Block, Custom, FormBlock, Message
@@ -20,11 +22,13 @@ from portal.importing.retelling import retold, retold_card
 from portal.importing.uploads import accounts_of_member, kept_roles
 from portal.importing.wording import command, kind_label, with_field_names
 from portal.models import Job
-from portal.views.uploads.desks import Desk, follow
+from portal.views.start.checklist import checklist, missing_prices
+from portal.views.uploads.desks import Desk, follow, send
 from settlement.queries.state import Accounts
 
 _MOST_PATHS = 3
 _MOST_NAMES = 100
+_MOST_FAILURES_ABOVE = 3
 
 
 def own_job_page(request: HttpRequest, desk: Desk, pk: int) -> HttpResponseBase:
@@ -37,6 +41,8 @@ def job_page(request: HttpRequest, desk: Desk, job: Job) -> HttpResponseBase:
     job = jobs.checked(job)
     is_unfinished = job.is_active or job.was_cut_off
     is_preview = job.kind == Job.Kind.PREVIEW and not is_unfinished
+    if request.method == "POST" and job.kind == Job.Kind.FETCH:
+        return _steer_download(request, job)
     if request.method == "POST":
         return _answer(request, desk, job) if is_preview else follow(request, desk, job)
     is_open = is_preview and job.uploads.exists()
@@ -66,6 +72,22 @@ def job_page(request: HttpRequest, desk: Desk, job: Job) -> HttpResponseBase:
     return render(request, "uploads/job.html", context)
 
 
+def follow_download(request: HttpRequest, job: Job) -> HttpResponseBase:
+    """Sends a download off and goes to its page at once, since it can take many minutes."""
+    send(request, job, wait=1)
+    return redirect("job", job.pk)
+
+
+def _steer_download(request: HttpRequest, job: Job) -> HttpResponseBase:
+    actor = request.user.get_username()
+    if "stop" in request.POST:
+        jobs.stop(job, actor)
+        return redirect("job", job.pk)
+    if job.state == Job.State.STOPPED:
+        job = jobs.running_book_download() or jobs.start(job.kind, job.options, actor)
+    return follow_download(request, job)
+
+
 def _message(entry: dict[str, Any], language: str) -> Message:
     lines = [with_field_names(retold(line, language)) for line in entry["lines"]]
     return Message(with_field_names(retold(entry["title"], language)), lines, warning=not entry["ok"])
@@ -78,13 +100,17 @@ def _title(job: Job) -> str:
 def plain_page(request: HttpRequest, job: Job, *, can_import: bool = False) -> HttpResponseBase:
     blocks: list[Block] = [_message(entry, job.language) for entry in job.report]
     if job.is_active:
-        note = _("If it does not move, it is safe to send again.")
-        blocks.append(Custom("blocks/progress.html", {"job": job}))
-        blocks.append(FormBlock(PlainForm(), [("again", _("Run it again"))], note=note))
+        blocks += [Custom("blocks/progress.html", {"job": job}), _controls(job)]
+    elif job.state == Job.State.STOPPED:
+        note = _("What was downloaded is kept, and the download goes on where it left off.")
+        blocks.insert(0, FormBlock(PlainForm(), [("again", _("Go on"))], note=note))
     elif job.was_cut_off:
         blocks.append(FormBlock(PlainForm(), [("again", _("Run it again"))]))
     elif can_import:
         blocks.insert(1, FormBlock(PlainForm(), [("save", _("Import"))]))
+    if steps := _steps_after(job):
+        # The reports of single files can be many, so they stand below it.
+        blocks.insert(_place_after_summary(job), steps)
     is_blocked = job.kind == Job.Kind.SETTLE and job.state == Job.State.FAILED
     actions = [(f"{reverse('operations')}#blockers", _("See what is missing"))] * is_blocked
     actions += [(reverse("start"), _("Next step"))] * (not job.is_active and job.member_id is None)
@@ -92,6 +118,35 @@ def plain_page(request: HttpRequest, job: Job, *, can_import: bool = False) -> H
     if job.is_active:
         response["Refresh"] = "1" if job.kind == Job.Kind.PREVIEW else "3"
     return response
+
+
+def _controls(job: Job) -> Block:
+    again = ("again", _("Run it again"))
+    if job.kind != Job.Kind.FETCH:
+        return FormBlock(PlainForm(), [again], note=_("If it does not move, it is safe to send again."))
+    if job.must_stop:
+        return Message(_("The download is stopping."))
+    note = _("You can leave this page; the download goes on. If you stop it, what it has fetched is kept.")
+    buttons = [("stop", _("Stop"))]
+    if job.state == Job.State.QUEUED:
+        buttons.append(again)
+    return FormBlock(PlainForm(), buttons, note=note)
+
+
+def _steps_after(job: Job) -> Block | None:
+    """The checklist, so that a download leads straight to settling, and that to a statement."""
+    leads_on = jobs.is_book_download(job) or job.kind == Job.Kind.SETTLE
+    if not leads_on or job.is_active or job.was_cut_off:
+        return None
+    last = min(date.fromisoformat(job.options["day"]), clock.today())
+    return checklist(missing_prices(last), last)
+
+
+def _place_after_summary(job: Job) -> int:
+    """A report's summary and its first failures come first. A stopped job has its button above them."""
+    failures = sum(not entry["ok"] for entry in job.report[1:])
+    buttons = int(job.state == Job.State.STOPPED)
+    return buttons + 1 + min(failures, _MOST_FAILURES_ABOVE)
 
 
 def _shown(

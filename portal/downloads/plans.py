@@ -1,0 +1,233 @@
+"""What to download for the book, from which source, and how long that will take."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+from math import ceil
+
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from contracts.queries.market import current_market
+from contracts.queries.prices import current_prices
+from contracts.rules import products
+from contracts.rules.market import Market
+from contracts.rules.periods import MONTHS_IN
+from foundation import clock, db
+from foundation.days import each_day, month_start
+from foundation.wording import some_of
+from indexes.rules.curves import IBERIA
+from portal.downloads.client import pause_or
+from portal.downloads.held_pages import Page, held_pages
+from portal.downloads.holes import lacking
+from portal.downloads.omip_pages import PAGE_PAUSE, place_of
+from portal.downloads.publishers import ENTSOE_DAYS, OMIE_DAILY_FILES_FROM, OMIE_REVISIONS
+from portal.downloads.sources import OMIP_PAGES, sources_on
+from risk.models import Profile
+from risk.queries.hedges import future_for
+from risk.rules.value_at_risk import WINDOW
+from settlement.models import Trade
+from settlement.queries import needs
+from settlement.queries.state import Gap
+
+# The forward curve takes each month's shape from the same month a year before, and from the months beside that.
+_SHAPE_MONTHS = 13
+# A guess at how long a publisher takes to answer.
+_REPLY_SECONDS = 0.3
+_ENTSOE_ZONES = 4
+
+
+@dataclass(frozen=True)
+class Plan:
+    """The days to ask each publisher of files for, and OMIP's pages in the order in which to read them."""
+
+    days: Mapping[str, Sequence[date]]
+    pages: Sequence[Page]
+
+    @property
+    def is_empty(self) -> bool:
+        return not self.days and not self.pages
+
+    @property
+    def files(self) -> int:
+        return sum(files_for(source, days) for source, days in self.days.items())
+
+    @property
+    def minutes(self) -> int:
+        """About how long it takes, if no site asks us to wait."""
+        # Each of OMIE's days is asked for from its highest possible revision down.
+        requests = self.files + (OMIE_REVISIONS - 1) * files_for(needs.OMIE, self.days.get(needs.OMIE, ()))
+        for_files = requests * (pause_or() + _REPLY_SECONDS)
+        for_pages = len(self.pages) * (pause_or(PAGE_PAUSE) + _REPLY_SECONDS)
+        return ceil((for_files + for_pages) / 60)
+
+    def without(self, asked: Mapping[str, Collection[date]]) -> "Plan":
+        """Returns the plan less the days that these sources were just asked for."""
+        rest = {source: set(days) - set(asked.get(source, ())) for source, days in self.days.items()}
+        return Plan(_in_order(rest), self.pages)
+
+
+def files_for(source: str, days: Sequence[date]) -> int:
+    """Returns how many files hold a publisher's days."""
+    if source == needs.OMIE:
+        zips = {day.year for day in days if day.year < OMIE_DAILY_FILES_FROM}
+        return len(zips) + sum(day.year >= OMIE_DAILY_FILES_FROM for day in days)
+    if source == needs.MIBGAS:
+        return days[-1].year - days[0].year + 1
+    if source == needs.ENTSOE:
+        return _ENTSOE_ZONES * ((days[-1] - days[0]).days // ENTSOE_DAYS + 1)
+    return 1
+
+
+def book_gaps(last: date, blocking: Iterable[Gap] | None = None) -> list[Gap]:
+    """Returns all that the book lacks up to a day. A caller that has `missing_through(last)` gives it as `blocking`."""
+    gaps = set(needs.missing_through(last) if blocking is None else blocking)
+    return sorted(gaps)
+
+
+def plan_for(
+    gaps: Sequence[Gap], last: date, *, with_history: bool = False, sources: Collection[str] | None = None
+) -> Plan:
+    """Returns the downloads that would fill the gaps, from the sources that are on or else from `sources`."""
+    market = current_market()
+    sources = sources_on() if sources is None else sources
+    days = _days_by_source(market, gaps, sources)
+    if with_history and (source := _iberian_source(sources)):
+        days[source].update(lacking(needs.OMIE, month_start(last, -_SHAPE_MONTHS), last))
+    if OMIP_PAGES not in sources:
+        return Plan(_in_order(days), [])
+    # Oldest first, so that a download that is stopped lets the first days settle.
+    pages = sorted({_page_of(market, gap) for gap in gaps if not gap.is_index})
+    wished = _valuing_pages(market, last) + (_history_pages(market, last) if with_history else [])
+    pages += sorted(_not_priced_in_full(market, wished), reverse=True)
+    return Plan(_in_order(days), _to_ask_for(market, pages))
+
+
+def pages_between(first: date, last: date) -> list[Page]:
+    """Returns the pages that these days lack, for the book's products, or for all where there is no book."""
+    market = current_market()
+    codes = _priced_as(market, _live_trades()) or set(market.products)
+    days = [day for day in each_day(first, last) if market.calendar.is_open(day)]
+    pages = [Page(day, code) for day in days for code in codes]
+    return _to_ask_for(market, sorted(_not_priced_in_full(market, pages)))
+
+
+def still_lacking(last: date) -> Iterator[str]:
+    """Yields sentences that say what the book lacks after a download, and what would supply it."""
+    gaps, market, held = book_gaps(last), current_market(), held_pages()
+    if not gaps:
+        yield _("The book has every price that it needs through {day}.").format(day=last)
+        return
+    prices = [gap for gap in gaps if not gap.is_index]
+    counts = _("Missing from {first} to {last}. Index values: {values}. Settlement prices: {prices}.")
+    yield counts.format(first=gaps[0].day, last=gaps[-1].day, values=len(gaps) - len(prices), prices=len(prices))
+    if prices and OMIP_PAGES not in sources_on():
+        yield _(
+            "OMIP's results pages have past settlement prices, but they are turned off. "
+            "Turn them on under Start, or name omip-pages in PORTAL_SOURCES."
+        )
+    if not_given := [f"{gap.subject} ({gap.day})" for gap in prices if _page_of(market, gap) in held]:
+        remark = _(
+            "OMIP's page was read for these prices, but did not give them, or they were withdrawn since. "
+            "Enter or upload them: {prices}."
+        )
+        yield remark.format(prices=some_of(not_given))
+
+
+def _in_order(days: Mapping[str, set[date]]) -> dict[str, list[date]]:
+    return {source: sorted(own) for source, own in days.items() if own}
+
+
+def _iberian_source(sources: Collection[str]) -> str | None:
+    return next((source for source in (needs.OMIE, needs.ENTSOE) if source in sources), None)
+
+
+def _days_by_source(market: Market, gaps: Sequence[Gap], sources: Collection[str]) -> dict[str, set[date]]:
+    days: dict[str, set[date]] = defaultdict(set)
+    for gap in gaps:
+        source = _file_source(market, gap, sources)
+        if source and source in sources:
+            days[source].add(gap.day)
+    return days
+
+
+def _file_source(market: Market, gap: Gap, sources: Collection[str]) -> str | None:
+    """The publisher whose files may fill a gap."""
+    source = needs.source_of(gap)
+    if source == needs.OMIE:
+        return _iberian_source(sources)
+    if source == needs.MIBGAS_AND_TTF:
+        # TTF has no source, so there is nothing to fetch once MIBGAS's part is held.
+        return needs.MIBGAS if lacking(needs.MIBGAS, gap.day, gap.day) else None
+    if source == needs.OMIP:
+        may_be_in_the_workbook = gap.day >= market.calendar.before(clock.today())
+        return source if may_be_in_the_workbook and OMIP_PAGES not in sources else None
+    return source
+
+
+def _page_of(market: Market, gap: Gap) -> Page:
+    return Page(gap.day, market.named(gap.subject).product.code)
+
+
+def _live_trades() -> QuerySet[Trade]:
+    return Trade.objects.filter(cancellation=None)
+
+
+def _priced_as(market: Market, trades: QuerySet[Trade]) -> set[str]:
+    """The futures whose settlement prices the trades take."""
+    codes = trades.order_by().values_list("contract__product", flat=True).distinct()
+    return {market.products[code].priced_as for code in codes}
+
+
+def _valuing_pages(market: Market, last: date) -> list[Page]:
+    """Swaps settle without settlement prices. Their twin's latest page only gives their value."""
+    swaps = _live_trades().filter(
+        trade_date__lte=last, contract__last_delivery_day__gt=last, contract__product__kind=products.Kind.SWAP
+    )
+    session = market.calendar.on_or_before(last)
+    return [Page(session, code) for code in _priced_as(market, swaps)]
+
+
+def _history_pages(market: Market, last: date) -> list[Page]:
+    """The window of value at risk for the book and its profiles, and the last day's quotes for the forward curve."""
+    session = market.calendar.on_or_before(last)
+    window = [session]
+    # Each move needs the day before it too.
+    for _move in range(WINDOW):
+        window.append(market.calendar.before(window[-1]))
+    at_risk = _priced_as(market, _live_trades().filter(contract__last_delivery_day__gte=window[-1]))
+    zones = set(Profile.objects.values_list("zone", flat=True))
+    at_risk |= _futures_of(market, zones, [products.Profile.BASE, products.Profile.SOLAR])
+    quoted = _futures_of(market, IBERIA, [products.Profile.BASE, products.Profile.SOLAR, products.Profile.PEAK])
+    return [Page(day, code) for day in window for code in at_risk] + [Page(session, code) for code in quoted]
+
+
+def _futures_of(market: Market, zones: Iterable[str], shapes: Sequence[products.Profile]) -> set[str]:
+    found = (future_for(market, zone, shape) for zone in zones for shape in shapes)
+    return {terms.priced_as for terms in found if terms}
+
+
+def _not_priced_in_full(market: Market, pages: Iterable[Page]) -> Iterator[Page]:
+    """Leaves out the pages that are held, and those whose months, quarters and years all came another way."""
+    by_product = defaultdict(list)
+    for page in set(pages) - held_pages():
+        by_product[page.product].append(page.day)
+    for product, days in by_product.items():
+        listed = [c for c in market.listed(min(days), max(days), [product]) if c.period.tenor in MONTHS_IN]
+        priced = _priced(product, days)
+        for day in days:
+            if any(c.is_listed_on(day) and (day, c.name) not in priced for c in listed):
+                yield Page(day, product)
+
+
+def _priced(product: str, days: Sequence[date]) -> set[tuple[date, str]]:
+    prices = current_prices().filter(contract__product=product).values_list("day", "contract__name")
+    return {row for some in db.chunks(days) for row in prices.filter(day__in=some)}
+
+
+def _to_ask_for(market: Market, pages: Sequence[Page]) -> list[Page]:
+    """Each page once, unless it is held or the site has no place for its product."""
+    held = held_pages()
+    shown = {code for code, terms in market.products.items() if place_of(terms)}
+    return [page for page in dict.fromkeys(pages) if page.product in shown and page not in held]

@@ -1,0 +1,61 @@
+"""How a download tells its progress, is stopped, and reports."""
+
+import time
+from dataclasses import dataclass, field
+
+from django.utils.translation import gettext as _
+
+from foundation.progress import Progress
+from portal.importing.importer import FileResult, Report
+
+# Seconds between looks at whether to stop.
+_GLANCE = 0.5
+_MOST_QUIET_FILES = 10
+
+
+class Stopped(Exception):
+    """A caller's `Progress` raises it to end a download. What has been fetched is kept."""
+
+
+@dataclass
+class Tracker:
+    """Counts the pages and files of one download."""
+
+    progress: Progress
+    total: int
+    done: int = 0
+    _label: str = ""
+
+    def tell(self, label: str) -> None:
+        self._label = label
+        self.progress(label, self.done, self.total)
+
+    def wait(self, seconds: float) -> None:
+        """Sleeps in short steps, so that a long wait can be stopped, and does not look like a dead job."""
+        self.tell(self._label)
+        while seconds > 0:
+            time.sleep(min(seconds, _GLANCE))
+            seconds -= _GLANCE
+            self.tell(self._label)
+
+
+@dataclass
+class DownloadReport(Report):
+    """The pages of one product count as one of its files."""
+
+    pages: int = 0
+    # What is still missing, and why.
+    remarks: list[str] = field(default_factory=list)
+    was_stopped: bool = False
+
+    def summary(self) -> str:
+        if not self.pages:
+            return super().summary()
+        pages = _("Pages of OMIP read: {pages}.").format(pages=self.pages)
+        return f"{pages} {super().summary()}"
+
+    def files_of_note(self) -> list[FileResult]:
+        """Returns the files to list. Among many of OMIE's days, those are the ones with something to say."""
+        if len(self.files) <= _MOST_QUIET_FILES:
+            return self.files
+        return [file for file in self.files if file.kind != "omie-daily" or file.refusal or file.remarks]
