@@ -48,8 +48,8 @@ def fetch(first: date | None, last: date | None, actor: str, progress: Progress 
                 pages = plans.pages_between(first, min(end, clock.today()))
             else:
                 book_end = _book_end(last)
-                pages = plans.plan_for(plans.book_gaps(book_end), book_end).pages
-            _carry_out(plans.Plan({}, pages), actor, report, progress)
+                pages = list(plans.plan_for(plans.book_gaps(book_end), book_end).pages)
+            _carry_out([plans.Plan({}, pages)], actor, report, progress)
     return report
 
 
@@ -63,8 +63,13 @@ def fetch_needed(
     for source in sources_on():
         with _reported(source, report):
             _require_known(source)
-    plan = plans.plan_for(plans.book_gaps(last), last, with_history=with_history)
-    _carry_out(plan, actor, report, progress)
+    gaps = plans.book_gaps(last)
+    stages = [plans.plan_for(gaps, last)]
+    if with_history:
+        # The files that only the forward curve needs come last, so that a download that is stopped still settles.
+        needed_days, whole = stages[0].days, plans.plan_for(gaps, last, with_history=True)
+        stages = [plans.Plan(needed_days, whole.pages), plans.Plan(whole.without(needed_days).days, [])]
+    _carry_out(stages, actor, report, progress)
     report.remarks += plans.still_lacking(last)
     return report
 
@@ -76,7 +81,7 @@ def fetch_for_cycle(day: date, actor: str) -> DownloadReport:
     if sources_on():
         with _reported("fetch --needed", report):
             plan = plans.plan_for(plans.book_gaps(day), day)
-            _carry_out(plan.without(asked), actor, report, silent)
+            _carry_out([plan.without(asked)], actor, report, silent)
     return report
 
 
@@ -108,8 +113,14 @@ def _require_known(source: str) -> None:
         raise Refusal(f"PORTAL_SOURCES: {not_one_of(source, known)}")
 
 
-def _carry_out(plan: plans.Plan, actor: str, report: DownloadReport, progress: Progress) -> None:
-    tracker = Tracker(progress, plan.files + len(plan.pages))
+def _carry_out(stages: Sequence[plans.Plan], actor: str, report: DownloadReport, progress: Progress) -> None:
+    tracker = Tracker(progress, sum(plan.files + len(plan.pages) for plan in stages))
+    for plan in stages:
+        if not report.was_stopped:
+            _fetch_planned(plan, actor, report, tracker)
+
+
+def _fetch_planned(plan: plans.Plan, actor: str, report: DownloadReport, tracker: Tracker) -> None:
     for source, days in plan.days.items():
         done_afterwards = tracker.done + plans.files_for(source, days)
         with _reported(source, report), closing(Client(sleep=tracker.wait)) as client:

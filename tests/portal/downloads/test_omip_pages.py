@@ -194,6 +194,15 @@ def test_a_download_that_is_stopped_keeps_its_pages_and_goes_on(site):
     assert site.asked == WEEK
 
 
+def test_what_settlement_needs_comes_before_the_history(site):
+    def stop_after_six(label, done, total):
+        if done == 6:
+            raise Stopped
+
+    book(FEBRUARY, "2,2026-01-05,SPB D We07Jan-26,A,,10,50,")
+    assert "has every price" in needed(progress=stop_after_six, with_history=True)
+
+
 def test_pages_of_a_run_that_died_before_storing_them_are_not_asked_for_again(site, monkeypatch):
     book()
     with monkeypatch.context() as patch:
