@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from math import ceil
 
+from django.core.cache import caches
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
@@ -83,7 +84,13 @@ def files_for(source: str, days: Sequence[date]) -> int:
 def book_gaps(last: date, blocking: Iterable[Gap] | None = None) -> list[Gap]:
     """Returns all that the book lacks up to a day. A caller that has `missing_through(last)` gives it as `blocking`."""
     gaps = set(needs.missing_through(last) if blocking is None else blocking)
-    return sorted(gaps)
+    return sorted(gaps | set(_unmarked_gaps()))
+
+
+def _unmarked_gaps() -> list[Gap]:
+    """Kept until the next write, since a year of unmarked days takes a second to go through."""
+    with db.reading():
+        return caches["pages"].get_or_set(f"unmarked-gaps:{db.stamp('market')}", needs.unmarked_gaps, 3600) or []
 
 
 def plan_for(

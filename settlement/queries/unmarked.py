@@ -35,7 +35,7 @@ class Unmarked(NamedTuple):
             sentence = _("{product} went unmarked on these trading days, for lack of prices: {days}.")
             sentences.append(sentence.format(product=product, days=as_ranges(days)))
         for day, product in self.earlier:
-            sentence = _("{product} was also unmarked just before this period, from {day}.")
+            sentence = _("{product} was unmarked just before this period, from {day}.")
             sentences.append(sentence.format(product=product, day=day))
         if sentences:
             meaning = _(

@@ -22,6 +22,7 @@ from portal.importing.retelling import retold, retold_card
 from portal.importing.uploads import accounts_of_member, kept_roles
 from portal.importing.wording import command, kind_label, with_field_names
 from portal.models import Job
+from portal.views.operations.marking import marking_choices
 from portal.views.start.checklist import checklist, missing_prices
 from portal.views.uploads.desks import Desk, follow, send
 from settlement.queries.state import Accounts
@@ -110,7 +111,8 @@ def plain_page(request: HttpRequest, job: Job, *, can_import: bool = False) -> H
         blocks.insert(1, FormBlock(PlainForm(), [("save", _("Import"))]))
     if steps := _steps_after(job):
         # The reports of single files can be many, so they stand below it.
-        blocks.insert(_place_after_summary(job), steps)
+        place = _place_after_summary(job)
+        blocks[place:place] = steps
     is_blocked = job.kind == Job.Kind.SETTLE and job.state == Job.State.FAILED
     actions = [(f"{reverse('operations')}#blockers", _("See what is missing"))] * is_blocked
     actions += [(reverse("start"), _("Next step"))] * (not job.is_active and job.member_id is None)
@@ -133,13 +135,14 @@ def _controls(job: Job) -> Block:
     return FormBlock(PlainForm(), buttons, note=note)
 
 
-def _steps_after(job: Job) -> Block | None:
+def _steps_after(job: Job) -> list[Block]:
     """The checklist, so that a download leads straight to settling, and that to a statement."""
     leads_on = jobs.is_book_download(job) or job.kind == Job.Kind.SETTLE
     if not leads_on or job.is_active or job.was_cut_off:
-        return None
+        return []
     last = min(date.fromisoformat(job.options["day"]), clock.today())
-    return checklist(missing_prices(last), last)
+    gaps = missing_prices(last)
+    return [checklist(gaps, last), *marking_choices(gaps, last)]
 
 
 def _place_after_summary(job: Job) -> int:
