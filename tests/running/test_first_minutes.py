@@ -1,19 +1,14 @@
 """From the `start` command's empty market to January's statement, in Chromium alone."""
 
-import base64
-import re
-import shutil
 from decimal import Decimal
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
-from django_otp.oath import totp
-from playwright.sync_api import expect, sync_playwright
 from python_calamine import CalamineWorkbook
 
+from tests.support.browser import address_of, new_back_office
 from tests.support.market import omie, rows_of, workbook
-from tests.support.needs import need
-from tests.support.processes import Portal, wait_until
+from tests.support.processes import Portal
 
 SHEET = """Fecha;Producto;Periodo;Sentido;MW;Precio
 15/12/2025;SPB;Ene-26;Venta;1,5;70,00
@@ -21,77 +16,10 @@ SHEET = """Fecha;Producto;Periodo;Sentido;MW;Precio
 """
 
 
-def address_of(server):
-    found = wait_until(lambda: re.search(r"http://[\d.:]+", server.log()) or server.poll(), "the server")
-    assert server.poll() is None, server.log()
-    return found[0]
-
-
-class BackOffice:
-    def __init__(self, page, folder):
-        self.page, self.folder, self.faults = page, folder, []
-        page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
-        page.on("pageerror", lambda error: self.faults.append(str(error)))
-
-    def click(self, name):
-        with self.page.expect_navigation():
-            self.page.locator("main :is(a, button), .session a").filter(has_text=re.compile(f"^{name}")).first.click()
-
-    def is_at(self, step):
-        expect(self.page.locator("[aria-current=step] strong")).to_have_text(step)
-
-    def back_to_the_checklist(self):
-        self.page.get_by_role("link", name="Start", exact=True).click()
-        self.page.get_by_label("Prices and settlement up to").fill("2026-01-31")
-        self.click("Show")
-
-    def sign_in(self, password):
-        self.page.goto("/")
-        self.click("Sign in")
-        self.page.get_by_label("Username").fill("operator")
-        self.page.get_by_label("Password").fill(password)
-        with self.page.expect_navigation():
-            self.page.keyboard.press("Enter")
-        key = base64.b32decode(self.page.locator("code").inner_text().replace(" ", ""))
-        self.page.get_by_label("The code from your authenticator app").fill(f"{totp(key):06}")
-        with self.page.expect_navigation():
-            self.page.keyboard.press("Enter")
-
-    def write(self, name, content):
-        (self.folder / name).write_bytes(content)
-        return self.folder / name
-
-    def upload(self, step, files, account=None):
-        self.click(step)
-        self.page.locator("input[type=file]").set_input_files(files)
-        self.click("Preview")
-        if account:
-            self.page.get_by_label("Account", exact=True).fill(account)
-            self.click("Update the preview")
-        self.click("Import")
-        self.back_to_the_checklist()
-
-    def settle_and_read_januarys_totals(self):
-        self.is_at("Settle")
-        self.click("Settle through 2026-01-31")
-        self.back_to_the_checklist()
-        self.is_at("Statement")
-        self.click("Statement of 2026-01")
-        rows = self.page.locator(".statement :is(.result, .balance) tr:has(td)").all_inner_texts()
-        figures = (row.split("\t") for row in rows)
-        assert self.faults == []
-        return {label: Decimal(re.sub("[, €]", "", figure)) for label, figure in figures}
-
-
 @pytest.fixture
 def office(tmp_path):
     """Signed in to a new market, with the firm made and its sheet of trades imported."""
-    chromium = need(shutil.which("chromium") or shutil.which("chromium-browser"), "Chromium")
-    portal = Portal(tmp_path / "market")
-    with portal.start("start", "--port", "0") as server, sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=["--disable-background-networking"])
-        user = BackOffice(browser.new_context(base_url=address_of(server), locale="en-GB").new_page(), tmp_path)
-        user.sign_in(re.search(r"Password: (\S+)", server.log())[1])
+    with new_back_office(Portal(tmp_path / "market"), tmp_path) as user:
         user.is_at("Firm and accounts")
         user.page.get_by_label("Firm", exact=True).fill("Energía del Ebro")
         user.click("Save")
@@ -99,7 +27,6 @@ def office(tmp_path):
         user.upload("Upload trades", [user.write("operaciones.csv", SHEET.encode("cp1252"))], "Energía del Ebro")
         user.is_at("Prices")
         yield user
-        browser.close()
 
 
 def test_a_spanish_sheet_and_the_publishers_files_give_januarys_statement(shared, office):
