@@ -7,15 +7,15 @@ from operator import itemgetter
 from typing import Any
 
 from django.db.models import QuerySet
-from django.utils.translation import gettext as _
 
 from contracts.models import SettlementPrice
 from contracts.rules.market import Contract, Market, Strip
 from contracts.rules.price_checks import has_doubled_or_halved, looks_mistyped
 from contracts.rules.strips import shown_strips, strip_price
 from foundation import db
-from foundation.exact import price_decimal
+from foundation.exact import Price, price_decimal
 from foundation.fields import units
+from foundation.messages import message as _
 
 PRICE_COLUMNS = ("date", "contract", "price", "revision")
 # As a join, stale statistics make PostgreSQL look the name up again for every price.
@@ -38,7 +38,7 @@ def latest_price_day(on_or_before: date) -> date | None:
     return next((row[0] for row in db.select(sql, [on_or_before.isoformat()])), None)
 
 
-def prices_on(day: date, *, up_to_id: int = 2**62) -> dict[str, int]:
+def prices_on(day: date, *, up_to_id: int = 2**62) -> dict[str, Price]:
     """A day's prices by contract name, as they stood when `up_to_id` was the newest."""
     rows = db.select(
         "SELECT c.name, p.price FROM contracts_settlementprice p"
@@ -50,7 +50,7 @@ def prices_on(day: date, *, up_to_id: int = 2**62) -> dict[str, int]:
     return {name: price for name, price in latest.items() if price is not None}
 
 
-def price_history(market: Market, contract: Contract) -> dict[date, int]:
+def price_history(market: Market, contract: Contract) -> dict[date, Price]:
     if isinstance(contract, Strip):
         years = {year: price_history(market, year) for year in contract.years}
         days = (day for day in years[contract.years[0]] if all(day in history for history in years.values()))
@@ -60,7 +60,7 @@ def price_history(market: Market, contract: Contract) -> dict[date, int]:
     return {day: price for day, price in rows if market.calendar.is_open(day)}
 
 
-def prices_around(market: Market, contract: Contract, first: date, last: date, margin: int) -> list[tuple[date, int]]:
+def prices_around(market: Market, contract: Contract, first: date, last: date, margin: int) -> list[tuple[date, Price]]:
     """Returns a contract's prices from `first` to `last`, with up to `margin` more on either side, in order.
 
     Its cost does not grow with the rest of the history.
@@ -87,14 +87,16 @@ def price_used(market: Market, contract: Contract, day: date, up_to_id: int) -> 
     return None if latest is None or latest.price is None else latest
 
 
-def forward_curve(market: Market, product: str, day: date, prices: dict[str, int] | None = None) -> dict[Contract, int]:
+def forward_curve(
+    market: Market, product: str, day: date, prices: dict[str, Price] | None = None
+) -> dict[Contract, Price]:
     """The product's priced contracts on a trading day. `prices` saves loading that day's again."""
     prices = prices or prices_on(day)
     listed = ((contract, market.price_source(contract).name) for contract in market.listed(day, day, [product]))
     return {contract: prices[name] for contract, name in listed if name in prices}
 
 
-def priced_strips(market: Market, product: str, day: date, curve: dict[Contract, int]) -> dict[Contract, int]:
+def priced_strips(market: Market, product: str, day: date, curve: dict[Contract, Price]) -> dict[Contract, Price]:
     """The strips that a forward curve gives."""
     found = ((strip, strip_price(strip, curve)) for strip in shown_strips(market, product, day))
     return {strip: price for strip, price in found if price is not None}
@@ -120,11 +122,11 @@ class PriceMoves:
     A caller that already holds the part of a history that it will ask about gives it in `histories`.
     """
 
-    def __init__(self, market: Market, histories: Mapping[Contract, list[tuple[date, int]]] | None = None) -> None:
+    def __init__(self, market: Market, histories: Mapping[Contract, list[tuple[date, Price]]] | None = None) -> None:
         self._market = market
         self._histories = dict(histories or {})
 
-    def why_past_limit(self, contract: Contract, day: date, price: int, *, before: date | None = None) -> str | None:
+    def why_past_limit(self, contract: Contract, day: date, price: Price, *, before: date | None = None) -> str | None:
         """Returns why the price passes the day's limit, if it does (15th clause; gas 18th).
 
         It is set against the latest settlement price before the day, or before the day `before`. With no notice, or no
@@ -147,13 +149,13 @@ class PriceMoves:
             notice=limit.notice,
         )
 
-    def why_a_slip(self, contract: Contract, day: date, price: int) -> str | None:
+    def why_a_slip(self, contract: Contract, day: date, price: Price) -> str | None:
         if (before := self.before(contract, day)) and looks_mistyped(contract, price, before[1]):
             reason = _("the price {price} is far from the {previous} of {day}; is its decimal mark misplaced?")
             return reason.format(price=contract.price(price), previous=contract.price(before[1]), day=before[0])
         return None
 
-    def why_doubled(self, contract: Contract, day: date, price: int) -> str | None:
+    def why_doubled(self, contract: Contract, day: date, price: Price) -> str | None:
         """Returns why the price is doubtful, if it has doubled or halved since a price of the last week."""
         if not (before := self.before(contract, day)):
             return None
@@ -166,17 +168,17 @@ class PriceMoves:
             reason = _("the price {price} is at most half the {previous} of {day}")
         return reason.format(price=contract.price(price), previous=contract.price(previous), day=previous_day)
 
-    def before(self, contract: Contract, day: date) -> tuple[date, int] | None:
+    def before(self, contract: Contract, day: date) -> tuple[date, Price] | None:
         history = self._history(contract)
         place = bisect_left(history, day, key=itemgetter(0))
         return history[place - 1] if place else None
 
-    def after(self, contract: Contract, day: date) -> tuple[date, int] | None:
+    def after(self, contract: Contract, day: date) -> tuple[date, Price] | None:
         history = self._history(contract)
         place = bisect_right(history, day, key=itemgetter(0))
         return history[place] if place < len(history) else None
 
-    def _history(self, contract: Contract) -> list[tuple[date, int]]:
+    def _history(self, contract: Contract) -> list[tuple[date, Price]]:
         if contract not in self._histories:
             self._histories[contract] = list(price_history(self._market, contract).items())
         return self._histories[contract]

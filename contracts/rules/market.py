@@ -13,7 +13,7 @@ from contracts.rules.parameters import Parameters
 from contracts.rules.periods import MONTHS_IN, Period, Tenor, periods_starting
 from contracts.rules.products import Dealing, Terms
 from foundation.days import DAY, month_start
-from foundation.exact import amount_of, price_decimal
+from foundation.exact import Amount, Price, Volume, amount_of, price_decimal
 
 _LAST_NAMEABLE_DAY = date(2099, 12, 31)
 _STRIP_NAME = re.compile(r"(\w+) PPA (\d\d)/(\d\d)", re.ASCII)
@@ -39,16 +39,16 @@ class Contract:
     last_trading_day: date
 
     @property
-    def nominal(self) -> int:
+    def nominal(self) -> Volume:
         return self.product.volume(self.period.first, self.period.last)
 
-    def tick_value(self, dealing: Dealing) -> int:
+    def tick_value(self, dealing: Dealing) -> Amount:
         return amount_of(self.nominal, dealing.tick)
 
     def is_listed_on(self, day: date) -> bool:
         return self.first_trading_day <= day <= self.last_trading_day
 
-    def price(self, units: int) -> Decimal:
+    def price(self, units: Price) -> Decimal:
         return price_decimal(units, self.product.decimals)
 
     def sort_key(self) -> tuple[str, int, date]:

@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from contracts.rules.solar import solar_weights
 from foundation.days import SATURDAY, each_day, hours_in
+from foundation.exact import Price, Volume
 
 
 class Profile(StrEnum):
@@ -31,7 +32,7 @@ class Mode(StrEnum):
 class Dealing:
     """The tick and the lot rule of one trading mode."""
 
-    tick: int
+    tick: Price
     minimum_lot: int
     volume_step: int
 
@@ -46,7 +47,7 @@ class Terms:
     code: str
     kind: Kind
     profile: Profile
-    size: int
+    size: Volume
     index: str
     priced_as: str
     bilateral: Dealing
@@ -60,11 +61,11 @@ class Terms:
     def dealing(self, mode: Mode) -> Dealing | None:
         return self.bilateral if mode == Mode.BILATERAL else self.screen
 
-    def day_volume(self, day: date) -> int:
-        return _day_volume(self.profile, self.size, day)
+    def day_volume(self, day: date) -> Volume:
+        return Volume(_day_volume(self.profile, self.size, day))
 
-    def volume(self, first: date, last: date) -> int:
-        return _volume(self.profile, self.size, first, last)
+    def volume(self, first: date, last: date) -> Volume:
+        return Volume(_volume(self.profile, self.size, first, last))
 
 
 def _day_volume(profile: Profile, size: int, day: date) -> int:

@@ -13,7 +13,7 @@ from django.db.models import QuerySet
 
 from foundation import db
 from foundation.days import hours_in
-from foundation.exact import PRICE_PLACES, divide, price_decimal, to_units
+from foundation.exact import PRICE_PLACES, Price, divide, price_decimal, to_units
 from foundation.fields import units
 from foundation.models import Stamp
 from indexes.models import Challenge, GasQuote, Publication, SpotCurve
@@ -73,7 +73,7 @@ def points_on(days: Sequence[date]) -> dict[tuple[str, date], Point]:
     return {(row[0], row[1]): Point(*row) for chunk in chosen for row in _points(chunk)}
 
 
-def values_on(day: date, *, up_to_id: int) -> dict[str, int]:
+def values_on(day: date, *, up_to_id: int) -> dict[str, Price]:
     """A day's values as they stood when `up_to_id` was the newest publication."""
     test, codes = db.one_of('"index"', list(INDEXES))
     sql = f'SELECT "index", value FROM indexes_publication WHERE {test} AND day = %s AND id <= %s ORDER BY revision'

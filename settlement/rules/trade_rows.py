@@ -3,6 +3,8 @@
 from datetime import date
 from typing import NamedTuple
 
+from foundation.exact import Price
+
 
 class GivenTrade(NamedTuple):
     """A trade in its author's words. A blank buyer or seller is the clearing house."""
@@ -13,7 +15,7 @@ class GivenTrade(NamedTuple):
     buyer: str
     seller: str
     quantity: int
-    price: int
+    price: Price
     mode: str
 
 
@@ -28,7 +30,7 @@ class TradeRow(NamedTuple):
     buyer: int
     seller: int
     quantity: int
-    price: int
+    price: Price
     mode: str
 
     @property
