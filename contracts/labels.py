@@ -1,10 +1,10 @@
 """The words for the rules' codes."""
 
-from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
 from contracts.rules.periods import Tenor
 from contracts.rules.products import Kind, Mode, Profile, Terms
+from foundation.messages import lazy_message as _
 
 TENORS = {
     Tenor.DAY.value: _("Day"),

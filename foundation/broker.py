@@ -6,9 +6,9 @@ from urllib.parse import parse_qsl, urlencode
 from django.conf import settings
 from django.core.exceptions import ImproperlyConfigured
 from django.db import InterfaceError, OperationalError
-from django.utils.translation import gettext as _
 
 from foundation.errors import Refusal
+from foundation.messages import message as _
 
 # After 1, 2, 4 ... seconds, then every half minute for half an hour: the next cycle may be eight hours away.
 RETRY_ON_LOST_DATABASE = {

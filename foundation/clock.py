@@ -2,10 +2,9 @@
 
 from datetime import date, datetime
 
-from django.utils.translation import gettext as _
-
 from foundation.days import MADRID
 from foundation.errors import Refusal
+from foundation.messages import message as _
 
 
 def now() -> datetime:

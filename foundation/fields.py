@@ -9,6 +9,7 @@ from django import forms
 from django.db import models
 
 from foundation.exact import to_decimal, to_units
+from foundation.messages import from_json, to_json
 
 if TYPE_CHECKING:
     DecimalValued = models.Field[Any, Any]
@@ -66,3 +67,25 @@ def storable(value: Any) -> Any:
 class StorableEncoder(json.JSONEncoder):
     def encode(self, o: Any) -> str:
         return super().encode(storable(o))
+
+
+class MessageEncoder(StorableEncoder):
+    """Keeps the messages in a value as data, so that each reader gets them in their own language and terms."""
+
+    def encode(self, o: object) -> str:
+        return super().encode(_with_messages_as_data(o))
+
+
+class MessageDecoder(json.JSONDecoder):
+    def __init__(self) -> None:
+        super().__init__(object_hook=from_json)
+
+
+def _with_messages_as_data(value: object) -> object:
+    if isinstance(value, str):
+        return to_json(value)
+    if isinstance(value, dict):
+        return {key: _with_messages_as_data(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_with_messages_as_data(item) for item in value]
+    return value

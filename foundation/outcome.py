@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
 
-from django.utils.translation import gettext as _
-
+from foundation.messages import joined, labelled
+from foundation.messages import message as _
 from foundation.wording import said_once as said_once
 
 
@@ -51,7 +51,9 @@ class Outcome:
     def withhold_old(self, cases: list[str]) -> None:
         """Count and report old input that would have undone a later value."""
         self.withheld += len(cases)
-        self.warnings += said_once(_("Later values stand; these older ones are used only with --replace."), cases)
+        self.warnings += said_once(
+            _("Later values stand; these older ones are used only with {choice.replace}."), cases
+        )
 
     def absorb(self, other: "Outcome") -> None:
         for name, value in vars(other).items():
@@ -69,4 +71,5 @@ class Outcome:
             _("blank days ignored"): self.blank,
             _("rows skipped"): self.skipped,
         }
-        return ", ".join(f"{label}: {count}" for label, count in counts.items() if count) or _("no rows")
+        parts = [labelled(label, count) for label, count in counts.items() if count]
+        return joined(", ", parts) if parts else _("no rows")

@@ -1,8 +1,8 @@
 """The words for the rules' codes."""
 
-from django.utils.translation import gettext_lazy as _
 from django.utils.translation import gettext_noop
 
+from foundation.messages import lazy_message as _
 from indexes.rules.backup import BackupMethod
 from indexes.rules.catalogue import Formula, Method
 

@@ -11,6 +11,8 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from foundation.errors import Refusal
+from foundation.messages import worded
+from pagekit.audiences import ROUTE
 from pagekit.throttle import client_address, is_over
 
 
@@ -38,5 +40,6 @@ def handle_exception(error: Exception, context: Any) -> Response | None:
     from rest_framework.views import exception_handler
 
     if isinstance(error, Refusal):
-        return Response({"detail": error.message, "problems": error.details}, status=400)
+        problems = [worded(detail, ROUTE) for detail in error.details]
+        return Response({"detail": worded(error.message, ROUTE), "problems": problems}, status=400)
     return exception_handler(error, context)

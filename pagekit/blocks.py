@@ -4,10 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple
 
+from foundation.messages import Text as Text
 from pagekit.formatting import for_page
-
-# A string, translated now or lazily.
-Text = Any
 
 
 @dataclass(kw_only=True)

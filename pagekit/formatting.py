@@ -9,6 +9,7 @@ from django.utils import dateformat
 from django.utils.translation import get_language
 
 from foundation.days import MADRID
+from pagekit.audiences import for_a_page
 
 
 class Style(NamedTuple):
@@ -78,7 +79,8 @@ def show_month(day: date) -> str:
 
 
 def with_local_dates(text: Any, style: Style | None = None) -> str:
-    """Messages and months are made with ISO dates, since commands and files use them too."""
+    """Returns a message or a month as a page words it. They hold ISO dates, since commands and files use them too."""
+    words = for_a_page(str(text))
     if (style or current_style()) == _STYLES["en"]:
-        return str(text)
-    return _ISO_DATE.sub(lambda match: "/".join(filter(None, reversed(match.groups()))), str(text))
+        return words
+    return _ISO_DATE.sub(lambda match: "/".join(filter(None, reversed(match.groups()))), words)

@@ -15,6 +15,7 @@ from django.utils.translation import gettext_lazy
 from foundation.days import DAY, FIRST_DAY
 from foundation.errors import Refusal
 from foundation.exact import to_decimal
+from pagekit.audiences import for_a_page
 from pagekit.formatting import current_style
 from tabular.dates import parse_date
 from tabular.numbers import Number
@@ -111,7 +112,7 @@ def refusals_into(form: forms.BaseForm) -> Iterator[None]:
         yield
     except Refusal as refusal:
         for text in (refusal.message, *refusal.details):
-            form.add_error(None, text)
+            form.add_error(None, for_a_page(text))
 
 
 class BadFilter(Refusal):

@@ -12,11 +12,11 @@ from django.db import connection, transaction
 from django.db.models import F, QuerySet
 from django.utils import timezone
 from django.utils.translation import get_language, override
-from django.utils.translation import gettext as _
 
 from foundation import broker, db, leases
 from foundation.errors import Refusal
 from foundation.fields import storable
+from foundation.messages import message as _
 from foundation.operations import audit
 from foundation.progress import Progress
 from indexes.operations.publishing import publish_pending

@@ -7,7 +7,7 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from foundation.fields import StorableEncoder
+from foundation.fields import MessageDecoder, MessageEncoder, StorableEncoder
 
 
 class ApiToken(models.Model):
@@ -56,9 +56,9 @@ class Job(models.Model):
     done = models.PositiveIntegerField(default=0)
     total = models.PositiveIntegerField(default=0)
     # Entries with a `title`, whether it went `ok`, and `lines` of detail.
-    report = models.JSONField(default=list, encoder=StorableEncoder)
+    report = models.JSONField(default=list, encoder=MessageEncoder, decoder=MessageDecoder)
     # What was understood of uploaded files, each as a `portal.importing.cards.Card`.
-    cards = models.JSONField(default=list, encoder=StorableEncoder)
+    cards = models.JSONField(default=list, encoder=MessageEncoder, decoder=MessageDecoder)
     # Set where a member's user started it: it may then touch only that member's accounts.
     member = models.ForeignKey("settlement.Member", models.CASCADE, null=True, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)

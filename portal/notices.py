@@ -6,7 +6,6 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.utils.translation import gettext as _
 from django.utils.translation import override
 
 from contracts import labels
@@ -19,6 +18,7 @@ from contracts.rules.periods import Tenor
 from foundation import db
 from foundation.days import DAY, LAST_DAY, WEEK
 from foundation.errors import Refusal
+from foundation.messages import message as _
 from foundation.operations import audit
 from indexes.operations.gas import reconsider_from
 from indexes.operations.publishing import publish_pending

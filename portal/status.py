@@ -7,12 +7,12 @@ from typing import Any
 
 from django.db.models import Count
 from django.utils import timezone
-from django.utils.translation import gettext as _
 
 from contracts.queries.market import current_market
 from contracts.queries.prices import current_prices
 from foundation import broker, clock
 from foundation.days import DAY, each_day
+from foundation.messages import message as _
 from indexes.models import GasQuote
 from indexes.queries.prices import current_curves
 from indexes.queries.publications import current_publications, points_on

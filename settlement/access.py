@@ -7,10 +7,10 @@ from typing import Any
 from django.contrib.auth.decorators import login_required
 from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponseBase
-from django.utils.translation import gettext as _
 from django.views.decorators.cache import never_cache
 
 from foundation import db
+from foundation.messages import message as _
 from pagekit.pages import View, explains_refusals
 from settlement.models import Member
 from settlement.queries.state import all_accounts

@@ -1,8 +1,7 @@
 """The words for the rules' codes."""
 
-from django.utils.translation import gettext_lazy as _
-
 from contracts import labels as contract_labels
+from foundation.messages import lazy_message as _
 from settlement.rules.trades import OPENING
 
 MODES = {**contract_labels.MODES, OPENING: _("Opening position")}

@@ -6,9 +6,8 @@ import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from django.utils.translation import gettext as _
-
 from foundation.errors import Refusal
+from foundation.messages import message as _
 from tabular import limits
 
 # All that `zipfile` raises for a damaged, encrypted or oddly packed archive.

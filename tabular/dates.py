@@ -6,10 +6,10 @@ from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from functools import partial
 
-from django.utils.translation import gettext as _
-
 from foundation.days import FIRST_DAY, LAST_DAY
 from foundation.errors import Refusal
+from foundation.messages import either
+from foundation.messages import message as _
 from tabular.sheets import Cell
 from tabular.text import BadCell, clean, fold
 
@@ -103,8 +103,12 @@ def date_parser(cells: Collection[Cell], order: str = "") -> tuple[Callable[[Cel
         with suppress(BadCell):  # The row reports it.
             days = [parse_date(cell) for cell in cells if clean(cell)]
             note = _("No date shows its order, so they were read day first: {first} to {last}.")
-            return parse_date, [note.format(first=min(days), last=max(days)) + " " + _("If not, say so with --dates.")]
+            return parse_date, [note.format(first=min(days), last=max(days)) + " " + _how_to_give_the_order()]
     return parse_date, []
+
+
+def _how_to_give_the_order() -> str:
+    return either(_("If not, say so with {choice.dates}."), _("If not, write the dates like 2026-01-31."))
 
 
 def _check_order(cells: Iterable[Cell], order: str) -> None:
@@ -115,7 +119,7 @@ def _check_order(cells: Iterable[Cell], order: str) -> None:
 
     for text in sorted(text for text in map(clean, cells) if _YEAR_LAST.fullmatch(_MIDNIGHT.sub("", text))):
         if not fits(text, order) and (fits(text, "day-first") or fits(text, "month-first")):
-            reason = _("The date “{value}” contradicts the order that was given with --dates.")
+            reason = _("The date “{value}” contradicts the order that was given with {choice.dates}.")
             raise Refusal(reason.format(value=text))
 
 

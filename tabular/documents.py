@@ -9,9 +9,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
-from django.utils.translation import gettext as _
-
 from foundation.errors import Refusal
+from foundation.messages import message as _
 from tabular import archives, limits
 from tabular.json_sheets import is_json, json_sheet
 from tabular.sheets import Sheet, TextSheet

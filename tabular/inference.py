@@ -4,9 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from django.utils.translation import gettext as _
-
 from foundation.errors import Refusal
+from foundation.messages import message as _
 from foundation.wording import some_of
 from tabular import margins
 from tabular.documents import Document
@@ -79,7 +78,7 @@ def _sheets(document: Document, choices: Choices) -> list[Sheet]:
 def _hidden(document: Document, choices: Choices) -> str:
     names = [sheet.name for sheet in document.sheets if sheet.is_hidden and not choices.sheet]
     return (
-        " " + _("Hidden sheets are read only if chosen with --sheet: {names}.").format(names=some_of(names))
+        " " + _("Hidden sheets are read only if chosen with {choice.sheet}: {names}.").format(names=some_of(names))
         if names
         else ""
     )
@@ -122,7 +121,7 @@ def _one_sheet(whole: list[_Fit]) -> Layout:
         best.setdefault(fit.layout.sheet, fit)
     filled = [fit for fit in best.values() if fit.has_rows] or list(best.values())[:1]
     if len(filled) > 1:
-        reason = _("The sheets {names} hold the same kind of table. Choose one with --sheet.")
+        reason = _("The sheets {names} hold the same kind of table. Choose one with {choice.sheet}.")
         raise Unclear(reason.format(names=", ".join(fit.layout.sheet for fit in filled)), "sheet", filled[0].layout)
     return filled[0].layout
 
@@ -150,22 +149,29 @@ def _question(
     choices = wordiest.choices
     bare = next((header.layout for header in headers if not any(header.layout.titles)), None)
     if bare and not choices.roles and (fit is None or fit.named < 2):
-        reason = _("The table has no header row. Add one, or give the roles of the columns #1 to #{last} with --map.")
+        reason = _(
+            "The table has no header row. Add one, or give the roles of the columns #1 to #{last} with {choice.map}."
+        )
         return Unclear(reason.format(last=len(bare.titles)), "roles", replace(bare, kind=choices.kind))
     if fit is None:
         roles = [column.name for kind in kinds if choices.kind in ("", kind.name) for column in kind.columns]
-        reason = _("No kind of table has all of the roles {given}. With --map, choose among: {roles}.")
+        reason = _("No kind of table has all of the roles {given}. With {choice.map}, choose among: {roles}.")
         listed = {"given": ", ".join(choices.roles.values()), "roles": ", ".join([*dict.fromkeys(roles), IGNORE])}
         return Unclear(reason.format(**listed), "roles", replace(wordiest, kind=choices.kind))
     if fit.named + sum(name.startswith("#") for name in choices.roles) < 2 and not choices.kind:
-        reason = _("The portal cannot tell what this table is. Say so with --kind, and give the roles with --map.")
+        reason = _(
+            "The portal cannot tell what this table is. Say so with {choice.kind}, "
+            "and give the roles with {choice.map}."
+        )
         return Unclear(f"{reason} {_found(wordiest)}", "kind", wordiest)
     reasons = []
     if fit.lacks:
-        reason = _("This looks like a table of {kind}, but it lacks: {columns}. Give the roles with --map.")
+        reason = _("This looks like a table of {kind}, but it lacks: {columns}. Give the roles with {choice.map}.")
         reasons.append(reason.format(kind=labels.get(fit.layout.kind, fit.layout.kind), columns=", ".join(fit.lacks)))
     for other in [other for other in fits if other.foreign and not other.lacks][:1]:
-        reason = _("The column “{title}” does not belong in a table of {kind}. If it is one, ignore it with --map.")
+        reason = _(
+            "The column “{title}” does not belong in a table of {kind}. If it is one, ignore it with {choice.map}."
+        )
         reasons.append(
             reason.format(kind=labels.get(other.layout.kind, other.layout.kind), title=other.foreign[0][:200])
         )

@@ -7,9 +7,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any
 
-from django.utils.translation import gettext as _
-
 from foundation.errors import Refusal
+from foundation.messages import message as _
 from tabular import limits
 from tabular.sheets import Cell, Row, Sheet
 

@@ -5,9 +5,8 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Generic, TypeVar
 
-from django.utils.translation import gettext as _
-
 from foundation.errors import Refusal
+from foundation.messages import message as _
 from tabular import limits
 from tabular.documents import Document
 from tabular.reading import Column, Table
@@ -85,7 +84,7 @@ class Layout:
         for column in columns:
             found = self.places(column.name)
             if len(found) > 1:
-                reason = _("More than one column could be “{name}”: {titles}. Say which is with --map.")
+                reason = _("More than one column could be “{name}”: {titles}. Say which is with {choice.map}.")
                 titles = ", ".join(self.names[place] for place in found[:10])
                 raise Unclear(reason.format(name=column.name, titles=titles), "roles")
             if found:

@@ -5,8 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from decimal import Decimal
 
-from django.utils.translation import gettext as _
-
+from foundation.messages import message as _
 from tabular.sheets import Cell
 from tabular.text import BadCell, clean
 

@@ -8,9 +8,8 @@ from functools import cached_property, lru_cache, partial
 from itertools import zip_longest
 from typing import Any
 
-from django.utils.translation import gettext as _
-
 from foundation.errors import Problems, Refusal
+from foundation.messages import message as _
 from foundation.wording import some_of
 from tabular import limits, margins
 from tabular.dates import date_parser, without_time

@@ -10,9 +10,8 @@ from functools import cached_property
 from itertools import islice
 from typing import Any
 
-from django.utils.translation import gettext as _
-
 from foundation.errors import Refusal
+from foundation.messages import message as _
 from tabular import limits
 
 # A workbook's numbers and dates keep their type, so they are never ambiguous.

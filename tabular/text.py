@@ -5,8 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
-from django.utils.translation import gettext as _
-
+from foundation.messages import message as _
 from tabular.sheets import Cell
 
 _INVISIBLE = str.maketrans("\u00a0", " ", "\u200b\u200e\u200f\u2060\ufeff")

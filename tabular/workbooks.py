@@ -14,9 +14,8 @@ from decimal import Decimal
 from itertools import chain
 from typing import Any, NamedTuple
 
-from django.utils.translation import gettext as _
-
 from foundation.errors import Refusal
+from foundation.messages import message as _
 from tabular import _workbook_process, archives, limits
 from tabular.other_workbooks import Merge, Prepared, prepared_ods, prepared_xls
 from tabular.sheets import Cell, Row, Sheet

@@ -1,11 +1,11 @@
 """Drafts and publishes notices. `portal.notices` checks them against settled days first."""
 
 from django.utils import timezone
-from django.utils.translation import gettext as _
 
 from contracts.models import Notice
 from foundation import db
 from foundation.errors import Refusal
+from foundation.messages import message as _
 
 
 def mark_published(notice: Notice, actor: str) -> None:

@@ -5,14 +5,13 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
-from django.utils.translation import gettext as _
-
 from contracts.operations.price_warnings import Key, StripRow
 from contracts.queries.market import NoSuchContract, ProductNotListed, find_contract, why_not_open, why_off_tick
 from contracts.queries.names import ContractNeverListed, without_shared_prefix
 from contracts.readers.records import PriceReading
 from contracts.rules.market import Contract, Market, Strip
 from foundation.errors import Refusal
+from foundation.messages import message as _
 from foundation.wording import Remarks, said_once
 
 _MOST_CLOSED_SHOWN = 5
@@ -146,7 +145,7 @@ class _Sorter:
             return
         reason = _(
             "Nothing was saved. {count} of {total} prices are for a closed day or a contract that was not open. "
-            "Are the dates misread? Give their order with --dates."
+            "Are the dates misread? Give their order with {choice.dates}."
         )
         raise Refusal(reason.format(count=closed, total=closed + self._kept), self._closed[:_MOST_CLOSED_SHOWN])
 

@@ -6,12 +6,11 @@ from datetime import date
 from itertools import groupby, pairwise
 from operator import itemgetter
 
-from django.utils.translation import gettext as _
-
 from contracts.queries.prices import PriceMoves, prices_around, prices_on
 from contracts.rules.market import Contract, Market, Strip
 from contracts.rules.price_checks import disagreeing_mean, doubtful_run
 from contracts.rules.strips import strip_price
+from foundation.messages import message as _
 from foundation.repeats import Repeats
 from foundation.wording import said_once
 

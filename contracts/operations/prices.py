@@ -4,8 +4,6 @@ from collections.abc import Iterable
 from datetime import date
 from typing import NamedTuple
 
-from django.utils.translation import gettext as _
-
 from contracts.models import SettlementPrice
 from contracts.operations.listings import contract_ids
 from contracts.operations.price_rows import GivenPrice, sort_rows, two_prices
@@ -16,6 +14,7 @@ from contracts.readers.records import PriceReading
 from contracts.rules.market import Contract, Market
 from foundation import clock, db
 from foundation.errors import Problems
+from foundation.messages import message as _
 from foundation.operations import Origin, supersede
 from foundation.outcome import Outcome, future_warning, instead_of
 from foundation.repeats import Repeats
@@ -97,7 +96,9 @@ def _without_old_input(
             stale.append(instead_of(contract.name, offer.day, price, contract.price(old.price)))
     outcome.withhold_old(stale)
     outcome.withheld += len(withdrawn)
-    outcome.warnings += said_once(_("These prices were withdrawn, and come back only with --replace."), withdrawn)
+    outcome.warnings += said_once(
+        _("These prices were withdrawn, and come back only with {choice.replace}."), withdrawn
+    )
     outcome.warnings += said_once(_("This file corrects an undone one, and repeats these prices of it."), repeated)
     return changes
 

@@ -4,8 +4,6 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
-from django.utils.translation import gettext as _
-
 from contracts.models import SettlementPrice, UndoneImport
 from contracts.queries.market import current_market, find_contract
 from contracts.queries.price_revisions import PriceKey, Revision, revisions_of, stored_by
@@ -15,6 +13,7 @@ from foundation import db
 from foundation.errors import Refusal
 from foundation.exact import PRICE_PLACES, to_units
 from foundation.fields import storable
+from foundation.messages import message as _
 from foundation.models import Source
 from foundation.operations import Origin, audit, supersede
 

@@ -8,7 +8,6 @@ from functools import lru_cache
 from typing import Any
 
 from django.db.models import Q
-from django.utils.translation import gettext as _
 
 from contracts.models import Notice, Product
 from contracts.queries.names import NoSuchContract as NoSuchContract
@@ -24,6 +23,7 @@ from contracts.rules.parameters import Effects, Parameters
 from foundation import db
 from foundation.days import DAY
 from foundation.exact import PRICE_PLACES, amount_decimal, to_units, volume_decimal
+from foundation.messages import message as _
 
 CONTRACT_COLUMNS = (
     "contract",

@@ -6,8 +6,6 @@ from contextlib import suppress
 from datetime import date
 from difflib import get_close_matches
 
-from django.utils.translation import gettext as _
-
 from contracts.rules.market import Contract, Market, NeverListed, UnknownProduct
 from contracts.rules.names import BadName, make_name, squeeze
 from contracts.rules.periods import MONTHS_IN, Period, periods_starting
@@ -32,6 +30,7 @@ from contracts.rules.written_products import (
     respelt,
 )
 from foundation.errors import Refusal
+from foundation.messages import message as _
 
 # Futures, swaps, options and forwards. Other three letters before a header, such as EUR, are no product.
 _OMIP_CODE = re.compile("[FSOW][A-Z]{2}")
@@ -97,7 +96,7 @@ def _strip(market: Market, text: str, product: str) -> Contract:
         raise NoSuchContract(_("“{name}” is no PPA strip; names look like FTB PPA 27/31").format(name=text[:40]))
     words, first, last = parts
     if not (words or product):
-        reason = _("“{name}” is a period without a product; add the product to it, or give it with --product")
+        reason = _("“{name}” is a period without a product; add the product to it, or give it with {choice.product}")
         raise ProductMissing(reason.format(name=text[:40]))
     terms = find_product(market, words or product)
     _check_agreement(market, terms, text, product)
@@ -131,7 +130,9 @@ def _written(market: Market, text: str, product: str, unlisted_code: str) -> Con
         raise NoSuchContract(reason.format(day=error.args[0])) from None
     if period and not words:
         if not product:
-            reason = _("“{name}” is a period without a product; add the product to it, or give it with --product")
+            reason = _(
+                "“{name}” is a period without a product; add the product to it, or give it with {choice.product}"
+            )
             raise ProductMissing(reason.format(name=text[:40]))
         return _contract(market, find_product(market, product), period)
     # The two are read together first, since "Swap" beside "Spain Base" means another product.

@@ -6,7 +6,6 @@ from datetime import date
 from typing import Any
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
-from django.utils.translation import gettext as _
 
 from contracts import labels
 from contracts.models import Notice
@@ -14,6 +13,7 @@ from contracts.rules.calendar import holidays
 from contracts.rules.market import Contract, Market
 from contracts.rules.periods import MONTHS_IN
 from foundation.days import SATURDAY, each_day
+from foundation.messages import message as _
 
 _SEARCHED = ("number", "title", "text", "title_pt", "text_pt", "title_es", "text_es")
 

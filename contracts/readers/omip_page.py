@@ -4,10 +4,9 @@ from datetime import date
 from html.parser import HTMLParser
 from typing import NamedTuple
 
-from django.utils.translation import gettext as _
-
 from contracts.readers.records import PRICE, PriceReading
 from foundation.errors import Problems, Refusal
+from foundation.messages import message as _
 from tabular import limits
 from tabular.dates import parse_date
 from tabular.documents import Document

@@ -1,9 +1,8 @@
 """OMIP's daily workbook: the date in E5, then from row 11 contracts in column B and prices in K."""
 
-from django.utils.translation import gettext as _
-
 from contracts.readers.records import PRICE, PriceReading
 from foundation.errors import Problems, Refusal
+from foundation.messages import message as _
 from tabular.dates import parse_date
 from tabular.documents import Document
 from tabular.reading import NO_VALUE

@@ -4,8 +4,6 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from django.utils.translation import gettext as _
-
 from contracts.readers.records import (
     CONTRACT_COLUMN,
     DATE_COLUMN,
@@ -16,6 +14,7 @@ from contracts.readers.records import (
 )
 from contracts.rules.written_periods import DateForMonth, is_strip, split_name, text_of
 from foundation.errors import Refusal
+from foundation.messages import message as _
 from tabular import limits
 from tabular.documents import Document
 from tabular.inference import read_as
@@ -125,7 +124,9 @@ def _read(document: Document, layout: Layout) -> PriceReading:
     if not layout.has("product") and not layout.choices.product:
         for name in dict.fromkeys(name for _line, (_day, name, _price) in reading.rows):
             if _has_period(name) and (parts := split_name(name)) and not parts[0]:
-                reason = _("“{name}” is a period without a product; add the product to it, or give it with --product")
+                reason = _(
+                    "“{name}” is a period without a product; add the product to it, or give it with {choice.product}"
+                )
                 raise Unclear(reason.format(name=name[:40]), "product")
     return reading
 

@@ -4,11 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
-from django.utils.translation import gettext as _
-
 from foundation import db
 from foundation.days import DAY, periods_in
 from foundation.errors import Refusal
+from foundation.messages import message as _
 from foundation.operations import Origin, audit, supersede
 from foundation.outcome import Outcome
 from indexes.models import Publication, SpotCurve

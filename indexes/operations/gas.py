@@ -6,12 +6,12 @@ from datetime import date
 from functools import cache
 
 from django.db.models import Q
-from django.utils.translation import gettext as _
 
 from contracts.queries.market import current_market
 from foundation import clock, db
 from foundation.days import DAY, each_day
 from foundation.exact import PRICE_PLACES, price_decimal, to_decimal
+from foundation.messages import message as _
 from foundation.operations import Origin, audit, supersede
 from foundation.outcome import Outcome, future_warning, instead_of, said_once
 from indexes.models import ClosedGasDay, GasQuote
@@ -45,7 +45,7 @@ def import_quotes(reading: GasReading, origin: Origin, *, replace: bool = False)
                 outcome.count(revision=held.revision + 1 if held else 1)
                 if held:
                     outcome.warnings.append(f"{_disagreement(held, quote)} {_('The new prices are a new revision.')}")
-        consequence = _("The publisher's latest prices stand; these are used only with --replace.")
+        consequence = _("The publisher's latest prices stand; these are used only with {choice.replace}.")
         outcome.warnings += said_once(consequence, outranked)
         outcome.withhold_old(stale)
         if outcome.withheld:

@@ -5,13 +5,13 @@ from datetime import date
 
 from django.db import connection
 from django.utils import timezone
-from django.utils.translation import gettext as _
 
 from foundation import clock, db
 from foundation.days import DAY
 from foundation.errors import Refusal
 from foundation.exact import PRICE_PLACES, to_decimal
 from foundation.fields import units
+from foundation.messages import message as _
 from foundation.operations import Origin, audit, supersede
 from foundation.outcome import Outcome, future_warning, instead_of
 from foundation.repeats import Repeats
@@ -138,8 +138,10 @@ def import_values(reading: IndexReading, origin: Origin, *, replace: bool = Fals
                 outcome.unchanged += 1
             elif held and (held.method in _FROM_PRICES or (own and own.value == held.value)) and not replace:
                 outcome.withheld += 1
-                reason = _("{index} on {day}: {new} differs from the computed {old}; it is used only with --replace.")
-                headline = _("Values that differ from the computed ones are used only with --replace.")
+                reason = _(
+                    "{index} on {day}: {new} differs from the computed {old}; it is used only with {choice.replace}."
+                )
+                headline = _("Values that differ from the computed ones are used only with {choice.replace}.")
                 repeats.add(headline, reason.format(**_contrast(held, value)), _in_short(held, value))
             elif held and not replace and origin.is_old(replaced=(code, day, value) in replaced):
                 stale.append(instead_of(code, day, shown(code, value), shown(code, held.value)))

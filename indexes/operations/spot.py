@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from datetime import date
 from itertools import chain
 
-from django.utils.translation import gettext as _
-
 from foundation import clock, db
 from foundation.days import DAY
+from foundation.messages import message as _
 from foundation.operations import Origin, store_origins, supersede
 from foundation.outcome import Outcome, future_warning, said_once
 from foundation.repeats import Repeats
@@ -140,7 +139,7 @@ def _stands(
     if held and verdict != Verdict.SAME and (count := curve.differences(held.curve)):
         consequence = {
             Verdict.USE: _("The new prices are a new revision."),
-            Verdict.OUTRANKED: _("The publisher's latest prices stand; these are used only with --replace."),
+            Verdict.OUTRANKED: _("The publisher's latest prices stand; these are used only with {choice.replace}."),
             Verdict.LESS_COMPLETE: _("The fuller day stands."),
         }[verdict]
         reason = _("{zone} on {day}: prices that differ from those held: {count}.")

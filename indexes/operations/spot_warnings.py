@@ -4,10 +4,9 @@ from collections.abc import Collection, Iterable, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from django.utils.translation import gettext as _
-
 from foundation.days import DAY
 from foundation.exact import price_decimal
+from foundation.messages import message as _
 from foundation.wording import said_once
 from indexes.queries.prices import held_curves
 from indexes.rules.curves import Curve

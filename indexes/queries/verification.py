@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 
-from django.utils.translation import gettext as _
-
 from foundation import db
 from foundation.exact import PRICE_PLACES, to_units
+from foundation.messages import message as _
 from indexes.models import GasQuote, PendingDay, Publication, SpotCurve
 from indexes.queries.computing import compute
 from indexes.queries.publications import is_weighted_by_period, points_on, shown

@@ -13,9 +13,8 @@ from operator import sub
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from django.utils.translation import gettext as _
-
 from foundation.days import MADRID, hours_in
+from foundation.messages import message as _
 from indexes.readers.time_cells import DAY_MINUTES
 from tabular.layouts import Unclear
 
@@ -117,7 +116,7 @@ class Times:
     def _clock(self, nights: list[_Night], title: str, given: str, notes: list[str]) -> _Clock:
         named = next((name for name, words in _NAMED.items() if re.search(words, title.casefold())), "")
         if named and given and named != given:
-            reason = _("The header “{title}” names another clock than {clock}. Change the header or --clock.")
+            reason = _("The header “{title}” names another clock than {clock}. Change the header or {choice.clock}.")
             raise Unclear(reason.format(title=title[:200], clock=given), "clock")
         clocks = [_Clock(name, lag) for name in _ZONES for lag in range(1 + self.are_ends)]
         verdicts = {clock: [night.verdict(clock) for night in nights] for clock in clocks}
@@ -127,10 +126,10 @@ class Times:
             if fitting := [clock for clock in proven + possible if clock.name == name]:
                 return fitting[0]
             day = nights[verdicts[_Clock(name)].index(False)].day
-            reason = _("On {day} the file's times do not change as the {clock} clock does. Check --clock.")
+            reason = _("On {day} the file's times do not change as the {clock} clock does. Check {choice.clock}.")
             raise Unclear(reason.format(day=day, clock=name), "clock")
         if len({clock.name for clock in proven}) != 1:
-            reason = _("The times carry no offset. Say with --clock whether they are madrid, lisbon or utc.")
+            reason = _("The times carry no offset. Say with {choice.clock} whether they are madrid, lisbon or utc.")
             raise Unclear(reason, "clock")
         note = _("Times were read on the {clock} clock, because they change when it does.")
         notes.append(note.format(clock=proven[0].name))

@@ -4,10 +4,9 @@ import re
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
-from django.utils.translation import gettext as _
-
 from foundation.days import MADRID
 from foundation.errors import Refusal
+from foundation.messages import message as _
 from indexes.readers.entsoe_xml import PUBLISHES, other_auction, other_zone
 from indexes.readers.records import SPOT_PRICE, CurveBuilder, SpotReading, require_zone
 from indexes.readers.timestamps import WallClock, parse_moment, period_of

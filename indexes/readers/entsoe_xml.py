@@ -4,9 +4,8 @@ import io
 from datetime import datetime, timedelta
 from xml.etree.ElementTree import Element, ParseError
 
-from django.utils.translation import gettext as _
-
 from foundation.errors import Refusal
+from foundation.messages import message as _
 from indexes.readers.records import SPOT_PRICE, CurveBuilder, SpotReading
 from indexes.readers.timestamps import period_of
 from tabular import limits

@@ -4,9 +4,8 @@ import csv
 import io
 import json
 
-from django.utils.translation import gettext as _
-
 from foundation.errors import Refusal
+from foundation.messages import message as _
 from indexes.readers import spot_table
 from indexes.readers.records import SpotReading
 from tabular.documents import Document

@@ -3,10 +3,9 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from django.utils.translation import gettext as _
-
 from contracts.readers.records import DATE_COLUMN, PRICE, PRICE_WORDS, with_everyday_roles
 from foundation.exact import PRICE_PLACES, price_decimal
+from foundation.messages import message as _
 from indexes.readers.records import IndexReading, two_values
 from indexes.rules.catalogue import INDEXES
 from tabular.documents import Document

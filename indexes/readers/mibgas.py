@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 from datetime import date
 
-from django.utils.translation import gettext as _
-
 from foundation.days import DAY, each_day
 from foundation.errors import Refusal
+from foundation.messages import message as _
 from indexes.readers.records import GasReading, gather_quotes
 from indexes.rules.gas import PVB, Quote
 from tabular.reading import Column, Table

@@ -4,10 +4,9 @@ import re
 from datetime import date
 from functools import lru_cache
 
-from django.utils.translation import gettext as _
-
 from foundation.days import FIRST_DAY, LAST_DAY, periods_in
 from foundation.errors import Refusal
+from foundation.messages import message as _
 from indexes.readers.records import SPOT_PRICE, CurveBuilder, SpotReading
 from indexes.rules.curves import IBERIA, Curve, market_minutes
 from tabular.documents import Document

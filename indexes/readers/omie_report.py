@@ -6,10 +6,9 @@ The accumulated file has the same title line above an ordinary table.
 import re
 from dataclasses import replace
 
-from django.utils.translation import gettext as _
-
 from foundation.errors import Refusal
 from foundation.exact import LARGEST_PRICE, PRICE_PLACES
+from foundation.messages import message as _
 from indexes.readers import spot_table
 from indexes.readers.records import SPOT_PRICE, CurveBuilder, SpotReading
 from indexes.rules.curves import IBERIA

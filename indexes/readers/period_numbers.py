@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
-from django.utils.translation import gettext as _
-
 from foundation.days import periods_in
+from foundation.messages import message as _
 from indexes.readers.period_rows import Periods, Slot, is_filled, parsed, require_midnight, time_or_midnight
 from indexes.readers.time_cells import numbered
 from indexes.rules.curves import QUARTER_HOURS_FROM
@@ -22,7 +21,7 @@ _ON_MADRIDS_CLOCK = Column("period", Number(0, 100, 0, unit="CET", wrong_units=r
 def check_counting(layout: Layout, title: str) -> None:
     _ON_MADRIDS_CLOCK.check_unit(title)
     if layout.choices.clock not in ("", "madrid"):
-        reason = _("Numbered periods count from Madrid's midnight. Leave out --clock, or give times instead.")
+        reason = _("Numbered periods count from Madrid's midnight. Leave out {choice.clock}, or give times instead.")
         raise Unclear(reason, "clock")
 
 

@@ -6,8 +6,7 @@ from datetime import date
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from django.utils.translation import gettext as _
-
+from foundation.messages import message as _
 from indexes.readers.time_cells import TimeOfDay, not_a_time, time_of_day
 from tabular.reading import Table
 

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from datetime import date
 from itertools import repeat
 
-from django.utils.translation import gettext as _
-
 from foundation.days import FIRST_DAY, LAST_DAY
+from foundation.messages import message as _
 from foundation.wording import some_of
 from indexes.readers.clocks import Times, offset_at_midnight
 from indexes.readers.period_roles import END, START
@@ -61,7 +60,7 @@ def _without_stray_offsets(rows: Periods, walls: list[int], slots: list[Slot | N
 def one_a_day() -> Unclear:
     reason = _(
         "The table has one row a day at most, and daily means cannot stand for hours or quarter-hours. "
-        "If a column holds the period, say which with --map."
+        "If a column holds the period, say which with {choice.map}."
     )
     return Unclear(reason, "roles")
 

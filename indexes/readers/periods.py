@@ -6,8 +6,7 @@ from datetime import date
 from itertools import repeat
 from typing import Any
 
-from django.utils.translation import gettext as _
-
+from foundation.messages import message as _
 from indexes.readers.period_numbers import check_counting, counted, market_days
 from indexes.readers.period_roles import ACROSS, PARTS, used_roles
 from indexes.readers.period_rows import Periods, require_midnight

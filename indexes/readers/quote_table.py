@@ -3,9 +3,8 @@
 from collections.abc import Sequence
 from datetime import date
 
-from django.utils.translation import gettext as _
-
 from contracts.readers.records import DATE_COLUMN, PRICE, PRICE_WORDS, with_everyday_roles
+from foundation.messages import message as _
 from indexes.readers.records import GasReading, gather_quotes
 from indexes.rules.gas import LAST, PVB, REFERENCE, TTF, Quote
 from tabular.documents import Document

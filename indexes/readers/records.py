@@ -4,12 +4,11 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 
-from django.utils.translation import gettext as _
-
 from contracts.readers.records import PRICE
 from foundation.days import FIRST_DAY, LAST_DAY, periods_in
 from foundation.errors import Problems, Refusal
 from foundation.exact import price_decimal
+from foundation.messages import message as _
 from indexes.rules.curves import Curve, market_minutes
 from indexes.rules.gas import Quote
 from indexes.rules.precedence import Standing
@@ -50,7 +49,7 @@ class IndexReading:
 
 def require_zone(zone: str) -> str:
     if not zone:
-        raise Unclear(_("The file does not name its zone. Give it with --zone."), "zone")
+        raise Unclear(_("The file does not name its zone. Give it with {choice.zone}."), "zone")
     return zone
 
 

@@ -2,10 +2,9 @@
 
 from dataclasses import replace
 
-from django.utils.translation import gettext as _
-
 from foundation.days import MADRID
 from foundation.errors import Refusal
+from foundation.messages import message as _
 from indexes.readers.records import SPOT_PRICE, CurveBuilder, SpotReading
 from indexes.readers.timestamps import WallClock, parse_moment, period_of
 from tabular.documents import Document

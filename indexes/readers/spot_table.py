@@ -4,10 +4,9 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from django.utils.translation import gettext as _
-
 from contracts.readers.records import PRICE_WORDS
 from foundation.errors import Refusal
+from foundation.messages import message as _
 from foundation.outcome import said_once
 from foundation.wording import some_of
 from indexes.readers import period_roles
@@ -144,7 +143,7 @@ def _zone(name: str, layout: Layout) -> str:
 def _check_extra_price(layout: Layout) -> None:
     """A plain price beside a zone's own column is most likely the other zone's."""
     if not layout.has("zone") and (not layout.choices.zone or layout.has(zone_of(layout.choices.zone))):
-        reason = _("The column “{title}” does not name its zone. Give its zone with --map, or ignore it.")
+        reason = _("The column “{title}” does not name its zone. Give its zone with {choice.map}, or ignore it.")
         raise Unclear(reason.format(title=layout.names[layout.places("price")[0]][:200]), "roles")
 
 
@@ -156,7 +155,7 @@ def _not_read(head: list[list[Cell]], layout: Layout, others: _Filter) -> list[s
         notes.append(_("The file does not name its ESIOS indicator. It was taken for 600, the day-ahead price."))
     hinted = [n for n in layout.places("") if hints_at_prices(layout.titles[n]) and mostly(readings, sample(head, n))]
     if hinted:
-        note = _("These columns may hold prices, but were not read: {titles}. Give each one's zone with --map.")
+        note = _("These columns may hold prices, but were not read: {titles}. Give each one's zone with {choice.map}.")
         notes.append(note.format(titles=some_of([layout.titles[n][:60] for n in hinted])))
     return notes
 

@@ -6,8 +6,7 @@ from functools import lru_cache
 from sys import intern
 from typing import NamedTuple
 
-from django.utils.translation import gettext as _
-
+from foundation.messages import message as _
 from tabular.dates import parse_date
 from tabular.text import BadCell
 

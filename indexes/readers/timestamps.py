@@ -4,9 +4,8 @@ from collections import Counter
 from contextlib import suppress
 from datetime import UTC, date, datetime, time, tzinfo
 
-from django.utils.translation import gettext as _
-
 from foundation.days import locate
+from foundation.messages import message as _
 from indexes.readers.time_cells import split_timestamp, time_of_day
 from tabular.dates import parse_date
 from tabular.text import BadCell

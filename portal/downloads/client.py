@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import httpx
 from django.conf import settings
-from django.utils.translation import gettext as _
 
 from foundation.errors import Refusal
+from foundation.messages import message as _
 from portal.downloads.routes import Routes
 from tabular import limits
 

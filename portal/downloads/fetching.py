@@ -8,11 +8,11 @@ from contextlib import closing, contextmanager
 from datetime import date
 
 from django.conf import settings
-from django.utils.translation import gettext as _
 
 from foundation import clock
 from foundation.days import DAY, each_day
 from foundation.errors import Refusal
+from foundation.messages import message as _
 from foundation.progress import Progress, silent
 from foundation.wording import some_of
 from portal.downloads import plans

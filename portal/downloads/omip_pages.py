@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
 
 from django.conf import settings
-from django.utils.translation import gettext as _
 
 from contracts.queries.market import NoSuchContract, current_market, find_contract
 from contracts.readers.omip_page import ResultsPage, results_page
@@ -14,6 +13,7 @@ from contracts.rules.market import Market
 from contracts.rules.products import Kind, Terms
 from foundation import clock, leases
 from foundation.errors import Refusal
+from foundation.messages import message as _
 from foundation.wording import some_of
 from indexes.rules.catalogue import INDEXES, Formula
 from portal.downloads.client import Client

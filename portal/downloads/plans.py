@@ -8,7 +8,6 @@ from math import ceil
 
 from django.core.cache import caches
 from django.db.models import QuerySet
-from django.utils.translation import gettext as _
 
 from contracts.queries.market import current_market
 from contracts.queries.prices import current_prices
@@ -17,6 +16,7 @@ from contracts.rules.market import Market
 from contracts.rules.periods import MONTHS_IN
 from foundation import clock, db
 from foundation.days import each_day, month_start
+from foundation.messages import message as _
 from foundation.wording import some_of
 from indexes.rules.curves import IBERIA
 from portal.downloads.client import pause_or

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from datetime import date
 
 from django.conf import settings
-from django.utils.translation import gettext as _
 
 from foundation import clock
 from foundation.days import DAY, day_start
 from foundation.errors import Refusal
+from foundation.messages import message as _
 from foundation.wording import some_of
 from indexes.queries.prices import held_curves
 from indexes.readers.entsoe_xml import AREAS

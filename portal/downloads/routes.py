@@ -8,9 +8,9 @@ from typing import Any
 from urllib.request import getproxies, proxy_bypass
 
 import httpx
-from django.utils.translation import gettext as _
 
 from foundation.errors import Refusal
+from foundation.messages import message as _
 
 
 class Routes(httpx.BaseTransport):

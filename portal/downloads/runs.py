@@ -3,8 +3,7 @@
 import time
 from dataclasses import dataclass, field
 
-from django.utils.translation import gettext as _
-
+from foundation.messages import message as _
 from foundation.progress import Progress
 from portal.importing.importer import FileResult, Report
 

@@ -2,9 +2,9 @@
 
 from django.conf import settings
 from django.db import transaction
-from django.utils.translation import gettext as _
 
 from foundation.errors import Refusal
+from foundation.messages import message as _
 from foundation.operations import audit
 from portal.models import ChosenSource
 

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from django.utils.translation import gettext as _
-
+from foundation.messages import message as _
 from foundation.outcome import Outcome
 from pagekit.formatting import show
 from portal.importing.importer import FileResult

@@ -6,9 +6,8 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from django.utils.translation import gettext as _
-
 from foundation.errors import Refusal
+from foundation.messages import message as _
 from tabular import archives, limits
 from tabular.documents import Document
 from tabular.layouts import Choices

@@ -8,12 +8,11 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import Any
 
-from django.utils.translation import gettext as _
-
 from contracts.operations.prices import import_prices
 from contracts.readers.records import PriceReading
 from foundation import db
 from foundation.errors import Refusal
+from foundation.messages import message as _
 from foundation.operations import Origin, audit
 from foundation.outcome import Outcome
 from foundation.progress import Progress, silent

@@ -5,8 +5,8 @@ from datetime import timedelta
 from django.db.models import QuerySet, Sum
 from django.db.models.functions import Length
 from django.utils import timezone
-from django.utils.translation import gettext as _
 
+from foundation.messages import message as _
 from portal.models import Job, Upload
 from tabular import limits
 

@@ -4,12 +4,11 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
-
 from contracts.readers import omip_page, omip_workbook, price_table
 from contracts.readers.records import PriceReading
 from foundation.errors import Refusal
+from foundation.messages import lazy_message as gettext_lazy
+from foundation.messages import message as _
 from indexes.readers import (
     entsoe_csv,
     entsoe_xml,

@@ -11,6 +11,7 @@ from typing import Any
 
 from django.utils.translation import get_language, gettext, override, trans_real
 
+from foundation.messages import Message
 from pagekit.formatting import current_style, show
 from portal.importing.cards import Card
 
@@ -51,6 +52,8 @@ def _slots(parts: list[str], text: str) -> dict[str, str] | None:
 
 
 def retold(text: str, language: str) -> str:
+    if isinstance(text, Message):
+        return text
     if language == get_language() or not text or len(text) > _LONGEST:
         return text
     fixed, slotted = _phrases(language)

@@ -9,10 +9,10 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import QuerySet
-from django.utils.translation import gettext as _
 
 from foundation.errors import Refusal
 from foundation.fields import storable
+from foundation.messages import message as _
 from foundation.progress import Progress
 from portal.importing.blanks import kind_of_sheet
 from portal.importing.cards import Seen, make_cards

@@ -8,29 +8,12 @@ from typing import Any
 from django.utils.text import capfirst, format_lazy
 from django.utils.translation import gettext_lazy as _
 
+from foundation.messages import Message, flag_of
+from pagekit.audiences import FIELD_LABELS, UPLOAD_PAGE
 from portal.importing.recognition import KINDS
 
 # By the flag of `import_files` that each stands for.
-FIELDS = {
-    "kind": _("Kind"),
-    "map": _("Columns"),
-    "name": _("Name"),
-    "account": _("Account"),
-    "product": _("Product"),
-    "zone": _("Zone"),
-    "clock": _("Clock"),
-    "sheet": _("Sheet"),
-    "dates": _("Order of dates"),
-    "word": _("States"),
-    "energy": _("MWh of positions in delivery"),
-    "update": _("Update the held trades"),
-    "add": _("Add the rows"),
-    "skip": _("Leave the rows out"),
-    "row": _("Answer"),
-    "replace": _("Replace"),
-    "create-accounts": _("Create the accounts that trades name"),
-    "override-limit": _("Reason to override the price limit"),
-}
+FIELDS = {flag_of(choice).removeprefix("--"): label for choice, label in FIELD_LABELS.items()}
 CLOCKS = {"madrid": _("Madrid"), "lisbon": _("Lisbon"), "utc": "UTC"}
 DATE_ORDERS = {"day-first": _("Day first"), "month-first": _("Month first"), "year-first": _("Year first")}
 ENERGIES = {"open": _("Still to be delivered"), "whole": _("Over the whole period")}
@@ -118,7 +101,9 @@ def role_label(role: str) -> str:
 
 
 def with_field_names(message: str) -> str:
-    """Messages are written for the command line, where a choice is a flag."""
+    """Returns a text as the upload page words it. One that version 1.1 stored is finished, and names flags."""
+    if isinstance(message, Message):
+        return message.worded(UPLOAD_PAGE)
     return _FLAG.sub(lambda flag: f"“{FIELDS[flag[1]]}”", message)
 
 

@@ -2,11 +2,10 @@
 
 from itertools import chain
 
-from django.utils.translation import gettext as _
-
 from foundation import db
 from foundation.errors import Refusal
 from foundation.fields import storable
+from foundation.messages import message as _
 from foundation.operations import audit
 from foundation.outcome import Outcome, said_once
 from risk.models import NAME_LENGTH, Profile, ProfileDay
@@ -69,8 +68,9 @@ def _check_direction(reading: ProfileReading, profile: Profile) -> None:
     else:
         conflict = _("The file holds output, but the profile “{name}” of {account} holds consumption.")
     remedy = _(
-        "For another profile, change --name or --account. If the column was misread, correct it with --map. "
-        "To write these hours into the profile all the same, use --replace."
+        "For another profile, change {choice.name} or {choice.account}. If the column was misread, "
+        "correct it with {choice.map}. "
+        "To write these hours into the profile all the same, use {choice.replace}."
     )
     raise Unclear(f"{conflict.format(name=profile.name, account=profile.account.code)} {remedy}", "name")
 
@@ -89,7 +89,9 @@ def _profile(choices: Choices, accounts: Accounts) -> Profile:
     """A name is its member's own. A later file needs only the name."""
     name = " ".join(storable(choices.name).split())
     if not 0 < len(name) <= NAME_LENGTH:
-        raise Unclear(_("Name the profile with --name, in at most {most} characters.").format(most=NAME_LENGTH), "name")
+        raise Unclear(
+            _("Name the profile with {choice.name}, in at most {most} characters.").format(most=NAME_LENGTH), "name"
+        )
     account = next(iter(accounts)) if len(accounts) == 1 else None
     if choices.account:
         if (account := Codes(accounts).find(choices.account)) is None:
@@ -107,9 +109,9 @@ def _profile(choices: Choices, accounts: Accounts) -> Profile:
             raise Unclear(reason.format(name=held.name, account=accounts[held.account_id], zone=held.zone), "name")
         return held
     if account is None:
-        raise Unclear(_("Say with --account whose profile this is."), "account")
+        raise Unclear(_("Say with {choice.account} whose profile this is."), "account")
     if not choices.zone:
-        raise Unclear(_("Say with --zone which zone's prices the profile earns or pays."), "zone")
+        raise Unclear(_("Say with {choice.zone} which zone's prices the profile earns or pays."), "zone")
     if Profile.objects.filter(account=account).count() >= _MOST_PROFILES:
         raise Refusal(_("An account holds at most {most} profiles. Delete one first.").format(most=_MOST_PROFILES))
     return Profile.objects.create(account_id=account, name=name, zone=choices.zone)

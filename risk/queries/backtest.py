@@ -6,10 +6,9 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from django.utils.translation import gettext as _
-
 from contracts.queries.market import current_market
 from foundation.days import each_day
+from foundation.messages import message as _
 from pagekit.formatting import show
 from risk.queries.history import held_history
 from risk.queries.value_at_risk import Position

@@ -9,7 +9,6 @@ from statistics import pstdev
 from typing import Any, NamedTuple
 
 from django.db.models import Q
-from django.utils.translation import gettext as _
 
 from contracts.queries.market import contracts_by_id, current_market
 from contracts.queries.prices import price_history
@@ -21,6 +20,7 @@ from foundation.days import DAY, each_day, month_end, month_start
 from foundation.errors import Refusal
 from foundation.exact import AMOUNT_PLACES, VOLUME_PLACES, amount_of
 from foundation.fields import units
+from foundation.messages import message as _
 from indexes.queries.publications import histories, history
 from indexes.rules.catalogue import INDEXES
 from indexes.rules.curves import IBERIA

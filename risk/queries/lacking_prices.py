@@ -9,12 +9,11 @@ from datetime import date
 from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
-from django.utils.translation import gettext as _
-
 from contracts.queries.prices import price_history
 from contracts.rules.market import Contract, Market
 from contracts.rules.periods import MONTHS_IN
 from foundation import db
+from foundation.messages import message as _
 from risk.queries.history import priced_by
 from risk.rules.moves import FURTHEST, month_number, reach
 from risk.rules.value_at_risk import FEWEST_DAYS, WINDOW, History, is_out_of_date

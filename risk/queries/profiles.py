@@ -7,10 +7,10 @@ from functools import cached_property
 from typing import NamedTuple
 
 from django.db.models import Count, Max, Min, Q, QuerySet
-from django.utils.translation import gettext as _
 
 from foundation.days import each_day, month_end, month_start
 from foundation.errors import Refusal
+from foundation.messages import message as _
 from foundation.wording import some_of
 from risk.models import Profile
 from risk.rules.profiles import Hour, revised, total_of, typical_day
@@ -50,9 +50,9 @@ def named(accounts: Accounts, name: str) -> Profile | None:
     if len(found) <= 1:
         return next(iter(found), None)
     if len({profile.account.member_id for profile in found}) > 1:
-        reason = _("Several members have a profile called “{name}”. Say whose with --account: {accounts}.")
+        reason = _("Several members have a profile called “{name}”. Say whose with {choice.account}: {accounts}.")
     else:
-        reason = _("Several accounts have a profile called “{name}”. Say which with --account: {accounts}.")
+        reason = _("Several accounts have a profile called “{name}”. Say which with {choice.account}: {accounts}.")
     codes = sorted(accounts[profile.account_id] for profile in found)
     raise Unclear(reason.format(name=name, accounts=some_of(codes)), "account")
 

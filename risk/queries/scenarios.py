@@ -9,14 +9,13 @@ from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
-from django.utils.translation import gettext as _
-
 from contracts.queries.market import NoSuchContract, current_market, find_contract
 from contracts.rules.market import Contract, Strip
 from contracts.rules.periods import MONTHS_IN, Period
 from foundation.days import monday_of
 from foundation.errors import Refusal
 from foundation.exact import LARGEST_QUANTITY, PRICE_PLACES, VOLUME_PLACES, amount_decimal, volume_decimal
+from foundation.messages import message as _
 from risk.queries.value_at_risk import Position
 from risk.rules.profiles import rounded
 from settlement.queries.book import netted, period_name

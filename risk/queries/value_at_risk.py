@@ -7,12 +7,12 @@ from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
 
-from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from contracts.queries.market import current_market
 from contracts.rules.market import Market
 from foundation.exact import VOLUME_PLACES, volume_decimal
+from foundation.messages import message as _
 from risk.queries.history import held_history
 from risk.queries.lacking_prices import lacking_prices
 from risk.rules.exposure import by_months_ahead, is_open, months_ahead

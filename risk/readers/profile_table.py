@@ -8,11 +8,10 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import Any
 
-from django.utils.translation import gettext as _
-
 from foundation.days import periods_in
 from foundation.errors import Refusal
 from foundation.exact import divide
+from foundation.messages import message as _
 from indexes.readers import period_roles
 from indexes.readers.period_roles import ACROSS, mostly, sample
 from indexes.readers.periods import MOST_PERIODS, read_periods
@@ -85,7 +84,7 @@ def _roles(layout: Layout, notes: list[str]) -> list[str]:
     is_pair = is_mapped(layout) and sorted(role.startswith("load") for role in titles) == [False, True]
     if len(layout.places(*ROLES)) > 1 + is_pair:
         reason = _(
-            "Several columns could be the energy: {titles}. Choose one with --map, or give one of "
+            "Several columns could be the energy: {titles}. Choose one with {choice.map}, or give one of "
             "output and one of consumption their roles to net them."
         )
         raise Unclear(reason.format(titles=", ".join(layout.names[n] for n in layout.places(*ROLES)[:10])), "roles")
@@ -97,7 +96,7 @@ def _roles(layout: Layout, notes: list[str]) -> list[str]:
                 _("“{title}” was read as {role}, although it names another unit.").format(title=title[:200], role=role)
             )
         if not role.startswith("load") and not is_mapped(layout) and not OUTPUT.search(title.casefold()):
-            notes.append(_("Positive figures were read as output. If they are consumption, say so with --map."))
+            notes.append(_("Positive figures were read as output. If they are consumption, say so with {choice.map}."))
     return list(titles) or ["output"]
 
 
@@ -110,7 +109,7 @@ def _in_mwh(periods: _Periods, role: str, notes: list[str]) -> _Periods:
         notes.append(_("The figures were read as consumption, and are held as negative."))
     if (unit := role.removeprefix("load_")) not in UNITS:
         if any(minutes == 15 for _day, minutes in periods):
-            reason = _("A quarter-hour's figure could be MWh or mean MW. Give its column's unit with --map.")
+            reason = _("A quarter-hour's figure could be MWh or mean MW. Give its column's unit with {choice.map}.")
             raise Unclear(reason, "roles")
         notes.append(_("The table names no unit, so its figures were read as MWh."))
     found = {}
@@ -123,7 +122,9 @@ def _in_mwh(periods: _Periods, role: str, notes: list[str]) -> _Periods:
 def _dated(document: Document, layout: Layout, columns: list[Column], notes: list[str]) -> list[_Periods]:
     """Several meters are added up. A period that one of them lacks, on a day that it has, stays missing."""
     if lacks := period_roles.lacks(layout):
-        reason = _("A profile needs a figure for each hour or quarter-hour. Say with --map which column is: {roles}.")
+        reason = _(
+            "A profile needs a figure for each hour or quarter-hour. Say with {choice.map} which column is: {roles}."
+        )
         raise Unclear(reason.format(roles=", ".join(lacks)), "roles")
     rows = read_periods(document, layout, columns, _METER.name * layout.has(_METER.name))
     given: dict[tuple[date, int], dict[str, dict[int, Any]]] = defaultdict(lambda: defaultdict(dict))
@@ -164,7 +165,8 @@ def _undated(document: Document, layout: Layout, columns: list[Column], notes: l
     table.problems.refuse_if_any()
     per_hour, clock = len(rows) // YEAR_HOURS, layout.choices.clock or "madrid"
     note = _(
-        "The rows were read as a typical year from 1 January, on {clock} winter time. Choose another with --clock."
+        "The rows were read as a typical year from 1 January, on {clock} winter time. "
+        "Choose another with {choice.clock}."
     )
     notes += [*table.notes, note.format(clock=clock.title())]
     # Lisbon's year, like UTC's, starts an hour after Madrid's.

@@ -4,10 +4,9 @@ import re
 from datetime import UTC, datetime
 from decimal import Decimal
 
-from django.utils.translation import gettext as _
-
 from foundation.days import hours_in, locate
 from foundation.errors import Refusal
+from foundation.messages import message as _
 from risk.readers.profile_table import ProfileReading
 from risk.rules.profiles import MWH
 from tabular.documents import Document

@@ -1,8 +1,7 @@
 """Finds the accounts that trades name, and opens those that are new."""
 
-from django.utils.translation import gettext as _
-
 from foundation.errors import Refusal
+from foundation.messages import message as _
 from settlement.models import CLEARING_HOUSE, Account, Member
 from settlement.models.trades import CODE_LENGTH
 from settlement.queries.codes import Codes, account_codes, member_codes
@@ -37,7 +36,7 @@ class AccountFinder:
         if self.is_restricted:
             raise Refusal(_("{code} is not one of your accounts").format(code=code[:CODE_LENGTH]))
         if not self._create:
-            reason = _("there is no account {code}; add it in the admin, or import with --create-accounts")
+            reason = _("there is no account {code}; add it in the admin, or import with {choice.create_accounts}")
             raise Refusal(reason.format(code=code[:CODE_LENGTH]))
         check_code(code)
         if held := self._members.find(code):

@@ -2,10 +2,9 @@
 
 from collections.abc import Sequence
 
-from django.utils.translation import gettext as _
-
 from foundation import db
 from foundation.errors import Refusal
+from foundation.messages import message as _
 from foundation.operations import audit
 from settlement.models import Account, Member
 from settlement.operations.accounts import check_code

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from django.db import transaction
-from django.utils.translation import gettext as _
 
 from contracts.queries.market import current_market
 from foundation.errors import Refusal
 from foundation.exact import amount_decimal
+from foundation.messages import message as _
 from settlement.models import Account, MemberChange
 from settlement.queries.gaps import Need, gap_ranges
 from settlement.queries.late_changes import blocking_gaps, late_change

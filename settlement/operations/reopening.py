@@ -6,9 +6,9 @@ from contextlib import contextmanager
 from datetime import date
 
 from django.db import DataError, connection
-from django.utils.translation import gettext as _
 
 from foundation.errors import Refusal
+from foundation.messages import message as _
 from foundation.wording import some_of
 from settlement.models import Run
 from settlement.queries.trades import oversized_accounts

@@ -14,12 +14,12 @@ from datetime import date
 from django.conf import settings
 from django.db import connection, transaction
 from django.utils import timezone
-from django.utils.translation import gettext as _
 
 from contracts.queries.market import current_market
 from contracts.rules.market import Market
 from foundation import broker, clock, db
 from foundation.errors import Refusal
+from foundation.messages import message as _
 from foundation.operations import audit
 from foundation.progress import Progress, silent
 from settlement.models import Accrual, Batch, Marks, Run

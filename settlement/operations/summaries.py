@@ -8,11 +8,11 @@ from django.conf import settings
 from django.core.mail import send_mail
 from django.db.models import Q
 from django.template.loader import render_to_string
-from django.utils.translation import gettext as _
 from django.utils.translation import override
 
 from foundation.days import DAY
 from foundation.exact import amount_decimal, in_cents
+from foundation.messages import message as _
 from pagekit.formatting import show, show_days
 from settlement import labels
 from settlement.models import Membership

@@ -6,7 +6,6 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from django.db.models import Q
-from django.utils.translation import gettext as _
 
 from contracts.operations.listings import contract_ids
 from contracts.queries.market import current_market, find_contract, why_not_open, why_off_tick
@@ -16,6 +15,7 @@ from contracts.rules.products import Dealing, Kind, Mode
 from foundation import clock, db
 from foundation.days import DAY
 from foundation.errors import Refusal
+from foundation.messages import message as _
 from foundation.wording import Remarks
 from settlement.models import Trade
 from settlement.operations.accounts import AccountFinder, check_code

@@ -3,9 +3,8 @@
 from itertools import count
 from typing import NamedTuple
 
-from django.utils.translation import gettext as _
-
 from foundation.errors import Refusal
+from foundation.messages import message as _
 from foundation.operations import Origin, audit
 from foundation.outcome import Outcome
 from settlement.models import Alias
@@ -71,7 +70,7 @@ class Decisions:
         answer = self._answer_for(sheet_row)
         if sheet_row.match and sheet_row.match.is_old_input and answer != Answer.UPDATE:
             sentence = _(
-                "These trades were amended since this file came, and stay so: {cases}. To go back, use --update."
+                "These trades were amended since this file came, and stay so: {cases}. To go back, use {choice.update}."
             )
             self._remark(sentence, sheet_row)
             return self._pass_over()._replace(note=self._ask(sheet_row, Answer.SKIP))
@@ -168,14 +167,14 @@ class Decisions:
         if not is_copy:
             sentence = _(
                 "These rows match trades from another file, and were not booked again: {cases}. "
-                "If they are other trades, book them with --add."
+                "If they are other trades, book them with {choice.add}."
             )
             self._remark(sentence, sheet_row)
             return self._pass_over()._replace(note=self._ask(sheet_row, Answer.SKIP))
         if trade.file_name != self._origin.name:
             sentence = _(
                 "The file was read as a later copy of another file, so these rows were not booked again: {cases}. "
-                "If one of them is another trade, say so with --row."
+                "If one of them is another trade, say so with {choice.row}."
             )
             self._remark(sentence, sheet_row)
             if self.equal_rows <= _FEW_EQUAL_ROWS:

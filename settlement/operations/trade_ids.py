@@ -5,10 +5,9 @@ from collections.abc import Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
-from django.utils.translation import gettext as _
-
 from foundation import db
 from foundation.errors import Refusal
+from foundation.messages import message as _
 from foundation.wording import Remarks
 from settlement.models import Trade
 from settlement.queries import stored_trades
@@ -142,7 +141,9 @@ class HeldTrades:
         return held.row.has_terms_of(self.as_held(row, held, one_sided=one_sided))
 
     def note_cancelled(self, row: TradeRow) -> None:
-        sentence = _("These trades were cancelled, and stay cancelled: {cases}. To book them again, use --replace.")
+        sentence = _(
+            "These trades were cancelled, and stay cancelled: {cases}. To book them again, use {choice.replace}."
+        )
         self._remarks.add(sentence, row.trade_id)
 
     def _in_reach(self, trades: Sequence[StoredTrade], row: TradeRow, one_sided: bool) -> list[StoredTrade]:

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from django.db import transaction
-from django.utils.translation import gettext as _
 
 from foundation import db
 from foundation.errors import Refusal
+from foundation.messages import message as _
 from foundation.operations import Origin
 from foundation.outcome import Outcome
 from foundation.progress import Progress
@@ -156,7 +156,7 @@ class TradeImport:
         if self._sample:
             self._sample[:] = [row._replace(state=State.CANCELLED, note="") for row in self._sample]
         self._checker.overridden.clear()
-        warning = _("These are the trades of an import that was cancelled. To book them again, use --replace.")
+        warning = _("These are the trades of an import that was cancelled. To book them again, use {choice.replace}.")
         return Outcome(unchanged=self._row_count, warnings=[warning], span=self._checker.span)
 
     def _refuse_if_too_large(self) -> None:

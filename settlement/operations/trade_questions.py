@@ -6,12 +6,11 @@ from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
 
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
-
 from contracts.queries.market import stored_contracts
 from contracts.rules.market import Contract, Market
 from foundation.errors import MOST_PROBLEMS_SHOWN, Refusal
+from foundation.messages import lazy_message as gettext_lazy
+from foundation.messages import message as _
 from settlement import labels
 from settlement.operations.trade_ids import id_is_taken
 from settlement.operations.trade_matching import Finding, SheetRow
@@ -80,8 +79,10 @@ class Unanswered(Refusal):
         if count > len(shown):
             details.append(_("and {count} more").format(count=count - len(shown)))
         reason = _(
-            "Nothing was saved. Rows that may already be in the book: {count}. Use --update to change the held trades, "
-            "--add to book the rows as well, or --skip to leave them out. To answer for one row, use --row."
+            "Nothing was saved. Rows that may already be in the book: {count}. "
+            "Use {choice.update} to change the held trades, "
+            "{choice.add} to book the rows as well, or {choice.skip} to leave them out. "
+            "To answer for one row, use {choice.row}."
         )
         super().__init__(reason.format(count=count), details)
 
@@ -148,15 +149,21 @@ def differing(given: Terms, held: Terms) -> list[str]:
 def _text(sheet_row: SheetRow, given: Terms | None, held: Terms) -> str:
     trade = f"{held.trade_id} ({held.day}, {held.side} {held.quantity} {held.contract}, {held.price})"
     if given is None:
-        reason = _("the row is cancelled, not traded or zero, but the trade {trade} is live; --update cancels it")
+        reason = _(
+            "the row is cancelled, not traded or zero, but the trade {trade} is live; {choice.update} cancels it"
+        )
         return reason.format(trade=trade)
     if sheet_row.finding == Finding.BEHIND_POSITION:
-        reason = _("the opening position {trade} already holds what was traded up to its day; use --skip or --add")
+        reason = _(
+            "the opening position {trade} already holds what was traded up to its day; "
+            "use {choice.skip} or {choice.add}"
+        )
         return reason.format(trade=trade)
     if sheet_row.finding == Finding.OVER_BOOK:
         reason = _(
             "the account already holds this contract through trades such as {trade}; "
-            "if the position includes them, cancel them first or use --skip; if it comes on top of them, use --add"
+            "if the position includes them, cancel them first or use {choice.skip}; "
+            "if it comes on top of them, use {choice.add}"
         )
         return reason.format(trade=trade)
     changes = []

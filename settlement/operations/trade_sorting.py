@@ -4,9 +4,9 @@ from collections import defaultdict
 from functools import cache
 
 from django.db.models import Count, Q, QuerySet
-from django.utils.translation import gettext as _
 
 from foundation.errors import Problems
+from foundation.messages import message as _
 from foundation.models import Source
 from foundation.operations import Origin
 from settlement.models import Trade

@@ -7,10 +7,10 @@ from collections.abc import Sequence
 from typing import Any
 
 from django.db.models import Min, QuerySet
-from django.utils.translation import gettext as _
 
 from foundation import db
 from foundation.errors import Refusal
+from foundation.messages import message as _
 from foundation.operations import Origin, audit
 from foundation.outcome import Outcome
 from foundation.progress import Progress, silent

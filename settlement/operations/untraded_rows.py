@@ -2,10 +2,9 @@
 
 from collections.abc import Sequence
 
-from django.utils.translation import gettext as _
-
 from foundation import db
 from foundation.errors import Problems, Refusal
+from foundation.messages import message as _
 from settlement.operations.trade_checks import Checker
 from settlement.operations.trade_ids import HeldTrades
 from settlement.operations.trade_matching import Finding, SheetRow

@@ -1,8 +1,7 @@
 """Puts the causes of corrections into words."""
 
-from django.utils.translation import gettext as _
-
 from contracts.models import SettlementPrice
+from foundation.messages import message as _
 from indexes import labels
 from indexes.models import Publication
 from indexes.rules.catalogue import Method

@@ -3,9 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-from django.utils.translation import gettext as _
-
 from foundation.errors import Refusal
+from foundation.messages import message as _
 from settlement.models import Account, Member
 from settlement.rules.codes import fold_code
 

@@ -4,11 +4,10 @@ from collections import defaultdict
 from collections.abc import Collection
 from datetime import date
 
-from django.utils.translation import gettext as _
-
 from contracts.queries.market import current_market, stored_contracts
 from foundation import db
 from foundation.days import DAY
+from foundation.messages import message as _
 from foundation.wording import some_of
 from indexes.queries.publications import current_publications
 from indexes.rules.catalogue import DOUBTFUL, Method

@@ -6,12 +6,12 @@ from datetime import date
 from typing import NamedTuple
 
 from django.db.models import Q, QuerySet, Sum
-from django.utils.translation import gettext as _
 
 from contracts.queries.market import current_market, stored_contracts
 from contracts.rules.market import Contract, Market
 from contracts.rules.products import Kind
 from foundation.days import DAY
+from foundation.messages import message as _
 from foundation.wording import some_of
 from settlement.models import CLEARING_HOUSE, Run, Trade
 from settlement.queries.state import Gap, latest_run, through

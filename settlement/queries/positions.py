@@ -6,7 +6,6 @@ from functools import cache
 from typing import Any
 
 from django.db.models import Q
-from django.utils.translation import gettext as _
 
 from contracts.queries.market import contracts_by_id, current_market, stored_contracts
 from contracts.queries.prices import price_history, prices_on
@@ -15,6 +14,7 @@ from foundation import db
 from foundation.days import DAY
 from foundation.errors import Refusal
 from foundation.exact import PRICE_PLACES, amount_decimal, divide, to_decimal, volume_decimal
+from foundation.messages import message as _
 from settlement.queries.markings import products_unmarked_on
 from settlement.queries.state import Accounts, DayInputs, holdings, latest_run, settled_through
 from settlement.rules import margins

@@ -8,12 +8,12 @@ from decimal import Decimal
 from typing import Any
 
 from django.db.models import Sum
-from django.utils.translation import gettext as _
 
 from contracts.queries.market import current_market
 from foundation import db
 from foundation.days import DAY
 from foundation.exact import amount_decimal
+from foundation.messages import message as _
 from settlement.models import CLEARING_HOUSE
 from settlement.queries.codes import Codes
 from settlement.queries.corrections import corrections, late_inputs

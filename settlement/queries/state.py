@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from datetime import date
 
 from django.db.models import Min
-from django.utils.translation import gettext as _
 
 from contracts.models import SettlementPrice
 from contracts.queries.market import stored_contracts
@@ -14,6 +13,7 @@ from contracts.queries.prices import prices_on
 from contracts.rules.market import Contract, Market
 from foundation import db
 from foundation.days import DAY
+from foundation.messages import message as _
 from indexes.models import Publication
 from indexes.queries.publications import values_on
 from settlement.models import Account, Cancellation, Marking, Marks, Run, Trade

@@ -12,12 +12,12 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from django.db.models import Q, QuerySet
-from django.utils.translation import gettext as _
 
 from contracts.queries.market import current_market
 from foundation import db
 from foundation.days import DAY
 from foundation.exact import amount_decimal, in_cents
+from foundation.messages import message as _
 from indexes.labels import METHODS
 from indexes.queries.publications import methods_on
 from indexes.rules.catalogue import DOUBTFUL

@@ -6,7 +6,6 @@ from datetime import date
 from typing import Any
 
 from django.db.models import F, Q, QuerySet, Value
-from django.utils.translation import gettext as _
 
 from contracts.queries.market import current_market, stored_contracts
 from contracts.queries.prices import PriceMoves
@@ -16,6 +15,7 @@ from foundation.days import DAY, WEEK
 from foundation.errors import Refusal
 from foundation.exact import price_decimal, volume_decimal
 from foundation.fields import units
+from foundation.messages import message as _
 from foundation.wording import some_of
 from settlement.models import CLEARING_HOUSE, Amendment, Trade
 from settlement.queries.codes import account_codes
@@ -41,7 +41,7 @@ def cancellable_trade(trade_id: str, account: str = "") -> Trade:
         if len(codes) == 1:
             reason = _("The account {account} has several trades {trade}. Open one under Trades to cancel it.")
             raise Refusal(reason.format(account=codes[0], trade=trade_id))
-        reason = _("The accounts {accounts} each have a trade {trade}. Say whose with --account.")
+        reason = _("The accounts {accounts} each have a trade {trade}. Say whose with {choice.account}.")
         raise Refusal(reason.format(accounts=some_of(codes), trade=trade_id))
     return live[0]
 

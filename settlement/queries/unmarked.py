@@ -6,10 +6,10 @@ from datetime import date
 from typing import NamedTuple
 
 from django.db.models import Max, Min, Q
-from django.utils.translation import gettext as _
 
 from contracts.queries.market import current_market
 from contracts.rules.products import Kind
+from foundation.messages import message as _
 from foundation.wording import some_of
 from settlement.models import Marks, Trade
 from settlement.queries.markings import UnmarkedDay, all_unmarked, unmarked_run

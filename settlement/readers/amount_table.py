@@ -6,14 +6,13 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from django.utils.translation import gettext as _
-
 from contracts.queries.market import NoSuchContract, current_market, find_contract, find_product
 from contracts.readers.records import CONTRACT_COLUMN, DATE_COLUMN
 from contracts.rules.market import Market
 from contracts.rules.names import BadName, make_name, parse_name
 from foundation.errors import Refusal
 from foundation.exact import AMOUNT_PLACES
+from foundation.messages import message as _
 from settlement.rules.day import KIND_NAMES
 from tabular.documents import Document
 from tabular.numbers import Number

@@ -8,13 +8,12 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from django.utils.translation import gettext as _
-
 from contracts.queries.market import ProductMissing, current_market, find_contract, find_product
 from contracts.rules.market import Contract, Market
 from foundation.days import DAY
 from foundation.errors import Refusal
 from foundation.exact import LARGEST_QUANTITY, VOLUME_PLACES
+from foundation.messages import message as _
 from settlement.readers.book_columns import SIZE_PLACES, UNITS
 from settlement.rules.sizes import Unit, in_contracts, size_of_one, unrounded
 from tabular.layouts import Unclear
@@ -94,7 +93,7 @@ class Sizer:
         if (mwh / one_open).denominator == 1:
             reason = _(
                 "{contract} is in delivery on {day}, so {size} could be the energy that is still open, or that of its "
-                "whole period. Say which with --energy."
+                "whole period. Say which with {choice.energy}."
             )
             raise Unclear(reason.format(contract=contract.name, day=day, size=_shown(Unit.MWH, mwh)), "energy")
         return mwh

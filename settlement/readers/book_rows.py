@@ -7,9 +7,8 @@ from functools import lru_cache
 from operator import itemgetter
 from typing import NamedTuple
 
-from django.utils.translation import gettext as _
-
 from foundation.errors import Problems, Refusal
+from foundation.messages import message as _
 from foundation.wording import Remarks
 from settlement.readers.book_cells import Size, Sizer
 from settlement.readers.book_columns import SIDES, filled_unit, is_two_sided
@@ -208,7 +207,7 @@ class _BookReader:
         """The buyer and the seller, one of which is the row's account."""
         account = _code(cells.account) or self._usual_account
         if not account:
-            raise Refusal(_("the account is blank; fill it in, or give one with --account"))
+            raise Refusal(_("the account is blank; fill it in, or give one with {choice.account}"))
         if self._has_side:
             buys = _sign(cells.side) > 0
             if buys and size.quantity < 0:

@@ -4,10 +4,9 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from django.utils.translation import gettext as _
-
 from contracts.queries.market import current_market, find_product
 from foundation.errors import Refusal
+from foundation.messages import message as _
 from foundation.wording import some_of
 from settlement.readers.book_cells import lacks_product
 from settlement.readers.book_columns import (
@@ -84,7 +83,7 @@ def _ask_about_unread_states(document: Document, layout: Layout, first_rows: lis
             if usual_meaning(word) in (Meaning.NOT_TRADED, Meaning.PARTLY_TRADED):
                 reason = _(
                     "The column “{title}” says “{word}”, so it could be the state of each trade. "
-                    "Give it the role status or ignore with --map."
+                    "Give it the role status or ignore with {choice.map}."
                 )
                 raise Unclear(reason.format(title=layout.names[place], word=word[:40]), "roles")
 
@@ -111,23 +110,25 @@ def _ask_what_is_unsaid(layout: Layout, rows: list[list[Cell]]) -> None:
     if not layout.has(*Unit):
         reason = _(
             "The column “{title}” could be in contracts, MW or MWh. "
-            "Give it the role quantity, mw, mwh or mwh_day with --map."
+            "Give it the role quantity, mw, mwh or mwh_day with {choice.map}."
         )
         raise Unclear(reason.format(title=layout.names[sizes_without_unit(layout)[0]]), "roles")
     if layout.has("filled") and not filled_unit(layout):
         reason = _(
             "The column “{title}” holds the filled size, but does not name its unit. Put the unit in its header, "
-            "or give it the role filled with --map if it has the unit of the order's only size."
+            "or give it the role filled with {choice.map} if it has the unit of the order's only size."
         )
         raise Unclear(reason.format(title=layout.names[layout.places("filled")[0]]), "roles")
     if not layout.has("buyer", "side"):
         for place in layout.places("", "trade_id"):
             words = words_at(place, rows)
             if words & SIDES.keys() and len(words) <= 4:
-                reason = _("The column “{title}” could be the side. Give it the role side or ignore with --map.")
+                reason = _("The column “{title}” could be the side. Give it the role side or ignore with {choice.map}.")
                 raise Unclear(reason.format(title=layout.names[place]), "roles")
     if not layout.has("buyer", "account") and not layout.choices.account.strip():
-        reason = _("The column “{title}” shows a firm's book, but none names the account. Give it with --account.")
+        reason = _(
+            "The column “{title}” shows a firm's book, but none names the account. Give it with {choice.account}."
+        )
         raise Unclear(reason.format(title=layout.names[(layout.places("side") or layout.places(*Unit))[0]]), "account")
     if layout.choices.product:
         try:
@@ -138,5 +139,5 @@ def _ask_what_is_unsaid(layout: Layout, rows: list[list[Cell]]) -> None:
         place = layout.places("contract")[0]
         first = next((cells[place] for cells in rows if place < len(cells) and clean(cells[place])), "")
         if first and lacks_product(first):
-            reason = _("“{value}” is a period, and no column names its product. Give that with --product.")
+            reason = _("“{value}” is a period, and no column names its product. Give that with {choice.product}.")
             raise Unclear(reason.format(value=clean(first)[:40]), "product")

@@ -3,9 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from django.utils.translation import gettext as _
-
 from contracts.readers.records import DATE_COLUMN
+from foundation.messages import message as _
 from foundation.wording import Remarks
 from settlement.readers.book_columns import BOOK_COLUMNS, CONTRACT, CONTRACTS, TRADE_PRICE, refine, sizes_without_unit
 from settlement.readers.book_rows import Asides, TradeReading, Untraded, book_rows, book_table

@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 from enum import StrEnum
 
-from django.utils.translation import gettext as _
-
+from foundation.messages import message as _
 from tabular.layouts import Unclear
 from tabular.reading import NO_VALUE
 from tabular.text import fold, not_one_of
@@ -80,7 +79,9 @@ def is_ticked(cancelled: str) -> bool:
 
 class UnknownStates(Unclear):
     def __init__(self, words: list[str]) -> None:
-        reason = _("The portal does not know whether rows in these states were traded: {words}. Say so with --word.")
+        reason = _(
+            "The portal does not know whether rows in these states were traded: {words}. Say so with {choice.word}."
+        )
         super().__init__(reason.format(words=", ".join(f"“{word}”" for word in words)), "words")
         self.words = words
 

@@ -5,9 +5,8 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby, zip_longest
 from typing import Any
 
-from django.utils.translation import gettext as _
-
 from contracts.rules.products import Mode
+from foundation.messages import message as _
 from foundation.wording import Remarks
 from settlement.models import CLEARING_HOUSE
 from settlement.readers import book_columns

@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from django.db import transaction
-from django.utils.translation import gettext as _
 
 from contracts.queries.market import market_with
+from foundation.messages import message as _
 from foundation.progress import Progress, silent
 from settlement.queries.verification.days import day_differences, stray_rows
 from settlement.queries.verification.inputs import contract_differences, revision_differences

@@ -7,7 +7,6 @@ from functools import cache
 from typing import NamedTuple
 
 from django.db.models import Count, Min
-from django.utils.translation import gettext as _
 
 from contracts.queries.prices import prices_on
 from contracts.rules.market import Market
@@ -15,6 +14,7 @@ from foundation import db
 from foundation.days import each_day
 from foundation.exact import amount_decimal
 from foundation.fields import units
+from foundation.messages import message as _
 from foundation.progress import Progress
 from indexes.queries.publications import values_on
 from settlement.models import Account, Accrual, Batch, Holding, LedgerLine, Run

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from typing import Any
 
 from django.db.models import Count, F, Max, Min, Q
-from django.utils.translation import gettext as _
 
 from contracts.models import ListedContract, SettlementPrice
 from contracts.rules.market import Market, NeverListed, UnknownProduct
 from contracts.rules.names import BadName
+from foundation.messages import message as _
 from indexes.models import GasQuote, Publication, SpotCurve
 
 # What the revisions of one figure share.

@@ -4,10 +4,9 @@ from bisect import bisect_left
 from collections.abc import Iterator
 from operator import attrgetter
 
-from django.utils.translation import gettext as _
-
 from contracts.queries.prices import prices_on
 from contracts.rules.market import Market
+from foundation.messages import message as _
 from settlement.models import Marking, Run
 from settlement.queries.markings import UnmarkedDay
 

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from datetime import date
 
 from django.db.models import Sum
-from django.utils.translation import gettext as _
 
 from contracts.rules.market import Market
 from foundation.days import DAY
 from foundation.exact import AMOUNT_PLACES, CENT_PLACES, to_cents, to_units
 from foundation.fields import units
+from foundation.messages import message as _
 from settlement.models import Accrual, Payment, Run
 from settlement.queries.state import all_accounts, settled_through
 from settlement.queries.verification.days import differs

@@ -4,9 +4,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 from operator import gt
 
-from django.utils.translation import gettext as _
-
 from foundation.days import DAY
+from foundation.messages import message as _
 from settlement.models import Batch, Run, Trade
 from settlement.queries.state import newest_marks
 
