@@ -8,13 +8,16 @@ from foundation.messages import message as _
 
 
 def now() -> datetime:
+    """Returns the time on the market's clock."""
     return datetime.now(MADRID)
 
 
 def today() -> date:
+    """Returns the day on the market's clock."""
     return now().date()
 
 
 def require_come(day: date) -> None:
+    """Raises `Refusal` if the day lies in the future."""
     if day > today():
         raise Refusal(_("{day} has not come yet.").format(day=day))

@@ -1,6 +1,6 @@
 """Transactions and bulk writes, alike on SQLite and PostgreSQL."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date
 from functools import lru_cache, reduce
@@ -17,7 +17,7 @@ T = TypeVar("T")
 
 @contextmanager
 def writing(*, dry_run: bool = False, private: bool = False, unseen: bool = False) -> Iterator[None]:
-    """A transaction that holds the market's write lock.
+    """Opens a transaction that holds the market's write lock.
 
     Writers take turns, so row ids rise in the order of their commits. Settlement relies on that.
     A `private` write changes nothing that a public page shows, so those stay cached. An `unseen` one shows nowhere.
@@ -37,7 +37,7 @@ def writing(*, dry_run: bool = False, private: bool = False, unseen: bool = Fals
 
 @contextmanager
 def reading() -> Iterator[None]:
-    """A transaction that sees one state of the market throughout, and blocks no writer."""
+    """Opens a transaction that sees one state of the market throughout, and blocks no writer."""
     if connection.in_atomic_block:
         yield
     elif connection.vendor == "postgresql":
@@ -48,7 +48,8 @@ def reading() -> Iterator[None]:
     else:
         connection.ensure_connection()
         sqlite: Any = connection
-        usual, sqlite.transaction_mode = sqlite.transaction_mode, "DEFERRED"
+        usual = sqlite.transaction_mode
+        sqlite.transaction_mode = "DEFERRED"
         try:
             with transaction.atomic():
                 yield
@@ -58,7 +59,7 @@ def reading() -> Iterator[None]:
 
 @contextmanager
 def syncing_once() -> Iterator[None]:
-    """Commits in here do not each wait for the disk; one at the end waits for them all.
+    """Lets the commits in here go on without waiting for the disk; one at the end waits for them all.
 
     A power cut loses only whole transactions, and none from before another writer's commit. So this
     is safe for work that can be done again from its inputs.
@@ -74,9 +75,9 @@ def syncing_once() -> Iterator[None]:
 @contextmanager
 def _postgres_unsynced() -> Iterator[None]:
     """Set in each transaction: behind a pooler, a setting of the session would pass to other clients."""
-    with_setting: list[Any] = []
+    with_setting: list[object] = []
 
-    def set_locally(execute: Any, sql: str, parameters: Any, many: bool, context: Any) -> Any:
+    def set_locally(execute: Callable[..., T], sql: str, parameters: object, many: bool, context: object) -> T:
         if connection.atomic_blocks and connection.atomic_blocks[0] not in with_setting:
             with_setting[:] = connection.atomic_blocks[:1]
             with connection.cursor() as cursor:
@@ -99,11 +100,14 @@ def _sqlite_unsynced() -> Iterator[None]:
 
 
 def stamp(name: str) -> str:
-    """A token that changes with every write ("market"), or with each that is "public", of "rules" or of "prices"."""
-    return "".join(row[0] for row in select("SELECT token FROM foundation_stamp WHERE name = %s", [name]))
+    """Returns a token that changes with every write ("market"), or with each "public", "rules" or "prices" one."""
+    for (token,) in select("SELECT token FROM foundation_stamp WHERE name = %s", [name]):
+        return str(token)
+    return ""
 
 
 def restamp(name: str) -> None:
+    """Gives a stamp a new token, so that nothing cached under the old one is used again."""
     with connection.cursor() as cursor:
         cursor.execute(
             "INSERT INTO foundation_stamp (name, token) VALUES (%s, %s)"
@@ -112,29 +116,30 @@ def restamp(name: str) -> None:
         )
 
 
-def select(sql: str, parameters: Sequence[Any] = ()) -> list[Any]:
+def select(sql: str, parameters: Sequence[object] = ()) -> list[Any]:
+    """Returns a query's rows as the driver gives them. Their types follow from the SQL, so the caller names them."""
     with connection.cursor() as cursor:
-        cursor.execute(sql, parameters)
+        cursor.execute(sql, parameters)  # type: ignore[arg-type]
         return list(cursor.fetchall())
 
 
 def plain_rows(values: models.QuerySet[Any, Any]) -> list[Any]:
-    """A `values_list` of numbers, texts and dates, without the conversions that cost more than the query."""
+    """Returns a `values_list` of numbers, texts and dates, without the conversions that cost more than the query."""
     try:
         return select(*values.query.sql_with_params())
     except EmptyResultSet:
         return []
 
 
-def one_of(column: str, values: Sequence[Any]) -> tuple[str, list[Any]]:
-    """SQL that tests a column against many values, and its parameters."""
+def one_of(column: str, values: Sequence[T]) -> tuple[str, list[object]]:
+    """Returns SQL that tests a column against many values, and its parameters."""
     if connection.vendor == "postgresql":
         return f"{column} = ANY(%s)", [list(values)]
     return f"{column} IN ({', '.join(['%s'] * len(values))})", list(values)
 
 
-def insert(model: type[models.Model], columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    """Write rows by the driver's fastest route. Numbers are in whole units and dates are ISO text."""
+def insert(model: type[models.Model], columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """Writes rows by the driver's fastest route. Numbers are in whole units and dates are ISO text."""
     target = _target(model, columns)
     with connection.cursor() as wrapper, connection.wrap_database_errors:
         if connection.vendor == "postgresql":
@@ -152,9 +157,9 @@ def insert(model: type[models.Model], columns: Sequence[str], rows: Iterable[Seq
 def insert_groups(
     model: type[models.Model],
     columns: Sequence[str],
-    groups: Iterable[tuple[tuple[Any, ...], Sequence[tuple[Any, ...]]]],
+    groups: Iterable[tuple[tuple[object, ...], Sequence[tuple[object, ...]]]],
 ) -> None:
-    """A faster `insert`, for rows that come in groups: the values that they all start with, and the rest of each.
+    """Writes rows faster than `insert`. A group has the values that its rows all start with, and the rest of each.
 
     A date must be among those first values, and is a `date`. Call it inside a transaction.
     """
@@ -189,10 +194,13 @@ def _target(model: type[models.Model], columns: Sequence[str]) -> str:
 
 
 def last_id(model: type[models.Model]) -> int:
-    return int(select(f"SELECT MAX(id) FROM {model._meta.db_table}")[0][0] or 0)
+    """Returns the id of the table's newest row, or 0 if it has none."""
+    [(newest,)] = select(f"SELECT MAX(id) FROM {model._meta.db_table}")
+    return int(newest or 0)
 
 
 def chunks(items: Iterable[T], size: int = 500) -> Iterator[list[T]]:
+    """Yields the items in lists of `size`, the last of which may be shorter."""
     iterator = iter(items)
     while chunk := list(islice(iterator, size)):
         yield chunk

@@ -3,7 +3,7 @@
 import json
 import re
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
 from django import forms
 from django.db import models
@@ -33,7 +33,7 @@ class ScaledField(DecimalValued):
     def get_internal_type(self) -> str:
         return "BigIntegerField"
 
-    def from_db_value(self, value: int | None, *_: Any) -> Decimal | None:
+    def from_db_value(self, value: int | None, *_: object) -> Decimal | None:
         return None if value is None else to_decimal(value, self.places)
 
     def to_python(self, value: Any) -> Decimal | None:
@@ -51,21 +51,27 @@ class ScaledField(DecimalValued):
 
 
 def units(name: str) -> "models.ExpressionWrapper[models.F]":
-    """Selects a scaled column as the whole number that the rules work with."""
+    """Returns an expression that selects a scaled column as the whole number that the rules work with."""
     return models.ExpressionWrapper(models.F(name), models.BigIntegerField())
 
 
-def storable(value: Any) -> Any:
-    """Text, or JSON with text in it, less what PostgreSQL refuses: NUL and halves of characters."""
+@overload
+def storable(value: str) -> str: ...
+@overload
+def storable(value: object) -> object: ...
+def storable(value: object) -> object:
+    """Returns text, or JSON with text in it, less what PostgreSQL refuses: NUL and halves of characters."""
     if isinstance(value, str):
         return re.sub("[\0\ud800-\udfff]", "\ufffd", value)
     if isinstance(value, dict):
         return {storable(key): storable(item) for key, item in value.items()}
-    return list(map(storable, value)) if isinstance(value, list | tuple) else value
+    if isinstance(value, list | tuple):
+        return [storable(item) for item in value]
+    return value
 
 
 class StorableEncoder(json.JSONEncoder):
-    def encode(self, o: Any) -> str:
+    def encode(self, o: object) -> str:
         return super().encode(storable(o))
 
 

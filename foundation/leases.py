@@ -15,13 +15,14 @@ _NAMESPACE = 0x6D69
 
 @contextmanager
 def lease(number: int, *, wait: float = 0) -> Iterator[bool]:
-    """Whether it was free. It takes no part in the market's transactions."""
-    with (_advisory_lock if connection.vendor == "postgresql" else _file_lock)(number, wait) as is_ours:
+    """Takes a lease, and gives whether it was free. It takes no part in the market's transactions."""
+    lock = _advisory_lock if connection.vendor == "postgresql" else _file_lock
+    with lock(number, wait) as is_ours:
         yield is_ours
 
 
 def forget(number: int) -> None:
-    """Once nobody will ask for it again."""
+    """Removes a lease's file, once nobody will ask for it again."""
     with suppress(OSError):
         _file(number).unlink()
 
@@ -42,19 +43,21 @@ def _file_lock(number: int, wait: float) -> Iterator[bool]:
 
 @contextmanager
 def _advisory_lock(number: int, wait: float) -> Iterator[bool]:
-    own, deadline = connections.create_connection("default"), time.monotonic() + wait
+    deadline = time.monotonic() + wait
+    holder = connections.create_connection("default")
     try:
         # A transaction's lock, since a session's would outlive us behind a pooler.
-        own.set_autocommit(False)
-        with own.cursor() as cursor:
+        holder.set_autocommit(False)
+        with holder.cursor() as cursor:
             cursor.execute("SET LOCAL idle_in_transaction_session_timeout = 0")
             while True:
                 cursor.execute("SELECT pg_try_advisory_xact_lock(%s, %s::int)", [_NAMESPACE, number])
-                if (is_ours := cursor.fetchone()[0]) or time.monotonic() >= deadline:
+                (is_ours,) = cursor.fetchone()
+                if is_ours or time.monotonic() >= deadline:
                     break
                 time.sleep(0.1)
         yield is_ours
     finally:
         with suppress(Error):
-            own.rollback()
-        own.close()
+            holder.rollback()
+        holder.close()

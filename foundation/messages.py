@@ -11,13 +11,18 @@ import re
 from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Self, cast
+from typing import TYPE_CHECKING, Self, cast
 
 from django.utils.functional import Promise, lazy
 from django.utils.translation import gettext
 
+if TYPE_CHECKING:
+    from django.utils.functional import _StrPromise as _Lazy
+else:
+    _Lazy = Promise
+
 # Words for a reader, translated now or when they are shown.
-Text = str | Promise
+Text = str | _Lazy
 # A message as JSON holds it.
 _Stored = str | dict[str, object]
 
@@ -120,7 +125,15 @@ class _Either(Message):
         return values["remedy"]
 
 
-_KINDS: dict[str, type[Message]] = {"text": Message, "joined": _Joined, "either": _Either}
+class _Clause(Message):
+    """Its one value is a sentence, which it says without the full stop."""
+
+    @staticmethod
+    def _word(id: str, values: Mapping[str, str], audience: Audience) -> str:
+        return values["sentence"].rstrip(".")
+
+
+_KINDS: dict[str, type[Message]] = {"text": Message, "joined": _Joined, "either": _Either, "clause": _Clause}
 _KIND_NAMES = {kind: name for name, kind in _KINDS.items()}
 
 
@@ -151,6 +164,11 @@ def labelled(label: object, text: object) -> Message:
 def either(remedy: str, otherwise: str) -> Message:
     """Returns a message that says `remedy` where its choices can be made, and `otherwise` where they cannot."""
     return _Either("", {"remedy": remedy, "otherwise": otherwise})
+
+
+def without_full_stop(sentence: str) -> Message:
+    """Returns a sentence as a part of a longer one."""
+    return _Clause("", {"sentence": sentence})
 
 
 def worded(text: Text, audience: Audience) -> str:

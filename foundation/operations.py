@@ -22,20 +22,21 @@ class Origin:
     _source_id: int | None = None
 
     def source_id(self) -> int:
+        """Returns the id of its stored source, which it stores when first asked."""
         if self._source_id is None:
             store_origins([self])
         assert self._source_id is not None
         return self._source_id
 
     def is_old(self, *, replaced: bool) -> bool:
-        """Whether a figure that differs from the one held is old input, which must not undo a later value.
+        """Returns whether a figure that differs from the one held is old input, which must not undo a later value.
 
         It is if it has been `replaced` since, or if this very file came before. What is typed in a form is meant.
         """
         return bool(self.sha256) and (replaced or self._came_before)
 
     def remember(self) -> None:
-        """Keep a file whose figures were withheld, so that it is known if it comes again."""
+        """Stores a file whose figures were withheld, so that it is known if it comes again."""
         if self.sha256 and not self._came_before:
             self.source_id()
 
@@ -45,7 +46,7 @@ class Origin:
 
 
 def store_origins(origins: Sequence[Origin]) -> None:
-    """Store many origins at once. The caller holds the write lock."""
+    """Stores many origins at once. The caller holds the write lock."""
     before = db.last_id(Source)
     now = connection.ops.adapt_datetimefield_value(timezone.now())
     rows = [(origin.name, origin.sha256, origin.actor, now) for origin in origins]
@@ -56,9 +57,11 @@ def store_origins(origins: Sequence[Origin]) -> None:
 
 
 def supersede(model: type[Revised], ids: Iterable[int]) -> None:
+    """Takes the `current` flag from these revisions."""
     for chunk in db.chunks(ids):
         model._default_manager.filter(pk__in=chunk).update(current=False)
 
 
 def audit(actor: str, action: str, detail: str) -> None:
+    """Adds an entry to the audit log."""
     AuditEntry.objects.create(actor=actor, action=action, detail=storable(detail))

@@ -10,13 +10,14 @@ from foundation.wording import said_once as said_once
 
 
 def instead_of(subject: str, day: date, given: object, held: object) -> str:
+    """Returns the words for a figure that differs from the one held."""
     return _("{subject} on {day}: {given} where {held} is held").format(
         subject=subject, day=day, given=given, held=held
     )
 
 
 def future_warning(dated: Iterable[tuple[str, date]], latest: date) -> list[str]:
-    """Names the subjects that are dated after the latest day that can be known."""
+    """Returns a warning that names the subjects which are dated after the latest day that can be known."""
     cases = (f"{subject}, {day}" for subject, day in dated if day > latest)
     return said_once(_("A date lies in the future. Is it mistyped?"), cases)
 
@@ -42,25 +43,27 @@ class Outcome:
         return self.added + self.revised + self.cancelled
 
     def count(self, *, revision: int) -> None:
-        """Count a stored record as new or revised."""
+        """Counts a stored record as new or revised."""
         if revision == 1:
             self.added += 1
         else:
             self.revised += 1
 
     def withhold_old(self, cases: list[str]) -> None:
-        """Count and report old input that would have undone a later value."""
+        """Counts and reports old input that would have undone a later value."""
         self.withheld += len(cases)
         self.warnings += said_once(
             _("Later values stand; these older ones are used only with {choice.replace}."), cases
         )
 
     def absorb(self, other: "Outcome") -> None:
+        """Adds another outcome's counts and warnings to its own."""
         for name, value in vars(other).items():
             if name != "span":
                 setattr(self, name, getattr(self, name) + value)
 
     def summary(self) -> str:
+        """Returns the counts that are not zero, in words."""
         counts = {
             _("new"): self.added,
             _("revised"): self.revised,

@@ -7,4 +7,4 @@ Progress = Callable[[str, int, int], None]
 
 
 def silent(label: str, done: int, total: int) -> None:
-    """The default: nobody is watching."""
+    """Does nothing, for a job that nobody watches."""
