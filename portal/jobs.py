@@ -2,10 +2,9 @@
 
 import logging
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date, timedelta
 from threading import Thread
-from typing import Any
 
 from django.conf import settings
 from django.db import connection, transaction
@@ -23,32 +22,33 @@ from indexes.operations.publishing import publish_pending
 from portal.downloads.fetching import fetch, fetch_needed
 from portal.downloads.runs import DownloadReport, Stopped
 from portal.importing.cards import cards_of
-from portal.importing.importer import FileResult, Report
+from portal.importing.entries import MOST_ENTRIES as MOST_ENTRIES
+from portal.importing.entries import ReportEntry, entry, file_entries, import_entries
 from portal.importing.reconciling import compare_upload
+from portal.importing.stored_choices import StoredChoices
 from portal.importing.uploads import import_uploads
 from portal.models import Job, Upload
 from settlement.operations.settling import settle
 
 logger = logging.getLogger(__name__)
 OVERDUE = timedelta(minutes=10)
-MOST_ENTRIES = 200
 _MOST_ATTEMPTS = 3
 _GRACE = timedelta(seconds=30)
 
 
 def start(
     kind: str,
-    options: dict[str, Any],
+    options: Mapping[str, object],
     actor: str,
     files: Iterable[tuple[str, bytes]] = (),
     *,
     member_id: int | None = None,
-    choices: dict[str, Any] | None = None,
+    choices: StoredChoices | None = None,
 ) -> Job:
-    """The job is stored first, so if Redis is down it can be run later, with its files."""
+    """Stores a job with its files, and returns it. If Redis is down, it can then be run later."""
     with transaction.atomic():
         language = get_language() or "en"
-        job = Job.objects.create(kind=kind, options=options, actor=actor, language=language, member_id=member_id)
+        job = Job.objects.create(kind=kind, options=dict(options), actor=actor, language=language, member_id=member_id)
         for name, content in files:
             Upload.objects.create(job=job, name=storable(name), content=content, choices=choices or {})
         audit(actor, f"start-{kind}", f"job {job.pk} {options}")
@@ -56,7 +56,7 @@ def start(
 
 
 def dispatch(job: Job, *, wait: float = 10) -> None:
-    """Without workers it runs in a thread, which is waited for so many seconds. Raises `BrokerDown`."""
+    """Hands the job to a worker, or else to a thread, which is waited for so many seconds. Raises `BrokerDown`."""
     if job.was_cut_off:
         Job.objects.filter(pk=job.pk).update(
             state=Job.State.QUEUED, attempts=0, report=[], must_stop=False, touched_at=timezone.now()
@@ -85,6 +85,7 @@ def start_book_download(last: date, actor: str, *, with_history: bool) -> Job:
 
 
 def is_book_download(job: Job) -> bool:
+    """Returns whether the job fetches what the book lacks, as against a range of days."""
     return job.kind == Job.Kind.FETCH and bool(job.options.get("needed"))
 
 
@@ -106,7 +107,7 @@ def stop(job: Job, actor: str) -> None:
 
 
 def confirm(preview: Job, actor: str) -> Job:
-    """The import of the files that a preview accepted. One that it refused stays out, even if it would pass now."""
+    """Returns a job that imports the files which a preview accepted. Others stay out, even if they would pass now."""
     with transaction.atomic():
         job = _take_over(preview, Job.Kind.IMPORT, preview.options, actor)
         if not can_import(preview):
@@ -121,11 +122,11 @@ def confirm(preview: Job, actor: str) -> Job:
 def preview_again(
     preview: Job,
     actor: str,
-    options: dict[str, Any],
+    options: Mapping[str, object],
     uploads: Iterable[int] = (),
-    choices: dict[str, Any] | None = None,
+    choices: StoredChoices | None = None,
 ) -> Job:
-    """A new preview takes the files, so that a page which still shows the old one cannot import them."""
+    """Returns a new preview that takes the files, so that a page which shows the old one cannot import them."""
     with transaction.atomic():
         job = _take_over(preview, Job.Kind.PREVIEW, options, actor)
         for chunk in db.chunks(uploads):
@@ -134,11 +135,14 @@ def preview_again(
 
 
 def can_import(preview: Job) -> bool:
-    """A preview from version 1.0 has no cards."""
-    return any(card.changes for card in cards_of(preview)) if preview.cards else preview.state == Job.State.DONE
+    """Returns whether importing the previewed files would change anything."""
+    if not preview.cards:
+        # Version 1.0 stored none.
+        return preview.state == Job.State.DONE
+    return any(card.changes for card in cards_of(preview))
 
 
-def _take_over(preview: Job, kind: str, options: dict[str, Any], actor: str) -> Job:
+def _take_over(preview: Job, kind: str, options: Mapping[str, object], actor: str) -> Job:
     job = start(kind, options, actor, member_id=preview.member_id)
     if not preview.uploads.update(job=job):
         raise Refusal(_("These files were already imported, previewed again, or are too old. Upload them again."))
@@ -150,33 +154,43 @@ def _active() -> QuerySet[Job]:
 
 
 def overdue() -> QuerySet[Job]:
+    """Returns the active jobs that have not moved for a long time."""
     for job in _active().defer("cards", "report"):
         checked(job)
     return _active().filter(touched_at__lt=timezone.now() - OVERDUE)
 
 
 def checked(job: Job) -> Job:
-    """Fails a job whose process has died. A worker's is given time to be delivered again."""
-    is_stale, is_running = job.touched_at < timezone.now() - _GRACE, job.state == Job.State.RUNNING
-    if (is_running and is_stale) if broker.has_workers() else (is_running or (job.is_active and is_stale)):
-        with leases.lease(job.pk) as is_free:
-            if is_free:
-                with override(job.language):
-                    _cut_off(job, _("The process that ran this job has stopped. It is safe to run again."))
-                job.refresh_from_db()
+    """Returns the job, marked as failed if its process has died."""
+    if not _may_be_dead(job):
+        return job
+    with leases.lease(job.pk) as is_free:
+        if is_free:
+            _cut_off(job, _("The process that ran this job has stopped. It is safe to run again."))
+            job.refresh_from_db()
     return job
 
 
+def _may_be_dead(job: Job) -> bool:
+    """A worker's job is given time to be delivered again."""
+    is_stale = job.touched_at < timezone.now() - _GRACE
+    is_running = job.state == Job.State.RUNNING
+    if broker.has_workers():
+        return is_running and is_stale
+    return is_running or (job.is_active and is_stale)
+
+
 def _cut_off(job: Job, reason: str) -> None:
-    ending = {"state": Job.State.FAILED, "report": [_entry(reason, [], ok=False)], "touched_at": timezone.now()}
+    ending = {"state": Job.State.FAILED, "report": [entry(reason, ok=False)], "touched_at": timezone.now()}
     _active().filter(pk=job.pk).update(**ending, attempts=F("attempts") + 1)
     _drop_the_file(job)
 
 
 def run(job_id: int) -> None:
-    """A job that was cut off runs again from its start, since all of its steps can be repeated."""
+    """Runs a job. One that was cut off runs again from its start, since all of its steps can be repeated."""
     with leases.lease(job_id, wait=3) as is_ours:
-        if not is_ours or not (job := _active().filter(pk=job_id).first()):
+        job = _active().filter(pk=job_id).first() if is_ours else None
+        if job is None:
             return
         with override(job.language):
             if job.attempts >= _MOST_ATTEMPTS:
@@ -188,19 +202,20 @@ def run(job_id: int) -> None:
 
 
 def _attempt(job: Job) -> None:
-    own, started = Job.objects.filter(pk=job.pk), time.monotonic()
-    own.update(state=Job.State.RUNNING, attempts=F("attempts") + 1, touched_at=timezone.now())
+    started = time.monotonic()
+    stored = Job.objects.filter(pk=job.pk)
+    stored.update(state=Job.State.RUNNING, attempts=F("attempts") + 1, touched_at=timezone.now())
     try:
         report = list(_work(job, _progress(job)))
     except Refusal as refusal:
-        report = [_entry(refusal.message, refusal.details, ok=False)]
+        report = [entry(refusal.message, refusal.details, ok=False)]
     except Exception:
         logger.exception("%s failed", job)
-        report = [_entry(_("The job failed. The server's log says why; it is safe to run again."), [], ok=False)]
-    state = Job.State.DONE if all(entry["ok"] for entry in report) else Job.State.FAILED
-    if own.filter(must_stop=True).exists():
+        report = [entry(_("The job failed. The server's log says why; it is safe to run again."), ok=False)]
+    state = Job.State.DONE if all(each["ok"] for each in report) else Job.State.FAILED
+    if stored.filter(must_stop=True).exists():
         state = Job.State.STOPPED
-    own.update(state=state, report=report, attempts=0, touched_at=timezone.now())
+    stored.update(state=state, report=report, attempts=0, touched_at=timezone.now())
     if job.kind == Job.Kind.IMPORT:
         job.uploads.only("pk").delete()
     _drop_the_file(job)
@@ -210,8 +225,8 @@ def _attempt(job: Job) -> None:
 def _drop_the_file(job: Job) -> None:
     """A reconciled file is not kept, whatever came of it."""
     if job.kind == Job.Kind.RECONCILE:
-        kept = [card["workbook"] for card in Job.objects.get(pk=job.pk).cards]
-        job.uploads.exclude(pk__in=kept).only("pk").delete()
+        results = [card["workbook"] for card in Job.objects.get(pk=job.pk).cards]
+        job.uploads.exclude(pk__in=results).only("pk").delete()
 
 
 def _progress(job: Job) -> Progress:
@@ -229,48 +244,38 @@ def _progress(job: Job) -> Progress:
     return tell
 
 
-def _entry(title: str, lines: Iterable[str], *, ok: bool = True) -> dict[str, Any]:
-    return {"title": title, "lines": list(lines)[:MOST_ENTRIES], "ok": ok}
-
-
-def _work(job: Job, progress: Progress) -> Iterator[dict[str, Any]]:
+def _work(job: Job, progress: Progress) -> Iterator[ReportEntry]:
     if job.kind == Job.Kind.SETTLE:
-        publish_pending()
-        settled = settle(
-            date.fromisoformat(job.options["day"]),
-            progress,
-            without_prices=job.options.get("without_prices", False),
-            mark_again=job.options.get("mark_again", False),
-            actor=job.actor,
-        )
-        yield _entry(settled.summary(), settled.cautions)
-        if settled.gaps:
-            yield _entry(_("Settlement stopped, because these are missing:"), settled.missing, ok=False)
+        yield from _settle(job, progress)
     elif job.kind == Job.Kind.FETCH:
-        if not settings.PORTAL_SOURCES:
-            raise Refusal(_("Downloads are turned off here. Upload the files instead."))
         report = _download(job, progress)
-        yield _entry(report.summary(), [*report.remarks, *report.indexes.warnings])
-        yield from _file_entries(report.files_of_note())
+        yield entry(report.summary(), [*report.remarks, *report.indexes.warnings])
+        yield from file_entries(report.files_of_note())
     elif job.kind == Job.Kind.RECONCILE:
         compare_upload(job)
     else:
-        yield from _import_entries(import_uploads(job, progress))
+        yield from import_entries(import_uploads(job, progress))
+
+
+def _settle(job: Job, progress: Progress) -> Iterator[ReportEntry]:
+    publish_pending()
+    settled = settle(
+        date.fromisoformat(job.options["day"]),
+        progress,
+        without_prices=job.options.get("without_prices", False),
+        mark_again=job.options.get("mark_again", False),
+        actor=job.actor,
+    )
+    yield entry(settled.summary(), settled.cautions)
+    if settled.gaps:
+        yield entry(_("Settlement stopped, because these are missing:"), settled.missing, ok=False)
 
 
 def _download(job: Job, progress: Progress) -> DownloadReport:
+    if not settings.PORTAL_SOURCES:
+        raise Refusal(_("Downloads are turned off here. Upload the files instead."))
     last = date.fromisoformat(job.options["day"])
     if is_book_download(job):
         return fetch_needed(last, job.actor, progress, with_history=job.options["history"])
     first = date.fromisoformat(job.options.get("first", job.options["day"]))
     return fetch(first, last, job.actor, progress)
-
-
-def _import_entries(report: Report) -> Iterator[dict[str, Any]]:
-    yield _entry(report.summary(), report.indexes.warnings)
-    yield from _file_entries(report.files)
-
-
-def _file_entries(files: Iterable[FileResult]) -> Iterator[dict[str, Any]]:
-    for file in sorted(files, key=lambda file: (not file.refusal, not file.outcome.warnings))[:MOST_ENTRIES]:
-        yield _entry(file.headline(), file.refusal.details if file.refusal else file.remarks, ok=not file.refusal)

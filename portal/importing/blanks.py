@@ -88,30 +88,39 @@ BLANKS = {
 
 
 def in_language(words: _Words) -> str:
-    return dict(zip(_LANGUAGES, words, strict=True)).get((get_language() or "en")[:2], words[0])
+    """Returns the one of the three words that is in the active language."""
+    by_language = dict(zip(_LANGUAGES, words, strict=True))
+    language = (get_language() or "en")[:2]
+    return by_language.get(language, by_language["en"])
 
 
 def example_of(heading: Heading) -> str | int | Decimal | date:
+    """Returns a heading's example, in the active language if it is a word."""
     return in_language(heading.example) if isinstance(heading.example, tuple) else heading.example
 
 
 def kind_of_sheet(name: str) -> str:
-    """A kind that no header can prove is told by the name of its template's sheet."""
-    kinds = (kind for kind, blank in BLANKS.items() if name in blank.sheet and kind in TABLES)
-    return next((kind for kind in kinds if not TABLES[kind].is_inferred), "")
+    """Returns the kind that no header can prove, if the sheet has the name of that kind's template."""
+    for kind, blank in BLANKS.items():
+        if name in blank.sheet and not TABLES[kind].is_inferred:
+            return kind
+    return ""
 
 
 def workbook(kind: str) -> bytes:
+    """Returns an empty workbook for a kind of table, with an example as a hint on each column."""
     import xlsxwriter
 
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         sheet = book.add_worksheet(in_language(BLANKS[kind].sheet))
         sheet.freeze_panes(1, 0)
-        bold, text, day = map(book.add_format, ({"bold": True}, {"num_format": "@"}, {"num_format": "yyyy-mm-dd"}))
+        bold = book.add_format({"bold": True})
+        styles = {str: book.add_format({"num_format": "@"}), date: book.add_format({"num_format": "yyyy-mm-dd"})}
         for place, heading in enumerate(BLANKS[kind].headings):
-            title, example = in_language(heading.words), example_of(heading)
-            style = day if isinstance(example, date) else text if isinstance(example, str) else None
+            title = in_language(heading.words)
+            example = example_of(heading)
+            style = styles.get(type(example))
             sheet.set_column(place, place, max(16, len(title) + 2), style)
             sheet.write_string(0, place, title, bold)
             hint = _("For example: {example}").format(example=show(example))

@@ -1,19 +1,23 @@
 """What a page shows of uploaded files: a card for each, or one for many that are alike. A job stores them as JSON."""
 
-import dataclasses
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from decimal import Decimal
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field, replace
+from datetime import date
+from typing import NamedTuple
 
+from foundation.messages import asked_by, labelled, worded
 from foundation.messages import message as _
 from foundation.outcome import Outcome
-from pagekit.formatting import show
+from foundation.wording import with_aside
+from pagekit.audiences import UPLOAD_PAGE
+from portal.importing.cells import Cell, is_number, shown_text, stored_text
 from portal.importing.importer import FileResult
 from portal.importing.questions import ShownQuestion, stored
 from portal.importing.recognition import KINDS
-from portal.importing.wording import STATES, role_label, with_field_names
+from portal.importing.samples import SampleRow
+from portal.importing.stored_choices import StoredChoices
+from portal.importing.wording import STATES, role_label
 from portal.models import Job
 from settlement.labels import SIDES
 from settlement.operations.trade_questions import Unanswered
@@ -30,7 +34,7 @@ class Seen(NamedTuple):
     """An upload, and what came of it."""
 
     upload: int
-    choices: dict[str, Any]
+    choices: StoredChoices
     result: FileResult
     sheets: list[str]
     is_recalled: bool
@@ -48,112 +52,182 @@ class Card:
     period: list[str]
     # The field of `Choices` that the files need.
     asks: str
-    choices: dict[str, Any]
+    choices: StoredChoices
     is_recalled: bool
     sheets: list[str]
     titles: list[str]
     # Each column's name and role.
     columns: list[tuple[str, str]]
-    # The first file's first rows. A heading or a cell is its text and its style.
+    # The first file's first rows. JSON gives each `Cell` back as a plain pair.
     headings: list[tuple[str, str]]
     rows: list[list[tuple[str, str]]]
+    # The id and the name of each file that stored something.
     sources: list[tuple[int, str]]
     # The rows that may be trades already held, and the states that were not understood.
-    questions: list[ShownQuestion] = dataclasses.field(default_factory=list)
-    unknown_words: list[str] = dataclasses.field(default_factory=list)
+    questions: list[ShownQuestion] = field(default_factory=list)
+    unknown_words: list[str] = field(default_factory=list)
+    # All the choices that its messages ask for.
+    asked_for: list[str] = field(default_factory=list)
+    # False where its texts are finished words, as in a card that version 1.1 stored.
+    holds_messages: bool = False
 
 
 def cards_of(job: Job) -> list[Card]:
+    """Returns the job's cards as they are stored."""
     return [Card(**values) for values in job.cards]
 
 
-def make_cards(files: Iterable[Seen]) -> list[Card]:
-    """In the order of the files, so that a card stays where it is while it is corrected."""
-    alike: dict[object, list[Seen]] = defaultdict(list)
-    for file in files:
-        result = file.result
-        columns = result.layout and (result.layout.titles, result.layout.roles)
-        # Answers are given by line, so a file that has questions shares its card with no other.
-        apart = file.upload if result.questions else None
-        alike[result.kind, columns, repr(file.choices), result.refusal and result.refusal.message, apart].append(file)
-    cards = []
-    for group in alike.values():
-        cards += [_card(group)] if len(group) >= _MANY else [_card([file]) for file in group]
-    return cards
-
-
-def _card(group: Sequence[Seen]) -> Card:
-    first, results, total = group[0], [file.result for file in group], Outcome()
-    layout, refusal = first.result.layout, first.result.refusal
-    said: dict[str, list[str]] = defaultdict(list)
-    for result in results:
-        total.absorb(result.outcome)
-        for line in _lines(result):
-            said[line].append(result.name)
-    lines = [
-        line if len(names) >= len(group) else f"{', '.join(names[:_MANY])}{'…' * (len(names) > _MANY)}: {line}"
-        for line, names in said.items()
-    ]
-    if len(lines) > _MOST_LINES:
-        lines[_MOST_LINES:] = [_("and {count} more").format(count=len(lines) - _MOST_LINES)]
-    name = first.result.name if len(group) == 1 else _("{count} files").format(count=len(group))
-    days = [day for result in results for day in result.span or ()]
-    fields = _fields(first.result.sample)
-    return Card(
-        uploads=[file.upload for file in group],
-        names=[result.name for result in results],
-        kind=first.result.kind,
-        headline=refusal.message if refusal else f"{name}: {KINDS[first.result.kind]} ({total.summary()})",
-        is_refused=bool(refusal),
-        changes=not refusal and bool(total.changes or total.incomplete),
-        lines=lines,
-        period=[show(day) for day in sorted({min(days), max(days)})] if days else [],
-        asks=_asks(first.result),
-        choices=first.choices,
-        is_recalled=first.is_recalled,
-        sheets=first.sheets,
-        titles=list(layout.titles) if layout else [],
-        columns=list(zip(layout.names, layout.roles, strict=True)) if layout else [],
-        headings=[(role_label(field), style) for field, style in fields.items()],
-        rows=[[_cell(row, field, style) for field, style in fields.items()] for row in first.result.sample],
-        sources=[(result.source_id, result.name) for result in results if result.source_id],
-        questions=[stored(question) for question in first.result.questions],
-        unknown_words=refusal.words if isinstance(refusal, UnknownStates) else [],
+def in_the_readers_words(card: Card) -> Card:
+    """Returns a card that holds messages with its texts, dates and numbers as the upload page writes them."""
+    rows = []
+    for row in card.rows:
+        rows.append([(shown_text(text, is_a_number="number" in style), style) for text, style in row])
+    return replace(
+        card,
+        headline=worded(card.headline, UPLOAD_PAGE),
+        lines=[worded(line, UPLOAD_PAGE) for line in card.lines],
+        period=[shown_text(day, is_a_number=False) for day in card.period],
+        headings=[(worded(text, UPLOAD_PAGE), style) for text, style in card.headings],
+        rows=rows,
+        holds_messages=False,
     )
 
 
-def _lines(result: FileResult) -> list[str]:
+def make_cards(files: Iterable[Seen]) -> list[Card]:
+    """Returns the cards in the order of the files, so that a card stays where it is while it is corrected."""
+    groups: dict[object, list[Seen]] = defaultdict(list)
+    for file in files:
+        groups[_likeness(file)].append(file)
+    cards = []
+    for group in groups.values():
+        if len(group) >= _MANY:
+            cards.append(_card(group))
+        else:
+            cards.extend(_card([file]) for file in group)
+    return cards
+
+
+def _likeness(file: Seen) -> object:
+    """What files must have in common to share a card."""
+    result = file.result
+    if result.questions:
+        # Answers are given by line, so such a file stands alone.
+        return file.upload
+    columns = (result.layout.titles, result.layout.roles) if result.layout else None
+    reason = result.refusal.message if result.refusal else None
+    return result.kind, columns, repr(file.choices), reason
+
+
+def _card(group: Sequence[Seen]) -> Card:
+    results = [file.result for file in group]
+    first = results[0]
+    total = Outcome()
+    for result in results:
+        total.absorb(result.outcome)
+    headline = _headline(results, total)
+    lines = _lines(results)
+    styles = _column_styles(first.sample)
+    return Card(
+        uploads=[file.upload for file in group],
+        names=[result.name for result in results],
+        kind=first.kind,
+        headline=headline,
+        is_refused=bool(first.refusal),
+        changes=not first.refusal and bool(total.changes or total.incomplete),
+        lines=lines,
+        period=_period(results),
+        asks=_needed_choice(first),
+        choices=group[0].choices,
+        is_recalled=group[0].is_recalled,
+        sheets=group[0].sheets,
+        titles=list(first.layout.titles) if first.layout else [],
+        columns=list(zip(first.layout.names, first.layout.roles, strict=True)) if first.layout else [],
+        headings=[Cell(role_label(column), style) for column, style in styles.items()],
+        rows=[_cells(row, styles) for row in first.sample],
+        sources=[(result.source_id, result.name) for result in results if result.source_id],
+        questions=[stored(question) for question in first.questions],
+        unknown_words=first.refusal.words if isinstance(first.refusal, UnknownStates) else [],
+        asked_for=sorted(asked_by(headline).union(*map(asked_by, lines))),
+        holds_messages=True,
+    )
+
+
+def _headline(results: Sequence[FileResult], total: Outcome) -> str:
+    first = results[0]
+    if first.refusal:
+        return first.refusal.message
+    name = first.name if len(results) == 1 else _("{count} files").format(count=len(results))
+    return labelled(name, with_aside(KINDS[first.kind], total.summary()))
+
+
+def _lines(results: Sequence[FileResult]) -> list[str]:
+    """Each line once. One that is not said of every file names those that it is said of."""
+    files_by_line: dict[str, list[str]] = defaultdict(list)
+    for result in results:
+        for line in _lines_of(result):
+            files_by_line[line].append(result.name)
+    lines = []
+    for line, names in files_by_line.items():
+        if len(names) >= len(results):
+            lines.append(line)
+            continue
+        some_names = ", ".join(names[:_MANY]) + ("…" if len(names) > _MANY else "")
+        lines.append(labelled(some_names, line))
+    if len(lines) > _MOST_LINES:
+        return [*lines[:_MOST_LINES], _("and {count} more").format(count=len(lines) - _MOST_LINES)]
+    return lines
+
+
+def _lines_of(result: FileResult) -> list[str]:
     if isinstance(result.refusal, Unanswered):
         # Each question stands in full below.
         return []
     return result.refusal.details if result.refusal else result.remarks
 
 
-def _asks(result: FileResult) -> str:
+def _period(results: Sequence[FileResult]) -> list[str]:
+    days: set[date] = set()
+    for result in results:
+        days.update(result.span or ())
+    ends = {min(days), max(days)} if days else set()
+    return [day.isoformat() for day in sorted(ends)]
+
+
+def _needed_choice(result: FileResult) -> str:
     if isinstance(result.refusal, Unanswered):
         return "answer"
     if isinstance(result.refusal, Unclear):
         return result.refusal.asks
-    # The publishers' readers have no layout to ask through.
-    return "zone" if result.refusal and "--zone" in result.refusal.message else ""
+    return ""
 
 
-def _fields(sample: Sequence[Any]) -> dict[str, str]:
+def _column_styles(sample: Sequence[SampleRow]) -> dict[str, str]:
     """The fields that some row fills, with the state first, and the style of each."""
-    fields = {}
-    for field in sorted(sample[0]._fields if sample else (), key=lambda field: field != "state"):
-        if values := [value for row in sample if (value := getattr(row, field)) not in (None, "")]:
-            style = "number" if isinstance(values[0], Decimal | int) else "wraps" if field == "note" else ""
-            fields[field] = f"{style} minor" if field in _MINOR else style
-    return fields
+    if not sample:
+        return {}
+    styles = {}
+    for column in sorted(sample[0]._fields, key=lambda column: column != "state"):
+        values = [getattr(row, column) for row in sample]
+        filled = [value for value in values if value not in (None, "")]
+        if not filled:
+            continue
+        style = "number" if is_number(filled[0]) else ""
+        if column == "note":
+            style = "wraps"
+        styles[column] = f"{style} minor" if column in _MINOR else style
+    return styles
 
 
-def _cell(row: Any, field: str, style: str) -> tuple[str, str]:
-    value = getattr(row, field)
-    if field == "state":
-        return str(STATES[value]), f"state {value}"
-    if field == "note":
-        return with_field_names(value or ""), style
-    if field == "side":
-        return str(SIDES.get(value, value or "")), style
-    return "+" * bool(field == "distance" and value and value > 0) + show(value), style
+def _cells(row: SampleRow, styles: dict[str, str]) -> list[tuple[str, str]]:
+    return [_cell(column, getattr(row, column), style) for column, style in styles.items()]
+
+
+def _cell(column: str, value: object, style: str) -> Cell:
+    if column == "state":
+        return Cell(str(STATES[str(value)]), f"state {value}")
+    if column == "side":
+        return Cell(str(SIDES.get(str(value), value or "")), style)
+    text = stored_text(value)
+    if column == "distance" and value and not text.startswith("-"):
+        text = f"+{text}"
+    return Cell(text, style)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
+from zipfile import ZipInfo
 
 from foundation.errors import Refusal
 from foundation.messages import message as _
@@ -23,7 +24,11 @@ class Entry(NamedTuple):
 
 
 def entries_at(paths: Iterable[Path]) -> list[Entry]:
-    return [entry for path in paths for entry in _entries_at(path)]
+    """Returns an entry for each file, and for each file below each folder."""
+    entries = []
+    for path in paths:
+        entries += _entries_at(path)
+    return entries
 
 
 def _entries_at(path: Path) -> list[Entry]:
@@ -33,14 +38,16 @@ def _entries_at(path: Path) -> list[Entry]:
     for folder, folders, files in os.walk(path):
         folders[:] = [name for name in folders if not _is_litter(name)]
         names += [f"{folder}{os.sep}{name}" for name in files if not _is_litter(name)]
-    return [Entry(name, partial(Document.from_path, name)) for name in sorted(names)] or [Entry(str(path), _nothing)]
+    entries = [Entry(name, partial(Document.from_path, name)) for name in sorted(names)]
+    return entries or [Entry(str(path), _refuse_as_empty)]
 
 
 def entry_of(name: str, content: bytes) -> Entry:
+    """Returns an entry for a file that is already in memory."""
     return Entry(name, partial(Document, name, content))
 
 
-def _nothing() -> Document:
+def _refuse_as_empty() -> Document:
     raise Refusal(_("There are no files in it."))
 
 
@@ -49,8 +56,12 @@ def _is_litter(name: str) -> bool:
     return name.startswith((".", "~$", "__MACOSX")) or name.lower() in ("thumbs.db", "desktop.ini")
 
 
+def _is_a_users_file(member: ZipInfo) -> bool:
+    return not member.is_dir() and not any(map(_is_litter, member.filename.split("/")))
+
+
 def is_bundle(document: Document) -> bool:
-    """A zip of files, as against a workbook."""
+    """Returns whether the document is a zip of files, as against a workbook."""
     if not archives.is_zip(document.content):
         return False
     with archives.opened(document.content) as archive:
@@ -58,11 +69,11 @@ def is_bundle(document: Document) -> bool:
 
 
 def unpack(bundle: Document) -> list[Entry]:
-    """Unpacked whole and at once, so that a damaged zip gives none of its files."""
+    """Returns a zip's files. It is unpacked whole and at once, so that a damaged zip gives none of them."""
     with archives.opened(bundle.content) as archive:
-        members = [m for m in archive.infolist() if not m.is_dir() and not any(map(_is_litter, m.filename.split("/")))]
+        members = [member for member in archive.infolist() if _is_a_users_file(member)]
         for member in members:
             limits.check_size(member.file_size)
         ordered = sorted(members, key=lambda member: member.filename)
         entries = [entry_of(f"{bundle.name}/{member.filename}", archive.read(member)) for member in ordered]
-    return entries or [Entry(bundle.name, _nothing)]
+    return entries or [Entry(bundle.name, _refuse_as_empty)]

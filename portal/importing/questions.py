@@ -4,9 +4,11 @@ from typing import TypedDict
 
 from django.utils.translation import gettext as _
 
-from pagekit.formatting import show
+from portal.importing.cells import is_number, shown_text, stored_text
 from settlement.operations.trade_matching import Finding
 from settlement.operations.trade_questions import ANSWERS, Question, Terms, differing
+
+_MAIN_FIELDS = ("contract", "side", "quantity", "price")
 
 
 class ShownCell(TypedDict):
@@ -14,6 +16,7 @@ class ShownCell(TypedDict):
     field: str
     given: str
     held: str
+    is_number: bool
     differs: bool
     # A phone leaves it out.
     is_minor: bool
@@ -31,15 +34,11 @@ class ShownQuestion(TypedDict):
 
 def stored(question: Question) -> ShownQuestion:
     """Returns the question as a job keeps it."""
-    given, held = question.given, question.held
-    changed = differing(given, held) if given else []
+    changed = differing(question.given, question.held) if question.given else []
     cells = []
     for field in Terms._fields:
-        given_text, held_text = show(getattr(given, field, None)), show(getattr(held, field))
-        if field in changed or _is_worth_showing(field, given, held):
-            differs = field in changed
-            is_minor = not differs and field not in ("contract", "side", "quantity", "price")
-            cells.append(ShownCell(field=field, given=given_text, held=held_text, differs=differs, is_minor=is_minor))
+        if field in changed or _is_worth_showing(field, question.given, question.held):
+            cells.append(_cell(question, field, differs=field in changed))
     return ShownQuestion(
         line=question.line,
         finding=question.finding,
@@ -48,6 +47,27 @@ def stored(question: Question) -> ShownQuestion:
         held_from=question.held_from,
         cells=cells,
     )
+
+
+def _cell(question: Question, field: str, *, differs: bool) -> ShownCell:
+    given = getattr(question.given, field, None)
+    held = getattr(question.held, field)
+    return ShownCell(
+        field=field,
+        given=stored_text(given),
+        held=stored_text(held),
+        is_number=is_number(given) or is_number(held),
+        differs=differs,
+        is_minor=not differs and field not in _MAIN_FIELDS,
+    )
+
+
+def in_the_readers_words(cell: ShownCell) -> ShownCell:
+    """Returns the cell with its two values as the page writes them."""
+    shown = cell.copy()
+    shown["given"] = shown_text(cell["given"], is_a_number=cell["is_number"])
+    shown["held"] = shown_text(cell["held"], is_a_number=cell["is_number"])
+    return shown
 
 
 def _is_worth_showing(field: str, given: Terms | None, held: Terms) -> bool:

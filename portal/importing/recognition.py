@@ -92,33 +92,36 @@ def _publishers(choices: Choices) -> Iterator[tuple[str, Callable[[Document], Re
 
 
 def understand(document: Document, choices: Choices) -> Understanding:
-    found = Understanding()
+    """Returns as much of a file as can be understood. It raises no refusal, but holds it."""
+    understood = Understanding()
     try:
         if not document.content or document.content.isspace():
             raise Refusal(_("The file is empty."))
         for kind, read in _publishers(choices):
             if reading := read(document):
                 return Understanding(kind, reading=reading)
-        found.layout = _layout(document, choices)
-        table, width = TABLES[found.layout.kind], len(found.layout.titles)
-        read_columns = width - len(found.layout.places("", IGNORE))
-        check_table(document, found.layout.sheet_in(document), width, read_columns, table.most_rows)
-        found.reading = table.read(document, found.layout)
+        understood.layout = _layout(document, choices)
+        table = TABLES[understood.layout.kind]
+        width = len(understood.layout.titles)
+        read_columns = width - len(understood.layout.places("", IGNORE))
+        check_table(document, understood.layout.sheet_in(document), width, read_columns, table.most_rows)
+        understood.reading = table.read(document, understood.layout)
     except Refusal as refusal:
-        found.refusal = refusal
+        understood.refusal = refusal
         if isinstance(refusal, Unclear):
-            found.layout = refusal.layout or found.layout
-    found.kind = found.layout.kind if found.layout else ""
-    return found
+            understood.layout = refusal.layout or understood.layout
+    understood.kind = understood.layout.kind if understood.layout else ""
+    return understood
 
 
+# Kept for the promise to programs written against version 1.0.
 def recognise(document: Document, zone: str = "") -> tuple[str, Reading]:
-    """The file's kind, a key of `KINDS`, and its records."""
-    found = understand(document, Choices(zone=zone))
-    if found.refusal:
-        raise found.refusal
-    assert found.reading
-    return found.kind, found.reading
+    """Returns the file's kind, a key of `KINDS`, and its records."""
+    understood = understand(document, Choices(zone=zone))
+    if understood.refusal:
+        raise understood.refusal
+    assert understood.reading
+    return understood.kind, understood.reading
 
 
 def _layout(document: Document, choices: Choices) -> Layout:

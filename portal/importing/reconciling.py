@@ -1,8 +1,8 @@
 """Reconciles an uploaded file: at once if it is small, else as a job that keeps only the result."""
 
+from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
-from typing import Any
 
 from foundation.errors import Refusal
 from foundation.messages import message as _
@@ -17,6 +17,7 @@ _SMALL_BYTES = 400_000
 
 
 def is_small(document: Document) -> bool:
+    """Returns whether the file can be compared within a request."""
     if not archives.is_zip(document.content):
         return len(document.content) <= _SMALL_BYTES
     with archives.opened(document.content) as archive:
@@ -24,21 +25,33 @@ def is_small(document: Document) -> bool:
 
 
 def compare(document: Document, member_id: int | None, tolerance: Decimal) -> Reconciliation:
+    """Returns the file's amounts beside those of the member, or of all accounts for an operator."""
     return reconcile_file(document, accounts_of_member(member_id), tolerance)
 
 
 def compare_upload(job: Job) -> None:
-    """The uploaded file gives way to the workbook of the result, and the job's one card holds what its page shows."""
-    if not (upload := job.uploads.order_by("pk").first()):
+    """Compares the job's file, and keeps only the result: a workbook, and one card for its page."""
+    upload = job.uploads.order_by("pk").first()
+    if upload is None:
         raise Refusal(_("The file is not kept. Upload it again."))
     result = compare(Document(upload.name, bytes(upload.content)), job.member_id, Decimal(job.options["tolerance"]))
-    rows = [{key: writing.plain(value) for key, value in row.items()} for row in result.rows[:ROWS_SHOWN]]
+    rows = [_plain_row(row) for row in result.rows[:ROWS_SHOWN]]
     workbook = b"".join(writing.write("xlsx", COLUMNS, result.rows))
-    kept = Upload.objects.create(job=job, name=f"{file_name(is_waiting=result.is_waiting)}.xlsx", content=workbook)
+    stored = Upload.objects.create(job=job, name=f"{file_name(is_waiting=result.is_waiting)}.xlsx", content=workbook)
     card = {"rows": rows, "counts": result.counts, "notes": result.notes, "is_waiting": result.is_waiting}
-    Job.objects.filter(pk=job.pk).update(cards=[card | {"workbook": kept.pk}])
+    Job.objects.filter(pk=job.pk).update(cards=[card | {"workbook": stored.pk}])
 
 
-def typed_row(row: dict[str, Any]) -> dict[str, Any]:
-    amounts = {key: value and Decimal(value) for key, value in row.items() if key.endswith("_eur")}
-    return row | amounts | {"date": date.fromisoformat(row["date"])}
+def _plain_row(row: Mapping[str, object]) -> dict[str, object]:
+    return {key: writing.plain(value) for key, value in row.items()}
+
+
+def typed_row(row: Mapping[str, str | None]) -> dict[str, object]:
+    """Returns a row that a job stored, with its date and its amounts as such again."""
+    typed: dict[str, object] = dict(row)
+    for key, text in row.items():
+        if text and key.endswith("_eur"):
+            typed[key] = Decimal(text)
+        elif text and key == "date":
+            typed[key] = date.fromisoformat(text)
+    return typed

@@ -1,95 +1,153 @@
-"""Says a job's stored report in the reader's language, by finding its sentences in the catalogues.
+"""Shows the jobs that versions 1.0 and 1.1 stored. Later jobs store their messages as data, and need none of this.
 
-What is not found stays as it was written.
+Those jobs hold finished sentences in their starter's language. To say one in another, it is looked for in the
+catalogues. What is not found stays as it was written.
 """
 
 import re
 from dataclasses import replace
 from decimal import Decimal
 from functools import cache
-from typing import Any
+from typing import NamedTuple
 
 from django.utils.translation import get_language, gettext, override, trans_real
 
-from foundation.messages import Message
+from foundation.messages import flag_of
+from pagekit.audiences import FIELD_LABELS
 from pagekit.formatting import current_style, show
 from portal.importing.cards import Card
+from portal.importing.cells import Cell
+from portal.importing.wording import with_field_names
 
 _SLOT = re.compile(r"\{(\w+)\}")
+_CHOICE = re.compile(r"\{choice\.(\w+)\}")
 _JOINT = re.compile(r"(: |; |, | \(|\)|(?<=\.) )")
 # Slots that hold the portal's own words. The others hold the user's, which must stay as they are.
 _WORDY = ("reason", "what", "summary", "cases", "kind")
 _LONGEST = 1000
+_MOST_WORDS = 150
+# A sentence with fewer letters of its own would fit almost any text.
+_FEWEST_LETTERS = 6
+# What gettext puts between an entry's context and its text.
+_CONTEXT_MARK = "\x04"
+
+
+class _Sentence(NamedTuple):
+    """A catalogue's sentence with slots. It has one more fixed piece than it has slots."""
+
+    english: str
+    pieces: list[str]
+    slots: list[str]
+
+    @property
+    def letters(self) -> int:
+        return sum(map(len, self.pieces))
+
+    def values_in(self, text: str) -> dict[str, str] | None:
+        """Returns what fills its slots, if the text is this sentence."""
+        start, *middle, end = self.pieces
+        if not (text.startswith(start) and text.endswith(end)):
+            return None
+        rest = text[len(start) : len(text) - len(end)]
+        values = {}
+        for slot, piece in zip(self.slots, middle, strict=False):
+            if not piece or piece not in rest:
+                return None
+            values[slot], _piece, rest = rest.partition(piece)
+        values[self.slots[-1]] = rest
+        swallows_a_clause = not start and ": " in values[self.slots[0]]
+        return None if swallows_a_clause else values
+
+
+class _Catalogue(NamedTuple):
+    english_of_phrase: dict[str, str]
+    # The longest first.
+    sentences: list[_Sentence]
+
+
+def _with_flags(text: str) -> str:
+    return _CHOICE.sub(lambda choice: flag_of(choice[1]), text)
 
 
 @cache
-def _phrases(language: str) -> tuple[dict[str, str], list[tuple[list[str], str]]]:
-    """The English for each fixed phrase, and for each sentence with slots, split at them."""
-    catalogue: Any = trans_real.translation("pt" if language == "en" else language)._catalog  # type: ignore[attr-defined]
-    fixed: dict[str, str] = {}
-    slotted = []
-    for english, translated in catalogue.items():
-        if isinstance(english, str) and english and "\x04" not in english:
-            parts = _SLOT.split(english if language == "en" else translated)
-            if len(parts) == 1:
-                fixed.setdefault(parts[0], english)
-            elif len("".join(parts[::2])) > 5:
-                slotted.append((parts, english))
-    return fixed, sorted(slotted, key=lambda pair: -len("".join(pair[0][::2])))
-
-
-def _slots(parts: list[str], text: str) -> dict[str, str] | None:
-    if not (text.startswith(parts[0]) and text.endswith(parts[-1])):
-        return None
-    rest, values = text[len(parts[0]) : len(text) - len(parts[-1])], {}
-    for name, after in zip(parts[1:-2:2], parts[2:-1:2], strict=True):
-        if not after or after not in rest:
-            return None
-        values[name], _after, rest = rest.partition(after)
-    values[parts[-2]] = rest
-    # Otherwise a leading slot would swallow an earlier clause.
-    return None if not parts[0] and ": " in values[parts[1]] else values
+def _catalogue(language: str) -> _Catalogue:
+    # English has no catalogue of its own, but is the key of every other.
+    entries = trans_real.translation("pt" if language == "en" else language)._catalog  # type: ignore[attr-defined]
+    phrases: dict[str, str] = {}
+    sentences = []
+    for english, translated in entries.items():
+        if not isinstance(english, str) or not english or _CONTEXT_MARK in english:
+            continue
+        text = _with_flags(english if language == "en" else translated)
+        parts = _SLOT.split(text)
+        sentence = _Sentence(english, pieces=parts[::2], slots=parts[1::2])
+        if not sentence.slots:
+            phrases.setdefault(text, english)
+        elif sentence.letters >= _FEWEST_LETTERS:
+            sentences.append(sentence)
+    return _Catalogue(phrases, sorted(sentences, key=lambda sentence: -sentence.letters))
 
 
 def retold(text: str, language: str) -> str:
-    if isinstance(text, Message):
-        return text
+    """Returns a finished text of that language in the active one, as far as the catalogues allow."""
     if language == get_language() or not text or len(text) > _LONGEST:
         return text
-    fixed, slotted = _phrases(language)
-    if text in fixed:
-        return gettext(fixed[text])
-    for parts, english in slotted:
-        if values := _slots(parts, text):
-            said = {name: retold(value, language) if name in _WORDY else value for name, value in values.items()}
-            words = _SLOT.split(gettext(english))
-            return "".join(said.get(word, word) if place % 2 else word for place, word in enumerate(words))
+    phrases, sentences = _catalogue(language)
+    if text in phrases:
+        return _with_flags(gettext(phrases[text]))
+    for sentence in sentences:
+        if values := sentence.values_in(text):
+            return _filled(sentence.english, values, language)
     for joint in _JOINT.finditer(text):
-        if (head := text[: joint.start()]) in fixed:
-            return gettext(fixed[head]) + joint[0] + retold(text[joint.end() :], language)
-    head, *tail = _JOINT.split(text, maxsplit=1)
-    return retold(head, language) + tail[0] + retold(tail[1], language) if tail and text.count(" ") < 150 else text
+        head, tail = text[: joint.start()], text[joint.end() :]
+        if head in phrases:
+            return retold(head, language) + joint[0] + retold(tail, language)
+    first_joint = _JOINT.search(text)
+    if first_joint is None or text.count(" ") >= _MOST_WORDS:
+        return text
+    head, tail = text[: first_joint.start()], text[first_joint.end() :]
+    return retold(head, language) + first_joint[0] + retold(tail, language)
+
+
+def _filled(english: str, values: dict[str, str], language: str) -> str:
+    def fill(slot: re.Match[str]) -> str:
+        name = slot[1]
+        value = values.get(name, name)
+        return retold(value, language) if name in _WORDY else value
+
+    return _SLOT.sub(fill, _with_flags(gettext(english)))
 
 
 def retold_card(card: Card, language: str) -> Card:
-    if language == get_language():
-        return card
-    with override(language):
-        mark = current_style().decimal
-
-    def cell(text: str, style: str) -> tuple[str, str]:
-        if "number" in style:
-            plain = re.sub(rf"[^\d{mark}-]", "", text.replace("\u2212", "-")).replace(mark, ".")
-            if re.fullmatch(r"-?\d+(\.\d+)?", plain):
-                text = "+" * text.startswith("+") + show(Decimal(plain))
-        elif "minor" not in style:
-            text = retold(text, language)
-        return text, style
-
+    """Returns a card of finished texts in the active language, with fields in place of the flags that it names."""
+    said = " ".join([card.headline, *card.lines])
+    rows: list[list[tuple[str, str]]] = []
+    for row in card.rows:
+        rows.append([_retold_cell(Cell(*cell), language) for cell in row])
     return replace(
         card,
-        headline=retold(card.headline, language),
-        lines=[retold(line, language) for line in card.lines],
+        headline=with_field_names(retold(card.headline, language)),
+        lines=[with_field_names(retold(line, language)) for line in card.lines],
         headings=[(retold(text, language), style) for text, style in card.headings],
-        rows=[[cell(*pair) for pair in row] for row in card.rows],
+        rows=rows,
+        asked_for=[choice for choice in FIELD_LABELS if flag_of(choice) in said],
     )
+
+
+def _retold_cell(cell: Cell, language: str) -> Cell:
+    if "number" in cell.style:
+        return cell._replace(text=_retold_number(cell.text, language))
+    if "minor" in cell.style:
+        return cell
+    return cell._replace(text=retold(cell.text, language))
+
+
+def _retold_number(text: str, language: str) -> str:
+    with override(language):
+        mark = current_style().decimal
+    digits = re.sub(rf"[^\d{mark}-]", "", text.replace("\u2212", "-"))
+    plain = digits.replace(mark, ".")
+    if not re.fullmatch(r"-?\d+(\.\d+)?", plain):
+        return text
+    sign = "+" if text.startswith("+") else ""
+    return sign + show(Decimal(plain))

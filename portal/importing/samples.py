@@ -1,16 +1,16 @@
 """What a reading covers, and its first rows as they were understood. Trades tell both as they are stored."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import NamedTuple, Protocol
 
 from contracts.queries.market import current_market
 from contracts.queries.names import NoSuchContract, find_contract, without_shared_prefix
 from contracts.readers.records import PriceReading
-from foundation.exact import price_decimal
+from foundation.exact import Price, price_decimal
 from indexes.readers.records import GasReading, IndexReading, SpotReading
 from portal.importing.recognition import Reading
 from risk.readers.profile_table import ProfileReading
@@ -54,33 +54,38 @@ class _ProfileDay(NamedTuple):
     mwh: Decimal
 
 
+class SampleRow(Protocol):
+    """A named row. A preview shows its fields as columns."""
+
+    @property
+    def _fields(self) -> tuple[str, ...]: ...
+
+
 def span_of(reading: Reading) -> tuple[date, date] | None:
+    """Returns the first and last day of the reading's records; None for trades, and if it has none."""
     days: list[date] = []
     if isinstance(reading, SpotReading):
         days = [curve.day for curve in reading.curves]
     elif isinstance(reading, GasReading):
-        days = [day for quote in reading.quotes for day in (quote.first, quote.last)]
+        for quote in reading.quotes:
+            days += [quote.first, quote.last]
     elif isinstance(reading, IndexReading):
         days = [day for _code, day in reading.values]
     elif isinstance(reading, PriceReading):
-        days = [values[0] for _line, values in reading.rows]
+        days = [day for _line, (day, _name, _price) in reading.rows]
     elif isinstance(reading, ProfileReading):
         days = list(reading.days)
     return (min(days), max(days)) if days else None
 
 
-def sample_of(reading: Reading) -> list[Any]:
+def sample_of(reading: Reading) -> list[SampleRow]:
+    """Returns the reading's first rows; none for trades."""
     return list(islice(_rows(reading), _FIRST_ROWS))
 
 
-def _rows(reading: Reading) -> Iterator[Any]:
+def _rows(reading: Reading) -> Iterator[SampleRow]:
     if isinstance(reading, SpotReading):
-        for curve in sorted(reading.curves, key=lambda curve: curve.day):
-            given = f"{len(curve.prices) - len(curve.gaps)} / {len(curve.prices)}"
-            first, last = (
-                None if price is None else price_decimal(price) for price in (curve.prices[0], curve.prices[-1])
-            )
-            yield _SpotDay(curve.day, curve.zone, given, first, last)
+        yield from _spot_days(reading)
     elif isinstance(reading, GasReading):
         for quote in reading.quotes:
             yield _Quote(quote.hub, quote.traded, quote.first, quote.last, price_decimal(quote.price, 3))
@@ -88,16 +93,43 @@ def _rows(reading: Reading) -> Iterator[Any]:
         for (code, day), value in reading.values.items():
             yield _Value(day, code, price_decimal(value))
     elif isinstance(reading, ProfileReading):
-        for on in sorted(reading.days) if reading.days else [None]:
-            hours = reading.days[on] if on else reading.typical_year
-            known = [energy for energy in map(energy_of, hours) if energy is not None]
-            yield _ProfileDay(on, f"{len(known)} / {len(hours)}", rounded(Fraction(sum(known), MWH), 3))
+        yield from _profile_days(reading)
     elif isinstance(reading, PriceReading):
-        market = current_market()
-        names, _prefix = without_shared_prefix(market, reading.headers)
-        for line, (day, name, price) in reading.rows:
-            try:
-                contract = find_contract(market, names.get(name, name), reading.products.get(line, "")).name
-            except NoSuchContract:
-                contract = str(name)
-            yield _Price(line, day, contract, None if price is None else price_decimal(price))
+        yield from _prices(reading)
+
+
+def _price_or_none(price: Price | None) -> Decimal | None:
+    return None if price is None else price_decimal(price)
+
+
+def _spot_days(reading: SpotReading) -> Iterator[_SpotDay]:
+    for curve in sorted(reading.curves, key=lambda curve: curve.day):
+        periods = len(curve.prices)
+        yield _SpotDay(
+            day=curve.day,
+            zone=curve.zone,
+            periods=f"{periods - len(curve.gaps)} / {periods}",
+            first_price=_price_or_none(curve.prices[0]),
+            last_price=_price_or_none(curve.prices[-1]),
+        )
+
+
+def _profile_days(reading: ProfileReading) -> Iterator[_ProfileDay]:
+    # A typical year has no days, and shows as one row.
+    days: Sequence[date | None] = sorted(reading.days) or [None]
+    for day in days:
+        hours = reading.days[day] if day else reading.typical_year
+        known = [energy for energy in map(energy_of, hours) if energy is not None]
+        mwh = rounded(Fraction(sum(known), MWH), 3)
+        yield _ProfileDay(day, f"{len(known)} / {len(hours)}", mwh)
+
+
+def _prices(reading: PriceReading) -> Iterator[_Price]:
+    market = current_market()
+    names, _prefix = without_shared_prefix(market, reading.headers)
+    for line, (day, name, price) in reading.rows:
+        try:
+            contract = find_contract(market, names.get(name, name), reading.products.get(line, "")).name
+        except NoSuchContract:
+            contract = str(name)
+        yield _Price(line, day, contract, _price_or_none(price))

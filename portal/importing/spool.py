@@ -2,7 +2,7 @@
 
 import io
 import tempfile
-from typing import IO, Any
+from typing import IO, Any, cast
 
 from django.core.files.uploadedfile import UploadedFile
 from django.core.files.uploadhandler import FileUploadHandler
@@ -12,19 +12,24 @@ from tabular import limits
 
 class _Part(io.RawIOBase):
     def __init__(self, spool: IO[bytes], start: int, end: int) -> None:
-        self._spool, self._start, self._end, self._place = spool, start, end, start
+        self._spool = spool
+        self._start = start
+        self._end = end
+        self._place = start
 
     def readable(self) -> bool:
         return True
 
     def read(self, size: int = -1) -> bytes:
         self._spool.seek(self._place)
-        content = self._spool.read(self._end - self._place if size < 0 else min(size, self._end - self._place))
+        left = self._end - self._place
+        content = self._spool.read(left if size < 0 else min(size, left))
         self._place += len(content)
         return content
 
     def seek(self, offset: int, whence: int = 0) -> int:
-        self._place = min((self._start, self._place, self._end)[whence] + offset, self._end)
+        origins = {io.SEEK_SET: self._start, io.SEEK_CUR: self._place, io.SEEK_END: self._end}
+        self._place = min(origins[whence] + offset, self._end)
         return self._place - self._start
 
     def close(self) -> None:
@@ -46,7 +51,7 @@ class SharedSpoolHandler(FileUploadHandler):
         if self._spool and start <= limits.FILE_BYTES:
             self._spool.write(raw_data)
 
-    def file_complete(self, file_size: int) -> Any:
+    def file_complete(self, file_size: int) -> "UploadedFile[bytes]":
         assert self._spool
-        part: Any = _Part(self._spool, self._start, self._spool.tell())
+        part = cast(IO[bytes], _Part(self._spool, self._start, self._spool.tell()))
         return UploadedFile(part, self.file_name, self.content_type, file_size, self.charset)

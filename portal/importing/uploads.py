@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import asdict
 from functools import partial
-from typing import Any
 
 from django.db import transaction
 from django.db.models import QuerySet
@@ -19,6 +18,7 @@ from portal.importing.cards import Seen, make_cards
 from portal.importing.files import Entry, is_bundle, unpack
 from portal.importing.importer import FileResult, Options, Report, import_files
 from portal.importing.keeping import bytes_in, make_room, why_too_much
+from portal.importing.stored_choices import StoredChoices
 from portal.models import Job, KeptRoles, MemberImport, Upload
 from settlement.models import Account
 from settlement.queries.state import Accounts
@@ -28,43 +28,51 @@ from tabular.layouts import Choices, Layout, Unclear
 
 
 def accounts_of_member(member_id: int | None) -> Accounts | None:
+    """Returns the member's accounts, or None for an operator, who has no member."""
     return None if member_id is None else dict(Account.objects.filter(member=member_id).values_list("pk", "code"))
 
 
 def kept_roles(member_id: int | None, titles: Sequence[str]) -> QuerySet[KeptRoles]:
+    """Returns the roles that were corrected for an earlier file with these headers."""
     return KeptRoles.objects.filter(member=member_id, headers_digest=_digest(titles))
 
 
 def import_uploads(job: Job, progress: Progress) -> Report:
-    """Stores the job's cards too."""
+    """Previews or imports the job's files, stores the job's cards, and returns the report."""
     is_preview = job.kind == Job.Kind.PREVIEW
     with nullcontext() if job.member_id is None else limits.for_members():
         _unpack_zips(job)
     if is_preview:
         make_room(job)
     uploads = list(job.uploads.defer("content").order_by("name", "pk"))
-    given = dict(job.options)
-    # Version 1.0 kept the zone with the job.
-    shared = {"zone": zone} if (zone := given.pop("zone", "")) else {}
-    options = Options(job.actor, **given, dry_run=is_preview, own_accounts=accounts_of_member(job.member_id))
-
-    def attempt() -> Report:
-        entries = [Entry(file.name, partial(_load, file.pk), Choices(**shared | file.choices)) for file in uploads]
-        return import_files(entries, options, progress)
-
-    report = attempt()
+    report = _attempt(job, uploads, progress)
     recalled = _recall(job, uploads, report) if is_preview else set()
     if recalled:
-        report = attempt()
-    seen = [
-        Seen(file.pk, file.choices, result, _sheets(file, result), file.pk in recalled and "roles" in file.choices)
-        for file, result in zip(uploads, report.files, strict=True)
-    ]
+        report = _attempt(job, uploads, progress)
+    seen = []
+    for file, result in zip(uploads, report.files, strict=True):
+        has_recalled_roles = file.pk in recalled and "roles" in file.choices
+        seen.append(Seen(file.pk, file.choices, result, _sheets(file, result), has_recalled_roles))
     with transaction.atomic():
         Job.objects.filter(pk=job.pk).update(cards=[asdict(card) for card in make_cards(seen)])
-        for file in () if is_preview else seen:
-            _keep(job, file)
+        if not is_preview:
+            for imported in seen:
+                _note_whose_import(job, imported)
+                _keep_roles(job, imported)
     return report
+
+
+def _attempt(job: Job, uploads: Sequence[Upload], progress: Progress) -> Report:
+    given = dict(job.options)
+    # Version 1.0 kept the zone with the job.
+    zone = given.pop("zone", "")
+    is_preview = job.kind == Job.Kind.PREVIEW
+    options = Options(job.actor, **given, dry_run=is_preview, own_accounts=accounts_of_member(job.member_id))
+    entries = []
+    for file in uploads:
+        choices = Choices(**{"zone": zone, **file.choices})
+        entries.append(Entry(file.name, partial(_load, file.pk), choices))
+    return import_files(entries, options, progress)
 
 
 def _document(pk: int) -> Document:
@@ -84,18 +92,25 @@ def _unpack_zips(job: Job) -> None:
     size = bytes_in(job.uploads.all())
     for pk, choices in list(job.uploads.exclude(name__contains="/").values_list("pk", "choices")):
         with suppress(Refusal):
-            if is_bundle(document := _document(pk)):
-                files = [entry.load() for entry in unpack(document)]
-                with transaction.atomic():
-                    if Upload.objects.filter(pk=pk).only("pk").delete()[0]:
-                        members = (
-                            Upload(job=job, name=storable(f.name), content=f.content, choices=choices) for f in files
-                        )
-                        Upload.objects.bulk_create(members, batch_size=100)
-                size += sum(len(file.content) for file in files) - len(document.content)
+            size += _unpack_if_zip(job, pk, choices)
         if reason := why_too_much(size, is_member=job.member_id is not None):
             job.uploads.only("pk").delete()
             raise Refusal(reason)
+
+
+def _unpack_if_zip(job: Job, pk: int, choices: StoredChoices) -> int:
+    """Puts a zip's files in its place. Returns by how many bytes the job has grown."""
+    document = _document(pk)
+    if not is_bundle(document):
+        return 0
+    files = [entry.load() for entry in unpack(document)]
+    uploads = [Upload(job=job, name=storable(file.name), content=file.content, choices=choices) for file in files]
+    with transaction.atomic():
+        # Another run of the same job may have unpacked it meanwhile.
+        deleted, _by_model = Upload.objects.filter(pk=pk).only("pk").delete()
+        if deleted:
+            Upload.objects.bulk_create(uploads, batch_size=100)
+    return sum(len(file.content) for file in files) - len(document.content)
 
 
 def _sheets(file: Upload, result: FileResult) -> list[str]:
@@ -114,29 +129,36 @@ def _recall(job: Job, uploads: Sequence[Upload], report: Report) -> set[int]:
     """Gives the files whose headers are known their choices, and returns their ids."""
     recalled = set()
     for file, result in zip(uploads, report.files, strict=True):
-        if result.layout and (known := _known(job, file.choices, result.layout)):
-            file.choices |= known
+        remembered = _remembered_choices(job, file.choices, result.layout) if result.layout else {}
+        if remembered:
+            file.choices |= remembered
             Upload.objects.filter(pk=file.pk).update(choices=file.choices)
             recalled.add(file.pk)
     return recalled
 
 
-def _known(job: Job, choices: dict[str, Any], layout: Layout) -> dict[str, Any]:
+def _remembered_choices(job: Job, choices: StoredChoices, layout: Layout) -> StoredChoices:
     if "roles" in choices:
         return {}
     kind = choices.get("kind") or kind_of_sheet(layout.sheet)
-    kept = kept_roles(job.member_id, layout.titles).last()
-    if kept and kind in ("", kept.kind):
-        return {"kind": kept.kind, "roles": kept.roles}
-    return {"kind": kind} if kind and not choices.get("kind") else {}
+    earlier = kept_roles(job.member_id, layout.titles).last()
+    if earlier and kind in ("", earlier.kind):
+        return {"kind": earlier.kind, "roles": earlier.roles}
+    if kind and not choices.get("kind"):
+        return {"kind": kind}
+    return {}
 
 
-def _keep(job: Job, file: Seen) -> None:
-    layout, source_id = file.result.layout, file.result.source_id
-    if source_id and job.member_id:
-        MemberImport.objects.get_or_create(source_id=source_id, member_id=job.member_id)
-    if layout and "roles" in file.choices and not file.result.refusal:
-        kept_roles(job.member_id, layout.titles).delete()
-        if roles := file.choices["roles"]:
-            digest = _digest(layout.titles)
-            KeptRoles.objects.create(member_id=job.member_id, headers_digest=digest, kind=layout.kind, roles=roles)
+def _note_whose_import(job: Job, file: Seen) -> None:
+    if file.result.source_id and job.member_id:
+        MemberImport.objects.get_or_create(source_id=file.result.source_id, member_id=job.member_id)
+
+
+def _keep_roles(job: Job, file: Seen) -> None:
+    layout = file.result.layout
+    if layout is None or "roles" not in file.choices or file.result.refusal:
+        return
+    kept_roles(job.member_id, layout.titles).delete()
+    if roles := file.choices["roles"]:
+        digest = _digest(layout.titles)
+        KeptRoles.objects.create(member_id=job.member_id, headers_digest=digest, kind=layout.kind, roles=roles)

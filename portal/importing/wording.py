@@ -1,15 +1,14 @@
-"""The upload page's words for kinds, roles and choices, and for the flags that messages name."""
+"""The upload page's words for kinds, roles and choices."""
 
 import re
 import shlex
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from django.utils.text import capfirst, format_lazy
-from django.utils.translation import gettext_lazy as _
 
-from foundation.messages import Message, flag_of
-from pagekit.audiences import FIELD_LABELS, UPLOAD_PAGE
+from foundation.messages import flag_of
+from foundation.messages import lazy_message as _
+from pagekit.audiences import FIELD_LABELS
 from portal.importing.recognition import KINDS
 
 # By the flag of `import_files` that each stands for.
@@ -88,34 +87,44 @@ _ROLES = {
     "first_delivery_day": _("First delivery day"),
     "last_delivery_day": _("Last delivery day"),
 }
-_REPEATED_FLAGS = {"roles": "--map", "words": "--word", "rows": "--row"}
+_REPEATED_CHOICES = {"roles": "map", "words": "word", "rows": "row"}
 _FLAG = re.compile(rf"(?<![\w“-])--({'|'.join(FIELDS)})(?![\w-])")
 
 
 def kind_label(kind: str) -> str:
+    """Returns the name of a kind of file, with a capital letter."""
     return capfirst(str(KINDS.get(kind, kind)))
 
 
 def role_label(role: str) -> str:
+    """Returns the name of a column's role, or of a field of a preview's rows."""
     return str(_ROLES.get(role) or capfirst(role.replace("_", " ")))
 
 
 def with_field_names(message: str) -> str:
-    """Returns a text as the upload page words it. One that version 1.1 stored is finished, and names flags."""
-    if isinstance(message, Message):
-        return message.worded(UPLOAD_PAGE)
+    """Returns a finished sentence, as version 1.1 stored them, with each flag replaced by its field's name."""
     return _FLAG.sub(lambda flag: f"“{FIELDS[flag[1]]}”", message)
 
 
-def command(paths: Sequence[str], given: Mapping[str, Any]) -> str:
-    """The command that imports these files with these options and choices."""
-    words = ["python", "manage.py", "import_files", *(f"./{path}" if path[:1] == "-" else path for path in paths)]
+def command(paths: Sequence[str], given: Mapping[str, object]) -> str:
+    """Returns the command that imports these files with these options and choices."""
+    words = ["python", "manage.py", "import_files"]
+    for path in paths:
+        # A name that starts with a dash would pass for an option.
+        words.append(f"./{path}" if path.startswith("-") else path)
     for name, value in given.items():
-        if name in _REPEATED_FLAGS:
-            for subject, meaning in value.items():
-                words += [_REPEATED_FLAGS[name], f"{subject}={meaning}"]
-        elif name == "answer" and value:
-            words.append(f"--{value}")
-        elif value:
-            words += [f"--{name.replace('_', '-')}", *([] if value is True else [value])]
+        words += _option(name, value)
     return shlex.join(words)
+
+
+def _option(name: str, value: object) -> list[str]:
+    if not value:
+        return []
+    if isinstance(value, Mapping):
+        words = []
+        for subject, meaning in value.items():
+            words += [flag_of(_REPEATED_CHOICES[name]), f"{subject}={meaning}"]
+        return words
+    if name == "answer":
+        return [flag_of(str(value))]
+    return [flag_of(name)] if value is True else [flag_of(name), str(value)]

@@ -13,7 +13,7 @@ from portal import jobs
 from portal.importing import reconciling
 from portal.models import Job
 from portal.views.uploads.desks import send
-from portal.views.uploads.preview import plain_page
+from portal.views.uploads.job_pages import plain_page
 from settlement.access import Scope, for_members
 from settlement.models import Member
 from settlement.views.reconciliation import comparison_page, findings
@@ -27,10 +27,13 @@ def _member_id(scope: Scope) -> int | None:
 
 @for_members
 def reconcile_page(request: HttpRequest, scope: Scope) -> HttpResponseBase:
+    """Shows the form, and compares a small file at once. A large one becomes a job."""
+
     def as_job_if_large(document: Document, tolerance: Decimal) -> HttpResponseBase | None:
         if reconciling.is_small(document):
             return None
-        options, files = {"tolerance": str(tolerance)}, [(document.name, document.content)]
+        options = {"tolerance": str(tolerance)}
+        files = [(document.name, document.content)]
         job = jobs.start(Job.Kind.RECONCILE, options, request.user.get_username(), files, member_id=_member_id(scope))
         send(request, job, wait=1)
         return redirect("reconciliation", job.pk)
@@ -41,8 +44,9 @@ def reconcile_page(request: HttpRequest, scope: Scope) -> HttpResponseBase:
 @for_members
 @never_cache
 def result_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase:
-    own = {} if scope.is_operator else {"member_id": _member_id(scope)}
-    job = jobs.checked(get_object_or_404(Job, pk=pk, kind=Job.Kind.RECONCILE, **own))
+    """Shows the progress or the result of a large reconciliation, or gives its workbook."""
+    of_the_member = {} if scope.is_operator else {"member_id": _member_id(scope)}
+    job = jobs.checked(get_object_or_404(Job, pk=pk, kind=Job.Kind.RECONCILE, **of_the_member))
     if request.method == "POST":
         send(request, job, wait=1)
         return redirect("reconciliation", job.pk)
@@ -56,4 +60,5 @@ def result_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase
         return HttpResponse(bytes(file.content), writing.CONTENT_TYPES["xlsx"], headers=headers)
     rows = list(map(reconciling.typed_row, card["rows"]))
     blocks = findings(rows, card["counts"], card["notes"], is_waiting=card["is_waiting"])
-    return page(request, _("Reconciliation"), *blocks, actions=[("?workbook", "XLSX")] * workbook.exists())
+    actions = [("?workbook", "XLSX")] if workbook.exists() else []
+    return page(request, _("Reconciliation"), *blocks, actions=actions)

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import wraps
-from typing import Any
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponseBase
@@ -29,23 +28,29 @@ class Desk:
 
     @property
     def is_member(self) -> bool:
+        """Returns whether a member's user is at it."""
         return self.member_id is not None
 
     def url(self, name: str, *args: object) -> str:
+        """Returns the address that a page has at this desk."""
         return reverse(f"member-{name}" if self.is_member else name, args=args)
 
 
 def at_operators_desk(view: Callable[..., HttpResponseBase]) -> View:
+    """Returns the view for operators, which is given their desk."""
+
     @wraps(view)
-    def wrapped(request: HttpRequest, **kwargs: Any) -> HttpResponseBase:
+    def wrapped(request: HttpRequest, **kwargs: object) -> HttpResponseBase:
         return view(request, Desk(), **kwargs)
 
     return for_operators(wrapped)
 
 
 def at_members_desk(view: Callable[..., HttpResponseBase]) -> View:
+    """Returns the view for users who keep their member's book. An operator is sent to the operators' page."""
+
     @wraps(view)
-    def wrapped(request: HttpRequest, scope: Scope, **kwargs: Any) -> HttpResponseBase:
+    def wrapped(request: HttpRequest, scope: Scope, **kwargs: object) -> HttpResponseBase:
         if scope.is_operator:
             return redirect(request.path.replace("/member/", "/operations/", 1))
         return view(request, Desk(Member.objects.get(code=scope.member).pk, scope.accounts), **kwargs)
@@ -54,6 +59,7 @@ def at_members_desk(view: Callable[..., HttpResponseBase]) -> View:
 
 
 def send(request: HttpRequest, job: Job, *, wait: float = 10) -> None:
+    """Dispatches the job, and tells the user if Redis is down."""
     try:
         jobs.dispatch(job, wait=wait)
     except broker.BrokerDown as down:
@@ -61,5 +67,6 @@ def send(request: HttpRequest, job: Job, *, wait: float = 10) -> None:
 
 
 def follow(request: HttpRequest, desk: Desk, job: Job, anchor: str = "") -> HttpResponseBase:
+    """Dispatches the job, and goes to its page."""
     send(request, job)
     return redirect(desk.url("job", job.pk) + anchor)

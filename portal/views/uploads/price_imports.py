@@ -23,7 +23,8 @@ _MOST_LEFT_SHOWN = 20
 def prices_page(request: HttpRequest, source: Source, facts: list[Fact], upload_url: str) -> HttpResponseBase:
     """Returns the page of a file that stored settlement prices."""
     prices = stored_by(source.pk)
-    total, added = prices.count(), prices.filter(revision=1).count()
+    total = prices.count()
+    added = prices.filter(revision=1).count()
     facts = [*facts, Fact(_("Prices added"), added), Fact(_("Prices revised"), total - added)]
     blocks: list[Block] = [Facts(facts, title=_("File"), half=True)]
     if undone := UndoneImport.objects.filter(file=source).select_related("undoing").first():
@@ -32,7 +33,8 @@ def prices_page(request: HttpRequest, source: Source, facts: list[Fact], upload_
         form = UndoPricesForm(posted(request, "undo"))
         label = _("Undo all its prices")
         if form.is_valid():
-            reason, actor = form.cleaned_data["reason"], request.user.get_username()
+            reason = form.cleaned_data["reason"]
+            actor = request.user.get_username()
             trial = undo_prices(source.pk, reason, actor, dry_run=True)
             if form.was_previewed(source.pk, trial):
                 undoing = undo_prices(source.pk, reason, actor)
