@@ -8,7 +8,10 @@ from contracts.rules.market import Contract, Market
 from contracts.rules.periods import MONTHS_IN, Period, Tenor
 from foundation.days import month_start
 
-PRODUCER, RETAILER, PORTUGAL, TRADER = "SOLANA", "NORTE-HOUSE", "NORTE-CLIENT", "MESETA"
+PRODUCER = "SOLANA"
+RETAILER = "NORTE-HOUSE"
+PORTUGAL = "NORTE-CLIENT"
+TRADER = "MESETA"
 
 
 class _Habit(NamedTuple):
@@ -40,12 +43,21 @@ _HABITS = (
 )
 
 
-def hedges_on(market: Market, day: date) -> Iterator[tuple[str, Contract, int]]:
-    """Account, contract and quantity. Each day's are a function of that day alone."""
+class _Hedge(NamedTuple):
+    account: str
+    contract: Contract
+    # Negative to sell.
+    quantity: int
+
+
+def hedges_on(market: Market, day: date) -> Iterator[_Hedge]:
+    """Yields the hedgers' trades of a day, which are a function of that day alone."""
     for habit in _HABITS:
-        if day.month in habit.months and market.calendar.on_or_after(day.replace(day=habit.day)) == day:
-            length = MONTHS_IN[habit.tenor]
-            first = month_start(day, habit.ahead * length - (day.month - 1) % length)
-            contract = market.contract(habit.product, Period.starting(habit.tenor, first))
-            if contract and market.is_tradable(contract, day):
-                yield habit.account, contract, habit.quantity
+        if day.month not in habit.months or market.calendar.on_or_after(day.replace(day=habit.day)) != day:
+            continue
+        months_long = MONTHS_IN[habit.tenor]
+        months_gone = (day.month - 1) % months_long
+        first = month_start(day, habit.ahead * months_long - months_gone)
+        contract = market.contract(habit.product, Period.starting(habit.tenor, first))
+        if contract and market.is_tradable(contract, day):
+            yield _Hedge(habit.account, contract, habit.quantity)

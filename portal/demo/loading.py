@@ -28,12 +28,15 @@ USERS = {"operator": None, "norte": "NORTE", "solana": "SOLANA"}
 
 
 def load_demo(today: date, progress: Progress) -> None:
+    """Imports the simulated days that the demo lacks, and settles them."""
     through = settled_through()
     first = through + DAY if through else month_start(today, -MONTHS)
     if not Member.objects.exists():
-        _found_market(first)
+        _set_up_market(first)
     if days := list(each_day(first, today)):
-        accounts = [code for _name, codes in MEMBERS.values() for code in codes]
+        accounts: list[str] = []
+        for _name, codes in MEMBERS.values():
+            accounts += codes
         # A hedge is sized on the year before.
         metered = days if through else list(each_day(month_start(first, -12), today))
         files = [*demo_files(current_market(), days, accounts), *profile_files(metered)]
@@ -44,15 +47,18 @@ def load_demo(today: date, progress: Progress) -> None:
 
 
 def fresh_passwords() -> dict[str, str]:
-    return {
-        name: users.reset_password(user)
-        if (user := User.objects.filter(username=name).first())
-        else users.add_user(name, member=member, email=f"{name}@demo.invalid", actor=ACTOR, may_trade=bool(member))
-        for name, member in USERS.items()
-    }
+    """Gives each of the demo's users a new password, adding those who are missing. Returns the passwords by name."""
+    passwords = {}
+    for name, member in USERS.items():
+        if user := User.objects.filter(username=name).first():
+            passwords[name] = users.reset_password(user)
+        else:
+            email = f"{name}@demo.invalid"
+            passwords[name] = users.add_user(name, member=member, email=email, actor=ACTOR, may_trade=bool(member))
+    return passwords
 
 
-def _found_market(first: date) -> None:
+def _set_up_market(first: date) -> None:
     with db.writing():
         for code, (name, accounts) in MEMBERS.items():
             member = Member.objects.create(code=code, name=name)

@@ -1,7 +1,7 @@
 """Believable prices. Each is a function of its day alone, so the demo can be continued on any later day."""
 
 import math
-from datetime import date, timedelta
+from datetime import date
 from functools import cache, lru_cache
 from random import Random
 
@@ -20,12 +20,15 @@ def _knot(name: str, place: int) -> float:
 
 
 def drift(name: str, day: date, days: int) -> float:
-    """Between -1 and 1, wandering over about so many days."""
-    place, part = divmod(day.toordinal(), days)
-    return _knot(name, place) + (_knot(name, place + 1) - _knot(name, place)) * part / days
+    """Returns a number between -1 and 1, which wanders over about so many days."""
+    place, days_past = divmod(day.toordinal(), days)
+    start = _knot(name, place)
+    end = _knot(name, place + 1)
+    return start + (end - start) * days_past / days
 
 
 def _season(day: date, peak: int) -> float:
+    """1 on that day of the year, and -1 half a year from it."""
     return math.cos(2 * math.pi * (day.timetuple().tm_yday - peak) / 365)
 
 
@@ -36,9 +39,14 @@ def _level(day: date) -> float:
 
 @lru_cache(maxsize=512)
 def spot_prices(day: date) -> dict[str, list[float]]:
-    chance, weather = Random(f"spot{day}"), 24 * drift("wind", day, 3) + 10 * drift("fuel", day, 40)
-    level = _level(day) + 10 + weather - 12 * (day.weekday() >= SATURDAY)
+    """Returns each zone's price for each period of a day."""
+    chance = Random(f"spot{day}")
+    weather = 24 * drift("wind", day, 3) + 10 * drift("fuel", day, 40)
+    level = _level(day) + 10 + weather
+    if day.weekday() >= SATURDAY:
+        level -= 12
     sun = (52 + 22 * _season(day, 172)) * (1 + 0.3 * drift("cloud", day, 2))
+    # On some days Portugal's price parts from Spain's while the sun is up.
     split = chance.choice([0, 0, 0, 9, -7])
     prices: dict[str, list[float]] = {"ES": [], "PT": [], "FR": [], "DE-LU": []}
     for start in period_starts(day, market_minutes(day)):
@@ -46,29 +54,35 @@ def spot_prices(day: date) -> dict[str, list[float]]:
         peaks = 34 * math.exp(-((hour - 20.3) ** 2) / 5) + 16 * math.exp(-((hour - 8) ** 2) / 3)
         dip = sun * math.exp(-((hour - 13.8) ** 2) / 13)
         spain = level + peaks - dip + chance.gauss(0, 1.8)
-        spain = spain if spain > 0 else spain / 9
+        if spain < 0:
+            spain /= 9
+        portugal = spain + split * chance.random()
         prices["ES"].append(spain)
-        prices["PT"].append(spain + split * chance.random() * (10 <= hour < 17))
+        prices["PT"].append(portugal if 10 <= hour < 17 else spain)
         prices["FR"].append(level * 0.8 + 14 * drift("fr", day, 4) + peaks - dip * 0.6 + chance.gauss(0, 2))
         prices["DE-LU"].append(92 + 35 * drift("de", day, 3) + peaks * 1.3 - dip + chance.gauss(0, 3))
     return prices
 
 
 def solar_output(day: date, peak_mw: float) -> list[float]:
-    """By hour. It is high when the sun lowers the price."""
-    noon, half_day = 13.3 + (period_starts(day, 60)[12].dst() != timedelta()), 6 + 1.4 * _season(day, 172)
+    """Returns a solar park's MWh for each hour. They are high when the sun lowers the price."""
+    midday = period_starts(day, 60)[12]
+    noon = 14.3 if midday.dst() else 13.3
+    half_day = 6 + 1.4 * _season(day, 172)
     height = peak_mw * (0.62 + 0.2 * _season(day, 172)) * (0.9 + 0.3 * drift("cloud", day, 2))
     turns = (min(1, abs(hour + 0.5 - noon) / half_day) for hour in clock_hours(day))
     return [height * math.cos(turn * math.pi / 2) for turn in turns]
 
 
 def load(day: date, mean_mw: float) -> list[float]:
-    """By hour, and negative."""
-    level = mean_mw * (1 + 0.1 * _season(day, 15) + 0.04 * drift("cold", day, 5) - 0.12 * (day.weekday() >= SATURDAY))
+    """Returns the customers' MWh for each hour, which are negative."""
+    weekend_dip = 0.12 if day.weekday() >= SATURDAY else 0
+    level = mean_mw * (1 + 0.1 * _season(day, 15) + 0.04 * drift("cold", day, 5) - weekend_dip)
     return [-level * (1 + 0.2 * math.cos((hour - 16) * math.pi / 12)) for hour in clock_hours(day)]
 
 
 def gas_prices(day: date) -> dict[str, float]:
+    """Returns each hub's price for a gas day."""
     ttf = 33 + 4 * _season(day, 20) + 5 * drift("gas", day, 30) + drift("gas-day", day, 2)
     return {"TTF": ttf, "PVB": ttf - 0.4 + 0.9 * drift("spread", day, 12) + 0.2 * drift("spread-day", day, 1)}
 
@@ -76,22 +90,30 @@ def gas_prices(day: date) -> dict[str, float]:
 @cache
 def _month_value(terms: Terms, month: date, on: date) -> float:
     months_off = (month.year - on.year) * 12 + month.month - on.month
-    mood = (drift("mood", on, 25) + 0.2 * drift("news", on, 1)) / (1 + months_off / 14)
+    # Far months move less.
+    damping = 1 + months_off / 14
+    mood = (drift("mood", on, 25) + 0.2 * drift("news", on, 1)) / damping
     if terms.profile == Profile.GAS:
         return -0.4 - 0.3 * _season(month, 10) + 0.6 * mood
     value = (_level(month) + 9 * mood) * 0.985 ** (month.year - on.year) + _PREMIUMS.get(terms.index, 0)
-    value += 5 * drift(terms.index, on, 9) / (1 + months_off / 14) * (terms.index in ("FREL-BASE", "DEEL-BASE"))
-    return value * (0.56 - 0.24 * _season(month, 125)) if terms.profile == Profile.SOLAR else value
+    if terms.index in ("FREL-BASE", "DEEL-BASE"):
+        value += 5 * drift(terms.index, on, 9) / damping
+    if terms.profile == Profile.SOLAR:
+        value *= 0.56 - 0.24 * _season(month, 125)
+    return value
 
 
 def settlement_price(contract: Contract, on: date) -> float:
-    """The volume-weighted mean over its months, so that parents agree with their parts."""
-    return sum(_month_value(contract.product, month, on) * share for month, share in _shares(contract))
+    """Returns the volume-weighted mean over a contract's months, so that parents agree with their parts."""
+    return sum(_month_value(contract.product, month, on) * share for month, share in _shares(contract).items())
 
 
 @cache
-def _shares(contract: Contract) -> list[tuple[date, float]]:
+def _shares(contract: Contract) -> dict[date, float]:
+    """Each month's share of the contract's volume."""
     period = contract.period
-    months = sorted({month_start(day) for day in each_day(period.first, period.last)})
-    volumes = (contract.product.volume(max(m, period.first), min(month_end(m), period.last)) for m in months)
-    return [(month, volume / contract.nominal) for month, volume in zip(months, volumes, strict=True)]
+    shares = {}
+    for month in sorted({month_start(day) for day in each_day(period.first, period.last)}):
+        volume = contract.product.volume(max(month, period.first), min(month_end(month), period.last))
+        shares[month] = volume / contract.nominal
+    return shares
