@@ -7,11 +7,11 @@ import re
 import sys
 import time
 from argparse import ArgumentTypeError
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import cast
 
 from django.conf import settings
 from django.core.management.base import BaseCommand, CommandError, CommandParser
@@ -26,9 +26,11 @@ from tabular.dates import parse_date
 from tabular.text import BadCell
 
 MOST_WARNINGS = 20
+_UNDECODED_BYTE = re.compile("[\udc80-\udcff]")
 
 
 def day_argument(text: str) -> date:
+    """Returns the day that an argument names."""
     try:
         return parse_date(text)
     except BadCell as error:
@@ -36,17 +38,20 @@ def day_argument(text: str) -> date:
 
 
 def add_range(parser: CommandParser) -> None:
+    """Adds `--from` and `--to`, which arrive as `first` and `last`."""
     parser.add_argument("--from", dest="first", type=day_argument, metavar="DAY")
     parser.add_argument("--to", dest="last", type=day_argument, metavar="DAY")
 
 
 def add_output(parser: CommandParser, more_formats: Iterable[str] = ()) -> None:
+    """Adds `--format` and `--output`, as `write_table` reads them."""
     formats = [*writing.CONTENT_TYPES, *more_formats]
     parser.add_argument("--format", choices=formats, help="default: as --output ends, else csv")
     parser.add_argument("--output", type=Path, metavar="FILE", help="default: standard output")
 
 
 def unapplied_migrations() -> bool:
+    """Returns whether the database lacks any migration."""
     from django.db.migrations.executor import MigrationExecutor
 
     executor = MigrationExecutor(connection)
@@ -63,11 +68,12 @@ class PortalCommand(BaseCommand):
         gc.freeze()
         super().run_from_argv(argv)
 
-    def execute(self, *args: Any, **options: Any) -> Any:
+    def execute(self, *args: object, **options: object) -> str | None:
         try:
-            if self.needs_market and _is_absent():
+            if self.needs_market and _lacks_its_embedded_market():
                 raise not_migrated()
-            return super().execute(*args, **{name: _as_typed(value) for name, value in options.items()})
+            typed = {name: _as_typed(value) for name, value in options.items()}
+            return super().execute(*args, **typed)
         except Refusal as refusal:
             raise CommandError(refusal) from None
         except DatabaseError as error:
@@ -85,24 +91,27 @@ class PortalCommand(BaseCommand):
 
     @property
     def actor(self) -> str:
+        """Returns who runs the command, for the audit log."""
         try:
             return f"{_as_typed(getpass.getuser())} (command line)"
         except (KeyError, OSError, ImportError):
             return "command line"
 
     def warn(self, text: str) -> None:
+        """Writes a line to standard error."""
         self.stderr.write(text, style_func=self.style.WARNING)
 
     def warn_of(self, subject: str, warnings: Sequence[str], verbosity: int) -> None:
-        shown = warnings if verbosity > 1 else warnings[:MOST_WARNINGS]
-        for warning in shown:
+        """Writes the first warnings about a subject, or all of them at a higher verbosity."""
+        listed = warnings if verbosity > 1 else warnings[:MOST_WARNINGS]
+        for warning in listed:
             self.warn(f"{subject}: {warning}")
-        if len(shown) < len(warnings):
-            self.warn(f"{subject}: and {len(warnings) - len(shown)} more warnings; -v 2 shows all.")
+        if left_out := len(warnings) - len(listed):
+            self.warn(f"{subject}: and {left_out} more warnings; -v 2 shows all.")
 
     @contextmanager
     def progress(self) -> Iterator[Progress]:
-        """A bar on a terminal; elsewhere, a line every few seconds."""
+        """Shows progress: a bar on a terminal, and elsewhere a line every few seconds."""
         if self.stderr.isatty():
             from rich import console, progress
 
@@ -125,22 +134,20 @@ class PortalCommand(BaseCommand):
 
         yield tell
 
-    def write_table(self, columns: Sequence[str], rows: writing.Rows, options: dict[str, Any]) -> None:
-        output: Path | None = options.get("output")
-        ending = output.suffix[1:].lower() if output else ""
-        if ending in ("pdf", "xls", "ods") and not options.get("format"):
-            raise Refusal(f"A .{ending} file cannot be written. End the name in .csv, .xlsx or .json.")
-        file_format = options.get("format") or (ending if ending in writing.CONTENT_TYPES else "csv")
+    def write_table(self, columns: Sequence[str], rows: writing.Rows, options: Mapping[str, object]) -> None:
+        """Writes a table to where the options `output` and `format` say, by default as CSV to standard output."""
+        output = cast(Path | None, options.get("output"))
+        file_format = str(options.get("format") or _format_by_ending(output))
         self.write_file(writing.write(file_format, columns, rows), file_format, output)
 
     def write_file(self, blocks: Iterable[bytes], file_format: str, output: Path | None) -> None:
+        """Writes to the file, or without one to standard output."""
         if output:
             with output.open("wb") as file:
                 file.writelines(blocks)
         elif file_format in ("xlsx", "pdf") and self.stdout.isatty():
-            raise Refusal(
-                f"A {'PDF' if file_format == 'pdf' else 'workbook'} cannot be shown in a terminal. Give --output FILE."
-            )
+            what = "PDF" if file_format == "pdf" else "workbook"
+            raise Refusal(f"A {what} cannot be shown in a terminal. Give --output FILE.")
         elif buffer := getattr(self.stdout, "buffer", None):
             # Bytes, so that the file is UTF-8 whatever the machine's locale.
             self.stdout.flush()
@@ -151,11 +158,18 @@ class PortalCommand(BaseCommand):
                 self.stdout.write(block.decode(), ending="")
 
 
-def _as_typed(value: Any) -> Any:
+def _format_by_ending(output: Path | None) -> str:
+    ending = output.suffix.removeprefix(".").lower() if output else ""
+    if ending in ("pdf", "xls", "ods"):
+        raise Refusal(f"A .{ending} file cannot be written. End the name in .csv, .xlsx or .json.")
+    return ending if ending in writing.CONTENT_TYPES else "csv"
+
+
+def _as_typed(value: object) -> object:
     """An argument from a terminal that is not in the locale's encoding. A file's name stays as it is."""
-    if type(value) in (list, tuple):
+    if type(value) is list or type(value) is tuple:
         return type(value)(map(_as_typed, value))
-    if not isinstance(value, str) or not re.search("[\udc80-\udcff]", value) or os.path.exists(value):
+    if not isinstance(value, str) or not _UNDECODED_BYTE.search(value) or os.path.exists(value):
         return value
     typed = value.encode(errors="surrogateescape")
     try:
@@ -164,19 +178,19 @@ def _as_typed(value: Any) -> Any:
         return typed.decode("cp1252", "replace")
 
 
-def _is_absent() -> bool:
-    name = connection.settings_dict["NAME"]
-    return name == settings.PORTAL_DATA_DIR / environment.DATABASE_FILE and not environment.has_market(
-        demo=settings.PORTAL_DEMO
-    )
+def _lacks_its_embedded_market() -> bool:
+    is_embedded = connection.settings_dict["NAME"] == settings.PORTAL_DATA_DIR / environment.DATABASE_FILE
+    return is_embedded and not environment.has_market(demo=settings.PORTAL_DEMO)
 
 
 def not_migrated() -> CommandError:
+    """Returns the error for a market that is absent or from an older version."""
     place = "The database" if settings.DATABASE_URL else f"The market in {settings.PORTAL_DATA_DIR}"
     return CommandError(f"{place} is not set up, or is from an older version. Run the migrate command first.")
 
 
 def database_trouble(error: Exception) -> CommandError:
+    """Returns the error that explains a database's failure, with its remedy."""
     if snapshots.is_damage(error.__cause__):
         return CommandError(snapshots.Damaged(str(error)))
     try:

@@ -2,8 +2,8 @@
 
 import os
 import socket
-from typing import Any
 
+from django.core.handlers.wsgi import WSGIHandler
 from django.db import connections
 
 # Threads keep pages coming while one request runs an import.
@@ -11,6 +11,7 @@ _THREADS = 8
 
 
 def serve(listener: socket.socket, workers: int) -> None:
+    """Serves the portal on a socket until the process is stopped."""
     if _has_gunicorn():
         _gunicorn(listener, workers)
     else:
@@ -26,7 +27,7 @@ def _has_gunicorn() -> bool:
     return hasattr(os, "fork")
 
 
-def _application() -> Any:
+def _application() -> WSGIHandler:
     from portal.wsgi import application
 
     # The workers are about to start, and must not share a connection.
@@ -61,7 +62,7 @@ def _gunicorn(listener: socket.socket, workers: int) -> None:
                 if name in self.cfg.settings:
                     self.cfg.set(name, value)
 
-        def load(self) -> Any:
+        def load(self) -> WSGIHandler:
             return _application()
 
     Server().run()

@@ -1,4 +1,4 @@
-from typing import Any
+from datetime import date
 
 from django.core.management.base import CommandParser
 
@@ -14,6 +14,6 @@ class Command(PortalCommand):
         parser.add_argument("index", type=str.upper, choices=list(INDEXES))
         parser.add_argument("day", type=day_argument)
 
-    def handle(self, **given: Any) -> None:
-        decide_challenge(given["index"], given["day"], accept=True, actor=self.actor)
-        self.stdout.write(f"Published the computed {given['index']} for {given['day']}.")
+    def handle(self, *, index: str, day: date, **others: object) -> None:
+        decide_challenge(index, day, accept=True, actor=self.actor)
+        self.stdout.write(f"Published the computed {index} for {day}.")

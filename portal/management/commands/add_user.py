@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.core.management.base import CommandParser
 
 from portal.management.base import PortalCommand
@@ -17,8 +15,6 @@ class Command(PortalCommand):
         parser.add_argument("--may-trade", action="store_true", help="let the user enter the member's trades")
         parser.add_argument("--email", default="", help="for alerts and password resets")
 
-    def handle(self, **given: Any) -> None:
-        password = add_user(
-            given["name"], member=given["member"], email=given["email"], actor=self.actor, may_trade=given["may_trade"]
-        )
-        self.stdout.write(f"Added {given['name']}. Password: {password}")
+    def handle(self, *, name: str, member: str | None, email: str, may_trade: bool, **others: object) -> None:
+        password = add_user(name, member=member, email=email, actor=self.actor, may_trade=may_trade)
+        self.stdout.write(f"Added {name}. Password: {password}")

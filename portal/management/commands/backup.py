@@ -1,5 +1,4 @@
 from pathlib import Path
-from typing import Any
 
 from django.core.management.base import CommandParser
 
@@ -13,6 +12,6 @@ class Command(PortalCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("file", type=Path, metavar="FILE")
 
-    def handle(self, **given: Any) -> None:
-        snapshots.back_up(given["file"])
-        self.stdout.write(f"Wrote {given['file']}.")
+    def handle(self, *, file: Path, **others: object) -> None:
+        snapshots.back_up(file)
+        self.stdout.write(f"Wrote {file}.")

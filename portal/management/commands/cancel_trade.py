@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.core.management.base import CommandParser
 
 from portal.management.base import PortalCommand
@@ -14,6 +12,6 @@ class Command(PortalCommand):
         parser.add_argument("--account", default="", metavar="CODE", help="whose trade, where several have that id")
         parser.add_argument("--reason", required=True, help="both sides of the trade can read it")
 
-    def handle(self, **given: Any) -> None:
-        cancel_trade(given["trade_id"], given["reason"], self.actor, account=given["account"])
-        self.stdout.write(f"Cancelled {given['trade_id']}. The next settle books the difference.")
+    def handle(self, *, trade_id: str, account: str, reason: str, **others: object) -> None:
+        cancel_trade(trade_id, reason, self.actor, account=account)
+        self.stdout.write(f"Cancelled {trade_id}. The next settle books the difference.")

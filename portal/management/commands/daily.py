@@ -1,4 +1,4 @@
-from typing import Any
+from datetime import date
 
 from django.core.management.base import CommandParser
 
@@ -16,9 +16,9 @@ class Command(PortalCommand):
             "--to", type=day_argument, metavar="DAY", help="default: today from 20:00 Madrid time, else yesterday"
         )
 
-    def handle(self, **given: Any) -> None:
-        report, settled = run_cycle(given["to"] or business_day(clock.now()))
-        print_report(self, report, given["verbosity"])
+    def handle(self, *, to: date | None, verbosity: int, **others: object) -> None:
+        report, settled = run_cycle(to or business_day(clock.now()))
+        print_report(self, report, verbosity)
         for remark in report.remarks:
             self.warn(remark)
         self.stdout.write(settled.summary())

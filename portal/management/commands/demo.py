@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.conf import settings
 from django.core.management import call_command
 
@@ -13,7 +11,7 @@ class Command(PortalCommand):
     help = "Builds the simulated market in a folder of its own, or brings it up to today."
     needs_market = False
 
-    def handle(self, **given: Any) -> None:
+    def handle(self, **others: object) -> None:
         if not settings.PORTAL_DEMO:
             raise Refusal("The demo is never loaded into a real market. Set PORTAL_DEMO=1.")
         self.warn(f"Loading the simulated market in {settings.PORTAL_DATA_DIR} ...")
@@ -22,4 +20,5 @@ class Command(PortalCommand):
             load_demo(clock.today(), progress)
         self.stdout.write("The demo is ready; `serve --demo` serves it. These passwords are new:")
         for name, password in fresh_passwords().items():
-            self.stdout.write(f"  {'member' if USERS[name] else 'operator':8}  {name:8}  {password}")
+            role = "member" if USERS[name] else "operator"
+            self.stdout.write(f"  {role:8}  {name:8}  {password}")

@@ -1,4 +1,4 @@
-from typing import Any
+from datetime import date
 
 from django.conf import settings
 from django.core.management.base import CommandParser
@@ -19,18 +19,20 @@ class Command(PortalCommand):
             "--history", action="store_true", help="as --needed, and what value at risk and the forward curve need"
         )
 
-    def handle(self, **given: Any) -> None:
-        is_for_the_book = given["needed"] or given["history"]
-        if is_for_the_book and given["first"]:
+    def handle(
+        self, *, first: date | None, last: date | None, needed: bool, history: bool, verbosity: int, **others: object
+    ) -> None:
+        is_for_the_book = needed or history
+        if is_for_the_book and first:
             raise Refusal("--needed and --history find their own first day. Leave out --from.")
         if "entsoe" in settings.PORTAL_SOURCES and not settings.ENTSOE_TOKEN:
             self.warn("ENTSO-E is left out, because ENTSOE_TOKEN is not set.")
         with self.progress() as progress:
             if is_for_the_book:
-                report = fetch_needed(given["last"], self.actor, progress, with_history=given["history"])
+                report = fetch_needed(last, self.actor, progress, with_history=history)
             else:
-                report = fetch(given["first"], given["last"], self.actor, progress)
-        print_report(self, report, given["verbosity"])
+                report = fetch(first, last, self.actor, progress)
+        print_report(self, report, verbosity)
         for remark in report.remarks:
             self.warn(remark)
         fail_if_refused(report)

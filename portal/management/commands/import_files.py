@@ -1,4 +1,5 @@
 from argparse import ArgumentTypeError
+from collections.abc import Mapping
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -42,6 +43,15 @@ def _row(text: str) -> tuple[str, str]:
     return lines.strip(), answer.strip()
 
 
+def _choices_among(options: Mapping[str, object]) -> Choices:
+    """Each of the choices has an option of its name."""
+    # Their types are argparse's to check.
+    chosen: dict[str, Any] = {field.name: options[field.name] for field in fields(Choices) if options[field.name]}
+    for repeated in ("roles", "words", "rows"):
+        chosen[repeated] = dict(chosen.get(repeated, ()))
+    return Choices(**chosen)
+
+
 class Command(PortalCommand):
     help = "Imports files, folders and zips, and publishes the indexes that become possible."
 
@@ -70,20 +80,28 @@ class Command(PortalCommand):
         for_some = "the answer for one line, or for a range such as 7-20"
         answers.add_argument("--row", dest="rows", type=_row, action="append", metavar="LINE=ANSWER", help=for_some)
 
-    def handle(self, **given: Any) -> None:
-        for name in ("roles", "words", "rows"):
-            given[name] = dict(given[name] or ())
+    def handle(
+        self,
+        *,
+        paths: list[Path],
+        create_accounts: bool,
+        replace: bool,
+        override_limit: str,
+        dry_run: bool,
+        verbosity: int,
+        **others: object,
+    ) -> None:
         options = Options(
             self.actor,
-            create_accounts=given["create_accounts"],
-            replace=given["replace"],
-            dry_run=given["dry_run"],
-            override_limit=given["override_limit"],
-            choices=Choices(**{field.name: given[field.name] for field in fields(Choices) if given[field.name]}),
+            create_accounts=create_accounts,
+            replace=replace,
+            dry_run=dry_run,
+            override_limit=override_limit,
+            choices=_choices_among(others),
         )
         with self.progress() as progress:
-            report = import_files(entries_at(given["paths"]), options, progress)
-        print_report(self, report, given["verbosity"])
-        if options.dry_run:
+            report = import_files(entries_at(paths), options, progress)
+        print_report(self, report, verbosity)
+        if dry_run:
             self.stdout.write("This was a dry run: nothing was saved.")
         fail_if_refused(report)

@@ -1,6 +1,5 @@
 from argparse import ArgumentTypeError
 from decimal import Decimal
-from typing import Any
 
 from django.core.management.base import CommandError, CommandParser
 
@@ -32,14 +31,14 @@ class Command(PortalCommand):
         )
         add_output(parser)
 
-    def handle(self, **given: Any) -> None:
+    def handle(self, *, file: str, tolerance: Decimal, verbosity: int, **others: object) -> None:
         try:
-            reported = amount_table.read(Document.from_path(str(given["file"])))
+            reported = amount_table.read(Document.from_path(str(file)))
         except Refusal as refusal:
-            raise CommandError(f"{given['file']}: {refusal}") from None
-        result = reconcile(reported, all_accounts(), given["tolerance"])
-        self.warn_of(given["file"], reported.notes + result.notes, given["verbosity"])
-        self.write_table(COLUMNS, result.rows, given)
+            raise CommandError(f"{file}: {refusal}") from None
+        result = reconcile(reported, all_accounts(), tolerance)
+        self.warn_of(file, reported.notes + result.notes, verbosity)
+        self.write_table(COLUMNS, result.rows, others)
         summary = ", ".join(f"{status}: {count}" for status, count in result.counts.items())
         if result.is_waiting:
             raise CommandError(

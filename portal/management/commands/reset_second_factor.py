@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.core.management.base import CommandParser
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
@@ -14,8 +12,9 @@ class Command(PortalCommand):
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("name")
 
-    def handle(self, **given: Any) -> None:
-        if not TOTPDevice.objects.filter(user__username=given["name"]).delete()[0]:
-            raise Refusal(f"No operator {given['name']} has a second factor.")
-        audit(self.actor, "reset-second-factor", given["name"])
-        self.stdout.write(f"{given['name']} sets up a new second factor at the next sign-in.")
+    def handle(self, *, name: str, **others: object) -> None:
+        deleted, _by_model = TOTPDevice.objects.filter(user__username=name).delete()
+        if not deleted:
+            raise Refusal(f"No operator {name} has a second factor.")
+        audit(self.actor, "reset-second-factor", name)
+        self.stdout.write(f"{name} sets up a new second factor at the next sign-in.")

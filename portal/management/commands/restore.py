@@ -1,5 +1,4 @@
 from pathlib import Path
-from typing import Any
 
 from django.conf import settings
 from django.core.management import call_command
@@ -20,22 +19,23 @@ class Command(PortalCommand):
         parser.add_argument("file", type=Path, metavar="FILE")
         parser.add_argument("--replace", action="store_true", help="replace the market that is there, keeping a copy")
 
-    def handle(self, **given: Any) -> None:
-        snapshots.check_backup(given["file"])
+    def handle(self, *, file: Path, replace: bool, **others: object) -> None:
+        snapshots.check_backup(file)
         if environment.has_market(demo=settings.PORTAL_DEMO):
-            if not given["replace"]:
+            if not replace:
                 raise Refusal(f"There is a market in {settings.PORTAL_DATA_DIR}. Give --replace to replace it.")
             self._keep_the_market(f"{clock.now():%Y%m%d-%H%M%S-%f}")
-        snapshots.restore(given["file"])
+        snapshots.restore(file)
         call_command("migrate", verbosity=0, skip_checks=True)
-        audit(self.actor, "restore", given["file"].name)
-        self.stdout.write(f"Restored {given['file']}.")
+        audit(self.actor, "restore", file.name)
+        self.stdout.write(f"Restored {file}.")
 
     def _keep_the_market(self, moment: str) -> None:
-        kept = settings.PORTAL_DATA_DIR / f"replaced-{moment}.sqlite3"
+        copy = settings.PORTAL_DATA_DIR / f"replaced-{moment}.sqlite3"
         try:
-            snapshots.back_up(kept)
-            self.warn(f"The market as it was is kept in {kept}.")
+            snapshots.back_up(copy)
+            self.warn(f"The market as it was is kept in {copy}.")
         except snapshots.Damaged:
-            snapshots.move_aside(folder := settings.PORTAL_DATA_DIR / f"damaged-{moment}")
+            folder = settings.PORTAL_DATA_DIR / f"damaged-{moment}"
+            snapshots.move_aside(folder)
             self.warn(f"The market was damaged. Its files are kept in {folder}. If the portal is running, restart it.")

@@ -1,5 +1,4 @@
 import socket
-from typing import Any
 
 from django.conf import settings
 from django.core.management import call_command
@@ -18,15 +17,16 @@ class Command(PortalCommand):
         parser.add_argument("--host", default="127.0.0.1", help="the IPv4 address to listen on")
         parser.add_argument("--workers", type=int, default=2, choices=range(1, 65), metavar="N")
 
-    def handle(self, **given: Any) -> None:
+    def handle(self, *, host: str, port: int, workers: int, **others: object) -> None:
         if unapplied_migrations():
             raise not_migrated()
         try:
-            listener = socket.create_server((given["host"], given["port"]))
+            listener = socket.create_server((host, port))
         except (OSError, OverflowError) as error:
-            raise Refusal(f"Cannot listen on port {given['port']}: {error}. Choose another with --port.") from None
+            raise Refusal(f"Cannot listen on port {port}: {error}. Choose another with --port.") from None
         call_command("collectstatic", interactive=False, verbosity=0)
         what = "the simulated demo market" if settings.PORTAL_DEMO else "the market"
-        self.stdout.write(f"Serving {what} at http://{given['host']}:{listener.getsockname()[1]}/ (Ctrl-C stops it)")
+        _address, bound_port = listener.getsockname()
+        self.stdout.write(f"Serving {what} at http://{host}:{bound_port}/ (Ctrl-C stops it)")
         self.stdout.flush()
-        servers.serve(listener, given["workers"])
+        servers.serve(listener, workers)

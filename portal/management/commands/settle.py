@@ -1,5 +1,4 @@
 from datetime import date
-from typing import Any
 
 from django.core.management.base import CommandParser
 from django.db.models import Sum
@@ -34,26 +33,32 @@ class Command(PortalCommand):
         how.add_argument("--dry-run", action="store_true", help="show the effect, but book nothing")
         how.add_argument("--queue", action="store_true", help="hand the run to the workers, and return at once")
 
-    def handle(self, **given: Any) -> None:
-        to = given["to"] or clock.today() - DAY
-        self._without_prices, self._mark_again = given["without_prices"], given["mark_again"]
-        if given["queue"]:
-            if not broker.has_workers():
-                raise Refusal("There are no workers: REDIS_URL is not set.")
-            clock.require_come(to)
-            broker.send("settlement.settle", to.isoformat(), self._without_prices, self._mark_again, self.actor)
-            audit(self.actor, "settle", f"queued to {to}")
-            self.stdout.write(f"Queued the settlement through {to}.")
+    def handle(
+        self, *, to: date | None, without_prices: bool, mark_again: bool, dry_run: bool, queue: bool, **others: object
+    ) -> None:
+        to = to or clock.today() - DAY
+        self._without_prices = without_prices
+        self._mark_again = mark_again
+        if queue:
+            self._queue(to)
             return
-        settled = self._preview(to) if given["dry_run"] else self._settle(to)
+        settled = self._preview(to) if dry_run else self._settle(to)
         self.stdout.write(settled.summary())
         for caution in settled.cautions:
             self.warn(caution)
-        if given["dry_run"]:
+        if dry_run:
             self.stdout.write("This was a dry run: nothing was booked.")
         if settled.lacks_settlement_prices:
             self.warn("To go on without the missing settlement prices, run settle --without-prices.")
         settled.refuse_if_blocked()
+
+    def _queue(self, to: date) -> None:
+        if not broker.has_workers():
+            raise Refusal("There are no workers: REDIS_URL is not set.")
+        clock.require_come(to)
+        broker.send("settlement.settle", to.isoformat(), self._without_prices, self._mark_again, self.actor)
+        audit(self.actor, "settle", f"queued to {to}")
+        self.stdout.write(f"Queued the settlement through {to}.")
 
     def _settle(self, to: date) -> Settled:
         publish_pending()

@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.core.management.base import CommandError
 
 from foundation import db
@@ -12,7 +10,7 @@ from settlement.queries.verification import guarded, ledger_differences
 class Command(PortalCommand):
     help = "Recomputes every index, ledger line and payment from the stored inputs."
 
-    def handle(self, **given: Any) -> None:
+    def handle(self, **others: object) -> None:
         count = 0
         with db.reading(), self.progress() as progress:
             for differences in (guarded(index_differences()), ledger_differences(progress)):

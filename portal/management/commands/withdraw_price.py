@@ -1,4 +1,4 @@
-from typing import Any
+from datetime import date
 
 from django.core.management.base import CommandParser
 
@@ -14,6 +14,6 @@ class Command(PortalCommand):
         parser.add_argument("day", type=day_argument, help="the trading day")
         parser.add_argument("--reason", required=True, help="for the audit log")
 
-    def handle(self, **given: Any) -> None:
-        withdrawn = withdraw_price(given["contract"], given["day"], given["reason"], self.actor)
+    def handle(self, *, contract: str, day: date, reason: str, **others: object) -> None:
+        withdrawn = withdraw_price(contract, day, reason, self.actor)
         self.stdout.write(f"Withdrew {withdrawn}. If a position needs this price, settlement waits for another.")
