@@ -29,6 +29,10 @@ class Reply(NamedTuple):
     retry_after: str = ""
 
 
+def _asks_for_a_short_wait(reply: Reply) -> bool:
+    return reply.status == 429 and reply.retry_after.isdecimal() and int(reply.retry_after) <= LONGEST_WAIT
+
+
 def _refuse_if_certificate(error: BaseException | None) -> None:
     while error is not None:
         if isinstance(error, ssl.SSLCertVerificationError):
@@ -47,7 +51,7 @@ def pause_or(usual: float = _USUAL_PAUSE) -> float:
 
 
 class Client:
-    """`sleep` lets a caller watch the pauses, and stop in one."""
+    """Asks a publisher for files. `sleep` lets a caller watch the pauses, and stop in one."""
 
     def __init__(self, usual_pause: float = _USUAL_PAUSE, sleep: Callable[[float], None] | None = None) -> None:
         self.pause = pause_or(usual_pause)
@@ -61,16 +65,17 @@ class Client:
         )
 
     def close(self) -> None:
+        """Closes its connections."""
         self._http.close()
 
     def get(self, url: str, query: Mapping[str, str] | None = None, *, also: tuple[int, ...] = ()) -> bytes | None:
-        """The body, or None for 404. `also` are statuses whose body is wanted too."""
+        """Returns the body, or None for 404. `also` are statuses whose body is wanted too."""
         wait = self.pause
         for attempt in range(ATTEMPTS):
             self._sleep(wait)
             wait = self.pause * 4 ** (attempt + 1)
             try:
-                reply = self._once(url, query)
+                reply = self._ask_once(url, query)
             except (httpx.HTTPError, httpx.InvalidURL) as error:
                 _refuse_if_certificate(error)
                 trouble = type(error).__name__
@@ -80,15 +85,16 @@ class Client:
                 return None
             if reply.status == 200 or reply.status in also:
                 return reply.content
-            if reply.status == 429 and reply.retry_after.isdecimal() and int(reply.retry_after) <= LONGEST_WAIT:
+            if _asks_for_a_short_wait(reply):
                 wait = max(wait, int(reply.retry_after))
             elif reply.status < 500:
                 # Asking again after a plain 429 would only lengthen ENTSO-E's ban.
                 break
         raise Unreachable(_("The download failed ({trouble}). The next fetch tries again.").format(trouble=trouble))
 
-    def _once(self, url: str, query: Mapping[str, str] | None) -> Reply:
-        content, deadline = bytearray(), time.monotonic() + 10 * settings.PORTAL_FETCH_TIMEOUT
+    def _ask_once(self, url: str, query: Mapping[str, str] | None) -> Reply:
+        content = bytearray()
+        deadline = time.monotonic() + 10 * settings.PORTAL_FETCH_TIMEOUT
         with self._http.stream("GET", url, params=query) as response:
             for block in response.iter_bytes():
                 content += block

@@ -12,6 +12,7 @@ from django.conf import settings
 from foundation import clock
 from foundation.days import DAY, each_day
 from foundation.errors import Refusal
+from foundation.messages import labelled
 from foundation.messages import message as _
 from foundation.progress import Progress, silent
 from foundation.wording import some_of
@@ -50,6 +51,7 @@ def fetch(first: date | None, last: date | None, actor: str, progress: Progress 
                 book_end = _book_end(last)
                 pages = list(plans.plan_for(plans.book_gaps(book_end), book_end).pages)
             _carry_out([plans.Plan({}, pages)], actor, report, progress)
+    report.say_where_to_choose()
     return report
 
 
@@ -59,18 +61,22 @@ def fetch_needed(
     """Fetches all that the book lacks up to `last`, or yesterday, and says what it still lacks afterwards."""
     if not settings.PORTAL_SOURCES:
         raise Refusal(_("Downloads are turned off here. Upload the files instead."))
-    last, report = _book_end(last), DownloadReport()
+    last = _book_end(last)
+    report = DownloadReport()
     for source in sources_on():
         with _reported(source, report):
             _require_known(source)
     gaps = plans.book_gaps(last)
-    stages = [plans.plan_for(gaps, last)]
+    needed = plans.plan_for(gaps, last)
+    stages = [needed]
     if with_history:
         # The files that only the forward curve needs come last, so that a download that is stopped still settles.
-        needed_days, whole = stages[0].days, plans.plan_for(gaps, last, with_history=True)
-        stages = [plans.Plan(needed_days, whole.pages), plans.Plan(whole.without(needed_days).days, [])]
+        whole = plans.plan_for(gaps, last, with_history=True)
+        for_the_curve = whole.without(needed.days)
+        stages = [plans.Plan(needed.days, whole.pages), plans.Plan(for_the_curve.days, [])]
     _carry_out(stages, actor, report, progress)
     report.remarks += plans.still_lacking(last)
+    report.say_where_to_choose()
     return report
 
 
@@ -82,6 +88,7 @@ def fetch_for_cycle(day: date, actor: str) -> DownloadReport:
         with _reported("fetch --needed", report):
             plan = plans.plan_for(plans.book_gaps(day), day)
             _carry_out([plan.without(asked)], actor, report, silent)
+    report.say_where_to_choose()
     return report
 
 
@@ -110,7 +117,7 @@ def _reported(source: str, report: DownloadReport) -> Iterator[None]:
 def _require_known(source: str) -> None:
     known = [*PUBLISHERS, OMIP_PAGES]
     if source not in known:
-        raise Refusal(f"PORTAL_SOURCES: {not_one_of(source, known)}")
+        raise Refusal(labelled("PORTAL_SOURCES", not_one_of(source, known)))
 
 
 def _carry_out(stages: Sequence[plans.Plan], actor: str, report: DownloadReport, progress: Progress) -> None:
@@ -126,7 +133,7 @@ def _fetch_planned(plan: plans.Plan, actor: str, report: DownloadReport, tracker
         with _reported(source, report), closing(Client(sleep=tracker.wait)) as client:
             tracker.tell(source)
             for reply in PUBLISHERS[source](client, days):
-                _take(reply, actor, report)
+                _import_reply(reply, actor, report)
                 tracker.done = min(tracker.done + 1, done_afterwards)
                 tracker.tell(reply.name)
         if report.was_stopped:
@@ -157,20 +164,23 @@ def _fetch_files(
 def _fetch_source(
     source: str, days: Sequence[date], actor: str, report: Report, progress: Progress, *, catches_up: bool
 ) -> None:
-    started, refused, last = time.monotonic(), len(report.refused), days[-1]
+    started = time.monotonic()
+    refused_before = len(report.refused)
+    last = days[-1]
     if catches_up:
         # Noted beforehand, so that the days of a first fetch that fails are still owed later.
         Download.objects.get_or_create(source=source, defaults={"through": last - (REVISION_DAYS + 1) * DAY})
     with closing(Client()) as client:
         for reply in PUBLISHERS[source](client, days):
-            progress(reply.name, sum(day < reply.first for day in days), len(days))
-            _take(reply, actor, report)
+            days_done = sum(day < reply.first for day in days)
+            progress(reply.name, days_done, len(days))
+            _import_reply(reply, actor, report)
     logger.info("fetched %s from %s to %s in %.3f s", source, days[0], last, time.monotonic() - started)
-    if catches_up and len(report.refused) == refused:
-        _advance(source, min(last, clock.today()))
+    if catches_up and len(report.refused) == refused_before:
+        _advance_watermark(source, min(last, clock.today()))
 
 
-def _advance(source: str, due: date) -> None:
+def _advance_watermark(source: str, due: date) -> None:
     """Moves the watermark up to the first day that is still lacking."""
     mark = Download.objects.filter(source=source)
     missed = lacking(source, mark.get().through + DAY, due)
@@ -178,17 +188,18 @@ def _advance(source: str, due: date) -> None:
     mark.filter(through__lt=through).update(through=through)
     if missed:
         reason = _("The publisher gave no complete prices for {days}. The next fetch tries again.")
-        raise Refusal(reason.format(days=some_of([str(day) for day in missed[:5]], len(missed))))
+        raise Refusal(reason.format(days=some_of([str(day) for day in missed])))
 
 
 def _days_due(source: str, last: date) -> list[date]:
     """The days after the watermark, the week before it for revisions, and any recent hole."""
-    done = Download.objects.filter(source=source).first()
-    start = min(done.through, last) if done else last
+    watermark = Download.objects.filter(source=source).first()
+    start = min(watermark.through, last) if watermark else last
     days = set(each_day(start - REVISION_DAYS * DAY, last))
-    if done:
+    if watermark:
         # Days from before the market's first prices are neither revisions nor holes.
-        earliest = min(set().union(*held_days(source, start - HOLE_DAYS * DAY, start)), default=start + DAY)
+        held_anywhere = set[date]().union(*held_days(source, start - HOLE_DAYS * DAY, start))
+        earliest = min(held_anywhere, default=start + DAY)
         days = {day for day in days if day >= min(earliest, last)}
     for held in held_days(source, last - HOLE_DAYS * DAY, last, first_hand=source == "omie"):
         if held:
@@ -196,15 +207,17 @@ def _days_due(source: str, last: date) -> list[date]:
     return sorted(days)
 
 
-def _take(reply: Fetched, actor: str, report: Report) -> None:
+def _import_reply(reply: Fetched, actor: str, report: Report) -> None:
     taken = import_files([entry_of(reply.name, reply.content)], Options(actor, check=reply.check))
     report.files += taken.files
     report.indexes.absorb(taken.indexes)
-    if reply.kind == "omip" and reply.content.startswith(b"PK") and [f.kind for f in taken.files] == ["omip"]:
-        _keep(reply.content)
+    is_workbook = reply.content.startswith(b"PK")
+    kinds_read = [file.kind for file in taken.files]
+    if reply.kind == "omip" and is_workbook and kinds_read == ["omip"]:
+        _archive_workbook(reply.content)
 
 
-def _keep(workbook: bytes) -> None:
+def _archive_workbook(workbook: bytes) -> None:
     """Each day's workbook replaces the one before on OMIP's site, so it is also kept as a file."""
     folder = settings.PORTAL_DATA_DIR / "downloads"
     folder.mkdir(exist_ok=True)

@@ -73,7 +73,8 @@ def _store(pages: Sequence[OmipPage], actor: str, report: Report) -> None:
     rows = []
     for page in pages:
         rows += [(line, [page.day, name, price]) for line, name, price in page.waiting_rows or ()]
-    product, first, last = pages[0].product, pages[0].day, pages[-1].day
+    product = pages[0].product
+    first, last = pages[0].day, pages[-1].day
     days = str(first) if first == last else f"{first} – {last}"
     digest = hashlib.sha256("".join(page.sha256 for page in pages).encode()).hexdigest()
     origin = Origin(f"{OMIP_PAGES} {product} {days}", actor, digest)
@@ -82,10 +83,10 @@ def _store(pages: Sequence[OmipPage], actor: str, report: Report) -> None:
         OmipPage.objects.filter(pk__in=[page.pk for page in pages]).update(waiting_rows=None)
         if outcome.changes:
             audit(actor, "import", f"{len(pages)}: {origin.name}")
-    _add_to(report, f"{OMIP_PAGES} {product}", first, last, outcome)
+    _add_to_report(report, f"{OMIP_PAGES} {product}", first, last, outcome)
 
 
-def _add_to(report: Report, name: str, first: date, last: date, outcome: Outcome) -> None:
+def _add_to_report(report: Report, name: str, first: date, last: date, outcome: Outcome) -> None:
     """Each product has one entry in the report, however many pages it had."""
     result = next((file for file in report.files if file.name == name), None)
     if result is None:

@@ -86,7 +86,10 @@ def _our_turn(tracker: Tracker) -> Iterator[None]:
 
 class _Reader:
     def __init__(self, client: Client, actor: str, report: DownloadReport, tracker: Tracker) -> None:
-        self._client, self._actor, self._report, self._tracker = client, actor, report, tracker
+        self._client = client
+        self._actor = actor
+        self._report = report
+        self._tracker = tracker
         self._market = current_market()
         self._waits: Sequence[int] = _WAITS
         self._not_yet: list[Page] = []
@@ -110,6 +113,7 @@ class _Reader:
         return left
 
     def remarks(self) -> Iterator[str]:
+        """Yields sentences about the pages that had no prices."""
         if self._not_yet:
             remark = _("OMIP has not published these prices yet: {pages}. The next fetch asks again.")
             yield remark.format(pages=some_of([str(page) for page in self._not_yet]))
@@ -118,10 +122,10 @@ class _Reader:
             yield remark.format(pages=some_of([str(page) for page in self._empty]))
 
     def _read(self, page: Page) -> None:
-        shown, sha256 = self._ask_until_it_has_a_table(page)
-        _check(self._market, page, shown)
-        if shown.has_prices:
-            keep(page, shown.rows, sha256)
+        results, sha256 = self._ask_until_it_has_a_table(page)
+        _check_page(self._market, page, results)
+        if results.has_prices:
+            keep(page, results.rows, sha256)
         elif self._market.calendar.after(page.day) < clock.today():
             # The next trading day has passed too, so these prices are not merely late.
             keep(page, [], sha256)
@@ -140,12 +144,12 @@ class _Reader:
                 self._tracker.wait(pauses * self._client.pause)
             document = self._ask(page)
             try:
-                shown = results_page(document)
+                results = results_page(document)
             except Refusal as refusal:
                 raise _BadPage(refusal.message, refusal.details) from None
-            if shown and (shown.rows or shown.problems.count):
+            if results and (results.rows or results.problems.count):
                 self._waits = _WAITS
-                return shown, document.sha256
+                return results, document.sha256
         # The long waits did not help, so they are left out until a table comes again.
         self._waits = _WAITS[:1]
         raise _BadPage(_("The page came without a table each time. The site may be busy; the next fetch tries again."))
@@ -161,18 +165,18 @@ class _Reader:
         return Document(str(page), content)
 
 
-def _check(market: Market, page: Page, shown: ResultsPage) -> None:
+def _check_page(market: Market, page: Page, results: ResultsPage) -> None:
     """Raises `_BadPage` unless it is the page that was asked for. The site answers others without an error."""
-    if shown.day != page.day:
-        raise _BadPage(_("The page shows {shown}, not {asked}.").format(shown=shown.day, asked=page.day))
+    if results.day != page.day:
+        raise _BadPage(_("The page shows {shown}, not {asked}.").format(shown=results.day, asked=page.day))
     try:
-        shown.problems.refuse_if_any()
+        results.problems.refuse_if_any()
     except Refusal as refusal:
         raise _BadPage(refusal.message, refusal.details) from None
-    products = sorted({row.name.partition(" ")[0] for row in shown.rows})
+    products = sorted({row.name.partition(" ")[0] for row in results.rows})
     if page.product not in products:
         raise _BadPage(_("The page shows {shown}, not {asked}.").format(shown=some_of(products), asked=page.product))
-    priced = [row.name for row in shown.rows if row.price is not None]
+    priced = [row.name for row in results.rows if row.price is not None]
     if priced and not any(_is_open(market, name, page) for name in priced):
         reason = _("Every row was skipped, because the portal lists none of these contracts on that day: {names}.")
         raise _BadPage(reason.format(names=some_of(priced)))

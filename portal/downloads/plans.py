@@ -48,17 +48,20 @@ class Plan:
 
     @property
     def is_empty(self) -> bool:
+        """Returns whether there is nothing to download."""
         return not self.days and not self.pages
 
     @property
     def files(self) -> int:
+        """Returns how many files it asks for, without the pages."""
         return sum(files_for(source, days) for source, days in self.days.items())
 
     @property
     def minutes(self) -> int:
-        """About how long it takes, if no site asks us to wait."""
+        """Returns about how long it takes, if no site asks us to wait."""
         # Each of OMIE's days is asked for from its highest possible revision down.
-        requests = self.files + (OMIE_REVISIONS - 1) * files_for(needs.OMIE, self.days.get(needs.OMIE, ()))
+        omie_files = files_for(needs.OMIE, self.days.get(needs.OMIE, ()))
+        requests = self.files + (OMIE_REVISIONS - 1) * omie_files
         for_files = requests * (pause_or() + _REPLY_SECONDS)
         for_pages = len(self.pages) * (pause_or(PAGE_PAUSE) + _REPLY_SECONDS)
         return ceil((for_files + for_pages) / 60)
@@ -72,12 +75,14 @@ class Plan:
 def files_for(source: str, days: Sequence[date]) -> int:
     """Returns how many files hold a publisher's days."""
     if source == needs.OMIE:
-        zips = {day.year for day in days if day.year < OMIE_DAILY_FILES_FROM}
-        return len(zips) + sum(day.year >= OMIE_DAILY_FILES_FROM for day in days)
+        zipped_years = {day.year for day in days if day.year < OMIE_DAILY_FILES_FROM}
+        single_days = [day for day in days if day.year >= OMIE_DAILY_FILES_FROM]
+        return len(zipped_years) + len(single_days)
     if source == needs.MIBGAS:
         return days[-1].year - days[0].year + 1
     if source == needs.ENTSOE:
-        return _ENTSOE_ZONES * ((days[-1] - days[0]).days // ENTSOE_DAYS + 1)
+        requests_a_zone = (days[-1] - days[0]).days // ENTSOE_DAYS + 1
+        return _ENTSOE_ZONES * requests_a_zone
     return 1
 
 
@@ -100,13 +105,16 @@ def plan_for(
     market = current_market()
     sources = sources_on() if sources is None else sources
     days = _days_by_source(market, gaps, sources)
-    if with_history and (source := _iberian_source(sources)):
-        days[source].update(lacking(needs.OMIE, month_start(last, -_SHAPE_MONTHS), last))
+    iberian_source = _iberian_source(sources)
+    if with_history and iberian_source:
+        days[iberian_source].update(lacking(needs.OMIE, month_start(last, -_SHAPE_MONTHS), last))
     if OMIP_PAGES not in sources:
         return Plan(_in_order(days), [])
     # Oldest first, so that a download that is stopped lets the first days settle.
     pages = sorted({_page_of(market, gap) for gap in gaps if not gap.is_index})
-    wished = _valuing_pages(market, last) + (_history_pages(market, last) if with_history else [])
+    wished = _valuing_pages(market, last)
+    if with_history:
+        wished += _history_pages(market, last)
     pages += sorted(_not_priced_in_full(market, wished), reverse=True)
     return Plan(_in_order(days), _to_ask_for(market, pages))
 
@@ -116,13 +124,13 @@ def pages_between(first: date, last: date) -> list[Page]:
     market = current_market()
     codes = _priced_as(market, _live_trades()) or set(market.products)
     days = [day for day in each_day(first, last) if market.calendar.is_open(day)]
-    pages = [Page(day, code) for day in days for code in codes]
+    pages = _pages_of(days, codes)
     return _to_ask_for(market, sorted(_not_priced_in_full(market, pages)))
 
 
 def still_lacking(last: date) -> Iterator[str]:
     """Yields sentences that say what the book lacks after a download, and what would supply it."""
-    gaps, market, held = book_gaps(last), current_market(), held_pages()
+    gaps = book_gaps(last)
     if not gaps:
         yield _("The book has every price that it needs through {day}.").format(day=last)
         return
@@ -134,7 +142,10 @@ def still_lacking(last: date) -> Iterator[str]:
             "OMIP's results pages have past settlement prices, but they are turned off. "
             "Turn them on under Start, or name omip-pages in PORTAL_SOURCES."
         )
-    if not_given := [f"{gap.subject} ({gap.day})" for gap in prices if _page_of(market, gap) in held]:
+    market = current_market()
+    held = held_pages()
+    not_given = [f"{gap.subject} ({gap.day})" for gap in prices if _page_of(market, gap) in held]
+    if not_given:
         remark = _(
             "OMIP's page was read for these prices, but did not give them, or they were withdrawn since. "
             "Enter or upload them: {prices}."
@@ -143,11 +154,14 @@ def still_lacking(last: date) -> Iterator[str]:
 
 
 def _in_order(days: Mapping[str, set[date]]) -> dict[str, list[date]]:
-    return {source: sorted(own) for source, own in days.items() if own}
+    return {source: sorted(wanted) for source, wanted in days.items() if wanted}
 
 
 def _iberian_source(sources: Collection[str]) -> str | None:
-    return next((source for source in (needs.OMIE, needs.ENTSOE) if source in sources), None)
+    for source in (needs.OMIE, needs.ENTSOE):
+        if source in sources:
+            return source
+    return None
 
 
 def _days_by_source(market: Market, gaps: Sequence[Gap], sources: Collection[str]) -> dict[str, set[date]]:
@@ -175,6 +189,13 @@ def _file_source(market: Market, gap: Gap, sources: Collection[str]) -> str | No
 
 def _page_of(market: Market, gap: Gap) -> Page:
     return Page(gap.day, market.named(gap.subject).product.code)
+
+
+def _pages_of(days: Iterable[date], codes: Collection[str]) -> list[Page]:
+    pages = []
+    for day in days:
+        pages += [Page(day, code) for code in codes]
+    return pages
 
 
 def _live_trades() -> QuerySet[Trade]:
@@ -207,12 +228,16 @@ def _history_pages(market: Market, last: date) -> list[Page]:
     zones = set(Profile.objects.values_list("zone", flat=True))
     at_risk |= _futures_of(market, zones, [products.Profile.BASE, products.Profile.SOLAR])
     quoted = _futures_of(market, IBERIA, [products.Profile.BASE, products.Profile.SOLAR, products.Profile.PEAK])
-    return [Page(day, code) for day in window for code in at_risk] + [Page(session, code) for code in quoted]
+    return _pages_of(window, at_risk) + _pages_of([session], quoted)
 
 
 def _futures_of(market: Market, zones: Iterable[str], shapes: Sequence[products.Profile]) -> set[str]:
-    found = (future_for(market, zone, shape) for zone in zones for shape in shapes)
-    return {terms.priced_as for terms in found if terms}
+    codes = set()
+    for zone in zones:
+        for shape in shapes:
+            if terms := future_for(market, zone, shape):
+                codes.add(terms.priced_as)
+    return codes
 
 
 def _not_priced_in_full(market: Market, pages: Iterable[Page]) -> Iterator[Page]:
@@ -221,20 +246,27 @@ def _not_priced_in_full(market: Market, pages: Iterable[Page]) -> Iterator[Page]
     for page in set(pages) - held_pages():
         by_product[page.product].append(page.day)
     for product, days in by_product.items():
-        listed = [c for c in market.listed(min(days), max(days), [product]) if c.period.tenor in MONTHS_IN]
-        priced = _priced(product, days)
+        listed = market.listed(min(days), max(days), [product])
+        long_contracts = [contract for contract in listed if contract.period.tenor in MONTHS_IN]
+        priced = _priced_names(product, days)
         for day in days:
-            if any(c.is_listed_on(day) and (day, c.name) not in priced for c in listed):
+            names = {contract.name for contract in long_contracts if contract.is_listed_on(day)}
+            if names - priced[day]:
                 yield Page(day, product)
 
 
-def _priced(product: str, days: Sequence[date]) -> set[tuple[date, str]]:
+def _priced_names(product: str, days: Sequence[date]) -> defaultdict[date, set[str]]:
+    """By day, the product's contracts that have a price."""
     prices = current_prices().filter(contract__product=product).values_list("day", "contract__name")
-    return {row for some in db.chunks(days) for row in prices.filter(day__in=some)}
+    names = defaultdict(set)
+    for some_days in db.chunks(days):
+        for day, name in prices.filter(day__in=some_days):
+            names[day].add(name)
+    return names
 
 
 def _to_ask_for(market: Market, pages: Sequence[Page]) -> list[Page]:
     """Each page once, unless it is held or the site has no place for its product."""
     held = held_pages()
-    shown = {code for code, terms in market.products.items() if place_of(terms)}
-    return [page for page in dict.fromkeys(pages) if page.product in shown and page not in held]
+    on_the_site = {code for code, terms in market.products.items() if place_of(terms)}
+    return [page for page in dict.fromkeys(pages) if page.product in on_the_site and page not in held]

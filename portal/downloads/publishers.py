@@ -39,56 +39,84 @@ class Fetched:
     zone: str = ""
 
     def check(self, kind: str, reading: Reading) -> None:
+        """Raises a `Refusal` unless what was read from the reply is what was asked for."""
         if kind != self.kind:
             raise Refusal(_("The reply is not what was asked for, but: {kind}.").format(kind=KINDS[kind]))
-        if isinstance(reading, SpotReading):
-            fits = all(self.first <= c.day <= self.last and self.zone in ("", c.zone) for c in reading.curves)
-        else:
-            fits = not isinstance(reading, GasReading) or any(
-                self.first <= q.traded <= self.last for q in reading.quotes
-            )
-        if not fits:
+        if not self._fits(reading):
             raise Refusal(_("The reply is for other days or another zone than was asked for."))
+
+    def _fits(self, reading: Reading) -> bool:
+        if isinstance(reading, SpotReading):
+            return all(self._covers(curve.day) and self.zone in ("", curve.zone) for curve in reading.curves)
+        if isinstance(reading, GasReading):
+            return any(self._covers(quote.traded) for quote in reading.quotes)
+        return True
+
+    def _covers(self, day: date) -> bool:
+        return self.first <= day <= self.last
 
 
 def _absent(names: Sequence[str]) -> Refusal:
     reason = _("The publisher should have this by now, but answers “not found” (HTTP 404): {names}.")
-    return Refusal(reason.format(names=some_of(list(names[:5]), len(names))))
+    return Refusal(reason.format(names=some_of(names)))
 
 
 def omie(client: Client, days: Sequence[date]) -> Iterator[Fetched]:
-    def get(name: str) -> bytes | None:
-        return client.get(settings.OMIE_URL, {"parents": "marginalpdbc", "filename": name})
-
-    absent, today = [], clock.today()
-    for year in sorted({day.year for day in days if day.year < OMIE_DAILY_FILES_FROM}):
-        if (content := get(name := f"marginalpdbc_{year}.zip")) is not None:
-            yield Fetched(name, content, "omie-daily", date(year, 1, 1), date(year, 12, 31))
-        else:
+    """Yields OMIE's yearly zips and daily files for these days. At the end, it refuses if any that is due is absent."""
+    absent = []
+    zipped_years = {day.year for day in days if day.year < OMIE_DAILY_FILES_FROM}
+    for year in sorted(zipped_years):
+        name = f"marginalpdbc_{year}.zip"
+        content = _omie_file(client, name)
+        if content is None:
             absent.append(name)
-    for day in (day for day in days if day.year >= OMIE_DAILY_FILES_FROM):
-        held = held_curves([day]).get(("ES", day))
-        known = held.standing.revision if held else 0
-        junk = None
-        # A revision replaces the file before it, and a file can be rewritten under its name.
-        for revision in range(max(OMIE_REVISIONS, known + 1), max(known, 1) - 1, -1):
-            if (content := get(name := f"marginalpdbc_{day:%Y%m%d}.{revision}")) is None:
-                continue
-            reply = Fetched(name, content, "omie-daily", day, day)
-            if _has_a_row_of(day, content):
-                yield reply
-                break
-            junk = reply
         else:
-            # An older day whose prices came another way is no longer missed.
-            is_missed = day <= today and (day > today - REVISION_DAYS * DAY or lacking("omie", day, day))
-            if is_missed and junk:
-                # Its refusal says what came in place of the file.
-                yield junk
-            elif is_missed:
+            yield Fetched(name, content, "omie-daily", date(year, 1, 1), date(year, 12, 31))
+    single_days = [day for day in days if day.year >= OMIE_DAILY_FILES_FROM]
+    for day in single_days:
+        reply = _latest_revision(client, day)
+        if reply and _has_a_row_of(day, reply.content):
+            yield reply
+        elif _is_missed(day):
+            if reply:
+                # It is junk. Its refusal says what came in place of the file.
+                yield reply
+            else:
                 absent.append(f"marginalpdbc_{day:%Y%m%d}")
     if absent:
         raise _absent(absent)
+
+
+def _omie_file(client: Client, name: str) -> bytes | None:
+    return client.get(settings.OMIE_URL, {"parents": "marginalpdbc", "filename": name})
+
+
+def _latest_revision(client: Client, day: date) -> Fetched | None:
+    """The highest revision that is the day's file; failing that, the last junk that came in its place."""
+    held = held_curves([day]).get(("ES", day))
+    known = held.standing.revision if held else 0
+    # A revision replaces the file before it, and a file can be rewritten under its name.
+    lowest = max(known, 1)
+    highest = max(OMIE_REVISIONS, known + 1)
+    reply = None
+    for revision in reversed(range(lowest, highest + 1)):
+        name = f"marginalpdbc_{day:%Y%m%d}.{revision}"
+        content = _omie_file(client, name)
+        if content is None:
+            continue
+        reply = Fetched(name, content, "omie-daily", day, day)
+        if _has_a_row_of(day, content):
+            break
+    return reply
+
+
+def _is_missed(day: date) -> bool:
+    """An older day whose prices came another way is no longer missed."""
+    today = clock.today()
+    if day > today:
+        return False
+    is_recent = day > today - REVISION_DAYS * DAY
+    return is_recent or bool(lacking("omie", day, day))
 
 
 def _has_a_row_of(day: date, content: bytes) -> bool:
@@ -101,11 +129,15 @@ def _has_a_row_of(day: date, content: bytes) -> bool:
 
 
 def mibgas(client: Client, days: Sequence[date]) -> Iterator[Fetched]:
+    """Yields MIBGAS's yearly workbooks for these days. At the end, it refuses if any that is due is absent."""
     absent = []
     # The first gas days of a year were traded in the year before.
-    for year in range((days[0] - 6 * DAY).year, min(days[-1], clock.today()).year + 1):
+    first_year = (days[0] - 6 * DAY).year
+    last_year = min(days[-1], clock.today()).year
+    for year in range(first_year, last_year + 1):
         name = f"MIBGAS_Data_{year}.xlsx"
-        if (content := client.get(f"{settings.MIBGAS_URL}/{name}", {"path": f"AGNO_{year}/XLS"})) is not None:
+        content = client.get(f"{settings.MIBGAS_URL}/{name}", {"path": f"AGNO_{year}/XLS"})
+        if content is not None:
             yield Fetched(name, content, "mibgas", date(year, 1, 1), date(year, 12, 31))
         elif clock.today() > date(year, 1, 2):
             # A year's workbook is due once its first trading day has been published.
@@ -115,13 +147,15 @@ def mibgas(client: Client, days: Sequence[date]) -> Iterator[Fetched]:
 
 
 def omip(client: Client, days: Sequence[date]) -> Iterator[Fetched]:
-    """The workbook of the latest trading day is always there. Earlier days are on the results pages."""
-    if (content := client.get(settings.OMIP_URL)) is None:
+    """Yields the workbook of the latest trading day, which is always there. Earlier days are on the results pages."""
+    content = client.get(settings.OMIP_URL)
+    if content is None:
         raise _absent(["omipdaily.xlsx"])
     yield Fetched("omipdaily.xlsx", content, "omip")
 
 
 def entsoe(client: Client, days: Sequence[date]) -> Iterator[Fetched]:
+    """Yields ENTSO-E's documents for these days, zone by zone."""
     for area, zone in AREAS.items():
         first = max(days[0], GERMAN_SPLIT) if zone == "DE-LU" else days[0]
         end = min(days[-1], GERMAN_SPLIT - DAY) if zone == "DE-AT-LU" else days[-1]
@@ -132,6 +166,7 @@ def entsoe(client: Client, days: Sequence[date]) -> Iterator[Fetched]:
 
 
 def _entsoe_pages(client: Client, area: str, first: date, last: date) -> Iterator[Fetched]:
+    zone = AREAS[area]
     token = settings.ENTSOE_TOKEN
     query = {
         "securityToken": token,
@@ -147,16 +182,13 @@ def _entsoe_pages(client: Client, area: str, first: date, last: date) -> Iterato
         content = client.get(settings.ENTSOE_URL, query | {"offset": str(offset)}, also=(400,))
         # "No data" comes as an acknowledgement. A 404 is an outage, or an address that has moved.
         if content is None and first <= clock.today():
-            raise _absent([f"{AREAS[area]} {first}/{last}"])
+            raise _absent([f"{zone} {first}/{last}"])
         if content is None or b"No matching data found" in content:
             return
-        # An error page may quote the request.
-        content = (
-            content.replace(token.encode(), b"(token)") if b"<Publication_MarketDocument" not in content else content
-        )
-        yield Fetched(
-            f"entsoe-{AREAS[area]}-{first}-{offset}.xml", content, "entsoe", first - DAY, last + DAY, AREAS[area]
-        )
+        if b"<Publication_MarketDocument" not in content:
+            # An error page may quote the request.
+            content = content.replace(token.encode(), b"(token)")
+        yield Fetched(f"entsoe-{zone}-{first}-{offset}.xml", content, "entsoe", first - DAY, last + DAY, zone)
         if content.count(b"<TimeSeries>") < ENTSOE_PAGE:
             return
 

@@ -4,7 +4,7 @@ import os
 import socket
 import threading
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 from urllib.request import getproxies, proxy_bypass
 
 import httpx
@@ -13,17 +13,23 @@ from foundation.errors import Refusal
 from foundation.messages import message as _
 
 
+class _Route(NamedTuple):
+    # Empty for a direct connection.
+    proxy: str
+    is_secure: bool
+
+
 class Routes(httpx.BaseTransport):
     """httpx reads the whole environment at once, and fails on settings that are valid or that no request uses."""
 
     def __init__(self) -> None:
-        self._open: dict[tuple[str, bool], httpx.HTTPTransport] = {}
+        self._open: dict[_Route, httpx.HTTPTransport] = {}
 
     def handle_request(self, request: httpx.Request) -> httpx.Response:
-        route = _proxy_for(request.url), request.url.scheme == "https"
+        route = _Route(_proxy_for(request.url), is_secure=request.url.scheme == "https")
         if route not in self._open:
-            self._open[route] = _transport(*route)
-        if route[0].startswith("socks"):
+            self._open[route] = _transport(route.proxy, route.is_secure)
+        if route.proxy.startswith("socks"):
             request.extensions["trace"] = _HandshakeWatch(request.extensions["timeout"]["connect"])
         return self._open[route].handle_request(request)
 
@@ -53,8 +59,11 @@ class _HandshakeWatch:
 def _proxy_for(url: httpx.URL) -> str:
     proxies = getproxies()
     proxy = proxies.get(url.scheme) or proxies.get("all")
+    if not proxy:
+        return ""
     exempt = {name.strip() for name in proxies.get("no", "").split(",")}
-    if not proxy or exempt & {"*", url.host, f"{url.scheme}://{url.host}"} or proxy_bypass(url.netloc.decode()):
+    names_of_the_host = {"*", url.host, f"{url.scheme}://{url.host}"}
+    if exempt & names_of_the_host or proxy_bypass(url.netloc.decode()):
         return ""
     return proxy if "://" in proxy else f"http://{proxy}"
 

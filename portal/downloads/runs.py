@@ -3,6 +3,7 @@
 import time
 from dataclasses import dataclass, field
 
+from foundation.messages import asked_by, choice, joined
 from foundation.messages import message as _
 from foundation.progress import Progress
 from portal.importing.importer import FileResult, Report
@@ -26,6 +27,7 @@ class Tracker:
     _label: str = ""
 
     def tell(self, label: str) -> None:
+        """Tells the caller what is being fetched, and how much is done."""
         self._label = label
         self.progress(label, self.done, self.total)
 
@@ -48,10 +50,26 @@ class DownloadReport(Report):
     was_stopped: bool = False
 
     def summary(self) -> str:
+        """Returns the counts of pages, files and published values."""
         if not self.pages:
             return super().summary()
         pages = _("Pages of OMIP read: {pages}.").format(pages=self.pages)
-        return f"{pages} {super().summary()}"
+        return joined(" ", [pages, super().summary()])
+
+    def say_where_to_choose(self) -> None:
+        """Adds a remark if a warning or a refusal asks for a choice, since a download has no way to make one."""
+        texts = list(self.indexes.warnings)
+        for file in self.files:
+            texts += [file.refusal.message, *file.refusal.details] if file.refusal else file.remarks
+        asked: set[str] = set()
+        for text in texts:
+            asked |= asked_by(text)
+        if asked:
+            remark = _(
+                "A download does not offer {choices}. "
+                "If you need that, get the file from its publisher and upload it under Operations → Upload."
+            )
+            self.remarks.append(remark.format(choices=joined(", ", map(choice, sorted(asked)))))
 
     def files_of_note(self) -> list[FileResult]:
         """Returns the files to list. Among many of OMIE's days, those are the ones with something to say."""

@@ -17,8 +17,10 @@ def sources_on() -> list[str]:
     if not settings.PORTAL_SOURCES:
         return []
     chosen = ChosenSource.objects.values_list("source", flat=True)
-    named = dict.fromkeys([*settings.PORTAL_SOURCES, *chosen])
-    return [source for source in named if source != "entsoe" or settings.ENTSOE_TOKEN]
+    sources = list(dict.fromkeys([*settings.PORTAL_SOURCES, *chosen]))
+    if "entsoe" in sources and not settings.ENTSOE_TOKEN:
+        sources.remove("entsoe")
+    return sources
 
 
 def turn_pages_on(actor: str) -> None:
