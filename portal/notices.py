@@ -1,12 +1,12 @@
 """Publishes notices, once it is clear what they would move and that they touch no settled day."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import NamedTuple
 
-from django.utils.translation import override
+from django.utils.translation import gettext, override
 
 from contracts import labels
 from contracts.models import Notice, PriceLimit
@@ -33,6 +33,14 @@ from settlement.rules.trades import OPENING, held_as
 
 # Listing rules repeat every year, so two years show all that a new version does.
 _HORIZON = 731 * DAY
+# Of each kind of objection.
+_MOST_NAMED = 10
+_TITLE_FIELDS = {"en": "title", "pt": "title_pt", "es": "title_es"}
+
+
+class _Window(NamedTuple):
+    first: date
+    last: date
 
 
 @dataclass(frozen=True)
@@ -44,17 +52,24 @@ class Move:
 
     @property
     def contract(self) -> Contract:
+        """Returns the contract as it would be, or as it is if it would not be listed."""
         contract = self.after or self.before
         assert contract
         return contract
 
     @property
     def days(self) -> set[date]:
-        """The trading days that it gains or loses as a first or a last one."""
-        old, new = (
-            {(0, c.first_trading_day), (1, c.last_trading_day)} if c else set() for c in (self.before, self.after)
-        )
-        return {day for _edge, day in old ^ new}
+        """Returns the trading days that it gains or loses as a first or a last one."""
+        before, after = self.before, self.after
+        if before is None or after is None:
+            listed = before or after
+            return {listed.first_trading_day, listed.last_trading_day} if listed else set()
+        days = set()
+        if before.first_trading_day != after.first_trading_day:
+            days |= {before.first_trading_day, after.first_trading_day}
+        if before.last_trading_day != after.last_trading_day:
+            days |= {before.last_trading_day, after.last_trading_day}
+        return days
 
 
 @dataclass(frozen=True)
@@ -64,31 +79,27 @@ class Consequences:
 
 
 def consequences(notice: Notice) -> Consequences:
-    before, after = current_market(), market_with(notice)
+    """Returns the contracts whose dates a notice would move, and the reasons why it cannot be published."""
+    before = current_market()
+    after = market_with(notice)
     changed_days = _changed_days(before, after)
-    windows = [(day - 2 * WEEK, day + 2 * WEEK) for day in changed_days]
-    for code in after.products:
-        edges = {start for start, _listing in set(before.versions[code]) ^ set(after.versions[code])}
-        windows += [(start, min(start + _HORIZON, LAST_DAY)) for start in edges]
-    keys = {
-        (c.product.code, c.period)
-        for window in set(windows)
-        for market in (before, after)
-        for c in market.listed(*window)
-    }
-    every = [Move(before.contract(*key), after.contract(*key)) for key in keys]
-    moves = sorted((move for move in every if move.days), key=lambda move: (min(move.days), move.contract.sort_key()))
-    objections = [
-        *_own_faults(notice),
-        *_settled_days_touched(before, after, changed_days, moves),
-        *_stranded(after, [*(move.after for move in every if move.after), *stored_contracts(after).values()]),
-        *(_trades_shut_out(before, after, min(first for first, _last in windows)) if windows else ()),
-        *_gas_values_left_behind(before, after, notice.in_force_from),
-    ]
+    windows = _windows_to_compare(before, after, changed_days)
+    compared = _compare_contracts(before, after, windows)
+    moves = [move for move in compared if move.days]
+    moves.sort(key=lambda move: (min(move.days), move.contract.sort_key()))
+    still_listed = [move.after for move in compared if move.after]
+
+    objections = list(_own_faults(notice))
+    objections += _settled_days_touched(before, after, changed_days, moves)
+    objections += _stranded(after, [*still_listed, *stored_contracts(after).values()])
+    if windows:
+        objections += _trades_shut_out(before, after, min(window.first for window in windows))
+    objections += _gas_values_left_behind(before, after, notice.in_force_from)
     return Consequences(moves, objections)
 
 
 def publish(notice: Notice, actor: str) -> None:
+    """Publishes a notice, or raises a `Refusal` that lists the objections."""
     with db.writing():
         notice = Notice.objects.get(pk=notice.pk)
         if objections := consequences(notice).objections:
@@ -103,8 +114,27 @@ def publish(notice: Notice, actor: str) -> None:
 
 
 def _changed_days(before: Market, after: Market) -> list[date]:
-    named = {day for market in (before, after) for day in market.calendar.closed | market.calendar.opened}
+    named = before.calendar.closed | before.calendar.opened | after.calendar.closed | after.calendar.opened
     return sorted(day for day in named if before.calendar.is_open(day) != after.calendar.is_open(day))
+
+
+def _windows_to_compare(before: Market, after: Market, changed_days: list[date]) -> set[_Window]:
+    """The days around each change of the calendar, and those after each change of a listing rule."""
+    windows = {_Window(day - 2 * WEEK, day + 2 * WEEK) for day in changed_days}
+    for code in after.products:
+        changed_versions = set(before.versions[code]) ^ set(after.versions[code])
+        for start, _listing in changed_versions:
+            windows.add(_Window(start, min(start + _HORIZON, LAST_DAY)))
+    return windows
+
+
+def _compare_contracts(before: Market, after: Market, windows: Iterable[_Window]) -> list[Move]:
+    """Each contract that either market lists in these windows, whether it moves or not."""
+    listed = set()
+    for first, last in windows:
+        for market in (before, after):
+            listed |= {(contract.product.code, contract.period) for contract in market.listed(first, last)}
+    return [Move(before.contract(code, period), after.contract(code, period)) for code, period in listed]
 
 
 def _own_faults(notice: Notice) -> Iterator[str]:
@@ -127,33 +157,47 @@ def _settled_days_touched(before: Market, after: Market, changed_days: list[date
     for day in changed_days:
         if day <= last + DAY:
             yield _("{day} is settled, or its payments are issued.").format(day=day)
-    for move in [move for move in moves if min(move.days) <= last][:10]:
-        yield _("{contract} would open or close differently on {day}, which is settled.").format(
-            contract=move.contract.name, day=min(move.days)
-        )
-    spans = [effects for market in (before, after) for effects in market.parameters.notices]
-    edges = {effects.first for effects in spans} | {effects.last + DAY for effects in spans if effects.last < last}
-    if touched := [day for day in edges if day <= last and _parameters(before, day) != _parameters(after, day)]:
-        yield _("It would change a parameter of {day}, which is settled. Let it come into force after {last}.").format(
-            day=min(touched), last=last
-        )
+    settled_moves = [move for move in moves if min(move.days) <= last]
+    for move in settled_moves[:_MOST_NAMED]:
+        reason = _("{contract} would open or close differently on {day}, which is settled.")
+        yield reason.format(contract=move.contract.name, day=min(move.days))
+    if first_changed := _first_changed_parameters(before, after, last):
+        reason = _("It would change a parameter of {day}, which is settled. Let it come into force after {last}.")
+        yield reason.format(day=first_changed, last=last)
 
 
-def _parameters(market: Market, day: date) -> list[Any]:
-    given = market.parameters
-    limits = [given.limit(code, tenor, day) for code in market.products for tenor in Tenor]
-    ranges = [given.margin_range(code, day) for code in INDEXES]
-    moves = [limit and limit.largest_move for limit in limits]
-    return [moves, ranges, given.hours(day), given.swap_payment_day(day), given.gas_basis(day)]
+def _first_changed_parameters(before: Market, after: Market, last: date) -> date | None:
+    """The first day up to `last` whose parameters differ. They can only change where a notice starts or ends."""
+    edges = set()
+    for effects in [*before.parameters.notices, *after.parameters.notices]:
+        if effects.first <= last:
+            edges.add(effects.first)
+        if effects.last < last:
+            edges.add(effects.last + DAY)
+    for day in sorted(edges):
+        if _parameters(before, day) != _parameters(after, day):
+            return day
+    return None
+
+
+def _parameters(market: Market, day: date) -> list[object]:
+    """All that notices set for a day, only to be compared."""
+    parameters = market.parameters
+    values: list[object] = [parameters.hours(day), parameters.swap_payment_day(day), parameters.gas_basis(day)]
+    values += [parameters.margin_range(code, day) for code in INDEXES]
+    for code in market.products:
+        for tenor in Tenor:
+            limit = parameters.limit(code, tenor, day)
+            values.append(limit.largest_move if limit else None)
+    return values
 
 
 def _stranded(market: Market, contracts: list[Contract]) -> Iterator[str]:
-    for contract in sorted({c for c in contracts if market.is_stranded(c)}, key=lambda c: (c.last_trading_day, c.name))[
-        :10
-    ]:
-        yield _("{contract} could not cascade on {day}: not all of its parts would be open.").format(
-            contract=contract.name, day=contract.last_trading_day
-        )
+    stranded = {contract for contract in contracts if market.is_stranded(contract)}
+    earliest_first = sorted(stranded, key=lambda contract: (contract.last_trading_day, contract.name))
+    for contract in earliest_first[:_MOST_NAMED]:
+        reason = _("{contract} could not cascade on {day}: not all of its parts would be open.")
+        yield reason.format(contract=contract.name, day=contract.last_trading_day)
 
 
 def _trades_shut_out(before: Market, after: Market, first: date) -> Iterator[str]:
@@ -186,33 +230,35 @@ def _gas_values_left_behind(before: Market, after: Market, first: date) -> Itera
     """A value cannot be withdrawn, so one that the new basis cannot replace would settle on the old."""
     codes = [code for code, index in INDEXES.items() if not index.zones]
     published = current_publications().filter(index__in=codes, day__gte=first, method=Method.COMPUTED)
-    rebased = [
-        (code, day)
-        for code, day in published.order_by("day", "index").values_list("index", "day")
-        if before.parameters.gas_basis(day) != after.parameters.gas_basis(day)
-    ]
-    if rebased:
-        possible = {(value.code, value.day) for value in compute_gas(after, sorted({day for _code, day in rebased}))}
-        for code, day in [key for key in rebased if key not in possible][:10]:
-            reason = _("{index} on {day} is published, but has no price on the new basis. Import that first.")
-            yield reason.format(index=code, day=day)
+    rebased = []
+    for code, day in published.order_by("day", "index").values_list("index", "day"):
+        if before.parameters.gas_basis(day) != after.parameters.gas_basis(day):
+            rebased.append((code, day))
+    if not rebased:
+        return
+    days = sorted({day for _code, day in rebased})
+    computable = {(value.code, value.day) for value in compute_gas(after, days)}
+    left_behind = [value for value in rebased if value not in computable]
+    for code, day in left_behind[:_MOST_NAMED]:
+        reason = _("{index} on {day} is published, but has no price on the new basis. Import that first.")
+        yield reason.format(index=code, day=day)
 
 
 def set_exceptional_limit(
     day: date, product: str, tenor: str, move: Decimal, reason: str, actor: str
 ) -> tuple[Notice, bool]:
-    """A limit for one day (15th clause, 3), as a notice. Also returns whether the mail to members went out."""
+    """Publishes a limit for one day (15th clause, 3). Returns its notice, and whether the mail to members went out."""
     with db.writing():
         count = Notice.objects.filter(number__startswith=f"LIMIT-{day}-").count()
         notice = Notice(number=f"LIMIT-{day}-{count + 1}", in_force_from=day, in_force_until=day, text=reason)
-        for language, field in (("en", "title"), ("pt", "title_pt"), ("es", "title_es")):
+        for language, field in _TITLE_FIELDS.items():
             with override(language):
                 subject = f"{product} {labels.TENORS.get(tenor, '')}".strip()
-                title = _("Exceptional price limit on {day}: {subject}, {move} €/MWh")
+                title = gettext("Exceptional price limit on {day}: {subject}, {move} €/MWh")
                 setattr(notice, field, title.format(day=show(day), subject=subject, move=show(move)))
         notice.save()
         PriceLimit.objects.create(notice=notice, product_id=product, tenor=tenor, largest_move=move)
         publish(notice, actor)
-    return notice, mail.tell_members(
-        notice.title, "\n".join([notice.title, notice.title_pt, notice.title_es, "", reason])
-    )
+    text = "\n".join([notice.title, notice.title_pt, notice.title_es, "", reason])
+    was_mailed = mail.tell_members(notice.title, text)
+    return notice, was_mailed

@@ -6,9 +6,10 @@ from typing import Any
 from django import forms
 from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
+from django.core.files.uploadedfile import UploadedFile
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
-from django.urls import path, reverse
+from django.urls import URLPattern, path, reverse
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
@@ -18,27 +19,30 @@ from contracts.tables import DAYS
 from contracts.views.notices import effects
 from foundation.operations import audit
 from pagekit.admin import AuditedAdmin, ReadsLikePages
-from pagekit.blocks import Custom, Fact, Facts, FormBlock, Message
+from pagekit.blocks import Block, Custom, Fact, Facts, FormBlock, Message
 from pagekit.controls import links
 from pagekit.formatting import spelled_out
 from pagekit.forms import PlainForm
-from pagekit.pages import explains_refusals, page
+from pagekit.pages import View, explains_refusals, page
 from pagekit.tables import Column, Table
 from portal import notices
 from portal.admin.products import index_field
 from portal.forms import checked_size
 
 LARGEST_ATTACHMENT = 20_000_000
+# The columns of the first and the last trading day.
+_TRADING_DAYS = DAYS[:2]
+# Django's stubs make it generic, but the class itself takes no type arguments.
 Inline: Any = admin.StackedInline
 
 
 class DraftOnly:
     """A published version never changes; a new version replaces it."""
 
-    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+    def has_change_permission(self, request: HttpRequest, obj: Notice | None = None) -> bool:
         return not (obj and obj.published_at) and super().has_change_permission(request, obj)  # type: ignore[misc]
 
-    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+    def has_delete_permission(self, request: HttpRequest, obj: Notice | None = None) -> bool:
         return not (obj and obj.published_at) and super().has_delete_permission(request, obj)  # type: ignore[misc]
 
 
@@ -59,7 +63,8 @@ class MarginRangeForm(forms.ModelForm):  # type: ignore[type-arg]
 
 
 class MarginRangeInline(EffectInline):
-    model, form = MarginRange, MarginRangeForm
+    model = MarginRange
+    form = MarginRangeForm
 
 
 class ListingRuleInline(EffectInline):
@@ -70,17 +75,21 @@ class ListingRuleInline(EffectInline):
 class AttachmentForm(forms.ModelForm):  # type: ignore[type-arg]
     file = forms.FileField(label=_("File"), required=False)
 
-    def clean_file(self) -> Any:
-        if file := checked_size(self.cleaned_data["file"], LARGEST_ATTACHMENT):
-            self.instance.name, self.instance.content = file.name[-200:], file.read()
+    def clean_file(self) -> "UploadedFile[bytes] | None":
+        """Returns the uploaded file, and puts its name and content into the attachment."""
+        file: UploadedFile[bytes] | None = checked_size(self.cleaned_data["file"], LARGEST_ATTACHMENT)
+        if file:
+            self.instance.name = str(file.name)[-200:]
+            self.instance.content = file.read()
         return file
 
 
 class AttachmentInline(EffectInline):
-    model, form = Attachment, AttachmentForm
+    model = Attachment
+    form = AttachmentForm
     readonly_fields = ("name",)
 
-    def get_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
+    def get_fields(self, request: HttpRequest, obj: Notice | None = None) -> tuple[str, ...]:
         return ("name", "file") if self.has_change_permission(request, obj) else ("name",)
 
 
@@ -100,14 +109,16 @@ class NoticeAdmin(DraftOnly, AuditedAdmin):
 
     @admin.display(boolean=True, description=_("Published"))
     def is_published(self, notice: Notice) -> bool:
+        """Returns whether the notice is no longer a draft."""
         return notice.published_at is not None
 
-    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
+    def get_readonly_fields(self, request: HttpRequest, obj: Notice | None = None) -> tuple[str, ...]:
         return ("number",) if obj and obj.version > 1 else ()
 
-    def get_urls(self) -> list[Any]:
-        def guarded(view: Any) -> Any:
-            return self.admin_site.admin_view(explains_refusals(view))
+    def get_urls(self) -> list[URLPattern]:
+        def guarded(view: View) -> View:
+            for_staff: View = self.admin_site.admin_view(explains_refusals(view))
+            return for_staff
 
         return [
             path("<int:pk>/publish/", guarded(self.publish), name="publish-notice"),
@@ -115,62 +126,73 @@ class NoticeAdmin(DraftOnly, AuditedAdmin):
             *super().get_urls(),
         ]
 
-    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+    def save_model(self, request: HttpRequest, obj: Notice, form: forms.BaseForm, change: bool) -> None:
         super().save_model(request, obj, form, change)
         draft = _("This notice is still a draft: members do not see it, and it has no effect.")
         address = reverse("admin:publish-notice", args=[obj.pk])
         messages.warning(request, links((address, _("Preview and publish")), after=draft))
 
-    def _notice(self, request: HttpRequest, pk: int) -> Notice:
+    def _changeable_notice(self, request: HttpRequest, pk: int) -> Notice:
         if not self.has_change_permission(request):
             raise PermissionDenied
         return get_object_or_404(Notice, pk=pk)
 
     def new_version(self, request: HttpRequest, pk: int) -> HttpResponseBase:
-        draft = start_new_version(self._notice(request, pk))
+        """Drafts the next version of a notice, and opens it for editing."""
+        draft = start_new_version(self._changeable_notice(request, pk))
         audit(request.user.get_username(), "add", f"notice {draft}")
         return redirect("admin:contracts_notice_change", draft.pk)
 
     def publish(self, request: HttpRequest, pk: int) -> HttpResponseBase:
-        notice = self._notice(request, pk)
+        """Shows what a notice would change, and publishes it on a POST."""
+        notice = self._changeable_notice(request, pk)
         if request.method == "POST":
             notices.publish(notice, request.user.get_username())
             messages.success(request, _("The notice is published."))
             return redirect(notice)
-        found = notices.consequences(notice)
-        refusal = _("Notice {notice} cannot be published.").format(notice=notice)
+        consequences = notices.consequences(notice)
         return page(
             request,
             f"{_('Preview')} · {notice} · {notice.local_title}",
-            Message(refusal, found.objections, warning=True)
-            if found.objections
-            else FormBlock(PlainForm(), [("publish", _("Publish"))], note=_("A published version cannot be changed.")),
+            _objections_or_button(notice, consequences.objections),
             Custom(
                 "blocks/notice.html",
                 {"notice": notice, "attachments": notice.attachments.all()},
                 title=_("Notice"),
                 half=True,
             ),
-            Facts([_spelled(fact) for fact in effects(notice)], title=_("Effects"), half=True),
-            _moves(found.moves),
+            Facts([_with_date_spelled_out(fact) for fact in effects(notice)], title=_("Effects"), half=True),
+            _moves_table(consequences.moves),
             actions=[(reverse("admin:contracts_notice_change", args=[pk]), _("Edit"))],
         )
 
 
-def _spelled(fact: Fact) -> Fact:
+def _objections_or_button(notice: Notice, objections: list[str]) -> Block:
+    if objections:
+        return Message(_("Notice {notice} cannot be published.").format(notice=notice), objections, warning=True)
+    return FormBlock(PlainForm(), [("publish", _("Publish"))], note=_("A published version cannot be changed."))
+
+
+def _with_date_spelled_out(fact: Fact) -> Fact:
     return fact._replace(value=spelled_out(fact.value)) if isinstance(fact.value, date) else fact
 
 
-def _moves(moves: list[notices.Move]) -> Table:
-    sides = {"before": _("now"), "after": _("then")}
-    columns = [
-        day.named(f"{day.key}_{side}", f"{day.label}, {word}") for day in DAYS[:2] for side, word in sides.items()
-    ]
-    rows = [
-        {"contract": move.contract.name}
-        | {f"{day.key}_{side}": getattr(getattr(move, side), day.key, None) for day in DAYS[:2] for side in sides}
-        for move in moves
-    ]
+def _moves_table(moves: list[notices.Move]) -> Table:
+    now = _("now")
+    then = _("then")
+    columns = [Column("contract", _("Contract"))]
+    for day in _TRADING_DAYS:
+        columns.append(day.named(f"{day.key}_before", f"{day.label}, {now}"))
+        columns.append(day.named(f"{day.key}_after", f"{day.label}, {then}"))
+    rows = [_move_row(move) for move in moves]
+    title = _("Contracts whose dates move")
     note = _("For listing rules, the first two years are shown.")
-    title, columns = _("Contracts whose dates move"), [Column("contract", _("Contract")), *columns]
     return Table("moves", columns, rows, _("No contract's dates move."), title=title, note=note)
+
+
+def _move_row(move: notices.Move) -> dict[str, str | date | None]:
+    row: dict[str, str | date | None] = {"contract": move.contract.name}
+    for day in _TRADING_DAYS:
+        row[f"{day.key}_before"] = getattr(move.before, day.key, None)
+        row[f"{day.key}_after"] = getattr(move.after, day.key, None)
+    return row

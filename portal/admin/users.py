@@ -1,7 +1,5 @@
 """Users and the audit log."""
 
-from typing import Any
-
 from django.contrib import admin
 from django.contrib.auth.admin import UserAdmin
 from django.contrib.auth.models import User
@@ -18,8 +16,8 @@ admin.site.unregister(TOTPDevice)
 
 @admin.register(User)
 class PortalUserAdmin(AuditedAdmin, UserAdmin):  # type: ignore[type-arg, misc]
-    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        """Deleting a user would delete the record of what they changed. Make them inactive instead."""
+    def has_delete_permission(self, request: HttpRequest, obj: User | None = None) -> bool:
+        """Returns False, since the record of what a user changed would go too. Make them inactive instead."""
         return False
 
 
