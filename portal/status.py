@@ -1,9 +1,10 @@
 """For the operations page: what has arrived, what is published and settled, and what is overdue."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
-from typing import Any
+from decimal import Decimal
+from typing import TypedDict
 
 from django.db.models import Count
 from django.utils import timezone
@@ -28,58 +29,108 @@ from settlement.queries.state import Gap, latest_run, next_day, settled_through
 CYCLE_OVERDUE = timedelta(hours=10)
 
 
-def day_rows(first: date, last: date, gaps: list[Gap]) -> list[dict[str, Any]]:
-    days, calendar, through = list(each_day(first, last)), current_market().calendar, settled_through()
-    arrived: dict[date, list[str]] = defaultdict(list)
-    curves = current_curves().filter(day__range=(first, last)).order_by("zone")
-    whole = {(day, zone): complete for day, zone, complete in curves.values_list("day", "zone", "complete")}
-    for day, zone in (key for key, complete in whole.items() if complete):
-        arrived[day].append(zone)
-    quotes = GasQuote.objects.filter(first_delivery_day__range=(first - 5 * DAY, last)).order_by("hub")
-    for hub, start, end in quotes.values_list("hub", "first_delivery_day", "last_delivery_day"):
-        for day in each_day(start, end):
-            arrived[day].append(hub)
-    prices = dict(current_prices().filter(day__range=(first, last)).values_list("day").annotate(count=Count("pk")))
-    trades = dict(
-        Trade.objects.filter(trade_date__range=(first, last)).values_list("trade_date").annotate(count=Count("pk"))
-    )
-    published, rounding, blocked = points_on(days), rounding_differences(first, last), {gap.day for gap in gaps}
+class DayRow(TypedDict):
+    date: date
+    # The zones and hubs whose prices are whole, and the zones whose prices are not.
+    arrived: str
+    incomplete: str
+    # How many index values there are, and how many there should be.
+    published: int
+    due: int
+    # That of the first doubtful value, if there is one.
+    method: str
+    # How many settlement prices there are; None on a day without trading.
+    prices: int | None
+    trades: int
+    state: str
+    rounding_eur: Decimal | None
+
+
+def day_rows(first: date, last: date, gaps: list[Gap]) -> list[DayRow]:
+    """Returns the state of each of these days, newest first. `gaps` are what blocks settlement."""
+    days = list(each_day(first, last))
+    calendar = current_market().calendar
+    whole_zones = _zones_by_day(first, last, complete=True)
+    partial_zones = _zones_by_day(first, last, complete=False)
+    hubs = _hubs_by_day(first, last)
+    published: Counter[date] = Counter()
+    doubtful_methods: dict[date, str] = {}
+    for point in points_on(days).values():
+        published[point.day] += 1
+        if point.method in DOUBTFUL:
+            doubtful_methods.setdefault(point.day, point.method)
+    prices = current_prices().filter(day__range=(first, last))
+    price_counts = dict(prices.values_list("day").annotate(count=Count("pk")))
+    trades = Trade.objects.filter(trade_date__range=(first, last))
+    trade_counts = dict(trades.values_list("trade_date").annotate(count=Count("pk")))
+    rounding = rounding_differences(first, last)
+    blocked = {gap.day for gap in gaps}
+    last_settled = settled_through()
     return [
-        {
-            "date": day,
-            "arrived": " ".join(dict.fromkeys(arrived[day])),
-            "incomplete": " ".join(zone for (on, zone), complete in whole.items() if on == day and not complete),
-            "published": sum((code, day) in published for code in INDEXES),
-            "due": sum(index.exists_on(day) for index in INDEXES.values()),
-            "method": next(
-                (p.method for (_code, on), p in published.items() if on == day and p.method in DOUBTFUL), ""
-            ),
-            "prices": prices.get(day, 0) if calendar.is_open(day) else None,
-            "trades": trades.get(day, 0),
-            "state": "blocked" if day in blocked else "settled" if through and day <= through else "waiting",
-            "rounding_eur": rounding.get(day),
-        }
+        DayRow(
+            date=day,
+            arrived=" ".join(whole_zones[day] + hubs[day]),
+            incomplete=" ".join(partial_zones[day]),
+            published=published[day],
+            due=sum(index.exists_on(day) for index in INDEXES.values()),
+            method=doubtful_methods.get(day, ""),
+            prices=price_counts.get(day, 0) if calendar.is_open(day) else None,
+            trades=trade_counts.get(day, 0),
+            state=_state_of(day, blocked, last_settled),
+            rounding_eur=rounding.get(day),
+        )
         for day in reversed(days)
     ]
 
 
+def _zones_by_day(first: date, last: date, *, complete: bool) -> defaultdict[date, list[str]]:
+    zones = defaultdict(list)
+    curves = current_curves().filter(day__range=(first, last), complete=complete).order_by("zone")
+    for day, zone in curves.values_list("day", "zone"):
+        zones[day].append(zone)
+    return zones
+
+
+def _hubs_by_day(first: date, last: date) -> defaultdict[date, list[str]]:
+    hubs: defaultdict[date, list[str]] = defaultdict(list)
+    # A quote for several days may start before the first.
+    quotes = GasQuote.objects.filter(first_delivery_day__range=(first - 5 * DAY, last)).order_by("hub")
+    for hub, start, end in quotes.values_list("hub", "first_delivery_day", "last_delivery_day"):
+        for day in each_day(start, end):
+            if hub not in hubs[day]:
+                hubs[day].append(hub)
+    return hubs
+
+
+def _state_of(day: date, blocked: set[date], last_settled: date | None) -> str:
+    if day in blocked:
+        return "blocked"
+    if last_settled and day <= last_settled:
+        return "settled"
+    return "waiting"
+
+
 def days_short_of_prices(gaps: Iterable[Gap]) -> list[date]:
-    """Days whose spot prices are partial, absent between days of OMIE's that are held, or absent and needed."""
+    """Returns the days whose spot prices are partial, absent between held days of OMIE's, or absent and needed."""
     days = set(current_curves().filter(complete=False).values_list("day", flat=True))
     for zone, code in (("ES", "SPEL-BASE"), ("PT", "PTEL-BASE")):
         if held := set(current_curves().filter(zone=zone).values_list("day", flat=True)):
             # An imported or backup value stands in for its day's prices.
             valued = current_publications().filter(index=code).values_list("day", flat=True)
             days |= set(each_day(min(held), max(held))) - held - set(valued)
-    return sorted(days | {gap.day for gap in gaps if gap.is_index and INDEXES[gap.subject].zones})
+    needed = {gap.day for gap in gaps if gap.is_index and INDEXES[gap.subject].zones}
+    return sorted(days | needed)
 
 
 def overdue_work() -> Iterator[str]:
+    """Yields a sentence for each piece of work that should have been done by now."""
     due = next_day(latest_run())
     if due and due < clock.today():
         yield _("Settlement is overdue from {day}.").format(day=show(due))
     last = Cycle.objects.order_by("-finished_at").first()
-    if last and last.finished_at < timezone.now() - (CYCLE_OVERDUE if broker.has_workers() else DAY + CYCLE_OVERDUE):
+    # Without workers there is no beat, and the cycle may run only once a day.
+    longest_gap = CYCLE_OVERDUE if broker.has_workers() else DAY + CYCLE_OVERDUE
+    if last and last.finished_at < timezone.now() - longest_gap:
         yield _("The daily cycle last finished at {time}.").format(time=show(last.finished_at))
     elif last is None and broker.has_workers():
         yield _("The daily cycle has never run. Is beat running?")

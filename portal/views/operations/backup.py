@@ -1,8 +1,8 @@
 """Backup values: previewed, then approved with a reason."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
-from typing import Any
+from typing import Protocol
 
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponseBase
@@ -13,8 +13,9 @@ from django.utils.translation import gettext as _
 
 from contracts.tables import DATE, PRICE
 from foundation.days import period_starts
-from foundation.exact import price_decimal
+from foundation.exact import Price, price_decimal
 from foundation.operations import Origin
+from indexes.models import SpotCurve
 from indexes.operations.backup import Approval, Filling, enter_model_value, fill_day
 from indexes.operations.gas import declare_absent
 from indexes.operations.spot import spans
@@ -22,6 +23,7 @@ from indexes.queries.prices import current_curves
 from indexes.queries.publications import shown
 from indexes.rules.backup import BackupMethod
 from indexes.rules.curves import IBERIA
+from pagekit.audiences import for_a_page
 from pagekit.blocks import Block, FormBlock, Message
 from pagekit.forms import PreviewedForm, refusals_into
 from pagekit.pages import page
@@ -30,97 +32,111 @@ from portal.forms import AbsenceForm, FillingForm, ModelValueForm
 from portal.views.operations import for_operators, posted
 
 
+class _Publish(Protocol):
+    def __call__(self, form: PreviewedForm, actor: str, *, dry_run: bool) -> Approval: ...
+
+
 @for_operators
 def backup(request: HttpRequest) -> HttpResponseBase:
-    actor, initial = request.user.get_username(), request.GET.dict() | {"zones": request.GET.getlist("zones")}
+    """Shows the forms for backup values. It previews a value, and publishes only what was previewed."""
+    actor = request.user.get_username()
+    initial = {**request.GET.dict(), "zones": request.GET.getlist("zones")}
     data = posted(request, "fill-preview", "fill-approve")
     filling = FillingForm(data, request.FILES if data else None, initial=initial, prefix="fill")
     model = ModelValueForm(posted(request, "model-preview", "model-approve"), initial=initial, prefix="model")
     absence = AbsenceForm(posted(request, "absent"), prefix="absent")
     preview: list[Block] = []
-    for form, act in ((filling, _fill), (model, _model)):
-        if form.is_valid():
-            with refusals_into(form):
-                result = act(form.cleaned_data, actor, dry_run=True)
-                if form.was_previewed(form.cleaned_data["day"], result) and f"{form.prefix}-approve" in request.POST:
-                    act(form.cleaned_data, actor, dry_run=False)
-                    messages.success(request, _("The backup values are published."))
-                    return redirect("operations")
-                preview = _preview(result)
+    methods: dict[PreviewedForm, _Publish] = {filling: _publish_filling, model: _publish_model_value}
+    for form, publish in methods.items():
+        if not form.is_valid():
+            continue
+        with refusals_into(form):
+            result = publish(form, actor, dry_run=True)
+            was_previewed = form.was_previewed(form.cleaned_data["day"], result)
+            if was_previewed and f"{form.prefix}-approve" in request.POST:
+                publish(form, actor, dry_run=False)
+                messages.success(request, _("The backup values are published."))
+                return redirect("operations")
+            preview = _preview(result)
     if absence.is_valid():
         with refusals_into(absence):
-            outcome = declare_absent(*absence.cleaned_data.values(), actor)  # type: ignore[call-arg]
-            messages.success(request, f"{_('Saved.')} {_('Indexes')}: {outcome.summary()}.")
+            outcome = declare_absent(absence.cleaned_data["day"], absence.cleaned_data["reason"], actor)
+            messages.success(request, f"{_('Saved.')} {_('Indexes')}: {for_a_page(outcome.summary())}.")
             return redirect("operations")
-
-    def buttons(form: PreviewedForm) -> list[tuple[str, str]]:
-        approve = [(f"{form.prefix}-approve", _("Approve and publish"))] if preview and form.is_bound else []
-        return [*approve, (f"{form.prefix}-preview", _("Preview"))]
-
-    absent = _("Only then does PVB-ES fall back to an earlier price.")
     return page(
         request,
         _("Backup values"),
         *preview,
-        FormBlock(filling, buttons(filling), title=_("Fill in missing prices"), half=True),
+        _previewed_block(filling, _("Fill in missing prices"), has_preview=bool(preview)),
         _incomplete_days(),
-        FormBlock(model, buttons(model), title=_("A modelled index value"), half=True),
-        FormBlock(
-            absence,
-            [("absent", _("Save"))],
-            title=_("Declare that MIBGAS has no further price"),
-            note=absent,
-            half=True,
-        ),
+        _previewed_block(model, _("A modelled index value"), has_preview=bool(preview)),
+        _absence_block(absence),
         intro=_("Notice 06/2006, paragraph {paragraph}.").format(paragraph=15),
     )
 
 
-def _fill(values: dict[str, Any], actor: str, *, dry_run: bool) -> Approval:
-    method, document = BackupMethod(values["method"]), values["document"]
+def _previewed_block(form: PreviewedForm, title: str, *, has_preview: bool) -> FormBlock:
+    buttons = []
+    if has_preview and form.is_bound:
+        buttons.append((f"{form.prefix}-approve", _("Approve and publish")))
+    buttons.append((f"{form.prefix}-preview", _("Preview")))
+    return FormBlock(form, buttons, title=title, half=True)
+
+
+def _absence_block(form: AbsenceForm) -> FormBlock:
+    title = _("Declare that MIBGAS has no further price")
+    note = _("Only then does PVB-ES fall back to an earlier price.")
+    return FormBlock(form, [("absent", _("Save"))], title=title, note=note, half=True)
+
+
+def _publish_filling(form: PreviewedForm, actor: str, *, dry_run: bool) -> Approval:
+    values = form.cleaned_data
+    method = BackupMethod(values["method"])
+    document = values["document"]
     filling = Filling(values["day"], sorted(set(values["zones"])), method, values["other_zone"], values["supplied"])
     origin = Origin(document.base_name, actor, document.sha256) if document else Origin("form", actor)
     return fill_day(filling, values["reason"], origin, dry_run=dry_run)
 
 
-def _model(values: dict[str, Any], actor: str, *, dry_run: bool) -> Approval:
+def _publish_model_value(form: PreviewedForm, actor: str, *, dry_run: bool) -> Approval:
+    values = form.cleaned_data
     origin = Origin("form", actor)
     return enter_model_value(values["index"], values["day"], values["value"], values["reason"], origin, dry_run=dry_run)
 
 
 def _preview(result: Approval) -> list[Block]:
     values = [{"index": code, "price": shown(code, value)} for code, value in result.values]
-    filled = [{"zone": zone, "period": period, "price": price_decimal(price)} for zone, period, price in result.filled]
-    whole: dict[str, Any] = {"empty": _("None."), "page_size": 500, "downloads": False, "half": True}
+    value_columns = [Column("index", _("Index")), PRICE.named("price", _("Value"))]
+    filled = []
+    for zone, period, price in result.filled:
+        filled.append({"zone": zone, "period": period, "price": price_decimal(Price(price))})
+    filled_columns = [Column("zone", _("Zone")), number("period", _("Period")), PRICE]
     return [
         Message(_("This is a preview. Nothing is published until you approve it."), warning=True),
-        Table(
-            "values",
-            [Column("index", _("Index")), PRICE.named("price", _("Value"))],
-            values,
-            title=_("Indexes"),
-            **whole,
-        ),
-        Table(
-            "filled",
-            [Column("zone", _("Zone")), number("period", _("Period")), PRICE],
-            filled,
-            title=_("Estimated prices"),
-            **whole,
-        ),
+        _preview_table("values", value_columns, values, _("Indexes")),
+        _preview_table("filled", filled_columns, filled, _("Estimated prices")),
     ]
 
 
+def _preview_table(name: str, columns: Sequence[Column], rows: Sequence[object], title: str) -> Table:
+    """It shows all its rows at once, since a link to another page would lose the form."""
+    return Table(name, columns, rows, _("None."), page_size=500, downloads=False, title=title, half=True)
+
+
 def backup_url(day: date, zones: Sequence[str], index: str = "") -> str:
-    """The form, filled in. OMIE's file has both zones, so where one is missing the other usually is too."""
+    """Returns the address of the form, filled in.
+
+    OMIE's file has both zones, so where one is missing the other usually is too.
+    """
     if set(zones) & set(IBERIA):
         whole = current_curves().filter(day=day, complete=True).values_list("zone", flat=True)
         zones = sorted({*zones, *IBERIA} - set(whole))
-    return f"{reverse('backup')}?{urlencode({'day': day.isoformat(), 'index': index, 'zones': zones}, doseq=True)}"
+    query = urlencode({"day": day.isoformat(), "index": index, "zones": zones}, doseq=True)
+    return f"{reverse('backup')}?{query}"
 
 
 def _incomplete_days() -> Table:
-    def rows(curves: Any) -> Any:
+    def rows(curves: Sequence[SpotCurve]) -> Iterator[dict[str, date | str]]:
         for curve in curves:
             gaps = curve.curve().gaps
             start = period_starts(curve.day, curve.minutes)[gaps[0] - 1]

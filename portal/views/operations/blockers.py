@@ -15,10 +15,13 @@ from settlement.queries.state import Gap
 
 
 def blockers(gaps: list[Gap]) -> Table:
+    """Returns the table of what settlement waits for, each with a link to where it can be supplied."""
+
     def action(row: Row) -> SafeString:
         if not row["is_index"]:
             return links((reverse("needed-prices"), _("Enter prices")))
-        day, code = row["first"], row["subjects"][0]
+        day = row["first"]
+        code = row["subjects"][0]
         backup = backup_url(day, INDEXES[code].zones_on(day), code)
         return links((reverse("upload"), _("Upload")), (backup, _("Backup values")))
 
@@ -32,8 +35,9 @@ def blockers(gaps: list[Gap]) -> Table:
         Column("accounts", _("Accounts"), wraps=True, minor=True),
         Column("action", _("Action"), draw=action),
     ]
-    found = needs(gaps)
-    rows = [need._asdict() | {"day": need.first, "subject": ", ".join(need.subjects)} for need in found]
-    note = _("If a late trade's date is wrong, cancel the trade, and settlement goes on.")
-    note = note if any(need.is_late for need in found) else ""
+    missing = needs(gaps)
+    rows = [need._asdict() | {"day": need.first, "subject": ", ".join(need.subjects)} for need in missing]
+    note = ""
+    if any(need.is_late for need in missing):
+        note = _("If a late trade's date is wrong, cancel the trade, and settlement goes on.")
     return Table("blockers", columns, rows, "", page_size=10, title=_("What blocks settlement"), note=note)

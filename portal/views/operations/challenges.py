@@ -12,8 +12,9 @@ from django.views.decorators.http import require_POST
 
 from contracts.tables import DATE, PRICE
 from foundation import db
+from foundation.exact import to_price
 from indexes.operations.publishing import decide_challenge
-from indexes.queries.publications import index_row, open_challenges, shown
+from indexes.queries.publications import Point, index_row, open_challenges, shown
 from indexes.tables import INDEX, VALUE
 from pagekit.controls import buttons
 from pagekit.tables import Column, Row, Table
@@ -21,16 +22,20 @@ from portal.views.operations import for_operators
 
 
 def challenges(request: HttpRequest) -> Table | None:
+    """Returns the table of values that wait for a choice; None if there are none."""
+
     def choose(row: Row) -> SafeString:
         url = reverse("decide", args=[row["index"], row["date"]])
         choices = {"accept": _("Replace"), "keep": _("Keep"), "accept-day": _("Replace all of this day")}
         return buttons(request, url, choices)
 
-    rows = [
-        index_row((p.index, p.day, p.value, p.revision, p.method, p.pk)) | {"computed": shown(p.index, challenge.value)}
-        for challenge in open_challenges()
-        for p in [challenge.publication]
-    ]
+    rows = []
+    for challenge in open_challenges():
+        held = challenge.publication
+        point = Point(held.index, held.day, to_price(held.value), held.revision, held.method, held.pk)
+        rows.append({**index_row(point), "computed": shown(held.index, challenge.value)})
+    if not rows:
+        return None
     columns = [
         DATE,
         INDEX,
@@ -39,16 +44,20 @@ def challenges(request: HttpRequest) -> Table | None:
         Column("action", _("Action"), draw=choose),
     ]
     note = _("Prices have arrived for these imported or backup values. Each stands until you replace it.")
-    return Table("choices", columns, rows, "", title=_("Your choice is needed"), note=note) if rows else None
+    return Table("choices", columns, rows, "", title=_("Your choice is needed"), note=note)
 
 
 @for_operators
 @require_POST
 def decide(request: HttpRequest, code: str, day: date) -> HttpResponseBase:
-    of_the_day = open_challenges().filter(publication__day=day).values_list("publication__index", flat=True)
+    """Keeps or replaces one challenged value, or replaces all those of its day."""
+    is_for_the_day = "accept-day" in request.POST
+    is_accepted = is_for_the_day or "accept" in request.POST
     with db.writing():
-        for chosen in list(of_the_day) if "accept-day" in request.POST else [code]:
-            is_accepted = "accept" in request.POST or "accept-day" in request.POST
+        codes = [code]
+        if is_for_the_day:
+            codes = list(open_challenges().filter(publication__day=day).values_list("publication__index", flat=True))
+        for chosen in codes:
             decide_challenge(chosen, day, accept=is_accepted, actor=request.user.get_username())
     messages.success(request, _("Saved."))
     return redirect("operations")

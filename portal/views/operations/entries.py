@@ -1,7 +1,7 @@
 """Figures that an operator types: settlement prices, trades and exceptional limits."""
 
+from collections.abc import Sequence
 from datetime import date
-from typing import Any
 
 from django.contrib import messages
 from django.db.models import Q
@@ -21,12 +21,21 @@ from foundation.days import DAY
 from foundation.exact import price_decimal
 from foundation.operations import Origin, audit
 from foundation.outcome import Outcome
-from pagekit.blocks import Custom, FormBlock, Message
+from pagekit.audiences import for_a_page
+from pagekit.blocks import Block, Custom, FormBlock, Message
 from pagekit.forms import PreviewedForm, refusals_into
 from pagekit.pages import page
 from pagekit.tables import Table
 from portal import notices
-from portal.forms import CancellationForm, LimitForm, NeededPricesForm, OnePriceForm, TradeForm, WithdrawalForm
+from portal.forms import (
+    CancellationForm,
+    LimitForm,
+    NeededPricesForm,
+    OnePriceForm,
+    PricesForm,
+    TradeForm,
+    WithdrawalForm,
+)
 from portal.views.operations import for_operators, posted
 from portal.views.operations.price_grid import DayPricesForm, GridFilter, grid_rows, revisions_on
 from settlement.models import Trade
@@ -38,9 +47,9 @@ from settlement.tables import TRADES
 
 @for_operators
 def prices(request: HttpRequest) -> HttpResponseBase:
-    actor, market, today = request.user.get_username(), current_market(), clock.today()
+    """Shows the forms for settlement prices, and saves or withdraws what was typed."""
     needed = NeededPricesForm(correction_gaps()[:500] + next_day_gaps(), posted(request, "needed"))
-    last_open = market.calendar.before(today + DAY)
+    last_open = current_market().calendar.before(clock.today() + DAY)
     filters = GridFilter(request, day=last_open, product="FTB")
     chosen = filters.values()
     grid = DayPricesForm(chosen["day"], chosen["product"], posted(request, "grid"))
@@ -51,40 +60,63 @@ def prices(request: HttpRequest) -> HttpResponseBase:
             return _withdraw(request, withdrawal)
     doubts: list[str] = []
     for form in (needed, grid, single):
-        if form.is_valid():
-            with refusals_into(form):
-                reason = form.cleaned_data.get("reason", "")
-                trial = _enter_prices(form.rows(), actor, reason, dry_run=True)
-                doubts = trial.warnings
-                was_seen = form.was_previewed(form.rows(), doubts)
-                # A client of release 1.0 sends no such field.
-                if trial.revised and not reason and (form is grid or form.add_prefix("reason") in request.POST):
-                    form.add_error("reason", _("Give a reason."))
-                elif was_seen or not doubts:
-                    outcome = _enter_prices(form.rows(), actor, reason, dry_run=False)
-                    messages.success(request, f"{_('Saved.')} ({outcome.summary()})")
-                    return redirect("corrections" if outcome.revised and has_late_inputs() else request.get_full_path())
-    gaps = [(gap.day, market.named(gap.subject)) for gap in needed.gaps.values()]
+        if not form.is_valid():
+            continue
+        with refusals_into(form):
+            trial = _enter_prices(request, form, dry_run=True)
+            doubts = [for_a_page(warning) for warning in trial.warnings]
+            were_seen = form.was_previewed(form.entered(), doubts)
+            if trial.revised and _lacks_its_reason(request, form):
+                form.add_error("reason", _("Give a reason."))
+            elif were_seen or not doubts:
+                return _save_prices(request, form)
+    grids = [_needed_grid(needed), _day_grid(grid, chosen["product"])]
+    if "day" in request.GET:
+        # The day that was asked for comes first.
+        grids.reverse()
     revisions = revisions_on(chosen["day"])
-    missing = _grid(needed, gaps, _("Prices that open positions still need")) if gaps else None
-    whole = (
-        _grid(grid, grid.cells, product_name(market.products[chosen["product"]]))
-        if grid.cells
-        else Message(_("No contract of this product is open on that day."), half=True)
-    )
     return page(
         request,
         _("Settlement prices"),
         # Below the long grids, its errors would be out of sight.
         _withdrawal_block(withdrawal) if withdrawal.errors else None,
         Message(_("Nothing is saved yet. If this is right, save again."), doubts, warning=True) if doubts else None,
-        None if gaps else Message(_("The next day to settle lacks no settlement price.")),
-        *((whole, missing) if "day" in request.GET else (missing, whole)),
+        None if needed.gaps else Message(_("The next day to settle lacks no settlement price.")),
+        *grids,
         FormBlock(single, [("single", _("Save"))], title=_("Enter or revise one price"), half=True),
         None if withdrawal.errors else _withdrawal_block(withdrawal),
         Message(_("Revisions"), revisions) if revisions else None,
         filters=filters,
     )
+
+
+def _lacks_its_reason(request: HttpRequest, form: PricesForm) -> bool:
+    if form.cleaned_data.get("reason"):
+        return False
+    # A client of release 1.0 sends no such field.
+    return isinstance(form, DayPricesForm) or form.add_prefix("reason") in request.POST
+
+
+def _save_prices(request: HttpRequest, form: PricesForm) -> HttpResponseBase:
+    outcome = _enter_prices(request, form, dry_run=False)
+    messages.success(request, f"{_('Saved.')} ({for_a_page(outcome.summary())})")
+    if outcome.revised and has_late_inputs():
+        return redirect("corrections")
+    return redirect(request.get_full_path())
+
+
+def _needed_grid(form: NeededPricesForm) -> Block | None:
+    if not form.gaps:
+        return None
+    market = current_market()
+    cells = [(gap.day, market.named(gap.subject)) for gap in form.gaps.values()]
+    return _grid(form, cells, _("Prices that open positions still need"))
+
+
+def _day_grid(form: DayPricesForm, product: str) -> Block:
+    if not form.cells:
+        return Message(_("No contract of this product is open on that day."), half=True)
+    return _grid(form, form.cells, product_name(current_market().products[product]))
 
 
 def _withdrawal_block(form: WithdrawalForm) -> FormBlock:
@@ -100,40 +132,41 @@ def _withdraw(request: HttpRequest, form: WithdrawalForm) -> HttpResponseBase:
     withdrawn = withdraw_price(given["contract"], given["day"], given["reason"], request.user.get_username())
     messages.success(request, f"{_('The price is withdrawn.')} ({withdrawn})")
     # That day's revisions then show it.
-    shown = request.GET.copy()
-    shown["day"] = given["day"].isoformat()
-    return redirect(f"{request.path}?{shown.urlencode()}")
+    query = request.GET.copy()
+    query["day"] = given["day"].isoformat()
+    return redirect(f"{request.path}?{query.urlencode()}")
 
 
-def _grid(form: PreviewedForm, cells: list[tuple[date, Contract]], title: str) -> Custom:
+def _grid(form: PreviewedForm, cells: Sequence[tuple[date, Contract]], title: str) -> Custom:
     note = _("Type the prices, or paste a column from a spreadsheet. An empty box changes nothing.")
     values = {"form": form, "rows": grid_rows(form, cells)}
     return Custom("operations/price-grid.html", values, title=title, note=note, half=True)
 
 
-def _enter_prices(rows: list[list[Any]], actor: str, reason: str, *, dry_run: bool) -> Outcome:
-    entered = [f"{day} {name} {price_decimal(price)}" for day, name, price in rows]
+def _enter_prices(request: HttpRequest, form: PricesForm, *, dry_run: bool) -> Outcome:
+    actor = request.user.get_username()
+    reason = form.cleaned_data.get("reason", "")
+    entered = form.entered()
+    details = [f"{row.day} {row.contract} {price_decimal(row.price)}" for row in entered]
+    if reason:
+        details.append(reason)
+    origin = Origin(f"form: {reason}" if reason else "form", actor)
+    # Line 0 is a row that came from a form.
+    reading = PriceReading([(0, [row.day, row.contract, row.price]) for row in entered])
     with db.writing(dry_run=dry_run):
-        audit(actor, "enter-prices", "; ".join([*entered, reason] if reason else entered))
-        origin = Origin(f"form: {reason}" if reason else "form", actor)
-        return import_prices(PriceReading([(0, row) for row in rows]), origin)
+        audit(actor, "enter-prices", "; ".join(details))
+        return import_prices(reading, origin)
 
 
 @for_operators
 def trades(request: HttpRequest) -> HttpResponseBase:
+    """Shows the forms that register and cancel a trade, and carries them out."""
     actor = request.user.get_username()
     new = TradeForm(posted(request, "register"), initial={"trade_date": clock.today()})
     cancellation = CancellationForm(posted(request, "cancel"), prefix="cancel")
     if new.is_valid():
         with refusals_into(new):
-            *values, reason = new.cleaned_data.values()
-            outcome = enter_trade([*values, "bilateral"], actor, override_limit=reason)
-            messages.success(
-                request, _("The trade is registered.") if outcome.added else _("This trade was already registered.")
-            )
-            for warning in outcome.warnings:
-                messages.warning(request, warning)
-            return redirect("operator-trades")
+            return _register(request, new)
     preview = None
     if cancellation.is_valid():
         with refusals_into(cancellation):
@@ -142,7 +175,7 @@ def trades(request: HttpRequest) -> HttpResponseBase:
                 cancel_trade(trade.trade_id, cancellation.cleaned_data["reason"], actor)
                 messages.success(request, _("The trade is cancelled. The next settlement books the difference."))
                 return redirect("operator-trades")
-            preview = _to_cancel(trade)
+            preview = _cancellation_preview(trade)
     return page(
         request,
         _("Trades"),
@@ -153,7 +186,20 @@ def trades(request: HttpRequest) -> HttpResponseBase:
     )
 
 
-def _to_cancel(trade: Trade) -> Table:
+def _register(request: HttpRequest, form: TradeForm) -> HttpResponseBase:
+    given = form.cleaned_data
+    values = [given[name] for name in ("trade_id", "trade_date", "contract", "buyer", "seller", "quantity", "price")]
+    outcome = enter_trade([*values, "bilateral"], request.user.get_username(), override_limit=given["override_limit"])
+    if outcome.added:
+        messages.success(request, _("The trade is registered."))
+    else:
+        messages.success(request, _("This trade was already registered."))
+    for warning in outcome.warnings:
+        messages.warning(request, for_a_page(warning))
+    return redirect("operator-trades")
+
+
+def _cancellation_preview(trade: Trade) -> Table:
     sides = trade_sides({trade.buyer_id: "", trade.seller_id: ""}, condition=Q(pk=trade.pk))
     note = _("A cancellation cannot be undone. If this is the trade, press the button again.")
     return Table("trade", TRADES, sides, "", trade_rows, downloads=False, title=_("Cancel a trade"), note=note)
@@ -161,12 +207,19 @@ def _to_cancel(trade: Trade) -> Table:
 
 @for_operators
 def limit(request: HttpRequest) -> HttpResponseBase:
+    """Shows the form for an exceptional price limit, and publishes it."""
     form = LimitForm(request.POST or None, initial={"day": clock.today()})
     if form.is_valid():
         with refusals_into(form):
             values = form.cleaned_data
-            values["move"] = price_decimal(values["move"])
-            notice, was_mailed = notices.set_exceptional_limit(**values, actor=request.user.get_username())
+            notice, was_mailed = notices.set_exceptional_limit(
+                day=values["day"],
+                product=values["product"],
+                tenor=values["tenor"],
+                move=price_decimal(values["move"]),
+                reason=values["reason"],
+                actor=request.user.get_username(),
+            )
             if was_mailed:
                 messages.success(request, _("The limit is published, and members have been mailed."))
             else:

@@ -12,15 +12,17 @@ from portal.views.uploads import files, preview
 from portal.views.uploads.desks import Desk, follow
 
 
+# Kept for the promise to programs written against version 1.0.
 @for_operators
 def upload(request: HttpRequest) -> HttpResponseBase:
-    """The operators' upload page, under the name that release 1.0.0 gave it."""
+    """Shows the operators' upload page."""
     return files.upload(request, Desk())
 
 
 @for_operators
 @require_POST
 def start(request: HttpRequest, kind: str) -> HttpResponseBase:
+    """Starts a download or a settlement for the posted day, and goes to its page."""
     day = DayForm(request.POST).chosen()
     job = jobs.start(kind, {"day": day.isoformat()}, request.user.get_username())
     return follow(request, Desk(), job)
@@ -28,4 +30,5 @@ def start(request: HttpRequest, kind: str) -> HttpResponseBase:
 
 @for_operators
 def job_page(request: HttpRequest, pk: int) -> HttpResponseBase:
+    """Shows a job's progress or its result."""
     return preview.job_page(request, Desk(), get_object_or_404(Job, pk=pk))

@@ -36,7 +36,8 @@ def _choice(text: str, label: str = "", url_name: str = "", day: date | None = N
 
 def _without_prices(gaps: Sequence[Gap], last: date) -> Iterator[Custom]:
     # Nothing stands in for an index, so the first missing one ends the run.
-    reach = min([last, *(gap.day - DAY for gap in gaps if gap.is_index)])
+    eves_of_missing_indexes = [gap.day - DAY for gap in gaps if gap.is_index]
+    reach = min([last, *eves_of_missing_indexes])
     if any(not gap.is_index and gap.day <= reach for gap in gaps):
         text = _(
             "You can also settle without OMIP's settlement prices. A future then books no price move on a day that "
@@ -47,12 +48,10 @@ def _without_prices(gaps: Sequence[Gap], last: date) -> Iterator[Custom]:
 
 
 def _mark_again() -> Iterator[Custom]:
-    unmarked = {each.day for each in all_unmarked(newest_marks().marking_mark)}
+    unmarked = {marking.day for marking in all_unmarked(newest_marks().marking_mark)}
     if not unmarked:
         return
-    with db.reading():
-        key = f"markable:{db.stamp('market')}"
-        markable = caches["pages"].get_or_set(key, lambda: len({each.day for each in markable_days()}), 3600)
+    markable = _count_markable_days()
     if not markable:
         text = _("Unmarked trading days: {count}. Once their settlement prices are imported, you can mark them here.")
         yield _choice(text.format(count=show(len(unmarked))))
@@ -64,9 +63,20 @@ def _mark_again() -> Iterator[Custom]:
     yield _choice(text.format(count=show(markable)), _("Mark these days"), "mark-again", settled_through())
 
 
+def _count_markable_days() -> int:
+    """Kept until the next write."""
+
+    def count() -> int:
+        return len({markable.day for markable in markable_days()})
+
+    with db.reading():
+        return caches["pages"].get_or_set(f"markable:{db.stamp('market')}", count, 3600) or 0
+
+
 @for_operators
 @require_POST
 def start_settlement(request: HttpRequest, choice: str) -> HttpResponseBase:
     """Starts a settlement with one of the two choices, which is an argument of `settle`."""
     options = {"day": DayForm(request.POST).chosen().isoformat(), choice: True}
-    return follow(request, Desk(), jobs.start(Job.Kind.SETTLE, options, request.user.get_username()))
+    job = jobs.start(Job.Kind.SETTLE, options, request.user.get_username())
+    return follow(request, Desk(), job)

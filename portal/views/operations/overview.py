@@ -20,17 +20,13 @@ from pagekit.controls import button, links
 from pagekit.formatting import show
 from pagekit.forms import RangeFilter
 from pagekit.pages import page
-from pagekit.tables import Column, Row, Table, number
+from pagekit.tables import Column, Table, number
 from portal import status
 from portal.models import Job
 from portal.views.operations import for_operators
 from portal.views.operations.backup import backup_url
 from portal.views.operations.blockers import blockers
-from portal.views.operations.challenges import (
-    challenges,
-    decide,  # noqa: F401 (release 1.0.0 had `decide` here)
-)
-from portal.views.operations.corrections import corrections  # noqa: F401 (release 1.0.0 had it here)
+from portal.views.operations.challenges import challenges
 from portal.views.operations.marking import marking_choices
 from portal.views.operations.member_changes import member_changes
 from portal.views.start.checklist import checklist, missing_prices
@@ -39,6 +35,11 @@ from settlement.queries.codes import twin_warnings
 from settlement.queries.pending import correction_gaps, has_late_inputs, next_day_gaps
 from settlement.queries.state import Gap, latest_run, next_day, settled_through
 
+# isort: split
+# Kept for the promise to programs written against version 1.0.
+from portal.views.operations.challenges import decide as decide
+from portal.views.operations.corrections import corrections as corrections
+
 
 class _Days(RangeFilter):
     longest = 92
@@ -46,16 +47,42 @@ class _Days(RangeFilter):
 
 @for_operators
 def overview(request: HttpRequest) -> HttpResponseBase:
-    form = _Days(request, last=clock.today() + DAY, days=15)
+    """Shows what needs an operator, the state of each recent day, and the latest jobs."""
+    today = clock.today()
+    yesterday = today - DAY
+    form = _Days(request, last=today + DAY, days=15)
     is_stale = has_late_inputs()
-    gaps = [gap for gap in (correction_gaps() if is_stale else []) + next_day_gaps() if gap.day <= clock.today()]
-    yesterday, is_running = clock.today() - DAY, settled_through() is not None
+    gaps = correction_gaps() if is_stale else []
+    gaps = [gap for gap in gaps + next_day_gaps() if gap.day <= today]
     missing = missing_prices(yesterday)
-    has_prices = current_curves().exists()
-    can_download = bool(settings.PORTAL_SOURCES) and (is_running or has_prices)
-    days = status.day_rows(*form.days(), gaps)
-    shows_days = is_running or has_prices or any(day["published"] or day["prices"] or day["trades"] for day in days)
-    shows_days = shows_days or bool(request.GET)
+    has_settled = settled_through() is not None
+    is_in_use = has_settled or current_curves().exists()
+    can_download = is_in_use and bool(settings.PORTAL_SOURCES)
+    first, last = form.days()
+    days = status.day_rows(first, last, gaps)
+    has_figures = any(day["published"] or day["prices"] or day["trades"] for day in days)
+    shows_days = is_in_use or has_figures or bool(request.GET)
+    stale = _("Inputs of settled days have changed. The next settlement books the differences.")
+    lacking = _("The book lacks prices for some days up to yesterday.")
+    return page(
+        request,
+        _("Operations"),
+        None if has_settled else checklist(missing, yesterday),
+        *_health(missing),
+        None if gaps else _catch_up(request),
+        Message(lacking, url=reverse("start"), link=_("See all that is missing")) if missing else None,
+        Message(stale, url=reverse("corrections"), link=_("Preview")) if is_stale else None,
+        blockers(gaps) if gaps else None,
+        *marking_choices(missing, yesterday),
+        challenges(request),
+        member_changes(),
+        _days_table(request, days, can_download=can_download) if shows_days else None,
+        _jobs_table(),
+        filters=form if shows_days else None,
+    )
+
+
+def _days_table(request: HttpRequest, days: list[status.DayRow], *, can_download: bool) -> Table:
     states = {"settled": _("Settled"), "blocked": _("Blocked"), "waiting": _("Not settled")}
     columns = [
         DATE,
@@ -69,24 +96,7 @@ def overview(request: HttpRequest) -> HttpResponseBase:
         tables.AMOUNT.named("rounding_eur", _("Rounding of payments")),
         Column("action", _("Action"), draw=partial(_day_action, request, can_download)),
     ]
-    stale = _("Inputs of settled days have changed. The next settlement books the differences.")
-    lacking = _("The book lacks prices for some days up to yesterday.")
-    return page(
-        request,
-        _("Operations"),
-        None if is_running else checklist(missing, yesterday),
-        *_health(missing),
-        None if gaps else _catch_up(request),
-        Message(lacking, url=reverse("start"), link=_("See all that is missing")) if missing else None,
-        Message(stale, url=reverse("corrections"), link=_("Preview")) if is_stale else None,
-        blockers(gaps) if gaps else None,
-        *marking_choices(missing, yesterday),
-        challenges(request),
-        member_changes(),
-        Table("days", columns, days, "", title=_("Recent days")) if shows_days else None,
-        _jobs(),
-        filters=form if shows_days else None,
-    )
+    return Table("days", columns, days, "", title=_("Recent days"))
 
 
 def _health(missing: list[Gap]) -> Iterator[Block]:
@@ -100,7 +110,8 @@ def _health(missing: list[Gap]) -> Iterator[Block]:
         else:
             if not workers:
                 yield Message(_("No worker answers. Jobs wait until one is started."), warning=True)
-    yield from (Message(text, warning=True) for text in twin_warnings())
+    for warning in twin_warnings():
+        yield Message(warning, warning=True)
     if overdue := list(status.overdue_work()):
         yield Message(_("Overdue work"), overdue, warning=True)
     incomplete = status.days_short_of_prices(missing)
@@ -109,33 +120,36 @@ def _health(missing: list[Gap]) -> Iterator[Block]:
         Fact(_("Incomplete days of prices"), len(incomplete), url=reverse("backup")),
     ]
     if incomplete:
-        latest = some_of([show(day) for day in incomplete[:-6:-1]], len(incomplete))
+        latest_five = reversed(incomplete[-5:])
+        latest = some_of([show(day) for day in latest_five], len(incomplete))
         facts.append(Fact(_("Absent or partial"), latest))
     yield Facts([*facts, Fact(_("Workers"), workers or None)], half=True)
 
 
 def _catch_up(request: HttpRequest) -> Message | None:
     """The first unsettled day may lie before the days in the table."""
-    due, yesterday = next_day(latest_run()), clock.today() - DAY
+    due = next_day(latest_run())
+    yesterday = clock.today() - DAY
     if due is None or due > yesterday:
         return None
     return Message(button(request, reverse("start-settle"), _("Settle as far as the prices reach"), "day", yesterday))
 
 
-def _day_action(request: HttpRequest, can_download: bool, row: Row) -> SafeString:
+def _day_action(request: HttpRequest, can_download: bool, row: status.DayRow) -> SafeString:
     day = row["date"]
     if row["incomplete"]:
         return links((backup_url(day, row["incomplete"].split()), _("Backup values")))
     if row["state"] == "blocked":
         return links(("#blockers", _("See what is missing")))
-    if can_download and "ES" not in row["arrived"].split():
+    has_spanish_prices = "ES" in row["arrived"].split()
+    if can_download and not has_spanish_prices:
         return button(request, reverse("start-fetch"), _("Download"), "day", day)
-    if row["state"] == "waiting" and "ES" in row["arrived"].split() and day <= clock.today():
+    if row["state"] == "waiting" and has_spanish_prices and day <= clock.today():
         return button(request, reverse("start-settle"), _("Settle through this day"), "day", day)
     return SafeString()
 
 
-def _jobs() -> Table:
+def _jobs_table() -> Table:
     columns = [
         Column("kind", _("Job"), words=dict(Job.Kind.choices), link=lambda row: reverse("job", args=[row["id"]])),
         Column("state", _("State"), words=dict(Job.State.choices)),
