@@ -1,13 +1,16 @@
 """Signing in, passwords, the second factor and API tokens."""
 
 import base64
-from typing import Any
+from collections.abc import Mapping
+from typing import cast
 
+from django import forms
 from django.contrib import messages
 from django.contrib.auth import views as auth
 from django.contrib.auth.decorators import login_required
+from django.contrib.auth.models import User
 from django.db import transaction
-from django.http import HttpRequest, HttpResponseBase
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse, reverse_lazy
 from django.utils.translation import get_language, gettext_lazy
@@ -35,21 +38,22 @@ class AsPage:
     request: HttpRequest
     heading: Text
     done: Text = ""
-    actions: tuple[tuple[Any, Text], ...] = ()
+    actions: tuple[tuple[Text, Text], ...] = ()
 
-    def render_to_response(self, context: dict[str, Any], **kwargs: Any) -> Any:
+    def render_to_response(self, context: Mapping[str, object], **kwargs: object) -> HttpResponse:
         block: Block
-        if form := context.get("form"):
+        form = context.get("form")
+        if isinstance(form, forms.BaseForm):
             form.label_suffix = ""
             block = FormBlock(form, [("submit", self.heading)])
         else:
             block = Message(_("This link is used up or too old. Ask for a new one."), warning=True)
-        return page(self.request, self.heading, block, actions=self.actions)
+        return cast(HttpResponse, page(self.request, self.heading, block, actions=self.actions))
 
-    def form_valid(self, form: Any) -> Any:
+    def form_valid(self, form: forms.BaseForm) -> HttpResponse:
         if self.done:
-            messages.success(self.request, self.done)
-        return super().form_valid(form)  # type: ignore[misc]
+            messages.success(self.request, str(self.done))
+        return super().form_valid(form)  # type: ignore[misc, no-any-return]
 
 
 class SignIn(AsPage, auth.LoginView):
@@ -58,7 +62,8 @@ class SignIn(AsPage, auth.LoginView):
 
 
 class ChangePassword(AsPage, auth.PasswordChangeView):
-    heading, done = gettext_lazy("Change password"), gettext_lazy("Your password is changed.")
+    heading = gettext_lazy("Change password")
+    done = gettext_lazy("Your password is changed.")
     success_url = reverse_lazy("account")
 
 
@@ -66,45 +71,50 @@ class ResetPassword(AsPage, auth.PasswordResetView):
     heading = gettext_lazy("Reset password")
     done = gettext_lazy("If that address belongs to a user, a link is on its way.")
     success_url = reverse_lazy("login")
-    subject_template_name, email_template_name = "mail/reset-subject.txt", "mail/reset.txt"
+    subject_template_name = "mail/reset-subject.txt"
+    email_template_name = "mail/reset.txt"
 
-    def form_valid(self, form: Any) -> Any:
+    def form_valid(self, form: forms.BaseForm) -> HttpResponse:
         if is_over(f"reset:{client_address(self.request)}", RESET_MAILS_AN_HOUR, 3600):
             return render(self.request, "429.html", status=429)
         return super().form_valid(form)
 
 
 class ChooseNewPassword(AsPage, auth.PasswordResetConfirmView):
-    heading, done = ChangePassword.heading, ChangePassword.done
+    heading = ChangePassword.heading
+    done = ChangePassword.done
     success_url = reverse_lazy("login")
 
 
 @login_required
 @never_cache
 def account(request: HttpRequest) -> HttpResponseBase:
-    user: Any = request.user
+    """Shows the user's API tokens and the choice of a daily mail, and saves either."""
+    user = cast(User, request.user)
     if "summary" in request.POST:
         language = get_language() if "wanted" in request.POST else ""
         Membership.objects.filter(user=user).update(summary_language=language)
         messages.success(request, _("Saved."))
         return redirect("account")
-    form, secret = TokenForm(request.POST or None), None
+    form = TokenForm(request.POST or None)
+    new_token = None
     if form.is_valid():
         secret = make_token(user, form.cleaned_data["name"])
         audit(user.get_username(), "make-token", form.cleaned_data["name"])
+        new_token = Message(_("Copy this token now. It is not stored, and cannot be shown again."), [secret])
         form = TokenForm()
     return page(
         request,
         user.get_username(),
-        Message(_("Copy this token now. It is not stored, and cannot be shown again."), [secret]) if secret else None,
+        new_token,
         Custom("blocks/tokens.html", {"tokens": user.api_tokens.order_by("pk")}, title=_("API tokens"), half=True),
         FormBlock(form, [("make", _("Make a token"))], title=_("New token"), half=True),
-        _summary(user),
+        _summary_block(user),
         actions=[(reverse("password_change"), _("Change password")), (reverse("api-docs"), "API")],
     )
 
 
-def _summary(user: Any) -> Block | None:
+def _summary_block(user: User) -> Block | None:
     if not hasattr(user, "membership"):
         return None
     title = _("The day's summary")
@@ -118,6 +128,7 @@ def _summary(user: Any) -> Block | None:
 @login_required
 @require_POST
 def revoke_token(request: HttpRequest, pk: int) -> HttpResponseBase:
+    """Deletes one of the user's own API tokens."""
     token = get_object_or_404(request.user.api_tokens, pk=pk)  # type: ignore[union-attr]
     token.delete()
     audit(request.user.get_username(), "revoke-token", token.name)
@@ -144,11 +155,11 @@ def second_factor(request: HttpRequest) -> HttpResponseBase:
             audit(request.user.get_username(), "sign-in", client_address(request))
             return redirect(safe_next(request, reverse("operations")))
         form.add_error("code", _("That code is wrong or used. Wait a moment, then try the next."))
-    setup = None if device.confirmed else _setup(device)
+    setup = None if device.confirmed else _setup_block(device)
     return page(request, _("Second factor"), setup, FormBlock(form, [("verify", _("Continue"))], half=bool(setup)))
 
 
-def _setup(device: TOTPDevice) -> Custom:
+def _setup_block(device: TOTPDevice) -> Custom:
     import segno
 
     values = {

@@ -1,7 +1,5 @@
 """The front page."""
 
-from typing import Any
-
 from django.http import HttpRequest, HttpResponseBase
 from django.utils.translation import gettext as _
 
@@ -10,14 +8,15 @@ from contracts.queries.market import current_market
 from contracts.queries.notices import calendar_events, latest_versions, notice_rows
 from contracts.queries.prices import forward_curve, prices_on
 from contracts.queries.quotes import quoted_day
-from contracts.rules.market import Market
-from contracts.rules.products import Profile
+from contracts.rules.market import Contract, Market
+from contracts.rules.products import Profile, Terms
 from contracts.tables import CHANGE, DATE, NOTICES, PRICE_UNIT
 from contracts.views.calendar import event_table
 from contracts.views.curves import contract_axis, curve_trace
 from contracts.views.quotes import quote_board
 from foundation import clock
 from foundation.days import DAY
+from foundation.exact import Price
 from indexes import tables
 from indexes.queries.prices import latest_curves
 from indexes.queries.publications import index_row, latest, shown
@@ -33,7 +32,11 @@ from pagekit.tables import Column, Table
 
 @read_only_page
 def dashboard(request: HttpRequest) -> HttpResponseBase:
-    market, today, spot = current_market(), clock.today(), latest_curves(IBERIA)
+    """Shows the latest quotes, indexes and curves, what is coming up, and the new notices."""
+    market = current_market()
+    today = clock.today()
+    spot = latest_curves(IBERIA)
+    spot_day = show(spot[0].day) if spot else ""
     trend = Column("trend", _("30 values"), draw=lambda row: charts.sparkline(row["trend"]))
     columns = [
         tables.INDEX,
@@ -49,41 +52,52 @@ def dashboard(request: HttpRequest) -> HttpResponseBase:
         _("Dashboard"),
         quote_board(market, today),
         Table("indexes", columns, _latest_indexes(), no_index, title=_("Indexes"), half=True),
-        curve_chart(spot, title=f"{_('Day-ahead prices')} {show(spot[0].day) if spot else ''}", half=True),
+        curve_chart(spot, title=f"{_('Day-ahead prices')} {spot_day}", half=True),
         *_forward_curves(market),
         event_table(calendar_events(market, today, today + 45 * DAY), _("Coming up"), page_size=10, half=True),
         Table("notices", NOTICES, list(latest_versions()[:8]), "", notice_rows, title=_("New notices"), half=True),
     )
 
 
-def _latest_indexes() -> list[dict[str, Any]]:
-    rows = []
+def _latest_indexes() -> list[dict[str, object]]:
+    rows: list[dict[str, object]] = []
     for code in INDEXES:
-        if points := latest(code, 30):
-            change = shown(code, points[-1].value - points[-2].value) if len(points) > 1 else None
-            rows.append(index_row(points[-1]) | {"change": change, "trend": [point.value for point in points]})
+        points = latest(code, 30)
+        if not points:
+            continue
+        values = [point.value for point in points]
+        change = shown(code, Price(values[-1] - values[-2])) if len(values) > 1 else None
+        rows.append({**index_row(points[-1]), "change": change, "trend": values})
     return rows
 
 
 def _forward_curves(market: Market) -> list[charts.Chart]:
     day = quoted_day(market, clock.today())
-    prices, own = prices_on(day) if day else {}, [t for t in market.products.values() if t.priced_as == t.code]
-    curves = {t: forward_curve(market, t.code, day, prices) for t in own if day}
+    prices = prices_on(day) if day else {}
+    with_own_prices = [terms for terms in market.products.values() if terms.priced_as == terms.code]
+    power = [terms for terms in with_own_prices if terms.profile != Profile.GAS]
+    gas = [terms for terms in with_own_prices if terms.profile == Profile.GAS]
 
-    def chart(name: str, title: str, *, is_gas: bool) -> charts.Chart:
-        drawn = {terms: curve for terms, curve in curves.items() if (terms.profile == Profile.GAS) == is_gas}
+    def chart(name: str, title: str, products: list[Terms], decimals: int) -> charts.Chart:
+        traces = []
+        contracts: list[Contract] = []
+        if day:
+            for terms in products:
+                curve = forward_curve(market, terms.code, day, prices)
+                traces.append(curve_trace(product_name(terms), curve))
+                contracts.extend(curve)
         return charts.Chart(
             name,
-            [curve_trace(product_name(terms), curve) for terms, curve in drawn.items()],
+            traces,
             PRICE_UNIT,
             _("No settlement prices yet. An operator can import them under Operations."),
-            3 if is_gas else 2,
-            contract_axis(contract for curve in drawn.values() for contract in curve),
+            decimals,
+            contract_axis(contracts),
             title=f"{title} {show(day) if day else ''}",
             half=True,
         )
 
     return [
-        chart("power", _("Power forward curves"), is_gas=False),
-        chart("gas", _("Gas spread forward curve"), is_gas=True),
+        chart("power", _("Power forward curves"), power, decimals=2),
+        chart("gas", _("Gas spread forward curve"), gas, decimals=3),
     ]

@@ -39,16 +39,20 @@ class Step(NamedTuple):
 
 
 def missing_prices(last: date) -> list[Gap]:
-    """Kept until the next write, since a large book that is a year behind takes a second or two."""
+    """Returns what blocks settlement up to a day.
+
+    It is kept until the next write, since a large book that is a year behind takes a second or two.
+    """
     with db.reading():
         key = f"missing:{db.stamp('market')}:{last}"
         return caches["pages"].get_or_set(key, lambda: needs.missing_through(last), 3600) or []
 
 
 def checklist(gaps: Sequence[Gap], last: date) -> Custom:
-    """`gaps` are what the book lacks up to `last`."""
-    book = _book()
-    steps = [_firm(), book, _prices(gaps, last, has_book=book.is_done), _settle(gaps, last), _statement()]
+    """Returns the block of the five steps. `gaps` are what the book lacks up to `last`."""
+    book = _book_step()
+    prices = _prices_step(gaps, last, has_book=book.is_done)
+    steps = [_firm_step(), book, prices, _settle_step(gaps, last), _statement_step()]
     current = next((step for step in steps if not step.is_done), steps[-1])
     return Custom("blocks/checklist.html", {"steps": steps, "current": current}, title=_("From trades to a statement"))
 
@@ -58,22 +62,24 @@ def downloadable_days(gaps: Sequence[Gap]) -> list[date]:
     if not gaps:
         return []
     plan = plan_for(gaps, max(gaps).day)
-    planned = {page.day for page in plan.pages}.union(*plan.days.values())
+    planned = {page.day for page in plan.pages}
+    for days in plan.days.values():
+        planned.update(days)
     return sorted(planned & {gap.day for gap in gaps})
 
 
-def _firm() -> Step:
+def _firm_step() -> Step:
     accounts = Account.objects.exclude(member=None).values_list("code", flat=True)
-    title, url = _("Firm and accounts"), f"{reverse('start')}#id_firm"
+    title = _("Firm and accounts")
+    url = f"{reverse('start')}#id_firm"
     if count := accounts.count():
         state = _("Accounts: {accounts}.").format(accounts=some_of(list(accounts[:5]), count))
         return Step(title, True, state, [Action(_("Add accounts"), url)])
-    return Step(
-        title, False, _("Name your firm and the accounts that it trades in."), [Action(_("Add your firm"), url)]
-    )
+    state = _("Name your firm and the accounts that it trades in.")
+    return Step(title, False, state, [Action(_("Add your firm"), url)])
 
 
-def _book() -> Step:
+def _book_step() -> Step:
     title = _("Trades or positions")
     actions = [
         Action(_("Upload trades"), reverse("upload")),
@@ -85,26 +91,30 @@ def _book() -> Step:
     return Step(title, False, _("Upload your own sheet of trades, or of the positions that you hold."), actions)
 
 
-def _prices(gaps: Sequence[Gap], last: date, *, has_book: bool) -> Step:
-    title, downloads = _("Prices"), downloads_for(gaps, last, has_book=has_book)
+def _prices_step(gaps: Sequence[Gap], last: date, *, has_book: bool) -> Step:
+    title = _("Prices")
+    downloads = downloads_for(gaps, last, has_book=has_book)
     if not gaps:
         if has_book:
             state = _("The book has every price that it needs through {day}.").format(day=last)
         else:
             state = _("Once trades are in, this says which prices they need.")
         return Step(title, has_book, state, downloads=downloads)
-    values = sum(gap.is_index for gap in gaps)
+    index_values = sum(gap.is_index for gap in gaps)
+    settlement_prices = len(gaps) - index_values
     state = _("Missing from {first} to {last}. Index values: {values}. Settlement prices: {prices}.").format(
-        first=gaps[0].day, last=gaps[-1].day, values=show(values), prices=show(len(gaps) - values)
+        first=gaps[0].day, last=gaps[-1].day, values=show(index_values), prices=show(settlement_prices)
     )
     actions = [Action(_("Upload prices"), reverse("upload"))]
-    if values < len(gaps):
+    if settlement_prices:
         actions.append(Action(_("Workbook to fill"), f"{reverse('start')}?to={last}&download=prices-to-fill.xlsx"))
     return Step(title, False, state, actions, downloads)
 
 
-def _settle(gaps: Sequence[Gap], last: date) -> Step:
-    title, settled, due = _("Settle"), settled_through(), next_day(latest_run())
+def _settle_step(gaps: Sequence[Gap], last: date) -> Step:
+    title = _("Settle")
+    settled = settled_through()
+    due = next_day(latest_run())
     state = _("Settled through {day}.").format(day=settled) if settled else _("No day is settled yet.")
     reach = min(last, gaps[0].day - DAY) if gaps else last
     if due and due <= reach:
@@ -119,16 +129,23 @@ def _settle(gaps: Sequence[Gap], last: date) -> Step:
     return Step(title, settled is not None, state)
 
 
-def _statement() -> Step:
-    title, settled = _("Statement"), settled_through()
+def _statement_step() -> Step:
+    title = _("Statement")
+    settled = settled_through()
     state = _("Each settled day and month has one, to read or to download.")
     if settled is None:
         return Step(title, False, state)
-    # The last whole month in which something was held, if the book is that old.
-    held = Holding.objects.aggregate(day=Max("day"))["day"] or settled
-    month = min(month_start(settled + DAY, -1), month_start(held + DAY))
-    if not Trade.objects.filter(trade_date__lt=month_start(month, 1)).exists():
-        month = month_start(min(settled, held + DAY))
+    month = _month_to_offer(settled)
     label = _("Statement of {month}").format(month=f"{month:%Y-%m}")
     action = Action(label, f"{reverse('statement')}?month={month:%Y-%m}")
     return Step(title, True, state, [action, Action(_("Value at risk"), reverse("risk"))])
+
+
+def _month_to_offer(settled: date) -> date:
+    """The last whole month in which something was held, if the book is that old; else the latest month."""
+    last_held: date = Holding.objects.aggregate(day=Max("day"))["day"] or settled
+    last_whole_month = month_start(settled + DAY, -1)
+    month = min(last_whole_month, month_start(last_held + DAY))
+    if Trade.objects.filter(trade_date__lt=month_start(month, 1)).exists():
+        return month
+    return month_start(min(settled, last_held + DAY))

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from datetime import date
+from typing import NamedTuple
 
 from django import forms
 from django.contrib import messages
@@ -34,6 +35,12 @@ from settlement.queries import needs
 from settlement.queries.state import Gap, first_trade_day
 
 
+class _Publisher(NamedTuple):
+    name: str
+    # What to get from it, and where.
+    files: str
+
+
 class _FirmForm(PlainForm):
     firm = forms.CharField(label=gettext_lazy("Firm"), max_length=CODE_LENGTH)
     accounts = forms.CharField(
@@ -44,7 +51,8 @@ class _FirmForm(PlainForm):
     )
 
     def clean_accounts(self) -> list[str]:
-        return [code.strip() for code in re.split("[,;]", self.cleaned_data["accounts"]) if code.strip()]
+        codes = [code.strip() for code in re.split("[,;]", self.cleaned_data["accounts"])]
+        return [code for code in codes if code]
 
 
 class _UpTo(FilterForm):
@@ -59,6 +67,7 @@ class _UpTo(FilterForm):
 
 @for_operators
 def start(request: HttpRequest) -> HttpResponseBase:
+    """Shows the checklist and what the book lacks, and saves the firm's form."""
     form = _FirmForm(posted(request, "open"))
     if form.is_valid():
         with refusals_into(form):
@@ -70,27 +79,33 @@ def start(request: HttpRequest) -> HttpResponseBase:
     gaps = missing_prices(last)
     name, _point, file_format = request.GET.get("download", "").partition(".")
     if name == "prices-to-fill":
-        return download(name, file_format, needs.Cell._fields, (cell._asdict() for cell in needs.cells_to_fill(gaps)))
-    has_firm = Member.objects.exists()
+        rows = (cell._asdict() for cell in needs.cells_to_fill(gaps))
+        return download(name, file_format, needs.Cell._fields, rows)
+    form_title = _("Add a firm or accounts") if Member.objects.exists() else _("Your firm")
     return page(
         request,
         _("Start"),
         checklist(gaps, last),
         *marking_choices(gaps, last),
-        *(_needed(gaps) if gaps else ()),
-        FormBlock(form, [("open", _("Save"))], title=_("Add a firm or accounts") if has_firm else _("Your firm")),
+        *_needed_blocks(gaps),
+        FormBlock(form, [("open", _("Save"))], title=form_title),
         filters=up_to if first_trade_day() else None,
     )
 
 
-def _needed(gaps: Sequence[Gap]) -> list[Block]:
-    sources = {
-        needs.OMIE: ("OMIE", _("the day-ahead prices (marginalpdbc files), at omie.es")),
-        needs.ENTSOE: ("ENTSO-E", _("the day-ahead prices, at transparency.entsoe.eu")),
-        needs.MIBGAS: ("MIBGAS", _("the yearly workbook, at mibgas.es")),
-        needs.MIBGAS_AND_TTF: ("MIBGAS, TTF", _("the yearly workbook, at mibgas.es, and your own table of TTF prices")),
-        needs.OMIP: ("OMIP", _("the settlement prices, at omip.pt or in your clearing reports")),
+def _needed_blocks(gaps: Sequence[Gap]) -> list[Block]:
+    if not gaps:
+        return []
+    publishers = {
+        needs.OMIE: _Publisher("OMIE", _("the day-ahead prices (marginalpdbc files), at omie.es")),
+        needs.ENTSOE: _Publisher("ENTSO-E", _("the day-ahead prices, at transparency.entsoe.eu")),
+        needs.MIBGAS: _Publisher("MIBGAS", _("the yearly workbook, at mibgas.es")),
+        needs.MIBGAS_AND_TTF: _Publisher(
+            "MIBGAS, TTF", _("the yearly workbook, at mibgas.es, and your own table of TTF prices")
+        ),
+        needs.OMIP: _Publisher("OMIP", _("the settlement prices, at omip.pt or in your clearing reports")),
     }
+    names = {code: publisher.name for code, publisher in publishers.items()}
     kinds = {"index": _("Index"), "settlement-price": _("Settlement price")}
     columns = [
         DATE.named("first", _("From")),
@@ -98,12 +113,13 @@ def _needed(gaps: Sequence[Gap]) -> list[Block]:
         Column("kind", _("Missing"), words=kinds, minor=True),
         Column("subject", _("Subject")),
         number("days", _("Days"), minor=True),
-        Column("source", _("Where it comes from"), words={code: name for code, (name, _files) in sources.items()}),
+        Column("source", _("Where it comes from"), words=names),
     ]
-    rows = [span._asdict() for span in needs.needed_ranges(gaps)]
+    spans = list(needs.needed_ranges(gaps))
     note = _("Upload the publishers' files as they are, or fill in the workbook of settlement prices and upload that.")
-    where = [": ".join(sources[code]) for code in dict.fromkeys(row["source"] for row in rows)]
-    return [Message(note, where), Table("needed", columns, rows, "", title=_("Prices that the book needs"))]
+    needed_publishers = dict.fromkeys(publishers[span.source] for span in spans)
+    where = [f"{publisher.name}: {publisher.files}" for publisher in needed_publishers]
+    return [Message(note, where), Table("needed", columns, spans, "", title=_("Prices that the book needs"))]
 
 
 @for_operators
@@ -111,7 +127,8 @@ def _needed(gaps: Sequence[Gap]) -> list[Block]:
 def fetch_needed(request: HttpRequest) -> HttpResponseBase:
     """Starts the download of what the book lacks. A tick that comes with it turns OMIP's pages on."""
     last = min(DayForm(request.POST).chosen(), clock.today())
-    actor, with_history = request.user.get_username(), "history" in request.POST
+    actor = request.user.get_username()
+    with_history = "history" in request.POST
     if "omip_pages" in request.POST:
         sources.turn_pages_on(actor)
     if running := jobs.running_book_download():
@@ -125,6 +142,7 @@ def fetch_needed(request: HttpRequest) -> HttpResponseBase:
 @for_operators
 @require_POST
 def turn_pages_off(request: HttpRequest) -> HttpResponseBase:
+    """Turns OMIP's results pages off, and goes back to the checklist."""
     sources.turn_pages_off(request.user.get_username())
     messages.success(request, _("OMIP's results pages are turned off. The prices that they gave are kept."))
     return redirect("start")
