@@ -1,8 +1,8 @@
 """API tokens: `Authorization: Bearer <token>`."""
 
 import secrets
-from typing import Any
 
+from django.contrib.auth.models import User
 from drf_spectacular.extensions import OpenApiAuthenticationExtension
 from rest_framework import authentication, exceptions
 from rest_framework.request import Request
@@ -10,7 +10,7 @@ from rest_framework.request import Request
 from portal.models import ApiToken
 
 
-def make_token(user: Any, name: str) -> str:
+def make_token(user: User, name: str) -> str:
     """Returns the secret, which is not stored and cannot be shown again."""
     secret = f"mibel_{secrets.token_urlsafe(32)}"
     ApiToken.objects.create(user=user, name=name, digest=ApiToken.digest_of(secret.encode()))
@@ -18,7 +18,7 @@ def make_token(user: Any, name: str) -> str:
 
 
 class TokenAuthentication(authentication.BaseAuthentication):
-    def authenticate(self, request: Request) -> tuple[Any, ApiToken] | None:
+    def authenticate(self, request: Request) -> tuple[User, ApiToken] | None:
         scheme, _space, secret = authentication.get_authorization_header(request).partition(b" ")
         if scheme.lower() not in (b"bearer", b"token"):
             return None
@@ -37,5 +37,5 @@ class TokenScheme(OpenApiAuthenticationExtension):  # type: ignore[no-untyped-ca
     target_class = TokenAuthentication
     name = "token"
 
-    def get_security_definition(self, auto_schema: Any) -> dict[str, str]:
+    def get_security_definition(self, auto_schema: object) -> dict[str, str]:
         return {"type": "http", "scheme": "bearer"}

@@ -44,4 +44,4 @@ app.set_default()
 
 @setup_logging.connect
 def keep_our_logging(**arguments: object) -> None:
-    """With a receiver connected, Celery leaves the logging of the settings as it is."""
+    """Does nothing. With a receiver connected, Celery leaves the logging of the settings as it is."""

@@ -11,9 +11,10 @@ _LONG_RUNNING = ("serve", "start", "daily")
 
 
 def main() -> None:
+    """Runs the command that the arguments name, on the real market or on the demo."""
     arguments = [argument for argument in sys.argv if argument != "--demo"]
     command = arguments[1] if len(arguments) > 1 else ""
-    if command == "demo" or "--demo" in sys.argv or (command == "serve" and _has_only_the_demo()):
+    if _is_for_the_demo(command):
         os.environ["PORTAL_DEMO"] = "1"
     if command in _LONG_RUNNING:
         os.environ.setdefault("LOG_LEVEL", "INFO")
@@ -40,6 +41,12 @@ def main() -> None:
         from portal.management.base import database_trouble
 
         sys.exit(str(database_trouble(error)))
+
+
+def _is_for_the_demo(command: str) -> bool:
+    if command == "demo" or "--demo" in sys.argv:
+        return True
+    return command == "serve" and _has_only_the_demo()
 
 
 def _has_only_the_demo() -> bool:

@@ -28,14 +28,18 @@ EVENING = time_of_day(20)
 
 
 def business_day(now: datetime) -> date:
-    """The last day that can be settled: today from the evening on, once trading has closed."""
+    """Returns the last day that can be settled: today from the evening on, once trading has closed."""
     local = now.astimezone(MADRID)
-    hours = current_market().parameters.hours(local.date())
-    return local.date() if local.time() >= max(EVENING, hours[1] if hours else EVENING) else local.date() - DAY
+    today = local.date()
+    settles_from = EVENING
+    if hours := current_market().parameters.hours(today):
+        _opens, closes = hours
+        settles_from = max(EVENING, closes)
+    return today if local.time() >= settles_from else today - DAY
 
 
 def run_cycle(day: date) -> tuple[DownloadReport, Settled]:
-    """Catches up on however many days were missed, and is harmless to repeat."""
+    """Lists, fetches, publishes and settles up to a day, however many were missed. It is harmless to repeat."""
     clock.require_come(day)
     started = time.monotonic()
     list_contracts(current_market().calendar.after(day))
@@ -53,12 +57,20 @@ def run_cycle(day: date) -> tuple[DownloadReport, Settled]:
 
 def _alert(day: date, report: Report, settled: Settled) -> None:
     lines = [f"Settlement is blocked. Missing for {need}" for need in needs(settled.gaps)]
-    lines += [f"The prices now give {c.value} for {c.publication}; choose which stands." for c in open_challenges()]
+    for challenge in open_challenges():
+        lines.append(f"The prices now give {challenge.value} for {challenge.publication}; choose which stands.")
     text = "\n".join(lines)
     cycle, _is_new = Cycle.objects.update_or_create(day=day, defaults={"finished_at": timezone.now()})
+    if not text:
+        return
     # The conditional update lets only one of two simultaneous cycles send the mail.
-    if text and Cycle.objects.filter(day=day).exclude(alerted=text).update(alerted=text):
-        logger.warning("%s", text)
-        subject = f"Settlement is blocked on {settled.gaps[0].day}" if settled.gaps else "An index awaits your choice"
-        if not mail.tell_operators(subject, "\n".join([*lines, *(file.headline() for file in report.refused)])):
-            Cycle.objects.filter(day=day).update(alerted=cycle.alerted)
+    is_news = Cycle.objects.filter(day=day).exclude(alerted=text).update(alerted=text)
+    if not is_news:
+        return
+    logger.warning("%s", text)
+    subject = f"Settlement is blocked on {settled.gaps[0].day}" if settled.gaps else "An index awaits your choice"
+    lines += [file.headline() for file in report.refused]
+    was_mailed = mail.tell_operators(subject, "\n".join(lines))
+    if not was_mailed:
+        # So that the next cycle tries again.
+        Cycle.objects.filter(day=day).update(alerted=cycle.alerted)

@@ -11,18 +11,21 @@ logger = logging.getLogger(__name__)
 
 
 def tell_operators(subject: str, text: str) -> bool:
+    """Mails each operator, and returns whether any mail went out."""
     return _send(User.objects.filter(is_staff=True), subject, text)
 
 
 def tell_members(subject: str, text: str) -> bool:
+    """Mails each member's user, and returns whether any mail went out."""
     return _send(User.objects.filter(membership__isnull=False), subject, text)
 
 
 def _send(users: QuerySet[User], subject: str, text: str) -> bool:
     """One mail each, so that nobody learns another's address. Returns whether any went out."""
-    addresses = sorted(set(users.filter(is_active=True).exclude(email="").values_list("email", flat=True)))
+    reachable = users.filter(is_active=True).exclude(email="")
+    addresses = sorted(set(reachable.values_list("email", flat=True)))
+    mails = [(f"[mibel-portal] {subject}", text, settings.DEFAULT_FROM_EMAIL, [address]) for address in addresses]
     try:
-        mails = [(f"[mibel-portal] {subject}", text, settings.DEFAULT_FROM_EMAIL, [address]) for address in addresses]
         return bool(mails and send_mass_mail(mails))
     except OSError as error:
         logger.error("could not mail %r: %s", subject, error)

@@ -1,3 +1,5 @@
+"""Checks that every request passes before it reaches a view."""
+
 from collections.abc import Callable
 
 from django.conf import settings
@@ -14,7 +16,7 @@ Handler = Callable[[HttpRequest], HttpResponse]
 
 
 def refuse_null_characters(get_response: Handler) -> Handler:
-    """PostgreSQL cannot hold them, and no address of ours has one."""
+    """Refuses an address with a null character. PostgreSQL cannot hold one, and no address of ours has one."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
         if "\0" in request.path or "%00" in request.META.get("QUERY_STRING", ""):
@@ -25,7 +27,7 @@ def refuse_null_characters(get_response: Handler) -> Handler:
 
 
 def throttle_sign_in(get_response: Handler) -> Handler:
-    """The lock-out is by user name, but each try under a new name still costs a hash and a row."""
+    """Limits sign-ins by address. The lock-out is by user name, but a new name still costs a hash and a row."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
         is_try = request.method == "POST" and request.path in (reverse("login"), reverse("admin:login"))
@@ -37,7 +39,7 @@ def throttle_sign_in(get_response: Handler) -> Handler:
 
 
 def require_second_factor(get_response: Handler) -> Handler:
-    """An operator's session is good for nothing, the admin and the API included, until a code is given."""
+    """Asks an operator for a code. Until then the session is good for nothing, the admin and the API included."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
         user = request.user

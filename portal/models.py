@@ -23,6 +23,7 @@ class ApiToken(models.Model):
 
     @staticmethod
     def digest_of(secret: bytes) -> str:
+        """Returns the hash under which a token is stored."""
         return hashlib.sha256(secret).hexdigest()
 
 
@@ -69,10 +70,12 @@ class Job(models.Model):
 
     @property
     def is_active(self) -> bool:
+        """Returns whether it is waiting or running."""
         return self.state in (self.State.QUEUED, self.State.RUNNING)
 
     @property
     def was_cut_off(self) -> bool:
+        """Returns whether it failed because its process ended."""
         return self.state == self.State.FAILED and self.attempts > 0
 
 

@@ -1,7 +1,6 @@
 """Settings, from the environment. docs/deployment.md lists the variables."""
 
 from pathlib import Path
-from typing import Any
 
 import environ
 from django.core.exceptions import ImproperlyConfigured
@@ -25,7 +24,7 @@ try:
 except OSError as error:
     raise ImproperlyConfigured(f"Cannot use {PORTAL_DATA_DIR} ({error.strerror}). Set PORTAL_DATA_DIR.") from error
 
-DATABASES: dict[str, Any]
+DATABASES: dict[str, dict[str, object]]
 if DATABASE_URL:
     if not DATABASE_URL.startswith(("postgres://", "postgresql://")):
         raise ImproperlyConfigured(
@@ -35,8 +34,9 @@ if DATABASE_URL:
         raise ImproperlyConfigured(
             "With DATABASE_URL, set SECRET_KEY to 50 random characters, the same for every process."
         )
-    DATABASES = {"default": env.db_url_config(DATABASE_URL) | {"CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}}
-    DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 5)
+    _postgres = env.db_url_config(DATABASE_URL)
+    _postgres["OPTIONS"] = {"connect_timeout": 5, **_postgres.get("OPTIONS", {})}
+    DATABASES = {"default": {**_postgres, "CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}}
 else:
     if REDIS_URL:
         raise ImproperlyConfigured("REDIS_URL needs DATABASE_URL: workers share a PostgreSQL database.")

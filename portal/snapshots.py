@@ -18,18 +18,26 @@ class Damaged(Refusal):
 
 
 def is_damage(error: BaseException | None) -> bool:
-    """As against a lock or a full disk, which pass."""
-    return getattr(error, "sqlite_errorcode", 0) & 0xFF in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+    """Returns whether an error shows a damaged file, as against a lock or a full disk, which pass."""
+    # The low byte of SQLite's extended code is the primary one.
+    primary_code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+    return primary_code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+
+
+def _refusal_for(error: sqlite3.Error, work: str) -> Refusal:
+    if is_damage(error):
+        return Damaged(str(error))
+    return Refusal(f"The {work} failed: {error}.")
 
 
 def _market_file() -> Path:
     if settings.DATABASE_URL:
         raise Refusal("This market is in PostgreSQL: use pg_dump and pg_restore.")
-    return Path(settings.DATABASES["default"]["NAME"])
+    return Path(str(settings.DATABASES["default"]["NAME"]))
 
 
 def back_up(target: Path) -> None:
-    """The copy appears under its name only once it is whole, and only its owner can read it."""
+    """Copies the market. The copy appears under its name only once it is whole, and only its owner can read it."""
     market = _market_file()
     if target.exists():
         raise Refusal(f"{target} exists. A backup never overwrites a file.")
@@ -43,7 +51,7 @@ def back_up(target: Path) -> None:
                 if damage := _damage_in(copy):
                     raise Damaged(damage)
         except sqlite3.Error as error:
-            raise Damaged(str(error)) if is_damage(error) else Refusal(f"The backup failed: {error}.") from None
+            raise _refusal_for(error, "backup") from None
         draft.chmod(0o600)
         os.replace(draft, target)
 
@@ -55,7 +63,7 @@ def restore(backup: Path) -> None:
         with closing(_read_only(backup)) as source, closing(sqlite3.connect(_market_file(), timeout=600)) as market:
             source.backup(market)
     except sqlite3.Error as error:
-        raise Damaged(str(error)) if is_damage(error) else Refusal(f"The restore failed: {error}.") from None
+        raise _refusal_for(error, "restore") from None
 
 
 def move_aside(folder: Path) -> None:
@@ -69,11 +77,13 @@ def move_aside(folder: Path) -> None:
 
 
 def check_backup(backup: Path) -> None:
+    """Raises a `Refusal` unless the file is a sound backup that this version can open."""
     from django.db.migrations.loader import MigrationLoader
 
     try:
         with closing(_read_only(backup)) as source:
-            applied, damage = set(source.execute("SELECT app, name FROM django_migrations")), _damage_in(source)
+            applied = set(source.execute("SELECT app, name FROM django_migrations"))
+            damage = _damage_in(source)
     except sqlite3.Error as error:
         raise Refusal(f"{backup} is damaged, or is not a backup of a market ({error}).") from None
     if damage or ("settlement", "0001_initial") not in applied:
@@ -87,5 +97,5 @@ def _read_only(file: Path) -> sqlite3.Connection:
 
 
 def _damage_in(database: sqlite3.Connection) -> str:
-    (found,) = database.execute("PRAGMA integrity_check(1)").fetchone()
-    return "" if found == "ok" else " ".join(found.split())
+    (verdict,) = database.execute("PRAGMA integrity_check(1)").fetchone()
+    return "" if verdict == "ok" else " ".join(verdict.split())

@@ -1,3 +1,5 @@
+"""The workers' entries to the daily cycle and to jobs."""
+
 from datetime import date
 
 from celery import shared_task
@@ -9,15 +11,17 @@ from portal import cycle, jobs
 
 @shared_task(name="portal.tick", **RETRY_ON_LOST_DATABASE)
 def tick() -> None:
-    """Beat's entry: works out the business day, which every other task takes as an argument."""
+    """Queues the cycle for the business day, which every other task takes as an argument. Beat calls it."""
     daily_cycle.delay(cycle.business_day(clock.now()).isoformat())
 
 
 @shared_task(name="portal.cycle", **RETRY_ON_LOST_DATABASE)
 def daily_cycle(day: str) -> None:
+    """Runs the daily cycle for a day in ISO form."""
     cycle.run_cycle(date.fromisoformat(day))
 
 
 @shared_task(name="portal.job", **RETRY_ON_LOST_DATABASE)
 def run_job(job_id: int) -> None:
+    """Runs a job that was started from a page."""
     jobs.run(job_id)

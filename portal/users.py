@@ -1,7 +1,6 @@
 """Makes users from the command line and for the demo."""
 
 import secrets
-from itertools import count
 
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
@@ -14,9 +13,10 @@ from settlement.queries.codes import member_codes
 
 
 def add_user(name: str, *, member: str | None, email: str, actor: str, may_trade: bool = False) -> str:
-    """An operator, unless a member's code is given. Returns a generated password."""
+    """Adds an operator, or a member's user if a member's code is given. Returns a generated password."""
     with db.writing():
-        user = User(username=name, email=email, is_staff=member is None, is_superuser=member is None)
+        is_operator = member is None
+        user = User(username=name, email=email, is_staff=is_operator, is_superuser=is_operator)
         try:
             user.full_clean(exclude=["password"])
         except ValidationError as error:
@@ -36,15 +36,19 @@ def add_user(name: str, *, member: str | None, email: str, actor: str, may_trade
 
 
 def first_operator(actor: str) -> tuple[str, str | None]:
-    """The oldest operator's name. If there was none, one is made, and its password comes too."""
-    if held := User.objects.filter(is_staff=True, is_active=True).order_by("pk").first():
-        return held.username, None
-    names = (f"operator{number if number > 1 else ''}" for number in count(1))
-    name = next(name for name in names if not User.objects.filter(username__iexact=name).exists())
+    """Returns the oldest operator's name. If there was none, one is made, and its password comes too."""
+    if oldest := User.objects.filter(is_staff=True, is_active=True).order_by("pk").first():
+        return oldest.username, None
+    name = "operator"
+    number = 1
+    while User.objects.filter(username__iexact=name).exists():
+        number += 1
+        name = f"operator{number}"
     return name, add_user(name, member=None, email="", actor=actor)
 
 
 def new_password(name: str, actor: str) -> str:
+    """Gives the active user of that name a generated password, records that, and returns it."""
     with db.writing():
         user = User.objects.filter(username=name, is_active=True).first()
         if user is None:
@@ -54,6 +58,7 @@ def new_password(name: str, actor: str) -> str:
 
 
 def reset_password(user: User) -> str:
+    """Gives a user a generated password, and returns it."""
     password = secrets.token_urlsafe(12)
     user.set_password(password)
     user.save()
