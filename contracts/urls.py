@@ -14,6 +14,4 @@ urlpatterns = [
     path("notices/feed.atom", notices.NoticeFeed(), name="notice-feed"),
     path("notices/<int:pk>/", notices.notice_page, name="notice"),
     path("notices/attachments/<int:pk>/", notices.attachment, name="attachment"),
-    path("files/contracts.<slug:file_format>", contracts.contract_file, name="contract-file"),
-    path("files/prices.<slug:file_format>", contracts.price_file, name="price-file"),
 ]

@@ -1,87 +1,19 @@
-"""The API's index values and spot prices."""
+"""The API's spot prices. The other routes of this app follow from `data_tables.py`."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
-from functools import cache, lru_cache
-from typing import Any
+from typing import TypedDict
 
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 
 from foundation.exact import price_decimal
+from indexes import data_tables
 from indexes.queries.prices import current_curves
-from indexes.queries.publications import average_rows, points_between, shown
-from indexes.rules.averages import PERIODS
-from indexes.rules.catalogue import INDEXES
 from indexes.rules.curves import ZONES
-from pagekit.api_lists import Day, Fields, Filters, Paging, PlainRows, RangeQuery, RowList, decimal
-
-_day_text = cache(date.isoformat)
-
-
-@lru_cache(maxsize=32_768)
-def _value_text(code: str, value: int) -> str:
-    return str(shown(code, value))
-
-
-class IndexQuery(RangeQuery):
-    index = serializers.ChoiceField(list(INDEXES), required=False)
-
-
-class IndexRow(Fields):
-    date = Day()
-    index = serializers.CharField()
-    value = decimal()
-    revision = serializers.IntegerField()
-    method = serializers.CharField(help_text="computed, approximate, imported or backup")
-
-
-@extend_schema(parameters=[IndexQuery])
-class Indexes(RowList):
-    """The current revision of each index value, oldest first."""
-
-    serializer_class, query_class = IndexRow, IndexQuery
-
-    def source(self, filters: Filters) -> Any:
-        codes = [filters["index"]] if "index" in filters else INDEXES
-        return PlainRows(points_between(filters["from"], filters["to"], codes))
-
-    def rows(self, chosen: Sequence[Any]) -> Iterable[Any]:
-        # As text at once: a page has thousands, and the encoder would call back for each date and decimal.
-        return [
-            {
-                "date": _day_text(day),
-                "index": code,
-                "value": _value_text(code, value),
-                "revision": revision,
-                "method": method,
-            }
-            for code, day, value, revision, method, _id in chosen
-        ]
-
-
-class AverageQuery(IndexQuery):
-    by = serializers.ChoiceField(list(PERIODS), default="month")
-
-
-class AverageRow(Fields):
-    period = serializers.CharField(help_text="2026-W10, 2026-03, 2026-Q1 or 2026")
-    index = serializers.CharField()
-    value = decimal()
-    days = serializers.IntegerField(help_text="The days that the mean covers.")
-    missing_days = serializers.IntegerField(help_text="The period's other days: unpublished, or outside the range.")
-    backup_days = serializers.IntegerField()
-
-
-@extend_schema(parameters=[AverageQuery])
-class Averages(RowList):
-    """Each index's mean by period, oldest first. A day weighs what one contract delivers on it."""
-
-    serializer_class, query_class = AverageRow, AverageQuery
-
-    def source(self, filters: Filters) -> Any:
-        codes = [filters["index"]] if "index" in filters else INDEXES
-        return average_rows(filters["from"], filters["to"], filters["by"], codes)
+from pagekit.api_lists import Day, Fields, Filters, Paging, RangeQuery, RowList, decimal
+from pagekit.api_tables import view_of
+from pagekit.registry import Source
 
 
 class SpotQuery(RangeQuery):
@@ -98,6 +30,13 @@ class SpotRow(Fields):
     revision = serializers.IntegerField()
 
 
+class _StoredCurve(TypedDict):
+    """The columns of a stored curve that its row does not take as they are."""
+
+    day: date
+    prices: list[int | None]
+
+
 class DaysOfPrices(Paging):
     max_page_size = 400
 
@@ -106,13 +45,25 @@ class DaysOfPrices(Paging):
 class SpotPrices(RowList):
     """Day-ahead prices, a row for each day and zone."""
 
-    serializer_class, query_class, pagination_class = SpotRow, SpotQuery, DaysOfPrices
+    serializer_class = SpotRow
+    query_class = SpotQuery
+    pagination_class = DaysOfPrices
 
-    def source(self, filters: Filters) -> Any:
+    def source(self, filters: Filters) -> Source:
         zones = [filters["zone"]] if "zone" in filters else ZONES
         curves = current_curves().filter(day__range=(filters["from"], filters["to"]), zone__in=zones)
         return curves.order_by("day", "zone").values()
 
-    def rows(self, chosen: Sequence[Any]) -> Iterable[Any]:
-        for row in chosen:
-            yield row | {"date": row["day"], "prices": [None if p is None else price_decimal(p) for p in row["prices"]]}
+    def rows(self, chosen: Sequence[_StoredCurve]) -> Iterator[dict[str, object]]:
+        for curve in chosen:
+            prices = [None if price is None else price_decimal(price) for price in curve["prices"]]
+            yield {**curve, "date": curve["day"], "prices": prices}
+
+
+# Kept for the promise to programs written against version 1.0.0.
+Indexes = view_of(data_tables.INDEX_VALUES)
+IndexQuery, IndexRow = Indexes.query_class, Indexes.serializer_class
+
+# Kept for the promise to programs written against version 1.1.0.
+Averages = view_of(data_tables.AVERAGES)
+AverageQuery, AverageRow = Averages.query_class, Averages.serializer_class

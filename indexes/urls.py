@@ -23,5 +23,4 @@ urlpatterns = [
     path("indexes/capture/", history.capture, name="capture"),
     path("indexes/<slug:code>/", history.index_page, name="index"),
     path("indexes/<slug:code>/<day:day>/", publication.publication_page, name="publication"),
-    path("files/indexes.<slug:file_format>", history.index_file, name="index-file"),
 ]

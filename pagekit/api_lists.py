@@ -3,30 +3,29 @@
 import json
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 
-from django.db.models import QuerySet
-from django.http import HttpResponse, HttpResponseBase
+from django.http import HttpResponse, HttpResponseBase, QueryDict
 from django.utils.translation import override
 from rest_framework import generics, pagination, serializers
 from rest_framework.request import Request
-from rest_framework.response import Response
 
-from foundation import db
 from foundation.days import FIRST_DAY, LAST_DAY
 from pagekit.caching import cached
 from pagekit.forms import why_bad_range
+from pagekit.registry import PlainRows as PlainRows  # Kept for the promise to programs written against version 1.1.0.
+from pagekit.registry import Source
 from tabular.writing import plain
 
+# A query's parameters, as Django REST framework has validated them.
 Filters = Mapping[str, Any]
-
-
 # Describes a query or a row; nothing is saved through it.
 Fields = serializers.Serializer[Any]
+AnyField = serializers.Field[Any, Any, Any, Any]
 
 
 class Day(serializers.DateField):
-    def to_internal_value(self, value: Any) -> date:
+    def to_internal_value(self, value: date | str) -> date:
         day = super().to_internal_value(value)
         if not FIRST_DAY <= day <= LAST_DAY:
             raise serializers.ValidationError(f"Give a day from {FIRST_DAY} to {LAST_DAY}.")
@@ -34,11 +33,12 @@ class Day(serializers.DateField):
 
 
 def decimal(**options: Any) -> serializers.DecimalField:
+    """Returns a field for a decimal of any length."""
     return serializers.DecimalField(max_digits=None, decimal_places=None, **options)
 
 
 class RangeQuery(Fields):
-    def get_fields(self) -> dict[str, Any]:
+    def get_fields(self) -> dict[str, AnyField]:
         # `from` is a keyword, so it cannot be declared as an attribute.
         return super().get_fields() | {"from": Day(required=False), "to": Day(required=False)}
 
@@ -55,19 +55,6 @@ class Paging(pagination.PageNumberPagination):
     max_page_size = 5000
 
 
-class PlainRows:
-    """A long `values_list` to page through."""
-
-    def __init__(self, values: QuerySet[Any, Any]) -> None:
-        self._values, self.count = values, values.count
-
-    def __len__(self) -> int:
-        return self.count()
-
-    def __getitem__(self, part: slice) -> list[Any]:
-        return db.plain_rows(self._values[part])
-
-
 class RowList(generics.ListAPIView[Any]):
     """`serializer_class` names the row's fields and `query_class` the filters."""
 
@@ -78,44 +65,50 @@ class RowList(generics.ListAPIView[Any]):
         with override("en"):
             return super().dispatch(*args, **kwargs)
 
-    def reader(self) -> Any:
-        """What sets this client's answer apart from another's; None if it is public."""
+    def reader(self) -> object:
+        """Returns what sets this client's answer apart from another's, or None if it is public."""
         return None
 
-    def source(self, filters: Filters) -> Any:
+    def parameters(self) -> QueryDict:
+        """Returns the request's parameters, not yet validated."""
+        return self.request.query_params
+
+    def source(self, filters: Filters) -> Source:
+        """Returns all that the filters ask for, to be paged through."""
         raise NotImplementedError
 
-    def rows(self, chosen: Sequence[Any]) -> Iterable[Mapping[str, Any]]:
+    def rows(self, chosen: Sequence[Any]) -> Iterable[Mapping[str, object]]:
+        """Returns the rows of one page of the source."""
         return chosen
 
     def list(self, request: Request, *args: Any, **kwargs: Any) -> Any:
         return cached(request, self.reader(), self._list)
 
     def _list(self) -> HttpResponse:
-        query = self.query_class(data=self.request.query_params)
+        query = self.query_class(data=self.parameters())
         query.is_valid(raise_exception=True)
-        chosen = self.paginate_queryset(self.source(query.validated_data)) or []
+        # The paginator only counts and slices, which `PlainRows` can do too.
+        source = cast(Sequence[object], self.source(query.validated_data))
+        chosen = self.paginate_queryset(source) or []
         names = list(self.get_serializer_class()._declared_fields)  # type: ignore[attr-defined]
         rows = list(self.rows(chosen))
-        if rows and not (isinstance(rows[0], dict) and list(rows[0]) == names):
-            rows = [{name: row[name] for name in names} for row in rows]
-        return HttpResponse(json.dumps(self.get_paginated_response(rows).data, default=plain), "application/json")
+        if rows and not _has_just(rows[0], names):
+            rows = [_only(row, names) for row in rows]
+        answer = self.get_paginated_response(rows).data
+        return HttpResponse(json.dumps(answer, default=plain), "application/json")
 
 
-class _PagingWithRemarks(Paging):
+def _has_just(row: Mapping[str, object], names: Sequence[str]) -> bool:
+    """Returns whether a row can be sent as it is, which saves copying thousands."""
+    return isinstance(row, dict) and list(row) == names
+
+
+def _only(row: Mapping[str, object], names: Sequence[str]) -> dict[str, object]:
+    return {name: row[name] for name in names}
+
+
+class PagingWithRemarks(Paging):
     def get_paginated_response_schema(self, schema: dict[str, Any]) -> dict[str, Any]:
         paged = super().get_paginated_response_schema(schema)
         paged["properties"]["remarks"] = {"type": "array", "items": {"type": "string"}}
         return paged
-
-
-class WithRemarks(RowList):
-    """Adds `remarks` to the answer: what its figures leave out. `source` sets them."""
-
-    pagination_class = _PagingWithRemarks
-    remarks: Sequence[str] = ()
-
-    def get_paginated_response(self, data: Any) -> Response:
-        response = super().get_paginated_response(data)
-        response.data["remarks"] = self.remarks
-        return response

@@ -8,13 +8,12 @@ from drf_spectacular.views import SpectacularJSONAPIView
 import indexes.urls
 from contracts import api as contracts_api
 from indexes import api as indexes_api
+from pagekit.table_files import file_routes
 from portal.models import Job
 from portal.views import account, dashboard, reconciliation, site
+from portal.views.api import table_routes
 from portal.views.operations import backup, challenges, corrections, entries, jobs, marking, overview
-from portal.views.start import api as start_api
 from portal.views.uploads import urls as uploads
-from risk import api as risk_api
-from settlement import api as settlement_api
 
 admin.autodiscover()
 
@@ -23,23 +22,9 @@ _api = [
     path("docs/", site.api_docs, name="api-docs"),
     path("schema/", cache_page(3600, cache="pages")(SpectacularJSONAPIView.as_view()), name="api-schema"),
     path("products/", contracts_api.Products.as_view()),
-    path("contracts/", contracts_api.Contracts.as_view()),
-    path("settlement-prices/", contracts_api.SettlementPrices.as_view()),
-    path("quotes/", contracts_api.Quotes.as_view()),
-    path("strips/", contracts_api.Strips.as_view()),
-    path("needed-prices/", start_api.NeededPrices.as_view()),
     path("notices/", contracts_api.Notices.as_view()),
-    path("indexes/", indexes_api.Indexes.as_view()),
-    path("averages/", indexes_api.Averages.as_view()),
     path("spot-prices/", indexes_api.SpotPrices.as_view()),
-    path("trades/", settlement_api.Trades.as_view()),
-    path("positions/", settlement_api.Positions.as_view()),
-    path("book/", settlement_api.Book.as_view()),
-    path("ladder/", settlement_api.Ladder.as_view()),
-    path("results/", settlement_api.Results.as_view()),
-    path("ledger/", settlement_api.Ledger.as_view()),
-    path("payments/", settlement_api.Payments.as_view()),
-    *risk_api.routes,
+    *table_routes(),
 ]
 _account = [
     path("", account.account, name="account"),
@@ -74,6 +59,7 @@ urlpatterns = [
     path("", dashboard.dashboard, name="dashboard"),
     path("", include("contracts.urls")),
     path("", include(indexes.urls)),
+    *file_routes(),
     path("member/", include("risk.urls")),
     path("member/", include("settlement.urls")),
     path("member/", include(uploads.for_members)),

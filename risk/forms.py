@@ -15,9 +15,9 @@ from contracts.rules.products import Profile
 from foundation.errors import Refusal
 from indexes.rules.catalogue import INDEXES
 from pagekit.forms import DecimalNumberField, NumberField, RangeFilter
+from risk.data_tables import SHIFT, SIZE
 from risk.queries import scenarios
 from risk.queries.hedges import LARGEST_RATIO, LEADS
-from risk.reports import SHIFT, SIZE
 from settlement.access import Scope
 from settlement.forms import AccountDayFilter, AccountRangeFilter
 from settlement.rules.margins import Book

@@ -1,34 +1,26 @@
-"""The API's private routes: a member's own trades, positions, ledger and payments."""
+"""Who may read a member's routes, and the registering of trades. The routes follow from `data_tables.py`."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from functools import cached_property
-from typing import Any
 
-from django.db.models import Q
 from drf_spectacular.utils import extend_schema
 from rest_framework import exceptions, permissions, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from contracts.api import ProductCode
 from foundation.exact import LARGEST_PRICE, LARGEST_QUANTITY, PRICE_PLACES, to_units
-from pagekit.api_lists import Day, Fields, Filters, RangeQuery, RowList, WithRemarks, decimal
-from pagekit.api_rows import fields_of
+from pagekit.api_lists import Day, Fields, Filters, RowList
+from pagekit.api_tables import TableList, serves, view_of
+from pagekit.registry import Access, Asked, Row, Source, as_mapping
+from settlement import data_tables
 from settlement.access import accounts_of
 from settlement.models import Membership
 from settlement.models.trades import CODE_LENGTH
 from settlement.operations.trades import enter_trade
-from settlement.queries.book import BookRow, LadderRow, desk_at, latest_close
 from settlement.queries.codes import Codes
-from settlement.queries.ledger import LineRows, line_values, narrowed, visible_lines
-from settlement.queries.payments import issued_payments, payment_row
-from settlement.queries.positions import books, position_rows, require_settled
-from settlement.queries.results import ResultRow, result_rows
+from settlement.queries.positions import require_settled
 from settlement.queries.state import Accounts, settled_through
-from settlement.queries.trades import trade_rows, trade_sides
-from settlement.queries.unmarked import unmarked_sentences
-from settlement.rules.day import KIND_NAMES
 
 
 class MemberList(RowList):
@@ -36,15 +28,17 @@ class MemberList(RowList):
 
     @cached_property
     def own(self) -> Accounts:
+        """Returns the accounts that the reader may see: all of them, for an operator."""
         accounts = accounts_of(self.request.user)
         if accounts is None:
             raise exceptions.PermissionDenied("This user belongs to no member.")
         return accounts
 
-    def reader(self) -> Any:
+    def reader(self) -> object:
         return self.own
 
     def accounts(self, filters: Filters) -> Accounts:
+        """Returns the reader's accounts, or the one of them that the filters name."""
         if not filters.get("account"):
             return self.own
         if (found := Codes(self.own).find(filters["account"])) is None:
@@ -56,25 +50,11 @@ class AccountQuery(Fields):
     account = serializers.CharField(required=False, max_length=CODE_LENGTH)
 
 
-class PaymentQuery(AccountQuery, RangeQuery):
-    pass
+class MemberTableList(MemberList, TableList):
+    """The route of a table for members. It asks the table only for the reader's own accounts."""
 
-
-class TradeQuery(PaymentQuery):
-    product = ProductCode(required=False)
-
-
-class TradeRow(Fields):
-    trade_id = serializers.CharField()
-    trade_date = Day()
-    account = serializers.CharField()
-    side = serializers.CharField(help_text="buy or sell")
-    contract = serializers.CharField()
-    quantity = serializers.IntegerField()
-    price = decimal()
-    mode = serializers.CharField()
-    cancelled = serializers.CharField(help_text="The reason; empty unless the trade was cancelled.")
-    booked_as = serializers.CharField(help_text="Empty unless the row is one leg of a trade, as a PPA strip's year is.")
+    access = Access.MEMBERS
+    common_query = AccountQuery
 
 
 class NewTrade(Fields):
@@ -95,21 +75,8 @@ class RegisteredTrade(NewTrade):
     warnings = serializers.ListField(child=serializers.CharField())
 
 
-class Trades(MemberList):
-    serializer_class, query_class = TradeRow, TradeQuery
-
-    def source(self, filters: Filters) -> Any:
-        product = Q(contract__product=filters["product"]) if "product" in filters else None
-        return trade_sides(self.accounts(filters), filters["from"], filters["to"], product)
-
-    def rows(self, chosen: Sequence[Any]) -> Iterable[Any]:
-        return trade_rows(chosen)
-
-    @extend_schema(parameters=[TradeQuery])
-    def get(self, request: Request, *args: Any, **kwargs: Any) -> Any:
-        """Your accounts' sides of their trades, newest first."""
-        return super().get(request)
-
+@serves(data_tables.TRADES)
+class Trades(MemberTableList):
     @extend_schema(request=NewTrade, responses={200: RegisteredTrade, 201: RegisteredTrade})
     def post(self, request: Request) -> Response:
         """Register a trade: for operators, and users who may keep their member's book. A repeat answers 200."""
@@ -127,136 +94,47 @@ class Trades(MemberList):
         return Response({**trade.data, "warnings": outcome.warnings}, status=201 if outcome.added else 200)
 
 
-class PositionQuery(AccountQuery):
-    on = Day(required=False, help_text="Default: the last settled day.")
+# Kept for the promise to programs written against version 1.1.0.
+class _TableAtAClose(MemberTableList):
+    def on(self, accounts: Accounts, day: date) -> Sequence[Row]:
+        """Returns the table's rows at the close of a day."""
+        asked = Asked(accounts, day, day)
+        self.remarks = asked.remarks
+        return list(self.table.rows(asked))
 
 
-class PositionRow(Fields):
-    account = serializers.CharField()
-    contract = serializers.CharField()
-    quantity = serializers.IntegerField()
-    cost = decimal(help_text="The sum of quantity times price.")
+# Kept for the promise to programs written against version 1.0.0.
+TradeQuery, TradeRow = Trades.query_class, Trades().serializer_class
+Positions = view_of(data_tables.POSITIONS, _TableAtAClose)
+PositionQuery, PositionRow = Positions.query_class, Positions.serializer_class
+Ledger = view_of(data_tables.LEDGER, MemberTableList)
+LedgerQuery, LedgerRow = Ledger.query_class, Ledger.serializer_class
+Payments = view_of(data_tables.PAYMENTS, MemberTableList)
+PaymentQuery, PaymentRow = Payments.query_class, Payments.serializer_class
+
+# Kept for the promise to programs written against version 1.1.0.
+Results = view_of(data_tables.RESULTS, _TableAtAClose)
+Book = view_of(data_tables.BOOK, _TableAtAClose)
+Ladder = view_of(data_tables.LADDER, _TableAtAClose)
 
 
+# Kept for the promise to programs written against version 1.1.0.
 class AtAClose(MemberList):
     """Rows for one settled day."""
 
     query_class = PositionQuery
 
-    def on(self, accounts: Accounts, day: date) -> Sequence[Any]:
+    def on(self, accounts: Accounts, day: date) -> Sequence[Row]:
+        """Returns the rows at the close of a day."""
         raise NotImplementedError
 
-    def source(self, filters: Filters) -> Any:
-        accounts, day = self.accounts(filters), filters.get("on") or settled_through()
+    def source(self, filters: Filters) -> Source:
+        accounts = self.accounts(filters)
+        day = filters.get("on") or settled_through()
         if day is None:
             return []
         require_settled(day)
         return self.on(accounts, day)
 
-    def rows(self, chosen: Sequence[Any]) -> Iterable[Any]:
-        return (row._asdict() for row in chosen)
-
-
-@extend_schema(parameters=[PositionQuery])
-class Positions(AtAClose):
-    """Open positions at the close of a settled day."""
-
-    serializer_class = PositionRow
-
-    def on(self, accounts: Accounts, day: date) -> Sequence[Any]:
-        return list(position_rows(books(accounts, day)))
-
-    def rows(self, chosen: Sequence[Any]) -> Iterable[Any]:
-        return chosen
-
-
-class LedgerQuery(TradeQuery):
-    kind = serializers.ChoiceField(list(KIND_NAMES.values()), required=False)
-
-
-class LedgerRow(Fields):
-    date = Day()
-    account = serializers.CharField()
-    product = serializers.CharField()
-    contract = serializers.CharField()
-    kind = serializers.CharField()
-    amount_eur = decimal(help_text="Positive if paid to the account.")
-    quantity = serializers.IntegerField()
-    price = decimal(allow_null=True)
-    line = serializers.IntegerField()
-    cause = serializers.CharField(help_text="Empty unless the line is a correction.")
-    index_method = serializers.CharField()
-
-
-@extend_schema(parameters=[LedgerQuery])
-class Ledger(MemberList):
-    """Ledger lines of settled days, by account and day."""
-
-    serializer_class, query_class = LedgerRow, LedgerQuery
-
-    def source(self, filters: Filters) -> Any:
-        lines = visible_lines(self.accounts(filters), filters["from"], filters["to"])
-        lines = narrowed(lines, filters.get("product", ""), filters.get("kind", ""))
-        return line_values(lines.order_by("account_id", "day", "pk"))
-
-    def rows(self, chosen: Sequence[Any]) -> Iterable[Any]:
-        return LineRows(self.own)(chosen)
-
-
-class PaymentRow(Fields):
-    value_date = Day()
-    account = serializers.CharField()
-    amount_eur = decimal()
-    exact_eur = decimal()
-    rounding_eur = decimal()
-
-
-@extend_schema(parameters=[PaymentQuery])
-class Payments(MemberList):
-    """Issued payments, by value date."""
-
-    serializer_class, query_class = PaymentRow, PaymentQuery
-
-    def source(self, filters: Filters) -> Any:
-        return issued_payments(self.accounts(filters), filters["from"], filters["to"])
-
-    def rows(self, chosen: Sequence[Any]) -> Iterable[Any]:
-        return map(payment_row, chosen)
-
-
-@extend_schema(parameters=[PositionQuery])
-class Results(WithRemarks, AtAClose):
-    """A day's result by account and contract, split four ways. It adds up to that day's ledger."""
-
-    serializer_class = fields_of(ResultRow)
-
-    def on(self, accounts: Accounts, day: date) -> Sequence[Any]:
-        self.remarks = unmarked_sentences(accounts, day, day)
-        return result_rows(accounts, day, day)
-
-
-class _WithPendingTrades(AtAClose):
-    """Rows that count pending trades, and so exist before the first settlement too."""
-
-    def source(self, filters: Filters) -> Any:
-        return self.on(self.accounts(filters), filters.get("on") or latest_close())
-
-
-@extend_schema(parameters=[PositionQuery])
-class Book(_WithPendingTrades):
-    """Positions netted over the accounts, in MW, with their value."""
-
-    serializer_class = fields_of(BookRow)
-
-    def on(self, accounts: Accounts, day: date) -> Sequence[Any]:
-        return desk_at(accounts, day).rows()
-
-
-@extend_schema(parameters=[PositionQuery])
-class Ladder(_WithPendingTrades):
-    """Net MW and MWh by month, then quarter, then year."""
-
-    serializer_class = fields_of(LadderRow)
-
-    def on(self, accounts: Accounts, day: date) -> Sequence[Any]:
-        return desk_at(accounts, day).ladder()
+    def rows(self, chosen: Sequence[Row]) -> Iterable[Mapping[str, object]]:
+        return map(as_mapping, chosen)

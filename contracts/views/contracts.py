@@ -6,10 +6,9 @@ from django.http import Http404, HttpRequest, HttpResponseBase
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
-from contracts import labels, tables
-from contracts.forms import ContractFilter, PriceFilter
+from contracts import data_tables, labels, tables
+from contracts.forms import ContractFilter
 from contracts.queries.market import (
-    CONTRACT_COLUMNS,
     NoSuchContract,
     contract_row,
     current_market,
@@ -17,10 +16,7 @@ from contracts.queries.market import (
     search_contracts,
 )
 from contracts.queries.prices import (
-    PRICE_COLUMNS,
     price_history,
-    price_row,
-    prices_between,
     prices_on,
     revised_days,
 )
@@ -36,7 +32,8 @@ from pagekit import charts
 from pagekit.blocks import Fact, Facts
 from pagekit.caching import read_only_page
 from pagekit.formatting import show
-from pagekit.pages import download, page
+from pagekit.pages import page
+from pagekit.table_files import file_view
 from pagekit.tables import Column, Table
 
 
@@ -77,18 +74,9 @@ def _chosen(market: Market, form: ContractFilter) -> list[Contract]:
     return search_contracts(market, *form.days(), values["product"], values["tenor"], values["q"])
 
 
-@read_only_page
-def contract_file(request: HttpRequest, file_format: str) -> HttpResponseBase:
-    form = ContractFilter(request, on=clock.today())
-    rows = map(contract_row, _chosen(current_market(), form))
-    return download(f"contracts-{form.values()['year'] or form.values()['on']}", file_format, CONTRACT_COLUMNS, rows)
-
-
-@read_only_page
-def price_file(request: HttpRequest, file_format: str) -> HttpResponseBase:
-    form, market = PriceFilter(request, last=clock.today(), days=31), current_market()
-    prices = prices_between(market, *form.days(), form.values()["product"]).iterator()
-    return download("prices", file_format, PRICE_COLUMNS, (price_row(market, row) for row in prices))
+# Kept for the promise to programs written against version 1.0.0.
+contract_file = file_view(data_tables.CONTRACTS)
+price_file = file_view(data_tables.PRICES)
 
 
 @read_only_page

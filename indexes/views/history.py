@@ -10,20 +10,18 @@ from django.utils.translation import gettext as _
 
 from contracts.tables import DATE, PRICE, PRICE_UNIT, REVISION
 from foundation import clock
-from foundation.days import DAY, clock_hours, each_day
+from foundation.days import clock_hours, each_day
 from foundation.exact import price_decimal
-from indexes import labels, tables
+from indexes import data_tables, labels, tables
 from indexes.forms import PERIODS, ComparisonFilter, HeatMapFilter, HistoryFilter
 from indexes.queries.prices import curves_between
 from indexes.queries.publications import (
-    INDEX_COLUMNS,
     average_of,
     by_period,
     capture_rates,
     histories,
     index_row,
     latest_day,
-    points_between,
 )
 from indexes.rules.catalogue import INDEXES, Method
 from pagekit import charts
@@ -31,7 +29,8 @@ from pagekit.blocks import Block
 from pagekit.caching import read_only_page
 from pagekit.formatting import with_local_dates
 from pagekit.forms import RangeFilter
-from pagekit.pages import download, page
+from pagekit.pages import page
+from pagekit.table_files import file_view
 from pagekit.tables import Column, Table, number
 
 
@@ -97,11 +96,8 @@ def _history(form: HistoryFilter, codes: Sequence[str]) -> list[Block]:
     ]
 
 
-@read_only_page
-def index_file(request: HttpRequest, file_format: str) -> HttpResponseBase:
-    form = ComparisonFilter(request, last=clock.today() + DAY, days=366, index=list(INDEXES))
-    rows = map(index_row, points_between(*form.days(), set(form.values()["index"])).iterator())
-    return download("indexes", file_format, INDEX_COLUMNS, rows)
+# Kept for the promise to programs written against version 1.0.0.
+index_file = file_view(data_tables.INDEX_VALUES)
 
 
 @read_only_page

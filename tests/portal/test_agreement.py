@@ -1,6 +1,6 @@
 """A table has the same figures on its page, in its export and on its route.
 
-The tables come from the registries, so a new one fails here until it says where it shows.
+The tables come from the registry, so a new one fails here until it says where it shows.
 """
 
 import json
@@ -10,13 +10,11 @@ from decimal import Decimal, InvalidOperation
 from typing import NamedTuple
 
 import pytest
-from django.urls import Resolver404, resolve
 
 from foundation.progress import silent
+from pagekit.registry import Access, all_tables
 from portal.demo import loading
-from portal.exports import EXPORTS
 from risk.models import Profile
-from risk.reports import REPORTS
 from settlement.operations.trades import cancel_trade
 from tabular.layouts import Choices
 from tests.support.market import TRADES, D, command, load, settle_to, table, workbook
@@ -43,8 +41,6 @@ class Shown(NamedTuple):
 class Where(NamedTuple):
     options: dict[str, str]
     pages: list[Shown]
-    # The route, where it is not named as the export is.
-    route: str = ""
 
 
 WHERE = {
@@ -56,7 +52,7 @@ WHERE = {
         MONTHS,
         [Shown("/indexes/SPEL-SOLAR/?from=2025-12-01&to=2026-01-31", "averages", lambda r: r["index"] == "SPEL-SOLAR")],
     ),
-    "prices": Where(DAYS, [Shown(f"/files/prices.json?from={FIRST}&to={DAY}", "prices")], "settlement-prices"),
+    "prices": Where(DAYS, [Shown(f"/files/prices.json?from={FIRST}&to={DAY}", "prices")]),
     "quotes": Where(ON, []),
     "strips": Where(DAYS, []),
     "trades": Where(DAYS, [Shown(f"/member/trades/?from={FIRST}&to={DAY}", "trades")]),
@@ -77,7 +73,7 @@ WHERE = {
     "margins": Where(ON, [Shown(POSITIONS, "margins"), Shown("/member/?", "margins")]),
     "exposure": Where(ON, [Shown(POSITIONS, "exposure")]),
     "statement": Where({"month": "2026-01", "as-issued": ""}, [Shown("/member/statement/?month=2026-01", "statement")]),
-    "needed": Where({"to": "2026-02-11"}, [Shown("/operations/start/?", "needed")], "needed-prices"),
+    "needed": Where({"to": "2026-02-11"}, [Shown("/operations/start/?", "needed")]),
     "prices-to-fill": Where({"to": "2026-02-11"}, []),
     "risk": Where(ON, [Shown(RISK, "accounts")]),
     "risk-by-index": Where(ON, [Shown(RISK, "indexes")]),
@@ -106,37 +102,27 @@ WHERE = {
     "hedge-comparison": Where(HEDGE, [Shown(HEDGE_PAGE, "comparison")]),
     "open-position": Where(ON, [Shown(POSITIONS, "open"), Shown(f"/member/profiles/?on={DAY}", "open")]),
 }
-TABLES = [*EXPORTS, *REPORTS]
+TABLES = all_tables()
 
 
 def test_every_table_says_where_it_shows():
     assert sorted(WHERE) == sorted(TABLES)
 
 
-def route_of(name):
-    address = f"/api/v1/{WHERE[name].route or name}/"
-    try:
-        resolve(address)
-    except Resolver404:
-        return None
-    return address
-
-
-def test_only_these_tables_lack_a_route_or_a_table_on_a_page():
-    assert [name for name in TABLES if not route_of(name)] == ["margins", "exposure", "statement", "prices-to-fill"]
+def test_only_these_tables_lack_a_table_on_a_page():
     assert [name for name in TABLES if not WHERE[name].pages] == ["quotes", "strips", "prices-to-fill"]
 
 
 def exported(name, member_code):
     flags = [f"--{key}={value}" if value else f"--{key}" for key, value in WHERE[name].options.items()]
-    if name in REPORTS or EXPORTS[name].by_account:
+    if TABLES[name].access is Access.MEMBERS:
         flags.append(f"--member={member_code}")
     return json.loads(command("export", name, *flags, "--format=json"))
 
 
 def routed(client, name):
     query = {key: value or "true" for key, value in WHERE[name].options.items()}
-    answer = client.get(route_of(name), query | {"page_size": 5000}).json()
+    answer = client.get(f"/api/v1/{TABLES[name].route_name}/", query | {"page_size": 5000}).json()
     assert answer["next"] is None, name
     return answer["results"]
 
@@ -172,9 +158,8 @@ def figures(rows, columns, summed=()):
 def assert_agreement(name, client, member_code, profile=None):
     rows = exported(name, member_code)
     assert rows, name
-    if route_of(name):
-        answer = routed(client, name)
-        assert (list(answer[0]), figures(answer, rows[0])) == (list(rows[0]), figures(rows, rows[0])), name
+    answer = routed(client, name)
+    assert (list(answer[0]), figures(answer, rows[0])) == (list(rows[0]), figures(rows, rows[0])), name
     for shown in WHERE[name].pages:
         on_page, wanted = downloaded(client, shown, profile), list(filter(shown.holds, rows))
         common = [column for column in rows[0] if column in on_page[0]]
@@ -202,8 +187,8 @@ def test_page_export_and_route_agree_for_every_table(member, operator, time_mach
     pending = ["P1,2026-02-02,FTB Q2-26,NORTE-HOUSE,,7,50,", "P2,2026-02-11,FTB YR-27,,NORTE-HOUSE,30,60,"]
     load(table(TRADES, *pending), override_limit="A test")
     client, profile = member("NORTE"), Profile.objects.get(**NAME).pk
-    for name in TABLES:
-        assert_agreement(name, operator if name == "needed" else client, "NORTE", profile)
+    for name, declared in TABLES.items():
+        assert_agreement(name, operator if declared.access is Access.OPERATORS else client, "NORTE", profile)
 
 
 @pytest.mark.django_db

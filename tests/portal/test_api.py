@@ -76,4 +76,4 @@ def test_the_schema_is_valid_and_has_every_route(client):
 
     schema = client.get("/api/v1/schema/").json()
     validate_schema(schema)
-    assert (len(schema["paths"]), bool(GENERATOR_STATS)) == (31, False)
+    assert (len(schema["paths"]), bool(GENERATOR_STATS)) == (35, False)

@@ -1,169 +1,176 @@
 from argparse import ArgumentTypeError
-from datetime import date
+from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
-from django.conf import settings
 from django.core.management.base import CommandParser
-from django.utils.translation import override
 
 from foundation import clock, db
-from foundation.days import DAY, FIRST_DAY, LAST_DAY, month_end
+from foundation.days import DAY, FIRST_DAY, LAST_DAY
 from foundation.errors import Refusal
-from indexes.rules.averages import PERIODS
-from portal import exports
+from pagekit.registry import (
+    Access,
+    Asked,
+    Between,
+    DataTable,
+    Days,
+    Documents,
+    OnADay,
+    Option,
+    Switch,
+    UpToADay,
+    When,
+    all_tables,
+    days_of_month,
+    days_of_year,
+)
 from portal.management.base import PortalCommand, add_output, add_range, day_argument
-from risk.reports import REPORTS, Question, Report
-from settlement.documents import files
-from settlement.documents.content import document
 from settlement.models import Account
 from settlement.queries.codes import account_codes, member_codes
-from settlement.queries.pending import has_late_inputs
-from settlement.queries.state import Accounts, settled_through
-from settlement.queries.statements import Statement
-from settlement.queries.unmarked import unmarked_sentences
+from settlement.queries.state import Accounts
+from tabular.text import BadCell
+from tabular.writing import CONTENT_TYPES
 
-_RANGED = ("indexes", "averages", "prices", "strips", "trades", "ledger", "payments")
-_LATE = "Late trades or revised prices are waiting. Run settle to book their corrections."
-_SHOW_UNMARKED_DAYS = ("results", "ledger", "payments")
-_UP_TO_A_DAY = ("needed", "prices-to-fill")
-
-
-def _year(text: str) -> tuple[date, date]:
-    if not text.isdecimal() or not FIRST_DAY.year <= int(text) <= LAST_DAY.year:
-        raise ArgumentTypeError(f"give a year from {FIRST_DAY.year} to {LAST_DAY.year}")
-    return date(int(text), 1, 1), date(int(text), 12, 31)
-
-
-def _month(text: str) -> tuple[date, date]:
-    try:
-        first = day_argument(f"{text}-01")
-    except ArgumentTypeError:
-        raise ArgumentTypeError("write the month like 2026-01") from None
-    return first, month_end(first)
-
-
-def _add_whose(table: Any, *, required: bool = False) -> None:
-    whose = table.add_mutually_exclusive_group(required=required)
-    whose.add_argument("--account", metavar="CODE")
-    whose.add_argument("--member", metavar="CODE")
-
-
-def _add_report(table: Any, report: Report) -> None:
-    if report.when == "range":
-        add_range(table)
-    elif report.when:
-        table.add_argument("--on", type=day_argument, metavar="DAY", required=True)
-    for name, about, default in report.options:
-        how = {"action": "store_true"} if default is False else {"default": default, "required": default is None}
-        table.add_argument(f"--{name}", help=about.replace("%", "%%") + f"; default: {default}" * bool(default), **how)
-    _add_whose(table)
-    add_output(table)
+# The arguments, as argparse gives them.
+_Given = Mapping[str, Any]
 
 
 class Command(PortalCommand):
     help = "Writes the contract file, indexes, positions, the ledger and more, as CSV, XLSX or JSON."
 
     def add_arguments(self, parser: CommandParser) -> None:
-        tables = parser.add_subparsers(dest="table", required=True)
-        for name, export in exports.EXPORTS.items():
-            table: Any = tables.add_parser(name, help=export.about)
-            if name in _RANGED:
-                add_range(table)
-            elif name in _UP_TO_A_DAY:
-                table.add_argument("--to", dest="last", type=day_argument, metavar="DAY", help="default: yesterday")
-            else:
-                when = table.add_mutually_exclusive_group(required=True)
-                when.add_argument("--on", type=day_argument, metavar="DAY")
-                if name == "contracts":
-                    when.add_argument("--year", dest="days", type=_year, metavar="YEAR")
-                elif name in ("statement", "results"):
-                    when.add_argument("--month", dest="days", type=_month, metavar="YYYY-MM")
-                if name == "statement":
-                    table.add_argument("--as-issued", action="store_true", help="without corrections booked later")
-                    languages = [code for code, _name in settings.LANGUAGES]
-                    table.add_argument("--language", choices=languages, help="of a PDF or workbook; default: en")
-                    table.add_argument("--annex", action="store_true", help="add every line to a PDF")
-            if name == "averages":
-                table.add_argument("--by", choices=list(PERIODS), default="month", help="default: month")
-            if export.by_account:
-                _add_whose(table, required=name == "statement")
-            add_output(table, files.ENDINGS if name == "statement" else ())
-
-        for name, report in REPORTS.items():
-            _add_report(tables.add_parser(name, help=report.about), report)
+        subcommands = parser.add_subparsers(dest="table", required=True)
+        for table in all_tables().values():
+            _add_table(subcommands.add_parser(table.name, help=table.about), table)
 
     def handle(self, **given: Any) -> None:
-        first = given.get("on") or given.get("first") or FIRST_DAY
-        last = given.get("on") or given.get("last") or LAST_DAY
-        first, last = given.get("days") or (first, last)
-        if given["table"] in _UP_TO_A_DAY:
-            last = given["last"] or clock.today() - DAY
-            clock.require_come(last)
-        if last < first:
-            raise Refusal("--to lies before --from.")
-        if given["table"] in REPORTS:
-            self._write_report(REPORTS[given["table"]], first, last, given)
-            return
-        export = exports.EXPORTS[given["table"]]
+        table = all_tables()[given["table"]]
+        days = _days(table.when, given)
         with db.reading():
-            accounts = _accounts(given.get("account"), given.get("member"))
-            kind = _document_format(given) if given["table"] == "statement" else None
-            as_issued = bool(kind or given.get("as_issued"))
-            request = exports.Request(first, last, accounts, given.get("by", "month"), as_issued)
-            if kind:
-                self._write_document(request, kind, given)
+            accounts = _accounts(given["account"], given["member"]) if table.access is Access.MEMBERS else {}
+            asked = Asked(accounts, days.first, days.last, _option_values(table, given))
+            if table.documents and (file_format := _document_format(table.documents, given)):
+                content = table.documents.write(asked, file_format)
+                self.write_file([content], table.documents.endings[file_format], given["output"])
             else:
-                self.write_table(export.columns, export.rows(request), given)
-            if given["table"] == "statement":
-                self._remark_on(request.statement)
-            elif given["table"] in _SHOW_UNMARKED_DAYS:
-                for sentence in unmarked_sentences(accounts, first, last):
-                    self.warn(sentence)
-            if export.by_account and (through := settled_through()) and first <= through < last < LAST_DAY:
-                self.warn(f"Days after {through} are not settled yet.")
-            if export.by_account and has_late_inputs(request.accounts):
-                self.warn(_LATE)
-
-    def _write_report(self, report: Report, first: date, last: date, given: dict[str, Any]) -> None:
-        with db.reading():
-            asked = Question(_accounts(given["account"], given["member"]), first, last, given)
-            self.write_table(report.row._fields, exports.as_rows(list(report.rows(asked))), given)
+                self.write_table(table.columns, table.read(asked), given)
             for remark in asked.remarks:
                 self.warn(remark)
-            if report.when == "on" and has_late_inputs(asked.accounts):
-                self.warn(_LATE)
-
-    def _write_document(self, request: exports.Request, kind: str, given: dict[str, Any]) -> None:
-        account = Account.objects.select_related("member").get(pk=min(request.accounts))
-        name = account.member.name if account.member else account.code
-        with override(given.get("language") or "en"):
-            content = document(request.statement, name, request.accounts)
-            written = files.as_file(content, kind, annex=given.get("annex", False))
-        self.write_file([written], files.ENDINGS[kind], given.get("output"))
-
-    def _remark_on(self, statement: Statement) -> None:
-        if statement.is_restated:
-            self.warn(
-                "This statement is restated: later changes are put in their own days. --as-issued gives the original."
-            )
-        for doubt in statement.doubts():
-            self.warn(doubt)
+            for warnings_of in table.warnings:
+                for warning in warnings_of(asked):
+                    self.warn(warning)
 
 
-def _document_format(given: dict[str, Any]) -> str | None:
-    """None for the flat export."""
-    ending = given["output"].suffix[1:].lower() if given.get("output") else ""
-    kind: str = given.get("format") or ("pdf" if ending == "pdf" else "")
-    if kind in files.ENDINGS:
-        if ending in ("csv", "json", "xlsx", "pdf") and ending != files.ENDINGS[kind]:
-            raise Refusal(f"--format {kind} does not write a .{ending} file. End the name in .{files.ENDINGS[kind]}.")
-        return kind
-    if given.get("language") or given.get("annex"):
-        raise Refusal("--language and --annex need --format pdf or --format workbook.")
-    return None
+def _options(table: DataTable) -> Sequence[Option | Switch]:
+    return table.options + table.documents.options if table.documents else table.options
+
+
+def _flag(option: Option | Switch) -> str:
+    return "--" + option.name.replace("_", "-")
+
+
+def _add_table(parser: CommandParser, table: DataTable) -> None:
+    _add_days(parser, table.when)
+    for option in _options(table):
+        _add_option(parser, option)
+    if table.access is Access.MEMBERS:
+        owner = parser.add_mutually_exclusive_group(required=table.needs_owner)
+        owner.add_argument("--account", metavar="CODE")
+        owner.add_argument("--member", metavar="CODE")
+    add_output(parser, table.documents.endings if table.documents else ())
+
+
+def _add_days(parser: CommandParser, when: When) -> None:
+    match when:
+        case Between():
+            add_range(parser)
+        case UpToADay():
+            parser.add_argument("--to", dest="last", type=day_argument, metavar="DAY", help="default: yesterday")
+        case OnADay(or_whole=None):
+            parser.add_argument("--on", type=day_argument, metavar="DAY", required=True)
+        case OnADay(or_whole=period):
+            either = parser.add_mutually_exclusive_group(required=True)
+            either.add_argument("--on", type=day_argument, metavar="DAY")
+            if period == "year":
+                either.add_argument("--year", dest="days", type=_year, metavar="YEAR")
+            else:
+                either.add_argument("--month", dest="days", type=_month, metavar="YYYY-MM")
+
+
+def _add_option(parser: CommandParser, option: Option | Switch) -> None:
+    # To argparse, a single % starts a placeholder.
+    about = option.about.replace("%", "%%")
+    if isinstance(option, Switch):
+        parser.add_argument(_flag(option), action="store_true", help=about)
+        return
+    if option.default:
+        about += f"; default: {option.default}"
+    choices = option.choices or None
+    parser.add_argument(_flag(option), default=option.default, required=option.required, choices=choices, help=about)
+
+
+def _year(text: str) -> Days:
+    if not text.isdecimal() or not FIRST_DAY.year <= int(text) <= LAST_DAY.year:
+        raise ArgumentTypeError(f"give a year from {FIRST_DAY.year} to {LAST_DAY.year}")
+    return days_of_year(int(text))
+
+
+def _month(text: str) -> Days:
+    try:
+        return days_of_month(text)
+    except BadCell as error:
+        raise ArgumentTypeError(str(error)) from None
+
+
+def _days(when: When, given: _Given) -> Days:
+    """Returns the days that the flags ask for."""
+    if isinstance(when, UpToADay):
+        last = given["last"] or clock.today() - DAY
+        clock.require_come(last)
+        return Days(FIRST_DAY, last)
+    if isinstance(when, OnADay):
+        return given.get("days") or Days(given["on"], given["on"])
+    days = Days(given.get("first") or FIRST_DAY, given.get("last") or LAST_DAY)
+    if days.last < days.first:
+        raise Refusal("--to lies before --from.")
+    return days
+
+
+def _option_values(table: DataTable, given: _Given) -> dict[str, object]:
+    """Returns each option's value, cleaned. That may need the market, so argparse cannot do it."""
+    values = {}
+    for option in _options(table):
+        value = given[option.name]
+        if value and isinstance(option, Option) and option.clean:
+            try:
+                value = option.clean(value)
+            except BadCell as error:
+                raise Refusal(f"{_flag(option)}: {error}") from None
+        values[option.name] = value
+    return values
+
+
+def _document_format(documents: Documents, given: _Given) -> str | None:
+    """Returns the format of the document that is asked for, or None for the flat table."""
+    output: Path | None = given["output"]
+    ending = output.suffix[1:].lower() if output else ""
+    # The name alone chooses only a format that is called as it ends: `.pdf` does, and `.xlsx` is the flat table.
+    implied = ending if documents.endings.get(ending) == ending else ""
+    file_format: str = given["format"] or implied
+    if file_format not in documents.endings:
+        if any(given[option.name] for option in documents.options):
+            flags = " and ".join(_flag(option) for option in documents.options)
+            formats = " or ".join(f"--format {name}" for name in documents.endings)
+            raise Refusal(f"{flags} need {formats}.")
+        return None
+    wanted = documents.endings[file_format]
+    if ending != wanted and ending in (*CONTENT_TYPES, *documents.endings.values()):
+        raise Refusal(f"--format {file_format} does not write a .{ending} file. End the name in .{wanted}.")
+    return file_format
 
 
 def _accounts(account: str | None, member: str | None) -> Accounts:
+    """Returns the account, the member's accounts, or all accounts if neither is given."""
     accounts = Account.objects.all()
     if account:
         accounts = accounts.filter(pk=account_codes().find(account) or 0)
