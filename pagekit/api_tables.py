@@ -11,8 +11,10 @@ from rest_framework.response import Response
 
 from foundation import clock
 from foundation.days import DAY, FIRST_DAY, LAST_DAY
+from foundation.messages import worded
 from pagekit.api_lists import AnyField, Day, Fields, Filters, PagingWithRemarks, RangeQuery, RowList
 from pagekit.api_rows import fields_of
+from pagekit.audiences import ROUTE
 from pagekit.registry import (
     Access,
     Asked,
@@ -75,7 +77,7 @@ class TableList(RowList):
     def get_paginated_response(self, data: object) -> Response:
         response = super().get_paginated_response(data)
         if self.table.route.has_remarks:
-            response.data["remarks"] = self.remarks
+            response.data["remarks"] = [worded(remark, ROUTE) for remark in self.remarks]
         return response
 
 

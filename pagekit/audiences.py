@@ -23,6 +23,7 @@ FIELD_LABELS: dict[str, Text] = {
     "skip": _("Leave the rows out"),
     "row": _("Answer"),
     "replace": _("Replace"),
+    "as_issued": _("As issued"),
     "create_accounts": _("Create the accounts that trades name"),
     "override_limit": _("Reason to override the price limit"),
 }

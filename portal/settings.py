@@ -60,8 +60,8 @@ SECRET_KEY = env.str("SECRET_KEY", "") or environment.stored_secret_key(PORTAL_D
 
 INSTALLED_APPS = [
     "portal",
-    "settlement",
     "risk",
+    "settlement",
     "indexes",
     "contracts",
     "foundation",

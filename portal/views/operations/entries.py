@@ -21,6 +21,7 @@ from foundation.days import DAY
 from foundation.exact import price_decimal
 from foundation.operations import Origin, audit
 from foundation.outcome import Outcome
+from foundation.wording import with_aside
 from pagekit.audiences import for_a_page
 from pagekit.blocks import Block, Custom, FormBlock, Message
 from pagekit.forms import PreviewedForm, refusals_into
@@ -130,7 +131,7 @@ def _withdrawal_block(form: WithdrawalForm) -> FormBlock:
 def _withdraw(request: HttpRequest, form: WithdrawalForm) -> HttpResponseBase:
     given = form.cleaned_data
     withdrawn = withdraw_price(given["contract"], given["day"], given["reason"], request.user.get_username())
-    messages.success(request, f"{_('The price is withdrawn.')} ({withdrawn})")
+    messages.success(request, with_aside(_("The price is withdrawn."), withdrawn))
     # That day's revisions then show it.
     query = request.GET.copy()
     query["day"] = given["day"].isoformat()

@@ -9,6 +9,7 @@ from contracts import tables
 from contracts.models import UndoneImport
 from contracts.operations.withdrawals import undo_prices
 from contracts.queries.price_revisions import Fate, price_changes, stored_by
+from foundation.messages import joined
 from foundation.models import Source
 from pagekit.blocks import Block, Fact, Facts, FormBlock, Message
 from pagekit.pages import page
@@ -38,9 +39,10 @@ def prices_page(request: HttpRequest, source: Source, facts: list[Fact], upload_
             trial = undo_prices(source.pk, reason, actor, dry_run=True)
             if form.was_previewed(source.pk, trial):
                 undoing = undo_prices(source.pk, reason, actor)
-                messages.success(request, f"{_('The file is undone.')} {undoing.summary()}")
+                messages.success(request, joined(" ", [_("The file is undone."), undoing.summary()]))
                 return redirect("corrections" if has_late_inputs() else request.path)
-            warning = f"{_('Nothing is undone until you confirm. This is what will happen.')} {trial.summary()}"
+            not_yet = _("Nothing is undone until you confirm. This is what will happen.")
+            warning = joined(" ", [not_yet, trial.summary()])
             blocks.insert(0, Message(warning, _some_of(trial.left), warning=True))
             label = _("Confirm, and undo the file")
         note = _(
