@@ -1,8 +1,10 @@
 """The blocks that a page is laid out from. Each names the template that draws it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple, TypedDict
+
+from django.forms import BaseForm
 
 from foundation.messages import Text as Text
 from pagekit.formatting import for_page
@@ -10,22 +12,35 @@ from pagekit.formatting import for_page
 
 @dataclass(kw_only=True)
 class Block:
+    """A part of a page. With `half`, it takes half of a wide screen."""
+
     template: ClassVar[str]
     title: Text = ""
     note: Text = ""
     half: bool = False
 
 
+class Layout(TypedDict, total=False):
+    """The fields of `Block`, for a function that makes one and leaves them to its caller."""
+
+    title: Text
+    note: Text
+    half: bool
+
+
 class Fact(NamedTuple):
+    """A labelled value. `exact` and `trim` mean what they do for `for_page`."""
+
     label: Text
-    value: Any
+    value: object
     unit: str = ""
     url: str = ""
     exact: bool = False
     trim: bool | None = None
 
     @property
-    def shown(self) -> Any:
+    def shown(self) -> object:
+        """Returns the value, rounded as pages show it."""
         return for_page(self.value, self.unit, exact=self.exact, trim=self.trim)
 
 
@@ -40,6 +55,8 @@ class Facts(Block):
 
 @dataclass
 class Message(Block):
+    """A sentence in a box, with its details as a list and perhaps a link."""
+
     template = "blocks/message.html"
     text: Text
     details: Sequence[str] = ()
@@ -53,7 +70,7 @@ class FormBlock(Block):
     """A form that posts to the page. Each button is a name and a label."""
 
     template = "blocks/form.html"
-    form: Any
+    form: BaseForm
     buttons: Sequence[tuple[str, Text]]
 
 
@@ -62,8 +79,9 @@ class Custom(Block):
     """A block with a template of its own, which finds its values under `block.values`."""
 
     path: str
-    values: dict[str, Any] = field(default_factory=dict)
+    values: Mapping[str, object] = field(default_factory=dict)
 
     @property
     def template(self) -> str:  # type: ignore[override]
+        """Returns the path of its template."""
         return self.path

@@ -3,7 +3,7 @@
 import re
 from datetime import date, datetime
 from decimal import ROUND_HALF_UP, Decimal
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
 from django.utils import dateformat
 from django.utils.translation import get_language
@@ -13,6 +13,8 @@ from pagekit.audiences import for_a_page
 
 
 class Style(NamedTuple):
+    """A language's decimal mark, thousands mark and pattern for dates."""
+
     decimal: str
     thousands: str
     date: str
@@ -23,18 +25,23 @@ _STYLES = {
     "pt": Style(",", "\u00a0", "%d/%m/%Y"),
     "es": Style(",", ".", "%d/%m/%Y"),
 }
-_NUMBERS, _CENT = (Decimal, int), Decimal("0.01")
+_NUMBERS = (Decimal, int)
+_CENT = Decimal("0.01")
+_TRIMMED_UNITS = ("MWh", "MW")
+_Value = TypeVar("_Value")
 NOTHING = "\u2013"
 # One that stands as a word: not part of a file's name, and not a quotation of what someone typed.
 _ISO_DATE = re.compile(r"(?<![^\s(])(\d{4})-(\d\d)(?:-(\d\d))?(?=[.,:;)]*(?:\s|$))")
 
 
 def current_style() -> Style:
-    return _STYLES.get((get_language() or "en")[:2], _STYLES["en"])
+    """Returns the style of the active language."""
+    language = get_language() or "en"
+    return _STYLES.get(language[:2], _STYLES["en"])
 
 
-def show(value: Any, style: Style | None = None) -> str:
-    """Any cell's value as text. A decimal keeps exactly the places that it has."""
+def show(value: object, style: Style | None = None) -> str:
+    """Returns any cell's value as text. A decimal keeps exactly the places that it has."""
     if isinstance(value, str):
         return value
     if value is None:
@@ -44,6 +51,7 @@ def show(value: Any, style: Style | None = None) -> str:
         text = f"{value:,f}" if isinstance(value, Decimal) else f"{value:,}"
         if style.decimal == ".":
             return text
+        # A space stands in for the thousands mark, since the two marks may change places.
         return text.replace(",", " ").replace(".", style.decimal).replace(" ", style.thousands)
     if isinstance(value, datetime):
         return value.astimezone(MADRID).strftime(f"{style.date} %H:%M %Z")
@@ -52,35 +60,47 @@ def show(value: Any, style: Style | None = None) -> str:
     return str(value)
 
 
-def for_page(value: Any, unit: str, *, exact: bool = False, trim: bool | None = None) -> Any:
-    """A figure as pages show it: euros in cents unless `exact`, and volumes without idle zeros."""
+def for_page(value: _Value, unit: str, *, exact: bool = False, trim: bool | None = None) -> _Value | Decimal:
+    """Returns a figure as pages show it: euros in cents unless `exact`, and volumes without idle zeros."""
     if not isinstance(value, Decimal):
         return value
-    if unit in ("MWh", "MW") if trim is None else trim:
-        value = value.normalize()
+    if trim is None:
+        trim = unit in _TRIMMED_UNITS
+    figure: Decimal = value
+    if trim:
+        figure = figure.normalize()
     elif unit == "€" and not exact:
-        value = value.quantize(_CENT, ROUND_HALF_UP)
-    return value or abs(value)
+        figure = figure.quantize(_CENT, ROUND_HALF_UP)
+    # A zero has no minus sign.
+    return figure or abs(figure)
 
 
 def spelled_out(day: date) -> str:
-    """With its weekday and the month's name, so that a day and a month that changed places are noticed."""
+    """Returns a day with its weekday and month in words, so that a day and a month that changed places are noticed."""
     if current_style() == _STYLES["en"]:
         return dateformat.format(day, "l, j F Y")
     return dateformat.format(day, r"l, j \d\e F \d\e Y").lower()
 
 
 def show_days(first: date, last: date) -> str:
+    """Returns a range of days as text, or the one day if both are the same."""
     return show(first) if first == last else f"{show(first)} {NOTHING} {show(last)}"
 
 
 def show_month(day: date) -> str:
+    """Returns the name and the year of a day's month."""
     return dateformat.format(day, "F Y").capitalize()
 
 
-def with_local_dates(text: Any, style: Style | None = None) -> str:
+def with_local_dates(text: object, style: Style | None = None) -> str:
     """Returns a message or a month as a page words it. They hold ISO dates, since commands and files use them too."""
     words = for_a_page(str(text))
-    if (style or current_style()) == _STYLES["en"]:
+    style = style or current_style()
+    if style == _STYLES["en"]:
         return words
-    return _ISO_DATE.sub(lambda match: "/".join(filter(None, reversed(match.groups()))), words)
+    return _ISO_DATE.sub(_day_first, words)
+
+
+def _day_first(iso_date: re.Match[str]) -> str:
+    year, month, day = iso_date.groups()
+    return f"{day}/{month}/{year}" if day else f"{month}/{year}"

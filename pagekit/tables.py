@@ -1,127 +1,48 @@
 """A table that pages on screen and downloads whole."""
 
-import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from decimal import Decimal
 from functools import cached_property
-from html import escape
+from operator import attrgetter, itemgetter
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
 
-from django.db.models import F, QuerySet
+from django.db.models import F, Model, QuerySet
 from django.http import HttpRequest
-from django.utils.functional import Promise
 from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import gettext as _
 
 from foundation import db
-from pagekit.blocks import Block, Text
-from pagekit.formatting import Style, current_style, for_page, show
+from foundation.messages import Text
+from pagekit.blocks import Block, Layout
+from pagekit.columns import Column as Column
+from pagekit.columns import Row as Row
+from pagekit.columns import number as number
+from pagekit.columns import value_in
+from pagekit.formatting import current_style, show
 
-Row = Mapping[str, Any]
 LAST_PAGE = 100_000
 # A queryset up to this long also sorts by the columns that the database cannot order.
 _SORTED_IN_MEMORY = 5000
 
-
-def _value(row: Any, key: str) -> Any:
-    return row[key] if type(row) is dict or isinstance(row, Mapping) else getattr(row, key)
+_Query = QuerySet[Model, object]
 
 
-@dataclass(frozen=True)
-class Column:
-    """`key` heads the column in downloads, which hold the raw values in every language."""
+class TableLayout(Layout, total=False):
+    """The fields of `Table` that a function which makes one can leave to its caller."""
 
-    key: str
-    label: Text
-    unit: str = ""
-    numeric: bool = False
-    words: Mapping[Any, Text] | None = None
-    link: Callable[[Any], str | None] | None = None
-    # A warning to stand beside the value, such as "Backup value".
-    badge: Callable[[Any], Text] | None = None
-    # Draws the cell in place of a value. Such a column is not downloaded.
-    draw: Callable[[Any], SafeString] | None = None
-    on_screen: bool = True
-    wraps: bool = False
-    # A phone leaves it out, to keep the row's main figure in view.
-    minor: bool = False
-    text: Callable[[Any, Style], str] = show
-    # The field or fields that sort a queryset by this column. A list needs none.
-    order: str | tuple[str, ...] = ()
-    # Given a row of a list, what it sorts by in place of its value.
-    sort_key: Callable[[Any], Any] | None = None
-    total: bool = False
-    # Euros keep all their decimals on the page.
-    exact: bool = False
-    # Drops idle zeros. Unless told, MWh and MW do.
-    trim: bool | None = None
-    # Comes last in downloads, so that the older columns keep their places.
-    appended: bool = False
-
-    def named(self, key: str, label: Text = None) -> "Column":
-        return replace(self, key=key, label=label or self.label)
-
-    def as_minor(self) -> "Column":
-        return replace(self, minor=True)
-
-    @cached_property
-    def classes(self) -> str:
-        kinds = {"number": self.numeric, "wraps": self.wraps, "words": self.words is not None, "minor": self.minor}
-        return " ".join(name for name, applies in kinds.items() if applies)
-
-    def _shown(self, value: Any) -> Any:
-        return for_page(value, self.unit, exact=self.exact, trim=self.trim)
-
-    def _rank(self, row: Any) -> Any:
-        """What a row sorts by; None for a blank."""
-        if not self.draw and _value(row, self.key) in (None, ""):
-            return None
-        if self.sort_key:
-            return self.sort_key(row)
-        value = _value(row, self.key)
-        if self.words is not None:
-            value = str(self.words.get(value, value))
-        return _naturally(str(value)) if isinstance(value, str | Promise) else value
-
-    def cell(self, row: Any, style: Style) -> str:
-        if self.draw:
-            return f"<td>{self.draw(row)}</td>"
-        value = self._shown(_value(row, self.key))
-        html = escape(str(self.words.get(value, value or "")) if self.words is not None else self.text(value, style))
-        if self.link and html and (url := self.link(row)):
-            html = f'<a href="{escape(url)}">{html}</a>'
-        if self.badge and (badge := self.badge(row)):
-            html = f'<span class="badge">{escape(str(badge))}</span> {html}'
-        return self._td(value, html)
-
-    def _cells(self, rows: Sequence[Any], style: Style) -> list[str]:
-        """A word is translated once, however many rows have it."""
-        if self.words is None or self.draw or self.link or self.badge:
-            return [self.cell(row, style) for row in rows]
-        values = [_value(row, self.key) for row in rows]
-        written = {value: self.cell(row, style) for value, row in dict(zip(values, rows, strict=True)).items()}
-        return [written[value] for value in values]
-
-    def _td(self, value: Any, html: str) -> str:
-        classes = self.classes + (" negative" if self.numeric and value and value < 0 else "")
-        return f'<td class="{classes}">{html}</td>' if classes else f"<td>{html}</td>"
-
-
-def number(key: str, label: Text, unit: str = "", **more: Any) -> Column:
-    return Column(key, label, unit, numeric=True, **more)
-
-
-def _naturally(text: str) -> list[Any]:
-    """So that T9 comes before T10."""
-    return [int(part) if odd % 2 else part for odd, part in enumerate(re.split(r"(\d{1,18})", text.casefold()))]
+    page_size: int
+    downloads: bool
+    sortable: bool
 
 
 class _Head(NamedTuple):
     column: Column
-    url: str
+    # Empty if the table does not sort by this column.
+    url: str = ""
     # As `aria-sort` has it, or empty.
-    direction: str
+    direction: str = ""
 
 
 @dataclass
@@ -131,13 +52,13 @@ class Table(Block):
     template = "blocks/table.html"
     name: str
     columns: Sequence[Column]
-    source: Any
+    source: Sequence[object] | _Query
     empty: Text
-    convert: Callable[[Sequence[Any]], Iterable[Any]] = iter
+    convert: Callable[[list[Any]], Iterable[object]] = iter
     page_size: int = 50
     downloads: bool = True
     # The totals by column key, for a source too long to add up row by row.
-    totals: Callable[[], Row] | None = None
+    totals: Callable[[], Mapping[str, object]] | None = None
     sortable: bool = True
     # Set by `turn_to`.
     page: int = field(default=1, init=False)
@@ -149,24 +70,86 @@ class Table(Block):
 
     @property
     def headers(self) -> list[Column]:
+        """Returns the columns that show on the page."""
         return [column for column in self.columns if column.on_screen]
 
     @property
     def keys(self) -> list[str]:
-        return [column.key for column in sorted(self.columns, key=lambda c: c.appended) if not column.draw]
+        """Returns the heads of a download's columns."""
+        appended_last = sorted(self.columns, key=attrgetter("appended"))
+        return [column.key for column in appended_last if not column.draw]
 
     def all_rows(self) -> Iterator[Row]:
+        """Yields the rows of a download."""
         keys = self.keys
         for row in self._rows():
-            yield row if isinstance(row, Mapping) else {key: getattr(row, key) for key in keys}
+            if isinstance(row, Mapping):
+                yield row
+            else:
+                yield {key: getattr(row, key) for key in keys}
 
-    def _rows(self) -> Iterator[Any]:
-        for chunk in db.chunks(self.source.iterator() if isinstance(self.source, QuerySet) else self.source):
-            yield from self.convert(chunk)
+    def sort(self, request: HttpRequest) -> None:
+        """Puts the rows in the order that the address asks for. Blanks come last, and ties keep their order."""
+        asked = request.GET.get(self._sort_parameter, "")
+        column = self._sorting_column(asked.removeprefix("-"))
+        if column is None:
+            return
+        is_falling = asked.startswith("-")
+        if isinstance(self.source, QuerySet) and self._database_sorts_by(column):
+            self.source = _sorted_in_database(self.source, column, is_falling=is_falling)
+        else:
+            self.source = _sorted_in_memory(self._rows(), column, is_falling=is_falling)
+            # The source now holds rows that are already converted.
+            self.convert = iter
+
+    def turn_to(self, request: HttpRequest) -> None:
+        """Renders the page that the address asks for."""
+        self.page = _page_number(request.GET.get(self._page_parameter, ""))
+        start = (self.page - 1) * self.page_size
+        # One row too many tells whether another page follows.
+        fetched = list(self.source[start : start + self.page_size + 1])
+        if self.page > 1:
+            self.links["previous"] = self._page_url(request, self.page - 1)
+        if len(fetched) > self.page_size:
+            self.links["next"] = self._page_url(request, self.page + 1)
+        if not fetched:
+            return
+
+        rows = list(self.convert(fetched[: self.page_size]))
+        self.body = self._body(rows)
+        self.heads = self._heads(request)
+        has_one_page = not self.links
+        if not has_one_page:
+            self.extent = self._extent(start)
+        if self._count > 1 and any(column.total for column in self.headers):
+            every_row = rows if has_one_page else self._rows()
+            totals = self.totals() if self.totals else self._sums(every_row)
+            self.foot = self._foot(totals)
+        if self.downloads:
+            self.links["download"] = _query_with(request, "download", self.name)
+
+    @property
+    def _sort_parameter(self) -> str:
+        return f"{self.name}_sort"
+
+    @property
+    def _page_parameter(self) -> str:
+        return f"{self.name}_page"
 
     @cached_property
     def _count(self) -> int:
         return self.source.count() if isinstance(self.source, QuerySet) else len(self.source)
+
+    def _rows(self) -> Iterator[object]:
+        items = self.source.iterator() if isinstance(self.source, QuerySet) else self.source
+        for chunk in db.chunks(items):
+            yield from self.convert(chunk)
+
+    def _sorting_column(self, key: str) -> Column | None:
+        for column in self.headers:
+            if column.key == key and self._sorts_by(column):
+                return column
+        return None
 
     def _database_sorts_by(self, column: Column) -> bool:
         return bool(column.order) and isinstance(self.source, QuerySet) and not self.source.query.is_sliced
@@ -176,87 +159,104 @@ class Table(Block):
             return False
         if self._database_sorts_by(column):
             return True
-        fits = not isinstance(self.source, QuerySet) or self._count <= _SORTED_IN_MEMORY
-        return fits and bool(column.sort_key or not column.draw)
+        if isinstance(self.source, QuerySet) and self._count > _SORTED_IN_MEMORY:
+            return False
+        # A drawing has no value of its own to sort by.
+        return column.sort_key is not None or column.draw is None
 
-    def sort(self, request: HttpRequest) -> None:
-        """Put the rows in the order that the address asks for. Blanks come last, and ties keep their order."""
-        asked = request.GET.get(f"{self.name}_sort", "")
-        key, falling = asked.removeprefix("-"), asked.startswith("-")
-        column = next((column for column in self.headers if column.key == key and self._sorts_by(column)), None)
-        if column is None:
-            return
-        if self._database_sorts_by(column):
-            names = [column.order] if isinstance(column.order, str) else column.order
-            order = [F(name).desc(nulls_last=True) if falling else F(name).asc(nulls_last=True) for name in names]
-            self.source = self.source.order_by(*order, *(self.source.query.order_by or ["pk"]))
-            return
-        ranked = [(column._rank(row), row) for row in self._rows()]
-        filled = sorted((pair for pair in ranked if pair[0] is not None), key=lambda pair: pair[0], reverse=falling)
-        self.source = [row for _rank, row in filled] + [row for rank, row in ranked if rank is None]
-        self.convert = iter
+    def _page_url(self, request: HttpRequest, page: int) -> str:
+        return f"{_query_with(request, self._page_parameter, page)}#{self.name}"
 
-    def turn_to(self, request: HttpRequest) -> None:
-        """Render the page that the address asks for. One row too many tells whether another follows."""
-        parameter = f"{self.name}_page"
-        asked = request.GET.get(parameter, "")[:9]
-        self.page = min(max(int(asked), 1), LAST_PAGE) if asked.isdecimal() else 1
-        start = (self.page - 1) * self.page_size
-        chosen = list(self.source[start : start + self.page_size + 1])
-        style, headers = current_style(), self.headers
-        rows = list(self.convert(chosen[: self.page_size])) if chosen else []
-        cells = map("".join, zip(*(column._cells(rows, style) for column in headers), strict=True))
-        self.body = mark_safe("".join(f"<tr>{row}</tr>" for row in cells))  # noqa: S308 - `cell` escapes
-        if self.page > 1:
-            self.links["previous"] = f"{_with(request, parameter, self.page - 1)}#{self.name}"
-        if len(chosen) > self.page_size:
-            self.links["next"] = f"{_with(request, parameter, self.page + 1)}#{self.name}"
-        if not chosen:
-            return
-        is_whole, count = not self.links, self._count
-        if not is_whole:
-            last = min(start + self.page_size, count)
-            self.extent = _("{first} to {last} of {count}").format(
-                first=show(start + 1), last=show(last), count=show(count)
-            )
-        sorting = _with(request, f"{self.name}_sort", "", parameter)
-        self.heads = [
-            self._head(request, column, sorting) if count > 1 else _Head(column, "", "") for column in headers
-        ]
-        if count > 1 and any(column.total for column in headers):
-            self.foot = self._foot(self.totals() if self.totals else self._sums(rows if is_whole else self._rows()))
-        if self.downloads:
-            self.links["download"] = _with(request, "download", self.name)
+    def _extent(self, start: int) -> str:
+        last = min(start + self.page_size, self._count)
+        text = _("{first} to {last} of {count}")
+        return text.format(first=show(start + 1), last=show(last), count=show(self._count))
 
-    def _head(self, request: HttpRequest, column: Column, sorting: str) -> _Head:
-        if not self._sorts_by(column):
-            return _Head(column, "", "")
-        parameter = f"{self.name}_sort"
-        direction = {column.key: "ascending", f"-{column.key}": "descending"}.get(request.GET.get(parameter, ""), "")
-        wanted = f"-{column.key}" if direction == "ascending" else column.key
-        return _Head(column, f"{sorting}{wanted}#{self.name}", direction)
+    def _body(self, rows: Sequence[object]) -> SafeString:
+        style = current_style()
+        cells_by_column = [column.cells(rows, style) for column in self.headers]
+        lines = [f"<tr>{''.join(cells)}</tr>" for cells in zip(*cells_by_column, strict=True)]
+        return mark_safe("".join(lines))  # noqa: S308 - each column escapes its cells
 
-    def _sums(self, rows: Iterable[Any]) -> Row:
-        keys, sums = [column.key for column in self.headers if column.total], dict[str, Any]()
+    def _heads(self, request: HttpRequest) -> list[_Head]:
+        present_order = request.GET.get(self._sort_parameter, "")
+        # It ends where the order is written. A new order starts again from the first page.
+        query = _query_with(request, self._sort_parameter, "", without=self._page_parameter)
+        heads = []
+        for column in self.headers:
+            rising, falling = column.key, f"-{column.key}"
+            if self._count <= 1 or not self._sorts_by(column):
+                heads.append(_Head(column))
+            elif present_order == rising:
+                heads.append(_Head(column, f"{query}{falling}#{self.name}", "ascending"))
+            else:
+                direction = "descending" if present_order == falling else ""
+                heads.append(_Head(column, f"{query}{rising}#{self.name}", direction))
+        return heads
+
+    def _sums(self, rows: Iterable[object]) -> dict[str, Decimal | int]:
+        keys = [column.key for column in self.headers if column.total]
+        sums: dict[str, Decimal | int] = {}
         for row in rows:
             for key in keys:
-                if (value := _value(row, key)) is not None:
+                value = value_in(row, key)
+                if value is not None:
                     sums[key] = sums.get(key, 0) + value
         return sums
 
-    def _foot(self, totals: Row) -> SafeString:
-        style, cells = current_style(), []
-        labelled = next((column for column in self.headers if not column.total and not column.minor), None)
+    def _foot(self, totals: Mapping[str, object]) -> SafeString:
+        style = current_style()
+        # The word "Total" goes into the first free cell that a phone shows too.
+        label = _("Total")
+        cells = []
         for column in self.headers:
             if column.total:
-                value = column._shown(totals.get(column.key))
-                cells.append(column._td(value, escape(column.text(value, style))))
+                cells.append(column.total_cell(totals.get(column.key), style))
+            elif column.minor:
+                cells.append(column.label_cell(""))
             else:
-                cells.append(column._td(None, escape(_("Total")) if column is labelled else ""))
-        return mark_safe("".join(cells))  # noqa: S308 - escaped above
+                cells.append(column.label_cell(label))
+                label = ""
+        return mark_safe("".join(cells))  # noqa: S308 - each column escapes its cells
 
 
-def _with(request: HttpRequest, parameter: str, value: object, without: str = "") -> str:
-    """The page's query with one parameter set, and set last."""
-    kept = [(key, one) for key, values in request.GET.lists() if key not in (parameter, without) for one in values]
-    return f"?{urlencode([*kept, (parameter, value)])}"
+def _page_number(asked: str) -> int:
+    # The cut spares `int` a text of any length.
+    digits = asked[:9]
+    if not digits.isdecimal():
+        return 1
+    return min(max(int(digits), 1), LAST_PAGE)
+
+
+def _sorted_in_database(rows: _Query, column: Column, *, is_falling: bool) -> _Query:
+    names = [column.order] if isinstance(column.order, str) else column.order
+    if is_falling:
+        order = [F(name).desc(nulls_last=True) for name in names]
+    else:
+        order = [F(name).asc(nulls_last=True) for name in names]
+    order_of_ties = rows.query.order_by or ["pk"]
+    return rows.order_by(*order, *order_of_ties)
+
+
+def _sorted_in_memory(rows: Iterable[object], column: Column, *, is_falling: bool) -> list[object]:
+    ranked = []
+    blanks = []
+    for row in rows:
+        rank = column.rank(row)
+        if rank is None:
+            blanks.append(row)
+        else:
+            ranked.append((rank, row))
+    # By the rank alone, since rows cannot be compared.
+    ranked.sort(key=itemgetter(0), reverse=is_falling)
+    return [row for _rank, row in ranked] + blanks
+
+
+def _query_with(request: HttpRequest, parameter: str, value: object, *, without: str = "") -> str:
+    """Returns the page's query with one parameter set, and set last."""
+    pairs: list[tuple[str, object]] = []
+    for name, values in request.GET.lists():
+        if name not in (parameter, without):
+            pairs.extend((name, each) for each in values)
+    pairs.append((parameter, value))
+    return f"?{urlencode(pairs)}"

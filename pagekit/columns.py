@@ -1,0 +1,162 @@
+"""A table's column: how its cells are written, and what its rows sort by."""
+
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from html import escape
+from typing import Any, TypedDict, TypeVar, Unpack
+
+from django.utils.functional import Promise
+from django.utils.safestring import SafeString
+
+from foundation.messages import Text
+from pagekit.formatting import Style, for_page, show
+
+# One column serves many kinds of row, and finds its value by a key that is known only when the page is made. So the
+# checker cannot know the type of a row or of a value here. The functions that a column is given can name both.
+Row = Mapping[str, Any]
+_Result = TypeVar("_Result")
+_FromRow = Callable[[Any], _Result]
+_CellText = Callable[[Any, Style], str]
+_Words = Mapping[Any, Text]
+
+_DIGITS = re.compile(r"(\d{1,18})")
+
+
+def value_in(row: object, key: str) -> Any:
+    """Returns a mapping's item, or any other row's attribute."""
+    # The first test is only a quicker way to the second.
+    if type(row) is dict or isinstance(row, Mapping):
+        return row[key]
+    return getattr(row, key)
+
+
+@dataclass(frozen=True)
+class Column:
+    """`key` heads the column in downloads, which hold the raw values in every language."""
+
+    key: str
+    label: Text
+    unit: str = ""
+    numeric: bool = False
+    words: _Words | None = None
+    link: _FromRow[str | None] | None = None
+    # A warning to stand beside the value, such as "Backup value".
+    badge: _FromRow[Text | None] | None = None
+    # Draws the cell in place of a value. Such a column is not downloaded.
+    draw: _FromRow[SafeString] | None = None
+    on_screen: bool = True
+    wraps: bool = False
+    # A phone leaves it out, to keep the row's main figure in view.
+    minor: bool = False
+    text: _CellText = show
+    # The field or fields that sort a queryset by this column. A list needs none.
+    order: str | tuple[str, ...] = ()
+    # Given a row of a list, what it sorts by in place of its value.
+    sort_key: _FromRow[object] | None = None
+    total: bool = False
+    # Euros keep all their decimals on the page.
+    exact: bool = False
+    # Drops idle zeros. Unless told, MWh and MW do.
+    trim: bool | None = None
+    # Comes last in downloads, so that the older columns keep their places.
+    appended: bool = False
+
+    def named(self, key: str, label: Text | None = None) -> "Column":
+        """Returns a copy with another key, and with another label if one is given."""
+        return replace(self, key=key, label=label or self.label)
+
+    def as_minor(self) -> "Column":
+        """Returns a copy that a phone leaves out."""
+        return replace(self, minor=True)
+
+    @cached_property
+    def classes(self) -> str:
+        """Returns the CSS classes of its cells."""
+        kinds = {"number": self.numeric, "wraps": self.wraps, "words": self.words is not None, "minor": self.minor}
+        return " ".join(name for name, applies in kinds.items() if applies)
+
+    def rank(self, row: object) -> Any:
+        """Returns what a row sorts by, or None for a blank."""
+        if not self.draw and value_in(row, self.key) in (None, ""):
+            return None
+        if self.sort_key:
+            return self.sort_key(row)
+        value = value_in(row, self.key)
+        if self.words is not None:
+            value = str(self.words.get(value, value))
+        if isinstance(value, str | Promise):
+            return _in_natural_order(str(value))
+        return value
+
+    def cell(self, row: object, style: Style) -> str:
+        """Returns the HTML of a row's cell."""
+        if self.draw:
+            return f"<td>{self.draw(row)}</td>"
+        value = for_page(value_in(row, self.key), self.unit, exact=self.exact, trim=self.trim)
+        if self.words is None:
+            html = escape(self.text(value, style))
+        else:
+            word = self.words.get(value, value or "")
+            html = escape(str(word))
+        if self.link and html and (url := self.link(row)):
+            html = f'<a href="{escape(url)}">{html}</a>'
+        if self.badge and (badge := self.badge(row)):
+            html = f'<span class="badge">{escape(str(badge))}</span> {html}'
+        return self._td(value, html)
+
+    def cells(self, rows: Sequence[object], style: Style) -> list[str]:
+        """Returns the HTML of each row's cell. A word is translated once, however many rows have it."""
+        if self.words is None or self.draw or self.link or self.badge:
+            return [self.cell(row, style) for row in rows]
+        codes = [value_in(row, self.key) for row in rows]
+        row_with_code = dict(zip(codes, rows, strict=True))
+        cell_of_code = {code: self.cell(row, style) for code, row in row_with_code.items()}
+        return [cell_of_code[code] for code in codes]
+
+    def total_cell(self, total: object, style: Style) -> str:
+        """Returns the HTML of the column's total."""
+        value = for_page(total, self.unit, exact=self.exact, trim=self.trim)
+        return self._td(value, escape(self.text(value, style)))
+
+    def label_cell(self, label: str) -> str:
+        """Returns the HTML of a cell that holds these words in place of a value."""
+        return self._td(None, escape(label))
+
+    def _td(self, value: Any, html: str) -> str:
+        classes = self.classes
+        if self.numeric and value and value < 0:
+            classes += " negative"
+        return f'<td class="{classes}">{html}</td>' if classes else f"<td>{html}</td>"
+
+
+class ColumnOptions(TypedDict, total=False):
+    """The fields of `Column` that `number` passes on."""
+
+    words: _Words | None
+    link: _FromRow[str | None] | None
+    badge: _FromRow[Text | None] | None
+    draw: _FromRow[SafeString] | None
+    on_screen: bool
+    wraps: bool
+    minor: bool
+    text: _CellText
+    order: str | tuple[str, ...]
+    sort_key: _FromRow[object] | None
+    total: bool
+    exact: bool
+    trim: bool | None
+    appended: bool
+
+
+def number(key: str, label: Text, unit: str = "", **more: Unpack[ColumnOptions]) -> Column:
+    """Returns a column of figures."""
+    return Column(key, label, unit, numeric=True, **more)
+
+
+def _in_natural_order(text: str) -> list[str | int]:
+    """Returns a key by which T9 comes before T10."""
+    # The split leaves the runs of digits in the odd places.
+    parts = _DIGITS.split(text.casefold())
+    return [int(part) if place % 2 else part for place, part in enumerate(parts)]
