@@ -1,57 +1,114 @@
 """Plotly figures as plain data, and small SVG drawings. Only here do figures become floats."""
 
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from html import escape
-from typing import Any
+from typing import NamedTuple, TypedDict, Unpack, cast
 
 from django.utils.dates import MONTHS, MONTHS_3
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
 
-from pagekit.blocks import Block, Text
+from foundation.messages import Text
+from pagekit.blocks import Block
 from pagekit.formatting import current_style
 
-Trace = dict[str, Any]
+# A day or a label, and the figure there: any kind of number, or None to leave a gap.
+Point = tuple[object, object]
+
+_MILLISECONDS_A_DAY = 86_400_000
+# Per cent of a timeline's width, so that a single day still shows.
+_NARROWEST_BAR = 0.6
 
 
-def _plain(text: Text) -> str:
+class LineOptions(TypedDict, total=False):
+    """What a caller may set on a line, under Plotly's names."""
+
+    mode: str
+    marker: Mapping[str, object]
+    text: Sequence[str]
+    hovertemplate: str
+    showlegend: bool
+
+
+class Trace(LineOptions, total=False):
+    """One line, set of bars or heat map, as Plotly reads it."""
+
+    type: str
+    name: str
+    # None where a start, `x0`, and a step, `dx`, stand for it.
+    x: Sequence[str] | None
+    x0: str
+    dx: int
+    y: Sequence[float | None]
+    z: Sequence[Sequence[float | None]]
+    line: Mapping[str, object]
+    colorscale: str
+    colorbar: Mapping[str, object]
+    ygap: int
+
+
+class Figure(TypedDict):
+    """What `static/portal/charts.js` draws."""
+
+    data: list[Mapping[str, object]]
+    layout: Mapping[str, object]
+    format: Mapping[str, object]
+
+
+def _escaped(label: object) -> str:
     """Plotly reads labels as HTML."""
-    return escape(str(text), quote=False)
+    return escape(str(label), quote=False)
 
 
-def line(name: Text, points: Iterable[tuple[Any, Any]], *, steps: bool = False, **more: Any) -> Trace:
-    pairs = list(points)
-    return {
+def line(name: Text, points: Iterable[Point], *, steps: bool = False, **more: Unpack[LineOptions]) -> Trace:
+    """Returns a line through the points. A single point is drawn as a marker."""
+    places = []
+    figures = []
+    for place, figure in points:
+        places.append(place.isoformat() if type(place) is date else _escaped(place))
+        figures.append(None if figure is None else float(figure))  # type: ignore[arg-type]
+    trace: Trace = {
         "type": "scatter",
-        "mode": "lines" if len(pairs) > 1 else "markers",
-        "name": _plain(name),
-        "x": [x.isoformat() if type(x) is date else _plain(x) for x, _y in pairs],
-        "y": [None if y is None else float(y) for _x, y in pairs],
+        "mode": "lines" if len(places) > 1 else "markers",
+        "name": _escaped(name),
+        "x": places,
+        "y": figures,
         "line": {"width": 1.6, "shape": "hv" if steps else "linear"},
-        **more,
     }
+    trace.update(cast(Trace, more))
+    return trace
 
 
 def series(name: Text, days: Sequence[date], values: Sequence[float]) -> Trace:
-    """A line of thousands of days. Days without a gap are sent as a start and a step."""
-    trace = line(name, zip(days[:2], values[:2], strict=True)) | {"y": values}
-    if len(days) > 2 and (days[-1] - days[0]).days + 1 == len(days):
-        return trace | {"x": None, "x0": days[0].isoformat(), "dx": 86_400_000}
-    return trace | {"x": list(map(date.isoformat, days))}
+    """Returns a line of thousands of days. Days without a gap are sent as a start and a step."""
+    # Two points are enough to decide its look, and spare converting all the others.
+    trace = line(name, zip(days[:2], values[:2], strict=True))
+    trace["y"] = values
+    if len(days) > 2 and _days_in(days[0], days[-1]) == len(days):
+        trace["x"] = None
+        trace["x0"] = days[0].isoformat()
+        trace["dx"] = _MILLISECONDS_A_DAY
+    else:
+        trace["x"] = list(map(date.isoformat, days))
+    return trace
 
 
-def markers(name: Text, points: Iterable[tuple[Any, Any]]) -> Trace:
-    return line(name, points) | {"mode": "markers", "marker": {"symbol": "diamond-open", "size": 11}}
+def markers(name: Text, points: Iterable[Point]) -> Trace:
+    """Returns a diamond at each point."""
+    return line(name, points, mode="markers", marker={"symbol": "diamond-open", "size": 11})
 
 
-def bars(name: Text, points: Iterable[tuple[Any, Any]]) -> Trace:
-    return {key: value for key, value in line(name, points).items() if key in ("name", "x", "y")} | {"type": "bar"}
+def bars(name: Text, points: Iterable[Point]) -> Trace:
+    """Returns a bar at each point."""
+    as_line = line(name, points)
+    return {"name": as_line["name"], "x": as_line["x"], "y": as_line["y"], "type": "bar"}
 
 
 def heat_map(days: Sequence[date], rows: Sequence[Sequence[float | None]], unit: str) -> Trace:
+    """Returns a heat map with a column for each day. `rows` has one row for each hour."""
     return {
         "type": "heatmap",
         "x": [day.isoformat() for day in days],
@@ -66,61 +123,101 @@ def heat_map(days: Sequence[date], rows: Sequence[Sequence[float | None]], unit:
 
 @dataclass
 class Chart(Block):
+    """Draws its traces, or says `empty` if none has a point."""
+
     template = "blocks/chart.html"
     name: str
-    traces: Sequence[Trace]
+    # Each is a `Trace`, to which a page may have added more of Plotly's keys.
+    traces: Sequence[Mapping[str, object]]
     unit: Text
     empty: Text
     decimals: int = 2
-    x_axis: dict[str, Any] = field(default_factory=dict)
+    x_axis: Mapping[str, object] = field(default_factory=dict)
 
     @property
     def has_data(self) -> bool:
-        return any(trace["x"] != [] for trace in self.traces)
+        """Returns whether there is anything to draw."""
+        return bool(self._traces_with_points())
 
     @property
     def script(self) -> SafeString:
-        """The figure, safe inside a script element. Django's `json_script` takes milliseconds over a long series."""
-        return mark_safe(json.dumps(self.figure, separators=(",", ":")).replace("<", "\\u003C"))  # noqa: S308
+        """Returns the figure as JSON that is safe inside a script element."""
+        # Django's `json_script` takes milliseconds over a long series.
+        text = json.dumps(self.figure, separators=(",", ":"))
+        return mark_safe(text.replace("<", "\\u003C"))  # noqa: S308
 
     @property
-    def figure(self) -> dict[str, Any]:
-        style, traces = current_style(), [trace for trace in self.traces if trace["x"] != []]
+    def figure(self) -> Figure:
+        """Returns the traces and their layout, with numbers and dates as the reader's language writes them."""
+        style = current_style()
+        traces = self._traces_with_points()
         layout = {
             "separators": style.decimal + style.thousands,
             "showlegend": len(traces) > 1,
             "hovermode": "closest" if traces[0]["type"] == "heatmap" else "x unified",
             "xaxis": {"hoverformat": style.date, **self.x_axis},
-            "yaxis": {"title": {"text": _plain(self.unit)}, "hoverformat": f",.{self.decimals}f", "tickformat": ",~f"},
+            "yaxis": {
+                "title": {"text": _escaped(self.unit)},
+                "hoverformat": f",.{self.decimals}f",
+                "tickformat": ",~f",
+            },
         }
-        months = {"months": list(map(str, MONTHS.values())), "shortMonths": [m.title() for m in MONTHS_3.values()]}
-        return {
-            "data": traces,
-            "layout": layout,
-            "format": {**months, "dayMonth": "%-d %b", "dayMonthYear": "%-d %b %Y"},
+        date_formats = {
+            "months": [str(month) for month in MONTHS.values()],
+            "shortMonths": [month.title() for month in MONTHS_3.values()],
+            "dayMonth": "%-d %b",
+            "dayMonthYear": "%-d %b %Y",
         }
+        return {"data": traces, "layout": layout, "format": date_formats}
+
+    def _traces_with_points(self) -> list[Mapping[str, object]]:
+        return [trace for trace in self.traces if trace["x"] != []]
 
 
 def sparkline(values: Sequence[int]) -> SafeString:
-    low, high = min(values, default=0), max(values, default=0)
-    across, up = 100 / max(len(values) - 1, 1), 18 / ((high - low) or 1)
-    points = " ".join(f"{n * across:.0f},{19 - (value - low) * up:.1f}" for n, value in enumerate(values))
-    return format_html(
-        '<svg class="spark" viewBox="0 0 100 20" aria-hidden="true"><polyline points="{}"/></svg>', points
-    )
+    """Returns a small drawing of the values' course, scaled to fill its box."""
+    lowest = min(values, default=0)
+    spread = max(values, default=0) - lowest
+    # The box is 100 by 20, with a margin of 1 above and below. Its y grows downwards.
+    width_of_a_step = 100 / max(len(values) - 1, 1)
+    height_of_a_unit = 18 / (spread or 1)
+    points = []
+    for place, value in enumerate(values):
+        x = place * width_of_a_step
+        y = 19 - (value - lowest) * height_of_a_unit
+        points.append(f"{x:.0f},{y:.1f}")
+    drawing = '<svg class="spark" viewBox="0 0 100 20" aria-hidden="true"><polyline points="{}"/></svg>'
+    return format_html(drawing, " ".join(points))
 
 
 def timeline(whole: tuple[date, date], light: tuple[date, date], dark: tuple[date, date]) -> SafeString:
-    """Two periods as bars on a scale that runs over `whole`."""
-    start, days = whole[0], (whole[1] - whole[0]).days + 1
-
-    def extent(first: date, last: date) -> tuple[str, str]:
-        first = max(first, start)
-        return f"{100 * (first - start).days / days:.2f}%", f"{max(0.6, 100 * ((last - first).days + 1) / days):.2f}%"
-
+    """Returns a drawing of two periods as bars, on a scale that runs over `whole`."""
+    light_bar = _bar(light, whole)
+    dark_bar = _bar(dark, whole)
     return format_html(
         '<svg class="timeline" aria-hidden="true"><rect class="light" x="{}" width="{}" height="100%"/>'
         '<rect class="dark" x="{}" width="{}" height="100%"/></svg>',
-        *extent(*light),
-        *extent(*dark),
+        light_bar.left,
+        light_bar.width,
+        dark_bar.left,
+        dark_bar.width,
     )
+
+
+class _Bar(NamedTuple):
+    left: str
+    width: str
+
+
+def _bar(period: tuple[date, date], scale: tuple[date, date]) -> _Bar:
+    start, end = scale
+    first, last = period
+    first = max(first, start)
+    days_of_scale = _days_in(start, end)
+    left = 100 * (first - start).days / days_of_scale
+    width = 100 * _days_in(first, last) / days_of_scale
+    return _Bar(f"{left:.2f}%", f"{max(_NARROWEST_BAR, width):.2f}%")
+
+
+def _days_in(first: date, last: date) -> int:
+    return (last - first).days + 1
