@@ -2,9 +2,11 @@
 
 from typing import Any
 
+from django import forms
 from django.contrib import admin
+from django.contrib.admin.models import LogEntry
 from django.db import models
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
 
 from foundation import db
 from foundation.fields import ScaledField
@@ -12,6 +14,7 @@ from foundation.operations import audit
 from pagekit.forms import ClockField, DayField, DecimalNumberField, MomentField, NumberField
 from tabular.numbers import Number
 
+# Django's class takes its model as a parameter for the checker only, and these classes serve every model.
 ModelAdmin: Any = admin.ModelAdmin
 # Each model's validators set its real limits.
 _LARGEST = 999_999_999
@@ -20,22 +23,24 @@ _LARGEST = 999_999_999
 class ReadsLikePages:
     """Reads dates, times and numbers as the pages' forms do. Django's own fields read English dates month first."""
 
-    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
-        usual = super().formfield_for_dbfield(db_field, request, **kwargs)  # type: ignore[misc]
+    def formfield_for_dbfield(
+        self, db_field: "models.Field[object, object]", request: HttpRequest, **kwargs: object
+    ) -> forms.Field | None:
+        usual: forms.Field | None = super().formfield_for_dbfield(db_field, request, **kwargs)  # type: ignore[misc]
         if usual is None or db_field.choices:
             return usual
-        kept = {name: getattr(usual, name) for name in ("label", "help_text", "required", "initial")}
+        options = {name: getattr(usual, name) for name in ("label", "help_text", "required", "initial")}
         match db_field:
             case models.DateTimeField():
-                return MomentField(widget=usual.widget, **kept)
+                return MomentField(widget=usual.widget, **options)
             case models.DateField():
-                return DayField(widget=usual.widget, **kept)
+                return DayField(widget=usual.widget, **options)
             case models.TimeField():
-                return ClockField(widget=usual.widget, **kept)
+                return ClockField(widget=usual.widget, **options)
             case ScaledField(places=places):
-                return DecimalNumberField(Number(places, _LARGEST, places), **kept)
+                return DecimalNumberField(Number(scale=places, largest=_LARGEST, decimals=places), **options)
             case models.IntegerField():
-                return NumberField(Number(0, _LARGEST, 0), **kept)
+                return NumberField(Number(scale=0, largest=_LARGEST, decimals=0), **options)
         return usual
 
 
@@ -44,24 +49,29 @@ class AuditedAdmin(ReadsLikePages, ModelAdmin):
 
     actions = None
 
-    def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> Any:
-        with db.writing() if request.method == "POST" else db.reading():
-            return super().changeform_view(request, *args, **kwargs)
+    def changeform_view(self, request: HttpRequest, *args: object, **kwargs: object) -> HttpResponse:
+        transaction = db.writing() if request.method == "POST" else db.reading()
+        with transaction:
+            response: HttpResponse = super().changeform_view(request, *args, **kwargs)
+        return response
 
-    def log_addition(self, request: HttpRequest, obj: Any, message: Any) -> Any:
-        return self._audit(request, "add", obj, super().log_addition(request, obj, message))
+    def log_addition(self, request: HttpRequest, obj: models.Model, message: object) -> LogEntry:
+        entry: LogEntry = super().log_addition(request, obj, message)
+        self._audit(request, "add", obj, entry)
+        return entry
 
-    def log_change(self, request: HttpRequest, obj: Any, message: Any) -> Any:
-        return self._audit(request, "change", obj, super().log_change(request, obj, message))
+    def log_change(self, request: HttpRequest, obj: models.Model, message: object) -> LogEntry:
+        entry: LogEntry = super().log_change(request, obj, message)
+        self._audit(request, "change", obj, entry)
+        return entry
 
-    def delete_model(self, request: HttpRequest, obj: Any) -> None:
+    def delete_model(self, request: HttpRequest, obj: models.Model) -> None:
         with db.writing():
             audit(request.user.get_username(), "delete", f"{obj._meta.model_name} {obj}")
             super().delete_model(request, obj)
 
-    def _audit(self, request: HttpRequest, action: str, obj: Any, entry: Any) -> Any:
+    def _audit(self, request: HttpRequest, action: str, obj: models.Model, entry: LogEntry) -> None:
         audit(request.user.get_username(), action, f"{obj._meta.model_name} {obj}: {entry.get_change_message()}")
-        return entry
 
 
 class HistoryAdmin(ModelAdmin):
@@ -73,8 +83,8 @@ class HistoryAdmin(ModelAdmin):
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False
 
-    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+    def has_change_permission(self, request: HttpRequest, obj: models.Model | None = None) -> bool:
         return False
 
-    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+    def has_delete_permission(self, request: HttpRequest, obj: models.Model | None = None) -> bool:
         return False

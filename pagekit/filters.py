@@ -11,7 +11,7 @@ register.filter("show", show)
 
 @register.filter
 def markdown(text: str) -> SafeString:
-    """HTML in the text stays text, and there are no images, which could call on other hosts."""
+    """Returns Markdown as HTML. HTML in it stays text, and there are no images, which could call on other hosts."""
     from markdown_it import MarkdownIt
 
     html: str = MarkdownIt("js-default").disable("image").render(text)
@@ -20,4 +20,5 @@ def markdown(text: str) -> SafeString:
 
 @register.filter
 def local_dates(text: object) -> str:
+    """Returns a message as a page words it. Finished HTML is left as it is."""
     return text if isinstance(text, SafeString) else with_local_dates(text)
