@@ -1,6 +1,8 @@
-from typing import Any
+"""Members and accounts in the admin site, with trades and payments to read."""
 
 from django.contrib import admin
+from django.db.models import QuerySet
+from django.forms import BaseInlineFormSet, ModelForm
 from django.http import HttpRequest
 
 from foundation.operations import audit
@@ -19,7 +21,13 @@ class MemberAdmin(AuditedAdmin):
     search_fields = ("code", "name")
     inlines = (MembershipInline,)
 
-    def save_formset(self, request: HttpRequest, form: Any, formset: Any, change: bool) -> None:
+    def save_formset(
+        self,
+        request: HttpRequest,
+        form: "ModelForm[Member]",
+        formset: "BaseInlineFormSet[Membership, Member, ModelForm[Membership]]",
+        change: bool,
+    ) -> None:
         super().save_formset(request, form, formset, change)
         for row in formset.forms:
             if row.instance.pk and "may_trade" in row.changed_data:
@@ -34,13 +42,14 @@ class AccountAdmin(AuditedAdmin):
     list_display = ("code", "member")
     search_fields = ("code", "member__name")
 
-    def get_queryset(self, request: HttpRequest) -> Any:
-        return super().get_queryset(request).exclude(member=None)
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Account]:
+        accounts: QuerySet[Account] = super().get_queryset(request)
+        return accounts.exclude(member=None)
 
-    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> tuple[str, ...]:
+    def get_readonly_fields(self, request: HttpRequest, obj: Account | None = None) -> tuple[str, ...]:
         return ("code",) if obj and not obj.has_twin() else ()
 
-    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+    def has_delete_permission(self, request: HttpRequest, obj: Account | None = None) -> bool:
         return False
 
 

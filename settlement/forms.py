@@ -1,7 +1,6 @@
 """The filters and forms of members' pages."""
 
 from datetime import date
-from typing import Any
 
 from django import forms
 from django.core.validators import MinValueValidator
@@ -25,24 +24,30 @@ from tabular.text import BadCell
 class AccountFilter(FilterForm):
     """Offers only the scope's own accounts."""
 
-    def __init__(self, request: HttpRequest, scope: Scope, **defaults: Any) -> None:
+    def __init__(self, request: HttpRequest, scope: Scope, **defaults: object) -> None:
         super().__init__(request, **defaults, member=scope.member)
         self.scope = scope
-        codes = [("", pgettext_lazy("accounts", "All")), *((code, code) for code in scope.accounts.values())]
-        self.fields["account"] = forms.ChoiceField(label=_("Account"), choices=codes, required=False)
+        every_account = ("", pgettext_lazy("accounts", "All"))
+        codes = [(code, code) for code in scope.accounts.values()]
+        self.fields["account"] = forms.ChoiceField(label=_("Account"), choices=[every_account, *codes], required=False)
         if scope.is_operator:
-            # On a switch of member, the form still sends the account that was chosen for the one before.
-            chosen = self.data.get("account", "")
-            is_foreign = chosen and chosen not in scope.accounts.values()
-            if is_foreign and chosen in Account.objects.values_list("code", flat=True):
-                self.data["account"] = ""  # type: ignore[index]
+            self._forget_account_of_other_member()
             members = Member.objects.values_list("code", "name")
             self.fields["member"] = forms.ChoiceField(label=_("Member"), choices=members, required=False)
         self.order_fields(["q", "member", "account", "from", "to"])
 
     def accounts(self) -> Accounts:
+        """Returns the chosen account, or all of the scope's."""
         chosen = self.values()["account"]
         return {pk: code for pk, code in self.scope.accounts.items() if chosen in ("", code)}
+
+    def _forget_account_of_other_member(self) -> None:
+        """On a switch of member, the form still sends the account that was chosen for the one before."""
+        chosen = self.data.get("account", "")
+        if not chosen or chosen in self.scope.accounts.values():
+            return
+        if chosen in Account.objects.values_list("code", flat=True):
+            self.data["account"] = ""  # type: ignore[index]
 
 
 class AccountDayFilter(AccountFilter):
@@ -71,15 +76,20 @@ class StatementFilter(AccountFilter):
     show = forms.ChoiceField(label=_("Show"), choices=[("summary", _("Summary")), ("annex", _("With every line"))])
 
     def clean_month(self) -> date:
+        """Returns the month's first day."""
         month = self.cleaned_data["month"]
+        first_day = f"01/{month}" if "/" in month else f"{month}-01"
         try:
-            return parse_date(f"01/{month}" if "/" in month else f"{month}-01")
+            return parse_date(first_day)
         except BadCell:
             raise forms.ValidationError(_("Write the month like 2026-01.")) from None
 
     def days(self) -> tuple[date, date]:
-        day, month = self.values()["on"], self.values()["month"]
-        return (day, day) if day else (month, month_end(month))
+        """Returns the statement's first and last day. One day, if given, goes before the month."""
+        values = self.values()
+        if day := values["on"]:
+            return day, day
+        return values["month"], month_end(values["month"])
 
 
 class ReconciliationForm(PlainForm):

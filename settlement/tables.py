@@ -13,20 +13,29 @@ from settlement import labels
 
 
 def line_url(row: Row) -> str:
+    """Returns the address of the page that explains a row's ledger line."""
     return f"/member/ledger/{row['line']}/"
 
 
 def payment_url(row: Row) -> str | None:
-    return row["payment"] and f"/member/payments/{row['payment']}/"
+    """Returns the address of a row's payment, or None if it is not issued yet."""
+    if not row["payment"]:
+        return None
+    return f"/member/payments/{row['payment']}/"
 
 
 def with_locked_in_if_any(columns: Sequence[Column], rows: Sequence[Row]) -> list[Column]:
     """Returns the columns, with the locked-in result off the screen unless some row has one."""
-    is_shown = any(row[LOCKED_IN.key] for row in rows)
-    return [replace(column, on_screen=is_shown) if column.key == LOCKED_IN.key else column for column in columns]
+    has_locked_in = any(row[LOCKED_IN.key] for row in rows)
+    adjusted = []
+    for column in columns:
+        if column.key == LOCKED_IN.key:
+            column = replace(column, on_screen=has_locked_in)
+        adjusted.append(column)
+    return adjusted
 
 
-def _by(column: Column, *fields: str) -> Column:
+def _ordered_by(column: Column, *fields: str) -> Column:
     return replace(column, order=fields)
 
 
@@ -43,23 +52,23 @@ VALUE_DATE = Column("value_date", _("Value date"))
 PAYMENT_AMOUNT = replace(AMOUNT, link=payment_url)
 
 LEDGER = (
-    _by(DATE, "day"),
-    _by(ACCOUNT.as_minor(), "account__code"),
+    _ordered_by(DATE, "day"),
+    _ordered_by(ACCOUNT.as_minor(), "account__code"),
     replace(PRODUCT, on_screen=False),
-    _by(CONTRACT, "contract__last_delivery_day", "contract__name"),
-    _by(KIND.as_minor(), "kind"),
+    _ordered_by(CONTRACT, "contract__last_delivery_day", "contract__name"),
+    _ordered_by(KIND.as_minor(), "kind"),
     replace(LINE_AMOUNT, order="amount", total=True),
-    _by(QUANTITY.as_minor(), "quantity"),
-    _by(LINE_PRICE, "price"),
+    _ordered_by(QUANTITY.as_minor(), "quantity"),
+    _ordered_by(LINE_PRICE, "price"),
     Column("line", "", on_screen=False),
-    _by(CAUSE, "cause"),
+    _ordered_by(CAUSE, "cause"),
     Column("index_method", "", on_screen=False),
 )
 TOTALS = (
-    _by(DATE, "day"),
-    _by(ACCOUNT.as_minor(), "account__code"),
-    _by(PRODUCT, "contract__product"),
-    _by(KIND, "kind"),
+    _ordered_by(DATE, "day"),
+    _ordered_by(ACCOUNT.as_minor(), "account__code"),
+    _ordered_by(PRODUCT, "contract__product"),
+    _ordered_by(KIND, "kind"),
     replace(AMOUNT, order="total", total=True),
 )
 POSITIONS = (
@@ -71,27 +80,30 @@ POSITIONS = (
     LOCKED_IN,
 )
 CASCADES = (DATE, ACCOUNT, CONTRACT, QUANTITY, MEAN_PRICE, LOCKED_IN, Column("into", _("Cascades into"), wraps=True))
-TRADES = (
+_TRADE_TO_QUANTITY = (
     Column("trade_id", _("Trade"), minor=True, order="trade_id"),
     Column("trade_date", _("Trade date"), order="trade_date"),
-    _by(ACCOUNT.as_minor(), "own"),
+    _ordered_by(ACCOUNT.as_minor(), "own"),
     Column("side", _("Side"), words=labels.SIDES, order="side"),
     replace(CONTRACT, badge=lambda row: row["booked_as"], order=("ends", "contract__name")),
-    _by(QUANTITY, "quantity"),
-    _by(PRICE, "whole_price"),
+    _ordered_by(QUANTITY, "quantity"),
+)
+_TRADE_FROM_PRICE = (
+    _ordered_by(PRICE, "whole_price"),
     Column("mode", _("Mode"), words=labels.MODES, minor=True, order="mode"),
     Column("cancelled", _("Cancelled"), wraps=True, order="cancellation__reason"),
     Column("booked_as", "", on_screen=False),
 )
+TRADES = (*_TRADE_TO_QUANTITY, *_TRADE_FROM_PRICE)
 SIZED_TRADES = (
-    *TRADES[:6],
+    *_TRADE_TO_QUANTITY,
     number("mw", _("Power"), "MW", minor=True, appended=True),
     number("mwh", _("Volume"), "MWh", minor=True, appended=True),
-    *TRADES[6:],
+    *_TRADE_FROM_PRICE,
 )
 PAYMENTS = (
-    _by(VALUE_DATE, "value_date"),
-    _by(ACCOUNT, "account__code"),
+    _ordered_by(VALUE_DATE, "value_date"),
+    _ordered_by(ACCOUNT, "account__code"),
     replace(PAYMENT_AMOUNT, order="amount", total=True),
     # A payment's own page shows these.
     replace(AMOUNT.named("exact_eur", _("Exact")), on_screen=False),
