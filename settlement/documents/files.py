@@ -9,7 +9,7 @@ ENDINGS = {"pdf": "pdf", "workbook": "xlsx"}
 
 
 def as_file(document: Document, file_format: str, *, annex: bool = False) -> bytes:
-    """A workbook always holds the annex."""
+    """Returns the document as a PDF or a workbook. A workbook always holds the annex."""
     if file_format == "workbook":
         return workbook(document)
     from settlement.documents.pdf import pdf
