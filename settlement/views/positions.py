@@ -1,9 +1,12 @@
 """What do I hold? Positions in MW with their value, the ladder, and what waits for settlement."""
 
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from datetime import date
 from itertools import groupby
-from typing import Any
+from operator import attrgetter
+from typing import Unpack
 
 from django.http import HttpRequest, HttpResponseBase
 from django.utils.translation import gettext as _
@@ -11,13 +14,14 @@ from django.utils.translation import gettext as _
 from contracts.rules.market import Contract
 from contracts.rules.products import Profile
 from contracts.tables import CONTRACT, PRICE, PRODUCT
+from foundation.messages import joined
 from indexes.rules.catalogue import INDEXES
 from pagekit import charts
-from pagekit.blocks import Block
+from pagekit.blocks import Block, Layout
 from pagekit.caching import read_only_page
 from pagekit.formatting import show, show_days
 from pagekit.pages import page
-from pagekit.tables import Column, Table, number
+from pagekit.tables import Column, Row, Table, TableLayout, number
 from settlement import labels, tables
 from settlement.access import Scope, for_members
 from settlement.forms import AccountDayFilter
@@ -27,8 +31,8 @@ from settlement.queries.results import latest_days
 from settlement.queries.state import settled_through
 from settlement.queries.trades import trade_rows, trade_sides
 from settlement.rules import margins
+from settlement.views.addresses import results_url
 from settlement.views.records import corrections_waiting, nothing_settled, unmarked_days
-from settlement.views.results import results_url
 
 
 @for_members
@@ -36,43 +40,60 @@ from settlement.views.results import results_url
 def positions(
     request: HttpRequest, scope: Scope, beside: Callable[[Desk], Block | None] | None = None
 ) -> HttpResponseBase:
-    """`beside` lets an app above this one add to the ladder."""
+    """Shows the positions at a close. `beside` lets an app above this one add to the ladder."""
     through = settled_through()
     form = AccountDayFilter(request, scope, on=latest_close())
     day = form.values()["on"]
     if through and day > through:
         return page(request, _("Positions"), nothing_settled(through), filters=form)
     desk = Desk(form.accounts(), day)
-    rows, ladder = desk.rows(), desk.ladder()
-    is_gas = {code: terms.profile == Profile.GAS for code, terms in desk.market.products.items()}
-    power, gas = ([row for row in rows if is_gas[row.product] == wanted] for wanted in (False, True))
-    return page(
-        request,
-        f"{_('Positions')} · {show(day)}",
+    power_rows = []
+    gas_rows = []
+    for row in desk.rows():
+        if desk.market.products[row.product].profile == Profile.GAS:
+            gas_rows.append(row)
+        else:
+            power_rows.append(row)
+    ladder = desk.ladder()
+    power_ladder = [row for row in ladder if row.commodity == "power"]
+    gas_ladder = [row for row in ladder if row.commodity == "gas"]
+    why_empty = why_ladder_is_empty(desk)
+    gas_unit = _("MWh a day")
+
+    blocks: list[Block | None] = [
         corrections_waiting(desk.accounts) if through else nothing_settled(None),
         unmarked_days(desk.accounts, *latest_days(day)),
-        _ladder("ladder", [row for row in ladder if row.commodity == "power"], "MW", _("Power by delivery period")),
-        beside(desk) if beside else None,
-        ladder_chart(ladder, empty=why_ladder_is_empty(desk)) if power else None,
-        _book("book", power, form, "MW", _("Power positions"), why_ladder_is_empty(desk)) if power or not gas else None,
-        _book("gas_book", gas, form, _("MWh a day"), _("Gas positions")) if gas else None,
-        _ladder("gas_ladder", [r for r in ladder if r.commodity == "gas"], _("MWh a day"), _("Gas by delivery period")),
-        _pending(desk) if desk.has_pending_trades else None,
-        margin_table(desk.books, day, half=True) if through else None,
-        *(_by_account(desk) if "download" in request.GET else ()),
-        filters=form,
-        intro=_("Netted over the accounts shown. Long is positive."),
-    )
+        _ladder_table("ladder", power_ladder, "MW", _("Power by delivery period")),
+    ]
+    if beside:
+        blocks.append(beside(desk))
+    if power_rows:
+        blocks.append(ladder_chart(ladder, empty=why_empty))
+    if power_rows or not gas_rows:
+        blocks.append(_book_table("book", power_rows, form, "MW", _("Power positions"), why_empty))
+    if gas_rows:
+        blocks.append(_book_table("gas_book", gas_rows, form, gas_unit, _("Gas positions")))
+    blocks.append(_ladder_table("gas_ladder", gas_ladder, gas_unit, _("Gas by delivery period")))
+    if desk.has_pending_trades:
+        blocks.append(_pending_table(desk))
+    if through:
+        blocks.append(margin_table(desk.books, day, half=True))
+    if "download" in request.GET:
+        blocks += _tables_by_account(desk)
+    intro = _("Netted over the accounts shown. Long is positive.")
+    return page(request, f"{_('Positions')} · {show(day)}", *blocks, filters=form, intro=intro)
 
 
 def why_ladder_is_empty(desk: Desk) -> str:
     """Returns the sentence for a book that shows no net power. Positions that cancel out are still open."""
-    of_each_account = _open_contracts(desk.pending, *(book for _account, book in desk.books))
-    if not of_each_account:
+    account_books = [book for _account, book in desk.books]
+    open_in_an_account = _open_contracts(desk.pending, *account_books)
+    if not open_in_an_account:
         return _("There are no open positions.")
-    if _has_power(_open_contracts(desk.pending, desk.book)):
+    open_after_netting = _open_contracts(desk.pending, desk.book)
+    if _has_power(open_after_netting):
         return _("Positions are open, but their long and short MWh cancel out in each month.")
-    if _has_power(of_each_account) or not _open_contracts(desk.pending, desk.book):
+    if _has_power(open_in_an_account) or not open_after_netting:
         return _("The positions of these accounts cancel each other out. Choose one account to see them.")
     return _("Only gas positions are open. This chart shows power.")
 
@@ -88,82 +109,98 @@ def _has_power(contracts: Sequence[Contract]) -> bool:
     return any(contract.product.profile != Profile.GAS for contract in contracts)
 
 
-def _book(name: str, rows: Sequence[BookRow], form: AccountDayFilter, unit: str, title: str, empty: str = "") -> Table:
-    days = latest_days(form.values()["on"])
-    address = results_url(form, *days)
+def _book_table(
+    name: str, rows: Sequence[BookRow], form: AccountDayFilter, unit: str, title: str, empty: str = ""
+) -> Table:
+    trading_day, close = latest_days(form.values()["on"])
+    period_url = results_url(form, trading_day, close)
 
-    has_old_prices = any(row.price_date and row.price_date < days[0] for row in rows)
+    def lines_url(row: Row) -> str:
+        contract = row["contract"].replace(" ", "+")
+        return f"{period_url}&contract={contract}#lines"
 
-    def opened(row: Any) -> str:
-        return f"{address}&contract={row['contract'].replace(' ', '+')}#lines"
-
+    has_pending = any(row.pending_mw for row in rows)
+    has_old_prices = any(row.price_date and row.price_date < trading_day for row in rows)
+    result_label = f"{_('Result')}, {show_days(trading_day, close)}"
     columns = [
         PRODUCT.as_minor(),
         CONTRACT,
         Column("quantity", "", on_screen=False),
         number("mw", _("Position"), unit, trim=True),
-        number("pending_mw", _("Pending"), unit, trim=True, on_screen=any(row.pending_mw for row in rows)),
+        number("pending_mw", _("Pending"), unit, trim=True, on_screen=has_pending),
         number("undelivered_mwh", _("Undelivered"), "MWh", total=True, minor=True),
         PRICE.named("carried_at", _("Carried at")).as_minor(),
         PRICE.named("market_price", _("Market price")),
         Column("price_date", _("Price of"), on_screen=has_old_prices, appended=True),
-        number("day_result_eur", f"{_('Result')}, {show_days(*days)}", "€", total=True, link=opened),
+        number("day_result_eur", result_label, "€", total=True, link=lines_url),
         number("unrealised_eur", _("Unrealised"), "€", total=True, minor=True),
         replace(tables.LOCKED_IN, total=True),
     ]
     note = _("A future that is marked has been paid out at the day's price, so it has nothing unrealised.")
-    source = [row._asdict() for row in rows]
     if any(row.locked_in_eur for row in rows):
-        note += f" {labels.LOCKED_IN} " + _("A swap's unrealised result includes it.")
-    return Table(
-        name, tables.with_locked_in_if_any(columns, source), source, empty, page_size=25, title=title, note=note
-    )
+        note = joined(" ", [note, labels.LOCKED_IN, _("A swap's unrealised result includes it.")])
+    source = [row._asdict() for row in rows]
+    columns = tables.with_locked_in_if_any(columns, source)
+    return Table(name, columns, source, empty, page_size=25, title=title, note=note)
 
 
-def _ladder(name: str, ladder: Sequence[LadderRow], unit: str, title: str) -> Table | None:
-    """The first row of each period is its whole; the others become columns."""
+def _ladder_table(name: str, ladder: Sequence[LadderRow], unit: str, title: str) -> Table | None:
+    """Returns a row for each period. The ladder gives its whole first; its indexes follow, and become columns."""
     if not ladder:
         return None
-    periods = [list(rows) for _period, rows in groupby(ladder, lambda row: row.period)]
-    rows = [whole._asdict() | {part.index_code: part.mw for part in parts} for whole, *parts in periods]
-    codes = [part.index_code for part in periods[0][1:]]
+    rows = []
+    for _period, rows_of_period in groupby(ladder, attrgetter("period")):
+        whole, *by_index = rows_of_period
+        mw_by_index = {part.index_code: part.mw for part in by_index}
+        rows.append(whole._asdict() | mw_by_index)
+    has_pending = any(row.pending_mwh for row in ladder)
     columns = [
         Column("period", _("Delivery"), sort_key=lambda row: row["first"]),
         number("mw", _("Net"), unit, trim=True),
         number("mwh", _("Net"), "MWh", total=True),
-        number("pending_mwh", _("Pending"), "MWh", total=True, on_screen=any(row.pending_mwh for row in ladder)),
-        *(number(code, INDEXES[code].name, unit, trim=True, minor=True) for code in codes),
+        number("pending_mwh", _("Pending"), "MWh", total=True, on_screen=has_pending),
     ]
+    # Every period has the same indexes.
+    _whole, *first_parts = (row for row in ladder if row.period == ladder[0].period)
+    for part in first_parts:
+        columns.append(number(part.index_code, INDEXES[part.index_code].name, unit, trim=True, minor=True))
     note = _("Net MW are the mean over all hours. Each index's MW are in its own shape: base, peak or solar.")
     return Table(name, columns, rows, "", title=title, note=note if unit == "MW" else "")
 
 
-def ladder_chart(ladder: Sequence[LadderRow], *, empty: str = "", **layout: Any) -> Block:
-    parts = [row for row in ladder if row.commodity == "power" and row.index_code]
-    traces = [
-        charts.bars(INDEXES[code].name, ((row.period, row.mw) for row in parts if row.index_code == code))
-        for code in dict.fromkeys(row.index_code for row in parts)
-    ]
-    empty, axis = empty or _("There are no open positions."), {"type": "category"}
-    return charts.Chart("net", traces, "MW", empty, 2, axis, title=_("Net position by delivery period"), **layout)
+def ladder_chart(ladder: Sequence[LadderRow], *, empty: str = "", **layout: Unpack[Layout]) -> Block:
+    """Returns the chart of the net MW of power in each delivery period, with bars for each index."""
+    points_by_index: dict[str, list[charts.Point]] = defaultdict(list)
+    for row in ladder:
+        if row.commodity == "power" and row.index_code:
+            points_by_index[row.index_code].append((row.period, row.mw))
+    traces = [charts.bars(INDEXES[code].name, points) for code, points in points_by_index.items()]
+    empty = empty or _("There are no open positions.")
+    layout.setdefault("title", _("Net position by delivery period"))
+    return charts.Chart("net", traces, "MW", empty, decimals=2, x_axis={"type": "category"}, **layout)
 
 
-def _pending(desk: Desk) -> Table:
+def _pending_table(desk: Desk) -> Table:
     note = _("The next settlement adds these trades, and takes out those that were cancelled.")
     sides = trade_sides(desk.accounts, condition=desk.pending_trades)
     return Table("pending", tables.TRADES, sides, "", trade_rows, page_size=15, title=_("Pending"), note=note)
 
 
-def margin_table(held: Books, day: Any, **layout: Any) -> Table:
-    note = _("Indicative only: OMIClear's method differs. The initial margin needs price ranges from a notice.")
-    rows, (trading_day, _close) = list(margin_rows(held, day)), latest_days(day)
-    has_old_prices = any((row["oldest_price_date"] or day) < trading_day for row in rows)
+def margin_table(held: Books, day: date, **layout: Unpack[TableLayout]) -> Table:
+    """Returns the table of each account's margins. The day of the prices shows only where some are old."""
+    rows = list(margin_rows(held, day))
+    trading_day, _close = latest_days(day)
+    price_days = [row["oldest_price_date"] for row in rows]
+    has_old_prices = any(price_day and price_day < trading_day for price_day in price_days)
     *columns, price_date = tables.MARGINS
     columns.append(replace(price_date, on_screen=has_old_prices))
-    return Table("margins", columns, rows, "", title=_("Margins"), note=note, **layout)
+    note = _("Indicative only: OMIClear's method differs. The initial margin needs price ranges from a notice.")
+    layout.setdefault("title", _("Margins"))
+    layout.setdefault("note", note)
+    return Table("margins", columns, rows, "", **layout)
 
 
-def _by_account(desk: Desk) -> list[Table]:
+def _tables_by_account(desk: Desk) -> list[Table]:
     """Offered only as downloads."""
     return [
         Table("positions", tables.POSITIONS, desk.with_prices(position_rows(desk.books)), ""),

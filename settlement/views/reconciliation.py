@@ -2,13 +2,12 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
-from typing import Any
 
 from django.http import HttpRequest, HttpResponseBase
 from django.utils.translation import gettext as _
 
 from foundation.errors import Refusal
-from foundation.exact import amount_decimal
+from foundation.exact import Amount, amount_decimal
 from pagekit.blocks import Block, Fact, Facts, FormBlock, Message
 from pagekit.pages import download, page, refused
 from pagekit.tables import Table
@@ -23,9 +22,10 @@ from tabular.documents import Document
 _HandOver = Callable[[Document, Decimal], HttpResponseBase | None]
 
 
+# Kept for the promise to programs written against version 1.0.
 @for_members
 def reconcile_page(request: HttpRequest, scope: Scope) -> HttpResponseBase:
-    """Compares a file of any size within the request, as release 1.0.0 did."""
+    """Compares a file of any size within the request."""
     return comparison_page(request, scope)
 
 
@@ -34,11 +34,9 @@ def comparison_page(request: HttpRequest, scope: Scope, hand_over: _HandOver | N
     form = ReconciliationForm(request.POST, request.FILES) if request.method == "POST" else ReconciliationForm()
     blocks: list[Block] = []
     if form.is_valid():
-        upload, given = form.cleaned_data["file"], form.cleaned_data["tolerance"]
-        tolerance = DEFAULT_TOLERANCE if given is None else amount_decimal(given)
         try:
-            limits.check_size(upload.size)
-            document = Document(upload.name, upload.read())
+            document = _uploaded_document(form)
+            tolerance = _tolerance(form)
             if hand_over and (response := hand_over(document, tolerance)):
                 return response
             result = reconcile_file(document, scope.own_accounts, tolerance)
@@ -52,18 +50,38 @@ def comparison_page(request: HttpRequest, scope: Scope, hand_over: _HandOver | N
     return page(request, _("Reconciliation"), FormBlock(form, buttons), *blocks, intro=intro)
 
 
-def findings(rows: Sequence[Any], counts: Mapping[str, int], notes: Sequence[str], *, is_waiting: bool) -> list[Block]:
-    """The blocks that show a reconciliation's result."""
-    shown = ROWS_SHOWN
-    note = _("Differences come first. At most {count} rows show here; the download has all.").format(count=shown)
-    waiting = _(
-        "Late trades, cancellations or revised prices are waiting to be booked for these accounts, so the amounts "
-        "cannot be said to agree. Compare again after the next settlement."
+def _uploaded_document(form: ReconciliationForm) -> Document:
+    upload = form.cleaned_data["file"]
+    limits.check_size(upload.size)
+    return Document(upload.name, upload.read())
+
+
+def _tolerance(form: ReconciliationForm) -> Decimal:
+    given: Amount | None = form.cleaned_data["tolerance"]
+    return DEFAULT_TOLERANCE if given is None else amount_decimal(given)
+
+
+def findings(
+    rows: Sequence[object], counts: Mapping[str, int], notes: Sequence[str], *, is_waiting: bool
+) -> list[Block]:
+    """Returns the blocks that show a reconciliation's result."""
+    blocks: list[Block] = [Message(note) for note in notes]
+    if is_waiting:
+        waiting = _(
+            "Late trades, cancellations or revised prices are waiting to be booked for these accounts, so the amounts "
+            "cannot be said to agree. Compare again after the next settlement."
+        )
+        blocks.append(Message(waiting, warning=True))
+    tiles = [Fact(label, counts[status]) for status, label in labels.STATUSES.items()]
+    note = _("Differences come first. At most {count} rows show here; the download has all.")
+    table = Table(
+        "findings",
+        tables.RECONCILIATION,
+        rows[:ROWS_SHOWN],
+        "",
+        page_size=ROWS_SHOWN,
+        downloads=False,
+        title=_("Result"),
+        note=note.format(count=ROWS_SHOWN),
     )
-    layout: dict[str, Any] = {"page_size": shown, "downloads": False, "title": _("Result"), "note": note}
-    return [
-        *map(Message, notes),
-        *[Message(waiting, warning=True)] * is_waiting,
-        Facts([Fact(label, counts[status]) for status, label in labels.STATUSES.items()], headline=True),
-        Table("findings", tables.RECONCILIATION, rows[:shown], "", **layout),
-    ]
+    return [*blocks, Facts(tiles, headline=True), table]

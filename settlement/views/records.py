@@ -1,26 +1,28 @@
 """A member's trades, ledger and payments."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
+from decimal import Decimal
 from functools import partial
-from typing import Any
+from typing import Unpack
 
-from django.db.models import Q, QuerySet, Sum
+from django.db.models import Model, Q, QuerySet, Sum
 from django.db.models.functions import Abs
 from django.http import Http404, HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.urls import reverse
-from django.utils.http import urlencode
 from django.utils.translation import gettext as _
 
 from foundation import clock
 from foundation.days import DAY
 from foundation.fields import units
+from foundation.messages import joined
 from pagekit.blocks import Fact, Facts, Message
 from pagekit.caching import read_only_page
 from pagekit.formatting import show
 from pagekit.pages import page
-from pagekit.tables import Table
+from pagekit.tables import Column, Row, Table, TableLayout
 from settlement import labels, tables
 from settlement.access import Scope, for_members
 from settlement.forms import AccountRangeFilter, LedgerFilter, TradeFilter
@@ -38,26 +40,30 @@ from settlement.queries.search import lines_matching, trades_matching
 from settlement.queries.state import Accounts, settled_through
 from settlement.queries.trades import sized_trade_rows, trade_sides
 from settlement.queries.unmarked import unmarked_sentences
+from settlement.views.addresses import member_query
 
 
 def nothing_settled(through: date | None) -> Message:
+    """Returns the message for a day that is not settled. `through` is the last that is, if any."""
     if through:
         return Message(_("The last settled day is {day}. Choose it or an earlier one.").format(day=show(through)))
     return Message(_("No day is settled yet. Figures appear once an operator has imported trades and settled them."))
 
 
-def next_payments(accounts: Accounts, through: date, **layout: Any) -> Table:
+def next_payments(accounts: Accounts, through: date, **layout: Unpack[TableLayout]) -> Table:
+    """Returns the table of the payments that are due after a settled day."""
     rows = coming_payments(accounts, through)
-    corrections = replace(tables.PAID_CORRECTIONS, on_screen=any(row["corrections_eur"] for row in rows))
-    columns = [*tables.COMING_PAYMENTS, corrections]
-    return Table("next_payments", columns, rows, _("Nothing is due."), title=_("Next payments"), **layout)
+    has_corrections = any(row["corrections_eur"] for row in rows)
+    columns = [*tables.COMING_PAYMENTS, replace(tables.PAID_CORRECTIONS, on_screen=has_corrections)]
+    layout.setdefault("title", _("Next payments"))
+    return Table("next_payments", columns, rows, _("Nothing is due."), **layout)
 
 
 def corrections_waiting(accounts: Accounts) -> Message | None:
     """Returns a warning if the next settlement has to correct settled days of these accounts."""
     if not corrections_wait_for(accounts):
         return None
-    return Message(str(labels.CORRECTIONS_WAIT), warning=True)
+    return Message(labels.CORRECTIONS_WAIT, warning=True)
 
 
 def unmarked_days(accounts: Accounts, first: date, last: date) -> Message | None:
@@ -66,7 +72,7 @@ def unmarked_days(accounts: Accounts, first: date, last: date) -> Message | None
     if not sentences:
         return None
     *days, meaning = sentences
-    return Message(" ".join(days), [meaning], warning=True)
+    return Message(joined(" ", days), [meaning], warning=True)
 
 
 def _nothing_here() -> str:
@@ -79,11 +85,12 @@ def _nothing_found(text: str) -> str:
     return _("Nothing matches “{text}”. Check the contract or id, or choose a wider range.").format(text=text)
 
 
-def _sum_of(rows: QuerySet[Any]) -> dict[str, Any]:
+def _sum_of(rows: QuerySet[Model, object]) -> Mapping[str, Decimal | None]:
     return rows.aggregate(amount_eur=Sum("amount"))
 
 
 def line_table(accounts: Accounts, lines: QuerySet[LedgerLine], title: str, *, exact: bool = True) -> Table:
+    """Returns a table of ledger lines. With `exact`, amounts keep their four decimals."""
     return Table(
         "ledger",
         [replace(column, exact=exact) for column in tables.LEDGER],
@@ -96,36 +103,53 @@ def line_table(accounts: Accounts, lines: QuerySet[LedgerLine], title: str, *, e
     )
 
 
-def _daily_table(lines: QuerySet[LedgerLine], **layout: Any) -> Table:
-    rows, totals = partial(map, total_row), partial(_sum_of, lines)
-    return Table("totals", tables.TOTALS, daily_totals(lines), "", rows, totals=totals, **layout)
+def _daily_table(lines: QuerySet[LedgerLine], **layout: Unpack[TableLayout]) -> Table:
+    as_rows = partial(map, total_row)
+    return Table("totals", tables.TOTALS, daily_totals(lines), "", as_rows, totals=partial(_sum_of, lines), **layout)
 
 
 @for_members
 @read_only_page
 def trades(request: HttpRequest, scope: Scope) -> HttpResponseBase:
+    """Shows the member's trades, the newest first."""
     form = TradeFilter(request, scope, last=clock.today(), days=731)
-    product, text, days = form.values()["product"], form.values()["q"], form.days()
-    condition = trades_matching(text, *days) if text else Q(trade_date__range=days)
-    sides = trade_sides(form.accounts(), condition=condition & Q(contract__product=product) if product else condition)
-    columns, actions = list(tables.SIZED_TRADES), []
+    values = form.values()
+    searched = values["q"]
+    first, last = form.days()
+    condition = trades_matching(searched, first, last) if searched else Q(trade_date__range=(first, last))
+    if product := values["product"]:
+        condition &= Q(contract__product=product)
+    sides = trade_sides(form.accounts(), condition=condition)
+    table = Table("trades", tables.SIZED_TRADES, sides, _nothing_found(searched), sized_trade_rows, title=scope.name)
+    actions = []
     if scope.may_trade:
-        query = f"?{urlencode({'member': scope.member})}" if scope.is_operator else ""
-        # The date opens it too, since a phone has no room for the id.
-        columns[:2] = [replace(c, link=lambda row: f"/member/trades/{row['pk']}/{query}") for c in columns[:2]]
-        actions = [(reverse("new-trade") + query, _("New trade"))]
-    note = _("Open a trade to amend or cancel it.") if scope.may_trade else ""
-    table = Table("trades", columns, sides, _nothing_found(text), sized_trade_rows, title=scope.name, note=note)
+        table.columns = _columns_that_open_trades(scope)
+        table.note = _("Open a trade to amend or cancel it.")
+        actions.append((reverse("new-trade") + member_query(scope), _("New trade")))
     return page(request, _("Trades"), table, filters=form, actions=actions)
+
+
+def _columns_that_open_trades(scope: Scope) -> list[Column]:
+    query = member_query(scope)
+
+    def trade_url(row: Row) -> str:
+        return f"/member/trades/{row['pk']}/{query}"
+
+    # The date opens it too, since a phone has no room for the id.
+    trade_id, trade_date, *others = tables.SIZED_TRADES
+    return [replace(trade_id, link=trade_url), replace(trade_date, link=trade_url), *others]
 
 
 @for_members
 @read_only_page
 def ledger(request: HttpRequest, scope: Scope) -> HttpResponseBase:
+    """Shows the member's ledger lines, or their daily totals."""
     form = LedgerFilter(request, scope, last=settled_through() or clock.today(), days=31)
-    accounts, values = form.accounts(), form.values()
-    if text := values["q"]:
-        lines = visible_lines(accounts).filter(lines_matching(text, accounts, *form.days()))
+    accounts = form.accounts()
+    values = form.values()
+    searched = values["q"]
+    if searched:
+        lines = visible_lines(accounts).filter(lines_matching(searched, accounts, *form.days()))
     else:
         lines = visible_lines(accounts, *form.days())
     lines = narrowed(lines, values["product"], values["kind"])
@@ -133,34 +157,45 @@ def ledger(request: HttpRequest, scope: Scope) -> HttpResponseBase:
         table = _daily_table(lines, title=scope.name)
     else:
         table = line_table(accounts, lines.order_by("-day", "-pk"), scope.name, exact=False)
-    table.empty = _nothing_found(text)
+    table.empty = _nothing_found(searched)
     return page(request, _("Ledger"), corrections_waiting(accounts), table, filters=form)
 
 
 @for_members
 @read_only_page
 def payments(request: HttpRequest, scope: Scope) -> HttpResponseBase:
+    """Shows the payments that were issued, and those to come."""
     through = settled_through()
-    form = AccountRangeFilter(request, scope, last=(through or clock.today()) + DAY, days=92)
-    issued = issued_payments(form.accounts(), *form.days()).order_by("-value_date", "account__code")
-    note = _("A positive amount is paid to you. Open one to see what it is made of.")
-    empty = _("No payment was issued in these days. One is issued once every day before its value date is settled.")
-    table = Table("payments", tables.PAYMENTS, issued, empty, partial(map, payment_row), title=scope.name, note=note)
-    table.totals = partial(_sum_of, issued)
-    coming = next_payments(form.accounts(), through) if through else None
-    return page(request, _("Payments"), corrections_waiting(form.accounts()), table, coming, filters=form)
+    latest_value_date = (through or clock.today()) + DAY
+    form = AccountRangeFilter(request, scope, last=latest_value_date, days=92)
+    accounts = form.accounts()
+    issued = issued_payments(accounts, *form.days()).order_by("-value_date", "account__code")
+    table = Table(
+        "payments",
+        tables.PAYMENTS,
+        issued,
+        _("No payment was issued in these days. One is issued once every day before its value date is settled."),
+        partial(map, payment_row),
+        totals=partial(_sum_of, issued),
+        title=scope.name,
+        note=_("A positive amount is paid to you. Open one to see what it is made of."),
+    )
+    coming = next_payments(accounts, through) if through else None
+    return page(request, _("Payments"), corrections_waiting(accounts), table, coming, filters=form)
 
 
 @for_members
 @read_only_page
 def payment_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase:
+    """Shows one payment, and the lines that it is made of."""
     payment = get_object_or_404(Payment.objects.select_related("account"), pk=pk)
     if not scope.allows(payment.account_id):
         raise Http404
     lines = lines_paid_by(payment)
     corrections = lines.exclude(cause=None).aggregate(total=Sum("amount"))["total"]
+    direction = _("Paid to the account") if payment.amount >= 0 else _("Paid by the account")
     facts = [
-        Fact(_("Paid to the account") if payment.amount >= 0 else _("Paid by the account"), abs(payment.amount), "€"),
+        Fact(direction, abs(payment.amount), "€"),
         Fact(_("Exact"), payment.exact, "€", exact=True),
         Fact(_("Rounding"), payment.amount - payment.exact, "€", exact=True),
         Fact(_("Of which corrections"), corrections, "€"),

@@ -1,26 +1,25 @@
 """Why did I make that? A period's result by part and by contract, down to its ledger lines."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import TypedDict, Unpack
 
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponseBase
 from django.utils.http import urlencode
 from django.utils.translation import gettext as _
 
-from contracts.rules.market import Contract
 from contracts.tables import CONTRACT, DATE, PRODUCT
 from foundation import clock
 from foundation.days import DAY, month_end, month_start
-from foundation.exact import amount_decimal, in_cents, volume_decimal
+from foundation.exact import Amount, amount_decimal
 from pagekit.blocks import Block, Fact, Facts
 from pagekit.caching import read_only_page
-from pagekit.formatting import show, show_days, show_month
+from pagekit.formatting import show_days, show_month
 from pagekit.pages import page
-from pagekit.tables import Column, Table, number
+from pagekit.tables import Column, Row, Table, TableLayout, number
 from settlement import labels, tables
 from settlement.access import Scope, for_members
 from settlement.desk_forms import ResultFilter
@@ -30,52 +29,46 @@ from settlement.queries.causes import CauseNames
 from settlement.queries.ledger import ContractSum, earlier_corrections, results_by_day, sums_by_contract
 from settlement.queries.results import Entry, ShownFormulas, by_contract, entries, latest_days
 from settlement.queries.state import Accounts, settled_through
-from settlement.rules.results import Formula, Part
+from settlement.rules.results import Part
+from settlement.views.addresses import member_url, results_url
+from settlement.views.formulas import written
 from settlement.views.records import corrections_waiting, line_table, nothing_settled, unmarked_days
+
+# Kept for the promise to programs written against version 1.1: `member_url`, `results_url` and `written`.
+__all__ = ["contract_table", "earlier_corrections_tile", "member_url", "results", "results_url", "written"]
 
 # A longer period opens month by month.
 _MOST_DAYS = 31
 
 
-def member_url(path: str, form: AccountFilter, **query: object) -> str:
-    """Another page of the same member and account."""
-    whose = {"member": form.scope.member if form.scope.is_operator else "", "account": form.values()["account"]}
-    return f"/member/{path}?{urlencode({key: str(value) for key, value in (whose | query).items() if value})}"
-
-
-def results_url(form: AccountFilter, first: date, last: date, **more: object) -> str:
-    return member_url("results/", form, **{"from": first, "to": last}, **more)
-
-
-def written(formula: Formula | None, contract: Contract) -> str:
-    """As traders write it: 6 × 2,208 MWh × (60.11 − 60.26)."""  # noqa: RUF002
-    if formula is None:
-        return ""
-    volume, carried = show(volume_decimal(formula.volume).normalize()), show(contract.price(formula.carried))
-    prices = f"{show(contract.price(formula.price))} \u2212 {f'({carried})' if formula.carried < 0 else carried}"
-    text = f"{show(formula.quantity)} \u00d7 {volume} MWh \u00d7 ({prices})"
-    if not formula.locked_in:
-        return text
-    sign = "+" if formula.locked_in > 0 else "\u2212"
-    amount = amount_decimal(abs(formula.locked_in))
-    shown = show(in_cents(amount) if in_cents(amount) == amount else amount)
-    return f"{text} {sign} " + _("{amount} € locked in").format(amount=shown)
+class _EntryRow(TypedDict):
+    date: date
+    account: str
+    contract: str
+    part: str
+    formula: str
+    amount_eur: Decimal
+    line: int | None
 
 
 @for_members
 @read_only_page
 def results(request: HttpRequest, scope: Scope) -> HttpResponseBase:
+    """Shows a period's result: line by line for up to a month, and else by month."""
     through = settled_through()
-    first, last = latest_days(through or clock.today())
-    form = ResultFilter(request, scope, last=last, days=1 if request.GET.get("to") else (last - first).days + 1)
-    (first, last), accounts = form.days(), form.accounts()
+    form = _filter(request, scope, through or clock.today())
+    first, last = form.days()
+    accounts = form.accounts()
     if through is None or first > through:
         return page(request, _("Results"), nothing_settled(through), filters=form)
     last = min(last, through)
-    is_long = (last - first).days >= _MOST_DAYS
-    blocks = _by_month(form, accounts, first, last) if is_long else _explained(form, accounts, first, last)
-    steps = [
-        (results_url(form, *(latest_days(first - DAY)[0],) * 2), _("Previous trading day")),
+    if (last - first).days >= _MOST_DAYS:
+        blocks: list[Block] = [_month_table(form, accounts, first, last)]
+    else:
+        blocks = _explained(form, accounts, first, last)
+    previous_trading_day, _day_before = latest_days(first - DAY)
+    actions = [
+        (results_url(form, previous_trading_day, previous_trading_day), _("Previous trading day")),
         (results_url(form, month_start(last), month_end(last)), show_month(last)),
     ]
     return page(
@@ -85,87 +78,134 @@ def results(request: HttpRequest, scope: Scope) -> HttpResponseBase:
         unmarked_days(accounts, first, last),
         *blocks,
         filters=form,
-        actions=steps,
+        actions=actions,
     )
 
 
-def _explained(form: ResultFilter, accounts: Accounts, first: date, last: date) -> list[Block | None]:
-    found, chosen = entries(accounts, first, last), form.values()
-    totals = {part: sum(entry.amount for entry in found if entry.part == part) for part in Part}
-    tiles = [Fact(_("Result"), amount_decimal(sum(totals.values())), "€", results_url(form, first, last))]
-    tiles += [
-        Fact(
-            labels.PARTS[part], amount_decimal(totals[part]), "€", f"{results_url(form, first, last, part=part)}#lines"
-        )
-        for part in sorted(Part, key=lambda part: -abs(totals[part]))
-        if totals[part] or part != Part.CORRECTIONS
-    ]
-    earlier = earlier_corrections(accounts, first, last)
-    if booked := sums_by_contract(earlier):
-        tiles.append(earlier_corrections_tile(booked, "#ledger"))
-    shown = [e for e in found if chosen["part"] in ("", e.part) and chosen["contract"] in ("", e.contract.name)]
-    narrowed = " · ".join(str(word) for word in (labels.PARTS.get(chosen["part"]), chosen["contract"]) if word)
-    return [
+def _filter(request: HttpRequest, scope: Scope, latest_day: date) -> ResultFilter:
+    """By default it covers the last trading day and the closed days since. An end alone asks for that one day."""
+    first, last = latest_days(latest_day)
+    days = 1 if request.GET.get("to") else (last - first).days + 1
+    return ResultFilter(request, scope, last=last, days=days)
+
+
+def _explained(form: ResultFilter, accounts: Accounts, first: date, last: date) -> list[Block]:
+    all_entries = entries(accounts, first, last)
+    tiles = _result_tiles(form, all_entries, first, last)
+    earlier_lines = earlier_corrections(accounts, first, last)
+    if earlier_sums := sums_by_contract(earlier_lines):
+        tiles.append(earlier_corrections_tile(earlier_sums, "#ledger"))
+    blocks = [
         Facts(tiles, headline=True),
-        contract_table(form, found, first, last, page_size=15, title=_("By contract, the largest first")),
-        _lines(
-            shown, ShownFormulas(accounts, first), f"{_('Lines, the largest first')} {narrowed and f'({narrowed})'}"
-        ),
-        _earlier_lines(accounts, earlier) if earlier.exists() else None,
+        contract_table(form, all_entries, first, last, page_size=15, title=_("By contract, the largest first")),
+        _entry_table(_chosen_entries(form, all_entries), ShownFormulas(accounts, first), _entries_title(form)),
     ]
+    if earlier_lines.exists():
+        blocks.append(_earlier_lines(accounts, earlier_lines))
+    return blocks
 
 
-def contract_table(form: AccountFilter, found: Iterable[Entry], first: date, last: date, **layout: Any) -> Table:
-    rows = [
-        {"contract": contract.name, "product": contract.product.code, "result_eur": amount_decimal(parts.total())}
-        | {f"{part}_eur": amount_decimal(parts[part]) for part in Part}
-        for contract, parts in by_contract(found).items()
-    ]
-    address = results_url(form, first, last)
+def _euros(amounts: Iterable[int]) -> Decimal:
+    """Returns the sum of amounts in euros."""
+    return amount_decimal(Amount(sum(amounts)))
 
-    def opened(row: Any) -> str:
-        return f"{address}&{urlencode({'contract': row['contract']})}#lines"
+
+def _result_tiles(form: ResultFilter, all_entries: Sequence[Entry], first: date, last: date) -> list[Fact]:
+    """Returns the whole result, and then its parts, the largest first."""
+    totals = {}
+    for part in Part:
+        totals[part] = _euros(entry.amount for entry in all_entries if entry.part == part)
+    tiles = [Fact(_("Result"), sum(totals.values()), "€", results_url(form, first, last))]
+    for part in sorted(Part, key=lambda part: -abs(totals[part])):
+        if totals[part] or part != Part.CORRECTIONS:
+            url = f"{results_url(form, first, last, part=part)}#lines"
+            tiles.append(Fact(labels.PARTS[part], totals[part], "€", url))
+    return tiles
+
+
+def contract_table(
+    form: AccountFilter, found: Iterable[Entry], first: date, last: date, **layout: Unpack[TableLayout]
+) -> Table:
+    """Returns the table of each contract's result and its parts. A result opens its lines."""
+    rows = []
+    for contract, amounts in by_contract(found).items():
+        row = {"contract": contract.name, "product": contract.product.code, "result_eur": _euros(amounts.values())}
+        for part in Part:
+            row[f"{part}_eur"] = amount_decimal(Amount(amounts[part]))
+        rows.append(row)
+    period_url = results_url(form, first, last)
+
+    def lines_url(row: Row) -> str:
+        return f"{period_url}&{urlencode({'contract': row['contract']})}#lines"
 
     # A column of zeros would deny the corrections of earlier days, which are shown apart.
-    hidden = [] if any(row["corrections_eur"] for row in rows) else [Part.CORRECTIONS]
-    parts = [
-        number(f"{part}_eur", name, "€", total=True, minor=True, on_screen=part not in hidden)
-        for part, name in labels.PARTS.items()
-    ]
-    columns = [
-        CONTRACT,
-        number("result_eur", _("Result"), "€", total=True, link=opened),
-        *parts,
-        PRODUCT.as_minor(),
-    ]
+    has_corrections = any(row["corrections_eur"] for row in rows)
+    columns = [CONTRACT, number("result_eur", _("Result"), "€", total=True, link=lines_url)]
+    for code, label in labels.PARTS.items():
+        on_screen = has_corrections or code != Part.CORRECTIONS
+        columns.append(number(f"{code}_eur", label, "€", total=True, minor=True, on_screen=on_screen))
+    columns.append(PRODUCT.as_minor())
     return Table("contracts", columns, rows, _("Nothing was earned or lost in these days."), **layout)
 
 
-def _lines(found: Sequence[Entry], formula_of: ShownFormulas, title: str) -> Table:
+def _chosen_entries(form: ResultFilter, all_entries: list[Entry]) -> list[Entry]:
+    values = form.values()
+    chosen = all_entries
+    if part := values["part"]:
+        chosen = [entry for entry in chosen if entry.part == part]
+    if contract := values["contract"]:
+        chosen = [entry for entry in chosen if entry.contract.name == contract]
+    return chosen
+
+
+def _entries_title(form: ResultFilter) -> str:
+    title = _("Lines, the largest first")
+    values = form.values()
+    choices = (labels.PARTS.get(values["part"]), values["contract"])
+    narrowed_to = " · ".join(str(choice) for choice in choices if choice)
+    return f"{title} ({narrowed_to})" if narrowed_to else title
+
+
+def _entry_table(chosen: Sequence[Entry], formula_of: ShownFormulas, title: str) -> Table:
     causes = CauseNames()
 
-    def rows(chosen: Sequence[dict[str, Any]]) -> Iterable[dict[str, Any]]:
-        for row in chosen:
-            entry = row["entry"]
-            yield row | {"formula": causes.describe(entry.cause) or written(formula_of(entry), entry.contract)}
+    def as_rows(some: Iterable[Entry]) -> Iterator[_EntryRow]:
+        for entry in some:
+            yield {
+                "date": entry.day,
+                "account": entry.account,
+                "contract": entry.contract.name,
+                "part": entry.part.value,
+                "formula": causes.describe(entry.cause) or written(formula_of(entry), entry.contract),
+                "amount_eur": amount_decimal(Amount(entry.amount)),
+                "line": entry.line,
+            }
 
-    source = [
-        {"date": e.day, "account": e.account, "contract": e.contract.name, "part": e.part.value, "formula": ""}
-        | {"amount_eur": amount_decimal(e.amount), "line": e.line, "entry": e}
-        for e in sorted(found, key=lambda entry: -abs(entry.amount))
-    ]
-    total = {"amount_eur": amount_decimal(sum(entry.amount for entry in found))}
     columns = [
         DATE.as_minor(),
         tables.ACCOUNT.as_minor(),
         CONTRACT,
         Column("part", _("Part"), words=labels.PARTS, minor=True),
         Column("formula", _("Formula"), wraps=True),
-        number("amount_eur", _("Amount"), "€", total=True, link=lambda row: row["line"] and tables.line_url(row)),
+        number("amount_eur", _("Amount"), "€", total=True, link=_line_url_if_booked),
         Column("line", "", on_screen=False),
     ]
-    note = _("Open an amount to see how it was worked out.")
-    return Table("lines", columns, source, _("None."), rows, page_size=25, totals=lambda: total, title=title, note=note)
+    largest_first = sorted(chosen, key=lambda entry: -abs(entry.amount))
+    return Table(
+        "lines",
+        columns,
+        largest_first,
+        _("None."),
+        as_rows,
+        page_size=25,
+        totals=lambda: {"amount_eur": _euros(entry.amount for entry in chosen)},
+        title=title,
+        note=_("Open an amount to see how it was worked out."),
+    )
+
+
+def _line_url_if_booked(row: Row) -> str | None:
+    return tables.line_url(row) if row["line"] else None
 
 
 def earlier_corrections_tile(booked: Sequence[ContractSum], url: str) -> Fact:
@@ -180,20 +220,20 @@ def _earlier_lines(accounts: Accounts, lines: QuerySet[LedgerLine]) -> Table:
     return table
 
 
-def _by_month(form: ResultFilter, accounts: Accounts, first: date, last: date) -> list[Block | None]:
+def _month_table(form: ResultFilter, accounts: Accounts, first: date, last: date) -> Table:
+    # By each month's first day within the period.
     months: dict[date, Decimal] = defaultdict(Decimal)
     for day, amount in results_by_day(accounts, last):
         if day >= first:
             months[max(first, month_start(day))] += amount
+
+    def month_url(row: Row) -> str:
+        end = min(last, month_end(row["month"]))
+        return results_url(form, row["month"], end)
+
     columns = [
         Column("month", _("Month"), text=lambda month, _style: show_month(month)),
-        number(
-            "result_eur",
-            _("Result"),
-            "€",
-            total=True,
-            link=lambda row: results_url(form, row["month"], min(last, month_end(row["month"]))),
-        ),
+        number("result_eur", _("Result"), "€", total=True, link=month_url),
     ]
-    rows = [{"month": month, "result_eur": amount} for month, amount in sorted(months.items(), reverse=True)]
-    return [Table("months", columns, rows, _("Nothing was earned or lost in these days."), title=_("By month"))]
+    rows = [{"month": month, "result_eur": months[month]} for month in sorted(months, reverse=True)]
+    return Table("months", columns, rows, _("Nothing was earned or lost in these days."), title=_("By month"))

@@ -1,6 +1,7 @@
-"""Statements."""
+"""A statement on the page, and as files."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from django.http import HttpRequest, HttpResponseBase, StreamingHttpResponse
 from django.shortcuts import render
@@ -17,19 +18,34 @@ from pagekit.tables import Row, Table
 from settlement import tables
 from settlement.access import Scope, for_members
 from settlement.documents import files
-from settlement.documents.content import Part, document
+from settlement.documents.content import Document, Part, document
 from settlement.forms import StatementFilter
 from settlement.queries import statements
 from settlement.queries.state import settled_through
-from settlement.views.reconciliation import reconcile_page  # noqa: F401 (release 1.0.0 had it here)
+from settlement.views.reconciliation import reconcile_page
 from settlement.views.records import nothing_settled
+
+# Kept for the promise to programs written against version 1.0: `reconcile_page`.
+__all__ = ["reconcile_page", "statement_page"]
 
 # A statement is printed whole, so its tables are as long as a month can be.
 _WHOLE = 10_000
+# By the name that the address gives, the format of each file that is made for reading.
 _DOCUMENTS = {"statement.pdf": "pdf", "workbook.xlsx": "workbook"}
+_DOWNLOAD_LABELS = {"statement.pdf": "PDF", "workbook.xlsx": "XLSX", "statement.csv": "CSV"}
+_BALANCE_COLUMNS = ("account", "opening-unpaid", "result", "paid", "closing-unpaid", "rounding", "payments")
+_CONTRACT_COLUMNS = ("account", "contract", "mark-to-market", "delivery", "correction", "result")
 
 
-_Cells = list[tuple[str, object]]
+class _Cell(NamedTuple):
+    classes: str
+    value: object
+
+
+class _Panel(NamedTuple):
+    part: Part
+    rows: list[list[_Cell]]
+    total: list[_Cell]
 
 
 @dataclass
@@ -39,63 +55,99 @@ class _Summary(Block):
     badges: list[str]
     summary: list[Part]
 
-    def parts(self) -> list[tuple[Part, list[_Cells], _Cells]]:
-        def cells(part: Part, row: Row) -> _Cells:
-            return [(column.classes, row[column.key]) for column in part.columns]
+    def parts(self) -> list[_Panel]:
+        """Returns each part with its cells, for the template."""
+        panels = []
+        for part in self.summary:
+            rows = [_cells(part, row) for row in part.rows]
+            panels.append(_Panel(part, rows, _cells(part, part.total)))
+        return panels
 
-        return [(part, [cells(part, row) for row in part.rows], cells(part, part.total)) for part in self.summary]
+
+def _cells(part: Part, row: Row) -> list[_Cell]:
+    return [_Cell(column.classes, row[column.key]) for column in part.columns]
 
 
 @for_members
 @read_only_page
 def statement_page(request: HttpRequest, scope: Scope) -> HttpResponseBase:
+    """Shows the statement of a month or a day as it was issued, or sends it as a file."""
     through = settled_through()
     form = StatementFilter(request, scope, month=f"{through or clock.today():%Y-%m}", show="summary")
-    (first, last), accounts = form.days(), form.accounts()
+    first, last = form.days()
+    accounts = form.accounts()
     if through is None or first > through:
         return page(request, _("Statement"), nothing_settled(through), filters=form)
     statement = statements.statement(accounts, first, last, as_issued=True)
-    with_annex, stem = form.values()["show"] == "annex", f"statement-{first}-{statement.last}"
-    wanted = request.GET.get("download", "")
-    if kind := _DOCUMENTS.get(wanted):
+    with_annex = form.values()["show"] == "annex"
+
+    file_name = request.GET.get("download", "")
+    if file_format := _DOCUMENTS.get(file_name):
         # Other downloads are the same in every language; these are for reading.
         with override(get_language_from_request(request)):
-            content = files.as_file(document(statement, scope.name, accounts), kind, annex=with_annex)
-        headers = {"Content-Disposition": content_disposition_header(True, f"{stem}.{files.ENDINGS[kind]}")}
-        return StreamingHttpResponse([content], content_type=files.CONTENT_TYPES[kind], headers=headers)
-    shown = document(statement, scope.name, accounts)
-    if wanted:
-        name, _point, file_format = wanted.partition(".")
-        if name == "statement":
-            return download(stem, file_format, statements.COLUMNS, statement.rows())
-        if exact := _exact(statement).get(name):
-            return download(name, file_format, *exact)
-        if name == "payment":
-            return download(name, file_format, [column.key for column in tables.PAYMENTS], statement.sections[name])
-        return page(request, shown.title, *map(_table, (*shown.body, *shown.annex)))
-    blocks = [_table(part) for part in (*shown.body, *(shown.annex if with_annex else ()))]
-    for block in blocks:
-        block.turn_to(request)
+            content = files.as_file(document(statement, scope.name, accounts), file_format, annex=with_annex)
+        return _attachment(content, _file_stem(statement), file_format)
+    contents = document(statement, scope.name, accounts)
+    if file_name:
+        return _table_download(request, file_name, statement, contents)
+    return _on_screen(request, form, statement, contents, with_annex=with_annex)
+
+
+def _file_stem(statement: statements.Statement) -> str:
+    return f"statement-{statement.first}-{statement.last}"
+
+
+def _attachment(content: bytes, stem: str, file_format: str) -> HttpResponseBase:
+    headers = {"Content-Disposition": content_disposition_header(True, f"{stem}.{files.ENDINGS[file_format]}")}
+    return StreamingHttpResponse([content], content_type=files.CONTENT_TYPES[file_format], headers=headers)
+
+
+def _table_download(
+    request: HttpRequest, file_name: str, statement: statements.Statement, contents: Document
+) -> HttpResponseBase:
+    name, _point, file_format = file_name.partition(".")
+    if name == "statement":
+        return download(_file_stem(statement), file_format, statements.COLUMNS, statement.rows())
+    # These two are the summary's tables before rounding.
+    if name == "balances":
+        return download(name, file_format, _BALANCE_COLUMNS, statement.balances)
+    if name == "contracts":
+        return download(name, file_format, _CONTRACT_COLUMNS, statement.by_contract())
+    if name == "payment":
+        keys = [column.key for column in tables.PAYMENTS]
+        return download(name, file_format, keys, statement.sections[name])
+    # `page` finds the table that the address names.
+    every_table = [_table(part) for part in (*contents.body, *contents.annex)]
+    return page(request, contents.title, *every_table)
+
+
+def _on_screen(
+    request: HttpRequest,
+    form: StatementFilter,
+    statement: statements.Statement,
+    contents: Document,
+    *,
+    with_annex: bool,
+) -> HttpResponseBase:
+    parts = contents.body + contents.annex if with_annex else contents.body
+    part_tables = [_table(part) for part in parts]
+    for table in part_tables:
+        table.turn_to(request)
     badges = sorted({str(METHODS[value.method]) for value in statement.doubtful})
     query = request.GET.urlencode()
-    offered = {"statement.pdf": "PDF", "workbook.xlsx": "XLSX", "statement.csv": "CSV"}
     context = {
-        "title": shown.title,
-        "intro": shown.subtitle,
+        "title": contents.title,
+        "intro": contents.subtitle,
         "filters": form,
-        "actions": [(f"?{query}&download={name}", label) for name, label in offered.items()],
-        "blocks": [_Summary(shown.warnings, badges, shown.summary), *blocks],
+        "actions": [(f"?{query}&download={name}", label) for name, label in _DOWNLOAD_LABELS.items()],
+        "blocks": [_Summary(contents.warnings, badges, contents.summary), *part_tables],
     }
     return render(request, "statement/page.html", context)
 
 
-def _exact(statement: statements.Statement) -> dict[str, tuple[tuple[str, ...], list[statements.Row]]]:
-    """The summary's tables before rounding."""
-    balances = ("account", "opening-unpaid", "result", "paid", "closing-unpaid", "rounding", "payments")
-    contracts = ("account", "contract", "mark-to-market", "delivery", "correction", "result")
-    return {"balances": (balances, statement.balances), "contracts": (contracts, statement.by_contract())}
-
-
 def _table(part: Part) -> Table:
-    columns = [replace(column, total=column.numeric and column.key in part.total) for column in part.columns]
+    columns = []
+    for column in part.columns:
+        has_total = column.numeric and column.key in part.total
+        columns.append(replace(column, total=has_total))
     return Table(part.name, columns, part.rows, _("None."), page_size=_WHOLE, title=part.title, note=part.note)
