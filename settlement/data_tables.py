@@ -12,6 +12,7 @@ from django.utils.translation import override
 
 from contracts.data_tables import PRODUCT
 from foundation.days import LAST_DAY
+from foundation.messages import message as _
 from pagekit.registry import (
     Access,
     Asked,
@@ -299,7 +300,10 @@ class StatementRow(TypedDict):
 def _remark_on(found: Statement, asked: Asked) -> None:
     if found.is_restated:
         asked.remarks.append(
-            "This statement is restated: later changes are put in their own days. --as-issued gives the original."
+            _(
+                "This statement is restated: later changes are put in their own days. "
+                "Get the original with {choice.as_issued}."
+            )
         )
     asked.remarks.extend(found.doubts())
 
