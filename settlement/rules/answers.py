@@ -19,10 +19,13 @@ class Answer(StrEnum):
 
 def lines_in(text: str) -> range | None:
     """Returns the lines that `7` or `7-20` names, or None for any other text."""
-    found = _LINES.fullmatch(text.strip())
-    if not found:
+    match = _LINES.fullmatch(text.strip())
+    if not match:
         return None
-    return range(int(found[1]), int(found[2] or found[1]) + 1) or None
+    first, last = match.groups()
+    lines = range(int(first), int(last or first) + 1)
+    # A range that runs backwards names no line.
+    return lines or None
 
 
 @dataclass(frozen=True)

@@ -8,13 +8,14 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
-from foundation.exact import divide
+from foundation.exact import Amount, Price, Volume, divide, nearest_amount
 
 
 class Lot(NamedTuple):
     """Contracts at one price. A negative quantity is short."""
 
     quantity: int
+    # In price units. A mean need not be a whole number of them.
     price: Fraction
 
 
@@ -26,13 +27,15 @@ class Carried(NamedTuple):
     # What the closed quantity earns on each MWh that one contract delivers, in price units.
     locked_in: Fraction
 
-    def rounded_price(self) -> int | None:
+    def rounded_price(self) -> Price | None:
         """Returns the mean price in whole price units."""
-        return None if self.price is None else divide(*self.price.as_integer_ratio())
+        if self.price is None:
+            return None
+        return Price(divide(self.price.numerator, self.price.denominator))
 
-    def locked_in_amount(self, volume: int) -> int:
+    def locked_in_amount(self, volume: Volume) -> Amount:
         """Returns the amount that is locked in over so much of one contract's volume."""
-        return divide(volume * self.locked_in.numerator, 10 * self.locked_in.denominator)
+        return nearest_amount(volume * self.locked_in.numerator, self.locked_in.denominator)
 
 
 # A position that has turned over for years would otherwise have a mean of thousands of digits.
@@ -45,7 +48,8 @@ def open_lot(lots: Iterable[Lot]) -> Lot:
     A lot that adds to the position changes its mean price, and one that reduces it does not. One that turns it
     from long to short, or back, starts again at its own price.
     """
-    quantity, price = 0, Fraction(0)
+    quantity = 0
+    price = Fraction(0)
     for lot in lots:
         after = quantity + lot.quantity
         if quantity * lot.quantity > 0:
@@ -58,7 +62,7 @@ def open_lot(lots: Iterable[Lot]) -> Lot:
     return Lot(quantity, price)
 
 
-def carried(quantity: int, cost: int, lots: Iterable[Lot]) -> Carried:
+def carried(quantity: int, cost: Price, lots: Iterable[Lot]) -> Carried:
     """Returns the split of a position, given the lots that made it."""
     if not quantity:
         return Carried(None, Fraction(-cost))

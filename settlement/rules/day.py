@@ -1,34 +1,48 @@
 """One account's day: trades, mark to market, cascade, delivery (10th, 12th, 15th and 18th clauses).
 
-This is the innermost loop of the portal, so it works on plain tuples and contract ids.
+This is the innermost loop of the portal, so it works on plain tuples and contract ids. Even naming a result's scale,
+as in `Price(...)`, is a call that it cannot afford, so a few of its lines tell the type checker to look away.
 """
 
 from collections.abc import Container, Iterable, Mapping, Sequence
 from datetime import date
 from functools import lru_cache
 from operator import itemgetter
-from typing import NamedTuple
+from typing import Final, NamedTuple
 
 from contracts.rules.market import Contract, Market
 from contracts.rules.products import Kind
+from foundation.exact import PRODUCT_UNITS_AN_AMOUNT, Amount, Price, Volume
 
 MARK_TO_MARKET, DELIVERY = 1, 2
 KIND_NAMES = {MARK_TO_MARKET: "mark-to-market", DELIVERY: "delivery"}
 
 # A position is a signed quantity and a cost, the sum of quantity times price.
-Positions = dict[int, tuple[int, int]]
+Position = tuple[int, Price]
+# By contract.
+Positions = dict[int, Position]
 # Contract, quantity and cost: what a trade or a cascade adds to a position.
-Move = tuple[int, int, int]
+Move = tuple[int, int, Price]
 # Contract, kind, quantity, cost, price and amount.
-Line = tuple[int, int, int, int, int | None, int]
+Line = tuple[int, int, int, Price, Price | None, Amount]
+_CONTRACT: Final = 0
+_KIND: Final = 1
+_AMOUNT: Final = 5
+# What the ledger holds for an account's day, by contract and kind.
+Booked = Mapping[tuple[int, int], Amount]
+
+NO_POSITION: Position = (0, Price(0))
+# The kind of a step that books no line.
+_NO_LINE = 0
+_NO_VOLUME = Volume(0)
 
 
 class Step(NamedTuple):
     """What a day does to every position in one contract."""
 
     kind: int
-    volume: int
-    price: int | None
+    volume: Volume
+    price: Price | None
     ends: bool
     children: tuple[int, ...]
     paid_monthly: bool
@@ -38,9 +52,14 @@ class Step(NamedTuple):
         """Returns whether this is a future that would be marked, had its product not gone unmarked."""
         return not self.kind and bool(self.volume)
 
+    @property
+    def lacks_its_price(self) -> bool:
+        """Returns whether the step books a line, but has no price or index to work it out from."""
+        return bool(self.kind) and self.price is None
+
 
 # A step's fields. Python unpacks a plain tuple several times as fast as a named one.
-PlainStep = tuple[int, int, int | None, bool, tuple[int, ...], bool]
+PlainStep = tuple[int, Volume, Price | None, bool, tuple[int, ...], bool]
 
 
 class AccountDay(NamedTuple):
@@ -51,7 +70,8 @@ class AccountDay(NamedTuple):
     unpriced: list[int]
 
 
-def volume_for(contract: Contract, kind: int, day: date) -> int:
+def volume_for(contract: Contract, kind: int, day: date) -> Volume:
+    """Returns the volume of one contract that a line of this kind is worked out on."""
     return contract.nominal if kind == MARK_TO_MARKET else contract.product.day_volume(day)
 
 
@@ -59,42 +79,51 @@ def step_for(
     market: Market,
     contract: Contract,
     day: date,
-    prices: Mapping[str, int],
-    indexes: Mapping[str, int],
+    prices: Mapping[str, Price],
+    indexes: Mapping[str, Price],
     ids: Mapping[Contract, int],
     unmarked: Container[str] = (),
 ) -> Step:
     """Returns what the day does to a contract. `unmarked` are the products whose futures are not marked that day."""
-    terms, period = contract.product, contract.period
+    terms = contract.product
     is_swap = terms.kind == Kind.SWAP
-    if day >= period.first:
-        # A day that delivers nothing, as peak's weekend, needs no index.
+    if day >= contract.period.first:
         volume = terms.day_volume(day)
-        return Step(DELIVERY if volume else 0, volume, indexes.get(terms.index), day == period.last, (), is_swap)
-    children = tuple(ids[child] for child in market.children(contract)) if day == contract.last_trading_day else ()
+        # A day that delivers nothing, as peak's weekend, needs no index.
+        kind = DELIVERY if volume else _NO_LINE
+        is_last_day = day == contract.period.last
+        return Step(kind, volume, indexes.get(terms.index), is_last_day, (), is_swap)
+    children: tuple[int, ...] = ()
+    if day == contract.last_trading_day:
+        children = tuple(ids[child] for child in market.children(contract))
+    cascades = bool(children)
     if is_swap or not market.is_tradable(contract, day):
-        return Step(0, 0, None, bool(children), children, is_swap)
+        return Step(_NO_LINE, _NO_VOLUME, None, cascades, children, is_swap)
     nominal, source = _nominal_and_source(market, contract)
     if terms.priced_as in unmarked:
         # It keeps its cost, and cascades at it, as a swap does.
-        return Step(0, nominal, None, bool(children), children, is_swap)
-    return Step(MARK_TO_MARKET, nominal, prices.get(source), bool(children), children, is_swap)
+        return Step(_NO_LINE, nominal, None, cascades, children, is_swap)
+    return Step(MARK_TO_MARKET, nominal, prices.get(source), cascades, children, is_swap)
 
 
 @lru_cache(maxsize=2048)
-def _nominal_and_source(market: Market, contract: Contract) -> tuple[int, str]:
+def _nominal_and_source(market: Market, contract: Contract) -> tuple[Volume, str]:
     return contract.nominal, market.price_source(contract).name
 
 
 def settle_account(
     opening: Positions, trades: Iterable[Move], steps: Mapping[int, PlainStep], taken_over: Sequence[Move] = ()
 ) -> AccountDay:
-    """`taken_over` are opening positions, which join the book at the day's close."""
+    """Returns the account's ledger lines and closing positions.
+
+    `taken_over` are opening positions, which join the book at the day's close.
+    """
     closing = dict(opening)
     _add(closing, trades)
     lines: list[Line] = []
     cascaded: list[Move] = []
-    unpriced, gone = [], []
+    unpriced: list[int] = []
+    gone: list[int] = []
     for contract, (quantity, cost) in closing.items():
         kind, volume, price, ends, children, _monthly = steps[contract]
         if kind:
@@ -107,9 +136,10 @@ def settle_account(
                     unpriced.append(contract)
             if value != cost:
                 # Exact: `settles_exactly` holds for every product.
-                lines.append((contract, kind, quantity, cost, price, volume * (value - cost) // 10))
+                amount = volume * (value - cost) // PRODUCT_UNITS_AN_AMOUNT
+                lines.append((contract, kind, quantity, cost, price, amount))
                 if kind == MARK_TO_MARKET:
-                    cost = value
+                    cost = value  # type: ignore[assignment]
                     closing[contract] = quantity, cost
         if ends or not (quantity or cost):
             gone.append(contract)
@@ -120,37 +150,43 @@ def settle_account(
     if cascaded or taken_over:
         _add(closing, taken_over)
         for parent, quantity, cost in cascaded:
-            _add(closing, ((child, quantity, cost) for child in Step(*steps[parent]).children))
-        closing = {contract: position for contract, position in closing.items() if position != (0, 0)}
+            children = Step(*steps[parent]).children
+            _add(closing, [(child, quantity, cost) for child in children])
+        closing = {contract: position for contract, position in closing.items() if position != NO_POSITION}
     return AccountDay(lines, closing, cascaded, unpriced)
 
 
 def _add(book: Positions, moves: Iterable[Move]) -> None:
     for contract, quantity, cost in moves:
-        held_quantity, held_cost = book.get(contract, (0, 0))
-        book[contract] = held_quantity + quantity, held_cost + cost
+        held_quantity, held_cost = book.get(contract, NO_POSITION)
+        book[contract] = held_quantity + quantity, held_cost + cost  # type: ignore[assignment]
 
 
-def totals(lines: Sequence[Line], steps: Mapping[int, Step]) -> dict[bool, int]:
-    """The sum of the amounts that are paid monthly (True) and of those paid daily (False)."""
-    monthly = [line[5] for line in lines if line[1] == DELIVERY and steps[line[0]].paid_monthly]
-    sums = {True: sum(monthly)} if monthly else {}
+def totals(lines: Sequence[Line], steps: Mapping[int, Step]) -> dict[bool, Amount]:
+    """Returns the sum of the amounts that are paid monthly (True) and of those paid daily (False)."""
+    # Reading only the fields that are needed takes half the time of unpacking every line.
+    deliveries = [line for line in lines if line[_KIND] == DELIVERY]
+    monthly = [line[_AMOUNT] for line in deliveries if steps[line[_CONTRACT]].paid_monthly]
+    sums = {}
+    if monthly:
+        sums[True] = Amount(sum(monthly))
     if len(monthly) < len(lines):
-        sums[False] = sum(map(itemgetter(5), lines)) - sum(monthly)
+        total = sum(map(itemgetter(_AMOUNT), lines))
+        sums[False] = Amount(total - sum(monthly))
     return sums
 
 
-def differences(lines: Iterable[Line], booked: Mapping[tuple[int, int], int], steps: Mapping[int, Step]) -> list[Line]:
-    """The lines that bring what is booked, by contract and kind, to what `lines` say."""
-    rest = dict(booked)
+def differences(lines: Iterable[Line], booked: Booked, steps: Mapping[int, Step]) -> list[Line]:
+    """Returns the lines that bring what is booked to what `lines` say."""
+    unmatched = dict(booked)
     changes: list[Line] = []
     for contract, kind, quantity, cost, price, amount in lines:
-        if change := amount - rest.pop((contract, kind), 0):
-            changes.append((contract, kind, quantity, cost, price, change))
+        change = amount - unmatched.pop((contract, kind), 0)
+        if change:
+            changes.append((contract, kind, quantity, cost, price, Amount(change)))
     # What is left has no position behind it any more, or one that comes to nothing.
-    changes += [
-        (contract, kind, 0, 0, steps[contract].price if contract in steps else None, -amount)
-        for (contract, kind), amount in rest.items()
-        if amount
-    ]
+    for (contract, kind), amount in unmatched.items():
+        if amount:
+            price = steps[contract].price if contract in steps else None
+            changes.append((contract, kind, 0, Price(0), price, Amount(-amount)))
     return changes

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from contracts.rules.periods import MONTHS_IN, Period, Tenor
 from foundation.days import DAY, month_start
+from foundation.exact import Volume
 
 
 class Rung(NamedTuple):
@@ -16,23 +17,40 @@ class Rung(NamedTuple):
 
 
 def rungs(day: date, end: date) -> list[Rung]:
-    """From the day after `day` through `end`: months through the next quarter, and quarters through the next year."""
-    found, first = [], day + DAY
-    start = month_start(first)
-    quarters_from, years_from = month_start(start, 6 - (start.month - 1) % 3), date(start.year + 2, 1, 1)
+    """Returns the periods from the day after `day` through `end`.
+
+    They are months through the next quarter, quarters through the next year, and then years.
+    """
+    first_undelivered = day + DAY
+    start = month_start(first_undelivered)
+    months_into_quarter = (start.month - 1) % 3
+    quarters_from = month_start(start, 6 - months_into_quarter)
+    years_from = date(start.year + 2, 1, 1)
+    ladder = []
     while start <= end:
-        tenor = Tenor.MONTH if start < quarters_from else Tenor.QUARTER if start < years_from else Tenor.YEAR
-        found.append(Rung(Period.starting(tenor, start), max(start, first)))
-        start = found[-1].period.last + DAY
-    return found
+        if start < quarters_from:
+            tenor = Tenor.MONTH
+        elif start < years_from:
+            tenor = Tenor.QUARTER
+        else:
+            tenor = Tenor.YEAR
+        period = Period.starting(tenor, start)
+        ladder.append(Rung(period, max(start, first_undelivered)))
+        start = period.last + DAY
+    return ladder
 
 
 def rung_of_month(steps: list[Rung]) -> dict[date, Rung]:
-    return {month_start(rung.period.first, n): rung for rung in steps for n in range(MONTHS_IN[rung.period.tenor])}
+    """Returns the rung that each month lies in, by the month's first day."""
+    of_month = {}
+    for rung in steps:
+        for months_in in range(MONTHS_IN[rung.period.tenor]):
+            of_month[month_start(rung.period.first, months_in)] = rung
+    return of_month
 
 
-def by_rung(steps: list[Rung], monthly: Mapping[tuple[date, str], int]) -> Counter[tuple[Rung, str]]:
-    """Volumes by month and index, added up for each rung."""
+def by_rung(steps: list[Rung], monthly: Mapping[tuple[date, str], Volume]) -> Counter[tuple[Rung, str]]:
+    """Returns the volumes by rung and index, given those by month and index."""
     of_month = rung_of_month(steps)
     totals: Counter[tuple[Rung, str]] = Counter()
     for (month, index), volume in monthly.items():

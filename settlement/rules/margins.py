@@ -6,15 +6,24 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
+from typing import NamedTuple
 
 from contracts.rules.market import Contract, Market
 from contracts.rules.products import Kind, Terms
 from foundation.days import DAY, each_day, month_end, month_start
-from foundation.exact import amount_of, divide
+from foundation.exact import Amount, Price, Volume, amount_of, divide, nearest_amount
+from settlement.rules.day import Position
 
-Book = Mapping[Contract, tuple[int, int]]
+Book = Mapping[Contract, Position]
 # Net volume by delivery month and index.
-Exposure = Mapping[tuple[date, str], int]
+Exposure = Mapping[tuple[date, str], Volume]
+
+
+class PricedVolume(NamedTuple):
+    """Some of one contract's undelivered volume, and the price that values it, if there is one."""
+
+    volume: Volume
+    price: Price | None
 
 
 @dataclass(frozen=True)
@@ -23,8 +32,8 @@ class Valuation:
 
     market: Market
     day: date
-    prices: Mapping[Contract, int]
-    last_price: Callable[[Contract], int | None]
+    prices: Mapping[Contract, Price]
+    last_price: Callable[[Contract], Price | None]
     # The day of that price, and the products whose futures went unmarked on the last trading day.
     last_price_day: Callable[[Contract], date | None] | None = None
     unmarked: frozenset[str] = frozenset()
@@ -33,21 +42,27 @@ class Valuation:
 
     @cached_property
     def _shortest_first(self) -> dict[str, list[Contract]]:
-        found = defaultdict(list)
-        for contract in sorted(self.prices, key=lambda c: (c.period.days, c.name)):
-            found[contract.product.code].append(contract)
-        return found
+        by_product = defaultdict(list)
+        for contract in sorted(self.prices, key=lambda contract: (contract.period.days, contract.name)):
+            by_product[contract.product.code].append(contract)
+        return by_product
 
-    def _current_price(self, contract: Contract, delivery_day: date | None = None) -> int | None:
-        if delivery_day is None:
-            return self.prices.get(self.market.price_source(contract))
+    def _still_trades(self, contract: Contract) -> bool:
+        return self.day <= contract.last_trading_day
+
+    def _own_price(self, contract: Contract) -> Price | None:
+        return self.prices.get(self.market.price_source(contract))
+
+    def _covering_price(self, contract: Contract, delivery_day: date) -> Price | None:
+        """The price of the product's shortest priced contract that delivers on the day."""
         for priced in self._shortest_first[contract.product.priced_as]:
             if priced.period.first <= delivery_day <= priced.period.last:
                 return self.prices[priced]
         return None
 
-    def of_day(self, contract: Contract, delivery_day: date) -> int | None:
-        price = self._current_price(contract, delivery_day)
+    def of_day(self, contract: Contract, delivery_day: date) -> Price | None:
+        """Returns the price that values one delivery day of a contract that no longer trades."""
+        price = self._covering_price(contract, delivery_day)
         return self.last_price(contract) if price is None else price
 
     def _undelivered_days(self, contract: Contract) -> list[date]:
@@ -56,81 +71,136 @@ class Valuation:
 
     def price_day(self, contract: Contract) -> date | None:
         """Returns the day of the oldest price that values the contract, given that it has a value."""
-        days = [None] if self.day <= contract.last_trading_day else self._undelivered_days(contract)
-        if all(self._current_price(contract, day) is not None for day in days):
-            return self.market.calendar.on_or_before(self.day) if days else None
+        if self._still_trades(contract):
+            is_current = self._own_price(contract) is not None
+        else:
+            days = self._undelivered_days(contract)
+            if not days:
+                return None
+            is_current = all(self._covering_price(contract, day) is not None for day in days)
+        if is_current:
+            return self.market.calendar.on_or_before(self.day)
         return self.last_price_day(contract) if self.last_price_day else None
 
     def is_marked(self, contract: Contract) -> bool:
         """Returns whether the contract is a future that has been paid out at the last trading day's price."""
         terms = contract.product
-        return (
-            terms.kind == Kind.FUTURE and self.day <= contract.last_trading_day and terms.priced_as not in self.unmarked
-        )
+        return terms.kind == Kind.FUTURE and self._still_trades(contract) and terms.priced_as not in self.unmarked
 
-    def parts(self, contract: Contract) -> list[tuple[int, int | None]]:
-        """Its undelivered volumes with their prices: its own while it trades, afterwards each day's."""
-        if self.day <= contract.last_trading_day:
-            price = self._current_price(contract)
-            if price is None and (self.takes_old_prices or contract.product.priced_as in self.unmarked):
+    def parts(self, contract: Contract) -> list[PricedVolume]:
+        """Returns its undelivered volumes with their prices: its own while it trades, afterwards each day's."""
+        terms = contract.product
+        if self._still_trades(contract):
+            price = self._own_price(contract)
+            if price is None and (self.takes_old_prices or terms.priced_as in self.unmarked):
                 price = self.last_price(contract)
-            return [(contract.nominal, price)]
+            return [PricedVolume(contract.nominal, price)]
         days = self._undelivered_days(contract)
-        return [(contract.product.day_volume(day), self.of_day(contract, day)) for day in days]
+        return [PricedVolume(terms.day_volume(day), self.of_day(contract, day)) for day in days]
 
-    def of_contract(self, contract: Contract) -> int | None:
+    def of_contract(self, contract: Contract) -> Price | None:
+        """Returns the mean price of what is undelivered, to the tick. None if nothing is, or a price is lacking."""
         parts = self.parts(contract)
-        if not parts or any(price is None for _volume, price in parts):
+        if not parts:
             return None
-        total = sum(volume * (price or 0) for volume, price in parts)
-        return divide(total, sum(volume for volume, _price in parts), contract.product.bilateral.tick)
+        value = 0
+        for volume, price in parts:
+            if price is None:
+                return None
+            value += volume * price
+        undelivered = sum(part.volume for part in parts)
+        return Price(divide(value, undelivered, contract.product.bilateral.tick))
 
 
-def variation_margin(book: Book, valuation: Valuation) -> tuple[int, list[Contract]]:
-    """The unrealised result of swaps and of futures that are not marked, and the contracts it lacks a price for."""
-    total, unpriced = 0, []
+class Unrealised(NamedTuple):
+    amount: Amount
+    # The contracts that lack a price. If there are any, the amount is void.
+    unpriced: list[Contract]
+
+
+def variation_margin(book: Book, valuation: Valuation) -> Unrealised:
+    """Returns the unrealised result of swaps, and of futures that are not marked."""
+    total = 0
+    unpriced = []
     for contract, (quantity, cost) in book.items():
-        parts = [] if valuation.is_marked(contract) else valuation.parts(contract)
-        if quantity and any(price is None for _volume, price in parts):
-            unpriced.append(contract)
-        total += sum(amount_of(volume, quantity * (price or 0) - cost) for volume, price in parts)
-    return total, unpriced
-
-
-def _stretches(book: Book, day: date) -> list[tuple[Terms, date, date, int]]:
-    """Each product's net quantity over runs of undelivered days, none crossing a month's end."""
-    changes: dict[Terms, dict[date, int]] = defaultdict(lambda: defaultdict(int))
-    for contract, (quantity, _cost) in book.items():
-        if contract.period.last <= day:
+        if valuation.is_marked(contract):
             continue
-        changes[contract.product][max(contract.period.first, day + DAY)] += quantity
-        changes[contract.product][contract.period.last + DAY] -= quantity
+        lacks_a_price = False
+        for volume, price in valuation.parts(contract):
+            if price is None:
+                lacks_a_price = True
+            total += amount_of(volume, Price(quantity * (price or 0) - cost))
+        # A position that was closed out has only its cost to settle, and needs no price.
+        if quantity and lacks_a_price:
+            unpriced.append(contract)
+    return Unrealised(Amount(total), unpriced)
+
+
+class _Stretch(NamedTuple):
+    """A run of undelivered days in one month, over which a product's net quantity stays the same."""
+
+    terms: Terms
+    first: date
+    last: date
+    quantity: int
+
+
+def _quantity_changes(book: Book, day: date) -> dict[Terms, dict[date, int]]:
+    """By product, how much its net quantity changes on each undelivered day."""
+    changes: dict[Terms, dict[date, int]] = defaultdict(lambda: defaultdict(int))
+    first_undelivered = day + DAY
+    for contract, (quantity, _cost) in book.items():
+        period = contract.period
+        if period.last >= first_undelivered:
+            change_on = changes[contract.product]
+            change_on[max(period.first, first_undelivered)] += quantity
+            change_on[period.last + DAY] -= quantity
+    return changes
+
+
+def _stretches(book: Book, day: date) -> list[_Stretch]:
     stretches = []
-    for terms, steps in changes.items():
-        edges, quantity = sorted(steps), 0
-        for first, end in itertools.pairwise(edges):
-            quantity += steps[first]
-            while quantity and first < end:
-                last = min(end - DAY, month_end(first))
-                stretches.append((terms, first, last, quantity))
+    for terms, change_on in _quantity_changes(book, day).items():
+        quantity = 0
+        for first, next_change in itertools.pairwise(sorted(change_on)):
+            quantity += change_on[first]
+            while quantity and first < next_change:
+                last = min(next_change - DAY, month_end(first))
+                stretches.append(_Stretch(terms, first, last, quantity))
                 first = last + DAY
     return stretches
 
 
-def exposure(book: Book, day: date) -> dict[tuple[date, str], int]:
-    """Net undelivered volume by delivery month and index."""
-    net: dict[tuple[date, str], int] = defaultdict(int)
+def exposure(book: Book, day: date) -> dict[tuple[date, str], Volume]:
+    """Returns the net undelivered volume by delivery month and index."""
+    net: dict[tuple[date, str], Volume] = {}
     for terms, first, last, quantity in _stretches(book, day):
-        net[month_start(first), terms.index] += quantity * terms.volume(first, last)
-    return dict(net)
+        month_and_index = month_start(first), terms.index
+        net[month_and_index] = Volume(net.get(month_and_index, 0) + quantity * terms.volume(first, last))
+    return net
 
 
-def initial_margin(market: Market, book: Book, day: date) -> int | None:
-    """Volume netted by index and delivery day, times each index's range; None if a range is not set."""
-    ranges = {code: market.parameters.margin_range(code, day) for code in {t.index for t in market.products.values()}}
+def initial_margin(market: Market, book: Book, day: date) -> Amount | None:
+    """Returns the volume netted by index and delivery day, times each index's range; None if a range is not set."""
+    indexes = {terms.index for terms in market.products.values()}
+    ranges = {index: market.parameters.margin_range(index, day) for index in indexes}
     if not any(ranges.values()):
         return None
-    products_on = Counter(terms.index for terms in {contract.product for contract in book})
+    total = 0
+    for index, volume in _open_volumes(book, day).items():
+        if not volume:
+            continue
+        price_range = ranges[index]
+        if price_range is None:
+            return None
+        total += volume * price_range
+    return nearest_amount(total)
+
+
+def _open_volumes(book: Book, day: date) -> dict[str, Volume]:
+    """By index, the sum over the delivery days of each day's net volume, whether long or short."""
+    products = {contract.product for contract in book}
+    products_on = Counter(terms.index for terms in products)
     net: dict[str, dict[date, int]] = defaultdict(lambda: defaultdict(int))
     for terms, first, last, quantity in _stretches(book, day):
         volumes = net[terms.index]
@@ -140,10 +210,4 @@ def initial_margin(market: Market, book: Book, day: date) -> int | None:
             continue
         for delivery_day in each_day(first, last):
             volumes[delivery_day] += quantity * terms.day_volume(delivery_day)
-    total = 0
-    for index, volumes in net.items():
-        volume, price_range = sum(map(abs, volumes.values())), ranges[index]
-        if volume and price_range is None:
-            return None
-        total += volume * (price_range or 0)
-    return divide(total, 10)
+    return {index: Volume(sum(map(abs, volumes.values()))) for index, volumes in net.items()}

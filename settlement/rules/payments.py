@@ -7,7 +7,7 @@ from foundation.days import month_end, month_start
 
 
 def swap_payment_date(market: Market, day: date) -> date:
-    """For the month of `day`: the first trading day of the next, or a later one by notice."""
+    """Returns when the swaps of `day`'s month are paid: the next month's first trading day, or later by notice."""
     due = month_end(day)
     for _ in range(market.parameters.swap_payment_day(due)):
         due = market.calendar.after(due)
@@ -15,15 +15,18 @@ def swap_payment_date(market: Market, day: date) -> date:
 
 
 def value_date(market: Market, day: date, *, monthly: bool, issued_through: date) -> date:
-    """The payment that takes a day's amount: its own, or the next if that is already issued."""
+    """Returns the date of the payment that takes a day's amount: its own, or the next if that is already issued."""
     if not monthly:
         return market.calendar.after(max(day, issued_through))
-    if (own := swap_payment_date(market, day)) > issued_through:
-        return own
+    usual_date = swap_payment_date(market, day)
+    if usual_date > issued_through:
+        return usual_date
     # Notices and closed days can put a month's day after that of a later month.
-    month, soonest = month_start(day, 1), date.max
+    month = month_start(day, 1)
+    soonest = date.max
     while month < soonest:
-        if (due := swap_payment_date(market, month)) > issued_through:
+        due = swap_payment_date(market, month)
+        if due > issued_through:
             soonest = min(soonest, due)
         month = month_start(month, 1)
     return soonest

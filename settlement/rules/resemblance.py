@@ -43,5 +43,5 @@ def completed(row: TradeRow, held: TradeRow, house: int) -> TradeRow:
 
 def distance(row: TradeRow, held: TradeRow) -> tuple[int, int, int]:
     """Returns a key that sorts the trades which a row may be, the likeliest first."""
-    differing = sum(given != kept for given, kept in zip(row, held, strict=True))
+    differing = sum(given != stored for given, stored in zip(row, held, strict=True))
     return differing, abs(row.price - held.price), abs(row.quantity - held.quantity)
