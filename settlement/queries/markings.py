@@ -25,9 +25,11 @@ def products_unmarked_on(day: date, mark: int) -> frozenset[str]:
 
 def all_unmarked(mark: int) -> set[UnmarkedDay]:
     """Returns every day and product that is unmarked, by the decisions up to `mark`."""
+    if not mark:
+        return set()
     unmarked: set[UnmarkedDay] = set()
     decisions = Marking.objects.filter(pk__lte=mark).order_by("pk").values_list("day", "product", "is_marked")
-    for day, product, is_marked in decisions if mark else ():
+    for day, product, is_marked in decisions:
         if is_marked:
             unmarked.discard(UnmarkedDay(day, product))
         else:
@@ -41,7 +43,8 @@ def unmarked_run(calendar: Calendar, unmarked: set[UnmarkedDay], product: str, l
     while UnmarkedDay(last, product) in unmarked:
         days.append(last)
         last = calendar.before(last)
-    return days[::-1]
+    days.reverse()
+    return days
 
 
 def unmarked_since_last_mark(

@@ -17,7 +17,11 @@ from settlement.queries.markings import UnmarkedDay, all_unmarked
 from settlement.queries.state import DayInputs, Gap, account_ids, holdings, latest_run, newest_marks, next_day, through
 from settlement.rules.day import Move, Step
 
-OMIE, ENTSOE, MIBGAS, MIBGAS_AND_TTF, OMIP = "omie", "entsoe", "mibgas", "mibgas+ttf", "omip"
+OMIE = "omie"
+ENTSOE = "entsoe"
+MIBGAS = "mibgas"
+MIBGAS_AND_TTF = "mibgas+ttf"
+OMIP = "omip"
 
 # By contract, the accounts that hold it and their quantities, none of which is zero.
 _Held = dict[int, dict[int, int]]
@@ -45,13 +49,14 @@ class Cell(NamedTuple):
 def missing_through(last: date) -> list[Gap]:
     """Returns what would stop `settle` on its way to `last`, corrections of settled days included."""
     marks = newest_marks()
-    first, settled = _first_day(marks), through(latest_run())
+    first = _first_day(marks)
     if first is None:
         return []
+    settled = through(latest_run())
     gaps: set[Gap] = set()
     # Corrections are booked whole, whatever day is asked for.
     for inputs, steps in _open_steps(first, max(last, settled or last), marks):
-        gaps |= inputs.gaps_in(contract for contract, step in steps.items() if step.kind and step.price is None)
+        gaps |= inputs.gaps_in(contract for contract, step in steps.items() if step.lacks_its_price)
     return sorted(gaps)
 
 
@@ -61,8 +66,10 @@ def unmarked_gaps() -> list[Gap]:
     days = {each.day for each in _settled_unmarked(marks)}
     if not days:
         return []
+    # The stored positions hold good only up to the first day that is still to be settled or corrected.
+    first = min(*days, _first_day(marks) or date.max)
     gaps: set[Gap] = set()
-    for inputs, steps in _open_steps(min(*days, _first_day(marks) or date.max), max(days), marks):
+    for inputs, steps in _open_steps(first, max(days), marks):
         needed = inputs.gaps_in(contract for contract, step in steps.items() if step.is_unmarked)
         gaps.update(gap for gap in needed if gap.subject not in inputs.prices)
     return sorted(gaps)
@@ -89,17 +96,25 @@ def _open_steps(first: date, last: date, marks: Marks) -> Iterator[tuple[DayInpu
     held: _Held = defaultdict(dict)
     for accounts in db.chunks(account_ids()):
         for account, positions in holdings(first - DAY, accounts).items():
-            _add(held, {account: [(contract, *position) for contract, position in positions.items()]})
-    market, inputs = current_market(), None
+            for contract, (quantity, _cost) in positions.items():
+                _add(held, contract, account, quantity)
+    market = current_market()
+    inputs = None
     for day in each_day(first, last):
         inputs = DayInputs(market, day, marks, inputs)
-        _add(held, inputs.trades)
+        _add_moves(held, inputs.trades)
         steps = {contract: inputs.steps[contract] for contract, holders in held.items() if holders}
         yield inputs, steps
-        ended = [(held.pop(contract), step.children) for contract, step in steps.items() if step.ends]
-        for holders, children in ended:
-            _add(held, {account: [(child, size, 0) for child in children] for account, size in holders.items()})
-        _add(held, inputs.taken_over)
+        _end_and_cascade(held, steps)
+        _add_moves(held, inputs.taken_over)
+
+
+def _end_and_cascade(held: _Held, steps: Mapping[int, Step]) -> None:
+    ended = {contract: held.pop(contract) for contract, step in steps.items() if step.ends}
+    for contract, holders in ended.items():
+        for child in steps[contract].children:
+            for account, quantity in holders.items():
+                _add(held, child, account, quantity)
 
 
 def _first_day(marks: Marks) -> date | None:
@@ -109,19 +124,28 @@ def _first_day(marks: Marks) -> date | None:
     if run is None or settled is None:
         return next_day(run)
     late = late_inputs(run.marks, marks, settled)
-    repriced = [day for day, changes in late.prices.items() if not all(gap.is_index for gap in changes)]
-    return min([*late.trades, *repriced], default=settled + DAY)
+    reopened = list(late.trades)
+    for day, changes in late.prices.items():
+        if any(not gap.is_index for gap in changes):
+            reopened.append(day)
+    return min(reopened, default=settled + DAY)
 
 
-def _add(held: _Held, moves: Mapping[int, Iterable[Move]]) -> None:
-    for account, own in moves.items():
-        for contract, quantity, _cost in own:
-            holders = held[contract]
-            if total := holders.pop(account, 0) + quantity:
-                holders[account] = total
+def _add_moves(held: _Held, moves_by_account: Mapping[int, Iterable[Move]]) -> None:
+    for account, moves in moves_by_account.items():
+        for contract, quantity, _cost in moves:
+            _add(held, contract, account, quantity)
+
+
+def _add(held: _Held, contract: int, account: int, quantity: int) -> None:
+    holders = held[contract]
+    total = holders.pop(account, 0) + quantity
+    if total:
+        holders[account] = total
 
 
 def source_of(gap: Gap) -> str:
+    """Returns the publisher whose files give the missing price or index."""
     if not gap.is_index:
         return OMIP
     index = INDEXES[gap.subject]
@@ -131,16 +155,20 @@ def source_of(gap: Gap) -> str:
 
 
 def needed_ranges(gaps: Sequence[Gap]) -> list[NeededRange]:
-    """Indexes first, since a few files give them all."""
-    market, found = current_market(), []
-    for first, last, is_index, subject in sorted(gap_ranges(market, gaps), key=lambda span: not span.is_index):
-        days = sum(is_index or market.calendar.is_open(day) for day in each_day(first, last))
-        kind, source = "index" if is_index else "settlement-price", source_of(Gap(first, is_index, subject))
-        found.append(NeededRange(first, last, kind, subject, days, source))
-    return found
+    """Returns the gaps as ranges of days. Indexes come first, since a few files give them all."""
+    market = current_market()
+    ranges = []
+    for span in sorted(gap_ranges(market, gaps), key=lambda span: not span.is_index):
+        days = list(each_day(span.first, span.last))
+        if not span.is_index:
+            days = [day for day in days if market.calendar.is_open(day)]
+        kind = "index" if span.is_index else "settlement-price"
+        source = source_of(Gap(span.first, span.is_index, span.subject))
+        ranges.append(NeededRange(span.first, span.last, kind, span.subject, len(days), source))
+    return ranges
 
 
 def cells_to_fill(gaps: Iterable[Gap]) -> Iterator[Cell]:
-    """Contract by contract, so that a column of prices can be pasted in."""
+    """Returns a cell for each missing price, contract by contract, so that a column of prices can be pasted in."""
     prices = sorted((gap.subject, gap.day) for gap in gaps if not gap.is_index)
     return (Cell(day, contract) for contract, day in prices)

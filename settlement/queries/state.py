@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import NamedTuple
 
 from django.db.models import Min
 
@@ -26,56 +27,72 @@ Accounts = Mapping[int, str]
 # By account.
 _Moves = dict[int, list[Move]]
 
+# The marks before anything was known.
+NO_INPUTS = Marks(0, 0, 0, 0)
+
 
 def all_accounts() -> dict[int, str]:
+    """Returns every account's code, by its id."""
     return dict(Account.objects.values_list("pk", "code"))
 
 
 def account_ids() -> list[int]:
-    return [row[0] for row in db.select("SELECT id FROM settlement_account ORDER BY id")]
+    """Returns every account's id, in order."""
+    return [pk for (pk,) in db.select("SELECT id FROM settlement_account ORDER BY id")]
+
+
+def ids_by_code(accounts: Accounts) -> list[int]:
+    """Returns the accounts' ids in the order of their codes."""
+    return sorted(accounts, key=accounts.__getitem__)
 
 
 def latest_run() -> Run | None:
+    """Returns the newest run, complete or not, or None before the first."""
     # Each settled day asks, and building the query would cost more than running it.
     return next(iter(Run.objects.raw("SELECT * FROM settlement_run ORDER BY id DESC LIMIT 1")), None)
 
 
 def through(run: Run | None) -> date | None:
-    """The last settled day, given the latest run. Nothing later is ever shown."""
+    """Returns the last settled day, given the latest run. Nothing later is ever shown."""
     if run is None:
         return None
     return run.day if run.completed_at and not run.is_correction else run.day - DAY
 
 
 def settled_through() -> date | None:
+    """Returns the last settled day, or None before the first."""
     return through(latest_run())
 
 
 def next_day(run: Run | None) -> date | None:
-    """The day to settle after the latest run: at first, that of the earliest trade."""
+    """Returns the day to settle after the latest run: at first, that of the earliest trade."""
     last = through(run)
     return last + DAY if last else first_trade_day()
 
 
 def first_trade_day() -> date | None:
+    """Returns the date of the earliest trade, cancelled or not."""
     day: date | None = Trade.objects.aggregate(day=Min("trade_date"))["day"]
     return day
 
 
 def newest_marks() -> Marks:
+    """Returns the newest id in each table of inputs."""
     inputs = (Trade, Cancellation, SettlementPrice, Publication, Marking)
-    newest = (f"(SELECT MAX(id) FROM {model._meta.db_table})" for model in inputs)
-    return Marks(*(mark or 0 for mark in db.select(f"SELECT {', '.join(newest)}")[0]))
+    columns = ", ".join(f"(SELECT MAX(id) FROM {model._meta.db_table})" for model in inputs)
+    (newest_ids,) = db.select(f"SELECT {columns}")
+    return Marks._make(pk or 0 for pk in newest_ids)
 
 
 def packed_holdings(day: date, accounts: Sequence[int]) -> dict[int, bytes]:
+    """Returns the closing positions as they are stored, of those accounts that have any."""
     test, ids = db.one_of("account_id", accounts)
     sql = f"SELECT account_id, positions FROM settlement_holding WHERE day = %s AND {test}"
     return dict(db.select(sql, [day.isoformat(), *ids]))
 
 
 def holdings(day: date, accounts: Sequence[int]) -> dict[int, Positions]:
-    """Closing positions; empty for an account that has none."""
+    """Returns each account's closing positions, which are empty for one that has none."""
     packed = packed_holdings(day, accounts)
     return {account: unpack(packed.get(account, b"")) for account in accounts}
 
@@ -93,6 +110,13 @@ class Gap:
         return text.format(day=self.day, subject=self.subject)
 
 
+class DayMoves(NamedTuple):
+    """What a day's trades, and the opening positions that it takes over, add to each account."""
+
+    trades: _Moves
+    taken_over: _Moves
+
+
 class DayInputs:
     """A day's trades, prices and index values, as they stood at the given marks.
 
@@ -103,25 +127,36 @@ class DayInputs:
     ids: dict[Contract, int]
 
     def __init__(self, market: Market, day: date, marks: Marks, earlier: "DayInputs | None" = None) -> None:
-        self.market, self.day, self.marks = market, day, marks
-        # Leaving a day unmarked lists no contract.
-        if earlier and (earlier.market, earlier.marks._replace(marking_mark=marks.marking_mark)) == (market, marks):
-            self.contracts, self.ids = earlier.contracts, earlier.ids
+        self.market = market
+        self.day = day
+        self.marks = marks
+        if earlier and self._has_the_contracts_of(earlier):
+            self.contracts = earlier.contracts
+            self.ids = earlier.ids
         else:
             self.contracts = stored_contracts(market, delivering_from=day)
             self.ids = {contract: contract_id for contract_id, contract in self.contracts.items()}
-        prices, indexes = prices_on(day, up_to_id=marks.price_mark), values_on(day, up_to_id=marks.publication_mark)
-        self.prices, unmarked = prices, products_unmarked_on(day, marks.marking_mark)
-        self.steps: dict[int, Step] = {
-            contract_id: step_for(market, contract, day, prices, indexes, self.ids, unmarked)
-            for contract_id, contract in self.contracts.items()
-            if contract.first_trading_day <= day <= contract.period.last
-        }
+        self.prices = prices_on(day, up_to_id=marks.price_mark)
+        indexes = values_on(day, up_to_id=marks.publication_mark)
+        unmarked = products_unmarked_on(day, marks.marking_mark)
+        self.steps: dict[int, Step] = {}
+        for contract_id, contract in self.contracts.items():
+            if contract.first_trading_day <= day <= contract.period.last:
+                self.steps[contract_id] = step_for(market, contract, day, self.prices, indexes, self.ids, unmarked)
+        # A slice of a named tuple is a plain one.
         self._plain_steps = {contract_id: step[:] for contract_id, step in self.steps.items()}
-        self._moves: tuple[_Moves, _Moves] | None = None
+        self._moves: DayMoves | None = None
 
-    def load_moves(self) -> tuple[_Moves, _Moves]:
-        """The trades and the positions taken over. They are read once, and late, so that a day opens without them."""
+    def _has_the_contracts_of(self, earlier: "DayInputs") -> bool:
+        # Leaving a day unmarked lists no contract.
+        earlier_marks = earlier.marks._replace(marking_mark=self.marks.marking_mark)
+        return earlier.market == self.market and earlier_marks == self.marks
+
+    def load_moves(self) -> DayMoves:
+        """Returns the trades and the positions taken over.
+
+        They are read once, and late, so that a day opens without them.
+        """
         if self._moves:
             return self._moves
         trades: _Moves = defaultdict(list)
@@ -131,42 +166,50 @@ class DayInputs:
             moves = taken_over if mode == OPENING else trades
             moves[buyer].append((contract_id, quantity, quantity * price))
             moves[seller].append((contract_id, -quantity, -quantity * price))
-        self._moves = trades, taken_over
+        self._moves = DayMoves(trades, taken_over)
         return self._moves
 
     @property
     def trades(self) -> _Moves:
-        return self.load_moves()[0]
+        """Returns the day's trades, by account."""
+        return self.load_moves().trades
 
     @property
     def taken_over(self) -> _Moves:
-        return self.load_moves()[1]
+        """Returns the opening positions that join at the day's close, by account."""
+        return self.load_moves().taken_over
 
     def settle(self, account: int, opening: Positions) -> AccountDay:
+        """Returns what the day makes of an account's positions. It stores nothing."""
         trades, taken_over = self.load_moves()
         return settle_account(opening, trades.get(account, ()), self._plain_steps, taken_over.get(account, ()))
 
     def gaps_in(self, unpriced: Iterable[int]) -> set[Gap]:
+        """Returns the prices and indexes that these contracts need."""
         return {self.needs(contract_id) for contract_id in unpriced}
 
     def needs(self, contract_id: int) -> Gap:
-        """The price or index that the day's step for a contract reads."""
+        """Returns the price or index that the day's step for a contract reads."""
         contract = self.contracts[contract_id]
         if self.steps[contract_id].kind == DELIVERY:
             return Gap(self.day, True, contract.product.index)
         return Gap(self.day, False, self.market.price_source(contract).name)
 
     def gaps(self) -> list[Gap]:
-        """Everything that the day lacks. Only accounts that touch an unpriced contract are worked out."""
-        lacking = {contract_id for contract_id, step in self.steps.items() if step.kind and step.price is None}
+        """Returns everything that the day lacks. Only accounts that touch an unpriced contract are worked out."""
+        lacking = {contract_id for contract_id, step in self.steps.items() if step.lacks_its_price}
+        if not lacking:
+            return []
         unpriced: set[int] = set()
-        for accounts in db.chunks(account_ids() if lacking else ()):
+        for accounts in db.chunks(account_ids()):
             packed = packed_holdings(self.day - DAY, accounts)
             for account in accounts:
-                held, traded = packed.get(account, b""), (move[0] for move in self.trades.get(account, ()))
-                if not (lacking.isdisjoint(contracts_in(held)) and lacking.isdisjoint(traded)):
-                    unpriced.update(self.settle(account, unpack(held)).unpriced)
-                    lacking -= unpriced
+                opening = packed.get(account, b"")
+                traded = (contract_id for contract_id, _quantity, _cost in self.trades.get(account, ()))
+                if lacking.isdisjoint(contracts_in(opening)) and lacking.isdisjoint(traded):
+                    continue
+                unpriced.update(self.settle(account, unpack(opening)).unpriced)
+                lacking -= unpriced
         return sorted(self.gaps_in(unpriced))
 
 
