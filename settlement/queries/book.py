@@ -1,28 +1,45 @@
 """A book as a trader sees it: netted over accounts, in MW, valued, and with the trades that wait for settlement."""
 
-from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from django.db.models import Q
 
-from contracts.queries.market import contracts_by_id, current_market
-from contracts.rules.market import Contract, Market
-from contracts.rules.names import make_name
-from contracts.rules.products import Profile
+from contracts.queries.market import current_market
+from contracts.rules.market import Contract
 from foundation import clock
-from foundation.days import DAY, each_day, hours_in
-from foundation.exact import amount_decimal, divide, volume_decimal
-from settlement.models import CLEARING_HOUSE, Marks, Run, Trade
-from settlement.queries.carrying import NETTED, Carrying, Holder, undelivered
-from settlement.queries.positions import books, of_accounts, require_settled, valuation_at
+from foundation.days import DAY
+from foundation.exact import Amount, Price, Volume, amount_decimal, volume_decimal
+from settlement.models import CLEARING_HOUSE
+from settlement.queries.carrying import NETTED, Carrying, Holder, PricedPosition, undelivered
+from settlement.queries.ladder import LadderRow, ladder_rows, one_mw, period_name
+from settlement.queries.pending_trades import (
+    PendingMove,
+    as_book,
+    exposure_after,
+    pending_book,
+    pending_condition,
+    pending_moves,
+)
+from settlement.queries.positions import Books, PositionRow, books, require_settled, valuation_at
 from settlement.queries.results import by_contract, entries, latest_days
-from settlement.queries.state import Accounts, latest_run, settled_through, through
+from settlement.queries.state import NO_INPUTS, Accounts, latest_run, settled_through, through
 from settlement.rules import margins
-from settlement.rules.ladder import Rung, by_rung, rungs
+from settlement.rules.day import NO_POSITION, Position
 from settlement.rules.trades import held_as
+
+__all__ = [
+    "BookRow",
+    "Desk",
+    "desk_at",
+    "latest_close",
+    "netted",
+    "to_net",
+]
+# Kept for the promise to programs written against version 1.1.
+__all__ += ["LadderRow", "one_mw", "pending_book", "pending_condition", "period_name"]
 
 
 class BookRow(NamedTuple):
@@ -45,71 +62,21 @@ class BookRow(NamedTuple):
     price_date: date | None = None
 
 
-class LadderRow(NamedTuple):
-    commodity: str
-    period: str
-    first: date
-    last: date
-    # Empty for all power together, whose MW are the mean over every hour.
-    index_code: str
-    mw: Decimal
-    mwh: Decimal
-    pending_mwh: Decimal
-
-
 def to_net(accounts: Accounts) -> Accounts:
-    """Without the clearing house, which would net every other account to nothing."""
-    return {pk: code for pk, code in accounts.items() if code != CLEARING_HOUSE or len(accounts) == 1}
+    """Returns the accounts without the clearing house, which would net every other account to nothing."""
+    if len(accounts) == 1:
+        return dict(accounts)
+    return {pk: code for pk, code in accounts.items() if code != CLEARING_HOUSE}
 
 
-def netted(held: Iterable[tuple[str, margins.Book]]) -> dict[Contract, tuple[int, int]]:
-    net: dict[Contract, tuple[int, int]] = {}
+def netted(held: Books) -> dict[Contract, Position]:
+    """Returns the accounts' books as one."""
+    net: dict[Contract, Position] = {}
     for _account, book in held:
         for contract, (quantity, cost) in book.items():
-            before = net.get(contract, (0, 0))
-            net[contract] = before[0] + quantity, before[1] + cost
+            net_quantity, net_cost = net.get(contract, NO_POSITION)
+            net[contract] = net_quantity + quantity, Price(net_cost + cost)
     return net
-
-
-def pending_condition(run: Run | None) -> tuple[Q, Q]:
-    """After the latest run: trades that the next settlement adds, and settled ones that it takes out."""
-    if run is None or (last := through(run)) is None:
-        return Q(cancellation=None), Q(pk=None)
-    settled = Q(trade_date__lte=last, pk__lte=run.trade_mark)
-    return ~settled & Q(cancellation=None), settled & Q(cancellation__pk__gt=run.cancellation_mark)
-
-
-class _PendingMove(NamedTuple):
-    """What the next settlement does to a position."""
-
-    contract: Contract
-    quantity: int
-    # The trade delivers nothing up to this day, which matters for an opening position in delivery.
-    trade_date: date
-
-
-def _pending_moves(accounts: Accounts, condition: Q) -> list[_PendingMove]:
-    trades = Trade.objects.filter(of_accounts(accounts), condition)
-    rows = trades.values_list("contract", "trade_date", "buyer", "seller", "quantity", "cancellation")
-    net: Counter[tuple[int, date]] = Counter()
-    for contract_id, trade_date, buyer, seller, quantity, cancellation in rows.iterator():
-        bought = quantity * ((buyer in accounts) - (seller in accounts))
-        net[contract_id, trade_date] += -bought if cancellation else bought
-    contracts = contracts_by_id(current_market(), {contract_id for contract_id, _day in net})
-    return [_PendingMove(contracts[contract_id], quantity, day) for (contract_id, day), quantity in net.items()]
-
-
-def _as_book(moves: Iterable[_PendingMove]) -> dict[Contract, tuple[int, int]]:
-    net: Counter[Contract] = Counter()
-    for move in moves:
-        net[move.contract] += move.quantity
-    return {contract: (quantity, 0) for contract, quantity in net.items() if quantity}
-
-
-def pending_book(accounts: Accounts, run: Run | None) -> dict[Contract, tuple[int, int]]:
-    """Returns the net quantities that wait for settlement, in the contracts that were traded."""
-    added, removed = pending_condition(run)
-    return _as_book(_pending_moves(accounts, added | removed))
 
 
 def latest_close() -> date:
@@ -131,26 +98,27 @@ class Desk:
     """
 
     def __init__(self, accounts: Accounts, day: date) -> None:
-        accounts = to_net(accounts)
-        self.accounts, self.day, self.market = accounts, day, current_market()
-        self.books = list(books(accounts, day))
+        self.accounts = to_net(accounts)
+        self.day = day
+        self.market = current_market()
+        self.books = list(books(self.accounts, day))
         self.book = netted(self.books)
         self.run = latest_run()
         added, removed = pending_condition(self.run)
         self.pending_trades = added | removed
         if day < (through(self.run) or date.min):
             self.pending_trades &= Q(trade_date__lte=day)
-        self._moves = _pending_moves(accounts, self.pending_trades)
-        self.pending = _as_book(self._undelivered_moves())
-        self._carrying = Carrying(accounts, day)
-        self._marks = self.run.marks if self.run else Marks(0, 0, 0, 0)
+        self._moves = pending_moves(self.accounts, self.pending_trades)
+        self.pending = as_book(self._undelivered_moves())
+        self._carrying = Carrying(self.accounts, day)
+        self._marks = self.run.marks if self.run else NO_INPUTS
 
     @property
     def has_pending_trades(self) -> bool:
-        """Whether any trade waits, even one that changes no quantity, as an amended price does."""
+        """Returns whether any trade waits, even one that changes no quantity, as an amended price does."""
         return bool(self._moves)
 
-    def _undelivered_moves(self) -> Iterator[_PendingMove]:
+    def _undelivered_moves(self) -> Iterator[PendingMove]:
         """In the contracts that are held at this close: after any cascade, and without those that have expired."""
         for move in self._moves:
             for contract in held_as(self.market, move.contract, self.day):
@@ -158,77 +126,57 @@ class Desk:
 
     def pending_exposure(self) -> margins.Exposure:
         """Returns the volume that the pending trades have left to deliver after this close."""
-        by_start: dict[date, list[_PendingMove]] = defaultdict(list)
-        for move in self._moves:
-            joins_in_delivery = move.trade_date >= move.contract.period.first
-            by_start[max(self.day, move.trade_date) if joins_in_delivery else self.day].append(move)
-        volumes: Counter[tuple[date, str]] = Counter()
-        for start, moves in by_start.items():
-            volumes.update(margins.exposure(_as_book(moves), start))
-        return volumes
+        return exposure_after(self._moves, self.day)
 
-    def with_prices(self, rows: Iterable[dict[str, Any]]) -> list[dict[str, Any]]:
+    def with_prices(self, rows: Iterable[PositionRow]) -> list[PricedPosition]:
         """Returns rows of the accounts' positions or coming cascades, with the mean price and what is locked in."""
         return self._carrying.with_prices(rows, self._marks, self.day)
 
     def rows(self) -> list[BookRow]:
-        """Contracts that were closed or delivered stay in while they have a part in the day's result."""
-        results = by_contract(entries(self.accounts, *latest_days(self.day)))
-        valuation = valuation_at(self.day, takes_old_prices=True)
-        held = (contract for contract, position in self.book.items() if position != (0, 0))
-        contracts = sorted(
-            {*held, *self.pending, *results}, key=lambda c: (c.product.code, c.period.first, c.period.last)
-        )
-        return [self._row(c, results[c].total() if c in results else 0, valuation) for c in contracts]
+        """Returns a row for each contract that is held or pending.
 
-    def _row(self, contract: Contract, result: int, valuation: margins.Valuation) -> BookRow:
-        (quantity, cost), terms = self.book.get(contract, (0, 0)), contract.product
-        unrealised, unpriced = margins.variation_margin({contract: (quantity, cost)}, valuation)
-        price, volume = valuation.of_contract(contract), undelivered(contract, self.day)
-        split = self._carrying.at_close(Holder(NETTED, self._marks), contract, (quantity, cost), self.day)
+        Contracts that were closed or delivered stay in while they have a part in the day's result.
+        """
+        first, last = latest_days(self.day)
+        results = by_contract(entries(self.accounts, first, last))
+        valuation = valuation_at(self.day, takes_old_prices=True)
+        held = [contract for contract, position in self.book.items() if position != NO_POSITION]
+        rows = []
+        for contract in sorted({*held, *self.pending, *results}, key=_by_product_and_delivery):
+            result = results[contract].total() if contract in results else 0
+            rows.append(self._row(contract, Amount(result), valuation))
+        return rows
+
+    def _row(self, contract: Contract, result: Amount, valuation: margins.Valuation) -> BookRow:
+        terms = contract.product
+        position = self.book.get(contract, NO_POSITION)
+        quantity, _cost = position
+        pending_quantity, _no_cost = self.pending.get(contract, NO_POSITION)
+        volume = undelivered(contract, self.day)
+        market_price = valuation.of_contract(contract)
+        unrealised = margins.variation_margin({contract: position}, valuation)
+        split = self._carrying.at_close(Holder(NETTED, self._marks), contract, position, self.day)
         mean_price = split.rounded_price()
         return BookRow(
             product=terms.code,
             contract=contract.name,
             quantity=quantity,
-            mw=volume_decimal(quantity * terms.size),
-            pending_mw=volume_decimal(self.pending.get(contract, (0, 0))[0] * terms.size),
-            undelivered_mwh=volume_decimal(quantity * volume),
+            mw=volume_decimal(Volume(quantity * terms.size)),
+            pending_mw=volume_decimal(Volume(pending_quantity * terms.size)),
+            undelivered_mwh=volume_decimal(Volume(quantity * volume)),
             carried_at=None if mean_price is None else contract.price(mean_price),
-            market_price=None if price is None else contract.price(price),
+            market_price=None if market_price is None else contract.price(market_price),
             day_result_eur=amount_decimal(result),
-            unrealised_eur=None if unpriced else amount_decimal(unrealised),
+            unrealised_eur=None if unrealised.unpriced else amount_decimal(unrealised.amount),
             locked_in_eur=amount_decimal(split.locked_in_amount(volume)),
             price_date=valuation.price_day(contract),
         )
 
     def ladder(self) -> list[LadderRow]:
-        """Every period to the end of the book: power in all and by index, then gas by index."""
-        held, waiting = margins.exposure(self.book, self.day), self.pending_exposure()
-        ends: dict[str, date] = {}
-        for month, index in sorted(key for volumes in (held, waiting) for key, volume in volumes.items() if volume):
-            ends[index] = month
-        rows, gas = [], {t.index for t in self.market.products.values() if t.profile == Profile.GAS}
-        for commodity, indexes in (("power", sorted(ends.keys() - gas)), ("gas", sorted(ends.keys() & gas))):
-            steps = rungs(self.day, max((ends[index] for index in indexes), default=date.min))
-            volumes, pending = by_rung(steps, held), by_rung(steps, waiting)
-            for rung in steps:
-                figures = {i: (one_mw(self.market, i, rung), volumes[rung, i], pending[rung, i]) for i in indexes}
-                if commodity == "power":
-                    hours = 100 * sum(map(hours_in, each_day(rung.first, rung.period.last)))
-                    figures = {"": (hours, *(sum(own[n] for own in figures.values()) for n in (1, 2)))} | figures  # type: ignore[assignment]
-                for index, (unit, volume, more) in figures.items():
-                    sizes = (divide(100 * volume, unit or 1), volume, more)
-                    when = period_name(rung), rung.first, rung.period.last
-                    rows.append(LadderRow(commodity, *when, index, *map(volume_decimal, sizes)))
-        return rows
+        """Returns every period to the end of the book: power in all and by index, then gas by index."""
+        held = margins.exposure(self.book, self.day)
+        return ladder_rows(self.market, self.day, held, self.pending_exposure())
 
 
-def period_name(rung: Rung) -> str:
-    return make_name("", rung.period).strip().removeprefix("M ").replace("YR", "Cal")
-
-
-def one_mw(market: Market, index: str, rung: Rung) -> int:
-    """The volume of 1 MW in the index's own shape, or for gas of 1 MWh a day."""
-    terms = max((terms for terms in market.products.values() if terms.index == index), key=lambda terms: terms.size)
-    return terms.volume(rung.first, rung.period.last) * 100 // terms.size
+def _by_product_and_delivery(contract: Contract) -> tuple[str, date, date]:
+    return contract.product.code, contract.period.first, contract.period.last

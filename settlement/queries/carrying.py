@@ -3,9 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date
+from decimal import Decimal
 from fractions import Fraction
 from functools import cache, cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from django.db.models import Q
 
@@ -14,13 +15,14 @@ from contracts.queries.prices import prices_on
 from contracts.rules.market import Contract
 from contracts.rules.products import Kind
 from foundation.days import DAY
-from foundation.exact import PRICE_PLACES, amount_decimal, to_units
+from foundation.exact import Volume, amount_decimal, to_price
 from foundation.fields import units
 from settlement.models import Marks, Trade
 from settlement.queries.markings import all_unmarked, unmarked_since_last_mark
-from settlement.queries.positions import of_accounts
+from settlement.queries.positions import PositionRow, of_accounts
 from settlement.queries.state import Accounts
 from settlement.rules.carrying import Carried, Lot, carried, open_lot
+from settlement.rules.day import Position
 from settlement.rules.trades import OPENING
 
 # In place of an account's code: all the accounts as one book.
@@ -36,6 +38,14 @@ class Holder(NamedTuple):
     marks: Marks
 
 
+class PricedPosition(PositionRow):
+    """A position whose `price` is the mean price of its open quantity."""
+
+    locked_in_eur: Decimal
+    # The cost over the quantity.
+    cost_price: Decimal | None
+
+
 class _Move(NamedTuple):
     day: date
     step: int
@@ -48,6 +58,7 @@ class _Side(NamedTuple):
     move: _Move
 
     def counts_at(self, marks: Marks) -> bool:
+        """Returns whether the trade was known, and not yet cancelled, at the marks."""
         is_cancelled = self.cancellation is not None and self.cancellation <= marks.cancellation_mark
         return self.trade <= marks.trade_mark and not is_cancelled
 
@@ -60,65 +71,65 @@ class Carrying:
     """Splits the positions of some accounts, on the day `since` or later. It reads their trades once, when asked."""
 
     def __init__(self, accounts: Accounts, since: date) -> None:
-        self._accounts, self._since, self._market = accounts, since, current_market()
+        self._accounts = accounts
+        self._since = since
+        self._market = current_market()
         self._futures: dict[Contract, _Sides] = {}
         self._unmarked = cache(all_unmarked)
         self._parents: dict[Contract, list[Contract]] = {}
 
-    def at_close(self, holder: Holder, contract: Contract, position: tuple[int, int], day: date) -> Carried:
+    def at_close(self, holder: Holder, contract: Contract, position: Position, day: date) -> Carried:
         """Returns the split of a position as it stood at the close of a day."""
         if contract.product.kind == Kind.SWAP:
-            return carried(*position, self._swap_lots(holder, contract, day))
+            quantity, cost = position
+            return carried(quantity, cost, self._swap_lots(holder, contract, day))
         return self._split_future(holder, contract, position, day, [])
 
-    def in_line(self, holder: Holder, contract: Contract, position: tuple[int, int], day: date) -> Carried:
+    def in_line(self, holder: Holder, contract: Contract, position: Position, day: date) -> Carried:
         """Returns the split of the position in a ledger line, which is the last close with the day's trades."""
         if day >= contract.period.first:
             return self.at_close(holder, contract, position, day - DAY)
         moves = _moves(self._of_future(contract), holder, contract, day)
-        traded = [move.lot for move in moves if (move.day, move.step) == (day, _TRADED)]
+        traded = [move.lot for move in moves if move.day == day and move.step == _TRADED]
         return self._split_future(holder, contract, position, day - DAY, traded)
 
-    def with_prices(
-        self, rows: Iterable[dict[str, Any]], marks: Marks, day: date | None = None
-    ) -> list[dict[str, Any]]:
-        """Returns rows of positions or cascades with the mean `price` and `locked_in_eur`, at `day` or their date.
+    def with_prices(self, rows: Iterable[PositionRow], marks: Marks, day: date | None = None) -> list[PricedPosition]:
+        """Returns rows of positions or cascades with the mean price and what is locked in, at `day` or their date."""
+        return [self._with_price(row, marks, day or row["date"]) for row in rows]
 
-        `cost_price` keeps the cost over the quantity.
-        """
-        priced = []
-        for row in rows:
-            contract, close = self._market.named(row["contract"]), day or row["date"]
-            position = row["quantity"], to_units(row["cost"], PRICE_PLACES)
-            split = self.at_close(Holder(row["account"], marks), contract, position, close)
-            price = split.rounded_price()
-            figures = {
-                "price": None if price is None else contract.price(price),
-                "locked_in_eur": amount_decimal(split.locked_in_amount(undelivered(contract, close))),
-                "cost_price": row["price"],
-            }
-            priced.append(row | figures)
-        return priced
+    def _with_price(self, row: PositionRow, marks: Marks, close: date) -> PricedPosition:
+        contract = self._market.named(row["contract"])
+        position = row["quantity"], to_price(row["cost"])
+        split = self.at_close(Holder(row["account"], marks), contract, position, close)
+        mean_price = split.rounded_price()
+        locked_in = split.locked_in_amount(undelivered(contract, close))
+        return {
+            **row,
+            "price": None if mean_price is None else contract.price(mean_price),
+            "locked_in_eur": amount_decimal(locked_in),
+            "cost_price": row["price"],
+        }
 
     def _swap_lots(self, holder: Holder, contract: Contract, day: date) -> list[Lot]:
         moves = _moves(self._never_marked, holder, contract, day)
         for parent in self._cascaded_into(contract, day):
             inherited = open_lot(self._swap_lots(holder, parent, parent.last_trading_day))
             moves.append(_Move(parent.last_trading_day, _CASCADED, inherited))
-        return [move.lot for move in sorted(moves, key=lambda move: (move.day, move.step))]
+        return _lots_in_order(moves)
 
     def _split_future(
-        self, holder: Holder, contract: Contract, position: tuple[int, int], close: date, traded_since: list[Lot]
+        self, holder: Holder, contract: Contract, position: Position, close: date, traded_since: list[Lot]
     ) -> Carried:
         later = [*self._since_last_mark(holder, contract, close), *traded_since]
         if not self._days_unmarked(holder, contract, close):
-            return _marked_and(position, later)
+            return _split_after_mark(position, later)
         # A parent that cascaded unmarked may have brought a locked-in result, so the cost does not show the last mark.
         quantity, cost = position
         return carried(quantity, cost, self._with_marked_lot(holder, contract, quantity, close, later))
 
     def _days_unmarked(self, holder: Holder, contract: Contract, day: date) -> list[date]:
-        return unmarked_since_last_mark(self._market.calendar, self._unmarked(holder.marks.marking_mark), contract, day)
+        unmarked = self._unmarked(holder.marks.marking_mark)
+        return unmarked_since_last_mark(self._market.calendar, unmarked, contract, day)
 
     def _last_mark(self, holder: Holder, contract: Contract, day: date) -> date:
         if unmarked := self._days_unmarked(holder, contract, day):
@@ -130,16 +141,23 @@ class Carrying:
         marked_on = self._last_mark(holder, contract, day)
         moves = [move for move in _moves(self._never_marked, holder, contract, day) if move.day >= marked_on]
         if self._days_unmarked(holder, contract, day):
-            own = _moves(self._of_future(contract), holder, contract, day)
-            moves += [move for move in own if move.step == _TRADED and move.day > marked_on]
+            trades = _moves(self._of_future(contract), holder, contract, day)
+            moves += [move for move in trades if move.step == _TRADED and move.day > marked_on]
         for parent in self._cascaded_into(contract, day):
             cascaded_on = parent.last_trading_day
-            if cascaded_on >= marked_on and (quantity := self._cascading(holder, parent)):
-                is_unmarked = bool(self._days_unmarked(holder, parent, cascaded_on))
-                later = self._since_last_mark(holder, parent, cascaded_on) if is_unmarked else []
-                inherited = open_lot(self._with_marked_lot(holder, parent, quantity, cascaded_on, later))
-                moves.append(_Move(cascaded_on, _CASCADED, inherited))
-        return [move.lot for move in sorted(moves, key=lambda move: (move.day, move.step))]
+            if cascaded_on < marked_on:
+                continue
+            if quantity := self._cascading(holder, parent):
+                moves.append(_Move(cascaded_on, _CASCADED, self._lot_handed_on(holder, parent, quantity)))
+        return _lots_in_order(moves)
+
+    def _lot_handed_on(self, holder: Holder, future: Contract, quantity: int) -> Lot:
+        """A future cascades at its last mark, or at its mean price if it has gone unmarked since."""
+        day = future.last_trading_day
+        later = []
+        if self._days_unmarked(holder, future, day):
+            later = self._since_last_mark(holder, future, day)
+        return open_lot(self._with_marked_lot(holder, future, quantity, day, later))
 
     def _with_marked_lot(
         self, holder: Holder, contract: Contract, quantity: int, day: date, later: list[Lot]
@@ -178,9 +196,8 @@ class Carrying:
         trades = Trade.objects.filter(of_accounts(self._accounts), condition).order_by("pk")
         columns = ("pk", "cancellation", "trade_date", "mode", "contract__name", "buyer", "seller", "quantity")
         sides: _Sides = defaultdict(list)
-        for pk, cancellation, day, mode, name, buyer, seller, quantity, price in trades.values_list(
-            *columns, units("price")
-        ):
+        rows = trades.values_list(*columns, units("price"))
+        for pk, cancellation, day, mode, name, buyer, seller, quantity, price in rows:
             step = _TAKEN_OVER if mode == OPENING else _TRADED
             for account, sign in self._holders(buyer, seller):
                 move = _Move(day, step, Lot(sign * quantity, Fraction(price)))
@@ -189,28 +206,37 @@ class Carrying:
 
     def _holders(self, buyer: int, seller: int) -> Iterator[tuple[str, int]]:
         """The books that a trade changes, each with its sign. One between two of the accounts nets to nothing."""
-        if buyer in self._accounts:
+        has_bought = buyer in self._accounts
+        has_sold = seller in self._accounts
+        if has_bought:
             yield self._accounts[buyer], 1
-        if seller in self._accounts:
+        if has_sold:
             yield self._accounts[seller], -1
-        if net := (buyer in self._accounts) - (seller in self._accounts):
-            yield NETTED, net
+        if has_bought != has_sold:
+            yield NETTED, 1 if has_bought else -1
 
 
-def undelivered(contract: Contract, day: date) -> int:
+def undelivered(contract: Contract, day: date) -> Volume:
     """Returns the volume that one contract has left to deliver after the close of a day."""
     return contract.product.volume(max(contract.period.first, day + DAY), contract.period.last)
 
 
 def _moves(sides: _Sides, holder: Holder, contract: Contract, day: date) -> list[_Move]:
-    own = sides.get((holder.account, contract.name), ())
-    return [side.move for side in own if side.move.day <= day and side.counts_at(holder.marks)]
+    holders_sides = sides.get((holder.account, contract.name), ())
+    return [side.move for side in holders_sides if side.move.day <= day and side.counts_at(holder.marks)]
 
 
-def _marked_and(position: tuple[int, int], later: list[Lot]) -> Carried:
+def _lots_in_order(moves: list[_Move]) -> list[Lot]:
+    in_order = sorted(moves, key=lambda move: (move.day, move.step))
+    return [move.lot for move in in_order]
+
+
+def _split_after_mark(position: Position, later: list[Lot]) -> Carried:
     """What the later lots do not explain of a future's position is held at its last mark."""
     quantity, cost = position
     marked_quantity = quantity - sum(lot.quantity for lot in later)
+    if not marked_quantity:
+        return carried(quantity, cost, later)
     marked_cost = cost - sum(lot.quantity * lot.price for lot in later)
-    marked = [Lot(marked_quantity, Fraction(marked_cost) / marked_quantity)] if marked_quantity else []
-    return carried(quantity, cost, [*marked, *later])
+    marked = Lot(marked_quantity, Fraction(marked_cost) / marked_quantity)
+    return carried(quantity, cost, [marked, *later])

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from datetime import date
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 
 from django.db.models import Max, Q, QuerySet, Sum
 
@@ -16,8 +16,9 @@ class Overlaps:
     """Looks at the live trades up to `newest`. A position at a day's close holds all that was traded until then."""
 
     def __init__(self, market: Market, newest: int) -> None:
-        self._market, self._newest = market, newest
-        self._held_as = cache(lambda contract, day: held_as(market, contract, day))
+        self._market = market
+        self._newest = newest
+        self._held_as = cache(partial(held_as, market))
         self._book = cache(self._book_at_close)
 
     def position_holding(self, account: int, contract: Contract, day: date, *, is_opening: bool) -> int | None:
@@ -49,12 +50,12 @@ class Overlaps:
     @cached_property
     def _positions(self) -> dict[int, dict[date, dict[Contract, int]]]:
         """By account, day and contract, an opening position."""
-        found: dict[int, dict[date, dict[Contract, int]]] = defaultdict(lambda: defaultdict(dict))
+        positions: dict[int, dict[date, dict[Contract, int]]] = defaultdict(lambda: defaultdict(dict))
         rows = self._live().filter(mode=OPENING).values_list("pk", "trade_date", "contract", "buyer", "seller")
         for pk, day, contract_id, buyer, seller in rows:
             for account in (buyer, seller):
-                found[account][day][self._contracts[contract_id]] = pk
-        return found
+                positions[account][day][self._contracts[contract_id]] = pk
+        return positions
 
     def _book_at_close(self, account: int, day: date) -> dict[Contract, int]:
         """The contracts that earlier trades leave open, after their cascades, each with one of those trades."""
@@ -62,7 +63,8 @@ class Overlaps:
         net: Counter[Contract] = Counter()
         examples = {}
         for side, sign in (("buyer", 1), ("seller", -1)):
-            sums = earlier.filter(**{side: account}).values_list("contract").annotate(Sum("quantity"), Max("pk"))
+            on_this_side = earlier.filter(**{side: account})
+            sums = on_this_side.values_list("contract").annotate(Sum("quantity"), Max("pk"))
             for contract_id, quantity, newest in sums:
                 for part in self._held_as(self._contracts[contract_id], day):
                     net[part] += sign * quantity

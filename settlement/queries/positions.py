@@ -1,9 +1,10 @@
 """Positions, cascades, margins and exposure."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
+from decimal import Decimal
 from functools import cache
-from typing import Any
+from typing import NotRequired, TypedDict
 
 from django.db.models import Q
 
@@ -13,17 +14,49 @@ from contracts.rules.market import Contract, Market
 from foundation import db
 from foundation.days import DAY
 from foundation.errors import Refusal
-from foundation.exact import PRICE_PLACES, amount_decimal, divide, to_decimal, volume_decimal
+from foundation.exact import PRICE_PLACES, Price, amount_decimal, divide, to_decimal, volume_decimal
 from foundation.messages import message as _
 from settlement.queries.markings import products_unmarked_on
-from settlement.queries.state import Accounts, DayInputs, holdings, latest_run, settled_through
+from settlement.queries.state import Accounts, DayInputs, holdings, ids_by_code, latest_run, settled_through
 from settlement.rules import margins
+from settlement.rules.day import Positions
 from settlement.rules.packing import unpack
 
+# Each account's code with its positions.
 Books = Iterable[tuple[str, margins.Book]]
 
 
+class PositionRow(TypedDict):
+    account: str
+    contract: str
+    quantity: int
+    cost: Decimal
+    # The cost over the quantity.
+    price: Decimal | None
+    # The day of a cascade, or of the close that a statement shows.
+    date: NotRequired[date]
+    # The contracts that it cascades into.
+    into: NotRequired[str]
+
+
+class MarginRow(TypedDict):
+    date: date
+    account: str
+    variation_margin_eur: Decimal | None
+    initial_margin_eur: Decimal | None
+    unpriced: str
+    oldest_price_date: date | None
+
+
+class ExposureRow(TypedDict):
+    account: str
+    month: str
+    index: str
+    net_mwh: Decimal
+
+
 def require_settled(day: date) -> None:
+    """Raises a `Refusal` unless the day is settled."""
     through = settled_through()
     if through is None or day > through:
         raise Refusal(_("{day} is not settled yet.").format(day=day))
@@ -34,128 +67,164 @@ def of_accounts(accounts: Accounts) -> Q:
     return Q(buyer__in=list(accounts)) | Q(seller__in=list(accounts))
 
 
+def as_contracts(positions: Positions, contracts: Mapping[int, Contract]) -> margins.Book:
+    """Returns the positions with their contracts in place of the ids."""
+    return {contracts[contract_id]: position for contract_id, position in positions.items()}
+
+
 def books(accounts: Accounts, day: date) -> Iterator[tuple[str, margins.Book]]:
-    """Each account's code and its positions at the close of a settled day."""
+    """Yields each account's code and its positions at the close of a settled day."""
     market = current_market()
-    for some in db.chunks(sorted(accounts, key=accounts.__getitem__), 100):
-        held = holdings(day, some)
-        contracts = contracts_by_id(market, {contract for positions in held.values() for contract in positions})
-        for account in some:
-            yield accounts[account], {contracts[contract]: position for contract, position in held[account].items()}
+    for some_accounts in db.chunks(ids_by_code(accounts), 100):
+        held = holdings(day, some_accounts)
+        contracts = contracts_by_id(market, set().union(*held.values()))
+        for account in some_accounts:
+            yield accounts[account], as_contracts(held[account], contracts)
 
 
 def books_by_day(accounts: Accounts, days: Iterable[date]) -> Iterator[tuple[date, list[tuple[str, margins.Book]]]]:
-    contracts, ids = stored_contracts(current_market()), sorted(accounts, key=accounts.__getitem__)
-
-    def book(held: bytes) -> margins.Book:
-        return {contracts[contract]: position for contract, position in unpack(held).items()}
-
-    for some_days in db.chunks(days, max(1, 500 // (len(ids) or 1))):
-        on_days, texts = db.one_of("day", [day.isoformat() for day in some_days])
-        packed: dict[tuple[date, int], bytes] = {}
-        for test, some in (db.one_of("account_id", some) for some in db.chunks(ids)):
-            sql = f"SELECT day, account_id, positions FROM settlement_holding WHERE {on_days} AND {test}"
-            packed |= {(day, account): held for day, account, held in db.select(sql, [*texts, *some])}
+    """Yields each day with the accounts' books at its close. It reads many days at once."""
+    contracts = stored_contracts(current_market())
+    ids = ids_by_code(accounts)
+    days_at_once = max(1, 500 // (len(ids) or 1))
+    for some_days in db.chunks(days, days_at_once):
+        packed = _packed_by_day_and_account(some_days, ids)
         for day in some_days:
-            yield day, [(accounts[pk], book(packed.get((day, pk), b""))) for pk in ids]
+            days_books = []
+            for account in ids:
+                positions = unpack(packed.get((day, account), b""))
+                days_books.append((accounts[account], as_contracts(positions, contracts)))
+            yield day, days_books
 
 
-def _position(account: str, contract: Contract, quantity: int, cost: int) -> dict[str, Any]:
-    mean = divide(cost if quantity > 0 else -cost, abs(quantity)) if quantity else None
+def _packed_by_day_and_account(days: list[date], accounts: list[int]) -> dict[tuple[date, int], bytes]:
+    on_days, day_parameters = db.one_of("day", [day.isoformat() for day in days])
+    packed = {}
+    for some_accounts in db.chunks(accounts):
+        in_accounts, account_parameters = db.one_of("account_id", some_accounts)
+        sql = f"SELECT day, account_id, positions FROM settlement_holding WHERE {on_days} AND {in_accounts}"
+        for day, account, positions in db.select(sql, [*day_parameters, *account_parameters]):
+            packed[day, account] = positions
+    return packed
+
+
+def _position_row(account: str, contract: Contract, quantity: int, cost: Price) -> PositionRow:
+    price = None
+    if quantity:
+        # `divide` takes only a positive divisor.
+        cost_if_long = cost if quantity > 0 else -cost
+        price = contract.price(Price(divide(cost_if_long, abs(quantity))))
     return {
         "account": account,
         "contract": contract.name,
         "quantity": quantity,
         "cost": to_decimal(cost, PRICE_PLACES),
-        "price": None if mean is None else contract.price(mean),
+        "price": price,
     }
 
 
-def position_rows(held: Books, *, with_closed: bool = False) -> Iterator[dict[str, Any]]:
+def position_rows(held: Books, *, with_closed: bool = False) -> Iterator[PositionRow]:
     """Yields each account's positions. `price` is the cost over the quantity; `Carrying` gives the one to show.
 
     `with_closed` adds swaps that were bought and sold again: no quantity, but a cost to settle.
     """
     for account, book in held:
         for contract in sorted(book, key=Contract.sort_key):
-            if with_closed or book[contract][0]:
-                yield _position(account, contract, *book[contract])
+            quantity, cost = book[contract]
+            if quantity or with_closed:
+                yield _position_row(account, contract, quantity, cost)
 
 
-def cascade_row(market: Market, account: str, contract: Contract, quantity: int, cost: int) -> dict[str, Any]:
+def cascade_row(market: Market, account: str, contract: Contract, quantity: int, cost: Price) -> PositionRow:
+    """Returns a position's row, with the day on which it cascades and the contracts that it becomes."""
     into = ", ".join(child.name for child in market.children(contract))
-    return {"date": contract.last_trading_day, **_position(account, contract, quantity, cost), "into": into}
+    return {"date": contract.last_trading_day, **_position_row(account, contract, quantity, cost), "into": into}
 
 
-def cascades_on(
-    accounts: Accounts, days: Iterable[date], only: Iterable[Contract] | None = None
-) -> list[dict[str, Any]]:
-    """The positions that cascaded on settled days, found by settling those days again."""
-    market, run, rows = current_market(), latest_run(), []
+def in_cascade_order(rows: Iterable[PositionRow]) -> list[PositionRow]:
+    """Returns rows of cascades by date, account and contract."""
+    return sorted(rows, key=lambda row: (row["date"], row["account"], row["contract"]))
+
+
+def cascades_on(accounts: Accounts, days: Iterable[date], only: Iterable[Contract] | None = None) -> list[PositionRow]:
+    """Returns the positions that cascaded on settled days, found by settling those days again."""
+    run = latest_run()
+    if run is None:
+        return []
+    market = current_market()
     wanted = None if only is None else set(only)
-    for day in sorted(set(days)) if run else ():
-        assert run
+    rows = []
+    for day in sorted(set(days)):
         inputs = DayInputs(market, day, run.marks)
         for account, opening in holdings(day - DAY, list(accounts)).items():
             for contract_id, quantity, cost in inputs.settle(account, opening).cascaded:
-                if wanted is None or inputs.contracts[contract_id] in wanted:
-                    rows.append(cascade_row(market, accounts[account], inputs.contracts[contract_id], quantity, cost))
+                contract = inputs.contracts[contract_id]
+                if wanted is None or contract in wanted:
+                    rows.append(cascade_row(market, accounts[account], contract, quantity, cost))
     return rows
 
 
-def coming_cascades(held: Books, until: date) -> list[dict[str, Any]]:
+def coming_cascades(held: Books, until: date) -> list[PositionRow]:
+    """Returns the positions that will cascade up to a day, the soonest first."""
     market = current_market()
-    rows = [
-        cascade_row(market, account, contract, *position)
-        for account, book in held
-        for contract, position in book.items()
-        if contract.last_trading_day <= until and contract.period.children()
-    ]
-    return sorted(rows, key=lambda row: (row["date"], row["account"], row["contract"]))
+    rows = []
+    for account, book in held:
+        for contract, (quantity, cost) in book.items():
+            if contract.last_trading_day <= until and contract.period.children():
+                rows.append(cascade_row(market, account, contract, quantity, cost))
+    return in_cascade_order(rows)
 
 
 def valuation_at(day: date, *, takes_old_prices: bool = False) -> margins.Valuation:
     """Returns the prices that value positions at the close of a day."""
-    market, run = current_market(), latest_run()
+    market = current_market()
+    run = latest_run()
     trading_day = market.calendar.on_or_before(day)
     prices = {market.named(name): price for name, price in prices_on(trading_day).items() if market.knows(name)}
 
     @cache
-    def history(contract: Contract) -> dict[date, int]:
+    def history(contract: Contract) -> dict[date, Price]:
         return price_history(market, contract)
 
     @cache
     def last_price_day(contract: Contract) -> date | None:
-        return next((on for on in reversed(history(contract)) if on <= day), None)
+        for priced_day in reversed(history(contract)):
+            if priced_day <= day:
+                return priced_day
+        return None
 
-    def last_price(contract: Contract) -> int | None:
-        on = last_price_day(contract)
-        return history(contract)[on] if on else None
+    def last_price(contract: Contract) -> Price | None:
+        priced_day = last_price_day(contract)
+        return history(contract)[priced_day] if priced_day else None
 
     unmarked = products_unmarked_on(trading_day, run.marking_mark if run else 0)
     return margins.Valuation(market, day, prices, last_price, last_price_day, unmarked, takes_old_prices)
 
 
-def margin_rows(held: Books, day: date) -> Iterator[dict[str, Any]]:
+def margin_rows(held: Books, day: date) -> Iterator[MarginRow]:
     """Yields each account's margins. One that lacks a price or a range is left empty, never guessed."""
-    market, valuation = current_market(), valuation_at(day)
+    market = current_market()
+    valuation = valuation_at(day)
     price_day = cache(valuation.price_day)
     for account, book in held:
         variation, unpriced = margins.variation_margin(book, valuation)
         initial = margins.initial_margin(market, book, day)
-        valued = [contract for contract, (quantity, _cost) in book.items() if quantity]
-        price_days = [] if unpriced else [price_day(contract) for contract in valued]
+        oldest_price_day = None
+        if not unpriced:
+            price_days = [price_day(contract) for contract, (quantity, _cost) in book.items() if quantity]
+            oldest_price_day = min(filter(None, price_days), default=None)
         yield {
             "date": day,
             "account": account,
             "variation_margin_eur": None if unpriced else amount_decimal(variation),
             "initial_margin_eur": None if initial is None else amount_decimal(initial),
             "unpriced": ", ".join(sorted(contract.name for contract in unpriced)),
-            "oldest_price_date": min(filter(None, price_days), default=None),
+            "oldest_price_date": oldest_price_day,
         }
 
 
-def exposure_rows(held: Books, day: date) -> Iterator[dict[str, Any]]:
+def exposure_rows(held: Books, day: date) -> Iterator[ExposureRow]:
+    """Yields each account's net undelivered MWh, by delivery month and index."""
     for account, book in held:
         for (month, index), volume in sorted(margins.exposure(book, day).items()):
             if volume:

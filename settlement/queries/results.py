@@ -16,12 +16,12 @@ from contracts.rules.market import Contract
 from contracts.rules.products import Kind
 from foundation import db
 from foundation.days import DAY
-from foundation.exact import amount_decimal
+from foundation.exact import Amount, Price, amount_decimal
 from settlement.queries.carrying import Carrying, Holder
 from settlement.queries.issued import close_of
 from settlement.queries.markings import products_unmarked_on
 from settlement.queries.state import Accounts, settled_through
-from settlement.rules.day import DELIVERY
+from settlement.rules.day import DELIVERY, NO_POSITION
 from settlement.rules.results import Formula, Part, Piece, at_mean_price, formula_of, split_mark
 from settlement.rules.trades import OPENING
 
@@ -38,7 +38,33 @@ _TRADES = """
     WHERE {test} AND t.trade_date BETWEEN %s AND %s AND t.id <= r.trade_mark AND c.id IS NULL AND t.mode <> %s
     GROUP BY 1, 2, 3, 4
 """
+# The day, the account and the contract.
 _Key = tuple[date, int, int]
+
+
+class _Line(NamedTuple):
+    """One row of `_LINES`."""
+
+    day: date
+    account: int
+    contract: int
+    pk: int
+    kind: int
+    quantity: int
+    cost: Price
+    price: Price | None
+    amount: Amount
+    cause: str | None
+
+
+class _NewTrades(NamedTuple):
+    """What `_TRADES` gives."""
+
+    # The net quantity that was bought at each price.
+    bought: dict[_Key, Counter[Price]]
+    # By day, the marks of its run.
+    price_marks: dict[date, int]
+    marking_marks: dict[date, int]
 
 
 class Entry(NamedTuple):
@@ -46,7 +72,7 @@ class Entry(NamedTuple):
     account: str
     contract: Contract
     part: Part
-    amount: int
+    amount: Amount
     formula: Formula | None
     # None where a day's move and its new trades cancel out, so that no line was booked.
     line: int | None
@@ -65,51 +91,83 @@ class ResultRow(NamedTuple):
 
 
 def latest_days(through: date) -> tuple[date, date]:
-    """The last trading day, and the closed days since: on a Monday, Friday's move and the weekend's delivery."""
+    """Returns the first and last day of the latest result: the last trading day, and the closed days since.
+
+    On a Monday, that is Friday's move and the weekend's delivery.
+    """
     return current_market().calendar.on_or_before(through), through
 
 
 def entries(accounts: Accounts, first: date, last: date) -> list[Entry]:
+    """Returns the pieces of the accounts' result on the settled days from `first` to `last`, none of which is zero."""
     last = min(last, settled_through() or date.min)
-    return [entry for some in db.chunks(accounts) for entry in _entries(accounts, some, first, last) if entry.amount]
+    all_entries: list[Entry] = []
+    for ids in db.chunks(accounts):
+        all_entries.extend(entry for entry in _entries(accounts, ids, first, last) if entry.amount)
+    return all_entries
 
 
 def _entries(accounts: Accounts, ids: list[int], first: date, last: date) -> Iterator[Entry]:
-    market, days = current_market(), [first.isoformat(), last.isoformat()]
+    lines = _lines(ids, first, last)
+    new_trades = _new_trades(ids, first, last)
+    contract_ids = {line.contract for line in lines}
+    contract_ids.update(contract_id for _day, _account, contract_id in new_trades.bought)
+    contracts = contracts_by_id(current_market(), contract_ids)
+    for line in lines:
+        contract = contracts[line.contract]
+        for part, amount, formula in _take_pieces(line, contract, new_trades):
+            yield Entry(line.day, accounts[line.account], contract, part, amount, formula, line.pk, line.cause or "")
+    yield from _entries_without_a_line(accounts, contracts, new_trades)
+
+
+def _lines(ids: list[int], first: date, last: date) -> list[_Line]:
     test, parameters = db.one_of("account_id", ids)
-    lines = db.select(_LINES.format(test), [*parameters, *days])
-    traded: dict[_Key, Counter[int]] = defaultdict(Counter)
-    price_marks, marking_marks = {}, {}
+    rows = db.select(_LINES.format(test), [*parameters, first.isoformat(), last.isoformat()])
+    return list(map(_Line._make, rows))
+
+
+def _new_trades(ids: list[int], first: date, last: date) -> _NewTrades:
+    trades = _NewTrades(bought=defaultdict(Counter), price_marks={}, marking_marks={})
     for side, sign in (("buyer", 1), ("seller", -1)):
         test, parameters = db.one_of(f"t.{side}_id", ids)
         sql = _TRADES.format(side=side, test=test)
-        sums = db.select(sql, [*parameters, *days, OPENING])
+        sums = db.select(sql, [*parameters, first.isoformat(), last.isoformat(), OPENING])
         for day, account, contract_id, price, quantity, price_mark, marking_mark in sums:
-            traded[day, account, contract_id][price] += sign * int(quantity)
-            price_marks[day], marking_marks[day] = price_mark, marking_mark
-    contracts = contracts_by_id(market, {line[2] for line in lines} | {key[2] for key in traded})
-    for day, account, contract_id, pk, kind, quantity, cost, price, amount, cause in lines:
+            trades.bought[day, account, contract_id][price] += sign * int(quantity)
+            trades.price_marks[day] = price_mark
+            trades.marking_marks[day] = marking_mark
+    return trades
+
+
+def _take_pieces(line: _Line, contract: Contract, new_trades: _NewTrades) -> Iterable[Piece]:
+    """Splits a line. The trades that have a part in it are taken out of `new_trades`."""
+    if line.cause:
+        return [Piece(Part.CORRECTIONS, line.amount, None)]
+    tick = contract.product.bilateral.tick
+    if line.kind == DELIVERY:
+        formula = formula_of(line.quantity, line.cost, contract.product.day_volume(line.day), line.price, tick)
+        return [Piece(Part.DELIVERY, line.amount, formula)]
+    key = line.day, line.account, line.contract
+    bought = new_trades.bought.pop(key, Counter())
+    return split_mark(line.amount, (line.quantity, line.cost), contract.nominal, line.price, bought, tick)
+
+
+def _entries_without_a_line(
+    accounts: Accounts, contracts: dict[int, Contract], new_trades: _NewTrades
+) -> Iterator[Entry]:
+    """A future that was marked books no line on a day when its move and its new trades cancel out."""
+    market = current_market()
+    prices = cache(lambda day: prices_on(day, up_to_id=new_trades.price_marks[day]))
+    unmarked = cache(lambda day: products_unmarked_on(day, new_trades.marking_marks[day]))
+    for (day, account, contract_id), bought in new_trades.bought.items():
         contract = contracts[contract_id]
-        tick, pieces = contract.product.bilateral.tick, list[Piece]()
-        if cause:
-            pieces.append(Piece(Part.CORRECTIONS, amount, None))
-        elif kind == DELIVERY:
-            formula = formula_of(quantity, cost, contract.product.day_volume(day), price, tick)
-            pieces.append(Piece(Part.DELIVERY, amount, formula))
-        else:
-            new = traded.pop((day, account, contract_id), Counter())
-            pieces += split_mark(amount, (quantity, cost), contract.nominal, price, new, tick)
-        for piece in pieces:
-            yield Entry(day, accounts[account], contract, *piece, pk, cause or "")
-    prices = cache(lambda day: prices_on(day, up_to_id=price_marks[day]))
-    unmarked = cache(lambda day: products_unmarked_on(day, marking_marks[day]))
-    for (day, account, contract_id), new in traded.items():
-        contract = contracts[contract_id]
-        if contract.product.kind == Kind.FUTURE and contract.product.priced_as not in unmarked(day):
-            price = prices(day).get(market.price_source(contract).name)
-            for part, amount, formula in split_mark(0, (0, 0), contract.nominal, price, new, 1):
-                own = formula if part == Part.NEW_TRADES else None
-                yield Entry(day, accounts[account], contract, part, amount, own, None)
+        if contract.product.kind != Kind.FUTURE or contract.product.priced_as in unmarked(day):
+            continue
+        price = prices(day).get(market.price_source(contract).name)
+        for piece in split_mark(Amount(0), NO_POSITION, contract.nominal, price, bought, tick=Price(1)):
+            # Without a line the position is unknown, and so is the formula of its move.
+            formula = piece.formula if piece.part == Part.NEW_TRADES else None
+            yield Entry(day, accounts[account], contract, piece.part, piece.amount, formula, None)
 
 
 class ShownFormulas:
@@ -120,30 +178,48 @@ class ShownFormulas:
         self._close_of = cache(close_of)
 
     def __call__(self, entry: Entry) -> Formula | None:
-        formula, contract = entry.formula, entry.contract
+        """Returns the entry's formula, or None if no single price gives its amount."""
+        formula = entry.formula
+        contract = entry.contract
         if formula is None or entry.part == Part.NEW_TRADES:
             return formula
         holder = Holder(entry.account, self._close_of(entry.day).marks)
-        position = formula.quantity, formula.quantity * formula.carried
+        position = formula.quantity, Price(formula.quantity * formula.carried)
         split = self._carrying.at_close(holder, contract, position, entry.day - DAY)
         return at_mean_price(formula.quantity, formula.volume, formula.price, split, contract.product.bilateral.tick)
 
 
 def by_contract(found: Iterable[Entry]) -> dict[Contract, Counter[Part]]:
-    """The largest result first, whichever its sign."""
+    """Returns the sum of each part for each contract, the largest result first, whichever its sign."""
     parts: dict[Contract, Counter[Part]] = defaultdict(Counter)
     for entry in found:
         parts[entry.contract][entry.part] += entry.amount
-    return dict(sorted(parts.items(), key=lambda item: (-abs(item[1].total()), item[0].name)))
+    largest_first = sorted(parts, key=lambda contract: (-abs(parts[contract].total()), contract.name))
+    return {contract: parts[contract] for contract in largest_first}
 
 
 def result_rows(accounts: Accounts, first: date, last: date) -> list[ResultRow]:
+    """Returns the parts of the result for each day, account and contract, in that order."""
     parts: dict[tuple[date, str, Contract], Counter[Part]] = defaultdict(Counter)
     for entry in entries(accounts, first, last):
         parts[entry.day, entry.account, entry.contract][entry.part] += entry.amount
-    return [
-        ResultRow(day, account, contract.product.code, contract.name, *(amount_decimal(sums[part]) for part in Part))
-        for (day, account, contract), sums in sorted(
-            parts.items(), key=lambda item: (*item[0][:2], item[0][2].sort_key())
+    rows = []
+    for day, account, contract in sorted(parts, key=_by_day_account_and_contract):
+        sums = parts[day, account, contract]
+        row = ResultRow(
+            date=day,
+            account=account,
+            product=contract.product.code,
+            contract=contract.name,
+            price_move_eur=amount_decimal(Amount(sums[Part.PRICE_MOVE])),
+            new_trades_eur=amount_decimal(Amount(sums[Part.NEW_TRADES])),
+            delivery_eur=amount_decimal(Amount(sums[Part.DELIVERY])),
+            corrections_eur=amount_decimal(Amount(sums[Part.CORRECTIONS])),
         )
-    ]
+        rows.append(row)
+    return rows
+
+
+def _by_day_account_and_contract(key: tuple[date, str, Contract]) -> tuple[date, str, tuple[str, int, date]]:
+    day, account, contract = key
+    return day, account, contract.sort_key()

@@ -1,0 +1,88 @@
+"""The trades and cancellations that wait for the next settlement, and what they do to a book."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from datetime import date
+from typing import NamedTuple
+
+from django.db.models import Q
+
+from contracts.queries.market import contracts_by_id, current_market
+from contracts.rules.market import Contract
+from foundation.exact import Price, Volume
+from settlement.models import Run, Trade
+from settlement.queries.positions import of_accounts
+from settlement.queries.state import Accounts, through
+from settlement.rules import margins
+from settlement.rules.day import Position
+
+
+class PendingCondition(NamedTuple):
+    """Tests for the trades that the next settlement adds, and for the settled ones that it takes out."""
+
+    added: Q
+    removed: Q
+
+
+class PendingMove(NamedTuple):
+    """What the next settlement does to a position."""
+
+    contract: Contract
+    quantity: int
+    # The trade delivers nothing up to this day, which matters for an opening position in delivery.
+    trade_date: date
+
+
+def pending_condition(run: Run | None) -> PendingCondition:
+    """Returns the tests for the trades that wait, given the latest run."""
+    last = through(run)
+    is_live = Q(cancellation=None)
+    if run is None or last is None:
+        return PendingCondition(added=is_live, removed=Q(pk=None))
+    is_settled = Q(trade_date__lte=last, pk__lte=run.trade_mark)
+    was_cancelled_since = Q(cancellation__pk__gt=run.cancellation_mark)
+    return PendingCondition(added=~is_settled & is_live, removed=is_settled & was_cancelled_since)
+
+
+def pending_moves(accounts: Accounts, condition: Q) -> list[PendingMove]:
+    """Returns the net quantity of these trades in each contract on each day. A cancelled trade counts against it."""
+    trades = Trade.objects.filter(of_accounts(accounts), condition)
+    rows = trades.values_list("contract", "trade_date", "buyer", "seller", "quantity", "cancellation")
+    net: Counter[tuple[int, date]] = Counter()
+    for contract_id, trade_date, buyer, seller, quantity, cancellation in rows.iterator():
+        bought = 0
+        if buyer in accounts:
+            bought += quantity
+        if seller in accounts:
+            bought -= quantity
+        net[contract_id, trade_date] += -bought if cancellation else bought
+    contracts = contracts_by_id(current_market(), {contract_id for contract_id, _day in net})
+    return [PendingMove(contracts[contract_id], quantity, day) for (contract_id, day), quantity in net.items()]
+
+
+def as_book(moves: Iterable[PendingMove]) -> dict[Contract, Position]:
+    """Returns the net quantity in each contract, as a position without a cost."""
+    net: Counter[Contract] = Counter()
+    for move in moves:
+        net[move.contract] += move.quantity
+    return {contract: (quantity, Price(0)) for contract, quantity in net.items() if quantity}
+
+
+def pending_book(accounts: Accounts, run: Run | None) -> dict[Contract, Position]:
+    """Returns the net quantities that wait for settlement, in the contracts that were traded."""
+    added, removed = pending_condition(run)
+    return as_book(pending_moves(accounts, added | removed))
+
+
+def exposure_after(moves: Iterable[PendingMove], close: date) -> margins.Exposure:
+    """Returns the volume that the moves have left to deliver after the close of a day."""
+    by_start: dict[date, list[PendingMove]] = defaultdict(list)
+    for move in moves:
+        joins_in_delivery = move.trade_date >= move.contract.period.first
+        start = max(close, move.trade_date) if joins_in_delivery else close
+        by_start[start].append(move)
+    volumes: dict[tuple[date, str], Volume] = {}
+    for start, starting_moves in by_start.items():
+        for month_and_index, volume in margins.exposure(as_book(starting_moves), start).items():
+            volumes[month_and_index] = Volume(volumes.get(month_and_index, 0) + volume)
+    return volumes
