@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import NamedTuple
 
 from django.db.models import Min, Q, QuerySet
 
@@ -15,17 +15,17 @@ from contracts.queries.prices import price_used
 from contracts.rules.market import Contract, Market
 from contracts.rules.products import Kind, Profile
 from foundation.days import DAY
-from foundation.exact import PRICE_PLACES, to_units, volume_decimal
+from foundation.exact import to_price, volume_decimal
 from indexes.models import Publication
 from indexes.queries.publications import revisions
 from settlement.models import LedgerLine, Payment, Trade
-from settlement.queries.carrying import Carrying, Holder
+from settlement.queries.carrying import Carrying, Holder, PricedPosition
 from settlement.queries.causes import CauseNames
 from settlement.queries.markings import all_unmarked, unmarked_since_last_mark
 from settlement.queries.payments import payment_of
 from settlement.queries.positions import cascades_on, of_accounts
-from settlement.queries.state import latest_run
-from settlement.queries.trades import trade_sides
+from settlement.queries.state import Accounts, latest_run
+from settlement.queries.trades import TradeSide, trade_sides
 from settlement.rules.carrying import Carried
 from settlement.rules.day import MARK_TO_MARKET, volume_for
 from settlement.rules.trades import OPENING
@@ -51,60 +51,101 @@ class Explanation:
     publication: Publication | None
     payment: Payment | None
     siblings: QuerySet[LedgerLine]
-    trades: QuerySet[Trade, Any]
-    cascades: list[dict[str, Any]]
+    trades: QuerySet[Trade, TradeSide]
+    cascades: list[PricedPosition]
     carried: Carried = _NOTHING_CARRIED
     # The days on which the position has gone unmarked since its last mark, and which this line catches up.
     unmarked_days: Sequence[date] = ()
 
 
+class _LastMark(NamedTuple):
+    """The day of a position's last mark before a line, and the days on which it has been held unmarked since."""
+
+    day: date
+    unmarked_days: list[date]
+
+
 def explain(line: LedgerLine) -> Explanation:
-    market, marks = current_market(), line.run.marks
+    """Returns the figures, prices, trades and payment behind a line, as its run knew them."""
+    market = current_market()
+    marks = line.run.marks
     contract = market.named(line.contract.name)
-    terms, is_marking = contract.product, line.kind == MARK_TO_MARKET
+    is_swap = contract.product.kind == Kind.SWAP
     account = {line.account_id: line.account.code}
-    siblings = LedgerLine.objects.filter(account=line.account_id, day=line.day, contract=line.contract_id).order_by(
-        "pk"
-    )
-    before = sum((other.amount for other in siblings if other.pk < line.pk), Decimal(0))
+
+    same_position = LedgerLine.objects.filter(account=line.account_id, day=line.day, contract=line.contract_id)
+    siblings = same_position.order_by("pk")
+    booked_before = sum((other.amount for other in siblings if other.pk < line.pk), Decimal(0))
+
     # A parent that cascades today reaches this position only after today's line.
     ancestors = {parent for parent in _ancestors(market, contract) if parent.last_trading_day < line.day}
-    counted = Q(pk__lte=marks.trade_mark, contract__name__in=[c.name for c in (contract, *ancestors)])
-    counted &= ~Q(mode=OPENING, trade_date=line.day)
-    counted &= Q(cancellation=None) | Q(cancellation__pk__gt=marks.cancellation_mark)
-    publications = revisions(terms.index, line.day).filter(pk__lte=marks.publication_mark)
-    marked_on = min(market.calendar.on_or_before(line.day - DAY), contract.last_trading_day)
-    unmarked = []
-    if terms.kind == Kind.FUTURE:
-        unmarked = unmarked_since_last_mark(market.calendar, all_unmarked(marks.marking_mark), contract, line.day - DAY)
-    if unmarked:
-        marked_on = market.calendar.before(unmarked[0])
-        own_trades = Trade.objects.filter(of_accounts(account), counted)
-        held_since = own_trades.aggregate(first=Min("trade_date"))["first"] or line.day
-        unmarked = [day for day in unmarked if day >= held_since]
-    cascades = cascades_on(account, (parent.last_trading_day for parent in ancestors), only=ancestors)
-    carrying, position = Carrying(account, line.day - DAY), (line.quantity, to_units(line.cost, PRICE_PLACES))
+    counted = _counted_in(line, [contract, *ancestors])
+    last_mark = _last_mark(market, line, contract, account, counted)
+    cascades = cascades_on(account, [parent.last_trading_day for parent in ancestors], only=ancestors)
+    carrying = Carrying(account, line.day - DAY)
+    position = line.quantity, to_price(line.cost)
+
+    settlement_price = None
+    publication = None
+    if line.kind == MARK_TO_MARKET:
+        settlement_price = price_used(market, contract, line.day, marks.price_mark)
+    else:
+        publication = revisions(contract.product.index, line.day).filter(pk__lte=marks.publication_mark).last()
+
     return Explanation(
         line=line,
         contract=contract,
-        clause=(15 if is_marking else 18) + (3 if terms.profile == Profile.GAS else 0),
+        clause=_clause(contract, line.kind),
         volume=volume_decimal(volume_for(contract, line.kind, line.day)),
-        price=None if line.price is None else contract.price(to_units(line.price, PRICE_PLACES)),
-        booked_before=before,
-        result=before + line.amount,
+        price=None if line.price is None else contract.price(to_price(line.price)),
+        booked_before=booked_before,
+        result=booked_before + line.amount,
         cause=CauseNames().describe(line.cause),
         corrected_later=any(other.pk > line.pk for other in siblings),
-        settlement_price=price_used(market, contract, line.day, marks.price_mark) if is_marking else None,
-        previous_price=None if terms.kind == Kind.SWAP else price_used(market, contract, marked_on, marks.price_mark),
-        publication=None if is_marking else publications.last(),
-        payment=payment_of(line, monthly=terms.kind == Kind.SWAP),
+        settlement_price=settlement_price,
+        previous_price=None if is_swap else price_used(market, contract, last_mark.day, marks.price_mark),
+        publication=publication,
+        payment=payment_of(line, monthly=is_swap),
         siblings=siblings,
         trades=trade_sides(account, last=line.day, condition=counted),
         cascades=carrying.with_prices(cascades, (latest_run() or line.run).marks),
         carried=carrying.in_line(Holder(line.account.code, marks), contract, position, line.day),
-        unmarked_days=unmarked,
+        unmarked_days=last_mark.unmarked_days,
     )
 
 
+def _clause(contract: Contract, kind: int) -> int:
+    """The clause of the product's terms that gives a line's formula."""
+    if contract.product.profile == Profile.GAS:
+        return 18 if kind == MARK_TO_MARKET else 21
+    return 15 if kind == MARK_TO_MARKET else 18
+
+
+def _counted_in(line: LedgerLine, contracts: list[Contract]) -> Q:
+    """The test for the trades in these contracts that the line's run counted."""
+    marks = line.run.marks
+    is_known = Q(pk__lte=marks.trade_mark, contract__name__in=[contract.name for contract in contracts])
+    joins_after_the_line = Q(mode=OPENING, trade_date=line.day)
+    was_live = Q(cancellation=None) | Q(cancellation__pk__gt=marks.cancellation_mark)
+    return is_known & ~joins_after_the_line & was_live
+
+
+def _last_mark(market: Market, line: LedgerLine, contract: Contract, account: Accounts, counted: Q) -> _LastMark:
+    calendar = market.calendar
+    eve = line.day - DAY
+    unmarked = []
+    if contract.product.kind == Kind.FUTURE:
+        unmarked = unmarked_since_last_mark(calendar, all_unmarked(line.run.marking_mark), contract, eve)
+    if not unmarked:
+        return _LastMark(min(calendar.on_or_before(eve), contract.last_trading_day), [])
+    trades = Trade.objects.filter(of_accounts(account), counted)
+    held_since = trades.aggregate(first=Min("trade_date"))["first"] or line.day
+    return _LastMark(calendar.before(unmarked[0]), [day for day in unmarked if day >= held_since])
+
+
 def _ancestors(market: Market, contract: Contract) -> set[Contract]:
-    return {older for parent in market.parents(contract) for older in (parent, *_ancestors(market, parent))}
+    ancestors = set()
+    for parent in market.parents(contract):
+        ancestors.add(parent)
+        ancestors |= _ancestors(market, parent)
+    return ancestors

@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Any, NamedTuple
+from operator import itemgetter
+from typing import NamedTuple, TypedDict
 
 from django.db.models import QuerySet, Sum
 
@@ -11,16 +12,49 @@ from contracts.queries.market import contracts_by_id, current_market
 from contracts.rules.market import Contract
 from foundation import db
 from foundation.days import DAY, each_day
-from foundation.exact import amount_decimal
+from foundation.exact import Amount, Price, amount_decimal
 from foundation.fields import units
 from indexes.queries.publications import methods_on
 from settlement.models import Accrual, LedgerLine, Run
 from settlement.queries.causes import CauseNames
-from settlement.queries.state import Accounts, first_trade_day, settled_through
+from settlement.queries.state import Accounts, first_trade_day, ids_by_code, settled_through
 from settlement.rules.day import DELIVERY, KIND_NAMES
 
 _COLUMNS = ("pk", "day", "account_id", "contract_id", "kind", "quantity", units("price"), units("amount"), "cause")
 _MARK = "run__publication_mark"
+# `_COLUMNS` and `_MARK`. It is a plain tuple, since an export reads millions of them.
+LineValues = tuple[int, date, int, int, int, int, Price | None, Amount, str | None, int]
+_pk_of, _day_of, _account_of, _contract_of = map(itemgetter, range(4))
+# The day, the account's code, the product, the kind and the sum.
+DailyTotal = tuple[date, str, str, int, Decimal]
+
+
+class LineRow(TypedDict):
+    date: date
+    account: str
+    product: str
+    contract: str
+    kind: str
+    amount_eur: Decimal
+    quantity: int
+    price: Decimal | None
+    line: int
+    cause: str
+    # For a delivery, how the index value that it used was found.
+    index_method: str
+
+
+class TotalRow(TypedDict):
+    date: date
+    account: str
+    product: str
+    kind: str
+    amount_eur: Decimal
+
+
+class DayResult(NamedTuple):
+    day: date
+    amount_eur: Decimal
 
 
 class ContractSum(NamedTuple):
@@ -29,6 +63,7 @@ class ContractSum(NamedTuple):
 
 
 def visible_lines(accounts: Accounts, first: date = date.min, last: date = date.max) -> QuerySet[LedgerLine]:
+    """Returns the accounts' ledger lines of the settled days from `first` to `last`."""
     last = min(last, settled_through() or date.min)
     return LedgerLine.objects.filter(account__in=list(accounts), day__range=(first, last))
 
@@ -54,29 +89,47 @@ def sums_by_contract(lines: QuerySet[LedgerLine]) -> list[ContractSum]:
 
 
 def narrowed(lines: QuerySet[LedgerLine], product: str, kind: str) -> QuerySet[LedgerLine]:
+    """Returns the lines of one product and one kind. Either may be empty, for all."""
     if product:
         lines = lines.filter(contract__product=product)
-    return lines.filter(kind__in=[code for code, name in KIND_NAMES.items() if name == kind]) if kind else lines
+    if kind:
+        codes = [code for code, name in KIND_NAMES.items() if name == kind]
+        lines = lines.filter(kind__in=codes)
+    return lines
 
 
-def line_values(lines: QuerySet[LedgerLine]) -> QuerySet[LedgerLine, Any]:
-    """The columns that `LineRows` takes."""
+def line_values(lines: QuerySet[LedgerLine]) -> QuerySet[LedgerLine, LineValues]:
+    """Returns the lines as the columns that `LineRows` takes."""
     return lines.values_list(*_COLUMNS, _MARK)
+
+
+def method_known_at(newest_first: Iterable[tuple[int, str]], publication_mark: int) -> str:
+    """Returns the method of the newest publication up to the mark, given each one's id and method, or "" if none."""
+    for publication, method in newest_first:
+        if publication <= publication_mark:
+            return method
+    return ""
 
 
 class LineRows:
     """Turns `line_values` into rows, looking up each contract and cause once."""
 
     def __init__(self, accounts: Accounts) -> None:
-        self._accounts, self._market, self._causes = accounts, current_market(), CauseNames()
+        self._accounts = accounts
+        self._market = current_market()
+        self._causes = CauseNames()
         self._contracts: dict[int, Contract] = {}
 
-    def __call__(self, lines: Sequence[Any]) -> Iterator[dict[str, Any]]:
-        self._contracts |= contracts_by_id(self._market, {line[3] for line in lines} - self._contracts.keys())
-        methods = methods_on({line[1] for line in lines})
+    def __call__(self, lines: Sequence[LineValues]) -> Iterator[LineRow]:
+        """Yields a row for each line, in the same order."""
+        new_contracts = set(map(_contract_of, lines)) - self._contracts.keys()
+        self._contracts |= contracts_by_id(self._market, new_contracts)
+        methods = methods_on(set(map(_day_of, lines)))
         for pk, day, account, contract_id, kind, quantity, price, amount, cause, mark in lines:
             contract = self._contracts[contract_id]
-            published = methods.get((contract.product.index, day), ()) if kind == DELIVERY else ()
+            index_method = ""
+            if kind == DELIVERY:
+                index_method = method_known_at(methods.get((contract.product.index, day), ()), mark)
             yield {
                 "date": day,
                 "account": self._accounts[account],
@@ -88,34 +141,41 @@ class LineRows:
                 "price": None if price is None else contract.price(price),
                 "line": pk,
                 "cause": self._causes.describe(cause) if cause else "",
-                "index_method": next((method for newest, method in published if newest <= mark), ""),
+                "index_method": index_method,
             }
 
 
-def ledger_rows(accounts: Accounts, first: date, last: date) -> Iterator[dict[str, Any]]:
-    """By day, a few accounts at a time, so that memory does not grow with the range."""
+def ledger_rows(accounts: Accounts, first: date, last: date) -> Iterator[LineRow]:
+    """Yields the lines by day and account. It reads a few accounts at a time, so that memory does not grow."""
     as_rows = LineRows(accounts)
     for day in settled_days(first, last):
-        for some in db.chunks(sorted(accounts, key=accounts.__getitem__), 50):
-            lines = line_values(LedgerLine.objects.filter(account__in=some, day=day))
-            yield from as_rows(sorted(lines, key=lambda line: (accounts[line[2]], line[0])))
+        for some_accounts in db.chunks(ids_by_code(accounts), 50):
+            lines = line_values(LedgerLine.objects.filter(account__in=some_accounts, day=day))
+            in_order = sorted(lines, key=lambda line: (accounts[_account_of(line)], _pk_of(line)))
+            yield from as_rows(in_order)
 
 
 def settled_days(first: date, last: date) -> Iterable[date]:
-    return each_day(max(first, first_trade_day() or date.max), min(last, settled_through() or date.min))
+    """Returns the days from `first` to `last` that are settled."""
+    first_settled = first_trade_day() or date.max
+    last_settled = settled_through() or date.min
+    return each_day(max(first, first_settled), min(last, last_settled))
 
 
-def daily_totals(lines: QuerySet[LedgerLine]) -> QuerySet[LedgerLine, Any]:
-    keys = ("day", "account__code", "contract__product", "kind")
-    return lines.values_list(*keys).annotate(total=Sum("amount")).order_by("-day", *keys[1:])
+def daily_totals(lines: QuerySet[LedgerLine]) -> QuerySet[LedgerLine, DailyTotal]:
+    """Returns the sums by day, account, product and kind, the newest day first."""
+    within_a_day = ("account__code", "contract__product", "kind")
+    return lines.values_list("day", *within_a_day).annotate(total=Sum("amount")).order_by("-day", *within_a_day)
 
 
-def total_row(row: Sequence[Any]) -> dict[str, Any]:
+def total_row(row: DailyTotal) -> TotalRow:
+    """Returns one of `daily_totals` as a row."""
     day, account, product, kind, amount = row
     return {"date": day, "account": account, "product": product, "kind": KIND_NAMES[kind], "amount_eur": amount}
 
 
-def results_by_day(accounts: Accounts, through: date) -> list[tuple[date, Any]]:
-    """Each day's result, from the accruals: a hundredth of the ledger's rows."""
+def results_by_day(accounts: Accounts, through: date) -> list[DayResult]:
+    """Returns each day's result. It reads the accruals, which have a hundredth of the ledger's rows."""
     accruals = Accrual.objects.filter(account__in=list(accounts), day__lte=through)
-    return list(accruals.values_list("day").annotate(total=Sum("amount")).order_by("day"))
+    totals = accruals.values_list("day").annotate(total=Sum("amount")).order_by("day")
+    return [DayResult(day, total) for day, total in totals]

@@ -1,29 +1,64 @@
 """Payments: issued, still accruing, and the lines behind each."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import NamedTuple, NotRequired, TypedDict
 
 from django.db.models import Exists, OuterRef, Q, QuerySet, Sum
 
 from contracts.queries.market import current_market
 from contracts.rules.products import Kind
 from foundation.days import DAY
-from foundation.exact import amount_decimal, in_cents
+from foundation.exact import Amount, amount_decimal, in_cents
 from settlement.models import Accrual, LedgerLine, Payment
 from settlement.queries.state import Accounts
 from settlement.rules.payments import value_date
 
+# The value date, the account's code, the amount in cents, the exact amount and the id.
+PaymentValues = tuple[date, str, Decimal, Decimal, int]
 
-def issued_payments(accounts: Accounts, first: date = date.min, last: date = date.max) -> QuerySet[Payment, Any]:
+
+class PaymentRow(TypedDict):
+    value_date: date
+    account: str
+    amount_eur: Decimal
+    exact_eur: Decimal
+    rounding_eur: Decimal
+    payment: int
+
+
+class ComingPayment(TypedDict):
+    value_date: date
+    account: str
+    amount_eur: Decimal
+    # Only a payment that is issued has these two, and an id.
+    exact_eur: NotRequired[Decimal]
+    rounding_eur: NotRequired[Decimal]
+    payment: int | None
+    final: bool
+    # The part of the amount that corrects settled days.
+    corrections_eur: Decimal
+
+
+class _Coming(NamedTuple):
+    """Exact sums by value date and account's code."""
+
+    not_issued: dict[tuple[date, str], Decimal]
+    corrections: dict[tuple[date, str], Decimal]
+
+
+def issued_payments(
+    accounts: Accounts, first: date = date.min, last: date = date.max
+) -> QuerySet[Payment, PaymentValues]:
+    """Returns the accounts' payments by value date, as the columns that `payment_row` takes."""
     payments = Payment.objects.filter(account__in=list(accounts), value_date__range=(first, last))
     columns = ("value_date", "account__code", "amount", "exact", "pk")
     return payments.order_by("value_date", "account__code").values_list(*columns)
 
 
-def payment_row(row: Sequence[Any]) -> dict[str, Any]:
+def payment_row(row: PaymentValues) -> PaymentRow:
+    """Returns one of `issued_payments` as a row."""
     day, account, amount, exact, pk = row
     return {
         "value_date": day,
@@ -35,67 +70,88 @@ def payment_row(row: Sequence[Any]) -> dict[str, Any]:
     }
 
 
-def coming_payments(accounts: Accounts, through: date) -> list[dict[str, Any]]:
-    """Returns tomorrow's payment if it is issued, and what has accrued so far for later ones.
-
-    `corrections_eur` is the part of each that corrects settled days.
-    """
-    issued = issued_payments(accounts, through + DAY)
-    rows: list[dict[str, Any]] = [payment_row(row) | {"final": True} for row in issued]
-    market = current_market()
-    accrued: dict[tuple[date, str], Decimal] = defaultdict(Decimal)
-    corrected: dict[tuple[date, str], Decimal] = defaultdict(Decimal)
-    is_coming = Q(value_date=None) | Q(value_date__gt=through)
-    coming = Accrual.objects.filter(is_coming, account__in=list(accounts), day__lte=through)
-    columns = ("account", "day", "monthly", "amount", "value_date", "run__is_correction")
-    for account, day, monthly, amount, issued_for, is_correction in coming.values_list(*columns):
-        due = issued_for or value_date(market, day, monthly=monthly, issued_through=through + DAY)
-        if not issued_for:
-            accrued[due, accounts[account]] += amount
-        if is_correction:
-            corrected[due, accounts[account]] += amount
-    for (day, code), amount in sorted(accrued.items()):
-        rounded = in_cents(amount)
-        rows.append({"value_date": day, "account": code, "amount_eur": rounded, "payment": None, "final": False})
-    for row in rows:
-        row["corrections_eur"] = in_cents(corrected[row["value_date"], row["account"]])
+def coming_payments(accounts: Accounts, through: date) -> list[ComingPayment]:
+    """Returns tomorrow's payment if it is issued, and what has accrued so far for later ones."""
+    issued = [payment_row(values) for values in issued_payments(accounts, through + DAY)]
+    coming = _coming_sums(accounts, through)
+    rows: list[ComingPayment] = []
+    for payment in issued:
+        corrections = coming.corrections[payment["value_date"], payment["account"]]
+        rows.append({**payment, "final": True, "corrections_eur": in_cents(corrections)})
+    for (day, code), amount in sorted(coming.not_issued.items()):
+        accruing: ComingPayment = {
+            "value_date": day,
+            "account": code,
+            "amount_eur": in_cents(amount),
+            "payment": None,
+            "final": False,
+            "corrections_eur": in_cents(coming.corrections[day, code]),
+        }
+        rows.append(accruing)
     return rows
 
 
+def _coming_sums(accounts: Accounts, through: date) -> _Coming:
+    market = current_market()
+    coming = _Coming(not_issued=defaultdict(Decimal), corrections=defaultdict(Decimal))
+    is_coming = Q(value_date=None) | Q(value_date__gt=through)
+    accruals = Accrual.objects.filter(is_coming, account__in=list(accounts), day__lte=through)
+    columns = ("account", "day", "monthly", "amount", "value_date", "run__is_correction")
+    for account, day, monthly, amount, issued_for, is_correction in accruals.values_list(*columns):
+        due = issued_for or value_date(market, day, monthly=monthly, issued_through=through + DAY)
+        if not issued_for:
+            coming.not_issued[due, accounts[account]] += amount
+        if is_correction:
+            coming.corrections[due, accounts[account]] += amount
+    return coming
+
+
 def lines_paid_by(payment: Payment) -> QuerySet[LedgerLine]:
+    """Returns the ledger lines that a payment is the sum of."""
     accruals = Accrual.objects.filter(account=payment.account_id, value_date=payment.value_date)
-    days = defaultdict(list)
+    days_by_run_and_kind = defaultdict(list)
+    every_day = set()
     for run, monthly, day in accruals.values_list("run", "monthly", "day"):
-        days[run, Kind.SWAP if monthly else Kind.FUTURE].append(day)
-    parts = [Q(run=run, day__in=days, contract__product__kind=kind) for (run, kind), days in days.items()]
-    every_day = {day for some in days.values() for day in some}
-    return LedgerLine.objects.filter(Q(*parts, _connector=Q.OR), account=payment.account_id, day__in=every_day)
+        kind = Kind.SWAP if monthly else Kind.FUTURE
+        days_by_run_and_kind[run, kind].append(day)
+        every_day.add(day)
+    parts = []
+    for (run, kind), days in days_by_run_and_kind.items():
+        parts.append(Q(run=run, day__in=days, contract__product__kind=kind))
+    in_any_part = Q(*parts, _connector=Q.OR)
+    return LedgerLine.objects.filter(in_any_part, account=payment.account_id, day__in=every_day)
 
 
 def were_corrected_later(lines: QuerySet[LedgerLine]) -> bool:
-    same = {name: OuterRef(name) for name in ("account", "day", "contract")}
-    later = LedgerLine.objects.filter(**same, pk__gt=OuterRef("pk")).exclude(pk__in=lines.values("pk"))
-    return lines.filter(Exists(later)).exists()
+    """Returns whether a line that is not among these corrects one that is."""
+    later = LedgerLine.objects.filter(
+        account=OuterRef("account"), day=OuterRef("day"), contract=OuterRef("contract"), pk__gt=OuterRef("pk")
+    )
+    return lines.filter(Exists(later.exclude(pk__in=lines.values("pk")))).exists()
 
 
 def unpaid_after(accounts: Accounts, day: date, *, as_issued: bool = False) -> dict[int, Decimal]:
-    """By account, the amounts dated up to a day, less what the payments up to it stood for.
+    """Returns, by account, the amounts dated up to a day, less what the payments up to it stood for.
 
     `as_issued` leaves out the corrections that were booked after that day.
     """
     accruals = Accrual.objects.filter(account__in=list(accounts), day__lte=day)
-    earned = (accruals.filter(run__day__lte=day) if as_issued else accruals).values_list("account")
-    paid = Payment.objects.filter(account__in=list(accounts), value_date__lte=day).values_list("account")
-    plus, minus = dict(earned.annotate(total=Sum("amount"))), dict(paid.annotate(total=Sum("exact")))
-    return {account: amount_decimal(0) + plus.get(account, 0) - minus.get(account, 0) for account in accounts}
+    if as_issued:
+        accruals = accruals.filter(run__day__lte=day)
+    payments = Payment.objects.filter(account__in=list(accounts), value_date__lte=day)
+    earned = dict(accruals.values_list("account").annotate(total=Sum("amount")))
+    paid = dict(payments.values_list("account").annotate(total=Sum("exact")))
+    nothing = amount_decimal(Amount(0))
+    return {account: earned.get(account, nothing) - paid.get(account, nothing) for account in accounts}
 
 
 def payment_of(line: LedgerLine, *, monthly: bool) -> Payment | None:
+    """Returns the payment that holds a line's amount, if it is issued."""
     accrual = Accrual.objects.filter(account=line.account_id, day=line.day, run=line.run_id, monthly=monthly)
     return Payment.objects.filter(account=line.account_id, value_date__in=accrual.values("value_date")).first()
 
 
 def rounding_differences(first: date, last: date) -> dict[date, Decimal]:
-    """Exact amounts sum to zero, so what a value date's payments sum to is their rounding."""
+    """Returns what each value date's payments sum to. Exact amounts sum to zero, so that is their rounding."""
     payments = Payment.objects.filter(value_date__range=(first, last))
     return dict(payments.values_list("value_date").annotate(total=Sum("amount")))

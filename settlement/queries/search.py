@@ -8,31 +8,39 @@ from contracts.queries.market import current_market, stored_contracts
 from contracts.queries.names import search_written
 from contracts.rules.market import Strip
 from settlement.models import Trade
+from settlement.queries.positions import of_accounts
 from settlement.queries.state import Accounts
+
+# A longer number might not fit the 64 bits of an id.
+_MOST_DIGITS = 18
 
 
 def _in_contracts(text: str) -> Q:
     market = current_market()
-    found = search_written(market, list(stored_contracts(market).values()), text)
-    parts = (part for contract in found for part in (contract.years if isinstance(contract, Strip) else [contract]))
-    return Q(contract__name__in=[part.name for part in parts])
-
-
-def _own_trades(text: str, accounts: Accounts) -> list[tuple[int, int, int, date]]:
-    trades = Trade.objects.filter(Q(buyer__in=list(accounts)) | Q(seller__in=list(accounts)), trade_id__iexact=text)
-    return list(trades.values_list("contract", "buyer", "seller", "trade_date"))
+    names = []
+    for contract in search_written(market, list(stored_contracts(market).values()), text):
+        # A strip is booked as its years.
+        legs = contract.years if isinstance(contract, Strip) else [contract]
+        names += [leg.name for leg in legs]
+    return Q(contract__name__in=names)
 
 
 def trades_matching(text: str, first: date, last: date) -> Q:
-    in_days = Q(trade_date__range=(first, last))
-    return Q(trade_id__iexact=text) | in_days & (_in_contracts(text) | Q(trade_id__icontains=text))
+    """Returns the test for trades with this id, and for those of the days that match by contract or part of an id."""
+    matches_loosely = _in_contracts(text) | Q(trade_id__icontains=text)
+    return Q(trade_id__iexact=text) | (Q(trade_date__range=(first, last)) & matches_loosely)
 
 
 def lines_matching(text: str, accounts: Accounts, first: date, last: date) -> Q:
-    """A trade's id finds the lines of its contract and account from its day on."""
-    found = _in_contracts(text) & Q(day__range=(first, last))
-    if (digits := text.removeprefix("#")).isdecimal() and len(digits) < 19:
-        found |= Q(pk=int(digits))
-    for contract, buyer, seller, day in _own_trades(text, accounts):
-        found |= Q(contract=contract, account__in=(buyer, seller), day__gte=day)
-    return found
+    """Returns the test for ledger lines, by contract within the days, or by a line's number or a trade's id.
+
+    A trade's id finds the lines of its contract and account from its day on.
+    """
+    test = _in_contracts(text) & Q(day__range=(first, last))
+    digits = text.removeprefix("#")
+    if digits.isdecimal() and len(digits) <= _MOST_DIGITS:
+        test |= Q(pk=int(digits))
+    trades = Trade.objects.filter(of_accounts(accounts), trade_id__iexact=text)
+    for contract, buyer, seller, day in trades.values_list("contract", "buyer", "seller", "trade_date"):
+        test |= Q(contract=contract, account__in=(buyer, seller), day__gte=day)
+    return test

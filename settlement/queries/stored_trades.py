@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from foundation import db
+from foundation.exact import Price
 from settlement.models import Amendment
 from settlement.rules.trade_rows import TradeRow
 
@@ -28,7 +29,7 @@ class _Leg(NamedTuple):
     buyer: int
     seller: int
     quantity: int
-    price: int
+    price: Price
     mode: str
     serial: int
     is_one_sided: bool
@@ -97,6 +98,7 @@ class Versions:
         return dict(Amendment.objects.values_list("old", "new"))
 
     def was_amended(self, pk: int) -> bool:
+        """Returns whether the trade with this first leg has a later version."""
         return pk in self._successors
 
     def last_pk(self, pk: int) -> int:
@@ -119,7 +121,7 @@ def _as_trades(legs: list[_Leg]) -> list[StoredTrade]:
     legs_by_trade: dict[tuple[str, int, int], list[_Leg]] = defaultdict(list)
     for leg in sorted(set(legs)):
         legs_by_trade[leg.trade_id, leg.source_id, leg.line].append(leg)
-    return [_as_trade(own_legs) for own_legs in legs_by_trade.values()]
+    return [_as_trade(trades_legs) for trades_legs in legs_by_trade.values()]
 
 
 def _as_trade(legs: list[_Leg]) -> StoredTrade:

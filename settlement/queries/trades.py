@@ -3,7 +3,8 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date
-from typing import Any
+from decimal import Decimal
+from typing import TypedDict
 
 from django.db.models import F, Q, QuerySet, Value
 
@@ -13,8 +14,9 @@ from contracts.rules.market import Contract
 from foundation import db
 from foundation.days import DAY, WEEK
 from foundation.errors import Refusal
-from foundation.exact import price_decimal, volume_decimal
+from foundation.exact import Price, Volume, price_decimal, volume_decimal
 from foundation.fields import units
+from foundation.messages import either
 from foundation.messages import message as _
 from foundation.wording import some_of
 from settlement.models import CLEARING_HOUSE, Amendment, Trade
@@ -24,30 +26,81 @@ from settlement.queries.stored_trades import Versions
 from settlement.rules.sizes import in_mw
 from settlement.rules.trades import LARGEST_BOOK, PRICE_ROOM, UNITS_A_EURO
 
+_SIDE_COLUMNS: tuple[str, ...] = (
+    "trade_date",
+    "trade_id",
+    "side",
+    "own",
+    "contract__name",
+    "contract__product",
+    "quantity",
+    "whole_price",
+    "mode",
+    "cancellation__reason",
+    "pk",
+    "booked_as",
+    "ends",
+)
+_NEWEST_FIRST: tuple[str, ...] = ("-trade_date", "-trade_id", "-pk", "side")
+# `_SIDE_COLUMNS`. It is a plain tuple, since an export reads a million of them.
+TradeSide = tuple[date, str, str, str, str, str, int, Price, str, str | None, int, str | None, date]
+
+
+class TradeSideRow(TypedDict):
+    trade_id: str
+    trade_date: date
+    account: str
+    side: str
+    contract: str
+    quantity: int
+    price: Decimal
+    mode: str
+    # The reason, or empty for a live trade.
+    cancelled: str
+    booked_as: str
+    pk: int
+
+
+class SizedTradeRow(TradeSideRow):
+    # None for gas.
+    mw: Decimal | None
+    mwh: Decimal
+
 
 def cancellable_trade(trade_id: str, account: str = "") -> Trade:
-    """The live trade with this id. Where several firms use the id, the account tells which."""
+    """Returns the live trade with this id. Where several firms use the id, the account tells which."""
     trades = Trade.objects.filter(trade_id=trade_id).select_related("buyer", "seller").order_by("pk")
     if account:
-        own = account_codes().find(account) or 0
-        trades = trades.filter(Q(buyer=own) | Q(seller=own))
+        account_id = account_codes().find(account) or 0
+        trades = trades.filter(Q(buyer=account_id) | Q(seller=account_id))
     if not trades.exists():
         raise Refusal(_("There is no trade {trade}.").format(trade=trade_id))
-    live = list({(trade.source_id, trade.line): trade for trade in trades.filter(cancellation=None)}.values())
+    # The legs of one trade share their file and line.
+    by_file_and_line = {(leg.source_id, leg.line): leg for leg in trades.filter(cancellation=None)}
+    live = list(by_file_and_line.values())
     if not live:
         raise Refusal(_("Trade {trade} is already cancelled.").format(trade=trade_id))
     if len(live) > 1:
-        codes = sorted({side.code for trade in live for side in (trade.buyer, trade.seller)} - {CLEARING_HOUSE})
-        if len(codes) == 1:
-            reason = _("The account {account} has several trades {trade}. Open one under Trades to cancel it.")
-            raise Refusal(reason.format(account=codes[0], trade=trade_id))
-        reason = _("The accounts {accounts} each have a trade {trade}. Say whose with {choice.account}.")
-        raise Refusal(reason.format(accounts=some_of(codes), trade=trade_id))
+        raise Refusal(_why_ambiguous(trade_id, live))
     return live[0]
 
 
+def _why_ambiguous(trade_id: str, namesakes: list[Trade]) -> str:
+    parties = set()
+    for trade in namesakes:
+        parties |= {trade.buyer.code, trade.seller.code}
+    codes = sorted(parties - {CLEARING_HOUSE})
+    if len(codes) == 1:
+        reason = _("The account {account} has several trades {trade}. Open one under Trades to cancel it.")
+        return reason.format(account=codes[0], trade=trade_id)
+    say_whose = _("The accounts {accounts} each have a trade {trade}. Say whose with {choice.account}.")
+    open_one = _("The accounts {accounts} each have a trade {trade}. Open one under Trades to cancel it.")
+    values = {"accounts": some_of(codes), "trade": trade_id}
+    return either(say_whose.format(**values), open_one.format(**values))
+
+
 def legs_of(trade: Trade) -> QuerySet[Trade]:
-    """The rows that were booked as this one trade; usually just itself."""
+    """Returns the rows that were booked as this one trade; usually just itself."""
     return Trade.objects.filter(trade_id=trade.trade_id, source=trade.source_id, line=trade.line)
 
 
@@ -59,6 +112,7 @@ def brought_by(source_id: int) -> Q:
     lines_by_source = defaultdict(list)
     for source, line in last_versions.values_list("source", "line"):
         lines_by_source[source].append(line)
+    # A trade that was typed is the only one of its source, and has no line.
     typed = [source for source, lines in lines_by_source.items() if lines == [0]]
     test = Q(source__in=[source_id, *typed])
     for source in lines_by_source.keys() - typed:
@@ -71,52 +125,54 @@ def live_trades_of(source_id: int) -> QuerySet[Trade]:
     return Trade.objects.filter(brought_by(source_id), cancellation=None)
 
 
-def sides_of(trade: Trade, accounts: Accounts) -> QuerySet[Trade, Any]:
+def sides_of(trade: Trade, accounts: Accounts) -> QuerySet[Trade, TradeSide]:
+    """Returns the accounts' sides in all legs of one trade."""
     return trade_sides(accounts, condition=Q(pk__in=legs_of(trade)))
 
 
 def in_own_book(accounts: Accounts) -> Q:
-    """Trades between one of these accounts and the clearing house."""
-    own = list(accounts)
-    return Q(buyer__in=own, seller__member=None) | Q(seller__in=own, buyer__member=None)
+    """Returns the test for trades between one of these accounts and the clearing house."""
+    ids = list(accounts)
+    return Q(buyer__in=ids, seller__member=None) | Q(seller__in=ids, buyer__member=None)
 
 
-def recent_price(moves: PriceMoves, contract: Contract, day: date) -> tuple[date, int] | None:
-    """The day's settlement price, or else the latest of the week before; after trading has ended, the last."""
+def recent_price(moves: PriceMoves, contract: Contract, day: date) -> tuple[date, Price] | None:
+    """Returns the day and price of the newest settlement price up to a day, if it is at most a week old.
+
+    After trading has ended, the week counts back from the last trading day.
+    """
     latest = moves.before(contract, day + DAY)
-    return latest if latest and min(day, contract.last_trading_day) - latest[0] <= WEEK else None
+    if latest is None:
+        return None
+    priced_on, _price = latest
+    age = min(day, contract.last_trading_day) - priced_on
+    return latest if age <= WEEK else None
 
 
-def imported_sides(source_id: int, accounts: Accounts) -> QuerySet[Trade, Any]:
+def imported_sides(source_id: int, accounts: Accounts) -> QuerySet[Trade, TradeSide]:
+    """Returns the accounts' sides in the trades of one file, and in their last versions."""
     return trade_sides(accounts, condition=brought_by(source_id))
 
 
 def trade_sides(
     accounts: Accounts, first: date = date.min, last: date = date.max, condition: Q | None = None
-) -> QuerySet[Trade, Any]:
-    """Newest first. A trade between two of the accounts appears once for each."""
+) -> QuerySet[Trade, TradeSide]:
+    """Returns the accounts' sides of trades, newest first. A trade between two of them appears once for each."""
     trades = Trade.objects.filter(condition or Q(), trade_date__range=(first, last))
-    columns = (
-        "trade_date",
-        "trade_id",
-        "side",
-        "own",
-        "contract__name",
-        "contract__product",
-        "quantity",
-        "whole_price",
-    )
-    buys, sells = (
-        trades.filter(**{f"{role}__in": list(accounts)})
-        .annotate(side=Value(side), own=F(f"{role}__code"), whole_price=units("price"))
-        .annotate(ends=F("contract__last_delivery_day"))
-        .values_list(*columns, "mode", "cancellation__reason", "pk", "booked_as", "ends")
-        for role, side in (("buyer", "buy"), ("seller", "sell"))
-    )
-    return buys.union(sells, all=True).order_by("-trade_date", "-trade_id", "-pk", "side")
+    buys = _sides(trades.filter(buyer__in=list(accounts)), "buy", F("buyer__code"))
+    sells = _sides(trades.filter(seller__in=list(accounts)), "sell", F("seller__code"))
+    return buys.union(sells, all=True).order_by(*_NEWEST_FIRST)
 
 
-def trade_rows(sides: Iterable[Any]) -> Iterator[dict[str, Any]]:
+def _sides(trades: QuerySet[Trade], side: str, account_code: F) -> QuerySet[Trade, TradeSide]:
+    annotated = trades.annotate(
+        side=Value(side), own=account_code, whole_price=units("price"), ends=F("contract__last_delivery_day")
+    )
+    return annotated.values_list(*_SIDE_COLUMNS)
+
+
+def trade_rows(sides: Iterable[TradeSide]) -> Iterator[TradeSideRow]:
+    """Yields each of `trade_sides` as a row."""
     products = current_market().products
     for day, trade_id, side, account, contract, product, quantity, price, mode, cancelled, pk, booked_as, _end in sides:
         yield {
@@ -134,18 +190,20 @@ def trade_rows(sides: Iterable[Any]) -> Iterator[dict[str, Any]]:
         }
 
 
-def sized_trade_rows(sides: Iterable[Any]) -> Iterator[dict[str, Any]]:
-    """With each trade's power and its whole volume. Gas has no MW."""
+def sized_trade_rows(sides: Iterable[TradeSide]) -> Iterator[SizedTradeRow]:
+    """Yields each of `trade_sides` as a row, with its power and its whole volume."""
     market = current_market()
     for row in trade_rows(sides):
         contract = market.named(row["contract"])
         quantity = row["quantity"]
-        yield row | {"mw": in_mw(quantity, contract.product), "mwh": volume_decimal(quantity * contract.nominal)}
+        volume = Volume(quantity * contract.nominal)
+        yield {**row, "mw": in_mw(quantity, contract.product), "mwh": volume_decimal(volume)}
 
 
 def oversized_accounts(largest: int = LARGEST_BOOK) -> list[str]:
-    """The accounts whose live trades could earn or lose more than so many euros, the largest first."""
-    contracts, sizes = stored_contracts(current_market()), Counter[int]()
+    """Returns the accounts whose live trades could earn or lose more than so many euros, the largest first."""
+    contracts = stored_contracts(current_market())
+    sizes: Counter[int] = Counter()
     for side in ("buyer_id", "seller_id"):
         sql = (
             f"SELECT {side}, contract_id, SUM(quantity * 1.0 * (ABS(price) + %s)) FROM settlement_trade t"

@@ -9,6 +9,7 @@ from django.db.models import Max, Min, Q
 
 from contracts.queries.market import current_market
 from contracts.rules.products import Kind
+from foundation.messages import joined
 from foundation.messages import message as _
 from foundation.wording import some_of
 from settlement.models import Marks, Trade
@@ -16,6 +17,11 @@ from settlement.queries.markings import UnmarkedDay, all_unmarked, unmarked_run
 from settlement.queries.state import Accounts, latest_run, through
 
 _MOST_RANGES = 12
+
+
+class _Span(NamedTuple):
+    first: date
+    last: date
 
 
 class Unmarked(NamedTuple):
@@ -30,7 +36,7 @@ class Unmarked(NamedTuple):
         days_by_product = defaultdict(list)
         for day, product in self.days:
             days_by_product[product].append(day)
-        sentences = []
+        sentences: list[str] = []
         for product, days in sorted(days_by_product.items()):
             sentence = _("{product} went unmarked on these trading days, for lack of prices: {days}.")
             sentences.append(sentence.format(product=product, days=as_ranges(days)))
@@ -64,38 +70,43 @@ def unmarked_for(accounts: Iterable[int], first: date, last: date, marks: Marks)
     days: list[UnmarkedDay] = []
     earlier = []
     for product, (since, until) in _times_in_futures(list(accounts), marks).items():
-        own = {each for each in unmarked if each.product == product and since <= each.day < until}
-        days += (each for each in own if first <= each.day <= last)
-        if leading := unmarked_run(calendar, own, product, calendar.before(first)):
+        while_held = {each for each in unmarked if each.product == product and since <= each.day < until}
+        days += [each for each in while_held if first <= each.day <= last]
+        leading = unmarked_run(calendar, while_held, product, calendar.before(first))
+        if leading:
             earlier.append(UnmarkedDay(leading[0], product))
     return Unmarked(tuple(sorted(days)), tuple(sorted(earlier)))
 
 
-def _times_in_futures(accounts: list[int], marks: Marks) -> dict[str, tuple[date, date]]:
+def _times_in_futures(accounts: list[int], marks: Marks) -> dict[str, _Span]:
     """By the product that gives the prices: the day of the accounts' first trade, and their last delivery day."""
     products = current_market().products
     trades = Trade.objects.filter(Q(buyer__in=accounts) | Q(seller__in=accounts), pk__lte=marks.trade_mark)
     live = trades.filter(Q(cancellation=None) | Q(cancellation__pk__gt=marks.cancellation_mark))
     spans = live.values_list("contract__product").annotate(Min("trade_date"), Max("contract__last_delivery_day"))
-    times: dict[str, tuple[date, date]] = {}
+    times: dict[str, _Span] = {}
     for code, since, until in spans:
         terms = products[code]
         if terms.kind == Kind.FUTURE:
-            known_since, known_until = times.get(terms.priced_as, (since, until))
-            times[terms.priced_as] = min(since, known_since), max(until, known_until)
+            known = times.get(terms.priced_as, _Span(since, until))
+            times[terms.priced_as] = _Span(min(since, known.first), max(until, known.last))
     return times
 
 
 def as_ranges(days: Iterable[date]) -> str:
     """Returns trading days in words, with each unbroken run of them as a range."""
     calendar = current_market().calendar
-    runs: list[list[date]] = []
+    spans: list[_Span] = []
     for day in sorted(days):
-        if runs and runs[-1][-1] == calendar.before(day):
-            runs[-1].append(day)
+        if spans and spans[-1].last == calendar.before(day):
+            spans[-1] = spans[-1]._replace(last=day)
         else:
-            runs.append([day])
-    ranges = []
-    for run in runs:
-        ranges.append(str(run[0]) if len(run) == 1 else _("{first} to {last}").format(first=run[0], last=run[-1]))
-    return ", ".join(ranges) if len(ranges) <= _MOST_RANGES else some_of(ranges)
+            spans.append(_Span(day, day))
+    ranges = [_in_words(span) for span in spans]
+    return joined(", ", ranges) if len(ranges) <= _MOST_RANGES else some_of(ranges)
+
+
+def _in_words(span: _Span) -> str:
+    if span.first == span.last:
+        return str(span.first)
+    return _("{first} to {last}").format(first=span.first, last=span.last)
