@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterator
 from datetime import date
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from django.db.models import Min, Q, QuerySet
 
@@ -10,10 +10,17 @@ from contracts.models import SettlementPrice
 from contracts.queries.market import contracts_by_id, current_market
 from foundation.days import DAY, each_day
 from settlement.models import Marking, Marks, Run, Trade
-from settlement.queries.positions import cascade_row, of_accounts, position_rows
-from settlement.queries.state import Accounts, DayInputs, holdings
-from settlement.queries.trades import trade_rows, trade_sides
-from settlement.rules.day import AccountDay
+from settlement.queries.positions import (
+    PositionRow,
+    as_contracts,
+    cascade_row,
+    in_cascade_order,
+    of_accounts,
+    position_rows,
+)
+from settlement.queries.state import NO_INPUTS, Accounts, DayInputs, holdings, ids_by_code
+from settlement.queries.trades import TradeSideRow, trade_rows, trade_sides
+from settlement.rules.day import AccountDay, Positions
 
 
 class Close(NamedTuple):
@@ -24,72 +31,82 @@ class Close(NamedTuple):
 
 
 def close_of(day: date) -> Close:
-    """Before the first run, nothing was known."""
+    """Returns the close of a day, with the marks of its own run. Before the first run, nothing was known."""
     runs = Run.objects.filter(is_correction=False, completed_at__isnull=False, day__lte=day)
     run = runs.order_by("-day").first()
-    return Close(day, run.marks if run else Marks(0, 0, 0, 0))
+    return Close(day, run.marks if run else NO_INPUTS)
 
 
 def accounts_known_at(accounts: Accounts, close: Close) -> Accounts:
-    """Leaves out the accounts that a member took up afterwards."""
-    known = Trade.objects.filter(pk__lte=close.marks.trade_mark, trade_date__lte=close.day)
-    return {
-        pk: code for pk, code in accounts.items() if known.filter(buyer=pk).exists() or known.filter(seller=pk).exists()
-    }
+    """Returns the accounts that had traded by the close, and so not those that a member took up afterwards."""
+    trades = Trade.objects.filter(pk__lte=close.marks.trade_mark, trade_date__lte=close.day)
+    known = {}
+    for pk, code in accounts.items():
+        if trades.filter(buyer=pk).exists() or trades.filter(seller=pk).exists():
+            known[pk] = code
+    return known
 
 
 def changed_since(accounts: Accounts, close: Close) -> QuerySet[Trade]:
-    """Trades dated up to the close that were registered or cancelled after it."""
+    """Returns the trades dated up to the close that were registered or cancelled after it."""
     later = Q(pk__gt=close.marks.trade_mark) | Q(cancellation__pk__gt=close.marks.cancellation_mark)
     return Trade.objects.filter(of_accounts(accounts), later, trade_date__lte=close.day)
 
 
-def trades_at(accounts: Accounts, first: date, close: Close, condition: Q | None = None) -> list[dict[str, Any]]:
-    """Oldest first. A trade that was cancelled only afterwards still stands."""
+def trades_at(accounts: Accounts, first: date, close: Close, condition: Q | None = None) -> list[TradeSideRow]:
+    """Returns the trades from `first` to the close, oldest first. One that was cancelled only afterwards stands."""
     known = Q(pk__lte=close.marks.trade_mark) & (condition or Q())
-    standing = set(changed_since(accounts, close).values_list("pk", flat=True))
-    rows = trade_rows(trade_sides(accounts, first, close.day, known))
-    return [row | {"cancelled": ""} if row["pk"] in standing else row for row in rows][::-1]
+    still_standing = set(changed_since(accounts, close).values_list("pk", flat=True))
+    rows = list(trade_rows(trade_sides(accounts, first, close.day, known)))
+    for row in rows:
+        if row["pk"] in still_standing:
+            row["cancelled"] = ""
+    rows.reverse()
+    return rows
 
 
-def positions_at(accounts: Accounts, close: Close) -> Iterator[dict[str, Any]]:
+def positions_at(accounts: Accounts, close: Close) -> Iterator[PositionRow]:
+    """Returns the accounts' positions as they stood at the close."""
     held = holdings(close.day, list(accounts))
+    # If any day must be settled again, the last one gives the positions.
     for _inputs, results in _settled_again(accounts, close, ()):
-        held = {account: result.closing for account, result in results.items()}
-    contracts = contracts_by_id(current_market(), {contract for book in held.values() for contract in book})
-    books = (
-        (accounts[account], {contracts[contract]: position for contract, position in held[account].items()})
-        for account in sorted(accounts, key=accounts.__getitem__)
-    )
+        held = _closings(results)
+    contracts = contracts_by_id(current_market(), set().union(*held.values()))
+    books = [(accounts[account], as_contracts(held[account], contracts)) for account in ids_by_code(accounts)]
     return position_rows(books, with_closed=True)
 
 
-def cascades_at(accounts: Accounts, days: Collection[date], close: Close) -> list[dict[str, Any]]:
-    rows = [
-        cascade_row(inputs.market, accounts[account], inputs.contracts[contract], quantity, cost)
-        for inputs, results in (_settled_again(accounts, Close(max(days), close.marks), days) if days else ())
-        if inputs.day in days
-        for account, result in results.items()
-        for contract, quantity, cost in result.cascaded
-    ]
-    return sorted(rows, key=lambda row: (row["date"], row["account"], row["contract"]))
+def cascades_at(accounts: Accounts, days: Collection[date], close: Close) -> list[PositionRow]:
+    """Returns the positions that cascaded on these days, by the inputs that were known at the close."""
+    if not days:
+        return []
+    rows = []
+    for inputs, results in _settled_again(accounts, Close(max(days), close.marks), days):
+        if inputs.day not in days:
+            continue
+        for account, result in results.items():
+            for contract, quantity, cost in result.cascaded:
+                rows.append(cascade_row(inputs.market, accounts[account], inputs.contracts[contract], quantity, cost))
+    return in_cascade_order(rows)
 
 
 def _settled_again(
     accounts: Accounts, close: Close, also: Collection[date]
 ) -> Iterator[tuple[DayInputs, dict[int, AccountDay]]]:
     """In order: the days of `also`, and every day whose stored holdings a correction may have rewritten."""
-    market, inputs = current_market(), None
-    results: dict[int, AccountDay] = {}
+    market = current_market()
     rewritten = _first_rewritten(accounts, close)
+    inputs = None
+    results: dict[int, AccountDay] = {}
     for day in sorted({*also, *each_day(rewritten, close.day)}):
         inputs = DayInputs(market, day, close.marks, inputs)
-        if day > rewritten:
-            openings = {account: result.closing for account, result in results.items()}
-        else:
-            openings = holdings(day - DAY, list(accounts))
+        openings = _closings(results) if day > rewritten else holdings(day - DAY, list(accounts))
         results = {account: inputs.settle(account, opening) for account, opening in openings.items()}
         yield inputs, results
+
+
+def _closings(results: dict[int, AccountDay]) -> dict[int, Positions]:
+    return {account: result.closing for account, result in results.items()}
 
 
 def _first_rewritten(accounts: Accounts, close: Close) -> date:

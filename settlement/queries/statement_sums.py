@@ -1,11 +1,11 @@
 """A statement in cents that add up on paper. Each figure is rounded once, and what is left over is shown."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
 from foundation.exact import in_cents
-from settlement.queries.statements import Statement
+from settlement.queries.statement_rows import BalanceRow, ContractRow, Statement
 
 ZERO = Decimal("0.00")
 
@@ -42,27 +42,62 @@ class Sums(NamedTuple):
 
 
 def sums_of(statement: Statement) -> Sums:
-    balances = []
-    for row in statement.balances:
-        opening, result, closing = (in_cents(row[key]) for key in ("opening-unpaid", "result", "closing-unpaid"))
-        rounding = closing - opening - result + row["payments"]
-        balances.append(Balance(row["account"], opening, result, row["payments"], rounding, closing))
+    """Returns the statement's balances and its results by contract, in cents, with their totals."""
+    balances = [_balance(row) for row in statement.balances]
     contracts = list(_contracts(statement, balances))
-    balance = Balance("", *(sum((getattr(row, key) for row in balances), ZERO) for key in Balance._fields[1:]))
-    earnings = Earnings("", "", *(sum((getattr(row, key) for row in contracts), ZERO) for key in Earnings._fields[2:]))
-    return Sums(balances, contracts, balance, earnings)
+    return Sums(balances, contracts, _total_balance(balances), _total_earnings(contracts))
+
+
+def _balance(row: BalanceRow) -> Balance:
+    opening = in_cents(row["opening-unpaid"])
+    result = in_cents(row["result"])
+    closing = in_cents(row["closing-unpaid"])
+    rounding = closing - opening - result + row["payments"]
+    return Balance(row["account"], opening, result, row["payments"], rounding, closing)
+
+
+def _earnings(row: ContractRow) -> Earnings:
+    marks = in_cents(row["mark-to-market"])
+    delivery = in_cents(row["delivery"])
+    corrections = in_cents(row["correction"])
+    result = in_cents(row["result"])
+    rounding = result - marks - delivery - corrections
+    return Earnings(row["account"], row["contract"], marks, delivery, corrections, rounding, result)
 
 
 def _contracts(statement: Statement, balances: list[Balance]) -> Iterator[Earnings]:
     """A row with no contract holds the cents between an account's result and those of its contracts."""
     rows = statement.by_contract()
     for balance in balances:
-        left = balance.result
-        for row in (row for row in rows if row["account"] == balance.account):
-            keys = ("mark-to-market", "delivery", "correction", "result")
-            marks, delivery, corrections, result = (in_cents(row[key]) for key in keys)
-            rounding = result - marks - delivery - corrections
-            yield Earnings(balance.account, row["contract"], marks, delivery, corrections, rounding, result)
-            left -= result
-        if left:
-            yield Earnings(balance.account, "", ZERO, ZERO, ZERO, left, left)
+        earnings = [_earnings(row) for row in rows if row["account"] == balance.account]
+        yield from earnings
+        left_over = balance.result - _total(row.result for row in earnings)
+        if left_over:
+            yield Earnings(balance.account, "", ZERO, ZERO, ZERO, rounding=left_over, result=left_over)
+
+
+def _total_balance(balances: list[Balance]) -> Balance:
+    return Balance(
+        account="",
+        opening=_total(row.opening for row in balances),
+        result=_total(row.result for row in balances),
+        payments=_total(row.payments for row in balances),
+        rounding=_total(row.rounding for row in balances),
+        closing=_total(row.closing for row in balances),
+    )
+
+
+def _total_earnings(contracts: list[Earnings]) -> Earnings:
+    return Earnings(
+        account="",
+        contract="",
+        marks=_total(row.marks for row in contracts),
+        delivery=_total(row.delivery for row in contracts),
+        corrections=_total(row.corrections for row in contracts),
+        rounding=_total(row.rounding for row in contracts),
+        result=_total(row.result for row in contracts),
+    )
+
+
+def _total(amounts: Iterable[Decimal]) -> Decimal:
+    return sum(amounts, ZERO)

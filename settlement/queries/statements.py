@@ -4,188 +4,64 @@ As issued, a statement holds what was booked in its period, and never changes. O
 known of its days, however late that was booked.
 """
 
-from collections import Counter, defaultdict
-from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from datetime import date
-from decimal import Decimal
-from typing import Any, NamedTuple
+from typing import cast
 
 from django.db.models import Q, QuerySet
 
 from contracts.queries.market import current_market
 from foundation import db
 from foundation.days import DAY
-from foundation.exact import amount_decimal, in_cents
+from foundation.exact import in_cents
+from foundation.messages import joined
 from foundation.messages import message as _
 from indexes.labels import METHODS
 from indexes.queries.publications import methods_on
 from indexes.rules.catalogue import DOUBTFUL
-from settlement.models import Accrual, LedgerLine, Run
+from settlement.models import Accrual, LedgerLine, Marks, Run
 from settlement.queries import issued
-from settlement.queries.carrying import Carrying
-from settlement.queries.ledger import LineRows, line_values, visible_lines
-from settlement.queries.payments import issued_payments, payment_row, unpaid_after
-from settlement.queries.positions import books, cascades_on, position_rows, require_settled
-from settlement.queries.state import Accounts, latest_run, settled_through
-from settlement.queries.trades import trade_rows, trade_sides
-from settlement.queries.unmarked import Unmarked, unmarked_for
+from settlement.queries.carrying import Carrying, PricedPosition
+from settlement.queries.ledger import LineRow, LineRows, line_values, method_known_at, visible_lines
+from settlement.queries.payments import PaymentRow, issued_payments, payment_row, unpaid_after
+from settlement.queries.positions import PositionRow, books, cascades_on, position_rows, require_settled
+from settlement.queries.state import Accounts, ids_by_code, latest_run, settled_through
+from settlement.queries.statement_rows import (
+    COLUMNS,
+    NO_EUROS,
+    BalanceRow,
+    DoubtfulValue,
+    Row,
+    Statement,
+    earned_sections,
+)
+from settlement.queries.trades import TradeSideRow, trade_rows, trade_sides
+from settlement.queries.unmarked import unmarked_for
 from settlement.rules.trades import OPENING
 
-COLUMNS = (
-    "section",
-    "date",
-    "account",
-    "contract",
-    "reference",
-    "quantity",
-    "price",
-    "amount_eur",
-    "note",
-    "carried_at",
-    "locked_in_eur",
-)
-_EARNED = ("mark-to-market", "delivery", "correction")
-Row = dict[str, Any]
+__all__ = ["COLUMNS", "DoubtfulValue", "Row", "Statement", "later_corrections", "statement"]
 
-
-class DoubtfulValue(NamedTuple):
-    day: date
-    index_code: str
-    method: str
-
-
-@dataclass(frozen=True)
-class Statement:
-    first: date
-    # The last day asked for, or the last settled one if that is earlier.
-    last: date
-    is_partial: bool
-    sections: dict[str, list[Row]]
-    # By account: what was unpaid at the start, plus the result, less what was paid, is what is unpaid at the end.
-    balances: list[Row]
-    as_issued: bool = False
-    # Whether it differs from the statement as issued.
-    is_restated: bool = False
-    # The approximate and backup index values that its deliveries rest on.
-    doubtful: tuple[DoubtfulValue, ...] = ()
-    unmarked: Unmarked = field(default_factory=Unmarked)
-
-    @property
-    def earned(self) -> tuple[str, ...]:
-        """The sections that make up the result."""
-        return _earned(as_issued=self.as_issued)
-
-    def total(self, *sections: str) -> Decimal:
-        return sum((row["amount_eur"] for name in sections for row in self.sections[name]), amount_decimal(0))
-
-    @property
-    def result(self) -> Decimal:
-        return self.total(*self.earned)
-
-    def by_contract(self) -> list[Row]:
-        sums: dict[tuple[str, str], Row] = defaultdict(lambda: dict.fromkeys((*_EARNED, "result"), amount_decimal(0)))
-        for name in self.earned:
-            for row in self.sections[name]:
-                for key in (name.removeprefix("earlier-"), "result"):
-                    sums[row["account"], row["contract"]][key] += row["amount_eur"]
-        return [
-            {"account": account, "contract": contract, **sums[account, contract]} for account, contract in sorted(sums)
-        ]
-
-    def rows(self) -> Iterator[Row]:
-        for name, day in (("opening-unpaid", self.first - DAY), ("result", self.last), ("closing-unpaid", self.last)):
-            for row in self.balances:
-                figures = {"section": name, "date": day, "account": row["account"], "amount_eur": row[name]}
-                yield dict.fromkeys(COLUMNS) | figures
-        for name, rows in self.sections.items():
-            yield from (dict.fromkeys(COLUMNS) | _flat(row) | {"section": name} for row in rows)
-        for day, product in self.unmarked.days:
-            yield dict.fromkeys(COLUMNS) | {"section": "unmarked", "date": day, "reference": product}
-
-    def doubts(self) -> list[str]:
-        """Returns a sentence for each index and method among the doubtful values, and those on unmarked days."""
-        days = defaultdict(list)
-        for day, index, method in self.doubtful:
-            days[index, method].append(str(day))
-        text = _("This statement rests on {index} values marked “{method}”: {days}.")
-        sentences = [
-            text.format(index=index, method=METHODS[method], days=", ".join(some))
-            for (index, method), some in sorted(days.items())
-        ]
-        return sentences + self.unmarked.sentences()
-
-
-def _flat(row: Row) -> Row:
-    """The flat file has no cost, so programs take a position's from its quantity times its `price`."""
-    return row | {"price": row["cost_price"], "carried_at": row["price"]} if "cost_price" in row else row
+# By name, in the order in which a statement shows them.
+_Sections = dict[str, list[Row]]
 
 
 def statement(accounts: Accounts, first: date, last: date, *, as_issued: bool = False) -> Statement:
+    """Returns the accounts' statement for a period, as far as it is settled. Refuses if its first day is not."""
     with db.reading():
         require_settled(first)
-        found = _statement(accounts, first, last, as_issued=as_issued)
-        if as_issued or not _may_be_restated(accounts, first, found.last):
-            return found
-        original = _statement(accounts, first, last, as_issued=True)
-        return replace(found, is_restated=_figures(found) != _figures(original))
+        asked_for = _Builder(accounts, first, last, as_issued=as_issued).statement()
+        if as_issued or not _may_be_restated(accounts, first, asked_for.last):
+            return asked_for
+        original = _Builder(accounts, first, last, as_issued=True).statement()
+        return replace(asked_for, is_restated=_figures(asked_for) != _figures(original))
 
 
 def later_corrections(accounts: Accounts, first: date, last: date) -> list[date]:
-    """The days after a period on whose statements its corrections were issued."""
+    """Returns the days after a period on whose statements its corrections were issued."""
     later = Accrual.objects.filter(account__in=list(accounts), day__range=(first, last), run__day__gt=last)
     return sorted(later.values_list("run__day", flat=True).distinct())
-
-
-def _statement(accounts: Accounts, first: date, last: date, *, as_issued: bool) -> Statement:
-    end = min(last, settled_through() or last)
-    opening, closing = issued.close_of(first - DAY), issued.close_of(end)
-    as_rows, own = LineRows(accounts), visible_lines(accounts, first, end)
-    lines = list(as_rows(_listed(own.filter(run__day__lte=end) if as_issued else own)))
-    booked_here = Run.objects.filter(is_correction=True, day__range=(first, end))
-    earlier = visible_lines(accounts, last=first - DAY).filter(run__in=booked_here) if booked_here else None
-    listed = current_market().listed(first, end)
-    cascade_days = {c.last_trading_day for c in listed if c.period.children() and c.last_trading_day <= end}
-    if as_issued:
-        trades = _trades_as_issued(accounts, opening, closing)
-        cascades = issued.cascades_at(accounts, cascade_days, closing)
-    else:
-        trades = {"trade": list(trade_rows(trade_sides(accounts, first, end)))[::-1]}
-        cascades = cascades_on(accounts, cascade_days)
-    payments = [
-        row | {"date": row["value_date"], "reference": row["payment"]}
-        for row in map(payment_row, issued_payments(accounts, first, end))
-    ]
-    marks = closing.marks if as_issued else (latest_run() or closing).marks
-    carrying = Carrying(accounts, opening.day)
-    opened = _positions(accounts, opening, as_issued=as_issued)
-    closed = _positions(accounts, closing, as_issued=as_issued)
-    sections = {
-        "opening-position": carrying.with_prices(opened, opening.marks if as_issued else marks),
-        **{name: list(map(_trade, rows)) for name, rows in trades.items()},
-        "cascade": [row | {"note": row["into"]} for row in carrying.with_prices(cascades, marks)],
-        "mark-to-market": [row for row in lines if row["kind"] == "mark-to-market" and not row["cause"]],
-        "delivery": [row for row in lines if row["kind"] == "delivery" and not row["cause"]],
-        "correction": [row for row in lines if row["cause"]],
-        "earlier-correction": list(as_rows(_listed(earlier))),
-        "payment": payments,
-        "rounding": [row | {"amount_eur": row["rounding_eur"]} for row in payments if row["rounding_eur"]],
-        "closing-position": carrying.with_prices(closed, marks),
-    }
-    for row in (row for rows in sections.values() for row in rows if "line" in row):
-        remarks = [row["cause"], str(METHODS[row["index_method"]]) if row["index_method"] in DOUBTFUL else ""]
-        row.update(reference=row["line"], note="; ".join(filter(None, remarks)))
-    # An account that is asked for alone has a balance even before its first trade.
-    balanced = issued.accounts_known_at(accounts, closing) if as_issued and len(accounts) > 1 else accounts
-    balances = list(_balances(balanced, first, end, sections, as_issued=as_issued))
-    doubtful = _doubtful([*lines, *sections["earlier-correction"]], marks.publication_mark)
-    unmarked = unmarked_for(accounts, first, end, marks)
-    return Statement(first, end, end < last, sections, balances, as_issued, doubtful=doubtful, unmarked=unmarked)
-
-
-def _earned(*, as_issued: bool) -> tuple[str, ...]:
-    """In a restated statement, the opening balance already holds the corrections of earlier days."""
-    return (*_EARNED, "earlier-correction") if as_issued else _EARNED
 
 
 def _may_be_restated(accounts: Accounts, first: date, last: date) -> bool:
@@ -193,72 +69,182 @@ def _may_be_restated(accounts: Accounts, first: date, last: date) -> bool:
     return corrected.exists() or issued.changed_since(accounts, issued.close_of(last)).exists()
 
 
-def _figures(found: Statement) -> Counter[tuple[Any, ...]]:
+def _figures(statement: Statement) -> Counter[tuple[object, ...]]:
     """Its rows in any order, less the balances of nothing."""
-    rows = (row for row in found.rows() if row["amount_eur"] != 0)
-    return Counter(tuple(row[column] for column in COLUMNS) for row in rows)
+    figures: Counter[tuple[object, ...]] = Counter()
+    for row in statement.rows():
+        if row["amount_eur"] != 0:
+            figures[tuple(row[column] for column in COLUMNS)] += 1
+    return figures
 
 
-def _trades_as_issued(accounts: Accounts, opening: issued.Close, closing: issued.Close) -> dict[str, list[Row]]:
-    """The period's trades, and the changes to earlier ones that lead from its opening positions to its closing ones."""
-    before, earlier = opening.marks, issued.Close(opening.day, closing.marks)
-    late = Q(pk__gt=before.trade_mark)
-    cancelled = ~late & Q(cancellation__pk__range=(before.cancellation_mark + 1, closing.marks.cancellation_mark))
-    return {
-        "trade": issued.trades_at(accounts, opening.day + DAY, closing),
-        "earlier-trade": issued.trades_at(accounts, date.min, earlier, late),
-        "earlier-cancellation": issued.trades_at(accounts, date.min, earlier, cancelled),
-    }
+class _Builder:
+    """Reads one statement's sections and balances."""
 
+    def __init__(self, accounts: Accounts, first: date, last: date, *, as_issued: bool) -> None:
+        self._accounts = accounts
+        self._as_issued = as_issued
+        self._first = first
+        self._last = min(last, settled_through() or last)
+        self._is_partial = self._last < last
+        self._opening = issued.close_of(first - DAY)
+        self._closing = issued.close_of(self._last)
+        # The inputs that the statement knows.
+        self._marks = self._closing.marks if as_issued else (latest_run() or self._closing).marks
+        self._carrying = Carrying(accounts, self._opening.day)
+        self._as_rows = LineRows(accounts)
 
-def _balances(
-    accounts: Accounts, first: date, last: date, sections: dict[str, list[Row]], *, as_issued: bool
-) -> Iterator[Row]:
-    opening, closing = (unpaid_after(accounts, day, as_issued=as_issued) for day in (first - DAY, last))
-
-    def total(code: str, key: str, *names: str) -> Decimal:
-        return sum((row[key] for name in names for row in sections[name] if row["account"] == code), amount_decimal(0))
-
-    for account, code in sorted(accounts.items(), key=lambda pair: pair[1]):
-        yield {
-            "account": code,
-            "opening-unpaid": opening[account],
-            "result": total(code, "amount_eur", *_earned(as_issued=as_issued)),
-            "paid": total(code, "exact_eur", "payment"),
-            "payments": in_cents(total(code, "amount_eur", "payment")),
-            "rounding": total(code, "amount_eur", "rounding"),
-            "closing-unpaid": closing[account],
+    def statement(self) -> Statement:
+        """Returns the statement, without telling whether it is restated."""
+        lines = self._line_rows(self._lines_of_the_period())
+        earlier_corrections = self._earlier_corrections()
+        payments = self._payments()
+        opening_marks = self._opening.marks if self._as_issued else self._marks
+        sections: _Sections = {
+            "opening-position": self._positions(self._opening, opening_marks),
+            **self._trade_sections(),
+            "cascade": self._cascades(),
+            **_line_sections(lines),
+            "earlier-correction": [_ledger_row(line) for line in earlier_corrections],
+            "payment": payments,
+            "rounding": [{**row, "amount_eur": row["rounding_eur"]} for row in payments if row["rounding_eur"]],
+            "closing-position": self._positions(self._closing, self._marks),
         }
+        return Statement(
+            first=self._first,
+            last=self._last,
+            is_partial=self._is_partial,
+            sections=sections,
+            balances=list(self._balances(sections)),
+            as_issued=self._as_issued,
+            doubtful=_doubtful([*lines, *earlier_corrections], self._marks.publication_mark),
+            unmarked=unmarked_for(self._accounts, self._first, self._last, self._marks),
+        )
+
+    def _line_rows(self, lines: QuerySet[LedgerLine]) -> list[LineRow]:
+        values = line_values(lines.order_by("day", "account", "pk"))
+        return list(self._as_rows(list(values)))
+
+    def _lines_of_the_period(self) -> QuerySet[LedgerLine]:
+        lines = visible_lines(self._accounts, self._first, self._last)
+        return lines.filter(run__day__lte=self._last) if self._as_issued else lines
+
+    def _earlier_corrections(self) -> list[LineRow]:
+        """The lines that were booked in the period, for days before it."""
+        runs = Run.objects.filter(is_correction=True, day__range=(self._first, self._last))
+        if not runs.exists():
+            return []
+        return self._line_rows(visible_lines(self._accounts, last=self._first - DAY).filter(run__in=runs))
+
+    def _positions(self, close: issued.Close, marks: Marks) -> list[Row]:
+        if self._as_issued:
+            positions = issued.positions_at(self._accounts, close)
+        else:
+            positions = position_rows(books(self._accounts, close.day), with_closed=True)
+        dated: list[PositionRow] = [{**position, "date": close.day} for position in positions]
+        return [_row(position, {}) for position in self._carrying.with_prices(dated, marks)]
+
+    def _trade_sections(self) -> _Sections:
+        if not self._as_issued:
+            newest_first = list(trade_rows(trade_sides(self._accounts, self._first, self._last)))
+            return {"trade": _trade_section(reversed(newest_first))}
+        # The changes to earlier trades lead from the opening positions to the closing ones.
+        before, after = self._opening.marks, self._closing.marks
+        earlier_days = issued.Close(self._opening.day, after)
+        is_late = Q(pk__gt=before.trade_mark)
+        is_cancelled = ~is_late & Q(cancellation__pk__range=(before.cancellation_mark + 1, after.cancellation_mark))
+        trades = {
+            "trade": issued.trades_at(self._accounts, self._first, self._closing),
+            "earlier-trade": issued.trades_at(self._accounts, date.min, earlier_days, is_late),
+            "earlier-cancellation": issued.trades_at(self._accounts, date.min, earlier_days, is_cancelled),
+        }
+        return {name: _trade_section(rows) for name, rows in trades.items()}
+
+    def _cascades(self) -> list[Row]:
+        days = set()
+        for contract in current_market().listed(self._first, self._last):
+            if contract.last_trading_day <= self._last and contract.period.children():
+                days.add(contract.last_trading_day)
+        if self._as_issued:
+            cascades = issued.cascades_at(self._accounts, days, self._closing)
+        else:
+            cascades = cascades_on(self._accounts, days)
+        return [_row(row, {"note": row["into"]}) for row in self._carrying.with_prices(cascades, self._marks)]
+
+    def _payments(self) -> list[Row]:
+        payments = map(payment_row, issued_payments(self._accounts, self._first, self._last))
+        return [_row(row, {"date": row["value_date"], "reference": row["payment"]}) for row in payments]
+
+    def _balances(self, sections: _Sections) -> Iterator[BalanceRow]:
+        accounts = self._accounts
+        # An account that is asked for alone has a balance even before its first trade.
+        if self._as_issued and len(accounts) > 1:
+            accounts = issued.accounts_known_at(accounts, self._closing)
+        opening = unpaid_after(accounts, self._first - DAY, as_issued=self._as_issued)
+        closing = unpaid_after(accounts, self._last, as_issued=self._as_issued)
+        earned: list[Row] = []
+        for name in earned_sections(as_issued=self._as_issued):
+            earned += sections[name]
+        for account in ids_by_code(accounts):
+            code = accounts[account]
+            payments = [row for row in sections["payment"] if row["account"] == code]
+            yield {
+                "account": code,
+                "opening-unpaid": opening[account],
+                "result": sum((row["amount_eur"] for row in earned if row["account"] == code), NO_EUROS),
+                "paid": sum((row["exact_eur"] for row in payments), NO_EUROS),
+                "payments": in_cents(sum((row["amount_eur"] for row in payments), NO_EUROS)),
+                "rounding": sum((row["rounding_eur"] for row in payments), NO_EUROS),
+                "closing-unpaid": closing[account],
+            }
 
 
-def _doubtful(lines: list[Row], publication_mark: int) -> tuple[DoubtfulValue, ...]:
+def _row(source: PricedPosition | TradeSideRow | LineRow | PaymentRow, cells: Row) -> Row:
+    """A section's row: all that its source has, and these cells."""
+    return cast(Row, {**source, **cells})
+
+
+def _line_sections(lines: Iterable[LineRow]) -> _Sections:
+    sections: _Sections = {"mark-to-market": [], "delivery": [], "correction": []}
+    for line in lines:
+        name = "correction" if line["cause"] else line["kind"]
+        sections[name].append(_ledger_row(line))
+    return sections
+
+
+def _ledger_row(line: LineRow) -> Row:
+    remarks = []
+    if line["cause"]:
+        remarks.append(line["cause"])
+    if line["index_method"] in DOUBTFUL:
+        remarks.append(METHODS[line["index_method"]])
+    note = joined("; ", remarks) if remarks else ""
+    return _row(line, {"reference": line["line"], "note": note})
+
+
+def _trade_section(trades: Iterable[TradeSideRow]) -> list[Row]:
+    return [_trade_row(trade) for trade in trades]
+
+
+def _trade_row(trade: TradeSideRow) -> Row:
+    quantity = trade["quantity"] if trade["side"] == "buy" else -trade["quantity"]
+    note = trade["booked_as"]
+    if trade["cancelled"]:
+        note = _("Cancelled: {reason}").format(reason=trade["cancelled"])
+    elif trade["mode"] == OPENING:
+        note = _("Opening position")
+    cells: Row = {"date": trade["trade_date"], "reference": trade["trade_id"], "quantity": quantity, "note": note}
+    return _row(trade, cells)
+
+
+def _doubtful(lines: list[LineRow], publication_mark: int) -> tuple[DoubtfulValue, ...]:
     """A value that was replaced by then no longer counts, though its line stays."""
     products = current_market().products
-    used = {(row["date"], products[row["product"]].index) for row in lines if row["kind"] == "delivery"}
+    used = {(line["date"], products[line["product"]].index) for line in lines if line["kind"] == "delivery"}
     methods = methods_on({day for day, _index in used})
-    values = (
-        DoubtfulValue(
-            day, index, next((how for pk, how in methods.get((index, day), ()) if pk <= publication_mark), "")
-        )
-        for day, index in sorted(used)
-    )
-    return tuple(value for value in values if value.method in DOUBTFUL)
-
-
-def _listed(lines: QuerySet[LedgerLine] | None) -> list[Any]:
-    return [] if lines is None else list(line_values(lines.order_by("day", "account", "pk")))
-
-
-def _positions(accounts: Accounts, close: issued.Close, *, as_issued: bool) -> list[Row]:
-    if as_issued:
-        rows = issued.positions_at(accounts, close)
-    else:
-        rows = position_rows(books(accounts, close.day), with_closed=True)
-    return [row | {"date": close.day} for row in rows]
-
-
-def _trade(row: Row) -> Row:
-    quantity = row["quantity"] if row["side"] == "buy" else -row["quantity"]
-    note = row["cancelled"] and _("Cancelled: {reason}").format(reason=row["cancelled"])
-    note = note or (_("Opening position") if row["mode"] == OPENING else row["booked_as"])
-    return row | {"date": row["trade_date"], "reference": row["trade_id"], "quantity": quantity, "note": note}
+    doubtful = []
+    for day, index in sorted(used):
+        method = method_known_at(methods.get((index, day), ()), publication_mark)
+        if method in DOUBTFUL:
+            doubtful.append(DoubtfulValue(day, index, method))
+    return tuple(doubtful)
