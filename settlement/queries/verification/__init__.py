@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from django.db import transaction
 
 from contracts.queries.market import market_with
+from foundation.messages import labelled
 from foundation.messages import message as _
 from foundation.progress import Progress, silent
 from settlement.queries.verification.days import day_differences, stray_rows
@@ -15,10 +16,13 @@ from settlement.queries.verification.runs import run_differences
 
 
 def ledger_differences(progress: Progress = silent) -> Iterator[str]:
-    """Inputs newer than the latest run are left out: they are corrections still to be booked."""
-    for check in (revision_differences(), run_differences(), _by_the_rules(progress), stray_rows()):
+    """Yields a message for everything stored that does not follow from the inputs.
+
+    Inputs newer than the latest run are left out: they are corrections still to be booked.
+    """
+    checks = (revision_differences(), run_differences(), _by_the_rules(progress), stray_rows(), payment_differences())
+    for check in checks:
         yield from guarded(check)
-    yield from guarded(payment_differences())
 
 
 def _by_the_rules(progress: Progress) -> Iterator[str]:
@@ -35,10 +39,13 @@ def _by_the_rules(progress: Progress) -> Iterator[str]:
 
 
 def guarded(check: Iterator[str]) -> Iterator[str]:
-    """Damaged rows can break a check in any way. That is a finding too, and the other checks still run."""
+    """Yields a check's findings, and one more if it breaks.
+
+    Damaged rows can break a check in any way, and the other checks must still run.
+    """
     try:
         with transaction.atomic():
             yield from check
     except Exception as error:
         reason = _("A check stopped at stored data that it cannot read: {error}")
-        yield reason.format(error=f"{type(error).__name__}: {error}")
+        yield reason.format(error=labelled(type(error).__name__, error))

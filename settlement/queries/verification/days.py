@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from functools import cache
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from django.db.models import Count, Min
 
@@ -12,15 +12,25 @@ from contracts.queries.prices import prices_on
 from contracts.rules.market import Market
 from foundation import db
 from foundation.days import each_day
-from foundation.exact import amount_decimal
+from foundation.exact import PRODUCT_UNITS_AN_AMOUNT, Amount, Price, amount_decimal
 from foundation.fields import units
 from foundation.messages import message as _
 from foundation.progress import Progress
+from foundation.wording import with_aside
 from indexes.queries.publications import values_on
 from settlement.models import Account, Accrual, Batch, Holding, LedgerLine, Run
-from settlement.queries.state import DayInputs, all_accounts, first_trade_day, latest_run, packed_holdings, through
-from settlement.rules.day import DELIVERY, AccountDay, Positions, differences, step_for
-from settlement.rules.packing import unpack
+from settlement.queries.state import (
+    Accounts,
+    DayInputs,
+    all_accounts,
+    first_trade_day,
+    latest_run,
+    packed_holdings,
+    through,
+)
+from settlement.queries.verification.runs import books_for
+from settlement.rules.day import DELIVERY, AccountDay, Booked, Positions, differences, step_for
+from settlement.rules.packing import BYTES_A_POSITION, unpack
 
 # By run, and by whether they are paid monthly.
 _Sums = Counter[tuple[int, bool]]
@@ -32,9 +42,9 @@ class _Booked(NamedTuple):
     contract: int
     kind: int
     quantity: int
-    cost: int
-    price: int | None
-    amount: int
+    cost: Price
+    price: Price | None
+    amount: Amount
 
 
 def _span(run: Run | None) -> tuple[date, date]:
@@ -44,81 +54,118 @@ def _span(run: Run | None) -> tuple[date, date]:
     return (first, last) if first and last else (date.max, date.min)
 
 
+class _ContractNotOpen(Exception):
+    """An account holds a contract that the day has no step for, so no later day can be settled again."""
+
+
 def day_differences(market: Market, progress: Progress) -> Iterator[str]:
-    run, accounts, runs = latest_run(), all_accounts(), Run.objects.in_bulk()
+    """Yields where the stored lines, positions and amounts to pay differ from those of settling each day again."""
+    run = latest_run()
     if run is None:
         return
+    accounts = all_accounts()
+    runs = Run.objects.in_bulk()
     positions: dict[int, Positions] = defaultdict(dict)
-    days, inputs = list(each_day(*_span(run))), None
+    days = list(each_day(*_span(run)))
+    inputs = None
     for done, day in enumerate(days):
         progress(day.isoformat(), done, len(days))
-        inputs, balance = DayInputs(market, day, run.marks, inputs), 0
-        # Of a day that was cut off, the accounts whose batches are left must have nothing yet.
-        waiting = {pk for batch in Batch.objects.filter(run=run, run__day=day) for pk in batch.accounts}
-        checker = _DayChecker(inputs, runs)
-        for some in db.chunks(accounts, 100):
-            stored, lines, accrued = packed_holdings(day, some), _lines(day, some), _accrued(day, some)
-            for account in some:
-                where = f"{day} {accounts[account]}"
-                try:
-                    result = (
-                        AccountDay([], {}, [], []) if account in waiting else inputs.settle(account, positions[account])
-                    )
-                except KeyError:
-                    reason = _("{account} on {day} holds a contract that is not open")
-                    yield reason.format(account=accounts[account], day=day)
-                    return
-                positions[account] = result.closing
-                yield from checker.check(where, lines[account], accrued[account], result)
-                if result.unpriced or not _holds(stored.get(account, b""), result.closing):
-                    yield _("{subject}: the stored positions differ").format(subject=where)
-                balance += sum(line.amount for line in lines[account])
-        if balance and not waiting:
-            yield _("{day} sums to {amount}, not to zero").format(day=day, amount=amount_decimal(balance))
+        inputs = DayInputs(market, day, run.marks, inputs)
+        try:
+            yield from _DayChecker(inputs, runs).check(accounts, positions, _accounts_waiting(run, day))
+        except _ContractNotOpen as error:
+            yield str(error)
+            return
+
+
+def _accounts_waiting(run: Run, day: date) -> set[int]:
+    """Of a day that was cut off, the accounts whose batches are left. They must have nothing yet."""
+    waiting: set[int] = set()
+    for batch in Batch.objects.filter(run=run, run__day=day):
+        waiting.update(batch.accounts)
+    return waiting
 
 
 def _holds(packed: bytes, positions: Positions) -> bool:
-    return len(packed) == 24 * len(positions) and unpack(packed) == positions
+    return len(packed) == BYTES_A_POSITION * len(positions) and unpack(packed) == positions
 
 
 class _DayChecker:
     def __init__(self, inputs: DayInputs, runs: Mapping[int, Run]) -> None:
-        self.inputs, self.day = inputs, inputs.day
+        self.inputs = inputs
+        self.day = inputs.day
         self._runs = runs
         self._price_then = cache(self._price_used)
         self._prices = cache(lambda mark: prices_on(self.day, up_to_id=mark))
         self._values = cache(lambda mark: values_on(self.day, up_to_id=mark))
 
-    def check(self, where: str, lines: Sequence[_Booked], accrued: _Sums, result: AccountDay) -> Iterator[str]:
-        steps, contracts = self.inputs.steps, self.inputs.contracts
+    def check(self, accounts: Accounts, positions: dict[int, Positions], waiting: set[int]) -> Iterator[str]:
+        """Yields the day's differences, and brings `positions` from the eve's close to the day's."""
+        balance = 0
+        for some_accounts in db.chunks(accounts, 100):
+            stored = packed_holdings(self.day, some_accounts)
+            lines = _lines(self.day, some_accounts)
+            accrued = _accrued(self.day, some_accounts)
+            for account in some_accounts:
+                code = accounts[account]
+                if account in waiting:
+                    result = AccountDay(lines=[], closing={}, cascaded=[], unpriced=[])
+                else:
+                    result = self._settle(account, code, positions[account])
+                positions[account] = result.closing
+                where = f"{self.day} {code}"
+                yield from self._check_amounts(where, lines[account], accrued[account], result)
+                if result.unpriced or not _holds(stored.get(account, b""), result.closing):
+                    yield _("{subject}: the stored positions differ").format(subject=where)
+                balance += sum(line.amount for line in lines[account])
+        if balance and not waiting:
+            yield _("{day} sums to {amount}, not to zero").format(day=self.day, amount=amount_decimal(Amount(balance)))
+
+    def _settle(self, account: int, code: str, opening: Positions) -> AccountDay:
+        try:
+            return self.inputs.settle(account, opening)
+        except KeyError:
+            reason = _("{account} on {day} holds a contract that is not open")
+            raise _ContractNotOpen(reason.format(account=code, day=self.day)) from None
+
+    def _check_amounts(self, where: str, lines: Sequence[_Booked], accrued: _Sums, result: AccountDay) -> Iterator[str]:
+        steps = self.inputs.steps
+        contracts = self.inputs.contracts
         booked: Counter[tuple[int, int]] = Counter()
-        sums: _Sums = Counter()
+        to_pay: _Sums = Counter()
         for pk, run, contract, kind, quantity, cost, price, amount in lines:
-            booked[contract, kind] += amount
             step = steps.get(contract)
-            sums[run, bool(step and step.paid_monthly and kind == DELIVERY)] += amount
-            if step is None or 10 * booked[contract, kind] != step.volume * (quantity * (price or 0) - cost):
-                yield _("{subject}: line {line} does not follow from its own figures").format(subject=where, line=pk)
+            is_monthly = step is not None and step.paid_monthly and kind == DELIVERY
+            to_pay[run, is_monthly] += amount
+            # A correction's figures give its own amount together with those booked before it.
+            booked[contract, kind] += amount
+            gain = quantity * (price or 0) - cost
+            if step is None or booked[contract, kind] * PRODUCT_UNITS_AN_AMOUNT != step.volume * gain:
+                fault = _("{subject}: line {line} does not follow from its own figures")
             elif not self._could_book(run):
-                yield _("{subject}: line {line} belongs to no run of that day").format(subject=where, line=pk)
+                fault = _("{subject}: line {line} belongs to no run of that day")
             elif quantity and price != self._price_then(run, contract):
-                yield _("{subject}: line {line} does not have the price that its run used").format(
-                    subject=where, line=pk
-                )
-        for contract, kind, *_operands, change in differences(result.lines, booked, steps):
+                fault = _("{subject}: line {line} does not have the price that its run used")
+            else:
+                continue
+            yield fault.format(subject=where, line=pk)
+        for contract, kind, *_operands, change in differences(result.lines, cast(Booked, booked), steps):
             name = contracts[contract].name if contract in contracts else contract
-            yield differs(f"{where} {name}", booked[contract, kind], booked[contract, kind] + change)
+            stored = Amount(booked[contract, kind])
+            yield differs(f"{where} {name}", stored, Amount(stored + change))
         # Run by run, since the run decides the payment: sums that cancel out could be paid on different days.
-        if sums != accrued:
+        if to_pay != accrued:
             yield _("{subject}: the amounts to pay differ from the ledger").format(subject=where)
 
     def _could_book(self, run_id: int) -> bool:
         run = self._runs.get(run_id)
-        return run is not None and (run.day > self.day if run.is_correction else run.day == self.day)
+        return run is not None and books_for(run, self.day)
 
-    def _price_used(self, run_id: int, contract: int) -> int | None:
-        run, inputs = self._runs[run_id], self.inputs
-        prices, values = self._prices(run.price_mark), self._values(run.publication_mark)
+    def _price_used(self, run_id: int, contract: int) -> Price | None:
+        run = self._runs[run_id]
+        inputs = self.inputs
+        prices = self._prices(run.price_mark)
+        values = self._values(run.publication_mark)
         return step_for(inputs.market, inputs.contracts[contract], self.day, prices, values, inputs.ids).price
 
 
@@ -139,19 +186,20 @@ def _accrued(day: date, accounts: Sequence[int]) -> dict[int, _Sums]:
 
 
 def stray_rows() -> Iterator[str]:
-    """Rows that settling each day again never meets: of another day, or of no account."""
+    """Yields a count of the rows that settling each day again never meets: of another day, or of no account."""
     met = {"day__range": _span(latest_run()), "account__in": Account.objects.values("pk")}
     for rows, text in (
         (LedgerLine.objects.exclude(**met), _("Ledger lines outside the settled days: {count}")),
         (Accrual.objects.exclude(**met), _("Amounts to pay outside the settled days: {count}")),
         (Holding.objects.exclude(**met), _("Positions outside the settled days: {count}")),
     ):
-        found = rows.aggregate(count=Count("pk"), first=Min("day"))
-        if found["count"]:
-            yield f"{text.format(count=found['count'])} ({found['first']})"
+        strays = rows.aggregate(count=Count("pk"), first=Min("day"))
+        if strays["count"]:
+            yield with_aside(text.format(count=strays["count"]), strays["first"])
 
 
-def differs(subject: str, stored: int, computed: int) -> str:
+def differs(subject: str, stored: Amount, computed: Amount) -> str:
+    """Returns the finding that a stored amount is not the one worked out again."""
     return _("{subject}: stored {stored}, recomputed {computed}").format(
         subject=subject, stored=amount_decimal(stored), computed=amount_decimal(computed)
     )

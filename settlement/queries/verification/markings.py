@@ -9,6 +9,7 @@ from contracts.rules.market import Market
 from foundation.messages import message as _
 from settlement.models import Marking, Run
 from settlement.queries.markings import UnmarkedDay
+from settlement.queries.verification.runs import books_for
 
 
 def marking_differences(market: Market) -> Iterator[str]:
@@ -32,7 +33,6 @@ def marking_differences(market: Market) -> Iterator[str]:
 
 def _could_leave_unmarked(market: Market, run: Run, subject: UnmarkedDay) -> bool:
     day, product = subject
-    is_its_run = run.day > day if run.is_correction else run.day == day
     prices = prices_on(day, up_to_id=run.price_mark)
     lacks_a_price = any(contract.name not in prices for contract in market.listed(day, day, [product]))
-    return is_its_run and market.calendar.is_open(day) and lacks_a_price
+    return books_for(run, day) and market.calendar.is_open(day) and lacks_a_price
