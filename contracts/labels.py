@@ -4,6 +4,7 @@ from django.utils.translation import pgettext_lazy
 
 from contracts.rules.periods import Tenor
 from contracts.rules.products import Kind, Mode, Profile, Terms
+from foundation.messages import Text
 from foundation.messages import lazy_message as _
 
 TENORS = {
@@ -17,7 +18,7 @@ TENORS = {
     Tenor.SEASON.value: _("Gas season"),
     Tenor.YEAR.value: _("Year"),
 }
-KINDS = {Kind.FUTURE.value: pgettext_lazy("kind of product", "Future"), Kind.SWAP.value: _("Swap")}
+KINDS: dict[str, Text] = {Kind.FUTURE.value: pgettext_lazy("kind of product", "Future"), Kind.SWAP.value: _("Swap")}
 MODES = {Mode.BILATERAL.value: _("Bilateral"), Mode.CONTINUOUS.value: _("Continuous"), Mode.AUCTION.value: _("Auction")}
 PROFILES = {
     Profile.BASE.value: _("MW in every hour"),
@@ -51,15 +52,21 @@ _PRODUCT_NAMES = {
 
 
 def product_name(terms: Terms) -> str:
-    """A built-in product's name in the reader's language; any other as the operator wrote it."""
+    """Returns a built-in product's name in the reader's language; any other as the operator wrote it."""
     return str(_PRODUCT_NAMES.get(terms.name, terms.name or terms.code))
 
 
 def product_title(terms: Terms) -> str:
-    """With the code, which the names of its contracts start with."""
+    """Returns a product's name with its code, which the names of its contracts start with."""
     return f"{terms.code} · {product_name(terms)}"
 
 
+def period_in(contract: str) -> str:
+    """Returns a contract's name without its product: M Jan-27, Q1-27, YR-27."""
+    _product, _space, period = contract.partition(" ")
+    return period
+
+
 def period_label(contract: str) -> str:
-    """A contract's name as traders say it, where the product is known: Jan-27, Q1-27, Cal-27."""
-    return contract.partition(" ")[2].removeprefix("M ").removeprefix("D ").replace("YR-", "Cal-")
+    """Returns a contract's name as traders say it, where the product is known: Jan-27, Q1-27, Cal-27."""
+    return period_in(contract).removeprefix("M ").removeprefix("D ").replace("YR-", "Cal-")

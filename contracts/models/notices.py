@@ -1,6 +1,6 @@
 """Notices, and the market parameters that they carry."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
@@ -13,6 +13,9 @@ from contracts.models.products import POSITIVE_PRICE, Product
 from foundation.days import FIRST_DAY, LAST_DAY
 from foundation.exact import PRICE_PLACES
 from foundation.fields import ScaledField
+
+if TYPE_CHECKING:
+    from django_stubs_ext import StrOrPromise
 
 MARKET_DAY = [MinValueValidator(FIRST_DAY), MaxValueValidator(LAST_DAY)]
 
@@ -62,20 +65,25 @@ class Notice(models.Model):
         if self.in_force_from and self.in_force_until and self.in_force_until < self.in_force_from:
             raise ValidationError({"in_force_until": _("The end lies before the start.")})
         opens, closes = self.session_opens, self.session_closes
-        if (opens is None) != (closes is None) or (opens and closes and closes <= opens):
+        has_only_one = (opens is None) != (closes is None)
+        if has_only_one or (opens and closes and closes <= opens):
             raise ValidationError({"session_closes": _("Give both times, with the close after the opening.")})
         if Notice.objects.filter(number=self.number, version=self.version).exclude(pk=self.pk).exists():
             raise ValidationError({"number": _("This number is taken. Open that notice and start a new version.")})
 
     def _in_language(self, field: str) -> str:
-        return str(getattr(self, f"{field}_{(get_language() or '')[:2]}", "") or getattr(self, field))
+        language = (get_language() or "")[:2]
+        translation = getattr(self, f"{field}_{language}", "")
+        return str(translation or getattr(self, field))
 
     @property
     def local_title(self) -> str:
+        """Returns the title in the reader's language, if it has been given in that."""
         return self._in_language("title")
 
     @property
     def local_text(self) -> str:
+        """Returns the text in the reader's language, if it has been given in that."""
         return self._in_language("text")
 
 
@@ -108,7 +116,7 @@ class CalendarDay(models.Model):
         return self.day.isoformat()
 
 
-def _depth(label: Any, most: int) -> "models.PositiveSmallIntegerField[int, int]":
+def _depth(label: "StrOrPromise", most: int) -> "models.PositiveSmallIntegerField[int, int]":
     return models.PositiveSmallIntegerField(label, default=0, validators=[MaxValueValidator(most)])
 
 

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from contracts import labels
 from contracts.rules.products import Dealing, Kind, Profile, Terms
 from foundation import db
-from foundation.exact import LARGEST_PRICE, PRICE_PLACES, VOLUME_PLACES, to_units
+from foundation.exact import LARGEST_PRICE, PRICE_PLACES, VOLUME_PLACES, to_price, to_volume
 from foundation.fields import ScaledField
 from foundation.models import Revised, Source
 
@@ -59,17 +59,18 @@ class Product(models.Model):
             db.restamp("rules")
 
     def terms(self) -> Terms:
+        """Returns the product as the rules know it, in whole units."""
         screen = None
         if self.screen_tick:
-            screen = Dealing(to_units(self.screen_tick, PRICE_PLACES), self.screen_minimum_lot, self.screen_volume_step)
+            screen = Dealing(to_price(self.screen_tick), self.screen_minimum_lot, self.screen_volume_step)
         return Terms(
             code=self.code,
             kind=Kind(self.kind),
             profile=Profile(self.profile),
-            size=to_units(self.size, VOLUME_PLACES),
+            size=to_volume(self.size),
             index=self.index,
             priced_as=self.priced_as_id or self.code,
-            bilateral=Dealing(to_units(self.tick, PRICE_PLACES), minimum_lot=1, volume_step=1),
+            bilateral=Dealing(to_price(self.tick), minimum_lot=1, volume_step=1),
             screen=screen,
             name=self.name,
         )

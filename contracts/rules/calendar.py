@@ -11,7 +11,7 @@ from foundation.days import DAY, SATURDAY
 
 @cache
 def holidays(year: int) -> dict[date, str]:
-    """The days on which OMIP has closed every year since 2018."""
+    """Returns the days on which OMIP has closed every year since 2018."""
     return {
         date(year, 1, 1): "new-year",
         easter(year) - 2 * DAY: "good-friday",
@@ -30,22 +30,27 @@ class Calendar:
     opened: frozenset[date] = frozenset()
 
     def is_open(self, day: date) -> bool:
+        """Returns whether the day is a trading day."""
         if day in self.opened:
             return True
         return day.weekday() < SATURDAY and day not in self.closed and day not in holidays(day.year)
 
     def on_or_after(self, day: date) -> date:
+        """Returns the day itself if it is a trading day, or else the next one."""
         while not self.is_open(day):
             day += DAY
         return day
 
     def on_or_before(self, day: date) -> date:
+        """Returns the day itself if it is a trading day, or else the last one before it."""
         while not self.is_open(day):
             day -= DAY
         return day
 
     def after(self, day: date) -> date:
+        """Returns the first trading day after the day."""
         return self.on_or_after(day + DAY)
 
     def before(self, day: date) -> date:
+        """Returns the last trading day before the day."""
         return self.on_or_before(day - DAY)

@@ -30,11 +30,13 @@ class Listing:
     closes_before_eve: bool = False
 
     def depth(self, tenor: Tenor) -> int:
+        """Returns how many contracts of a tenor are open. For days and the balance of month, 1 means that they are."""
         return int(getattr(self, _DEPTH_FIELDS[tenor]))
 
     def reach(self, tenor: Tenor) -> int:
-        """More days than can lie between a contract's first trading day and its delivery."""
-        return (self.depth(tenor) + 1) * (31 * MONTHS_IN[tenor] if tenor in MONTHS_IN else 7) + 31
+        """Returns more days than can lie between a contract's first trading day and its delivery."""
+        days_a_contract = 31 * MONTHS_IN[tenor] if tenor in MONTHS_IN else 7
+        return (self.depth(tenor) + 1) * days_a_contract + 31
 
 
 # Each version with the day on which it comes into force, oldest first.
@@ -42,7 +44,7 @@ Versions = Sequence[tuple[date, Listing]]
 
 
 def trading_period(period: Period, versions: Versions, calendar: Calendar) -> tuple[date, date] | None:
-    """The first and last trading day, or None if the period is never listed.
+    """Returns the first and last trading day, or None if the period is never listed.
 
     A contract opens under the first version that lists it, and stays open under later ones.
     """
@@ -50,22 +52,30 @@ def trading_period(period: Period, versions: Versions, calendar: Calendar) -> tu
         return None
     ends = [start for start, _listing in versions[1:]] + [date.max]
     for (start, listing), end in zip(versions, ends, strict=False):
-        if listing.depth(period.tenor):
-            first = max(_opening(period, listing, calendar), calendar.on_or_after(start))
-            if first < end:
-                last = _closing(period, listing, calendar)
-                return (first, last) if first <= last else None
+        if not listing.depth(period.tenor):
+            continue
+        first = max(_opening(period, listing, calendar), calendar.on_or_after(start))
+        if first < end:
+            last = _closing(period, listing, calendar)
+            return (first, last) if first <= last else None
     return None
 
 
 def _is_listed_balance(period: Period, calendar: Calendar) -> bool:
     """Gas 8th clause: it trades on the eve alone, and never as the twin of another contract."""
-    twin = (period.days, period.first.weekday()) in ((2, SATURDAY), (5, 0))
-    return calendar.is_open(period.first - DAY) and period.first.day > 1 and period.days > 1 and not twin
+    is_the_month = period.first.day == 1
+    is_a_day = period.days == 1
+    is_a_weekend = period.days == 2 and period.first.weekday() == SATURDAY
+    is_the_weekdays = period.days == 5 and period.first == monday_of(period.first)
+    if is_the_month or is_a_day or is_a_weekend or is_the_weekdays:
+        return False
+    return calendar.is_open(period.first - DAY)
 
 
 def _opening(period: Period, listing: Listing, calendar: Calendar) -> date:
-    tenor, depth, monday = period.tenor, listing.depth(period.tenor), monday_of(period.first)
+    tenor = period.tenor
+    depth = listing.depth(tenor)
+    monday = monday_of(period.first)
     if tenor in MONTHS_IN:
         return calendar.on_or_after(month_start(period.first, -depth * MONTHS_IN[tenor]))
     if tenor == Tenor.BOM:

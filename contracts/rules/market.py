@@ -8,7 +8,7 @@ from decimal import Decimal
 from functools import lru_cache
 
 from contracts.rules.listing import trading_period
-from contracts.rules.names import BadName, make_name, parse_name
+from contracts.rules.names import BadName, make_name, make_strip_name, parse_name
 from contracts.rules.parameters import Parameters
 from contracts.rules.periods import MONTHS_IN, Period, Tenor, periods_starting
 from contracts.rules.products import Dealing, Terms
@@ -16,7 +16,7 @@ from foundation.days import DAY, month_start
 from foundation.exact import Amount, Price, Volume, amount_of, price_decimal
 
 _LAST_NAMEABLE_DAY = date(2099, 12, 31)
-_STRIP_NAME = re.compile(r"(\w+) PPA (\d\d)/(\d\d)", re.ASCII)
+_STRIP_NAME = re.compile(r"(?P<product>\w+) PPA (?P<first>\d\d)/(?P<last>\d\d)", re.ASCII)
 _TENOR_ORDER = {tenor: place for place, tenor in enumerate(Tenor)}
 
 
@@ -40,19 +40,28 @@ class Contract:
 
     @property
     def nominal(self) -> Volume:
+        """Returns the volume that one contract delivers in all."""
         return self.product.volume(self.period.first, self.period.last)
 
     def tick_value(self, dealing: Dealing) -> Amount:
+        """Returns what one tick is worth on one contract."""
         return amount_of(self.nominal, dealing.tick)
 
     def is_listed_on(self, day: date) -> bool:
+        """Returns whether the day lies in its trading period, though the market may be closed then."""
         return self.first_trading_day <= day <= self.last_trading_day
 
     def price(self, units: Price) -> Decimal:
+        """Returns a price in €/MWh, with the decimals of the product."""
         return price_decimal(units, self.product.decimals)
 
     def sort_key(self) -> tuple[str, int, date]:
+        """Returns a key that sorts by product, then by tenor, then by delivery."""
         return self.product.code, _TENOR_ORDER[self.period.tenor], self.period.first
+
+    def period_key(self) -> tuple[int, date]:
+        """Returns a key that sorts by tenor and then by delivery, whatever the product."""
+        return _TENOR_ORDER[self.period.tenor], self.period.first
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -74,38 +83,60 @@ class Market:
         self._listed = lru_cache(maxsize=256)(self._list)
 
     def contract(self, product: str, period: Period) -> Contract | None:
+        """Returns the product's contract for a period, or None if it is never listed."""
         key = product, period
         if key not in self._contracts:
-            # A Saturday or a weekend of peak would deliver nothing.
-            is_empty = period.days <= 2 and not self.products[product].volume(period.first, period.last)
-            days = None if is_empty else trading_period(period, self.versions[product], self.calendar)
-            made = days and Contract(make_name(product, period), self.products[product], period, *days)
-            self._contracts.setdefault(key, made)
+            # If two threads make it at once, both must get the same one.
+            self._contracts.setdefault(key, self._make_contract(self.products[product], period))
         return self._contracts[key]
 
+    def _make_contract(self, terms: Terms, period: Period) -> Contract | None:
+        # A Saturday or a weekend of peak would deliver nothing.
+        if period.days <= 2 and not terms.volume(period.first, period.last):
+            return None
+        trading_days = trading_period(period, self.versions[terms.code], self.calendar)
+        if trading_days is None:
+            return None
+        first_trading_day, last_trading_day = trading_days
+        return Contract(make_name(terms.code, period), terms, period, first_trading_day, last_trading_day)
+
     def strip(self, product: str, first: int, last: int) -> Strip | None:
-        """None unless it has several years, and they are all open on some day."""
-        key = product, Period(Tenor.YEAR, date(first, 1, 1), date(last, 12, 31))
+        """Returns the strip from one year to a later one, or None unless its years are all open on some day."""
+        period = Period(Tenor.YEAR, date(first, 1, 1), date(last, 12, 31))
+        key = product, period
         if key not in self._strips:
-            found = [self.contract(product, Period.starting(Tenor.YEAR, date(n, 1, 1))) for n in range(first, last + 1)]
-            years = tuple(filter(None, found))
-            if len(years) < max(len(found), 2) or years[-1].first_trading_day > years[0].last_trading_day:
+            strip = self._make_strip(product, period)
+            if strip is None:
                 return None
-            name, days = (
-                f"{product} PPA {first % 100:02}/{last % 100:02}",
-                (years[-1].first_trading_day, years[0].last_trading_day),
-            )
-            self._strips.setdefault(key, Strip(name, self.products[product], key[1], *days, years))
+            self._strips.setdefault(key, strip)
         return self._strips[key]
 
+    def _make_strip(self, product: str, period: Period) -> Strip | None:
+        years = []
+        for year in periods_starting(Tenor.YEAR, period.first, period.last):
+            contract = self.contract(product, year)
+            if contract is None:
+                return None
+            years.append(contract)
+        if len(years) < 2:
+            return None
+        first_trading_day = years[-1].first_trading_day
+        last_trading_day = years[0].last_trading_day
+        if first_trading_day > last_trading_day:
+            return None
+        name = make_strip_name(product, period.first.year, period.last.year)
+        return Strip(name, self.products[product], period, first_trading_day, last_trading_day, tuple(years))
+
     def named(self, name: str) -> Contract:
-        """Raises `BadName`, `UnknownProduct` or `NeverListed`."""
+        """Returns the contract or the strip of that name. Raises `BadName`, `UnknownProduct` or `NeverListed`."""
         if name in self._named:
             return self._named[name]
-        if (years := _STRIP_NAME.fullmatch(name)) and years[1] in self.products:
-            if strip := self.strip(years[1], 2000 + int(years[2]), 2000 + int(years[3])):
-                return strip
-            raise NeverListed(name)
+        parts = _STRIP_NAME.fullmatch(name)
+        if parts and parts["product"] in self.products:
+            strip = self.strip(parts["product"], 2000 + int(parts["first"]), 2000 + int(parts["last"]))
+            if strip is None:
+                raise NeverListed(name)
+            return strip
         product, period = parse_name(name)
         if product not in self.products:
             raise UnknownProduct(product)
@@ -116,6 +147,7 @@ class Market:
         return contract
 
     def knows(self, name: str) -> bool:
+        """Returns whether the name is that of a contract or a strip that is ever listed."""
         try:
             self.named(name)
         except (BadName, LookupError):
@@ -123,59 +155,72 @@ class Market:
         return True
 
     def listed(self, first: date, last: date, products: Iterable[str] | None = None) -> list[Contract]:
-        """Every contract that is open on any day from `first` to `last`."""
+        """Returns every contract that is open on any day from `first` to `last`."""
         codes = self.products if products is None else products
-        return [contract for product in codes for contract in self._listed(product, first, last)]
+        contracts = []
+        for product in codes:
+            contracts += self._listed(product, first, last)
+        return contracts
 
     def _list(self, product: str, first: date, last: date) -> list[Contract]:
-        found, listings = [], [listing for _start, listing in self.versions[product]]
+        listings = [listing for _start, listing in self.versions[product]]
+        contracts = []
         for tenor in Tenor:
-            if reach := max((rule.reach(tenor) for rule in listings if rule.depth(tenor)), default=0):
-                for period in periods_starting(tenor, first, min(last + DAY * reach, _LAST_NAMEABLE_DAY)):
-                    contract = self.contract(product, period)
-                    if contract and contract.first_trading_day <= last and contract.last_trading_day >= first:
-                        found.append(contract)
-        return found
+            reaches = [listing.reach(tenor) for listing in listings if listing.depth(tenor)]
+            if not reaches:
+                continue
+            latest_start = min(last + DAY * max(reaches), _LAST_NAMEABLE_DAY)
+            for period in periods_starting(tenor, first, latest_start):
+                contract = self.contract(product, period)
+                if contract and contract.first_trading_day <= last and contract.last_trading_day >= first:
+                    contracts.append(contract)
+        return contracts
 
     def is_tradable(self, contract: Contract, day: date) -> bool:
+        """Returns whether the contract is listed on the day, and the market is open."""
         return contract.is_listed_on(day) and self.calendar.is_open(day)
 
     def is_priced_on(self, contract: Contract, day: date) -> bool:
-        """Whether it, or a contract that takes its settlement prices, is open."""
+        """Returns whether it, or a contract that takes its settlement prices, is open."""
         if self.is_tradable(contract, day):
             return True
-        takers = (code for code, terms in self.products.items() if terms.priced_as == contract.product.code)
-        twins = (self.contract(code, contract.period) for code in takers)
-        return any(twin and self.is_tradable(twin, day) for twin in twins)
+        for terms in self.products.values():
+            if terms.priced_as == contract.product.code:
+                twin = self.contract(terms.code, contract.period)
+                if twin and self.is_tradable(twin, day):
+                    return True
+        return False
 
     def children(self, contract: Contract) -> list[Contract]:
+        """Returns the contracts that this one cascades into, or that a strip is booked as."""
         if isinstance(contract, Strip):
             return list(contract.years)
         children = (self.contract(contract.product.code, period) for period in contract.period.children())
         return [child for child in children if child]
 
     def parents(self, contract: Contract) -> list[Contract]:
-        """The contracts that cascade into this one."""
+        """Returns the contracts that cascade into this one."""
         first = contract.period.first
-        found = (
-            self.contract(contract.product.code, period)
-            for tenor in MONTHS_IN
-            for period in periods_starting(tenor, month_start(first, -11), first)
-            if contract.period in period.children()
-        )
-        return [parent for parent in found if parent]
+        parents = []
+        for tenor in MONTHS_IN:
+            for period in periods_starting(tenor, month_start(first, -11), first):
+                if contract.period not in period.children():
+                    continue
+                if parent := self.contract(contract.product.code, period):
+                    parents.append(parent)
+        return parents
 
     def is_stranded(self, contract: Contract) -> bool:
-        """Whether some part of it has no open contract to cascade into."""
+        """Returns whether some part of it has no open contract to cascade into."""
         day = self.calendar.after(contract.last_trading_day)
         ready = [child for child in self.children(contract) if child.first_trading_day < day <= child.last_trading_day]
         return len(ready) < len(contract.period.children())
 
     def price_source(self, contract: Contract) -> Contract:
-        """The contract whose settlement price this one takes (swap terms, 16th clause)."""
+        """Returns the contract whose settlement price this one takes (swap terms, 16th clause)."""
         terms = contract.product
         if isinstance(contract, Strip):
             return self.strip(terms.priced_as, contract.period.first.year, contract.period.last.year) or contract
-        return (
-            contract if terms.priced_as == terms.code else self.contract(terms.priced_as, contract.period) or contract
-        )
+        if terms.priced_as == terms.code:
+            return contract
+        return self.contract(terms.priced_as, contract.period) or contract

@@ -7,6 +7,7 @@ from datetime import date, time
 from contracts.rules.calendar import Calendar
 from contracts.rules.listing import Listing
 from foundation.days import DAY
+from foundation.exact import Price
 
 
 @dataclass(frozen=True, slots=True)
@@ -16,11 +17,13 @@ class Effects:
     notice: str
     first: date
     last: date = date.max
+    # Each day, and whether it is open.
     days: tuple[tuple[date, bool], ...] = ()
     listings: tuple[tuple[str, Listing], ...] = ()
     # Product, tenor (empty for all) and largest move.
-    limits: tuple[tuple[str, str, int], ...] = ()
-    margin_ranges: tuple[tuple[str, int], ...] = ()
+    limits: tuple[tuple[str, str, Price], ...] = ()
+    # Index and price range.
+    margin_ranges: tuple[tuple[str, Price], ...] = ()
     hours: tuple[time, time] | None = None
     swap_payment_day: int | None = None
     gas_basis: str = ""
@@ -28,7 +31,7 @@ class Effects:
 
 @dataclass(frozen=True, slots=True)
 class Limit:
-    largest_move: int
+    largest_move: Price
     notice: str
 
 
@@ -42,34 +45,59 @@ class Parameters:
         return (notice for notice in reversed(self.notices) if notice.first <= day <= notice.last)
 
     def calendar(self) -> Calendar:
-        states = {day: is_open for n in self.notices for day, is_open in n.days if n.first <= day <= n.last}
+        """Returns the calendar, with the days that notices close or open while they are in force."""
+        states = {}
+        for notice in self.notices:
+            for day, is_open in notice.days:
+                if notice.first <= day <= notice.last:
+                    states[day] = is_open
         opened = frozenset(day for day, is_open in states.items() if is_open)
         return Calendar(closed=frozenset(states) - opened, opened=opened)
 
     def listing(self, product: str, day: date) -> Listing | None:
-        return next((rule for n in self._in_force(day) for code, rule in n.listings if code == product), None)
+        """Returns the product's listing rule on a day, if a notice gives one."""
+        for notice in self._in_force(day):
+            for code, listing in notice.listings:
+                if code == product:
+                    return listing
+        return None
 
     def listing_versions(self, product: str) -> list[tuple[date, Listing]]:
-        carriers = [notice for notice in self.notices if product in dict(notice.listings)]
-        changes = {n.first for n in carriers} | {n.last + DAY for n in carriers if n.last < date.max}
+        """Returns each day on which the product's listing rule may change, with the rule from then on."""
+        changes = set()
+        for notice in self.notices:
+            if product not in dict(notice.listings):
+                continue
+            changes.add(notice.first)
+            if notice.last < date.max:
+                changes.add(notice.last + DAY)
         return [(day, self.listing(product, day) or Listing()) for day in sorted(changes)]
 
     def limit(self, product: str, tenor: str, day: date) -> Limit | None:
-        """15th clause; gas 18th. Within a notice, a tenor's own limit wins over the product's."""
+        """Returns the price limit (15th clause; gas 18th). Within a notice, a tenor's own wins over the product's."""
         for notice in self._in_force(day):
             moves = {own_tenor: move for code, own_tenor, move in notice.limits if code == product}
-            if (move := moves.get(tenor, moves.get(""))) is not None:
+            move = moves.get(tenor, moves.get(""))
+            if move is not None:
                 return Limit(move, notice.notice)
         return None
 
-    def margin_range(self, index: str, day: date) -> int | None:
-        return next((size for n in self._in_force(day) for code, size in n.margin_ranges if code == index), None)
+    def margin_range(self, index: str, day: date) -> Price | None:
+        """Returns the price move that the initial margin covers for an index, if a notice gives one."""
+        for notice in self._in_force(day):
+            for code, price_range in notice.margin_ranges:
+                if code == index:
+                    return price_range
+        return None
 
     def hours(self, day: date) -> tuple[time, time] | None:
+        """Returns when trading opens and closes, if a notice says so."""
         return next((notice.hours for notice in self._in_force(day) if notice.hours), None)
 
     def swap_payment_day(self, day: date) -> int:
-        return next((n.swap_payment_day for n in self._in_force(day) if n.swap_payment_day), 1)
+        """Returns on which trading day of the month after delivery swaps are paid: the first, unless a notice says."""
+        return next((notice.swap_payment_day for notice in self._in_force(day) if notice.swap_payment_day), 1)
 
     def gas_basis(self, day: date) -> str:
+        """Returns which price PVB-ES is made from: `reference`, unless a notice says `last`."""
         return next((notice.gas_basis for notice in self._in_force(day) if notice.gas_basis), "reference")

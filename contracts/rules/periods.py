@@ -33,6 +33,7 @@ class Period:
 
     @classmethod
     def starting(cls, tenor: Tenor, first: date) -> "Period":
+        """Returns the period of a tenor whose delivery starts on a day."""
         if tenor in MONTHS_IN:
             return cls(tenor, first, month_start(first, MONTHS_IN[tenor]) - DAY)
         if tenor == Tenor.BOM:
@@ -41,25 +42,28 @@ class Period:
 
     @property
     def days(self) -> int:
+        """Returns how many days it has."""
         return (self.last - self.first).days + 1
 
     def covers(self, other: "Period") -> bool:
+        """Returns whether it holds every day of the other."""
         return self.first <= other.first and other.last <= self.last
 
     def children(self) -> tuple["Period", ...]:
-        """What it cascades into: three months, then quarters (10th and 12th; gas 11th, 13th, 15th)."""
+        """Returns what it cascades into: three months, then quarters (10th and 12th; gas 11th, 13th, 15th)."""
         months = MONTHS_IN.get(self.tenor, 1)
         return _parts(self.first, months) if months > 1 else ()
 
 
 @cache
 def _parts(first: date, months: int) -> tuple[Period, ...]:
-    starts = [(Tenor.MONTH, n) for n in range(3)] + [(Tenor.QUARTER, n) for n in range(3, months, 3)]
-    return tuple(Period.starting(tenor, month_start(first, n)) for tenor, n in starts)
+    first_months = [Period.starting(Tenor.MONTH, month_start(first, later)) for later in range(3)]
+    quarters = [Period.starting(Tenor.QUARTER, month_start(first, later)) for later in range(3, months, 3)]
+    return (*first_months, *quarters)
 
 
 def periods_starting(tenor: Tenor, first: date, last: date) -> Iterator[Period]:
-    """Every period of a tenor whose delivery starts between two days."""
+    """Yields every period of a tenor whose delivery starts between two days."""
     if tenor in (Tenor.DAY, Tenor.BOM):
         yield from (Period.starting(tenor, day) for day in each_day(first, last))
         return

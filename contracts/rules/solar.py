@@ -6,7 +6,7 @@ The copy in Notice 06/2006 has seven rows one column off, so the contract terms'
 from datetime import date
 from functools import cache
 
-from foundation.days import DAY, clock_hours, hours_in
+from foundation.days import DAY, clock_hours, hours_in, month_end
 
 # By month: the first clock hour with sun (hour 1 ends at 01:00), then the weights up to the peak.
 # The afternoon mirrors the morning. March and October stand as on winter time.
@@ -28,20 +28,27 @@ _RISE = {
 
 @cache
 def solar_weights(day: date, *, by_period: bool = False) -> tuple[int, ...]:
-    """The weight of each of the day's 23, 24 or 25 hours.
+    """Returns the weight of each of the day's 23, 24 or 25 hours.
 
     The table's columns are clock hours. `by_period` counts them off from midnight instead, as release 1.0.0 did.
     """
     first_hour, rise = _RISE[day.month]
-    if day.month in (3, 10):
-        last = day.replace(day=31)
-        has_changed = day >= last - DAY * (last.isoweekday() % 7)
-        # The table's row for each clock-change Sunday equals that of the days after it.
-        if has_changed == (day.month == 3):
-            first_hour += 1
-    weights = (0,) * (first_hour - 1) + rise + rise[-2::-1]
+    # The table's row for each clock-change Sunday equals that of the days after it.
+    is_summer_in_march = day.month == 3 and day >= _last_sunday(day)
+    is_summer_in_october = day.month == 10 and day < _last_sunday(day)
+    if is_summer_in_march or is_summer_in_october:
+        first_hour += 1
+    night = (0,) * (first_hour - 1)
+    fall = tuple(reversed(rise[:-1]))
+    weights = night + rise + fall
     weights += (0,) * (hours_in(day) - len(weights))
     if by_period or hours_in(day) == 24:
         return weights
+    # The clock of a day of 23 hours still shows the 24th.
     table = (*weights, 0)
     return tuple(table[hour] for hour in clock_hours(day))
+
+
+def _last_sunday(day: date) -> date:
+    last = month_end(day)
+    return last - DAY * (last.isoweekday() % 7)

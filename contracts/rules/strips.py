@@ -3,30 +3,43 @@
 import re
 from collections.abc import Mapping
 from datetime import date
+from typing import NamedTuple
 
 from contracts.rules.market import Contract, Market, Strip
 from contracts.rules.periods import Tenor
-from foundation.exact import divide
+from foundation.exact import Price, divide
 
 # The runs that OMIP shows, among the ten open years.
 _SHOWN = ((0, 4), (1, 5), (0, 9))
 _WRITTEN = re.compile(r"(.*?)[\s_]*PPA[\s_]*(.*?)[\s_]*(?:20)?(\d\d)\s*[-/_\u2013]\s*(?:20)?(\d\d)", re.I | re.A | re.S)
 
 
-def split_strip(text: str) -> tuple[str, int, int] | None:
-    """The words for its product, and its first and last year."""
-    found = _WRITTEN.fullmatch(text.strip()[:80])
-    return (f"{found[1]} {found[2]}".strip(), 2000 + int(found[3]), 2000 + int(found[4])) if found else None
+class WrittenStrip(NamedTuple):
+    product_words: str
+    first_year: int
+    last_year: int
 
 
-def strip_price(strip: Strip, prices: Mapping[Contract, int]) -> int | None:
-    """The volume-weighted mean of its years' prices, to the tick; None unless all have one."""
+def split_strip(text: str) -> WrittenStrip | None:
+    """Returns the words for a strip's product and its first and last year, or None if the text names no strip."""
+    match = _WRITTEN.fullmatch(text.strip()[:80])
+    if not match:
+        return None
+    words_before, words_after, first, last = match.groups()
+    return WrittenStrip(f"{words_before} {words_after}".strip(), 2000 + int(first), 2000 + int(last))
+
+
+def strip_price(strip: Strip, prices: Mapping[Contract, Price]) -> Price | None:
+    """Returns the volume-weighted mean of its years' prices, to the tick; None unless all have one."""
     if any(year not in prices for year in strip.years):
         return None
-    return divide(sum(year.nominal * prices[year] for year in strip.years), strip.nominal, strip.product.bilateral.tick)
+    worth = sum(year.nominal * prices[year] for year in strip.years)
+    return Price(divide(worth, strip.nominal, strip.product.bilateral.tick))
 
 
 def shown_strips(market: Market, product: str, day: date) -> list[Strip]:
-    years = [c.period.first.year for c in market.listed(day, day, [product]) if c.period.tenor == Tenor.YEAR]
+    """Returns the product's strips that OMIP shows on a day."""
+    listed = market.listed(day, day, [product])
+    years = [contract.period.first.year for contract in listed if contract.period.tenor == Tenor.YEAR]
     strips = (market.strip(product, years[first], years[last]) for first, last in _SHOWN if last < len(years))
     return [strip for strip in strips if strip]

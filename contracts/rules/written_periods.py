@@ -7,6 +7,7 @@ from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from functools import lru_cache
+from typing import NamedTuple
 
 from contracts.rules.names import numbered_start, parse_name
 from contracts.rules.periods import Period, Tenor
@@ -15,16 +16,25 @@ Written = str | int | Decimal | date
 Words = tuple[str, ...]
 
 _LONGEST = 200
-_MONTHS = {
-    spelling: number
-    for names in (
-        "JANUARY FEBRUARY MARCH APRIL MAY JUNE JULY AUGUST SEPTEMBER OCTOBER NOVEMBER DECEMBER",
-        "JANEIRO FEVEREIRO MARCO ABRIL MAIO JUNHO JULHO AGOSTO SETEMBRO OUTUBRO NOVEMBRO DEZEMBRO",
-        "ENERO FEBRERO MARZO ABRIL MAYO JUNIO JULIO AGOSTO SEPTIEMBRE OCTUBRE NOVIEMBRE DICIEMBRE",
-    )
-    for number, name in enumerate(names.split(), 1)
-    for spelling in (name, name[:3])
-} | {"SEPT": 9}
+_MONTH_NAMES = (
+    "JANUARY FEBRUARY MARCH APRIL MAY JUNE JULY AUGUST SEPTEMBER OCTOBER NOVEMBER DECEMBER",
+    "JANEIRO FEVEREIRO MARCO ABRIL MAIO JUNHO JULHO AGOSTO SETEMBRO OUTUBRO NOVEMBRO DEZEMBRO",
+    "ENERO FEBRERO MARZO ABRIL MAYO JUNIO JULIO AGOSTO SEPTIEMBRE OCTUBRE NOVIEMBRE DICIEMBRE",
+)
+
+
+def _month_numbers() -> dict[str, int]:
+    """Returns each month's number, by its name and by its first three letters."""
+    numbers = {}
+    for names in _MONTH_NAMES:
+        for number, name in enumerate(names.split(), 1):
+            numbers[name] = number
+            numbers[name[:3]] = number
+    numbers["SEPT"] = 9
+    return numbers
+
+
+_MONTHS = _month_numbers()
 _YEARS = ("CAL", "CALENDAR", "YR", "Y", "CY", "YEAR", "ANO")
 _QUARTERS = ("Q", "T", "QTR", "QUARTER", "TRIM", "TRIMESTRE")
 _WEEKS = ("W", "WK", "WEEK", "SEMANA")
@@ -32,8 +42,10 @@ _SUMMERS = ("SUM", "SUMMER", "VERAO", "VERANO")
 _WINTERS = ("WIN", "WINTER", "INVERNO", "INVIERNO")
 PERIOD_WORDS = frozenset((*_MONTHS, *_YEARS, *_QUARTERS, *_WEEKS, *_SUMMERS, *_WINTERS))
 
-_YEAR, _FULL_YEAR = r"(?:DE )?(?:20)?(?P<year>\d\d)", r"20(?P<year>\d\d)"
-_MONTH, _NUMBERED_MONTH = f"(?P<month>{'|'.join(_MONTHS)})", "(?P<month>0[1-9]|1[0-2])"
+_YEAR = r"(?:DE )?(?:20)?(?P<year>\d\d)"
+_FULL_YEAR = r"20(?P<year>\d\d)"
+_MONTH = f"(?P<month>{'|'.join(_MONTHS)})"
+_NUMBERED_MONTH = "(?P<month>0[1-9]|1[0-2])"
 _QUARTER = f"(?:{'|'.join(_QUARTERS)})"
 _FORMS = [
     (tenor, re.compile(form, re.ASCII))
@@ -59,28 +71,44 @@ class DateForMonth(ValueError):
     """A date that proves no month: a spreadsheet also makes 27 January of a typed `Jan-27`."""
 
 
+class SplitName(NamedTuple):
+    product_words: Words
+    period: Period
+
+
 def text_of(cell: Written) -> str:
-    """A number as a spreadsheet shows it: 2027, not 2027.0."""
+    """Returns a cell's text, with a number as a spreadsheet shows it: 2027, not 2027.0."""
     return re.sub(r"\A(\d+)\.0+\Z", r"\1", str(cell).strip())
 
 
 @lru_cache(maxsize=4096)
 def words_of(text: str) -> Words:
-    """Its runs of letters and of digits, in capitals and without accents."""
-    plain = "".join(c for c in unicodedata.normalize("NFKD", text[:_LONGEST]) if not unicodedata.combining(c))
+    """Returns a text's runs of letters and of digits, in capitals and without accents."""
+    decomposed = unicodedata.normalize("NFKD", text[:_LONGEST])
+    plain = "".join(character for character in decomposed if not unicodedata.combining(character))
     return tuple(re.findall(r"[^\W\d_]+|\d+|\+", plain.upper()))
 
 
 def period_of(words: Sequence[str]) -> Period | None:
+    """Returns the period that the words name, with none left over, or None."""
     text = " ".join(words)
     with suppress(ValueError):  # A day or a week that does not exist.
         for tenor, form in _FORMS:
             if match := form.fullmatch(text):
                 return Period.starting(tenor, _first_day(match.groupdict()))
-        if len(words) > 1 and (year := re.fullmatch(_YEAR, words[-1])):
-            product, period = parse_name(f"XX{''.join(words[:-1])}-{year['year']}")
-            return period if product == "XX" else None
+        return _period_as_omip_names_it(words)
     return None
+
+
+def _period_as_omip_names_it(words: Sequence[str]) -> Period | None:
+    year = re.fullmatch(_YEAR, words[-1]) if len(words) > 1 else None
+    if not year:
+        return None
+    # A whole name needs a product. If its code comes back longer, some of the words were no part of the period.
+    stand_in = "XX"
+    body = "".join(words[:-1])
+    product, period = parse_name(f"{stand_in}{body}-{year['year']}")
+    return period if product == stand_in else None
 
 
 def _first_day(parts: dict[str, str]) -> date:
@@ -96,15 +124,17 @@ def _first_day(parts: dict[str, str]) -> date:
 
 
 @lru_cache(maxsize=4096)
-def split_name(text: str) -> tuple[Words, Period] | None:
-    """The words for the product, if any, and the period that stands after or before them. Raises `DateForMonth`."""
+def split_name(text: str) -> SplitName | None:
+    """Returns the words for the product, if any, and the period after or before them. Raises `DateForMonth`."""
     if match := _DATE_CELL.match(text):
-        return (), _month_of(match[0])
+        return SplitName((), _month_of(match[0]))
     words = words_of(text)
-    for n in range(len(words)):
-        for product, rest in ((words[:n], words[n:]), (words[len(words) - n :], words[: len(words) - n])):
-            if period := period_of(rest):
-                return product, period
+    for product_length in range(len(words)):
+        if period := period_of(words[product_length:]):
+            return SplitName(words[:product_length], period)
+        period_length = len(words) - product_length
+        if period := period_of(words[:period_length]):
+            return SplitName(words[period_length:], period)
     return None
 
 
@@ -117,5 +147,5 @@ def _month_of(iso: str) -> Period:
 
 
 def is_strip(text: str) -> bool:
-    """Whether it names a PPA, which spans several years."""
+    """Returns whether it names a PPA, which spans several years."""
     return "PPA" in words_of(text)

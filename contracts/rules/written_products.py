@@ -8,7 +8,10 @@ from contracts.rules.written_periods import PERIOD_WORDS, Words, words_of
 
 
 def _meanings(**spellings: str) -> dict[str, str]:
-    return {word: meaning for meaning, words in spellings.items() for word in words.split()}
+    meanings = {}
+    for meaning, words in spellings.items():
+        meanings.update(dict.fromkeys(words.split(), meaning))
+    return meanings
 
 
 # By the first half of an index's code.
@@ -37,20 +40,25 @@ def _traits(words: Words) -> Words:
 
 def _fits(terms: Terms, word: str) -> bool:
     if word in _COUNTRIES:
-        return terms.index == f"{_COUNTRIES[word]}-{terms.profile.upper()}"
+        return terms.area == _COUNTRIES[word]
     return word in FILLERS or word == terms.code or terms.profile == _SHAPES.get(word) or terms.kind == _KINDS.get(word)
 
 
 def is_product_word(products: Collection[Terms], word: str) -> bool:
+    """Returns whether the word can say something of a product, such as its country, shape or code."""
     return word in _PRODUCT_WORDS or any(word == terms.code for terms in products)
 
 
 def fitting(products: Collection[Terms], words: Words) -> list[Terms]:
-    """The products that every word holds for."""
-    return [terms for terms in products if all(_fits(terms, word) for word in _traits(words))]
+    """Returns the products that every word holds for."""
+    candidates = list(products)
+    for word in _traits(words):
+        candidates = [terms for terms in candidates if _fits(terms, word)]
+    return candidates
 
 
 def is_country_and_shape(words: Words) -> bool:
+    """Returns whether the words name one country and one shape, and nothing that is foreign to a product."""
     countries = {_COUNTRIES[word] for word in _traits(words) if word in _COUNTRIES}
     shapes = {_SHAPES[word] for word in words if word in _SHAPES}
     return len(countries) == len(shapes) == 1 and _PRODUCT_WORDS.issuperset(words)
@@ -62,21 +70,23 @@ def _is_country_and_swap(words: Words) -> bool:
 
 
 def products_called(products: Collection[Terms], words: Words) -> list[Terms]:
-    """What the words name in full. A country and a shape mean the future, unless they come with "swap"."""
+    """Returns the products that the words name in full. Without "swap", a country and a shape mean the future."""
     if coded := [terms for terms in products if words == (terms.code,)]:
         return coded
     if named := [terms for terms in products if words and words == words_of(terms.name)]:
         return named
-    found = fitting(products, words)
-    if any(terms.code in words for terms in found) or _is_country_and_swap(words):
-        return found
+    candidates = fitting(products, words)
+    if any(terms.code in words for terms in candidates) or _is_country_and_swap(words):
+        return candidates
     if not is_country_and_shape(words):
         return []
-    return found if any(word in _KINDS for word in words) else [t for t in found if t.kind == Kind.FUTURE]
+    if any(word in _KINDS for word in words):
+        return candidates
+    return [terms for terms in candidates if terms.kind == Kind.FUTURE]
 
 
 def respelt(products: Collection[Terms], words: Sequence[str]) -> Iterator[str]:
-    """Each word, or the known one that it is nearest to."""
+    """Yields each word, or the known one that it is nearest to."""
     known = sorted({*_PRODUCT_WORDS, *PERIOD_WORDS, *(terms.code for terms in products)})
     for word in words:
         same_letters = [other for other in known if sorted(other) == sorted(word)]
