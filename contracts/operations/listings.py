@@ -10,7 +10,7 @@ from foundation import db
 
 
 def contract_ids(market: Market, contracts: Iterable[Contract]) -> dict[Contract, int]:
-    """The id of each contract, and of all that it cascades into. The caller holds the write lock."""
+    """Returns the id of each contract, and of all that it cascades into. The caller holds the write lock."""
     wanted = {contract.name: contract for contract in _with_descendants(market, contracts)}
     ids: dict[str, int] = {}
     for names in db.chunks(wanted):
@@ -31,7 +31,7 @@ def _with_descendants(market: Market, contracts: Iterable[Contract]) -> Iterable
 
 
 def list_contracts(day: date) -> int:
-    """Store every contract that is open on a day; returns how many are."""
+    """Stores every contract that is open on a day, and returns how many are."""
     with db.writing(private=True):
         market = current_market()
         listed = market.listed(day, day)

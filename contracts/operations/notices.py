@@ -9,6 +9,7 @@ from foundation.messages import message as _
 
 
 def mark_published(notice: Notice, actor: str) -> None:
+    """Publishes a notice, so that its effects count from now on."""
     with db.writing():
         notice.published_at, notice.published_by = timezone.now(), actor
         notice.save(update_fields=["published_at", "published_by"])
@@ -16,18 +17,23 @@ def mark_published(notice: Notice, actor: str) -> None:
 
 
 def start_new_version(notice: Notice) -> Notice:
-    """A draft that copies the latest version of a notice, effects and attachments included."""
+    """Stores and returns a draft that copies the latest version of a notice, effects and attachments included."""
     with db.writing():
         versions = Notice.objects.filter(number=notice.number)
         if versions.filter(published_at=None).exists():
             raise Refusal(_("This notice already has a draft."))
         latest = versions.latest("version")
         draft = versions.latest("version")
-        draft.pk, draft.version = None, latest.version + 1
-        draft.published_at, draft.published_by, draft.change = None, "", ""
+        # A row without its key is saved as a copy.
+        draft.pk = None
+        draft.version = latest.version + 1
+        draft.published_at = None
+        draft.published_by = ""
+        draft.change = ""
         draft.save()
         for parts in (latest.days, latest.listing_rules, latest.limits, latest.margin_ranges, latest.attachments):
             for part in parts.all():
-                part.pk, part.notice = None, draft
+                part.pk = None
+                part.notice = draft
                 part.save()
     return draft

@@ -11,6 +11,8 @@ from contracts.queries.names import ContractNeverListed, without_shared_prefix
 from contracts.readers.records import PriceReading
 from contracts.rules.market import Contract, Market, Strip
 from foundation.errors import Refusal
+from foundation.exact import Price
+from foundation.messages import joined
 from foundation.messages import message as _
 from foundation.wording import Remarks, said_once
 
@@ -20,7 +22,7 @@ _MOST_CLOSED_SHOWN = 5
 @dataclass
 class GivenPrice:
     line: int
-    price: int
+    price: Price
     # Given only under the name of a product that takes this contract's prices.
     as_twin: bool
 
@@ -38,7 +40,7 @@ class _Row(NamedTuple):
     line: int
     day: date
     contract: Contract
-    price: int
+    price: Price
 
 
 def sort_rows(market: Market, reading: PriceReading) -> SortedRows:
@@ -46,7 +48,7 @@ def sort_rows(market: Market, reading: PriceReading) -> SortedRows:
     return _Sorter(market, reading).sort()
 
 
-def two_prices(day: date, contract: Contract, one: int, other: int) -> str:
+def two_prices(day: date, contract: Contract, one: Price, other: Price) -> str:
     """Returns the words for a contract that has two prices on one day."""
     return _("{subject} on {day} is given as both {one} and {other}").format(
         subject=contract.name, day=day, one=contract.price(one), other=contract.price(other)
@@ -55,12 +57,13 @@ def two_prices(day: date, contract: Contract, one: int, other: int) -> str:
 
 class _Sorter:
     def __init__(self, market: Market, reading: PriceReading) -> None:
-        self._market, self._reading = market, reading
+        self._market = market
+        self._reading = reading
         # OMIP knows better than our rules what was open, so its own files are never refused for that.
         self._skips_closed = reading.skips_closed or reading.lists_other_contracts
         self._sorted = SortedRows()
         self._remarks = Remarks()
-        self._kept = 0
+        self._taken = 0
         self._unpriced = 0
         self._unlisted = 0
         self._unlisted_names: dict[str, str] = {}
@@ -71,7 +74,7 @@ class _Sorter:
             self._take(row)
         self._refuse_if_mostly_closed()
         self._sorted.skipped = self._unpriced + self._unlisted + len(self._closed) + len(self._sorted.strips)
-        if self._sorted.skipped and not self._kept:
+        if self._sorted.skipped and not self._taken:
             self._sorted.warnings.append(self._why_all_were_skipped())
         else:
             self._sorted.warnings += self._skipped_rows()
@@ -83,17 +86,19 @@ class _Sorter:
         names, prefix = without_shared_prefix(self._market, reading.headers)
         if prefix:
             self._sorted.warnings.append(_("The headers' shared prefix “{prefix}” was ignored.").format(prefix=prefix))
-        found: dict[tuple[str, str], Contract | NoSuchContract] = {}
+        looked_up: dict[tuple[str, str], Contract | NoSuchContract] = {}
         for line, (day, written, price) in reading.rows:
             if price is None:
                 self._unpriced += 1
                 if not reading.lists_other_contracts:
                     self._remarks.add(_("Rows without a price were skipped: lines {cases}."), line)
                 continue
-            name, product = names.get(written, written), reading.products.get(line, "")
-            if is_new := (name, product) not in found:
-                found[name, product] = self._find(name, product)
-            contract = found[name, product]
+            name = names.get(written, written)
+            product = reading.products.get(line, "")
+            is_new = (name, product) not in looked_up
+            if is_new:
+                looked_up[name, product] = self._find(name, product)
+            contract = looked_up[name, product]
             if isinstance(contract, Contract):
                 yield _Row(line, day, contract, price)
             elif reading.lists_other_contracts:
@@ -115,20 +120,22 @@ class _Sorter:
 
     def _take(self, row: _Row) -> None:
         line, day, contract, price = row
-        market, problems = self._market, self._reading.problems
+        market = self._market
+        problems = self._reading.problems
         if isinstance(contract, Strip):
             if not line:
                 problems.add(line, _("A PPA strip's price follows from its years'. Enter those."))
-            self._sorted.strips.append((day, contract, price))
+            self._sorted.strips.append(StripRow(day, contract, price))
             return
         why_closed = None if market.is_priced_on(contract, day) else why_not_open(market, contract, day)
         if why_closed and self._skips_closed:
             self._skip_closed(line, why_closed)
             return
-        self._kept += 1
+        self._taken += 1
         owner = market.price_source(contract)
         first = self._sorted.given.setdefault((day, owner), GivenPrice(line, price, as_twin=True))
-        first.as_twin &= owner is not contract
+        if owner is contract:
+            first.as_twin = False
         reason = why_closed or why_off_tick(contract, price, contract.product.bilateral.tick)
         if not reason and first.price != price:
             reason = two_prices(day, owner, first.price, price)
@@ -141,13 +148,13 @@ class _Sorter:
     def _refuse_if_mostly_closed(self) -> None:
         """Only in people's tables can the day and the month be read the wrong way round."""
         closed = len(self._closed)
-        if closed <= self._kept or self._reading.lists_other_contracts or self._reading.problems.count:
+        if closed <= self._taken or self._reading.lists_other_contracts or self._reading.problems.count:
             return
         reason = _(
             "Nothing was saved. {count} of {total} prices are for a closed day or a contract that was not open. "
             "Are the dates misread? Give their order with {choice.dates}."
         )
-        raise Refusal(reason.format(count=closed, total=closed + self._kept), self._closed[:_MOST_CLOSED_SHOWN])
+        raise Refusal(reason.format(count=closed, total=closed + self._taken), self._closed[:_MOST_CLOSED_SHOWN])
 
     def _why_all_were_skipped(self) -> str:
         sentences = [_("No price was stored, because every row was skipped.")]
@@ -155,7 +162,7 @@ class _Sorter:
             sentences.append(_("Rows without a price: {count}.").format(count=self._unpriced))
         if strips := self._sorted.strips:
             sentences.append(_("Rows of PPA strips, which are only checked: {count}.").format(count=len(strips)))
-        return " ".join([*sentences, *self._skipped_rows()])
+        return joined(" ", [*sentences, *self._skipped_rows()])
 
     def _skipped_rows(self) -> list[str]:
         unlisted = _("Rows of products that the portal does not list were skipped.")

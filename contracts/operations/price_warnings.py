@@ -4,45 +4,53 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date
 from itertools import groupby, pairwise
-from operator import itemgetter
+from operator import attrgetter, itemgetter
+from typing import NamedTuple
 
-from contracts.queries.prices import PriceMoves, prices_around, prices_on
+from contracts.queries.prices import DatedPrice, PriceMoves, prices_around, prices_on
+from contracts.queries.quotes import price_among
 from contracts.rules.market import Contract, Market, Strip
 from contracts.rules.price_checks import disagreeing_mean, doubtful_run
-from contracts.rules.strips import strip_price
+from foundation.exact import Price
+from foundation.messages import joined, labelled
 from foundation.messages import message as _
 from foundation.repeats import Repeats
 from foundation.wording import said_once
 
 Key = tuple[date, Contract]
-StripRow = tuple[date, Strip, int]
-_History = list[tuple[date, int]]
+_History = list[DatedPrice]
+
+
+class StripRow(NamedTuple):
+    day: date
+    strip: Strip
+    price: Price
 
 
 def strip_warnings(market: Market, strips: list[StripRow]) -> list[str]:
-    """A strip's row is only checked, against its years' prices as they now stand."""
+    """Returns how the strips' rows compare with their years' prices as they now stand. No such row is stored."""
     differing, unchecked = [], []
-    for day, rows in groupby(sorted(strips, key=itemgetter(0)), itemgetter(0)):
+    day_of = attrgetter("day")
+    for day, rows in groupby(sorted(strips, key=day_of), day_of):
         held = prices_on(day)
         for _day, strip, price in rows:
-            names = {year: market.price_source(year).name for year in strip.years}
-            own = strip_price(strip, {year: held[name] for year, name in names.items() if name in held})
-            if own is None:
+            mean = price_among(market, strip, held)
+            if mean is None:
                 unchecked.append(f"{strip.name}, {day}")
-            elif own != price:
-                differing.append(f"{strip.name}, {day}: {strip.price(price)} \u2260 {strip.price(own)}")
+            elif mean != price:
+                differing.append(f"{strip.name}, {day}: {strip.price(price)} \u2260 {strip.price(mean)}")
+    warnings = said_once(_("A PPA strip's price differs from the mean of its years, which stands."), differing)
+    warnings += said_once(
+        _("A PPA strip's price could not be checked, since a year lacks one, and is not stored."), unchecked
+    )
     agreeing = len(strips) - len(differing) - len(unchecked)
-    return [
-        *said_once(_("A PPA strip's price differs from the mean of its years, which stands."), differing),
-        *said_once(
-            _("A PPA strip's price could not be checked, since a year lacks one, and is not stored."), unchecked
-        ),
-        *[_("Prices of PPA strips that agree with their years: {count}.").format(count=agreeing)] * bool(agreeing),
-    ]
+    if agreeing:
+        warnings.append(_("Prices of PPA strips that agree with their years: {count}.").format(count=agreeing))
+    return warnings
 
 
 def doubts(market: Market, changed: list[Key]) -> Iterator[str]:
-    """Warnings on new prices: a parent at odds with its parts, a jump, a likely slip, or a price that stands still."""
+    """Yields warnings on new prices: a parent at odds with its parts, a jump, a slip, or a price standing still."""
     by_day: dict[date, list[Contract]] = defaultdict(list)
     by_contract: dict[Contract, set[date]] = defaultdict(set)
     for day, contract in changed:
@@ -63,14 +71,18 @@ def _check_parents(market: Market, day: date, changed: list[Contract], repeats: 
     prices = {market.named(name): price for name, price in prices_on(day).items() if market.knows(name)}
     long_changes = [contract for contract in changed if contract.period.days >= 28]
     for parent, price in prices.items():
-        touched = (c.product is parent.product and parent.period.covers(c.period) for c in long_changes)
-        if parent.period.days <= 31 or not any(touched):
+        if parent.period.days <= 31 or not any(_is_within(contract, parent) for contract in long_changes):
             continue
-        if (mean := disagreeing_mean(market, parent, prices)) is not None:
+        mean = disagreeing_mean(market, parent, prices)
+        if mean is not None:
             sentence = _("{contract} on {day} is {price}, but its parts average {mean}.").format(
                 contract=parent.name, day=day, price=parent.price(price), mean=parent.price(mean)
             )
             repeats.add(_("Prices differ from the mean of their parts."), sentence)
+
+
+def _is_within(contract: Contract, parent: Contract) -> bool:
+    return contract.product is parent.product and parent.period.covers(contract.period)
 
 
 def _check_moves(market: Market, contract: Contract, history: _History, changed: set[date], repeats: Repeats) -> None:
@@ -86,7 +98,8 @@ def _check_moves(market: Market, contract: Contract, history: _History, changed:
             continue
         for headline, why_doubtful in checks.items():
             if reason := why_doubtful(contract, day, price):
-                repeats.add(headline, f"{contract.name}, {day}: {reason}.")
+                case = labelled(f"{contract.name}, {day}", reason)
+                repeats.add(headline, case + ".", case)
                 break
 
 
@@ -100,4 +113,5 @@ def _check_runs(contract: Contract, history: _History, changed: set[date], repea
             contract=contract.name, price=contract.price(price), count=len(days), first=days[0], last=days[-1]
         )
         question = _("Was an old price copied forward?")
-        repeats.add(_("Prices stay the same for many days.") + f" {question}", f"{case}. {question}", case)
+        headline = joined(" ", [_("Prices stay the same for many days."), question])
+        repeats.add(headline, joined(". ", [case, question]), case)

@@ -14,6 +14,7 @@ from contracts.readers.records import PriceReading
 from contracts.rules.market import Contract, Market
 from foundation import clock, db
 from foundation.errors import Problems
+from foundation.messages import either
 from foundation.messages import message as _
 from foundation.operations import Origin, supersede
 from foundation.outcome import Outcome, future_warning, instead_of
@@ -39,7 +40,7 @@ class _Offer(NamedTuple):
 
 
 def import_prices(reading: PriceReading, origin: Origin, *, replace: bool = False) -> Outcome:
-    """Store all of the prices or none. A different price is a new revision; an old one only with `replace`."""
+    """Stores all of the prices or none. A different price is a new revision; an old one only with `replace`."""
     with db.writing():
         market = current_market()
         rows = sort_rows(market, reading)
@@ -78,7 +79,8 @@ def _without_old_input(
     excused = _corrected_files(offers, revisions) | revisions.undoings
     changes, stale, withdrawn, repeated = [], [], [], []
     for offer in differing:
-        contract, old = offer.contract, offer.old
+        contract = offer.contract
+        old = offer.old
         if old is None:
             changes.append(offer)
             continue
@@ -96,9 +98,11 @@ def _without_old_input(
             stale.append(instead_of(contract.name, offer.day, price, contract.price(old.price)))
     outcome.withhold_old(stale)
     outcome.withheld += len(withdrawn)
-    outcome.warnings += said_once(
-        _("These prices were withdrawn, and come back only with {choice.replace}."), withdrawn
+    stay_withdrawn = either(
+        _("These prices were withdrawn, and come back only with {choice.replace}."),
+        _("These prices were withdrawn. To bring one back, enter it by hand."),
     )
+    outcome.warnings += said_once(stay_withdrawn, withdrawn)
     outcome.warnings += said_once(_("This file corrects an undone one, and repeats these prices of it."), repeated)
     return changes
 
@@ -132,7 +136,8 @@ def _confirm_twins(offers: list[_Offer]) -> None:
 def _store(changes: list[_Offer], origin: Origin) -> None:
     rows = []
     for change in changes:
-        (day, contract_id), new = change.key, change.new
+        day, contract_id = change.key
+        new = change.new
         rows.append((day.isoformat(), contract_id, new.price, new.as_twin, change.revision, True, origin.source_id()))
     supersede(SettlementPrice, (change.old.id for change in changes if change.old))
     columns = ["day", "contract_id", "price", "given_as_twin", "revision", "current", "source_id"]
@@ -154,11 +159,8 @@ def _revised(changes: Iterable[_Offer]) -> list[str]:
 
 def _doubts(market: Market, changes: list[_Offer]) -> list[str]:
     zeros = [change for change in changes if change.contract.period.days >= 28 and not change.new.price]
-    return [
-        *doubts(market, [(change.day, change.contract) for change in changes]),
-        *said_once(
-            _("A month or longer is priced at zero. Is its price missing?"),
-            (f"{zero.contract.name}, {zero.day}" for zero in zeros),
-        ),
-        *future_warning(((change.contract.name, change.day) for change in changes), clock.today()),
-    ]
+    zero_cases = [f"{zero.contract.name}, {zero.day}" for zero in zeros]
+    warnings = list(doubts(market, [(change.day, change.contract) for change in changes]))
+    warnings += said_once(_("A month or longer is priced at zero. Is its price missing?"), zero_cases)
+    warnings += future_warning(((change.contract.name, change.day) for change in changes), clock.today())
+    return warnings

@@ -11,7 +11,7 @@ from contracts.queries.prices import current_prices
 from contracts.rules.market import Strip
 from foundation import db
 from foundation.errors import Refusal
-from foundation.exact import PRICE_PLACES, to_units
+from foundation.exact import Price, to_price
 from foundation.fields import storable
 from foundation.messages import message as _
 from foundation.models import Source
@@ -38,7 +38,7 @@ class _Reversal(NamedTuple):
     earlier: Revision | None
 
     @property
-    def price(self) -> int | None:
+    def price(self) -> Price | None:
         return self.earlier.price if self.earlier else None
 
 
@@ -65,7 +65,7 @@ def withdraw_price(name: str, day: date, reason: str, actor: str) -> str:
             source_id=Origin("withdrawal", actor).source_id(),
         )
         db.restamp("prices")
-        withdrawn = f"{contract.name}, {day}: {contract.price(to_units(held.price, PRICE_PLACES))}"
+        withdrawn = f"{contract.name}, {day}: {contract.price(to_price(held.price))}"
         audit(actor, "withdraw-price", f"{withdrawn}; {reason}")
     return withdrawn
 
@@ -105,7 +105,8 @@ def _plan(file: Source) -> tuple[list[_Reversal], list[str]]:
     """The revisions to make, and the words for the prices that are left."""
     stored = list(stored_by(file.pk).values_list("day", "contract_id", "contract__name"))
     revisions = revisions_of(day for day, _contract_id, _name in stored)
-    reversals, left = [], []
+    reversals = []
+    left: list[str] = []
     later_sources: dict[int, Source] = {}
     for day, contract_id, name in stored:
         key = PriceKey(day, contract_id)

@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
@@ -19,22 +18,27 @@ _SEARCHED = ("number", "title", "text", "title_pt", "text_pt", "title_es", "text
 
 
 def published() -> QuerySet[Notice]:
+    """Returns every version of a notice that is no draft."""
     return Notice.objects.filter(published_at__isnull=False)
 
 
 def latest_versions(search: str = "") -> QuerySet[Notice]:
-    """The newest published version of each notice, newest first."""
+    """Returns the newest published version of each notice, newest first."""
     later = published().filter(number=OuterRef("number"), version__gt=OuterRef("version"))
     notices = published().exclude(Exists(later))
     for word in search.split()[:8]:
-        notices = notices.filter(Q(*((f"{field}__icontains", word) for field in _SEARCHED), _connector=Q.OR))
+        in_some_field = Q()
+        for field in _SEARCHED:
+            in_some_field |= Q(**{f"{field}__icontains": word})
+        notices = notices.filter(in_some_field)
     return notices.order_by("-published_at", "-pk")
 
 
-def notice_rows(notices: Iterable[Notice]) -> Iterator[dict[str, Any]]:
+def notice_rows(notices: Iterable[Notice]) -> Iterator[dict[str, object]]:
+    """Yields each notice's fields and address, with its title and text in the reader's language."""
     for notice in notices:
-        shown = {"title": notice.local_title, "text": notice.local_text, "url": notice.get_absolute_url()}
-        yield vars(notice) | shown
+        for_reader = {"title": notice.local_title, "text": notice.local_text, "url": notice.get_absolute_url()}
+        yield vars(notice) | for_reader
 
 
 @dataclass(frozen=True)
@@ -46,7 +50,7 @@ class Event:
 
 
 def calendar_events(market: Market, first: date, last: date, product: str = "") -> list[Event]:
-    """Closed and opened days, and the last trading days of months and longer contracts."""
+    """Returns the closed and the opened days, and the last trading days of months and longer contracts."""
     events = []
     for day in each_day(first, last):
         holiday = holidays(day.year).get(day)

@@ -13,7 +13,7 @@ from django.db.models import Count, QuerySet
 from contracts.models import SettlementPrice, UndoneImport
 from contracts.queries.market import current_market
 from foundation import db
-from foundation.exact import PRICE_PLACES, price_decimal, to_units
+from foundation.exact import Price, price_decimal, to_price
 from foundation.fields import units
 
 
@@ -26,7 +26,7 @@ class Revision(NamedTuple):
     id: int
     number: int
     # None where the price was withdrawn.
-    price: int | None
+    price: Price | None
     as_twin: bool
     source_id: int
 
@@ -78,11 +78,11 @@ def revisions_of(days: Iterable[date]) -> Revisions:
         rows = SettlementPrice.objects.filter(day__in=some).order_by("revision").values_list(*columns)
         for day, contract_id, *revision in rows:
             by_key[PriceKey(day, contract_id)].append(Revision(*revision))
-    found = Revisions(dict(by_key))
+    revisions = Revisions(dict(by_key))
     for file_id, undoing_id in UndoneImport.objects.values_list("file", "undoing"):
-        found.undone_files.add(file_id)
-        found.undoings.add(undoing_id)
-    return found
+        revisions.undone_files.add(file_id)
+        revisions.undoings.add(undoing_id)
+    return revisions
 
 
 def stored_by(source_id: int) -> QuerySet[SettlementPrice]:
@@ -99,23 +99,25 @@ def price_counts(source_ids: Sequence[int]) -> dict[int, int]:
 
 def price_changes(prices: Sequence[SettlementPrice]) -> Iterator[PriceChange]:
     """Yields each stored price with the one that it replaced, and with what has become of it."""
-    revisions, products = revisions_of(price.day for price in prices), current_market().products
+    revisions = revisions_of(stored.day for stored in prices)
+    products = current_market().products
     for stored in prices:
         key = PriceKey(stored.day, stored.contract_id)
-        history, places = revisions.by_key[key], products[stored.contract.product_id].decimals
+        history = revisions.by_key[key]
+        places = products[stored.contract.product_id].decimals
         before = next((other.price for other in history if other.number == stored.revision - 1), None)
-        own = None if stored.price is None else to_units(stored.price, PRICE_PLACES)
+        price = None if stored.price is None else to_price(stored.price)
         yield PriceChange(
             date=stored.day,
             contract=stored.contract.name,
-            before=_shown(before, places),
-            price=_shown(own, places),
-            now=_shown(history[-1].price, places),
+            before=_in_euros(before, places),
+            price=_in_euros(price, places),
+            now=_in_euros(history[-1].price, places),
             state=_fate(stored, key, revisions),
         )
 
 
-def _shown(price: int | None, places: int) -> Decimal | None:
+def _in_euros(price: Price | None, places: int) -> Decimal | None:
     return None if price is None else price_decimal(price, places)
 
 

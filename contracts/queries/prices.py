@@ -3,8 +3,9 @@
 from bisect import bisect_left, bisect_right
 from collections.abc import Mapping
 from datetime import date
+from decimal import Decimal
 from operator import itemgetter
-from typing import Any
+from typing import TypedDict
 
 from django.db.models import QuerySet
 
@@ -25,21 +26,35 @@ _HISTORY = (
 )
 
 
+# These stay plain tuples, since exports and imports go through hundreds of thousands.
+DatedPrice = tuple[date, Price]
+# The day, the contract's name, its product's code, the price and its revision.
+StoredPrice = tuple[date, str, str, Price, int]
+
+
+class PriceRow(TypedDict):
+    date: date
+    contract: str
+    price: Decimal
+    revision: int
+
+
 def current_prices() -> QuerySet[SettlementPrice]:
     """Returns the prices that stand. A withdrawn price is no price."""
     return SettlementPrice.objects.filter(current=True, price__isnull=False)
 
 
 def latest_price_day(on_or_before: date) -> date | None:
+    """Returns the last day up to this one that has any price."""
     sql = (
         "SELECT day FROM contracts_settlementprice p WHERE day <= %s AND p.current AND price IS NOT NULL"
         " ORDER BY day DESC LIMIT 1"
     )
-    return next((row[0] for row in db.select(sql, [on_or_before.isoformat()])), None)
+    return next((day for (day,) in db.select(sql, [on_or_before.isoformat()])), None)
 
 
 def prices_on(day: date, *, up_to_id: int = 2**62) -> dict[str, Price]:
-    """A day's prices by contract name, as they stood when `up_to_id` was the newest."""
+    """Returns a day's prices by contract name, as they stood when `up_to_id` was the newest."""
     rows = db.select(
         "SELECT c.name, p.price FROM contracts_settlementprice p"
         " JOIN contracts_listedcontract c ON c.id = p.contract_id"
@@ -51,21 +66,32 @@ def prices_on(day: date, *, up_to_id: int = 2**62) -> dict[str, Price]:
 
 
 def price_history(market: Market, contract: Contract) -> dict[date, Price]:
+    """Returns a contract's price on each trading day that has one, oldest first."""
     if isinstance(contract, Strip):
-        years = {year: price_history(market, year) for year in contract.years}
-        days = (day for day in years[contract.years[0]] if all(day in history for history in years.values()))
-        return {day: strip_price(contract, {year: years[year][day] for year in years}) or 0 for day in days}
+        return _strip_history(market, contract)
     rows = db.select(f"{_HISTORY} ORDER BY day", [market.price_source(contract).name])
     # A notice may have closed a day after its prices came.
     return {day: price for day, price in rows if market.calendar.is_open(day)}
 
 
-def prices_around(market: Market, contract: Contract, first: date, last: date, margin: int) -> list[tuple[date, Price]]:
+def _strip_history(market: Market, strip: Strip) -> dict[date, Price]:
+    histories = {year: price_history(market, year) for year in strip.years}
+    prices = {}
+    for day in histories[strip.years[0]]:
+        years_prices = {year: history[day] for year, history in histories.items() if day in history}
+        price = strip_price(strip, years_prices)
+        if price is not None:
+            prices[day] = price
+    return prices
+
+
+def prices_around(market: Market, contract: Contract, first: date, last: date, margin: int) -> list[DatedPrice]:
     """Returns a contract's prices from `first` to `last`, with up to `margin` more on either side, in order.
 
     Its cost does not grow with the rest of the history.
     """
-    name, start, end = market.price_source(contract).name, first.isoformat(), last.isoformat()
+    name = market.price_source(contract).name
+    start, end = first.isoformat(), last.isoformat()
     rows = db.select(
         f"SELECT * FROM ({_HISTORY} AND day < %s ORDER BY day DESC LIMIT %s) earlier"
         f" UNION ALL {_HISTORY} AND day BETWEEN %s AND %s"
@@ -76,12 +102,13 @@ def prices_around(market: Market, contract: Contract, first: date, last: date, m
 
 
 def revised_days(market: Market, contract: Contract) -> dict[date, int]:
-    """The revision of each price in the history that is not the first."""
+    """Returns the revision of each price in the history that is not the first."""
     prices = current_prices().filter(contract__name=market.price_source(contract).name, revision__gt=1)
     return dict(prices.values_list("day", "revision"))
 
 
 def price_used(market: Market, contract: Contract, day: date, up_to_id: int) -> SettlementPrice | None:
+    """Returns the revision that gave a contract its price on a day, when `up_to_id` was the newest."""
     prices = SettlementPrice.objects.filter(day=day, contract__name=market.price_source(contract).name)
     latest = prices.filter(pk__lte=up_to_id).select_related("source", "contract").order_by("revision").last()
     return None if latest is None or latest.price is None else latest
@@ -90,19 +117,30 @@ def price_used(market: Market, contract: Contract, day: date, up_to_id: int) -> 
 def forward_curve(
     market: Market, product: str, day: date, prices: dict[str, Price] | None = None
 ) -> dict[Contract, Price]:
-    """The product's priced contracts on a trading day. `prices` saves loading that day's again."""
+    """Returns the product's priced contracts on a trading day. `prices` saves loading that day's again."""
     prices = prices or prices_on(day)
-    listed = ((contract, market.price_source(contract).name) for contract in market.listed(day, day, [product]))
-    return {contract: prices[name] for contract, name in listed if name in prices}
+    curve = {}
+    for contract in market.listed(day, day, [product]):
+        name = market.price_source(contract).name
+        if name in prices:
+            curve[contract] = prices[name]
+    return curve
 
 
 def priced_strips(market: Market, product: str, day: date, curve: dict[Contract, Price]) -> dict[Contract, Price]:
-    """The strips that a forward curve gives."""
-    found = ((strip, strip_price(strip, curve)) for strip in shown_strips(market, product, day))
-    return {strip: price for strip, price in found if price is not None}
+    """Returns the prices of the strips that a forward curve gives."""
+    prices: dict[Contract, Price] = {}
+    for strip in shown_strips(market, product, day):
+        price = strip_price(strip, curve)
+        if price is not None:
+            prices[strip] = price
+    return prices
 
 
-def prices_between(market: Market, first: date, last: date, product: str = "") -> QuerySet[SettlementPrice, Any]:
+def prices_between(
+    market: Market, first: date, last: date, product: str = ""
+) -> QuerySet[SettlementPrice, StoredPrice]:
+    """Returns the prices that stand from the first day to the last, by day."""
     prices = current_prices().filter(day__range=(first, last))
     if product:
         prices = prices.filter(contract__product=market.products[product].priced_as)
@@ -110,10 +148,11 @@ def prices_between(market: Market, first: date, last: date, product: str = "") -
     return prices.order_by("day", "contract_id").values_list(*columns)
 
 
-def price_row(market: Market, row: tuple[Any, ...]) -> dict[str, Any]:
+def price_row(market: Market, row: StoredPrice) -> PriceRow:
+    """Returns a row of `prices_between` as exports have it."""
     day, name, product, price, revision = row
-    price = price_decimal(price, market.products[product].decimals)
-    return {"date": day, "contract": name, "price": price, "revision": revision}
+    euros = price_decimal(price, market.products[product].decimals)
+    return {"date": day, "contract": name, "price": euros, "revision": revision}
 
 
 class PriceMoves:
@@ -122,7 +161,7 @@ class PriceMoves:
     A caller that already holds the part of a history that it will ask about gives it in `histories`.
     """
 
-    def __init__(self, market: Market, histories: Mapping[Contract, list[tuple[date, Price]]] | None = None) -> None:
+    def __init__(self, market: Market, histories: Mapping[Contract, list[DatedPrice]] | None = None) -> None:
         self._market = market
         self._histories = dict(histories or {})
 
@@ -133,7 +172,10 @@ class PriceMoves:
         such price, there is no limit.
         """
         limit = self._market.parameters.limit(contract.product.code, contract.period.tenor, day)
-        if limit is None or not (reference := self.before(contract, before or day)):
+        if limit is None:
+            return None
+        reference = self.before(contract, before or day)
+        if reference is None:
             return None
         previous_day, previous = reference
         if abs(price - previous) <= limit.largest_move:
@@ -150,16 +192,22 @@ class PriceMoves:
         )
 
     def why_a_slip(self, contract: Contract, day: date, price: Price) -> str | None:
-        if (before := self.before(contract, day)) and looks_mistyped(contract, price, before[1]):
-            reason = _("the price {price} is far from the {previous} of {day}; is its decimal mark misplaced?")
-            return reason.format(price=contract.price(price), previous=contract.price(before[1]), day=before[0])
-        return None
+        """Returns why the price is doubtful, if it is so far from the previous one that it looks mistyped."""
+        reference = self.before(contract, day)
+        if reference is None:
+            return None
+        previous_day, previous = reference
+        if not looks_mistyped(contract, price, previous):
+            return None
+        reason = _("the price {price} is far from the {previous} of {day}; is its decimal mark misplaced?")
+        return reason.format(price=contract.price(price), previous=contract.price(previous), day=previous_day)
 
     def why_doubled(self, contract: Contract, day: date, price: Price) -> str | None:
         """Returns why the price is doubtful, if it has doubled or halved since a price of the last week."""
-        if not (before := self.before(contract, day)):
+        reference = self.before(contract, day)
+        if reference is None:
             return None
-        previous_day, previous = before
+        previous_day, previous = reference
         if (day - previous_day).days > 7 or not has_doubled_or_halved(contract, price, previous):
             return None
         if abs(price) > abs(previous):
@@ -168,17 +216,19 @@ class PriceMoves:
             reason = _("the price {price} is at most half the {previous} of {day}")
         return reason.format(price=contract.price(price), previous=contract.price(previous), day=previous_day)
 
-    def before(self, contract: Contract, day: date) -> tuple[date, Price] | None:
+    def before(self, contract: Contract, day: date) -> DatedPrice | None:
+        """Returns the contract's last price before the day, with its own day."""
         history = self._history(contract)
         place = bisect_left(history, day, key=itemgetter(0))
         return history[place - 1] if place else None
 
-    def after(self, contract: Contract, day: date) -> tuple[date, Price] | None:
+    def after(self, contract: Contract, day: date) -> DatedPrice | None:
+        """Returns the contract's first price after the day, with its own day."""
         history = self._history(contract)
         place = bisect_right(history, day, key=itemgetter(0))
         return history[place] if place < len(history) else None
 
-    def _history(self, contract: Contract) -> list[tuple[date, Price]]:
+    def _history(self, contract: Contract) -> list[DatedPrice]:
         if contract not in self._histories:
             self._histories[contract] = list(price_history(self._market, contract).items())
         return self._histories[contract]

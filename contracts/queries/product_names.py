@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from contextvars import ContextVar
-from typing import Any
 
 from django.core.signals import request_finished, request_started
 from django.dispatch import receiver
@@ -12,21 +11,21 @@ from contracts.queries.market import current_market
 from contracts.rules.products import Terms
 
 # Kept for the length of a request: asking for the market costs a query, and a table asks in every row.
-_kept: ContextVar[dict[str, Terms] | None] = ContextVar("products", default=None)
+_products_of_request: ContextVar[dict[str, Terms] | None] = ContextVar("products", default=None)
 
 
 @receiver([request_started, request_finished])
-def _forget(signal: Any, **_details: Any) -> None:
-    _kept.set({} if signal is request_started else None)
+def _forget(signal: object, **_details: object) -> None:
+    _products_of_request.set({} if signal is request_started else None)
 
 
 def _products() -> dict[str, Terms]:
-    kept = _kept.get()
-    if kept is None:
+    products = _products_of_request.get()
+    if products is None:
         return current_market().products
-    if not kept:
-        kept.update(current_market().products)
-    return kept
+    if not products:
+        products.update(current_market().products)
+    return products
 
 
 class ProductNames(Mapping[str, str]):

@@ -4,8 +4,9 @@ from datetime import date
 from html.parser import HTMLParser
 from typing import NamedTuple
 
-from contracts.readers.records import PRICE, PriceReading
+from contracts.readers.records import PriceReading, omip_price
 from foundation.errors import Problems, Refusal
+from foundation.exact import Price
 from foundation.messages import message as _
 from tabular import limits
 from tabular.dates import parse_date
@@ -19,7 +20,7 @@ NAME_TITLE, PRICE_TITLE = "Contract name", "D (€/MWh)"
 class PageRow(NamedTuple):
     line: int
     name: str
-    price: int | None
+    price: Price | None
 
 
 class ResultsPage(NamedTuple):
@@ -29,8 +30,14 @@ class ResultsPage(NamedTuple):
 
     @property
     def has_prices(self) -> bool:
-        """A closed day has none, and neither has today before the close."""
+        """Returns whether any row has a price. A closed day has none, and neither has today before the close."""
         return any(row.price is not None for row in self.rows)
+
+
+class _TableRow(NamedTuple):
+    line: int
+    # Empty where a table starts.
+    cells: list[str]
 
 
 class _Page(HTMLParser):
@@ -39,7 +46,7 @@ class _Page(HTMLParser):
     def __init__(self) -> None:
         super().__init__()
         self.days: set[str] = set()
-        self.rows: list[tuple[int, list[str]]] = []
+        self.rows: list[_TableRow] = []
         self.open_tables = 0
         self._in_cell = False
         self._pop_ups = 0
@@ -54,24 +61,31 @@ class _Page(HTMLParser):
             return
         elif tag == "table":
             self.open_tables += 1
-            self.rows.append((self.getpos()[0], []))
+            self._start_row()
         elif tag == "tr":
-            self.rows.append((self.getpos()[0], []))
+            self._start_row()
         elif tag in ("td", "th") and self.rows:
             span = attributes.get("colspan") or ""
-            self.rows[-1][1].extend([""] * (int(span) if span in set("23456789") else 1))
+            columns = int(span) if span in set("23456789") else 1
+            self.rows[-1].cells.extend([""] * columns)
             self._in_cell = True
+
+    def _start_row(self) -> None:
+        line, _offset = self.getpos()
+        self.rows.append(_TableRow(line, []))
 
     def handle_endtag(self, tag: str) -> None:
         if self._pop_ups:
-            self._pop_ups -= tag == "div"
+            if tag == "div":
+                self._pop_ups -= 1
         elif tag in ("td", "th", "tr", "table"):
             self._in_cell = False
-            self.open_tables -= tag == "table"
+            if tag == "table":
+                self.open_tables -= 1
 
     def handle_data(self, data: str) -> None:
-        if self._in_cell and not self._pop_ups and self.rows[-1][1]:
-            self.rows[-1][1][-1] += data
+        if self._in_cell and not self._pop_ups and self.rows[-1].cells:
+            self.rows[-1].cells[-1] += data
 
 
 def read(document: Document) -> PriceReading | None:
@@ -104,16 +118,18 @@ def results_page(document: Document) -> ResultsPage | None:
         (day,) = map(parse_date, page.days)
     except ValueError:
         raise Refusal(_("The page does not say which trading day it shows.")) from None
-    rows, problems = [], Problems()
+    rows = []
+    problems = Problems()
     header: list[str] = []
     for line, raw_cells in page.rows:
         cells = [" ".join(cell.split()) for cell in raw_cells]
         if not cells or NAME_TITLE in cells:
             header = cells
         elif PRICE_TITLE in header and len(cells) == len(header):
-            name, text = cells[header.index(NAME_TITLE)], cells[header.index(PRICE_TITLE)]
+            name = cells[header.index(NAME_TITLE)]
+            text = cells[header.index(PRICE_TITLE)]
             try:
-                rows.append(PageRow(line, name, None if text.lower() in NO_VALUE else PRICE.parse(text, ".")))
+                rows.append(PageRow(line, name, None if text.lower() in NO_VALUE else omip_price(text)))
             except BadCell as error:
                 problems.add(line, str(error))
         elif PRICE_TITLE in header and sum(map(bool, cells)) > 1:

@@ -4,12 +4,14 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from contracts.queries.names import period_without_product
 from contracts.readers.records import (
     CONTRACT_COLUMN,
     DATE_COLUMN,
     PRICE,
     PRICE_WORDS,
     PriceReading,
+    has_prices,
     with_everyday_roles,
 )
 from contracts.rules.written_periods import DateForMonth, is_strip, split_name, text_of
@@ -86,7 +88,8 @@ def _heads_prices(title: str) -> bool:
         words, period = split_name(name) or ((), None)
     except DateForMonth:
         return True  # To be refused with its reason, not passed over.
-    of_trades = any(column.places_in([fold(word) for word in words]) for column in (_FOREIGN, _OF_A_TRADE))
+    folded = [fold(word) for word in words]
+    of_trades = any(column.places_in(folded) for column in (_FOREIGN, _OF_A_TRADE))
     return is_strip(name) or bool(period and not of_trades)
 
 
@@ -94,20 +97,33 @@ def _refine(layout: Layout, rows: Sequence[Sequence[Cell]]) -> Layout:
     """Whichever column holds the periods is the contract; a spot table's `period` holds none."""
     layout = with_everyday_roles(layout, _EVERYDAY)
 
+    def holds_periods(place: int) -> bool:
+        return any(_has_period(row[place]) for row in rows if place < len(row))
+
     def with_periods(role: str) -> list[int]:
-        return [n for n in layout.places(role) if any(_has_period(row[n]) for row in rows if n < len(row))]
+        return [place for place in layout.places(role) if holds_periods(place)]
 
     periods = with_periods("period")
     layout = layout.with_role(layout.places("period"), "")
     if periods and not with_periods("contract"):
-        layout = layout.with_role(layout.places("contract"), "" if layout.has("product") else "product")
-        return layout.with_role(periods, "contract")
-    if layout.has("contract", "price"):
-        return layout if layout.has("contract") else layout.with_role(with_periods("product"), "contract")
-    free = [n for n in layout.places("") if layout.titles[n]] if layout.has("date") else []
-    wide = [n for n in free if _heads_prices(layout.titles[n])]
+        return _with_periods_as_contract(layout, periods)
+    if layout.has("contract"):
+        return layout
+    if layout.has("price"):
+        return layout.with_role(with_periods("product"), "contract")
+    if not layout.has("date"):
+        return layout
+    free = [place for place in layout.places("") if layout.titles[place]]
+    wide = [place for place in free if _heads_prices(layout.titles[place])]
     # Among a day's quarter-hours, a stray "2030" is no year.
     return layout.with_role(wide, _WIDE.name) if 4 * len(wide) >= len(free) else layout
+
+
+def _with_periods_as_contract(layout: Layout, periods: list[int]) -> Layout:
+    """A column that is headed as the contract then holds the product, unless another one does."""
+    former_contracts_role = "" if layout.has("product") else "product"
+    layout = layout.with_role(layout.places("contract"), former_contracts_role)
+    return layout.with_role(periods, "contract")
 
 
 def _lacks(layout: Layout) -> list[str]:
@@ -123,25 +139,23 @@ def _read(document: Document, layout: Layout) -> PriceReading:
     reading = _read_wide(document, layout) if layout.has(_WIDE.name) else _read_long(document, layout)
     if not layout.has("product") and not layout.choices.product:
         for name in dict.fromkeys(name for _line, (_day, name, _price) in reading.rows):
-            if _has_period(name) and (parts := split_name(name)) and not parts[0]:
-                reason = _(
-                    "“{name}” is a period without a product; add the product to it, or give it with {choice.product}"
-                )
-                raise Unclear(reason.format(name=name[:40]), "product")
+            parts = split_name(name) if _has_period(name) else None
+            if parts and not parts.product_words:
+                raise Unclear(period_without_product(name), "product")
     return reading
 
 
 def _read_long(document: Document, layout: Layout) -> PriceReading:
     if periods := layout.places("period"):
-        layout = layout.with_role(layout.places("contract"), "" if layout.has("product") else "product")
-        layout = layout.with_role(periods, "contract")
+        layout = _with_periods_as_contract(layout, periods)
     table = layout.table(document, (*COLUMNS, _PRODUCT))
-    rows, products = [], {}
+    rows = []
+    products = {}
     for line, (day, name, price, product) in table.records():
         rows.append((line, [day, name, price]))
         if product := product or layout.choices.product:
             products[line] = product
-    if rows and not table.problems.count and all(price is None for _line, (*_what, price) in rows):
+    if rows and not table.problems.count and not has_prices(rows):
         raise Refusal(_("The file holds no prices."))
     return PriceReading(rows, table.problems, table.notes, products=products, skips_closed=True)
 
@@ -151,17 +165,20 @@ def _read_wide(document: Document, layout: Layout) -> PriceReading:
     wide = layout.places(_WIDE.name)
     # Named by their headers, which a bad cell's message then shows.
     names = layout.names
-    columns = [replace(_WIDE, name=f"“{names[n][:40]}”", optional=False) for n in wide]
+    columns = [replace(_WIDE, name=f"“{names[place][:40]}”", optional=False) for place in wide]
     if len(set(columns)) < len(columns):
-        columns = [replace(column, name=f"#{n + 1}") for n, column in zip(wide, columns, strict=True)]
+        columns = [replace(column, name=f"#{place + 1}") for place, column in zip(wide, columns, strict=True)]
     for place, column in zip(wide, columns, strict=True):
         column.check_unit(layout.titles[place])
         places[column.name] = place
     table = layout.table_at(document, (DATE_COLUMN, _PRODUCT, *columns), places)
     headers = [_name_in(layout.titles[place]) for place in wide]
-    rows, products = [], {}
+    rows = []
+    products = {}
     for line, (day, product, *prices) in table.records():
-        rows += [(line, [day, name, price]) for name, price in zip(headers, prices, strict=True) if price is not None]
+        for name, price in zip(headers, prices, strict=True):
+            if price is not None:
+                rows.append((line, [day, name, price]))
         products[line] = product or layout.choices.product
         limits.check_rows(len(rows), limits.HELD_ROWS)
     if not rows and not table.problems.count:
@@ -180,5 +197,7 @@ KIND = TableKind(
 )
 
 
+# Kept for the promise to programs written against version 1.0.
 def read(document: Document) -> PriceReading | None:
+    """Returns the table's settlement prices, or None if the document is no such table."""
     return read_as(document, KIND)

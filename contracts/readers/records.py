@@ -6,10 +6,11 @@ from datetime import date
 from typing import Any
 
 from foundation.errors import Problems
-from foundation.exact import LARGEST_PRICE, PRICE_PLACES
+from foundation.exact import LARGEST_PRICE, PRICE_PLACES, Price
 from tabular.layouts import Layout
 from tabular.numbers import Number
 from tabular.reading import Column
+from tabular.sheets import Cell, Row
 from tabular.text import fold
 
 PRICE = Number(
@@ -24,6 +25,7 @@ PRICE_WORDS = ("preço", "precio", "valor", "value")
 class PriceReading:
     """Each row is a line number, then the day, the contract's name and the price or None."""
 
+    # The values are as `tabular` reads them, in a list that has no one type.
     rows: Iterable[tuple[int, list[Any]]]
     problems: Problems = field(default_factory=Problems)
     notes: list[str] = field(default_factory=list)
@@ -37,10 +39,21 @@ class PriceReading:
     headers: Sequence[str] = ()
 
 
+def omip_price(cell: Cell) -> Price:
+    """Returns the price in a cell of OMIP's own files, which have a decimal point. Raises `BadCell`."""
+    return Price(PRICE.parse(cell, "."))
+
+
+def has_prices(rows: Iterable[Row]) -> bool:
+    """Returns whether any of a reading's rows has a price."""
+    return any(price is not None for _line, (_day, _name, price) in rows)
+
+
 def with_everyday_roles(layout: Layout, headers: Mapping[str, Sequence[str]]) -> Layout:
     """Gives each role that no column has yet to the columns with one of its looser headers."""
     for role, words in headers.items():
         if not layout.has(role):
             known = set(map(fold, words))
-            layout = layout.with_role([n for n in layout.places("") if fold(layout.titles[n]) in known], role)
+            places = [place for place in layout.places("") if fold(layout.titles[place]) in known]
+            layout = layout.with_role(places, role)
     return layout
