@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import date
-from typing import Any
+from typing import NamedTuple
 
 from dateutil.relativedelta import relativedelta
 from django.http import HttpRequest, HttpResponseBase
@@ -15,38 +15,52 @@ from contracts.queries.prices import forward_curve, priced_strips, prices_on
 from contracts.queries.quotes import price_among, quoted_day
 from contracts.rules.market import Contract, Market, Strip
 from contracts.rules.periods import MONTHS_IN
+from contracts.rules.products import Profile
+from contracts.rules.spreads import SPAIN, leading_product
 from foundation import clock
 from foundation.days import WEEK
+from foundation.exact import Price
 from pagekit import charts
 from pagekit.caching import read_only_page
 from pagekit.formatting import show
 from pagekit.pages import page
-from pagekit.tables import Table
+from pagekit.tables import Column, Table
+
+_Curve = dict[Contract, Price]
+
+
+class _Line(NamedTuple):
+    name: str
+    curve: _Curve
 
 
 def earlier_days(market: Market, day: date) -> tuple[date, date, date]:
-    """The trading days a day, a week and a month before."""
+    """Returns the trading days a day, a week and a month before."""
     calendar = market.calendar
     return calendar.before(day), calendar.on_or_before(day - WEEK), calendar.on_or_before(day - relativedelta(months=1))
 
 
 def _drawn(contracts: Iterable[Contract]) -> list[Contract]:
-    long = (c for c in contracts if c.period.tenor in MONTHS_IN and not isinstance(c, Strip))
-    return sorted(long, key=lambda contract: contract.sort_key()[1:])
+    months_and_longer = [contract for contract in contracts if contract.period.tenor in MONTHS_IN]
+    without_strips = [contract for contract in months_and_longer if not isinstance(contract, Strip)]
+    return sorted(without_strips, key=Contract.period_key)
 
 
-def contract_axis(contracts: Iterable[Contract]) -> dict[str, Any]:
+def contract_axis(contracts: Iterable[Contract]) -> dict[str, object]:
+    """Returns a chart's axis with a place for each of the contracts' periods."""
     names = dict.fromkeys(labels.period_label(contract.name) for contract in _drawn(contracts))
     return {"type": "category", "categoryorder": "array", "categoryarray": list(names)}
 
 
-def curve_trace(label: str, curve: dict[Contract, int]) -> charts.Trace:
-    """Months, then quarters, then years. They overlap in time, so the line breaks between them."""
+def curve_trace(label: str, curve: dict[Contract, Price]) -> charts.Trace:
+    """Returns a line of months, then quarters, then years. They overlap in time, so it breaks between them."""
     points: list[tuple[str, object]] = []
-    names, contracts = [], _drawn(curve)
+    names = []
+    contracts = _drawn(curve)
     for place, contract in enumerate(contracts):
         if place and contract.period.tenor != contracts[place - 1].period.tenor:
-            points.append((points[-1][0], None))
+            previous_label = labels.period_label(contracts[place - 1].name)
+            points.append((previous_label, None))
             names.append("")
         points.append((labels.period_label(contract.name), contract.price(curve[contract])))
         names.append(contract.name)
@@ -56,51 +70,88 @@ def curve_trace(label: str, curve: dict[Contract, int]) -> charts.Trace:
 
 @read_only_page
 def curves(request: HttpRequest) -> HttpResponseBase:
+    """Shows a product's forward curve on a day, beside those of earlier days."""
     market = current_market()
-    form = CurveFilter(request, product="FTB", on=quoted_day(market, clock.today()) or clock.today())
-    product, chosen = form.values()["product"], form.values()["compare"]
-    terms, day = market.products[product], market.calendar.on_or_before(form.values()["on"])
-    now = forward_curve(market, product, day)
-    now |= priced_strips(market, product, day, now)
-    days = dict(zip(labels.CHANGES, earlier_days(market, day), strict=True))
-    days["change"] = market.calendar.on_or_before(chosen) if chosen else days["week_change"]
-    prices = {other: prices_on(other) for other in set(days.values())}
-    then = {
-        key: {c: price for c in now if (price := price_among(market, c, prices[other])) is not None}
-        for key, other in days.items()
-    }
-    rows = [
-        contract_row(c)
-        | {"price": c.price(price), "compared_price": c.price(then["change"][c]) if c in then["change"] else None}
-        | {key: c.price(price - curve[c]) if c in curve else None for key, curve in then.items()}
-        for c, price in now.items()
-    ]
+    default = leading_product(market, SPAIN, Profile.BASE) or next(iter(market.products.values()))
+    form = CurveFilter(request, product=default.code, on=quoted_day(market, clock.today()) or clock.today())
+    values = form.values()
+    terms = market.products[values["product"]]
+    day = market.calendar.on_or_before(values["on"])
+    curve = forward_curve(market, terms.code, day)
+    curve |= priced_strips(market, terms.code, day, curve)
+
+    # By the key of the column that shows the change since then.
+    other_days = dict(zip(labels.CHANGES, earlier_days(market, day), strict=True))
+    is_compared = bool(values["compare"])
+    compared_day = market.calendar.on_or_before(values["compare"]) if is_compared else other_days["week_change"]
+    other_days["change"] = compared_day
+    curves_by_day = {other: _same_contracts_on(market, curve, other) for other in set(other_days.values())}
+    other_curves = {key: curves_by_day[other] for key, other in other_days.items()}
+
+    lines = [_Line(show(day), curve)]
     names = {"day_change": _("A day ago"), "week_change": _("A week ago"), "month_change": _("A month ago")}
-    lines = [(show(day), now), *((f"{name} ({show(days[key])})", then[key]) for key, name in names.items())]
-    if chosen:
-        lines.append((show(days["change"]), forward_curve(market, product, days["change"])))
-    traces = [
-        curve_trace(name, curve)
-        | {"legendrank": place + 1, "meta": {"series": place + 1}}
-        | {"line": {"width": 1.2, "dash": "dot"} if place else {"width": 2.6}, "marker": {"size": 4 if place else 7}}
-        for place, (name, curve) in enumerate(lines)
-    ]
-    columns = [
+    for key, name in names.items():
+        lines.append(_Line(f"{name} ({show(other_days[key])})", other_curves[key]))
+    if is_compared:
+        lines.append(_Line(show(compared_day), forward_curve(market, terms.code, compared_day)))
+    contracts: list[Contract] = []
+    for line in lines:
+        contracts += line.curve
+
+    rows = [_row(contract, price, other_curves) for contract, price in curve.items()]
+    columns = _columns(day, compared_day, is_compared=is_compared)
+    empty = _("There are no settlement prices for this day. Choose another.")
+    axis = contract_axis(contracts)
+    title = labels.product_title(terms)
+    return page(
+        request,
+        _("Forward curves"),
+        charts.Chart("curve", _traces(lines), tables.PRICE_UNIT, empty, terms.decimals, axis, title=title),
+        Table("curve_prices", columns, rows, empty, title=_("Settlement prices")),
+        filters=form,
+    )
+
+
+def _same_contracts_on(market: Market, contracts: Iterable[Contract], day: date) -> _Curve:
+    prices = prices_on(day)
+    curve = {}
+    for contract in contracts:
+        price = price_among(market, contract, prices)
+        if price is not None:
+            curve[contract] = price
+    return curve
+
+
+def _row(contract: Contract, price: Price, other_curves: dict[str, _Curve]) -> dict[str, object]:
+    row: dict[str, object] = {**contract_row(contract), "price": contract.price(price)}
+    compared_price = other_curves["change"].get(contract)
+    row["compared_price"] = None if compared_price is None else contract.price(compared_price)
+    for key, curve in other_curves.items():
+        row[key] = contract.price(Price(price - curve[contract])) if contract in curve else None
+    return row
+
+
+def _columns(day: date, compared_day: date, *, is_compared: bool) -> list[Column]:
+    return [
         tables.CONTRACT,
         tables.TENOR.as_minor(),
         tables.FIRST_DELIVERY_DAY.as_minor(),
         tables.PRICE.named("price", show(day)),
-        tables.shown_if(chosen, tables.PRICE.named("compared_price", show(days["change"]))),
-        tables.shown_if(chosen, tables.CHANGE),
+        tables.shown_if(is_compared, tables.PRICE.named("compared_price", show(compared_day))),
+        tables.shown_if(is_compared, tables.CHANGE),
         *(tables.CHANGE.named(key, label) for key, label in labels.CHANGES.items()),
     ]
-    empty = _("There are no settlement prices for this day. Choose another.")
-    axis, title = contract_axis(c for _name, curve in lines for c in curve), labels.product_title(terms)
-    return page(
-        request,
-        _("Forward curves"),
-        # The day's own line is drawn last, so that it lies on top.
-        charts.Chart("curve", traces[::-1], tables.PRICE_UNIT, empty, terms.decimals, axis, title=title),
-        Table("curve_prices", columns, rows, empty, title=_("Settlement prices")),
-        filters=form,
-    )
+
+
+def _traces(lines: list[_Line]) -> list[charts.Trace]:
+    """The first line is the day's own. It is bold, and is drawn last, so that it lies on top."""
+    traces = []
+    for number, line in enumerate(lines, 1):
+        trace = curve_trace(line.name, line.curve)
+        trace |= {"legendrank": number, "meta": {"series": number}}
+        if number == 1:
+            trace |= {"line": {"width": 2.6}, "marker": {"size": 7}}
+        else:
+            trace |= {"line": {"width": 1.2, "dash": "dot"}, "marker": {"size": 4}}
+        traces.append(trace)
+    return traces[::-1]
