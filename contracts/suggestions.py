@@ -1,12 +1,13 @@
 """Text fields that suggest as one types, and take any other text too."""
 
 from collections.abc import Callable, Iterable
-from typing import Any
 
 from django import forms
+from django.forms.renderers import BaseRenderer
 from django.template.loader import render_to_string
 from django.utils.safestring import SafeString
 
+from contracts.labels import period_in
 from contracts.queries.market import current_market
 from contracts.rules.market import Contract
 from foundation import clock
@@ -18,7 +19,9 @@ class SuggestingInput(forms.TextInput):
         super().__init__({"autocomplete": "off"})
         self._suggest = suggest
 
-    def render(self, name: str, value: Any, attrs: Any = None, renderer: Any = None) -> SafeString:
+    def render(
+        self, name: str, value: object, attrs: dict[str, object] | None = None, renderer: BaseRenderer | None = None
+    ) -> SafeString:
         key = f"{name}-suggestions"
         box = super().render(name, value, {**(attrs or {}), "list": key}, renderer)
         return render_to_string("controls/suggestions.html", {"box": box, "key": key, "suggestions": self._suggest()})
@@ -30,9 +33,11 @@ def _recent() -> list[Contract]:
 
 
 def contract_names() -> list[str]:
+    """Returns the names of the contracts that were open in the last week."""
     return [contract.name for contract in _recent()]
 
 
 def period_names() -> list[str]:
-    by_delivery = sorted(_recent(), key=lambda contract: contract.sort_key()[1:])
-    return list(dict.fromkeys(contract.name.partition(" ")[2] for contract in by_delivery))
+    """Returns the periods of the contracts that were open in the last week, each once."""
+    by_delivery = sorted(_recent(), key=Contract.period_key)
+    return list(dict.fromkeys(period_in(contract.name) for contract in by_delivery))

@@ -4,7 +4,7 @@ import calendar
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from typing import NamedTuple, TypedDict, Unpack
 from urllib.parse import urlencode
 
 from django.conf import settings
@@ -37,18 +37,33 @@ class _EventTable(Table):
         return (_row([event]) for event in self.events)
 
 
+class _Layout(TypedDict, total=False):
+    page_size: int
+    half: bool
+    note: Text
+    downloads: bool
+    sortable: bool
+
+
+class _DayCell(NamedTuple):
+    # Empty for a day of another month.
+    number: int | str
+    state: str
+
+
 def _row(alike: Sequence[Event]) -> Row:
     first = alike[0]
-    subject, url = first.subject, first.contract and tables.contract_url(first.subject)
+    subject = first.subject
+    url = tables.contract_url(subject) if first.contract else None
     if len(alike) > 1:
-        period = first.subject.partition(" ")[2]
+        period = labels.period_in(first.subject)
         subject = _("{period}, in {count} products").format(period=period, count=len(alike))
         url = f"{reverse('contracts')}?{urlencode({'q': period, 'on': first.day})}"
     return {"date": first.day, "event": first.kind, "subject": subject, "url": url}
 
 
-def event_table(events: Iterable[Event], title: Text, *, since: date = date.min, **layout: Any) -> Table:
-    """What befalls one delivery period in several products on a day is one line."""
+def event_table(events: Iterable[Event], title: Text, *, since: date = date.min, **layout: Unpack[_Layout]) -> Table:
+    """Returns a table of events. What befalls one delivery period in several products on a day is one line."""
     columns = [
         tables.DATE,
         Column("event", _("Event"), words=labels.EVENTS),
@@ -58,7 +73,8 @@ def event_table(events: Iterable[Event], title: Text, *, since: date = date.min,
     groups: dict[object, list[Event]] = {}
     for event in events:
         if event.day >= since:
-            groups.setdefault((event.day, event.kind, event.contract and event.contract.period), []).append(event)
+            period = event.contract.period if event.contract else None
+            groups.setdefault((event.day, event.kind, period), []).append(event)
     rows = [_row(alike) for alike in groups.values()]
     return _EventTable(
         "events", columns, rows, _("Nothing falls in this period."), events=events, title=title, **layout
@@ -67,15 +83,19 @@ def event_table(events: Iterable[Event], title: Text, *, since: date = date.min,
 
 @read_only_page
 def calendar_page(request: HttpRequest) -> HttpResponseBase:
-    market, form = current_market(), CalendarFilter(request, year=clock.today().year)
-    year, product = form.values()["year"], form.values()["product"]
+    """Shows a year's trading days, and its holidays, last trading days and cascades."""
+    market = current_market()
+    form = CalendarFilter(request, year=clock.today().year)
+    year = form.values()["year"]
+    product = form.values()["product"]
     events = calendar_events(market, date(year, 1, 1), date(year, 12, 31), product)
     endings = {event.day for event in events if event.contract}
     months = [(MONTHS[month], _weeks(market, year, month, endings)) for month in range(1, 13)]
     legend = _("Struck-out days are closed. On highlighted days a month or a longer contract trades for the last time.")
-    since = clock.today() if year == clock.today().year and "past" not in request.GET else date.min
+    hides_past = year == clock.today().year and "past" not in request.GET
+    since = clock.today() if hides_past else date.min
     actions = [(f"{reverse('calendar-feed')}?product={product}", _("iCalendar feed"))]
-    if since != date.min:
+    if hides_past:
         actions.insert(0, (f"?year={year}&product={product}&past=1#events", _("Show past events")))
     return page(
         request,
@@ -89,22 +109,27 @@ def calendar_page(request: HttpRequest) -> HttpResponseBase:
     )
 
 
-def _weeks(market: Market, year: int, month: int, endings: set[date]) -> list[list[tuple[object, str]]]:
-    def cell(day: date) -> tuple[object, str]:
+def _weeks(market: Market, year: int, month: int, endings: set[date]) -> list[list[_DayCell]]:
+    def cell(day: date) -> _DayCell:
         if day.month != month:
-            return "", ""
-        return day.day, "ending" if day in endings else "" if market.calendar.is_open(day) else "closed"
+            return _DayCell("", "")
+        if day in endings:
+            return _DayCell(day.day, "ending")
+        return _DayCell(day.day, "" if market.calendar.is_open(day) else "closed")
 
-    return [[cell(day) for day in week] for week in calendar.Calendar().monthdatescalendar(year, month)]
+    weeks = calendar.Calendar().monthdatescalendar(year, month)
+    return [list(map(cell, week)) for week in weeks]
 
 
 @read_only_page
 def calendar_feed(request: HttpRequest) -> HttpResponseBase:
-    """One year if asked for; otherwise last year, this one and the next."""
+    """Returns the events as iCalendar: of one year if asked for, and otherwise of last year, this and the next."""
     import icalendar
 
-    values, this_year = CalendarFilter(request).values(), clock.today().year
-    first, last = date(values["year"] or this_year - 1, 1, 1), date(values["year"] or this_year + 1, 12, 31)
+    values = CalendarFilter(request).values()
+    this_year = clock.today().year
+    first = date(values["year"] or this_year - 1, 1, 1)
+    last = date(values["year"] or this_year + 1, 12, 31)
     feed = icalendar.Calendar()
     feed.add("prodid", "-//mibel-portal//trading calendar//EN")
     feed.add("version", "2.0")
@@ -113,7 +138,8 @@ def calendar_feed(request: HttpRequest) -> HttpResponseBase:
         for event in calendar_events(current_market(), first, last, values["product"]):
             entry = icalendar.Event()
             # A contract's entry keeps its id when a notice moves it, so calendars move it too.
-            entry.add("uid", f"{event.subject.replace(' ', '_') if event.contract else event.day}@mibel-portal")
+            identity = event.subject.replace(" ", "_") if event.contract else event.day
+            entry.add("uid", f"{identity}@mibel-portal")
             entry.add("summary", f"{labels.EVENTS[event.kind]}: {event.subject}")
             entry.add("dtstamp", day_start(clock.today()))
             entry.add("dtstart", event.day)

@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Iterator
-from datetime import datetime
+from datetime import datetime, time
 from decimal import Decimal
-from typing import Any
 
 from django.contrib.syndication.views import Feed
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404
 from django.urls import reverse, reverse_lazy
@@ -21,7 +21,7 @@ from contracts.forms import NoticeFilter
 from contracts.models import Attachment, ListingRule, Notice
 from contracts.queries.notices import latest_versions, notice_rows, published
 from contracts.queries.product_names import ProductNames
-from foundation.exact import PRICE_PLACES, price_decimal, to_units
+from foundation.exact import price_decimal, to_price
 from pagekit.blocks import Custom, Fact, Facts
 from pagekit.caching import read_only_page
 from pagekit.filters import markdown
@@ -33,6 +33,7 @@ _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]
 
 @read_only_page
 def notice_list(request: HttpRequest) -> HttpResponseBase:
+    """Shows the latest version of each notice that matches the search."""
     form = NoticeFilter(request)
     columns = [*tables.NOTICES, Column("published_at", _("Published"))]
     empty = _("No notice matches. Try fewer words.")
@@ -42,6 +43,7 @@ def notice_list(request: HttpRequest) -> HttpResponseBase:
 
 @read_only_page
 def notice_page(request: HttpRequest, pk: int) -> HttpResponseBase:
+    """Shows one version of a notice, with its effects and the other versions."""
     notice = get_object_or_404(published(), pk=pk)
     versions = published().filter(number=notice.number).order_by("-version")
     columns = [
@@ -60,11 +62,19 @@ def notice_page(request: HttpRequest, pk: int) -> HttpResponseBase:
 
 
 def effects(notice: Notice) -> Iterator[Fact]:
+    """Yields all that a notice sets, as labelled values."""
     names = ProductNames()
-    for name in ("in_force_from", "in_force_until", "session_opens", "session_closes", "swap_payment_day", "gas_basis"):
-        if value := getattr(notice, name):
-            text = f"{value:%H:%M}" if name.startswith("session") else labels.GAS_BASES.get(value, value)
-            yield Fact(_label(Notice, name), text)
+    settings = {
+        "in_force_from": notice.in_force_from,
+        "in_force_until": notice.in_force_until,
+        "session_opens": _clock_time(notice.session_opens),
+        "session_closes": _clock_time(notice.session_closes),
+        "swap_payment_day": notice.swap_payment_day,
+        "gas_basis": labels.GAS_BASES.get(notice.gas_basis, notice.gas_basis),
+    }
+    for name, value in settings.items():
+        if value:
+            yield Fact(_label(Notice, name), value)
     for entry in notice.days.order_by("day"):
         yield Fact(labels.EVENTS["opened" if entry.is_open else "closed"], entry.day)
     for limit in notice.limits.all():
@@ -74,26 +84,34 @@ def effects(notice: Notice) -> Iterator[Fact]:
         yield Fact(f"{_('Margin range')}: {margin.index}", _price(margin.price_range), tables.PRICE_UNIT)
     for rule in notice.listing_rules.all():
         for name in ("days", "weekends", "weeks", "weekdays", "bom", "months", "quarters", "seasons", "years"):
-            if value := getattr(rule, name):
-                yield Fact(
-                    f"{names[rule.product_id]}: {_label(ListingRule, name)}", _("Yes") if value is True else value
-                )
+            if depth := getattr(rule, name):
+                label = f"{names[rule.product_id]}: {_label(ListingRule, name)}"
+                yield Fact(label, _("Yes") if depth is True else depth)
+
+
+def _clock_time(moment: time | None) -> str:
+    return f"{moment:%H:%M}" if moment else ""
 
 
 def _price(stored: Decimal) -> Decimal:
-    return price_decimal(to_units(stored, PRICE_PLACES))
+    return price_decimal(to_price(stored))
 
 
-def _label(model: Any, name: str) -> str:
-    return str(capfirst(model._meta.get_field(name).verbose_name))
+def _label(model: type[Notice | ListingRule], name: str) -> str:
+    verbose_names = {field.name: field.verbose_name for field in model._meta.fields}
+    return str(capfirst(verbose_names[name]))
 
 
 @require_safe
 def attachment(request: HttpRequest, pk: int) -> HttpResponse:
-    """Always a download of no particular type, so that no attachment can run as a page."""
-    file = get_object_or_404(Attachment, pk=pk, **({} if request.user.is_staff else {"notice__in": published()}))
+    """Returns an attachment as a download of no particular type, so that none can run as a page."""
+    attachments = Attachment.objects.all()
+    if not request.user.is_staff:
+        attachments = attachments.filter(notice__in=published())
+    file = get_object_or_404(attachments, pk=pk)
+    name = "".join(filter(str.isprintable, file.name))
     headers = {
-        "Content-Disposition": content_disposition_header(True, "".join(filter(str.isprintable, file.name))),
+        "Content-Disposition": content_disposition_header(as_attachment=True, filename=name),
         "Content-Security-Policy": "sandbox; default-src 'none'",
     }
     return HttpResponse(bytes(file.content), "application/octet-stream", headers=headers)
@@ -104,10 +122,10 @@ class NoticeFeed(Feed):  # type: ignore[type-arg]
     title = author_name = "mibel-portal"
     link = reverse_lazy("notices")
 
-    def items(self) -> Any:
+    def items(self) -> QuerySet[Notice]:
         return published().order_by("-published_at", "-pk")[:50]
 
-    def item_title(self, item: Notice) -> Any:
+    def item_title(self, item: Notice) -> str:
         # Atom titles are plain text, which the XML writer escapes once.
         return _NOT_IN_XML.sub("", f"{item}: {item.local_title}")
 

@@ -1,7 +1,7 @@
 """Products, and their terms on any date."""
 
+from collections import Counter
 from datetime import date
-from typing import Any
 
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404
@@ -21,14 +21,16 @@ from pagekit.blocks import Fact, Facts
 from pagekit.caching import read_only_page
 from pagekit.formatting import show
 from pagekit.pages import page
-from pagekit.tables import Column, Table, number
+from pagekit.tables import Column, Row, Table, number
 
 
 @read_only_page
 def product_list(request: HttpRequest) -> HttpResponseBase:
+    """Shows every product's main terms."""
+    names = {terms.name: labels.product_name(terms) for terms in current_market().products.values()}
     columns = [
         Column("code", _("Product"), link=lambda row: reverse("product", args=[row["code"]])),
-        Column("name", _("Name"), words={t.name: labels.product_name(t) for t in current_market().products.values()}),
+        Column("name", _("Name"), words=names),
         Column("kind", _("Kind"), words=labels.KINDS),
         number("size", _("Size"), trim=True),
         Column("profile", _("Unit"), words=labels.PROFILES),
@@ -38,7 +40,10 @@ def product_list(request: HttpRequest) -> HttpResponseBase:
 
 
 def dealing_facts(terms: Terms) -> list[Fact]:
-    facts, tick, lots = [], _("tick"), _("minimum lot and volume step")
+    """Returns the tick and the lot rule of each way in which a product trades."""
+    tick = _("tick")
+    lots = _("minimum lot and volume step")
+    facts = []
     for mode, dealing in ((_("Bilateral"), terms.bilateral), (_("Screen"), terms.screen)):
         if dealing:
             facts += [
@@ -50,58 +55,72 @@ def dealing_facts(terms: Terms) -> list[Fact]:
 
 @read_only_page
 def product_page(request: HttpRequest, code: str) -> HttpResponseBase:
-    product, market = get_object_or_404(Product, pk=code), current_market()
+    """Shows a product's terms on a day, and every version of its listing rules."""
+    product = get_object_or_404(Product, pk=code)
+    market = current_market()
+    terms = market.products[code]
     form = DayFilter(request, on=clock.today())
-    day, terms, parameters = form.values()["on"], market.products[code], market.parameters
-    hours, margin = parameters.hours(day), parameters.margin_range(terms.index, day)
-    facts = [
-        Fact(_("Kind"), labels.KINDS[product.kind]),
-        Fact(_("Size"), product.size.normalize(), str(labels.PROFILES[product.profile])),
-        Fact(_("Settles against"), terms.index, url=f"/indexes/{terms.index}/"),
-        Fact(_("Settlement prices"), labels.product_title(market.products[terms.priced_as])),
-        Fact(_("Trading hours (Madrid time)"), hours and f"{hours[0]:%H:%M}\u2013{hours[1]:%H:%M}"),
-        Fact(_("Margin range"), margin and price_decimal(margin), tables.PRICE_UNIT),
-    ]
+    day = form.values()["on"]
     columns = [
         tables.TENOR,
         number("open", _("Open contracts")),
         number("limit", _("Price limit"), tables.PRICE_UNIT),
         Column("notice", _("Notice")),
     ]
-    versions = [
-        {"in_force_from": start} | {tenor.value: listing.depth(tenor) for tenor in Tenor}
-        for start, listing in reversed(market.versions[code])
-    ]
-    depths = [
-        number(t, label)
-        for t, label in labels.TENORS.items()
-        if t not in ("day", "bom") and any(v[t] for v in versions)
-    ]
     unlisted = _("The product is not listed on this day. Choose a later one.")
     return page(
         request,
         labels.product_title(terms),
-        Facts(facts, title=_("Terms on {day}").format(day=show(day)), half=True),
+        Facts(_terms_on(market, product, day), title=_("Terms on {day}").format(day=show(day)), half=True),
         Facts(dealing_facts(terms), title=_("Ticks and lots"), half=True),
         Table("tenors", columns, _tenors(market, code, day), unlisted, title=_("Contracts"), half=True),
-        Table(
-            "versions",
-            [tables.NOTICES[-1], *depths],
-            versions,
-            unlisted,
-            title=_("Versions of the listing rules"),
-            half=True,
-        ),
+        _versions_table(market, code, unlisted),
         filters=form,
         actions=[(f"{reverse('contracts')}?product={code}&on={day}", _("Contracts"))],
     )
 
 
-def _tenors(market: Market, code: str, day: date) -> list[dict[str, Any]]:
-    listing, listed, rows = market.parameters.listing(code, day), market.listed(day, day, [code]), []
+def _terms_on(market: Market, product: Product, day: date) -> list[Fact]:
+    terms = market.products[product.code]
+    trading_hours = None
+    if hours := market.parameters.hours(day):
+        opens, closes = hours
+        trading_hours = f"{opens:%H:%M}\u2013{closes:%H:%M}"
+    margin_range = market.parameters.margin_range(terms.index, day)
+    return [
+        Fact(_("Kind"), labels.KINDS[product.kind]),
+        Fact(_("Size"), product.size.normalize(), str(labels.PROFILES[product.profile])),
+        Fact(_("Settles against"), terms.index, url=f"/indexes/{terms.index}/"),
+        Fact(_("Settlement prices"), labels.product_title(market.products[terms.priced_as])),
+        Fact(_("Trading hours (Madrid time)"), trading_hours),
+        Fact(_("Margin range"), None if margin_range is None else price_decimal(margin_range), tables.PRICE_UNIT),
+    ]
+
+
+def _versions_table(market: Market, code: str, empty: str) -> Table:
+    rows: list[Row] = []
+    for start, listing in reversed(market.versions[code]):
+        depths = {tenor.value: listing.depth(tenor) for tenor in Tenor}
+        rows.append({"in_force_from": start, **depths})
+    columns = [tables.IN_FORCE_FROM]
+    for tenor, label in labels.TENORS.items():
+        # Days and the balance of month are listed or not, and have no count.
+        has_count = tenor not in (Tenor.DAY, Tenor.BOM)
+        if has_count and any(row[tenor] for row in rows):
+            columns.append(number(tenor, label))
+    return Table("versions", columns, rows, empty, title=_("Versions of the listing rules"), half=True)
+
+
+def _tenors(market: Market, code: str, day: date) -> list[Row]:
+    listing = market.parameters.listing(code, day)
+    open_contracts = Counter(contract.period.tenor for contract in market.listed(day, day, [code]))
+    rows: list[Row] = []
     for tenor in Tenor:
-        count, limit = sum(c.period.tenor == tenor for c in listed), market.parameters.limit(code, tenor, day)
-        if count or (listing and listing.depth(tenor)):
-            move = limit and price_decimal(limit.largest_move)
-            rows.append({"tenor": tenor.value, "open": count, "limit": move, "notice": limit and limit.notice})
+        is_listed = listing is not None and listing.depth(tenor) > 0
+        if not (open_contracts[tenor] or is_listed):
+            continue
+        limit = market.parameters.limit(code, tenor, day)
+        move = price_decimal(limit.largest_move) if limit else None
+        notice = limit.notice if limit else None
+        rows.append({"tenor": tenor.value, "open": open_contracts[tenor], "limit": move, "notice": notice})
     return rows
