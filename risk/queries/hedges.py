@@ -1,60 +1,38 @@
-"""What a simple hedge of a profile would have paid, and what its real trades did."""
+"""What a simple hedge of a profile would have paid, and how the ways to hedge it compare."""
 
-from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from statistics import pstdev
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from django.db.models import Q
-
-from contracts.queries.market import contracts_by_id, current_market
+from contracts.queries.market import current_market
 from contracts.queries.prices import price_history
 from contracts.rules import products
 from contracts.rules.market import Contract, Market
 from contracts.rules.periods import Period, Tenor
 from contracts.rules.products import Kind, Terms
-from foundation.days import DAY, each_day, month_end, month_start
+from foundation.days import each_day, month_end, month_start
 from foundation.errors import Refusal
-from foundation.exact import AMOUNT_PLACES, VOLUME_PLACES, amount_of
-from foundation.fields import units
+from foundation.exact import ONE_MWH, Amount, Price, amount_of
 from foundation.messages import message as _
-from indexes.queries.publications import histories, history
-from indexes.rules.catalogue import INDEXES
-from indexes.rules.curves import IBERIA
+from foundation.wording import with_aside
+from indexes.queries.publications import history
 from risk.models import Profile
-from risk.queries.capture import shown
+from risk.queries.hedged_months import HedgedMonth as HedgedMonth
+from risk.queries.hedged_months import HedgeRow as HedgeRow
+from risk.queries.hedged_months import achieved_price, days_of, not_published, unhedged_month, with_result
 from risk.queries.profiles import Volumes
+from risk.queries.traded_hedges import as_traded as as_traded
 from risk.rules.profiles import MWH, Takings, opposing, rounded
-from settlement.models import Trade
-from settlement.rules.trades import OPENING
+from risk.rules.zones import follows_any
+from risk.rules.zones import region as region
 
-LEADS, LARGEST_RATIO = range(1, 7), 2
+LEADS = range(1, 7)
+LARGEST_RATIO = 2
 AS_TRADED = "own"
-
-
-class HedgeRow(NamedTuple):
-    month: str
-    trade_date: date | None = None
-    price: Decimal | None = None
-    quantity: int | None = None
-    hedge_eur: Decimal | None = None
-    revenue_eur: Decimal | None = None
-    hedged_price: Decimal | None = None
-
-
-class HedgedMonth(NamedTuple):
-    row: HedgeRow
-    takings: Takings
-    earned: Fraction = Fraction(0)
-    # Why it is not hedged.
-    reason: str = ""
-
-    @property
-    def is_hedged(self) -> bool:
-        return self.row.hedge_eur is not None and not self.reason
 
 
 class Comparison(NamedTuple):
@@ -71,148 +49,137 @@ class Comparison(NamedTuple):
 
 
 def future_for(market: Market, zone: str, shape: products.Profile) -> Terms | None:
-    """The zone's own future of that shape, or else its Iberian neighbour's."""
-    futures = [terms for terms in market.products.values() if (terms.kind, terms.profile) == (Kind.FUTURE, shape)]
-    return next((t for near in ({zone}, region(zone)) for t in futures if near & set(INDEXES[t.index].zones)), None)
-
-
-def region(zone: str) -> set[str]:
-    return set(IBERIA) if zone in IBERIA else {zone}
+    """Returns the zone's own future of that shape, or else its Iberian neighbour's."""
+    futures = [terms for terms in market.products.values() if terms.kind == Kind.FUTURE and terms.profile == shape]
+    for zones in ({zone}, region(zone)):
+        for terms in futures:
+            if follows_any(terms.index, zones):
+                return terms
+    return None
 
 
 def require_power(terms: Terms) -> Terms:
+    """Returns the terms of a power product, and refuses those of a gas product."""
     if terms.profile == products.Profile.GAS:
         raise Refusal(_("{product} is a gas product. Choose one for power.").format(product=terms.code))
     return terms
 
 
-def _unhedged(month: date, takings: Takings) -> HedgedMonth:
-    row = HedgeRow(f"{month:%Y-%m}")
-    if takings.hours_missing:
-        return HedgedMonth(row, takings, reason=_("Hours of the profile or of the day-ahead price are missing."))
-    return HedgedMonth(
-        row._replace(revenue_eur=shown(takings.revenue), hedged_price=shown(takings.capture_price)), takings
-    )
-
-
-def _with(month: HedgedMonth, amount: int, **trade: Any) -> HedgedMonth:
-    earned, takings = Fraction(amount, 10**AMOUNT_PLACES), month.takings
-    achieved = (takings.revenue + earned) / takings.mwh if takings.energy else None
-    return HedgedMonth(
-        month.row._replace(hedge_eur=shown(earned), hedged_price=shown(achieved), **trade), takings, earned
-    )
-
-
 def hedged(profile: Profile, months: dict[date, Takings], terms: Terms, lead: int, ratio: Decimal) -> list[HedgedMonth]:
-    """Each month's contract, traded `lead` months before against `ratio` of the same month a year earlier."""
+    """Returns each month with its contract, traded `lead` months before against `ratio` of that month a year ago."""
     if lead not in LEADS or not 0 <= ratio <= LARGEST_RATIO:
         raise Refusal(_("The lead is 1 to 6 months, and the ratio 0 to 2: 0.5 hedges half."))
-    market, volumes = current_market(), Volumes(profile)
-    span = min(months, default=date.max), month_end(max(months, default=date.min))
-    index = {point.day: point.value for point in history(require_power(terms).index, *span)}
+    require_power(terms)
+    first, last = days_of(months)
+    index_values = {point.day: Price(point.value) for point in history(terms.index, first, last)}
+    hedge = _MonthlyHedge(current_market(), terms, lead, Fraction(ratio), Volumes(profile), index_values)
+    return [hedge.applied_to(month, takings) for month, takings in months.items()]
 
-    def one(month: date, takings: Takings) -> HedgedMonth:
-        if (unhedged := _unhedged(month, takings)).reason:
+
+class _MonthlyHedge(NamedTuple):
+    market: Market
+    terms: Terms
+    lead: int
+    ratio: Fraction
+    volumes: Volumes
+    index_values: dict[date, Price]
+
+    def applied_to(self, month: date, takings: Takings) -> HedgedMonth:
+        """Returns the month with this hedge, or with the reason why it has none."""
+        unhedged = unhedged_month(month, takings)
+        if unhedged.reason:
             return unhedged
-        contract = market.contract(terms.code, Period.starting(Tenor.MONTH, month))
-        day = market.calendar.on_or_before(month_end(month_start(month, -lead)))
-        if (before := volumes.of(month_start(month, -12))) is None:
+        last_years_energy = self.volumes.of(month_start(month, -12))
+        if last_years_energy is None:
             return unhedged._replace(reason=_("The profile lacks the same month a year earlier."))
-        if not contract or (price := price_history(market, contract).get(day)) is None:
-            return unhedged._replace(reason=_("The settlement price of the trade's day is not held."))
-        days = [
-            (delivery, volume)
-            for delivery in each_day(month, month_end(month))
-            if (volume := terms.day_volume(delivery))
-        ]
-        if any(delivery not in index for delivery, _volume in days):
-            return unhedged._replace(reason=_("Some values of {index} are not published.").format(index=terms.index))
-        nominal = Fraction(contract.nominal, 10**VOLUME_PLACES)
-        quantity = opposing(Fraction(ratio) * before / MWH, nominal)
-        earned = sum(amount_of(volume, quantity * (index[on] - price)) for on, volume in days)
-        traded = _with(unhedged, earned, trade_date=day, price=contract.price(price), quantity=quantity)
-        return traded if quantity else traded._replace(reason=_("The share to hedge rounds to no contracts."))
 
-    return [one(month, takings) for month, takings in months.items()]
+        contract = self.market.contract(self.terms.code, Period.starting(Tenor.MONTH, month))
+        trade_date = self.market.calendar.on_or_before(month_end(month_start(month, -self.lead)))
+        price = price_history(self.market, contract).get(trade_date) if contract else None
+        if contract is None or price is None:
+            return unhedged._replace(reason=_("The settlement price of the trade's day is not held."))
+
+        mwh_to_hedge = self.ratio * last_years_energy / MWH
+        quantity = opposing(mwh_to_hedge, Fraction(contract.nominal, ONE_MWH))
+        result = self._result(contract, quantity, price)
+        if result is None:
+            return unhedged._replace(reason=not_published(self.terms.index))
+
+        traded = with_result(unhedged, result)
+        row = traded.row._replace(trade_date=trade_date, price=contract.price(price), quantity=quantity)
+        reason = "" if quantity else _("The share to hedge rounds to no contracts.")
+        return traded._replace(row=row, reason=reason)
+
+    def _result(self, contract: Contract, quantity: int, price: Price) -> Amount | None:
+        """Returns what the trade earned from its price to the index, or None if a delivery day lacks its value."""
+        result = 0
+        for day in each_day(contract.period.first, contract.period.last):
+            volume = self.terms.day_volume(day)
+            if not volume:
+                continue
+            if day not in self.index_values:
+                return None
+            gain = Price(quantity * (self.index_values[day] - price))
+            result += amount_of(volume, gain)
+        return Amount(result)
 
 
 def reasons(months: Sequence[HedgedMonth]) -> list[str]:
-    """Why months are not hedged: each reason once, with its months."""
-    why = dict.fromkeys(month.reason for month in months if month.reason)
-    return [f"{reason} ({', '.join(m.row.month for m in months if m.reason == reason)})" for reason in why]
+    """Returns why months are not hedged: each reason once, with its months."""
+    months_by_reason = defaultdict(list)
+    for month in months:
+        if month.reason:
+            months_by_reason[month.reason].append(month.row.month)
+    return [with_aside(reason, ", ".join(names)) for reason, names in months_by_reason.items()]
 
 
 def strategies(
     profile: Profile, months: dict[date, Takings], lead: int, ratio: Decimal
 ) -> dict[str, list[HedgedMonth]]:
-    """No hedge, base and solar by product, and the real trades if there are any."""
-    found = {"": [_unhedged(*item)._replace(reason="") for item in months.items()]}
+    """Returns the months with no hedge, with base and with solar by product, and with the real trades if any."""
+    # Where no hedge is meant, no month needs a reason for lacking one.
+    no_hedge = [unhedged_month(month, takings)._replace(reason="") for month, takings in months.items()]
+    by_strategy = {"": no_hedge}
     for shape in (products.Profile.BASE, products.Profile.SOLAR):
         if terms := future_for(current_market(), profile.zone, shape):
-            found[terms.code] = hedged(profile, months, terms, lead, ratio)
-    real = as_traded(profile, months)
-    if any(month.row.hedge_eur is not None for month in real):
-        found[AS_TRADED] = real
-    return found
-
-
-def _traded(profile: Profile, first: date) -> list[tuple[Contract, date, int, int]]:
-    """The account's power in the profile's zone: contract, the day from which it earns, quantity and cost."""
-    account = profile.account_id
-    trades = Trade.objects.filter(Q(buyer=account) | Q(seller=account), cancellation=None)
-    columns = ("contract", "trade_date", "mode", "buyer", "quantity", units("price"))
-    rows: Iterable[Any] = trades.filter(contract__last_delivery_day__gte=first).values_list(*columns)
-    quantities, costs = Counter[tuple[int, date]](), Counter[tuple[int, date]]()
-    for pk, day, mode, buyer, quantity, price in rows:
-        # A position that was taken over in delivery earns from the next day.
-        key = pk, day + DAY if mode == OPENING else date.min
-        signed = quantity if buyer == account else -quantity
-        quantities[key] += signed
-        costs[key] += signed * price
-    contracts = contracts_by_id(current_market(), {pk for pk, _start in costs})
-    near = {pk for pk, c in contracts.items() if region(profile.zone) & set(INDEXES[c.product.index].zones)}
-    return [(contracts[pk], start, quantities[pk, start], cost) for (pk, start), cost in costs.items() if pk in near]
-
-
-def as_traded(profile: Profile, months: dict[date, Takings]) -> list[HedgedMonth]:
-    """What the account's real trades earned on each month's delivery, from trade price to index."""
-    first, last = min(months, default=date.max), month_end(max(months, default=date.min))
-    held = _traded(profile, first)
-    values = {(p.code, p.day): p.value for p in histories({one[0].product.index for one in held}, first, last)}
-    earned: Counter[date] = Counter()
-    volumes: Counter[date] = Counter()
-    unpublished = {}
-    for contract, start, quantity, cost in held:
-        terms = contract.product
-        for day in each_day(max(contract.period.first, start, first), min(contract.period.last, last)):
-            volumes[month_start(day)] += quantity * terms.day_volume(day)
-            if (terms.index, day) in values:
-                earned[month_start(day)] += amount_of(terms.day_volume(day), quantity * values[terms.index, day] - cost)
-            elif terms.day_volume(day):
-                unpublished[month_start(day)] = _("Some values of {index} are not published.").format(index=terms.index)
-    found = []
-    for month, takings in months.items():
-        own = _unhedged(month, takings)
-        if not own.reason and month in unpublished:
-            own = own._replace(reason=unpublished[month])
-        if month in earned and not own.reason:
-            own = _with(own, earned[month])
-            if not volumes[month]:
-                own = own._replace(reason=_("The month's trades net to zero MWh. Their result still counts."))
-        found.append(own)
-    return found
+            by_strategy[terms.code] = hedged(profile, months, terms, lead, ratio)
+    traded = as_traded(profile, months)
+    if any(month.row.hedge_eur is not None for month in traded):
+        by_strategy[AS_TRADED] = traded
+    return by_strategy
 
 
 def compared(product: str, months: Sequence[HedgedMonth]) -> Comparison:
-    """Over the whole months. One that could not be hedged counts at its day-ahead revenue."""
-    whole = [month for month in months if not month.takings.hours_missing]
-    total, earned = sum((month.takings for month in whole), Takings()), sum((m.earned for m in whole), Fraction(0))
-    counts = rounded(earned, 2), len(whole), sum(month.is_hedged for month in whole)
-    prices = {m.row.month: (m.takings.revenue + m.earned) / m.takings.mwh for m in whole if m.takings.energy}
+    """Returns a strategy's figures over the whole months. One that is not hedged counts at its day-ahead revenue."""
+    whole_months = [month for month in months if not month.takings.hours_missing]
+    total = sum((month.takings for month in whole_months), Takings())
+    earned = sum((month.earned for month in whole_months), Fraction(0))
+    without_prices = Comparison(
+        product=product,
+        price=None,
+        worst_month="",
+        worst_price=None,
+        spread=None,
+        deviation=None,
+        hedge_eur=rounded(earned, 2),
+        months=len(whole_months),
+        months_hedged=sum(month.is_hedged for month in whole_months),
+    )
     if not total.energy:
-        return Comparison(product, None, "", None, None, None, *counts)
+        return without_prices
+
+    prices = {}
+    for month in whole_months:
+        if month.takings.energy:
+            prices[month.row.month] = achieved_price(month.takings, month.earned)
+    cheapest = min(prices, key=lambda name: prices[name])
+    dearest = max(prices, key=lambda name: prices[name])
     # A buyer's worst month is its dearest.
-    worst = (min if total.energy > 0 else max)(prices, key=prices.__getitem__)
-    spreads = max(prices.values()) - min(prices.values()), Fraction(pstdev(prices.values()))
-    achieved = shown((total.revenue + earned) / total.mwh)
-    return Comparison(product, achieved, worst, shown(prices[worst]), shown(spreads[0]), shown(spreads[1]), *counts)
+    worst = cheapest if total.energy > 0 else dearest
+    return without_prices._replace(
+        price=rounded(achieved_price(total, earned), 2),
+        worst_month=worst,
+        worst_price=rounded(prices[worst], 2),
+        spread=rounded(prices[dearest] - prices[cheapest], 2),
+        deviation=rounded(Fraction(pstdev(prices.values())), 2),
+    )

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 
 from contracts.rules.market import Contract
 from foundation.days import DAY
-from foundation.exact import VOLUME_PLACES
+from foundation.exact import ONE_MWH, Price
 from risk.rules.moves import FURTHEST, month_number
 from settlement.rules import margins
 
@@ -19,35 +19,48 @@ if TYPE_CHECKING:
 
 @lru_cache(maxsize=8192)
 def _one_contract(contract: Contract, first: date | None, origin: int) -> Array:
-    """From the day `first` on, or the whole of it."""
+    """Returns one contract's volumes by months ahead: from the day `first` on, or the whole of it."""
     import numpy as np
 
+    eve = (first or contract.period.first) - DAY
+    exposure = margins.exposure({contract: (1, Price(0))}, eve)
     volumes = np.zeros(FURTHEST + 1)
-    for (month, _index), volume in margins.exposure({contract: (1, 0)}, (first or contract.period.first) - DAY).items():
+    for (month, _index), volume in exposure.items():
         volumes[months_ahead(month, origin)] += volume
     return volumes
 
 
 def months_ahead(month: date, origin: int) -> int:
-    """Days that are delivered before the next session count with its month."""
+    """Returns how many months one lies after month number `origin`. Earlier months count with that one."""
     return min(max(month_number(month) - origin, 0), FURTHEST)
 
 
 def by_months_ahead(book: margins.Book, day: date, next_session: date) -> dict[str, Array]:
-    """For each index that is held, its MWh in the month of the next session and in each later one."""
+    """Returns, for each index that is held, its MWh in the month of the next session and in each later one."""
     import numpy as np
 
-    origin, tomorrow = month_number(next_session), day + DAY
-    held: dict[str, tuple[list[int], list[Array]]] = defaultdict(lambda: ([], []))
+    origin = month_number(next_session)
+    tomorrow = day + DAY
+    quantities: dict[str, list[int]] = defaultdict(list)
+    volumes: dict[str, list[Array]] = defaultdict(list)
     for contract, (quantity, _cost) in book.items():
-        quantities, volumes = held[contract.product.index]
-        quantities.append(quantity)
-        volumes.append(_one_contract(contract, None if contract.period.first > day else tomorrow, origin))
-    # Whole units are exact as floats, so a book that is flat has no index.
-    net = {index: np.array(quantities, float) @ np.array(volumes) for index, (quantities, volumes) in held.items()}
-    return {index: net[index] / 10**VOLUME_PLACES for index in sorted(net) if net[index].any()}
+        index = contract.product.index
+        undelivered_from = None if contract.period.first > day else tomorrow
+        quantities[index].append(quantity)
+        volumes[index].append(_one_contract(contract, undelivered_from, origin))
+    mwh = {}
+    for index in sorted(quantities):
+        net = np.array(quantities[index], float) @ np.array(volumes[index])
+        # Whole units are exact as floats, so a book that is flat has no index.
+        if net.any():
+            mwh[index] = net / ONE_MWH
+    return mwh
 
 
 def is_open(book: margins.Book, day: date) -> bool:
-    """Whether any one contract has MWh left to deliver after the day, whatever the others net it to."""
-    return any(any(margins.exposure({contract: held}, day).values()) for contract, held in book.items())
+    """Returns whether any one contract has MWh left to deliver after the day, whatever the others net it to."""
+    for contract, position in book.items():
+        exposure = margins.exposure({contract: position}, day)
+        if any(exposure.values()):
+            return True
+    return False

@@ -4,19 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from datetime import date
+from decimal import Decimal
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from contracts.rules.calendar import Calendar
 from contracts.rules.periods import Period
-from foundation.exact import PRICE_PLACES
+from foundation.exact import Price, to_price
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
 
+    # NumPy's stubs lose the element type in most operations.
     Array = NDArray[Any]
 
 # Past the longest listing.
 FURTHEST = 12 * 12
+_EURO_A_MWH = to_price(Decimal(1))
+# A day, a contract's id and its price. These stay plain tuples, since a history has tens of thousands.
+_PriceRows = Sequence[tuple[date, int, Price]]
 
 
 class Moves(NamedTuple):
@@ -27,7 +32,7 @@ class Moves(NamedTuple):
     ahead: Array
 
     def lacking(self, day: date, months: Array) -> list[int]:
-        """Those of the months ahead that have no move on the day."""
+        """Returns those of the months ahead that have no move on the day."""
         import numpy as np
 
         row = int(self.days.searchsorted(day.toordinal()))
@@ -37,47 +42,74 @@ class Moves(NamedTuple):
 
 
 def month_number(day: date) -> int:
+    """Returns a number for the day's month, which is one higher for each later month."""
     return day.year * 12 + day.month
 
 
 def reach(ahead: int) -> int:
-    """How many months away a month may borrow its move. Near months differ too much to borrow from afar."""
+    """Returns how many months away a month may borrow its move. Near months differ too much to borrow from afar."""
     return max(1, ahead // 4)
 
 
-def moves_of(prices: Sequence[tuple[date, int, int]], periods: Mapping[int, Period], calendar: Calendar) -> Moves:
-    """`prices` holds day, contract and price; `periods` has each contract's, all of whole months."""
+def moves_of(prices: _PriceRows, periods: Mapping[int, Period], calendar: Calendar) -> Moves:
+    """Returns the moves that the prices show. `periods` has each contract's period, all of whole months."""
     import numpy as np
 
-    days = sorted(day for day in {row[0] for row in prices} if calendar.is_open(day))
+    priced_days = {day for day, _contract, _price in prices}
+    days = sorted(filter(calendar.is_open, priced_days))
     if not days:
         return Moves(np.zeros(0, int), np.zeros((0, FURTHEST + 1)))
-    # A last, empty row stands for every day that has no prices.
-    row_of, longest_first = {day: n for n, day in enumerate(days)}, sorted(periods, key=lambda c: -periods[c].days)
-    column_of = {contract: n for n, contract in enumerate(longest_first)}
-    on, contracts, values = zip(*prices, strict=True)
-    grid = np.full((len(days) + 1, len(periods)), np.nan)
-    grid[[row_of.get(day, -1) for day in on], [column_of[contract] for contract in contracts]] = values
-    grid[-1] = np.nan
-    changes = (grid[:-1] - grid[[row_of.get(calendar.before(day), -1) for day in days]]) / 10**PRICE_PLACES
+    longest_first = sorted(periods, key=lambda contract: -periods[contract].days)
+    changes = _changes(prices, days, longest_first, calendar)
+    ahead = _by_months_ahead(changes, days, [periods[contract] for contract in longest_first])
+    has_some_move = ~np.isnan(ahead).all(1)
+    ordinals = np.array([day.toordinal() for day in days])
+    return Moves(ordinals[has_some_move], _filled(ahead[has_some_move]))
 
-    own_months = np.array([month_number(day) for day in days])
-    origin = own_months[0]
-    by_month = np.full((len(days), own_months[-1] - origin + FURTHEST + 1), np.nan)
-    for contract, change in zip(longest_first, changes.T, strict=True):
-        first, last = (month_number(day) - origin for day in (periods[contract].first, periods[contract].last))
+
+def _changes(prices: _PriceRows, days: Sequence[date], contracts: Sequence[int], calendar: Calendar) -> Array:
+    """Returns the changes since the trading day before: a row for each day, and a column for each contract."""
+    import numpy as np
+
+    # A last, empty row stands for every day that has no prices.
+    empty_row = len(days)
+    row_of = {day: row for row, day in enumerate(days)}
+    column_of = {contract: column for column, contract in enumerate(contracts)}
+    rows = [row_of.get(day, empty_row) for day, _contract, _price in prices]
+    columns = [column_of[contract] for _day, contract, _price in prices]
+    grid = np.full((len(days) + 1, len(contracts)), np.nan)
+    grid[rows, columns] = [price for _day, _contract, price in prices]
+    grid[empty_row] = np.nan
+    rows_before = [row_of.get(calendar.before(day), empty_row) for day in days]
+    changes: Array = grid[:empty_row] - grid[rows_before]
+    return changes / _EURO_A_MWH
+
+
+def _by_months_ahead(changes: Array, days: Sequence[date], longest_first: Sequence[Period]) -> Array:
+    """Returns the contracts' changes as those of their months, counted from each day's own month."""
+    import numpy as np
+
+    origin = month_number(days[0])
+    month_of_day = np.array([month_number(day) - origin for day in days])
+    by_month = np.full((len(days), month_of_day[-1] + FURTHEST + 1), np.nan)
+    for period, change in zip(longest_first, changes.T, strict=True):
+        start = max(month_number(period.first) - origin, 0)
+        end = max(month_number(period.last) - origin + 1, 0)
+        has_moved = ~np.isnan(change)
         # Shorter contracts come later, and so stand.
-        by_month[~np.isnan(change), max(first, 0) : max(last + 1, 0)] = change[~np.isnan(change), None]
-    ahead = np.take_along_axis(by_month, (own_months - origin)[:, None] + np.arange(FURTHEST + 1), 1)
-    counts = ~np.isnan(ahead).all(1)
-    return Moves(np.array([day.toordinal() for day in days])[counts], _filled(ahead[counts]))
+        by_month[has_moved, start:end] = change[has_moved, None]
+    columns = month_of_day[:, None] + np.arange(FURTHEST + 1)
+    return np.take_along_axis(by_month, columns, 1)
 
 
 def _filled(ahead: Array) -> Array:
     """A month without a contract takes the nearest that has one, the earlier of two, if that is within reach."""
     import numpy as np
 
-    months, is_blank, far = np.arange(FURTHEST + 1), np.isnan(ahead), 9 * FURTHEST
+    months = np.arange(FURTHEST + 1)
+    is_blank = np.isnan(ahead)
+    # Stands for no month on that side, and is never the nearer.
+    far = 9 * FURTHEST
     before = np.maximum.accumulate(np.where(is_blank, -far, months), 1)
     after = np.minimum.accumulate(np.where(is_blank, far, months)[:, ::-1], 1)[:, ::-1]
     nearest = np.where(months - before <= after - months, before, after)

@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from foundation.days import day_start, hours_in
-from foundation.exact import PRICE_PLACES, divide, to_decimal
+from foundation.exact import divide, to_decimal, to_price
 from indexes.rules.curves import Curve
 
 # Simulations of small plants give many decimals.
@@ -18,31 +18,38 @@ MWH = 10**ENERGY_PLACES
 YEAR_HOURS = 8760
 _END_OF_28_FEBRUARY = 59 * 24
 _ONE_WAY_RATIO = 10
+_EURO_A_MWH = to_price(Decimal(1))
 
 # An hour's energy, or its four quarters'.
 Hour = int | list[int | None] | None
 
 
 def energy_of(hour: Hour) -> int | None:
+    """Returns an hour's energy, or None unless all of it is known."""
     if isinstance(hour, list):
         return None if None in hour else sum(filter(None, hour))
     return hour
 
 
 def total_of(hours: Iterable[Hour]) -> int | None:
-    """None unless every hour is known."""
+    """Returns the hours' energy, or None unless every hour is known."""
     energies = [energy_of(hour) for hour in hours]
     return None if None in energies else sum(filter(None, energies))
 
 
 def in_hours(periods: Sequence[int | None], minutes: int) -> list[Hour]:
+    """Returns the energies of hours or quarter-hours as hours."""
     if minutes == 60:
         return list(periods)
-    fours = (list(periods[start : start + 4]) for start in range(0, len(periods), 4))
-    return [None if four == [None] * 4 else four for four in fours]
+    hours: list[Hour] = []
+    for start in range(0, len(periods), 4):
+        quarters = list(periods[start : start + 4])
+        hours.append(None if quarters == [None] * 4 else quarters)
+    return hours
 
 
 def revised(old: Hour, new: Hour) -> Hour:
+    """Returns the new hour, with the old one's figures where it has none."""
     if isinstance(old, list) and isinstance(new, list):
         return [before if after is None else after for before, after in zip(old, new, strict=True)]
     return old if new is None else new
@@ -56,34 +63,46 @@ class Flows(NamedTuple):
 
     @property
     def is_one_way(self) -> bool:
-        """Allows for a little in the other direction, such as a plant's own use at night."""
+        """Returns whether it flows one way, but for a little such as a plant's own use at night."""
         return _ONE_WAY_RATIO * min(self) <= max(self)
 
     def is_opposite_of(self, other: "Flows") -> bool:
-        """Whether one is mostly output and the other mostly load. Two that both flow each way are not opposites."""
+        """Returns whether one is mostly output and the other mostly load. Two that flow each way are not opposites."""
         have_other_signs = (self.output - self.load) * (other.output - other.load) < 0
         return have_other_signs and (self.is_one_way or other.is_one_way)
 
 
 def flows_of(hours: Iterable[Hour]) -> Flows:
-    """Adds up the positive and the negative periods apart."""
+    """Returns the sums of the positive and of the negative periods."""
     output = load = 0
     for hour in hours:
-        for energy in filter(None, hour if isinstance(hour, list) else [hour]):
+        periods = hour if isinstance(hour, list) else [hour]
+        for energy in filter(None, periods):
             output += max(energy, 0)
             load += max(-energy, 0)
     return Flows(output, load)
 
 
 def typical_day(year: Sequence[Hour], day: date) -> list[Hour]:
-    """Hours are counted from 1 January, so they ignore summer time. A leap year repeats 28 February."""
-    start = (day_start(day) - day_start(day.replace(month=1, day=1))) // timedelta(hours=1)
-    repeat = 24 * isleap(day.year)
-    return [year[n if n < _END_OF_28_FEBRUARY else n - repeat] for n in range(start, start + hours_in(day))]
+    """Returns a day's hours from a typical year.
+
+    They are counted from 1 January, so they ignore summer time. A leap year repeats 28 February.
+    """
+    new_year = day.replace(month=1, day=1)
+    start = (day_start(day) - day_start(new_year)) // timedelta(hours=1)
+    repeated_hours = 24 if isleap(day.year) else 0
+    places = range(start, start + hours_in(day))
+    return [year[place if place < _END_OF_28_FEBRUARY else place - repeated_hours] for place in places]
 
 
 def rounded(value: Fraction, places: int) -> Decimal:
+    """Returns the value with so many decimals, rounded half away from zero."""
     return to_decimal(divide(value.numerator * 10**places, value.denominator), places)
+
+
+def rounded_or_none(value: Fraction | None, places: int = 2) -> Decimal | None:
+    """Returns the value with so many decimals, or None if there is no value."""
+    return None if value is None else rounded(value, places)
 
 
 @dataclass
@@ -99,48 +118,69 @@ class Takings:
     _prices: int = 0
 
     def add_day(self, day: date, hours: Sequence[Hour] | None, curve: Curve | None) -> None:
-        """By quarter-hour where both have quarter-hours, else by hour."""
+        """Adds a day's takings: by quarter-hour where both have quarter-hours, else by hour."""
         if not (hours and curve):
             self.hours_missing += hours_in(day)
             return
-        for hour, quarters in zip(hours, curve.hours, strict=True):
+        for hour, quarter_prices in zip(hours, curve.hours, strict=True):
             energy = energy_of(hour)
-            if energy is None or None in quarters:
+            if energy is None or None in quarter_prices:
                 self.hours_missing += 1
                 continue
-            fourfold = sum(filter(None, quarters))
-            self.hours, self.energy, self._prices = self.hours + 1, self.energy + energy, self._prices + fourfold
-            parts = [(energy, fourfold)]
+            fourfold_price = sum(filter(None, quarter_prices))
+            self.hours += 1
+            self.energy += energy
+            self._prices += fourfold_price
             if isinstance(hour, list):
-                parts = [(part or 0, 4 * (price or 0)) for part, price in zip(hour, quarters, strict=True)]
-            for part, price in parts:
-                self._earned += part * price
-                self.at_or_below_zero += part * (price <= 0)
+                for quarter_energy, price in zip(hour, quarter_prices, strict=True):
+                    self._add_period(quarter_energy or 0, 4 * (price or 0))
+            else:
+                self._add_period(energy, fourfold_price)
+
+    def _add_period(self, energy: int, fourfold_price: int) -> None:
+        self._earned += energy * fourfold_price
+        if fourfold_price <= 0:
+            self.at_or_below_zero += energy
 
     def __add__(self, other: "Takings") -> "Takings":
-        return Takings(*(mine + theirs for mine, theirs in zip(vars(self).values(), vars(other).values(), strict=True)))
+        return Takings(
+            energy=self.energy + other.energy,
+            at_or_below_zero=self.at_or_below_zero + other.at_or_below_zero,
+            hours=self.hours + other.hours,
+            hours_missing=self.hours_missing + other.hours_missing,
+            _earned=self._earned + other._earned,
+            _prices=self._prices + other._prices,
+        )
 
     @property
     def mwh(self) -> Fraction:
+        """Returns the energy in MWh."""
         return Fraction(self.energy, MWH)
 
     @property
     def revenue(self) -> Fraction:
-        return Fraction(self._earned, 4 * MWH * 10**PRICE_PLACES)
+        """Returns the euros that the energy earned at day-ahead prices."""
+        return Fraction(self._earned, 4 * MWH * _EURO_A_MWH)
 
     @property
     def capture_price(self) -> Fraction | None:
+        """Returns the mean price, weighted by energy, or None without energy."""
         return self.revenue / self.mwh if self.energy else None
 
     @property
     def base_price(self) -> Fraction | None:
-        return Fraction(self._prices, 4 * self.hours * 10**PRICE_PLACES) if self.hours else None
+        """Returns the plain mean of the hours' prices, or None without hours."""
+        return Fraction(self._prices, 4 * self.hours * _EURO_A_MWH) if self.hours else None
 
     @property
     def capture_rate(self) -> Fraction | None:
-        return self.capture_price / self.base_price if self.capture_price is not None and self.base_price else None
+        """Returns the capture price over the base price, or None where that has no value."""
+        if self.capture_price is None or not self.base_price:
+            return None
+        return self.capture_price / self.base_price
 
 
 def opposing(energy: Fraction, nominal_mwh: Fraction) -> int:
-    """The whole contracts that come nearest to cancelling so many MWh."""
-    return -divide(*(energy / nominal_mwh).as_integer_ratio())
+    """Returns the whole contracts that come nearest to cancelling so many MWh."""
+    contracts = energy / nominal_mwh
+    return -divide(contracts.numerator, contracts.denominator)

@@ -6,7 +6,6 @@ import math
 from collections.abc import Callable, Mapping
 from datetime import date
 from functools import lru_cache, reduce
-from itertools import accumulate
 from typing import TYPE_CHECKING, NamedTuple
 
 from contracts.rules.calendar import Calendar
@@ -16,10 +15,14 @@ from risk.rules.moves import Moves
 if TYPE_CHECKING:
     from risk.rules.moves import Array
 
-WINDOW, FEWEST_DAYS, TAIL = 500, 100, 0.01
+# The most and the fewest days of history behind a figure.
+WINDOW = 500
+FEWEST_DAYS = 100
+TAIL = 0.01
 # The most trading days that may follow the last day with moves.
 MOST_DAYS_BEHIND = 5
-_SEED_DAYS, _DECAY = 20, 0.94
+_SEED_DAYS = 20
+_DECAY = 0.94
 # In standard deviations. After a calm stretch, one ordinary move would otherwise be scaled without bound.
 _LARGEST_SURPRISE = 5
 # Of Kupiec's test.
@@ -58,30 +61,35 @@ class History:
         """The days on which every one of the indexes has some move, and each one's moves on them."""
         import numpy as np
 
-        each = {index: self.moves(index) for index in indexes}
-        days = reduce(np.intersect1d, [own.days for own in each.values()]) if each else np.zeros(0, int)
+        if not indexes:
+            return _Shared(np.zeros(0, int), {})
+        moves_by_index = {index: self.moves(index) for index in indexes}
+        days = reduce(np.intersect1d, [moves.days for moves in moves_by_index.values()])
         by_index = {}
-        for index, own in each.items():
-            ahead = own.ahead[own.days.searchsorted(days)]
-            by_index[index] = _Aligned(np.nan_to_num(ahead), np.ascontiguousarray(~np.isnan(ahead).T))
+        for index, moves in moves_by_index.items():
+            ahead = moves.ahead[moves.days.searchsorted(days)]
+            has_move = np.ascontiguousarray(~np.isnan(ahead).T)
+            by_index[index] = _Aligned(np.nan_to_num(ahead), has_move)
         return _Shared(days, by_index)
 
     def replay(self, mwh: Mapping[str, Array], through: date, most: int | None = WINDOW) -> Replay:
-        """The results on the latest days on which every month of the book has a move.
+        """Returns the results on the latest days on which every month of the book has a move.
 
         `mwh` has each index's volumes by months ahead.
         """
         import numpy as np
 
         shared = self._shared(tuple(mwh))
-        counts = shared.days <= through.toordinal()
+        is_usable = shared.days <= through.toordinal()
         for index, volumes in mwh.items():
-            counts &= shared.by_index[index].has_move[volumes != 0].all(0)
-        rows = np.flatnonzero(counts)
+            is_usable &= shared.by_index[index].has_move[volumes != 0].all(0)
+        rows = np.flatnonzero(is_usable)
         if most:
             rows = rows[-most:]
         results = np.zeros(len(rows))
-        for index, volumes in mwh.items() if len(rows) else ():
+        if not len(rows):
+            return Replay(shared.days[rows], results)
+        for index, volumes in mwh.items():
             # A slice is not copied, so multiplying the whole span is quicker than picking its rows first.
             span = shared.by_index[index].moves[rows[0] : rows[-1] + 1]
             results += (span @ volumes)[rows - rows[0]]
@@ -90,7 +98,7 @@ class History:
 
 
 def is_out_of_date(replay: Replay, close: date, calendar: Calendar) -> bool:
-    """Whether too many trading days, the close's own included, have followed the replay's last day."""
+    """Returns whether too many trading days, the close's own included, have followed the replay's last day."""
     if not len(replay.days):
         return False
     oldest_allowed = calendar.on_or_before(close)
@@ -109,28 +117,46 @@ class Estimate(NamedTuple):
 
 
 def estimate(results: Array) -> Estimate | None:
-    """None where the history is too short."""
+    """Returns the value at risk and the shortfall of past results, or None where there are too few."""
     import numpy as np
 
     if len(results) < FEWEST_DAYS:
         return None
-    squares = results**2
-    seed, news = float(squares[:_SEED_DAYS].mean()), ((1 - _DECAY) * squares).tolist()
-    volatilities = np.sqrt(list(accumulate(news, lambda variance, new: _DECAY * variance + new, initial=seed)))
+    volatilities = _volatilities(results)
+    todays_volatility = volatilities[-1]
     # Raising a day's own volatility this far caps its surprise, also where that volatility is zero.
-    own = np.maximum(volatilities[:-1], abs(results) / _LARGEST_SURPRISE)
-    scales = np.divide(volatilities[-1], own, out=np.zeros(len(own)), where=own > 0)
+    days_volatilities = np.maximum(volatilities[:-1], abs(results) / _LARGEST_SURPRISE)
+    scales = np.divide(todays_volatility, days_volatilities, out=np.zeros(len(results)), where=days_volatilities > 0)
     scaled = results * scales
-    tail = np.argsort(scaled, kind="stable")[: max(1, (len(results) + 1) // 100)]
-    return Estimate(max(0.0, -float(scaled[tail[-1]])), max(0.0, -float(scaled[tail].mean())), scales, tail)
+    tail_length = max(1, (len(results) + 1) // 100)
+    tail = np.argsort(scaled, kind="stable")[:tail_length]
+    losses = -scaled[tail]
+    return Estimate(
+        value_at_risk=max(0.0, float(losses[-1])), shortfall=max(0.0, float(losses.mean())), scales=scales, tail=tail
+    )
+
+
+def _volatilities(results: Array) -> Array:
+    """Returns the volatility that was known before each day, and last that after the last day."""
+    import numpy as np
+
+    squares = results**2
+    variance = float(squares[:_SEED_DAYS].mean())
+    variances = [variance]
+    for weighted_square in ((1 - _DECAY) * squares).tolist():
+        variance = _DECAY * variance + weighted_square
+        variances.append(variance)
+    return np.sqrt(variances)
 
 
 def kupiec(breaches: int, days: int) -> float:
-    """The chance of a count at least this far from 1 %, if the figure were right: the proportion-of-failures test."""
+    """Returns the chance of a count this far from 1 %, if the figure were right: the proportion-of-failures test."""
 
-    def likelihood(rate: float) -> float:
-        return sum(
-            count * math.log(chance) for count, chance in ((breaches, rate), (days - breaches, 1 - rate)) if count
-        )
+    def log_likelihood(rate: float) -> float:
+        of_breaches = breaches * math.log(rate) if breaches else 0.0
+        other_days = days - breaches
+        of_other_days = other_days * math.log(1 - rate) if other_days else 0.0
+        return of_breaches + of_other_days
 
-    return math.erfc(math.sqrt(max(0.0, likelihood(breaches / days) - likelihood(TAIL))))
+    log_ratio = log_likelihood(breaches / days) - log_likelihood(TAIL)
+    return math.erfc(math.sqrt(max(0.0, log_ratio)))
