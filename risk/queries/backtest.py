@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from contracts.queries.market import current_market
 from foundation.days import each_day
+from foundation.messages import joined
 from foundation.messages import message as _
 from pagekit.formatting import show
 from risk.queries.history import held_history
@@ -16,6 +17,7 @@ from risk.rules.value_at_risk import SIGNIFICANCE, TAIL, kupiec
 from settlement.queries.book import netted, to_net
 from settlement.queries.positions import books_by_day
 from settlement.queries.state import Accounts, first_trade_day, settled_through
+from settlement.rules import margins
 
 
 class Check(NamedTuple):
@@ -29,15 +31,16 @@ class Check(NamedTuple):
 
 
 def check(position: Position, account: str = "") -> Check | None:
-    """None where there is no figure, or the next trading day has no move."""
-    following = position.next_session
+    """Returns a close's figure beside the next day's result, or None where either is lacking."""
     if not position.estimate:
         return None
-    replay = position.history.replay(position.mwh, following, 1)
-    if replay.days[-1] != following.toordinal():
+    next_day = position.next_session
+    replay = position.history.replay(position.mwh, next_day, 1)
+    if replay.days[-1] != next_day.toordinal():
         return None
-    figure, result = position.estimate.value_at_risk, float(replay.results[0])
-    return Check(position.day, account, round(figure), following, round(result), int(-result > figure))
+    figure = position.estimate.value_at_risk
+    result = float(replay.results[0])
+    return Check(position.day, account, round(figure), next_day, round(result), breach=int(-result > figure))
 
 
 class Outcome(NamedTuple):
@@ -46,37 +49,51 @@ class Outcome(NamedTuple):
     left_out: dict[str, list[date]]
 
 
+# Kept for the promise to programs written against version 1.1.
 def backtest(accounts: Accounts, first: date, last: date, *, net: bool = False) -> Iterator[Check]:
-    """The check of each close that can be tested."""
+    """Yields the check of each close that can be tested."""
     yield from outcome_of(accounts, first, last, net=net).checks
 
 
 def outcome_of(accounts: Accounts, first: date, last: date, *, net: bool = False) -> Outcome:
-    """The checks, and the closes that could not be tested for lack of prices."""
-    market, history, through = current_market(), held_history(), settled_through() or date.min
-    days = each_day(max(first, first_trade_day() or date.max), min(last, through))
-    outcome = Outcome([], {})
-    for day, held in books_by_day(to_net(accounts), list(filter(market.calendar.is_open, days))):
-        for account, book in [("", netted(held) if held[1:] else held[0][1])] if net and held else held:
+    """Returns the checks, and the closes that could not be tested for lack of prices."""
+    market = current_market()
+    history = held_history()
+    last_settled = settled_through() or date.min
+    days = each_day(max(first, first_trade_day() or date.max), min(last, last_settled))
+    closes = [day for day in days if market.calendar.is_open(day)]
+    outcome = Outcome(checks=[], left_out={})
+    for day, books in books_by_day(to_net(accounts), closes):
+        tested_books = [("", _as_one(books))] if net and books else books
+        for account, book in tested_books:
             position = Position(book, day, history, market)
-            if found := check(position, account):
-                outcome.checks.append(found)
+            if checked := check(position, account):
+                outcome.checks.append(checked)
             # The newest close lacks nothing while it only waits for its next day.
-            elif position.mwh and (position.next_session <= through or not position.estimate):
+            elif position.mwh and (position.next_session <= last_settled or not position.estimate):
                 outcome.left_out.setdefault(account, []).append(day)
     return outcome
 
 
+def _as_one(books: Sequence[tuple[str, margins.Book]]) -> margins.Book:
+    if len(books) > 1:
+        return netted(books)
+    _account, only_book = books[0]
+    return only_book
+
+
 def left_out_remark(closes: Sequence[date]) -> str:
-    """Says how many closes were not tested, and when they were."""
+    """Returns a sentence on how many closes were not tested, and when they were."""
     remark = _("Closes left out for lack of prices: {count}, from {first} to {last}.")
     return remark.format(count=show(len(closes)), first=closes[0], last=closes[-1])
 
 
 def verdict(checks: Sequence[Check]) -> str:
+    """Returns two sentences: how often the loss exceeded the figure, and whether that can be chance."""
     if not checks:
         return _("No day has both a figure and the next day's prices, so there is nothing to test.")
-    days, breaches = len(checks), sum(check.breach for check in checks)
+    days = len(checks)
+    breaches = sum(check.breach for check in checks)
     chance = kupiec(breaches, days)
     if chance >= SIGNIFICANCE:
         finding = _("Kupiec's test finds that within chance (p = {p}).")
@@ -85,5 +102,7 @@ def verdict(checks: Sequence[Check]) -> str:
     else:
         finding = _("Kupiec's test finds that too few to be chance (p = {p}): the figure was too cautious.")
     count = _("The loss exceeded the figure on {breaches} of {days} days, where {expected} were expected.")
-    count = count.format(breaches=breaches, days=show(days), expected=show(Decimal(f"{days * TAIL:.1f}")))
-    return f"{count} {finding.format(p=show(Decimal(f'{chance:.3f}')))}"
+    expected = Decimal(f"{days * TAIL:.1f}")
+    rounded_chance = Decimal(f"{chance:.3f}")
+    count = count.format(breaches=breaches, days=show(days), expected=show(expected))
+    return joined(" ", [count, finding.format(p=show(rounded_chance))])

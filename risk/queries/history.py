@@ -11,12 +11,14 @@ from risk.rules.value_at_risk import History
 
 
 def held_history() -> History:
-    market, stamp = current_market(), db.stamp("prices")
+    """Returns the history of the prices that are held now. Each index's moves are loaded when first needed."""
+    market = current_market()
+    stamp = db.stamp("prices")
     return History(cache(lambda index: _moves(market, stamp, index)))
 
 
 def priced_by(market: Market, index: str) -> str:
-    """The code of the future whose prices an index takes."""
+    """Returns the code of the future whose prices an index takes."""
     return min(terms.priced_as for terms in market.products.values() if terms.index == index)
 
 
@@ -25,8 +27,13 @@ def _moves(market: Market, stamp: str, index: str) -> Moves:
     """The stamp changes with every price that is stored or withdrawn."""
     product = priced_by(market, index)
     named = db.select("SELECT id, name FROM contracts_listedcontract WHERE product_id = %s", [product])
-    periods = {pk: market.named(name).period for pk, name in named if market.knows(name)}
-    periods = {pk: period for pk, period in periods.items() if period.tenor in MONTHS_IN}
+    periods = {}
+    for contract_id, name in named:
+        if not market.knows(name):
+            continue
+        period = market.named(name).period
+        if period.tenor in MONTHS_IN:
+            periods[contract_id] = period
     prices = []
     for some in db.chunks(periods):
         test, ids = db.one_of("contract_id", some)

@@ -29,8 +29,9 @@ class LackingPrices(NamedTuple):
     days: tuple[date, ...]
 
     def sentence(self) -> str:
-        """Names the contract and its days."""
-        name, first, last = self.contract.name, self.days[0], self.days[-1]
+        """Returns a sentence that names the contract and its days."""
+        name = self.contract.name
+        first, last = self.days[0], self.days[-1]
         if first == last:
             return _("{contract} lacks the price of {day}.").format(contract=name, day=first)
         sentence = _("{contract} lacks the prices of {count} trading days, from {first} to {last}.")
@@ -38,20 +39,24 @@ class LackingPrices(NamedTuple):
 
 
 def lacking_prices(mwh: Mapping[str, Array], close: date, history: History, market: Market) -> list[LackingPrices]:
-    """The prices that would make the book's history long enough, and bring it up to the close.
+    """Returns the prices that would make the book's history long enough, and bring it up to the close.
 
     Other contracts or days could serve as well. These are the latest days, and mostly the longest contracts.
     """
-    replay, calendar, stamp = history.replay(mwh, close), market.calendar, db.stamp("prices")
+    replay = history.replay(mwh, close)
+    calendar = market.calendar
+    stamp = db.stamp("prices")
     counted = set(map(date.fromordinal, replay.days.tolist()))
     behind_since = max(counted) if is_out_of_date(replay, close, calendar) else close
     wanted: dict[Contract, set[date]] = defaultdict(set)
-    day, added = calendar.on_or_before(close), 0
+    day = calendar.on_or_before(close)
+    added = 0
     for _step in range(WINDOW):
         is_long_enough = len(counted) + added >= FEWEST_DAYS
         if added == FEWEST_DAYS or (is_long_enough and day <= behind_since):
             break
-        if day not in counted and (remedies := _to_make_count(day, mwh, history, market, stamp)):
+        remedies = set() if day in counted else _to_make_count(day, mwh, history, market, stamp)
+        if remedies:
             added += 1
             for remedy in remedies:
                 wanted[remedy.contract].update(remedy.days)
@@ -64,14 +69,14 @@ def _to_make_count(
     day: date, mwh: Mapping[str, Array], history: History, market: Market, stamp: str
 ) -> set[LackingPrices]:
     """The prices that would give every month of the book a move on the day; none if no listed contract could."""
-    found = set()
+    chosen = set()
     for index, volumes in mwh.items():
         remedies = _remedies(market, stamp, index, day)
         for ahead in history.moves(index).lacking(day, volumes.nonzero()[0]):
             if ahead not in remedies:
                 return set()
-            found.add(remedies[ahead])
-    return found
+            chosen.add(remedies[ahead])
+    return chosen
 
 
 @lru_cache(maxsize=2048)
@@ -82,7 +87,8 @@ def _remedies(market: Market, stamp: str, index: str, day: date) -> dict[int, La
     for contract in market.listed(day, day, [priced_by(market, index)]):
         if contract.period.tenor in MONTHS_IN and contract.first_trading_day < day:
             held = _priced_days(market, stamp, contract)
-            candidates.append(LackingPrices(contract, tuple(one for one in both_days if one not in held)))
+            lacking_days = tuple(one for one in both_days if one not in held)
+            candidates.append(LackingPrices(contract, lacking_days))
     # The contract that lacks the fewest prices comes first, and then the one that serves the most months.
     candidates.sort(key=lambda candidate: (len(candidate.days), -candidate.contract.period.days))
     # A series that the user has begun is asked for before a new one.
@@ -97,15 +103,18 @@ def _by_month_ahead(candidates: Sequence[LackingPrices], day: date) -> dict[int,
         period = candidate.contract.period
         for month in range(month_number(period.first), month_number(period.last) + 1):
             covered.setdefault(month - month_number(day), candidate)
-    months, found = sorted(covered), {}
+    months = sorted(covered)
+    chosen = {}
     for ahead in range(FURTHEST + 1):
-        within_reach = months[bisect_left(months, ahead - reach(ahead)) : bisect_right(months, ahead + reach(ahead))]
+        start = bisect_left(months, ahead - reach(ahead))
+        end = bisect_right(months, ahead + reach(ahead))
+        within_reach = months[start:end]
         if ahead in covered:
-            found[ahead] = covered[ahead]
+            chosen[ahead] = covered[ahead]
         elif within_reach:
             _distance, nearest = min((abs(month - ahead), month) for month in within_reach)
-            found[ahead] = covered[nearest]
-    return found
+            chosen[ahead] = covered[nearest]
+    return chosen
 
 
 @lru_cache(maxsize=512)

@@ -10,15 +10,15 @@ from typing import NamedTuple
 from contracts.queries.market import current_market
 from contracts.rules import products
 from contracts.rules.products import Terms
-from foundation.exact import VOLUME_PLACES
-from indexes.rules.catalogue import INDEXES
+from foundation.exact import ONE_MWH, Volume
 from risk.models import Profile
-from risk.queries.hedges import future_for, region, require_power
+from risk.queries.hedges import future_for, require_power
 from risk.queries.profiles import Volumes
 from risk.rules.profiles import MWH, opposing, rounded
+from risk.rules.zones import follows_any, region
 from settlement.queries.book import Desk, period_name
 from settlement.rules import margins
-from settlement.rules.ladder import rung_of_month, rungs
+from settlement.rules.ladder import Rung, rung_of_month, rungs
 
 
 class OpenRow(NamedTuple):
@@ -46,32 +46,68 @@ def open_position(
     *,
     pending: margins.Exposure | None = None,
 ) -> list[OpenRow]:
-    """The ladder with the profiles' expected volume, against power held in their zones; Iberia counts as one."""
+    """Returns the ladder of the profiles' expected volume, against power held in their zones; Iberia counts as one."""
     if not profiles:
         return []
-    terms = require_power(terms) if terms else future_for(current_market(), profiles[0].zone, products.Profile.BASE)
-    zones = {zone for profile in profiles for zone in region(profile.zone)}
-    held: Counter[date] = Counter()
+    if terms:
+        require_power(terms)
+    else:
+        terms = future_for(current_market(), profiles[0].zone, products.Profile.BASE)
     exposure = Counter(margins.exposure(book, day))
     exposure.update(pending or {})
-    for (month, index), volume in exposure.items():
-        if volume and zones & set(INDEXES[index].zones):
-            held[month] += volume
-    steps, volumes = rungs(day, max([date(day.year + 1, 12, 1), *held])), [Volumes(profile) for profile in profiles]
-    rung_of, rows = rung_of_month(steps), []
+    held = _held_by_month(profiles, exposure)
+    end_of_next_year = date(day.year + 1, 12, 1)
+    steps = rungs(day, max([end_of_next_year, *held]))
+    rung_of = rung_of_month(steps)
+    volumes = [Volumes(profile) for profile in profiles]
+    rows = []
     for rung in steps:
-        months = [month for month, own in rung_of.items() if own == rung]
-        hedge = Fraction(sum(held[month] for month in months), 10**VOLUME_PLACES)
-        energies = [own.expected(max(month, rung.first)) for own in volumes for month in months]
-        row = OpenRow(period_name(rung), None, rounded(hedge, 0), None, None, terms.code if terms else "", None)
-        if None not in energies:
-            expected = Fraction(sum(filter(None, energies)), MWH)
-            one = Fraction(terms.volume(rung.first, rung.period.last) if terms else 0, 10**VOLUME_PLACES)
-            row = row._replace(
-                expected_mwh=rounded(expected, 0),
-                open_mwh=rounded(expected + hedge, 0),
-                hedged_percent=rounded(-100 * hedge / expected, 0) if expected else None,
-                contracts_to_close=opposing(expected + hedge, one) if one else None,
-            )
-        rows.append(row)
+        months = [month for month in rung_of if rung_of[month] == rung]
+        held_mwh = Fraction(sum(held.get(month, 0) for month in months), ONE_MWH)
+        rows.append(_open_row(rung, _expected_mwh(volumes, rung, months), held_mwh, terms))
     return rows
+
+
+def _held_by_month(profiles: Sequence[Profile], exposure: Counter[tuple[date, str]]) -> dict[date, Volume]:
+    zones: set[str] = set()
+    for profile in profiles:
+        zones |= region(profile.zone)
+    held: dict[date, Volume] = {}
+    for (month, index), volume in exposure.items():
+        if volume and follows_any(index, zones):
+            held[month] = Volume(held.get(month, 0) + volume)
+    return held
+
+
+def _expected_mwh(volumes: Sequence[Volumes], rung: Rung, months: Sequence[date]) -> Fraction | None:
+    """Returns None where some profile knows nothing of some month."""
+    total = 0
+    for profile_volumes in volumes:
+        for month in months:
+            energy = profile_volumes.expected(max(month, rung.first))
+            if energy is None:
+                return None
+            total += energy
+    return Fraction(total, MWH)
+
+
+def _open_row(rung: Rung, expected_mwh: Fraction | None, held_mwh: Fraction, terms: Terms | None) -> OpenRow:
+    row = OpenRow(
+        period=period_name(rung),
+        expected_mwh=None,
+        hedge_mwh=rounded(held_mwh, 0),
+        open_mwh=None,
+        hedged_percent=None,
+        product=terms.code if terms else "",
+        contracts_to_close=None,
+    )
+    if expected_mwh is None:
+        return row
+    open_mwh = expected_mwh + held_mwh
+    nominal = terms.volume(rung.first, rung.period.last) if terms else 0
+    return row._replace(
+        expected_mwh=rounded(expected_mwh, 0),
+        open_mwh=rounded(open_mwh, 0),
+        hedged_percent=rounded(-100 * held_mwh / expected_mwh, 0) if expected_mwh else None,
+        contracts_to_close=opposing(open_mwh, Fraction(nominal, ONE_MWH)) if nominal else None,
+    )

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 from django.db.models import Count, Max, Min, Q, QuerySet
@@ -31,41 +32,55 @@ class ProfileRow(NamedTuple):
 
 
 def profiles_of(accounts: Accounts) -> QuerySet[Profile]:
+    """Returns the accounts' profiles, by name."""
     return Profile.objects.filter(account__in=list(accounts)).order_by("name", "pk")
 
 
 def profile_rows(accounts: Accounts) -> list[ProfileRow]:
+    """Returns a row for each of the accounts' profiles, with the days that it covers."""
     rows = []
     for profile in profiles_of(accounts):
         span = profile.days.aggregate(first=Min("day"), last=Max("day"), whole_days=Count("total"))
-        whose = profile.pk, profile.name, accounts[profile.account_id], profile.zone
-        rows.append(ProfileRow(*whose, **span, has_typical_year=bool(profile.typical_year)))
+        row = ProfileRow(
+            id=profile.pk,
+            name=profile.name,
+            account=accounts[profile.account_id],
+            zone=profile.zone,
+            first=span["first"],
+            last=span["last"],
+            whole_days=span["whole_days"],
+            has_typical_year=bool(profile.typical_year),
+        )
+        rows.append(row)
     return rows
 
 
 def named(accounts: Accounts, name: str) -> Profile | None:
-    """The accounts' profile of that name, in any case. Raises `Unclear` if several have one."""
+    """Returns the accounts' profile of that name, in any case. Raises `Unclear` if several have one."""
     held = profiles_of(accounts).defer("typical_year")
-    found = [profile for profile in held if profile.name.casefold() == " ".join(name.split()).casefold()]
-    if len(found) <= 1:
-        return next(iter(found), None)
-    if len({profile.account.member_id for profile in found}) > 1:
+    wanted = " ".join(name.split()).casefold()
+    namesakes = [profile for profile in held if profile.name.casefold() == wanted]
+    if len(namesakes) <= 1:
+        return next(iter(namesakes), None)
+    if len({profile.account.member_id for profile in namesakes}) > 1:
         reason = _("Several members have a profile called “{name}”. Say whose with {choice.account}: {accounts}.")
     else:
         reason = _("Several accounts have a profile called “{name}”. Say which with {choice.account}: {accounts}.")
-    codes = sorted(accounts[profile.account_id] for profile in found)
+    codes = sorted(accounts[profile.account_id] for profile in namesakes)
     raise Unclear(reason.format(name=name, accounts=some_of(codes)), "account")
 
 
 def find_profile(accounts: Accounts, name: str) -> Profile:
-    if found := named(accounts, name):
-        return found
+    """Returns the accounts' profile of that name, or refuses and names those that are held."""
+    if profile := named(accounts, name):
+        return profile
     names = ", ".join(profiles_of(accounts).values_list("name", flat=True)[:20]) or _("None.")
     raise Refusal(_("There is no profile called “{name}”. These are held: {names}").format(name=name, names=names))
 
 
 def accounts_beside(profiles: Sequence[Profile], accounts: Accounts) -> Accounts:
-    """Those of the accounts that belong to the profiles' member, since no other firm's contracts hedge them."""
+    """Returns those accounts that belong to the profiles' member, since no other firm's contracts hedge them."""
+    # An account without a member is its own owner, under a number that no member has.
     owners = {profile.account.member_id or -profile.account_id for profile in profiles}
     if len(owners) > 1:
         raise Refusal(_("These profiles belong to several members. Choose a member or an account."))
@@ -74,9 +89,11 @@ def accounts_beside(profiles: Sequence[Profile], accounts: Accounts) -> Accounts
 
 
 def hours_by_day(profile: Profile, first: date, last: date) -> dict[date, list[Hour]]:
-    """Dated hours stand before those of the typical year."""
+    """Returns each day's hours. Dated hours stand before those of the typical year."""
     days = dict(profile.days.filter(day__range=(first, last)).values_list("day", "hours"))
-    for day in each_day(first, last) if profile.typical_year else ():
+    if not profile.typical_year:
+        return days
+    for day in each_day(first, last):
         typical = typical_day(profile.typical_year, day)
         days[day] = list(map(revised, typical, days[day])) if day in days else typical
     return days
@@ -89,7 +106,7 @@ class Volumes:
         self._profile = profile
 
     @cached_property
-    def _whole(self) -> dict[date, list[int]]:
+    def _whole_months(self) -> dict[date, list[int]]:
         """The days of each month that has all its dated hours, oldest month first."""
         months = defaultdict(list)
         for day, total in self._profile.days.exclude(total=None).order_by("day").values_list("day", "total"):
@@ -97,15 +114,21 @@ class Volumes:
         return {month: days for month, days in months.items() if len(days) == month_end(month).day}
 
     def of(self, month: date, from_day: int = 1) -> int | None:
-        if month in self._whole:
-            return sum(self._whole[month][from_day - 1 :])
+        """Returns a month's energy from one of its days on, or None unless every hour is known."""
+        if month in self._whole_months:
+            return sum(self._whole_months[month][from_day - 1 :])
         if not self._profile.typical_year:
             return None
         days = hours_by_day(self._profile, month.replace(day=from_day), month_end(month))
-        return total_of(hour for hours in days.values() for hour in hours)
+        return total_of(chain.from_iterable(days.values()))
 
     def expected(self, first: date) -> int | None:
-        """From that day to the month's end: the month itself, the latest whole same month, or the typical year."""
-        own = month_start(first)
-        same = [month for month in self._whole if month.month == own.month]
-        return self.of(own if own in same or not same else same[-1], first.day)
+        """Returns the energy from that day to the month's end.
+
+        It is that of the month itself, or else of the latest whole same month, or else of the typical year.
+        """
+        month = month_start(first)
+        same_months = [other for other in self._whole_months if other.month == month.month]
+        if same_months and month not in same_months:
+            month = same_months[-1]
+        return self.of(month, first.day)

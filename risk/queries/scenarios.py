@@ -1,8 +1,9 @@
 """What a book would gain or lose: if prices shifted, if past days came again, or with trial trades."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
@@ -14,7 +15,16 @@ from contracts.rules.market import Contract, Strip
 from contracts.rules.periods import MONTHS_IN, Period
 from foundation.days import monday_of
 from foundation.errors import Refusal
-from foundation.exact import LARGEST_QUANTITY, PRICE_PLACES, VOLUME_PLACES, amount_decimal, volume_decimal
+from foundation.exact import (
+    LARGEST_QUANTITY,
+    ONE_MWH,
+    Amount,
+    Price,
+    Volume,
+    amount_decimal,
+    price_decimal,
+    volume_decimal,
+)
 from foundation.messages import message as _
 from risk.queries.value_at_risk import Position
 from risk.rules.profiles import rounded
@@ -58,65 +68,109 @@ class Change(NamedTuple):
     change: Decimal | None
 
 
+class _DayResult(NamedTuple):
+    day: date
+    euros: float
+
+
+@dataclass
+class _ShiftedSum:
+    """What a shift does to one period of one index."""
+
+    volume: Volume
+    euros: Fraction = Fraction(0)
+    lacks_a_price: bool = False
+
+
 def delivery_period(text: str) -> Period:
+    """Returns the month or the longer period that the text names, in whichever product lists it."""
     market = current_market()
     for product in market.products:
         with suppress(NoSuchContract):
-            if (period := find_contract(market, text, product).period).tenor in MONTHS_IN:
+            period = find_contract(market, text, product).period
+            if period.tenor in MONTHS_IN:
                 return period
     raise Refusal(_("“{text}” is no month, quarter or year. Write it like Mar-27, Q2-27 or Cal-27.").format(text=text))
 
 
 def shifted(book: margins.Book, day: date, shift: Shift) -> list[Shifted]:
-    """A shift in per cent moves each contract's own market price."""
-    valuation, end = valuation_at(day), max((contract.period.last for contract in book), default=date.min)
-    rung_of = rung_of_month(rungs(day, end))
-    volumes: Counter[tuple[str, Rung]] = Counter()
-    results: dict[tuple[str, Rung], Fraction] = defaultdict(Fraction)
-    unpriced = set()
+    """Returns a shift's result by index and period. A shift in per cent moves each contract's own market price."""
+    valuation = valuation_at(day)
+    last_delivery = max((contract.period.last for contract in book), default=date.min)
+    rung_of = rung_of_month(rungs(day, last_delivery))
+    sums: dict[tuple[str, Rung], _ShiftedSum] = defaultdict(lambda: _ShiftedSum(Volume(0)))
     for contract, position in book.items():
-        price = valuation.of_contract(contract) if shift.is_percent else None
-        move = Fraction(shift.size) * (Fraction(price or 0, 100 * 10**PRICE_PLACES) if shift.is_percent else 1)
+        move = _move(shift, contract, valuation)
         for (month, index), volume in margins.exposure({contract: position}, day).items():
-            if shift.index_code in ("", index) and (
-                not shift.period or shift.period.first <= month <= shift.period.last
-            ):
-                key = index, rung_of[month]
-                volumes[key] += volume
-                results[key] += move * volume / 10**VOLUME_PLACES
-                if shift.is_percent and price is None:
-                    unpriced.add(key)
-    return [
-        Shifted(
-            key[0], period_name(key[1]), volume_decimal(volume), None if key in unpriced else rounded(results[key], 2)
-        )
-        for key, volume in sorted(volumes.items(), key=lambda item: (item[0][0], item[0][1].first))
-        if volume or results[key] or key in unpriced
-    ]
+            if not _touches(shift, index, month):
+                continue
+            total = sums[index, rung_of[month]]
+            total.volume = Volume(total.volume + volume)
+            if move is None:
+                total.lacks_a_price = True
+            else:
+                total.euros += move * volume / ONE_MWH
 
-
-def worst_times(position: Position) -> list[Replayed]:
-    """The worst days and calendar weeks of all the held history, as they happened, on today's book."""
-    replay = position.history.replay(position.mwh, position.day, None)
-    days = list(zip(map(date.fromordinal, replay.days.tolist()), replay.results.tolist(), strict=True))
-    weeks = defaultdict(list)
-    for day, result in days:
-        weeks[monday_of(day)].append((day, result))
-    # A week's sum would be wrong without a day from its middle.
-    unbroken = [week for week in weeks.values() if _is_unbroken([day for day, _result in week], position)]
     rows = []
-    for span, groups in (("day", [[day] for day in days]), ("week", unbroken)):
-        found = (Replayed(span, own[0][0], own[-1][0], round(sum(x for _day, x in own))) for own in groups)
-        rows += sorted((row for row in found if row.result_eur < 0), key=lambda row: row.result_eur)[:_WORST]
+    for index, rung in sorted(sums, key=_by_index_and_delivery):
+        total = sums[index, rung]
+        if total.volume or total.euros or total.lacks_a_price:
+            result = None if total.lacks_a_price else rounded(total.euros, 2)
+            rows.append(Shifted(index, period_name(rung), volume_decimal(total.volume), result))
     return rows
 
 
-def _is_unbroken(days: Sequence[date], position: Position) -> bool:
-    return all(position.market.calendar.after(earlier) == later for earlier, later in pairwise(days))
+def _move(shift: Shift, contract: Contract, valuation: margins.Valuation) -> Fraction | None:
+    """Returns the contract's move in €/MWh, or None where a shift in per cent lacks a price."""
+    if not shift.is_percent:
+        return Fraction(shift.size)
+    price = valuation.of_contract(contract)
+    if price is None:
+        return None
+    return Fraction(shift.size) / 100 * Fraction(price_decimal(Price(price)))
 
 
-def trial(name: str, size: Decimal, day: date) -> dict[Contract, tuple[int, int]]:
-    """So many MW, or for gas MWh a day; negative to sell."""
+def _touches(shift: Shift, index: str, month: date) -> bool:
+    if shift.index_code not in ("", index):
+        return False
+    return shift.period is None or shift.period.first <= month <= shift.period.last
+
+
+def _by_index_and_delivery(key: tuple[str, Rung]) -> tuple[str, date]:
+    index, rung = key
+    return index, rung.first
+
+
+def worst_times(position: Position) -> list[Replayed]:
+    """Returns the worst days and calendar weeks of all the held history, as they happened, on today's book."""
+    replay = position.history.replay(position.mwh, position.day, None)
+    days = []
+    weeks = defaultdict(list)
+    for ordinal, euros in zip(replay.days.tolist(), replay.results.tolist(), strict=True):
+        result = _DayResult(date.fromordinal(ordinal), euros)
+        days.append([result])
+        weeks[monday_of(result.day)].append(result)
+    # A week's sum would be wrong without a day from its middle.
+    unbroken_weeks = [week for week in weeks.values() if _is_unbroken(week, position)]
+    return [*_worst_of("day", days), *_worst_of("week", unbroken_weeks)]
+
+
+def _worst_of(span: str, stretches: Sequence[Sequence[_DayResult]]) -> list[Replayed]:
+    losses = []
+    for stretch in stretches:
+        euros = round(sum(result.euros for result in stretch))
+        if euros < 0:
+            losses.append(Replayed(span, stretch[0].day, stretch[-1].day, euros))
+    losses.sort(key=lambda row: row.result_eur)
+    return losses[:_WORST]
+
+
+def _is_unbroken(week: Sequence[_DayResult], position: Position) -> bool:
+    return all(position.market.calendar.after(earlier.day) == later.day for earlier, later in pairwise(week))
+
+
+def trial(name: str, size: Decimal, day: date) -> dict[Contract, tuple[int, Price]]:
+    """Returns a book of one trial trade: so many MW, or for gas MWh a day; negative to sell."""
     contract = find_contract(current_market(), name)
     if contract.last_trading_day < day:
         raise Refusal(_("{contract} traded until {day}.").format(contract=contract.name, day=contract.last_trading_day))
@@ -125,34 +179,46 @@ def trial(name: str, size: Decimal, day: date) -> dict[Contract, tuple[int, int]
         reason = _("{contract} trades in steps of {step}, up to {most} contracts.")
         step = volume_decimal(contract.product.size).normalize()
         raise Refusal(reason.format(contract=contract.name, step=f"{step:f}", most=LARGEST_QUANTITY))
-    return dict.fromkeys(contract.years if isinstance(contract, Strip) else [contract], (int(quantity), 0))
+    booked_as = contract.years if isinstance(contract, Strip) else [contract]
+    return dict.fromkeys(booked_as, (int(quantity), Price(0)))
 
 
 def with_trials(book: margins.Book, trials: Sequence[margins.Book]) -> margins.Book:
-    """The book as it would be after the trial trades."""
+    """Returns the book as it would be after the trial trades."""
     return netted(("", one) for one in (book, *trials))
 
 
 def what_if(book: margins.Book, day: date, trials: Sequence[margins.Book]) -> list[Change]:
-    """Trial trades are made at the market price, so the variation margin stays as it is."""
-    market, both = current_market(), (book, with_trials(book, trials))
-    before, after = positions = [Position(one, day) for one in both]
-    margin = (margins.initial_margin(market, one, day) for one in both)
+    """Returns the risk, the margin and the exposure before and after the trial trades.
+
+    These are made at the market price, so the variation margin stays as it is.
+    """
+    before = Position(book, day)
+    after = Position(with_trials(book, trials), day)
     rows = [
         _change("var_eur", before.row().var_eur, after.row().var_eur),
         _change("shortfall_eur", before.row().shortfall_eur, after.row().shortfall_eur),
-        _change(
-            "initial_margin_eur", *(None if amount is None else round(amount_decimal(amount)) for amount in margin)
-        ),
+        _change("initial_margin_eur", _initial_margin_eur(before), _initial_margin_eur(after)),
     ]
-    steps = list(dict.fromkeys((before.rungs | after.rungs).values()))
-    old, new = (by_rung(steps, position.exposure) for position in positions)
-    for key in sorted({*old, *new}, key=lambda key: (key[1], key[0].first)):
-        change = _change("mwh", volume_decimal(old[key]), volume_decimal(new[key]))
-        rows.append(change._replace(index_code=key[1], period=period_name(key[0])))
+    rung_of = before.rungs | after.rungs
+    steps = list(dict.fromkeys(rung_of.values()))
+    volumes_before = by_rung(steps, before.exposure)
+    volumes_after = by_rung(steps, after.exposure)
+    parts = {(index, rung) for rung, index in [*volumes_before, *volumes_after]}
+    for index, rung in sorted(parts, key=_by_index_and_delivery):
+        mwh_before = volume_decimal(Volume(volumes_before.get((rung, index), 0)))
+        mwh_after = volume_decimal(Volume(volumes_after.get((rung, index), 0)))
+        rows.append(Change("mwh", index, period_name(rung), mwh_before, mwh_after, mwh_after - mwh_before))
     return rows
 
 
-def _change(measure: str, *figures: Decimal | int | None) -> Change:
-    before, after = (None if figure is None else Decimal(figure) for figure in figures)
-    return Change(measure, "", "", before, after, None if before is None or after is None else after - before)
+def _initial_margin_eur(position: Position) -> int | None:
+    margin = margins.initial_margin(position.market, position.book, position.day)
+    return None if margin is None else round(amount_decimal(Amount(margin)))
+
+
+def _change(measure: str, euros_before: int | None, euros_after: int | None) -> Change:
+    before = None if euros_before is None else Decimal(euros_before)
+    after = None if euros_after is None else Decimal(euros_after)
+    change = None if before is None or after is None else after - before
+    return Change(measure, index_code="", period="", before=before, after=after, change=change)

@@ -1,17 +1,20 @@
 """A book's value at risk, and what it is made of."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
 from typing import NamedTuple
 
-from django.utils.translation import gettext_lazy
-
 from contracts.queries.market import current_market
 from contracts.rules.market import Market
-from foundation.exact import VOLUME_PLACES, volume_decimal
+from foundation.exact import ONE_MWH, Volume, volume_decimal
+from foundation.messages import joined
+
+# Under this name its text is found for translation.
+from foundation.messages import lazy_message as gettext_lazy
 from foundation.messages import message as _
 from risk.queries.history import held_history
 from risk.queries.lacking_prices import lacking_prices
@@ -61,14 +64,25 @@ class PastDay(NamedTuple):
     scaled_eur: int
 
 
+@dataclass
+class _PartSum:
+    """One period of one index, and its losses in euros."""
+
+    volume: Volume
+    value_at_risk: float = 0.0
+    shortfall: float = 0.0
+
+
 class Position:
     """A book at the close of a day."""
 
     def __init__(
         self, book: margins.Book, day: date, history: History | None = None, market: Market | None = None
     ) -> None:
-        self.book, self.day = book, day
-        self.history, self.market = history or held_history(), market or current_market()
+        self.book = book
+        self.day = day
+        self.history = history or held_history()
+        self.market = market or current_market()
         self.next_session = self.market.calendar.after(day)
         self.mwh = by_months_ahead(book, day, self.next_session)
         self.replay = self.history.replay(self.mwh, day)
@@ -76,46 +90,54 @@ class Position:
         self.estimate = None if self.is_out_of_date else estimate(self.replay.results)
 
     @cached_property
-    def exposure(self) -> dict[tuple[date, str], int]:
-        return {key: volume for key, volume in margins.exposure(self.book, self.day).items() if volume}
+    def exposure(self) -> dict[tuple[date, str], Volume]:
+        """Returns the undelivered volumes that are not zero, by month and index."""
+        exposure = margins.exposure(self.book, self.day)
+        return {key: Volume(volume) for key, volume in exposure.items() if volume}
 
     @cached_property
     def rungs(self) -> dict[date, Rung]:
-        return rung_of_month(rungs(self.day, max((month for month, _index in self.exposure), default=date.min)))
+        """Returns the rung of the ladder for each month, up to the last that has exposure."""
+        last_month = max((month for month, _index in self.exposure), default=date.min)
+        return rung_of_month(rungs(self.day, last_month))
 
     @property
     def nets_to_nothing(self) -> bool:
-        """Whether positions are open but cancel in each month, as a long week does against a short one."""
+        """Returns whether positions are open but cancel in each month, as a long week does against a short one."""
         return not self.mwh and is_open(self.book, self.day)
 
     def row(self, account: str = "") -> RiskRow:
-        if found := self.estimate:
-            return RiskRow(self.day, account, round(found.value_at_risk), round(found.shortfall), len(self.replay.days))
-        return RiskRow(self.day, account, None, None, None) if self.mwh else RiskRow(self.day, account, 0, 0, 0)
+        """Returns the figures in whole euros. They are zero without exposure, and blank without enough history."""
+        if figures := self.estimate:
+            days = len(self.replay.days)
+            return RiskRow(self.day, account, round(figures.value_at_risk), round(figures.shortfall), days)
+        if self.mwh:
+            return RiskRow(self.day, account, var_eur=None, shortfall_eur=None, days=None)
+        return RiskRow(self.day, account, var_eur=0, shortfall_eur=0, days=0)
 
     @cached_property
-    def _alone(self) -> dict[str, "Position"]:
+    def _parts_by_index(self) -> dict[str, "Position"]:
         """The book's part in each index."""
         parts = {}
         for index in self.mwh:
-            own = {contract: held for contract, held in self.book.items() if contract.product.index == index}
-            parts[index] = Position(own, self.day, self.history, self.market)
+            book = {contract: held for contract, held in self.book.items() if contract.product.index == index}
+            parts[index] = Position(book, self.day, self.history, self.market)
         return parts
 
     def by_index(self) -> list[IndexRisk]:
-        """Each index on its own."""
+        """Returns the figures of each index on its own."""
         rows = []
-        for index, alone in self._alone.items():
+        for index, alone in self._parts_by_index.items():
             row = alone.row()
             rows.append(IndexRisk(index, row.var_eur, row.shortfall_eur, len(alone.replay.days)))
         return rows
 
     def why_no_figure(self) -> str:
-        """What is wrong with the book's price history; empty if there is a figure."""
+        """Returns what is wrong with the book's price history, or nothing if there is a figure."""
         if self.estimate or not self.mwh:
             return ""
         short, behind = [], []
-        for index, alone in self._alone.items():
+        for index, alone in self._parts_by_index.items():
             if len(alone.replay.days) < FEWEST_DAYS:
                 short.append(f"{index} ({len(alone.replay.days)})")
             elif alone.is_out_of_date:
@@ -130,7 +152,7 @@ class Position:
                 "end earlier: {indexes}."
             )
             reasons.append(reason.format(most=MOST_DAYS_BEHIND, indexes=", ".join(behind)))
-        return " ".join(reasons) or self._why_not_together()
+        return joined(" ", reasons) if reasons else self._why_not_together()
 
     def _why_not_together(self) -> str:
         """For indexes that each have a figure on their own."""
@@ -147,66 +169,85 @@ class Position:
         return date.fromordinal(int(self.replay.days[-1]))
 
     def lacking(self) -> list[str]:
-        """A sentence for each contract whose prices are wanted for a figure."""
+        """Returns a sentence for each contract whose prices are wanted for a figure."""
         if self.estimate or not self.mwh:
             return []
         return [prices.sentence() for prices in lacking_prices(self.mwh, self.day, self.history, self.market)]
 
     def remarks(self) -> list[str]:
-        """Why the figure is blank and which prices it lacks, or why open positions give zero."""
+        """Returns why the figure is blank and which prices it lacks, or why open positions give zero."""
         if self.nets_to_nothing:
             return [str(NETS_TO_NOTHING)]
         if reason := self.why_no_figure():
-            return [" ".join([reason, *self.lacking()])]
+            return [joined(" ", [reason, *self.lacking()])]
         return []
 
     def contributions(self) -> list[Contribution]:
-        """What each part loses on the day that gives the figure, and on average on the worst days; largest first."""
+        """Returns each part's loss on the figure's day, and its mean loss on the worst days; the largest first."""
         import numpy as np
 
-        if not (found := self.estimate):
+        if not self.estimate:
             return []
-        days, scales = self.replay.days[found.tail], found.scales[found.tail, None]
+        worst_days = self.replay.days[self.estimate.tail]
+        scales = self.estimate.scales[self.estimate.tail, None]
         # For each index, the loss of one MWh of each month ahead on each of the worst days.
-        losses = {}
+        losses_a_mwh = {}
         for index in self.mwh:
             moves = self.history.moves(index)
+            worst_moves = moves.ahead[moves.days.searchsorted(worst_days)]
             # Two months that count as one and cancel there need no move.
-            losses[index] = -np.nan_to_num(moves.ahead[moves.days.searchsorted(days)]) * scales
+            losses_a_mwh[index] = -np.nan_to_num(worst_moves) * scales
+
         origin = month_number(self.next_session)
-        sums: dict[tuple[str, Rung], Counter[str]] = {}
-        for (month, index), volume in sorted(item for item in self.exposure.items() if item[0][1] in losses):
-            loss = (losses[index][:, months_ahead(month, origin)] * volume / 10**VOLUME_PLACES).tolist()
-            own = {"volume": volume, "var": loss[-1], "shortfall": sum(loss) / len(loss)}
-            sums.setdefault((index, self.rungs[month]), Counter()).update(own)
-        rows = (
-            Contribution(index, period_name(rung), volume_decimal(s["volume"]), round(s["var"]), round(s["shortfall"]))
-            for (index, rung), s in sums.items()
-        )
+        sums: dict[tuple[str, Rung], _PartSum] = defaultdict(lambda: _PartSum(Volume(0)))
+        for (month, index), volume in sorted(self.exposure.items()):
+            if index not in losses_a_mwh:
+                continue
+            months_losses = losses_a_mwh[index][:, months_ahead(month, origin)]
+            losses = (months_losses * volume / ONE_MWH).tolist()
+            part = sums[index, self.rungs[month]]
+            part.volume = Volume(part.volume + volume)
+            # The last of the worst days gives the figure.
+            part.value_at_risk += losses[-1]
+            part.shortfall += sum(losses) / len(losses)
+
+        rows = []
+        for (index, rung), part in sums.items():
+            mwh = volume_decimal(part.volume)
+            rows.append(Contribution(index, period_name(rung), mwh, round(part.value_at_risk), round(part.shortfall)))
         return sorted(rows, key=lambda row: -row.shortfall_eur)
 
     def past_days(self) -> list[PastDay]:
-        """The worst first."""
+        """Returns the book's result on each day behind the figure, the worst first."""
         if not self.estimate:
             return []
-        days = zip(self.replay.days.tolist(), self.replay.results.tolist(), self.estimate.scales.tolist(), strict=True)
-        return [
-            PastDay(date.fromordinal(day), round(result), Decimal(f"{scale:.2f}"), round(result * scale))
-            for day, result, scale in sorted(days, key=lambda day: day[1] * day[2])
-        ]
+        ordinals = self.replay.days.tolist()
+        results = self.replay.results.tolist()
+        scales = self.estimate.scales.tolist()
+        scaled = self.replay.results * self.estimate.scales
+        rows = []
+        for place in scaled.argsort(kind="stable").tolist():
+            result, scale = results[place], scales[place]
+            day = date.fromordinal(ordinals[place])
+            rows.append(PastDay(day, round(result), Decimal(f"{scale:.2f}"), round(result * scale)))
+        return rows
 
 
 def netted_book(accounts: Accounts, day: date) -> margins.Book:
+    """Returns the accounts' positions at a settled close, as one book."""
     require_settled(day)
     return netted(books(to_net(accounts), day))
 
 
 def netted_position(accounts: Accounts, day: date) -> Position:
+    """Returns the accounts' netted book at a settled close, with its risk."""
     return Position(netted_book(accounts, day), day)
 
 
 def positions_of(accounts: Accounts, day: date, history: History | None = None) -> Iterator[tuple[str, Position]]:
+    """Yields each account's code, and its book at a settled close with its risk."""
     require_settled(day)
-    history, market = history or held_history(), current_market()
+    history = history or held_history()
+    market = current_market()
     for account, book in books(accounts, day):
         yield account, Position(book, day, history, market)
