@@ -2,7 +2,7 @@
 
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import cast
 
 from django import forms
 from django.http import HttpRequest
@@ -14,6 +14,7 @@ from contracts.rules.periods import Period
 from contracts.rules.products import Profile
 from foundation.errors import Refusal
 from indexes.rules.catalogue import INDEXES
+from pagekit.audiences import for_a_page
 from pagekit.forms import DecimalNumberField, NumberField, RangeFilter
 from risk.data_tables import SHIFT, SIZE
 from risk.queries import scenarios
@@ -24,7 +25,7 @@ from settlement.rules.margins import Book
 from tabular.numbers import Number
 
 _TRIALS = range(1, 4)
-_YEARS = 366
+_DAYS_A_YEAR = 366
 
 
 class ScenarioFilter(AccountDayFilter):
@@ -33,24 +34,35 @@ class ScenarioFilter(AccountDayFilter):
     index = forms.ChoiceField(label=_("Index"))
     period = forms.CharField(label=_("Delivery"), max_length=40, widget=forms.TextInput({"placeholder": "Cal-27"}))
 
-    def __init__(self, request: HttpRequest, scope: Scope, **defaults: Any) -> None:
+    def __init__(self, request: HttpRequest, scope: Scope, **defaults: object) -> None:
         super().__init__(request, scope, shift=10, **defaults)
         traded = {terms.index for terms in current_market().products.values()}
-        self.fields["index"].choices = [ALL, *((c, i.name) for c, i in INDEXES.items() if c in traded)]  # type: ignore[attr-defined]
+        indexes = [(code, index.name) for code, index in INDEXES.items() if code in traded]
+        cast(forms.ChoiceField, self.fields["index"]).choices = [ALL, *indexes]
 
     def clean_period(self) -> Period | None:
+        """Returns the delivery period that was typed, if any."""
+        text = self.cleaned_data["period"]
+        if not text:
+            return None
         try:
-            return scenarios.delivery_period(text) if (text := self.cleaned_data["period"]) else None
+            return scenarios.delivery_period(text)
         except Refusal as refusal:
-            raise forms.ValidationError(refusal.message) from None
+            raise forms.ValidationError(for_a_page(refusal.message)) from None
 
     def chosen(self) -> scenarios.Shift:
+        """Returns the shift that the filter describes."""
         values = self.values()
-        return scenarios.Shift(Decimal(values["shift"] or 0), bool(values["unit"]), values["index"], values["period"])
+        return scenarios.Shift(
+            size=Decimal(values["shift"] or 0),
+            is_percent=bool(values["unit"]),
+            index_code=values["index"],
+            period=values["period"],
+        )
 
 
 class TrialFilter(AccountDayFilter):
-    def __init__(self, request: HttpRequest, scope: Scope, **defaults: Any) -> None:
+    def __init__(self, request: HttpRequest, scope: Scope, **defaults: object) -> None:
         super().__init__(request, scope, **defaults)
         for n in _TRIALS:
             hint = forms.TextInput({"placeholder": "FTB Cal-27"})
@@ -61,35 +73,37 @@ class TrialFilter(AccountDayFilter):
         self.trials: list[Book] = []
         day: date | None = self.cleaned_data.get("on")
         for n in _TRIALS:
-            name, size = self.cleaned_data.get(f"contract{n}"), self.cleaned_data.get(f"mw{n}")
+            name = self.cleaned_data.get(f"contract{n}")
+            size = self.cleaned_data.get(f"mw{n}")
             if name and size and day:
                 try:
                     self.trials.append(scenarios.trial(name, size, day))
                 except Refusal as refusal:
-                    self.add_error(f"contract{n}", refusal.message)
+                    self.add_error(f"contract{n}", for_a_page(refusal.message))
             elif (name or size) and not self.errors:
                 self.add_error(f"contract{n}", _("Give both a contract and its MW."))
 
 
 class BacktestFilter(AccountRangeFilter):
-    longest = 10 * _YEARS
+    longest = 10 * _DAYS_A_YEAR
 
 
 class ClosingFilter(AccountDayFilter):
     product = forms.ChoiceField(label=_("Close the rest with"))
 
-    def __init__(self, request: HttpRequest, scope: Scope, **defaults: Any) -> None:
+    def __init__(self, request: HttpRequest, scope: Scope, **defaults: object) -> None:
         super().__init__(request, scope, **defaults)
         products = current_market().products
         power = [(code, name) for code, name in product_choices() if products[code].profile != Profile.GAS]
-        self.fields["product"].choices = [("", _("The zone's base future")), *power]  # type: ignore[attr-defined]
+        cast(forms.ChoiceField, self.fields["product"]).choices = [("", _("The zone's base future")), *power]
 
 
 class MonthsFilter(RangeFilter):
-    longest = 30 * _YEARS
+    longest = 30 * _DAYS_A_YEAR
 
-    def __init__(self, request: HttpRequest, scope: Scope, **defaults: Any) -> None:
-        super().__init__(request, **defaults)
+    def __init__(self, request: HttpRequest, scope: Scope, **defaults: object) -> None:
+        # `last` and `days` come among the defaults.
+        super().__init__(request, **defaults)  # type: ignore[arg-type]
         if scope.is_operator:
             self.fields["member"] = forms.CharField(widget=forms.HiddenInput, required=False)
         self.order_fields(["from", "to"])

@@ -5,9 +5,11 @@ from itertools import chain
 from foundation import db
 from foundation.errors import Refusal
 from foundation.fields import storable
+from foundation.messages import joined
 from foundation.messages import message as _
 from foundation.operations import audit
-from foundation.outcome import Outcome, said_once
+from foundation.outcome import Outcome
+from foundation.wording import said_once
 from risk.models import NAME_LENGTH, Profile, ProfileDay
 from risk.queries.profiles import hours_by_day, named
 from risk.readers.profile_table import ProfileReading
@@ -19,6 +21,7 @@ from tabular.layouts import Choices, Unclear
 
 # Bounds what one member can store.
 _MOST_PROFILES = 100
+_TYPICAL_DAYS = 365
 
 
 def import_profile(reading: ProfileReading, own_accounts: Accounts | None = None, *, replace: bool = False) -> Outcome:
@@ -36,23 +39,45 @@ def import_profile(reading: ProfileReading, own_accounts: Accounts | None = None
             whose = _("No account was given. The name belongs to the profile “{name}” of {account} in {zone}.")
             outcome.warnings.append(whose.format(name=profile.name, account=profile.account.code, zone=profile.zone))
         if reading.typical_year:
-            same = profile.typical_year == reading.typical_year
-            setattr(outcome, "unchanged" if same else "revised" if profile.typical_year else "added", 365)
-            Profile.objects.filter(pk=profile.pk).update(typical_year=reading.typical_year)
-            return outcome
-        outcome.span = min(reading.days), max(reading.days)
-        held, changed = dict(profile.days.filter(day__range=outcome.span).values_list("day", "hours")), []
-        for day, new in sorted(reading.days.items()):
-            hours = list(map(revised, held[day], new)) if day in held else new
-            if hours == held.get(day):
-                outcome.unchanged += 1
-            else:
-                outcome.count(revision=1 + (day in held))
-                changed.append(ProfileDay(profile=profile, day=day, hours=hours, total=total_of(hours)))
-        keys = {"unique_fields": ["profile", "day"], "update_fields": ["hours", "total"]}
-        ProfileDay.objects.bulk_create(changed, 200, update_conflicts=True, **keys)  # type: ignore[arg-type]
-    outcome.warnings += said_once(_("Some days lack hours."), (str(row.day) for row in changed if row.total is None))
+            _store_typical_year(reading, profile, outcome)
+        else:
+            _store_days(reading, profile, outcome)
     return outcome
+
+
+def _store_typical_year(reading: ProfileReading, profile: Profile, outcome: Outcome) -> None:
+    if profile.typical_year == reading.typical_year:
+        outcome.unchanged = _TYPICAL_DAYS
+    elif profile.typical_year:
+        outcome.revised = _TYPICAL_DAYS
+    else:
+        outcome.added = _TYPICAL_DAYS
+    Profile.objects.filter(pk=profile.pk).update(typical_year=reading.typical_year)
+
+
+def _store_days(reading: ProfileReading, profile: Profile, outcome: Outcome) -> None:
+    outcome.span = min(reading.days), max(reading.days)
+    held = dict(profile.days.filter(day__range=outcome.span).values_list("day", "hours"))
+    changed = []
+    for day, given in sorted(reading.days.items()):
+        hours = list(map(revised, held[day], given)) if day in held else given
+        if hours == held.get(day):
+            outcome.unchanged += 1
+            continue
+        if day in held:
+            outcome.revised += 1
+        else:
+            outcome.added += 1
+        changed.append(ProfileDay(profile=profile, day=day, hours=hours, total=total_of(hours)))
+    ProfileDay.objects.bulk_create(
+        changed,
+        batch_size=200,
+        update_conflicts=True,
+        unique_fields=["profile", "day"],
+        update_fields=["hours", "total"],
+    )
+    incomplete_days = [str(row.day) for row in changed if row.total is None]
+    outcome.warnings += said_once(_("Some days lack hours."), incomplete_days)
 
 
 def _check_direction(reading: ProfileReading, profile: Profile) -> None:
@@ -72,14 +97,16 @@ def _check_direction(reading: ProfileReading, profile: Profile) -> None:
         "correct it with {choice.map}. "
         "To write these hours into the profile all the same, use {choice.replace}."
     )
-    raise Unclear(f"{conflict.format(name=profile.name, account=profile.account.code)} {remedy}", "name")
+    conflict = conflict.format(name=profile.name, account=profile.account.code)
+    raise Unclear(joined(" ", [conflict, remedy]), "name")
 
 
 def _hours_under(reading: ProfileReading, profile: Profile) -> list[Hour]:
     """The held hours whose place the file's would take."""
     if reading.typical_year:
         return list(profile.typical_year)
-    held, hours = hours_by_day(profile, min(reading.days), max(reading.days)), []
+    held = hours_by_day(profile, min(reading.days), max(reading.days))
+    hours = []
     for day in reading.days.keys() & held.keys():
         hours += [old for old, new in zip(held[day], reading.days[day], strict=True) if new is not None]
     return hours
@@ -89,20 +116,14 @@ def _profile(choices: Choices, accounts: Accounts) -> Profile:
     """A name is its member's own. A later file needs only the name."""
     name = " ".join(storable(choices.name).split())
     if not 0 < len(name) <= NAME_LENGTH:
-        raise Unclear(
-            _("Name the profile with {choice.name}, in at most {most} characters.").format(most=NAME_LENGTH), "name"
-        )
+        reason = _("Name the profile with {choice.name}, in at most {most} characters.")
+        raise Unclear(reason.format(most=NAME_LENGTH), "name")
     account = next(iter(accounts)) if len(accounts) == 1 else None
     if choices.account:
-        if (account := Codes(accounts).find(choices.account)) is None:
+        account = Codes(accounts).find(choices.account)
+        if account is None:
             raise Unclear(_("There is no account {code}.").format(code=choices.account), "account")
-        if own := named({account: accounts[account]}, name):
-            # Accounts that moved to one member may each have brought a profile of this name.
-            accounts = {own.account_id: accounts[account]}
-        elif member := Account.objects.get(pk=account).member_id:
-            accounts = dict(Account.objects.filter(member=member).values_list("pk", "code"))
-        else:
-            accounts = {account: accounts[account]}
+        accounts = _accounts_to_search(account, accounts[account], name)
     if held := named(accounts, name):
         if account not in (None, held.account_id) or choices.zone not in ("", held.zone):
             reason = _("The profile “{name}” is held for {account} in {zone}. Choose another name, or delete it first.")
@@ -117,7 +138,19 @@ def _profile(choices: Choices, accounts: Accounts) -> Profile:
     return Profile.objects.create(account_id=account, name=name, zone=choices.zone)
 
 
+def _accounts_to_search(account: int, code: str, name: str) -> Accounts:
+    """Returns the accounts among which the name must be the only one: as a rule, all those of the member."""
+    alone = {account: code}
+    # Accounts that moved to one member may each have brought a profile of this name.
+    if named(alone, name):
+        return alone
+    if member := Account.objects.get(pk=account).member_id:
+        return dict(Account.objects.filter(member=member).values_list("pk", "code"))
+    return alone
+
+
 def delete_profile(profile: Profile, actor: str) -> None:
+    """Deletes a profile with all its hours, and logs who did so."""
     with db.writing(private=True):
         audit(actor, "delete-profile", f"{profile.account.code}: {profile.name}")
         profile.delete()

@@ -23,29 +23,39 @@ RUNNING_TOTAL = re.compile(r"cumul|totaliz")
 
 
 def unit_named(title: str) -> str:
-    return re.sub("[ _·-]", "", match[1]) if (match := _UNIT.search(title.casefold())) else ""
+    """Returns the unit of energy or power that a header names, such as `kwh`, or nothing."""
+    match = _UNIT.search(title.casefold())
+    return re.sub("[ _·-]", "", match[1]) if match else ""
 
 
 def _role_of(title: str, *, is_alone: bool) -> str:
     """A lone column is often headed by the plant's name."""
-    text, unit = title.casefold(), unit_named(title)
+    text = title.casefold()
+    unit = unit_named(title)
     if _NO_ENERGY.search(text) or unit not in ("", *UNITS):
         return ""
     if _LOAD.search(text):
-        return f"load_{unit}".strip("_")
-    return unit or ("output" if is_alone or OUTPUT.search(text) or _ENERGY.search(text) else "")
+        return f"load_{unit}" if unit else "load"
+    if unit:
+        return unit
+    if is_alone or OUTPUT.search(text) or _ENERGY.search(text):
+        return "output"
+    return ""
 
 
 def is_mapped(layout: Layout) -> bool:
+    """Returns whether a person has said which column is the energy."""
     return any(role in ROLES for role in layout.choices.roles.values())
 
 
 def refine(layout: Layout, rows: Sequence[Sequence[Cell]]) -> Layout:
+    """Returns the layout with roles for its columns of time and of energy."""
     times = layout.places(*(column.name for column in period_roles.COLUMNS))
     layout = period_roles.refine(layout, rows)
     if layout.has(ACROSS) or is_mapped(layout):
         return layout
-    numbers = [n for n in layout.places("", *ROLES) if n not in times and mostly(readings, sample(rows, n))]
+    candidates = [place for place in layout.places("", *ROLES) if place not in times]
+    numbers = [place for place in candidates if mostly(readings, sample(rows, place))]
     for place in numbers:
         layout = layout.with_role([place], _role_of(layout.titles[place], is_alone=len(numbers) == 1))
     return layout

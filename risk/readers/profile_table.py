@@ -5,11 +5,9 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
-from itertools import pairwise
-from typing import Any
 
 from foundation.days import periods_in
-from foundation.errors import Refusal
+from foundation.errors import Problems, Refusal
 from foundation.exact import divide
 from foundation.messages import message as _
 from indexes.readers import period_roles
@@ -22,7 +20,7 @@ from tabular.documents import Document
 from tabular.layouts import Choices, Layout, TableKind, Unclear
 from tabular.numbers import Number
 from tabular.reading import Column
-from tabular.sheets import Cell
+from tabular.sheets import Cell, Row
 from tabular.text import clean
 
 _METER = Column("meter", aliases=("cups", "cpe", "contador"))
@@ -34,7 +32,8 @@ class _Measured(Number):
     """Meters and simulations give any number of decimals."""
 
     def parse(self, cell: Cell, mark: str | None = None) -> int:
-        return super().parse(Decimal(clean(cell)) if _EXPONENT.fullmatch(clean(cell)) else cell, mark)
+        text = clean(cell)
+        return super().parse(Decimal(text) if _EXPONENT.fullmatch(text) else cell, mark)
 
     def _fits(self, value: Decimal) -> bool:
         return self._is_plausible(value)
@@ -50,20 +49,22 @@ class ProfileReading:
 
 # Energies by day, or None for the undated year, and by the length of the periods.
 _Periods = dict[tuple[date | None, int], list[int | None]]
+# By meter and then by period, the figure in each column of energy.
+_MeterFigures = dict[str, dict[int, list[int | None]]]
 
 
 def _read(document: Document, layout: Layout) -> ProfileReading:
     reading = ProfileReading(layout.choices)
     columns = [_column(role) for role in _roles(layout, reading.notes)]
-    head = [cells for line, cells in layout.sheet_in(document).head if line > layout.header_line]
-    dates = (sample(head, place) for place in layout.places("date"))
-    is_dated = any(mostly(lambda text: is_date(text) or is_timestamp(text), texts) for texts in dates)
-    read = _dated if is_dated or layout.has("timestamp", "year", ACROSS) else _undated
-    found = read(document, layout, columns, reading.notes)
-    energies = [_in_mwh(periods, column.name, reading.notes) for periods, column in zip(found, columns, strict=True)]
+    read_figures = _dated if _has_dates(document, layout) else _undated
+    figures = read_figures(document, layout, columns, reading.notes)
+    energies = []
+    for periods, column in zip(figures, columns, strict=True):
+        energies.append(_in_mwh(periods, column.name, reading.notes))
     for day, minutes in energies[0]:
-        together = zip(*(periods[day, minutes] for periods in energies), strict=True)
-        hours = in_hours([total_of(parts) for parts in together], minutes)
+        by_column = [periods[day, minutes] for periods in energies]
+        netted = [total_of(parts) for parts in zip(*by_column, strict=True)]
+        hours = in_hours(netted, minutes)
         if day is None:
             reading.typical_year = hours
         elif any(hour is not None for hour in hours):
@@ -73,50 +74,68 @@ def _read(document: Document, layout: Layout) -> ProfileReading:
     return reading
 
 
+def _has_dates(document: Document, layout: Layout) -> bool:
+    head = [cells for line, cells in layout.sheet_in(document).head if line > layout.header_line]
+    for place in layout.places("date"):
+        if mostly(lambda text: is_date(text) or is_timestamp(text), sample(head, place)):
+            return True
+    return layout.has("timestamp", "year", ACROSS)
+
+
 def _column(role: str) -> Column:
-    largest = 10_000_000 * (1000 if UNITS.get(role.removeprefix("load_"), 1) > 1000 else 1)
+    is_in_watts = role.removeprefix("load_") in ("w", "wh")
+    largest = 10_000_000_000 if is_in_watts else 10_000_000
     return Column(role, _Measured(ENERGY_PLACES + _SPARE_PLACES, largest, ENERGY_PLACES), may_be_blank=True)
 
 
 def _roles(layout: Layout, notes: list[str]) -> list[str]:
     """One column, or else one of output and one of consumption that a person has chosen to net."""
-    titles = {layout.roles[place]: layout.titles[place] for place in layout.places(*ROLES)}
-    is_pair = is_mapped(layout) and sorted(role.startswith("load") for role in titles) == [False, True]
-    if len(layout.places(*ROLES)) > 1 + is_pair:
+    places = layout.places(*ROLES)
+    titles = {layout.roles[place]: layout.titles[place] for place in places}
+    load_roles = [role for role in titles if role.startswith("load")]
+    is_pair = is_mapped(layout) and len(titles) == 2 and len(load_roles) == 1
+    most_columns = 2 if is_pair else 1
+    if len(places) > most_columns:
         reason = _(
             "Several columns could be the energy: {titles}. Choose one with {choice.map}, or give one of "
             "output and one of consumption their roles to net them."
         )
-        raise Unclear(reason.format(titles=", ".join(layout.names[n] for n in layout.places(*ROLES)[:10])), "roles")
+        names = ", ".join(layout.names[place] for place in places[:10])
+        raise Unclear(reason.format(titles=names), "roles")
     for role, title in titles.items():
         if RUNNING_TOTAL.search(title.casefold()):
             raise Refusal(_("“{title}” is a running total. Give each period's own energy.").format(title=title[:200]))
         if unit_named(title) not in ("", role.removeprefix("load_")):
-            notes.append(
-                _("“{title}” was read as {role}, although it names another unit.").format(title=title[:200], role=role)
-            )
+            note = _("“{title}” was read as {role}, although it names another unit.")
+            notes.append(note.format(title=title[:200], role=role))
         if not role.startswith("load") and not is_mapped(layout) and not OUTPUT.search(title.casefold()):
             notes.append(_("Positive figures were read as output. If they are consumption, say so with {choice.map}."))
     return list(titles) or ["output"]
 
 
 def _in_mwh(periods: _Periods, role: str, notes: list[str]) -> _Periods:
-    figures = [figure for values in periods.values() for figure in values if figure is not None]
+    figures: list[int] = []
+    for values in periods.values():
+        figures += [value for value in values if value is not None]
     if len(set(figures)) > 48 and figures == sorted(figures):
         notes.append(_("The figures never fall. If they are a meter's running total, the profile is wrong."))
     sign = -1 if role.startswith("load") and sum(figures) > 0 else 1
     if sign < 0:
         notes.append(_("The figures were read as consumption, and are held as negative."))
-    if (unit := role.removeprefix("load_")) not in UNITS:
+    unit = role.removeprefix("load_")
+    if unit not in UNITS:
         if any(minutes == 15 for _day, minutes in periods):
             reason = _("A quarter-hour's figure could be MWh or mean MW. Give its column's unit with {choice.map}.")
             raise Unclear(reason, "roles")
         notes.append(_("The table names no unit, so its figures were read as MWh."))
-    found = {}
+    is_power = unit.endswith("w")
+    energies = {}
     for (day, minutes), values in periods.items():
-        divisor = 10**_SPARE_PLACES * UNITS.get(unit, 1) * (60 // minutes if unit.endswith("w") else 1)
-        found[day, minutes] = [None if value is None else divide(sign * value, divisor) for value in values]
-    return found
+        divisor = 10**_SPARE_PLACES * UNITS.get(unit, 1)
+        if is_power:
+            divisor *= 60 // minutes
+        energies[day, minutes] = [None if value is None else divide(sign * value, divisor) for value in values]
+    return energies
 
 
 def _dated(document: Document, layout: Layout, columns: list[Column], notes: list[str]) -> list[_Periods]:
@@ -126,8 +145,9 @@ def _dated(document: Document, layout: Layout, columns: list[Column], notes: lis
             "A profile needs a figure for each hour or quarter-hour. Say with {choice.map} which column is: {roles}."
         )
         raise Unclear(reason.format(roles=", ".join(lacks)), "roles")
-    rows = read_periods(document, layout, columns, _METER.name * layout.has(_METER.name))
-    given: dict[tuple[date, int], dict[str, dict[int, Any]]] = defaultdict(lambda: defaultdict(dict))
+    meter_role = _METER.name if layout.has(_METER.name) else ""
+    rows = read_periods(document, layout, columns, meter_role)
+    given: dict[tuple[date, int], _MeterFigures] = defaultdict(lambda: defaultdict(dict))
     for line, slot, meter, *figures in zip(rows.lines, rows.slots, rows.series, *rows.values, strict=True):
         if slot and figures.count(None) < len(figures):
             day, minutes, period = slot
@@ -138,16 +158,21 @@ def _dated(document: Document, layout: Layout, columns: list[Column], notes: lis
                 rows.table.problems.add(line, reason.format(day=day, period=period))
     rows.table.problems.refuse_if_any()
     notes += rows.table.notes
-    if len(meters := set(rows.series)) > 1:
+    meters = set(rows.series)
+    if len(meters) > 1:
         notes.append(_("The figures of {count} meters were added up.").format(count=len(meters)))
-    blank = [None] * len(columns)
-    return [
-        {
-            key: [total_of(own.get(n + 1, blank)[place] for own in by_meter.values()) for n in range(periods_in(*key))]
-            for key, by_meter in given.items()
-        }
-        for place in range(len(columns))
-    ]
+    return [_meters_added_up(given, column) for column in range(len(columns))]
+
+
+def _meters_added_up(given: dict[tuple[date, int], _MeterFigures], column: int) -> _Periods:
+    periods: _Periods = {}
+    for (day, minutes), by_meter in given.items():
+        totals = []
+        for period in range(1, periods_in(day, minutes) + 1):
+            figures = [meter[period][column] if period in meter else None for meter in by_meter.values()]
+            totals.append(total_of(figures))
+        periods[day, minutes] = totals
+    return periods
 
 
 def _undated(document: Document, layout: Layout, columns: list[Column], notes: list[str]) -> list[_Periods]:
@@ -158,21 +183,36 @@ def _undated(document: Document, layout: Layout, columns: list[Column], notes: l
     if len(rows) not in (YEAR_HOURS, 4 * YEAR_HOURS):
         reason = _("A table without dates must be a year of 8,760 hours, and this has {count} rows. Add the dates.")
         raise Unclear(reason.format(count=len(rows)), "roles")
-    numbered = [(line, int(cells[0])) for line, cells in rows if str(cells[0]).isdecimal()]
-    for (_line, before), (line, after) in pairwise(numbered) if len(rows) == YEAR_HOURS else ():
-        if after != before + 1 and not (after <= 1 and before >= 23):
-            table.problems.add(line, _("the hours of an undated year must be in order"))
+    rows_an_hour = len(rows) // YEAR_HOURS
+    if rows_an_hour == 1:
+        _check_order(rows, table.problems)
     table.problems.refuse_if_any()
-    per_hour, clock = len(rows) // YEAR_HOURS, layout.choices.clock or "madrid"
+    clock = layout.choices.clock or "madrid"
     note = _(
         "The rows were read as a typical year from 1 January, on {clock} winter time. "
         "Choose another with {choice.clock}."
     )
     notes += [*table.notes, note.format(clock=clock.title())]
-    # Lisbon's year, like UTC's, starts an hour after Madrid's.
-    late = per_hour * (clock != "madrid")
-    rows = rows[len(rows) - late :] + rows[: len(rows) - late]
-    return [{(None, 60 // per_hour): [cells[n + 1] for _line, cells in rows]} for n in range(len(columns))]
+    if clock != "madrid":
+        # Lisbon's year, like UTC's, starts an hour after Madrid's. So its last hour is Madrid's first.
+        rows = rows[-rows_an_hour:] + rows[:-rows_an_hour]
+    figures_by_row = [figures for _line, (_period, *figures) in rows]
+    minutes = 60 // rows_an_hour
+    return [{(None, minutes): list(column)} for column in zip(*figures_by_row, strict=True)]
+
+
+def _check_order(rows: list[Row], problems: Problems) -> None:
+    """Hours may be numbered through the year, or start again each day."""
+    previous = None
+    for line, (period, *_figures) in rows:
+        if not str(period).isdecimal():
+            continue
+        hour = int(period)
+        if previous is not None:
+            starts_a_day = hour <= 1 and previous >= 23
+            if hour != previous + 1 and not starts_a_day:
+                problems.add(line, _("the hours of an undated year must be in order"))
+        previous = hour
 
 
 KIND = TableKind(

@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date
-from typing import Any
 
 from django.http import HttpRequest, HttpResponseBase
 from django.utils.translation import gettext as _
 
 from foundation import clock
+from foundation.messages import joined, labelled
 from foundation.wording import some_of
 from pagekit import charts
 from pagekit.blocks import Block, Fact, Facts, Message
@@ -47,10 +47,14 @@ def _page(request: HttpRequest, title: str, form: AccountFilter, *blocks: Block 
         "backtest/": _("Back-test"),
     }
     actions = [(member_url(f"risk/{path}", form), label) for path, label in pages.items() if label != title]
-    waiting = _("Some trades are not settled yet, and are not in these figures.")
-    pending = Message(waiting, warning=True) if pending_book(form.accounts(), latest_run()) else None
-    warning = pending or corrections_waiting(form.accounts())
-    return page(request, title, warning, *blocks, filters=form, actions=actions, intro=tables.ESTIMATE)
+    return page(request, title, _not_counted(form), *blocks, filters=form, actions=actions, intro=tables.ESTIMATE)
+
+
+def _not_counted(form: AccountFilter) -> Block | None:
+    """Returns a warning if trades or corrections still wait to be booked."""
+    if pending_book(form.accounts(), latest_run()):
+        return Message(_("Some trades are not settled yet, and are not in these figures."), warning=True)
+    return corrections_waiting(form.accounts())
 
 
 def _unsettled(form: AccountDayFilter) -> Message | None:
@@ -72,32 +76,36 @@ def _why_no_exposure(form: AccountDayFilter) -> str:
     return _("There are no open positions.")
 
 
-def _lacking(position: Position) -> Message | None:
+def _lacking_prices(position: Position) -> Message | None:
     """Says why the book has no figure, and lists the prices that would give it one."""
-    if not (reason := position.why_no_figure()):
+    reason = position.why_no_figure()
+    if not reason:
         return None
     rule = _("A day counts only if every delivery month of the book has a move on it. An operator can load prices.")
-    return Message(f"{reason} {rule}", position.lacking(), warning=True)
+    return Message(joined(" ", [reason, rule]), position.lacking(), warning=True)
 
 
 @for_members
 @read_only_page
 def value_at_risk(request: HttpRequest, scope: Scope) -> HttpResponseBase:
-    form, title = AccountDayFilter(request, scope, on=_last_close()), _("Value at risk")
+    """Shows the netted value at risk, where it comes from, and that of each account and index."""
+    form = AccountDayFilter(request, scope, on=_last_close())
+    title = _("Value at risk")
     if unsettled := _unsettled(form):
         return _page(request, title, form, unsettled)
-    accounts, day = form.accounts(), form.values()["on"]
+    accounts = form.accounts()
+    day = form.values()["on"]
     position = netted_position(accounts, day)
     account = replace(ACCOUNT, link=lambda row: member_url("risk/", form, account=row.account, on=day))
-    each = dict(positions_of(accounts, day, position.history))
+    positions = dict(positions_of(accounts, day, position.history))
     figures = [tables.VAR, tables.SHORTFALL, tables.DAYS]
     by_account = Table(
         "accounts",
         [account, *figures],
-        [own.row(code) for code, own in each.items()],
+        [alone.row(code) for code, alone in positions.items()],
         _("There are no open positions."),
         title=_("Each account on its own"),
-        note=_unseen(each) if position.mwh else "",
+        note=_note_on_flat_accounts(positions) if position.mwh else "",
         half=True,
     )
     by_index = Table(
@@ -108,18 +116,22 @@ def value_at_risk(request: HttpRequest, scope: Scope) -> HttpResponseBase:
         title=_("Each index on its own"),
         half=True,
     )
-    summary = _explained(position) if position.estimate else [_lacking(position) or Message(_why_no_exposure(form))]
+    if position.estimate:
+        summary = _explained(position)
+    else:
+        summary = [_lacking_prices(position) or Message(_why_no_exposure(form))]
     return _page(request, title, form, *summary, by_account, by_index)
 
 
-def _unseen(positions: Mapping[str, Position]) -> str:
+def _note_on_flat_accounts(positions: Mapping[str, Position]) -> str:
     """Names the accounts whose figure is zero although they hold positions."""
     codes = [code for code, position in positions.items() if position.nets_to_nothing]
-    return f"{some_of(codes)}: {NETS_TO_NOTHING}" if codes else ""
+    return labelled(some_of(codes), NETS_TO_NOTHING) if codes else ""
 
 
 def _explained(position: Position) -> list[Block]:
-    row, days = position.row(), position.past_days()
+    row = position.row()
+    days = position.past_days()
     tiles = [
         Fact(f"{_('Value at risk')}, {show(position.next_session)}", row.var_eur, "€", "#contributions"),
         Fact(_("Expected shortfall"), row.shortfall_eur, "€", "#days"),
@@ -132,12 +144,12 @@ def _explained(position: Position) -> list[Block]:
     parts = _(
         "Each part's loss on the day that gives the figure, and its mean loss on the worst days. A hedge is negative."
     )
-    layout: dict[str, Any] = {"page_size": 8, "half": True}
+    days_title = _("Past days on today's book, the worst first")
     return [
         Facts(tiles, headline=True),
         Message(meaning),
         _distribution(days),
-        Table("days", tables.PAST_DAYS, days, "", title=_("Past days on today's book, the worst first"), **layout),
+        Table("days", tables.PAST_DAYS, days, "", title=days_title, page_size=8, half=True),
         Table(
             "contributions",
             tables.CONTRIBUTIONS,
@@ -163,31 +175,41 @@ def _distribution(days: Sequence[PastDay]) -> Block:
 @for_members
 @read_only_page
 def scenario(request: HttpRequest, scope: Scope) -> HttpResponseBase:
-    form, title = ScenarioFilter(request, scope, on=_last_close()), _("Scenarios")
+    """Shows what a shift in prices would do to the book, and its worst past days and weeks."""
+    form = ScenarioFilter(request, scope, on=_last_close())
+    title = _("Scenarios")
     if unsettled := _unsettled(form):
         return _page(request, title, form, unsettled)
-    day, shift = form.values()["on"], form.chosen()
+    day = form.values()["on"]
+    shift = form.chosen()
     book = netted_book(form.accounts(), day)
-    rows, position = scenarios.shifted(book, day, shift), Position(book, day)
-    worst, none = scenarios.worst_times(position), _why_no_losing_day(position)
-    label = _("Result if prices move by {shift}").format(
-        shift=f"{show(shift.size + 0)} {'%' if shift.is_percent else '€/MWh'}"
-    )
-    total = Facts([Fact(label, sum(row.result_eur or 0 for row in rows), "€", "#shifted")], headline=True)
-    lacking = Message(_("Some contracts lack a market price, so a shift in per cent has no total."), warning=True)
-    days, weeks = ([row for row in worst if row.span == span] for span in ("day", "week"))
+    rows = scenarios.shifted(book, day, shift)
+    position = Position(book, day)
+    worst = scenarios.worst_times(position)
+    days = [row for row in worst if row.span == "day"]
+    weeks = [row for row in worst if row.span == "week"]
+    empty = _why_no_losing_day(position)
     note = _("As they happened, on today's book.")
     untouched = _("The shift touches no net volume. In each period, there is no position or the positions cancel out.")
     return _page(
         request,
         title,
         form,
-        lacking if any(row.result_eur is None for row in rows) else total,
+        _total_of(shift, rows),
         Table("shifted", tables.SHIFTED, rows, untouched, title=_("By index and period")),
-        _lacking(position) if position.mwh else Message(_why_no_exposure(form)),
-        Table("worst_days", tables.WORST_DAYS, days, none, title=_("The worst days"), note=note, half=True),
-        Table("worst_weeks", tables.WORST_WEEKS, weeks, none, title=_("The worst weeks"), note=note, half=True),
+        _lacking_prices(position) if position.mwh else Message(_why_no_exposure(form)),
+        Table("worst_days", tables.WORST_DAYS, days, empty, title=_("The worst days"), note=note, half=True),
+        Table("worst_weeks", tables.WORST_WEEKS, weeks, empty, title=_("The worst weeks"), note=note, half=True),
     )
+
+
+def _total_of(shift: scenarios.Shift, rows: Sequence[scenarios.Shifted]) -> Block:
+    if any(row.result_eur is None for row in rows):
+        return Message(_("Some contracts lack a market price, so a shift in per cent has no total."), warning=True)
+    unit = "%" if shift.is_percent else "€/MWh"
+    label = _("Result if prices move by {shift}").format(shift=f"{show(shift.size + 0)} {unit}")
+    total = sum(row.result_eur or 0 for row in rows)
+    return Facts([Fact(label, total, "€", "#shifted")], headline=True)
 
 
 def _why_no_losing_day(position: Position) -> str:
@@ -201,7 +223,9 @@ def _why_no_losing_day(position: Position) -> str:
 @for_members
 @read_only_page
 def what_if(request: HttpRequest, scope: Scope) -> HttpResponseBase:
-    form, title = TrialFilter(request, scope, on=_last_close()), _("What if")
+    """Shows the risk, the margin and the exposure before and after trial trades."""
+    form = TrialFilter(request, scope, on=_last_close())
+    title = _("What if")
     if unsettled := _unsettled(form):
         return _page(request, title, form, unsettled)
     day = form.values()["on"]
@@ -209,11 +233,13 @@ def what_if(request: HttpRequest, scope: Scope) -> HttpResponseBase:
     rows = scenarios.what_if(book, day, form.trials)
     after = Position(scenarios.with_trials(book, form.trials), day)
     no_exposure = NETS_TO_NOTHING if after.nets_to_nothing else _why_no_exposure(form)
-    figures, volumes = ([row for row in rows if bool(row.period) == wanted] for wanted in (False, True))
+    figures = [row for row in rows if not row.period]
+    volumes = [row for row in rows if row.period]
     how = _(
         "Try trades at the market price: positive MW buy and negative MW sell; gas is in MWh a day. Nothing is saved."
     )
     note = _("The accounts shown are netted. A dash means too little price history, or no margin range.")
+    # The periods that the trials change come first.
     volumes.sort(key=lambda row: not row.change)
     return _page(
         request,
@@ -222,7 +248,7 @@ def what_if(request: HttpRequest, scope: Scope) -> HttpResponseBase:
         Message(how),
         Table("figures", tables.FIGURE_CHANGES, figures, "", title=_("Risk and margin"), note=note),
         Message(NETS_TO_NOTHING) if volumes and after.nets_to_nothing else None,
-        _lacking(after) or _lacking(Position(book, day)),
+        _lacking_prices(after) or _lacking_prices(Position(book, day)),
         Table("exposure", tables.EXPOSURE_CHANGES, volumes, no_exposure, title=_("Exposure")),
     )
 
@@ -230,6 +256,7 @@ def what_if(request: HttpRequest, scope: Scope) -> HttpResponseBase:
 @for_members
 @read_only_page
 def backtest_page(request: HttpRequest, scope: Scope) -> HttpResponseBase:
+    """Shows each close's value at risk against the next day's result."""
     form = BacktestFilter(request, scope, last=_last_close(), days=365)
     checks, left_out = outcome_of(form.accounts(), *form.days(), net=True)
     traces = [
@@ -238,7 +265,8 @@ def backtest_page(request: HttpRequest, scope: Scope) -> HttpResponseBase:
         charts.markers(_("Breach"), ((check.date, check.result_eur) for check in checks if check.breach)),
     ]
     address = member_url("risk/", form)
-    columns = [replace(c, link=lambda row: f"{address}&on={row.date}") if c is tables.VAR else c for c in tables.CHECKS]
+    linked_figure = replace(tables.VAR, link=lambda row: f"{address}&on={row.date}")
+    columns = [linked_figure if column is tables.VAR else column for column in tables.CHECKS]
     checks.sort(key=lambda check: (check.breach, check.date), reverse=True)
     chart = charts.Chart("backtest", traces, "€", "", 0, title=_("Each close's figure against what followed"))
     table = Table("checks", columns, checks, "", page_size=20, title=_("Day by day, breaches first"))
@@ -246,4 +274,6 @@ def backtest_page(request: HttpRequest, scope: Scope) -> HttpResponseBase:
     for closes in left_out.values():
         last_of_them = f"{address}&on={closes[-1]}"
         blocks.append(Message(left_out_remark(closes), warning=True, url=last_of_them, link=_("Value at risk")))
-    return _page(request, _("Back-test"), form, *blocks, *([chart, table] if checks else []))
+    if checks:
+        blocks += [chart, table]
+    return _page(request, _("Back-test"), form, *blocks)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import TypedDict
 
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponseBase
@@ -44,11 +44,21 @@ _SOLAR = next(index for index in INDEXES.values() if index.formula == Formula.SO
 _DEFAULT_MONTHS = 24
 
 
+class _Range(TypedDict):
+    """The defaults of a filter of months."""
+
+    last: date
+    days: int
+
+
 def _url(scope: Scope, path: str = "") -> str:
-    return f"/member/profiles/{path}" + (f"?{urlencode({'member': scope.member})}" if scope.is_operator else "")
+    address = f"/member/profiles/{path}"
+    if scope.is_operator:
+        address += "?" + urlencode({"member": scope.member})
+    return address
 
 
-def _own(scope: Scope, pk: int) -> Profile:
+def _allowed_profile(scope: Scope, pk: int) -> Profile:
     profile = get_object_or_404(Profile, pk=pk)
     if not scope.allows(profile.account_id):
         raise Http404
@@ -65,21 +75,23 @@ def open_position_table(desk: Desk, terms: Terms | None = None) -> Block | None:
     if not rows:
         return None
     title = _("With your plants and customers")
-    return Table(
-        "open", tables.OPEN_POSITION, rows, "", title=f"{title} · {ProductNames().get(rows[0].product, '')}", note=note
-    )
+    product = ProductNames().get(rows[0].product, "")
+    return Table("open", tables.OPEN_POSITION, rows, "", title=f"{title} · {product}", note=note)
 
 
 @for_members
 @read_only_page
 def profile_list(request: HttpRequest, scope: Scope) -> HttpResponseBase:
+    """Shows the accounts' profiles, and what is left to hedge."""
     through = settled_through()
     form = ClosingFilter(request, scope, on=latest_close())
-    accounts, day = form.accounts(), form.values()["on"]
+    accounts = form.accounts()
+    day = form.values()["on"]
     if through and day > through:
         still_open: Block | None = nothing_settled(through)
     else:
-        still_open = open_position_table(Desk(accounts, day), current_market().products.get(form.values()["product"]))
+        terms = current_market().products.get(form.values()["product"])
+        still_open = open_position_table(Desk(accounts, day), terms)
     columns = [
         Column("name", _("Name"), link=lambda row: _url(scope, f"{row.id}/"), wraps=True),
         ACCOUNT,
@@ -89,21 +101,24 @@ def profile_list(request: HttpRequest, scope: Scope) -> HttpResponseBase:
         Column("has_typical_year", _("Typical year"), words={True: _("Yes"), False: ""}, minor=True),
     ]
     empty = _("A profile is a plant's output or a customer's load, by hour or quarter-hour. None is uploaded yet.")
-    if not scope.may_trade:
+    actions = []
+    if scope.may_trade:
+        area = "operations" if scope.is_operator else "member"
+        actions.append((f"/{area}/upload/?kind=profile", _("Upload a profile")))
+    else:
         empty += " " + _("An operator can upload one, or allow you to.")
-    upload = f"/{'operations' if scope.is_operator else 'member'}/upload/?kind=profile"
     return page(
         request,
         _("Hedging"),
         Table("profiles", columns, profile_rows(accounts), empty, title=_("Profiles")),
         still_open,
         filters=form,
-        actions=[(upload, _("Upload a profile"))] * scope.may_trade,
+        actions=actions,
         intro=tables.ESTIMATE,
     )
 
 
-def _recent(profile: Profile) -> dict[str, Any]:
+def _recent_months(profile: Profile) -> _Range:
     first, last = capture.covered(profile) or (clock.today(), clock.today())
     first = max(month_start(first), month_start(last, 1 - _DEFAULT_MONTHS))
     return {"last": month_end(last), "days": (month_end(last) - first).days + 1}
@@ -124,14 +139,17 @@ def _no_whole_month(profile: Profile) -> Message:
 @for_members
 @read_only_page
 def capture_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase:
-    profile = _own(scope, pk)
-    form = MonthsFilter(request, scope, **_recent(profile))
+    """Shows what a profile earned at day-ahead prices, by month."""
+    profile = _allowed_profile(scope, pk)
+    form = MonthsFilter(request, scope, **_recent_months(profile))
     months = capture.takings_by_month(profile, *form.days())
-    rows, whole = capture.capture_rows(months), [own for own in months.values() if not own.hours_missing]
+    rows = capture.capture_rows(months)
+    whole = [takings for takings in months.values() if not takings.hours_missing]
     total = capture.capture_row("", sum(whole, Takings()))
     tiles = [Fact(column.label, getattr(total, column.key), column.unit) for column in tables.CAPTURE[:5]]
     actions = [(_url(scope, f"{pk}/hedge/"), _("Compare hedges"))]
-    actions += [(_url(scope, f"{pk}/delete/"), _("Delete"))] * scope.may_trade
+    if scope.may_trade:
+        actions.append((_url(scope, f"{pk}/delete/"), _("Delete")))
     note = _("A month that lacks hours is left out of the totals and of hedges. Open a month to see its hours.")
     return page(
         request,
@@ -150,15 +168,18 @@ def capture_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBas
 def _capture_chart(rows: Sequence[capture.CaptureRow], first: date, last: date) -> Block:
     means = average_rows(first, last, "month", [_SOLAR.code])
     solar = {row["period"]: row["value"] for row in means if not row["missing_days"]}
+    capture_prices = [(row.month, None if row.hours_missing else row.capture_price) for row in rows]
+    solar_prices = [(row.month, solar.get(row.month)) for row in rows]
+    base_prices = [(row.month, None if row.hours_missing else row.base_price) for row in rows]
     traces = [
-        charts.line(_("Capture price"), ((r.month, None if r.hours_missing else r.capture_price) for r in rows)),
-        charts.line(_SOLAR.name, ((row.month, solar.get(row.month)) for row in rows)),
-        charts.line(_("Base price"), ((r.month, None if r.hours_missing else r.base_price) for r in rows)),
+        charts.line(_("Capture price"), capture_prices),
+        charts.line(_SOLAR.name, solar_prices),
+        charts.line(_("Base price"), base_prices),
     ]
-    return _monthly(traces, _("How well the solar future fits"))
+    return _monthly_chart(traces, _("How well the solar future fits"))
 
 
-def _monthly(traces: Sequence[charts.Trace], title: str) -> Block:
+def _monthly_chart(traces: Sequence[charts.Trace], title: str) -> Block:
     dotted = [trace | {"mode": "lines+markers"} for trace in traces]
     return charts.Chart("months", dotted, "€/MWh", "", 2, {"type": "category", "nticks": 12}, title=title)
 
@@ -166,7 +187,8 @@ def _monthly(traces: Sequence[charts.Trace], title: str) -> Block:
 @for_members
 @read_only_page
 def month_page(request: HttpRequest, scope: Scope, pk: int, day: date) -> HttpResponseBase:
-    profile = _own(scope, pk)
+    """Shows a month's hours, with their energy and price."""
+    profile = _allowed_profile(scope, pk)
     if not FIRST_DAY <= day <= LAST_DAY:
         raise Http404
     rows = list(capture.hour_rows(profile, month_start(day), month_end(day)))
@@ -178,35 +200,45 @@ def month_page(request: HttpRequest, scope: Scope, pk: int, day: date) -> HttpRe
 @for_members
 @read_only_page
 def hedge_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase:
-    profile = _own(scope, pk)
-    form = HedgeFilter(request, scope, **_recent(profile), lead=2, percent=70)
-    months, values = capture.takings_by_month(profile, *form.days()), form.values()
-    found = hedges.strategies(profile, months, values["lead"], Decimal(values["percent"] or 0) / 100)
+    """Shows the ways to hedge a profile side by side, and each one's months."""
+    profile = _allowed_profile(scope, pk)
+    form = HedgeFilter(request, scope, **_recent_months(profile), lead=2, percent=70)
+    months = capture.takings_by_month(profile, *form.days())
+    values = form.values()
+    ratio = Decimal(values["percent"] or 0) / 100
+    strategies = hedges.strategies(profile, months, values["lead"], ratio)
     names = {**ProductNames(), "": _("No hedge"), hedges.AS_TRADED: _("This account's real trades")}
-    rows = [hedges.compared(*item) for item in found.items()]
+    rows = [hedges.compared(code, hedged_months) for code, hedged_months in strategies.items()]
     strategy = Column("product", _("Hedge"), words=names, link=lambda row: row.product and f"#hedge_{row.product}")
     note = _(
         "Each month's contract is traded ahead, against the same month a year earlier. A month that cannot be "
         "hedged counts at day-ahead prices. No fees are counted."
     )
-    traces = [charts.line(names[code], ((m.row.month, m.row.hedged_price) for m in own)) for code, own in found.items()]
+    traces = []
+    for code, hedged_months in strategies.items():
+        prices = [(month.row.month, month.row.hedged_price) for month in hedged_months]
+        traces.append(charts.line(names[code], prices))
     blocks: list[Block] = [
         Table(
             "comparison", [strategy, *tables.COMPARISON], rows, "", title=_("Side by side"), note=note, sortable=False
         ),
-        _monthly(traces, _("Price achieved")),
+        _monthly_chart(traces, _("Price achieved")),
     ]
-    for code, own in list(found.items())[1:]:
-        if reasons := hedges.reasons(own):
+    columns = [_month_column(scope, profile), *tables.HEDGE]
+    for code, hedged_months in strategies.items():
+        # The months without any hedge are those of the capture page.
+        if not code:
+            continue
+        if reasons := hedges.reasons(hedged_months):
             blocks.append(Message(_("Months without a hedge in {product}").format(product=names[code]), reasons))
-        columns = [_month_column(scope, profile), *tables.HEDGE]
-        blocks.append(
-            Table(f"hedge_{code}", columns, [m.row for m in reversed(own)], "", page_size=12, title=names[code])
-        )
+        newest_first = [month.row for month in reversed(hedged_months)]
+        blocks.append(Table(f"hedge_{code}", columns, newest_first, "", page_size=12, title=names[code]))
+    if not any(row.months for row in rows):
+        blocks = [_no_whole_month(profile)]
     return page(
         request,
         f"{profile.name} · {_('Compare hedges')}",
-        *(blocks if rows[0].months else [_no_whole_month(profile)]),
+        *blocks,
         filters=form,
         actions=[(_url(scope, f"{pk}/"), _("Capture price"))],
         intro=tables.ESTIMATE,
@@ -215,7 +247,8 @@ def hedge_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase:
 
 @for_traders
 def delete_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase:
-    profile = _own(scope, pk)
+    """Asks whether to delete a profile, and deletes it once that is confirmed."""
+    profile = _allowed_profile(scope, pk)
     if request.method == "POST":
         delete_profile(profile, request.user.get_username())
         messages.success(request, _("The profile is deleted."))
