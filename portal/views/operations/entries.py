@@ -16,6 +16,8 @@ from contracts.operations.withdrawals import withdraw_price
 from contracts.queries.market import current_market
 from contracts.readers.records import PriceReading
 from contracts.rules.market import Contract
+from contracts.rules.products import Profile
+from contracts.rules.spreads import SPAIN, leading_product
 from foundation import clock, db
 from foundation.days import DAY
 from foundation.exact import price_decimal
@@ -51,7 +53,8 @@ def prices(request: HttpRequest) -> HttpResponseBase:
     """Shows the forms for settlement prices, and saves or withdraws what was typed."""
     needed = NeededPricesForm(correction_gaps()[:500] + next_day_gaps(), posted(request, "needed"))
     last_open = current_market().calendar.before(clock.today() + DAY)
-    filters = GridFilter(request, day=last_open, product="FTB")
+    spanish_base = leading_product(current_market(), SPAIN, Profile.BASE)
+    filters = GridFilter(request, day=last_open, product=spanish_base.code if spanish_base else "")
     chosen = filters.values()
     grid = DayPricesForm(chosen["day"], chosen["product"], posted(request, "grid"))
     single = OnePriceForm(posted(request, "single"))
