@@ -8,31 +8,58 @@ import pickle
 import sys
 from contextlib import suppress
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from python_calamine import CalamineSheet
 
 DAMAGED, TOO_LARGE = 3, 4
 _ROWS_A_BLOCK = 500
 
 
-def _sheets(content: bytes, cells_left: int, bytes_left: int) -> list[tuple[Any, ...]]:
+def _sheets(content: bytes, cells_left: int, bytes_left: int) -> list[tuple[object, ...]]:
+    """The fields of a `_Grid` for each sheet. A class of this process could not be unpickled by the portal."""
     from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
-    workbook, sheets = CalamineWorkbook.from_filelike(io.BytesIO(content)), []
+    workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    sheets: list[tuple[object, ...]] = []
     for about in workbook.sheets_metadata:
-        grid, blocks = workbook.get_sheet_by_name(about.name), []
+        grid = workbook.get_sheet_by_name(about.name)
+        _top, margin = grid.start or (0, 0)
         bottom, right = grid.end or (-1, -1)
-        if (cells_left := cells_left - (bottom + 1) * (right + 1)) < 0:
+        height = bottom + 1
+        cells_left -= height * (right + 1)
+        if cells_left < 0:
             raise MemoryError
-        rows = grid.iter_rows() if grid.start else iter(())
-        while block := list(islice(rows, _ROWS_A_BLOCK)):
-            blocks.append(pickle.dumps(block))
-            if (bytes_left := bytes_left - len(blocks[-1])) < 0:
-                raise MemoryError
-        merges = [(top, column, last) for (top, column), (last, _right) in grid.merged_cell_ranges or () if last > top]
+        blocks = _pickled_rows(grid, bytes_left)
+        bytes_left -= sum(map(len, blocks))
         is_hidden = about.visible != SheetVisibleEnum.Visible
-        sheets.append((about.name, is_hidden, grid.start[1] if grid.start else 0, bottom + 1, merges, blocks))
-        del grid, rows
+        sheets.append((about.name, is_hidden, margin, height, _downward_merges(grid), blocks))
+        # Or two sheets would be in memory while the next one loads.
+        del grid
     return sheets
+
+
+def _pickled_rows(grid: "CalamineSheet", bytes_left: int) -> list[bytes]:
+    if not grid.start:
+        return []
+    rows = grid.iter_rows()
+    blocks = []
+    while some_rows := list(islice(rows, _ROWS_A_BLOCK)):
+        block = pickle.dumps(some_rows)
+        bytes_left -= len(block)
+        if bytes_left < 0:
+            raise MemoryError
+        blocks.append(block)
+    return blocks
+
+
+def _downward_merges(grid: "CalamineSheet") -> list[tuple[int, int, int]]:
+    merges = []
+    for (top, column), (bottom, _right) in grid.merged_cell_ranges or ():
+        if bottom > top:
+            merges.append((top, column, bottom))
+    return merges
 
 
 def _main(memory: int, cells: int, size: int) -> int:

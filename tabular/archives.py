@@ -15,11 +15,13 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, O
 
 
 def is_zip(content: bytes) -> bool:
+    """Returns whether the bytes start as a zip file does."""
     return content.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 
 
 @contextmanager
 def opened(content: bytes, most: int | None = None) -> Iterator[zipfile.ZipFile]:
+    """Yields the archive. Raises `Refusal` if it is damaged, or unpacks to more than `most` bytes."""
     most = limits.budget(most or limits.UNPACKED_BYTES)
     # The list of entries is read whole, before their number is known.
     if content.count(b"PK\x01\x02") > 2 * limits.ARCHIVE_ENTRIES:
@@ -42,8 +44,10 @@ def _too_large(most: int) -> Refusal:
 
 
 def is_workbook(archive: zipfile.ZipFile) -> bool:
+    """Returns whether the archive is an XLSX or ODS file."""
     return "xl/workbook.xml" in archive.namelist() or is_open_document(archive)
 
 
 def is_open_document(archive: zipfile.ZipFile) -> bool:
+    """Returns whether the archive is an OpenDocument file, such as ODS."""
     return {"mimetype", "content.xml"} <= set(archive.namelist())

@@ -5,10 +5,11 @@ from collections.abc import Callable, Collection, Iterable
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from functools import partial
+from typing import NamedTuple
 
 from foundation.days import FIRST_DAY, LAST_DAY
 from foundation.errors import Refusal
-from foundation.messages import either
+from foundation.messages import either, joined
 from foundation.messages import message as _
 from tabular.sheets import Cell
 from tabular.text import BadCell, clean, fold
@@ -30,36 +31,54 @@ _DAY_THEN_NAME = re.compile(r"(?P<day>\d\d?)[-/ ](de )?(?P<month>[^\W\d]{3,10})\
 _NAME_THEN_DAY = re.compile(r"(?P<month>[^\W\d]{3,10})\.? (?P<day>\d\d?),? (?P<year>\d{4})")
 _SERIAL = re.compile(r"(\d{5})([.,]0+)?", re.A)
 _SERIAL_ZERO = date(1899, 12, 30)
+
+
+def _numbered(months: str) -> dict[str, int]:
+    return {name: number for number, name in enumerate(months.split(), 1)}
+
+
 _MONTHS = {
-    name: number
-    for names in (
-        "jan feb mar apr may jun jul aug sep oct nov dec",
-        "jan fev mar abr mai jun jul ago set out nov dez",
-        "ene feb mar abr may jun jul ago sep oct nov dic",
-    )
-    for number, name in enumerate(names.split(), 1)
+    **_numbered("jan feb mar apr may jun jul aug sep oct nov dec"),
+    **_numbered("jan fev mar abr mai jun jul ago set out nov dez"),
+    **_numbered("ene feb mar abr may jun jul ago sep oct nov dic"),
 }
 
 
-def _first_parts(cells: Iterable[Cell]) -> list[tuple[int, int]]:
-    matches = (_YEAR_LAST.fullmatch(_MIDNIGHT.sub("", clean(cell))) for cell in cells)
-    return [(int(match[1]), int(match[2])) for match in matches if match]
+class _DayAndMonth(NamedTuple):
+    """The two numbers before a date's year, in the order in which they are written."""
+
+    first: int
+    second: int
+
+
+def _days_and_months(cells: Iterable[Cell]) -> list[_DayAndMonth]:
+    pairs = []
+    for cell in cells:
+        if match := _with_year_last(clean(cell)):
+            first, second, _year_digits = match.groups()
+            pairs.append(_DayAndMonth(int(first), int(second)))
+    return pairs
+
+
+def _with_year_last(text: str) -> re.Match[str] | None:
+    return _YEAR_LAST.fullmatch(_MIDNIGHT.sub("", text))
 
 
 def proves_no_order(cells: Iterable[Cell]) -> bool:
-    """Whether every date could be month-first too, and some would then be another day."""
-    pairs = _first_parts(cells)
-    return all(0 < part <= 12 for pair in pairs for part in pair) and any(one != other for one, other in pairs)
+    """Returns whether every date could be month-first too, and some would then be another day."""
+    pairs = _days_and_months(cells)
+    fit_both_orders = all(0 < pair.first <= 12 and 0 < pair.second <= 12 for pair in pairs)
+    return fit_both_orders and any(pair.first != pair.second for pair in pairs)
 
 
 def shows_month_first(cells: Iterable[Cell]) -> bool:
-    """Whether some date cannot be day-first, while all can be month-first."""
-    pairs = _first_parts(cells)
-    return any(second > 12 for _first, second in pairs) and all(first <= 12 for first, _second in pairs)
+    """Returns whether some date cannot be day-first, while all can be month-first."""
+    pairs = _days_and_months(cells)
+    return any(pair.second > 12 for pair in pairs) and all(pair.first <= 12 for pair in pairs)
 
 
 def without_time(cell: Cell) -> Cell:
-    """The date as it is written, whatever the clock."""
+    """Returns the date as it is written, whatever the clock."""
     if isinstance(cell, date):
         return cell.date() if isinstance(cell, datetime) else cell
     match = _SERIAL_WITH_TIME.fullmatch(clean(cell))
@@ -92,7 +111,7 @@ def _seconds_in(cell: Cell) -> int:
 
 
 def date_parser(cells: Collection[Cell], order: str = "") -> tuple[Callable[[Cell], date], list[str]]:
-    """How to read these dates, in the order that a person gave or else that they show, and the notes on it."""
+    """Returns a reader of these dates, in the order that a person gave or else that they show, and the notes on it."""
     if order:
         _check_order(cells, order)
         return partial(parse_date, month_first=order == "month-first", year_first=order == "year-first"), []
@@ -103,7 +122,8 @@ def date_parser(cells: Collection[Cell], order: str = "") -> tuple[Callable[[Cel
         with suppress(BadCell):  # The row reports it.
             days = [parse_date(cell) for cell in cells if clean(cell)]
             note = _("No date shows its order, so they were read day first: {first} to {last}.")
-            return parse_date, [note.format(first=min(days), last=max(days)) + " " + _how_to_give_the_order()]
+            note = note.format(first=min(days), last=max(days))
+            return parse_date, [joined(" ", [note, _how_to_give_the_order()])]
     return parse_date, []
 
 
@@ -112,18 +132,24 @@ def _how_to_give_the_order() -> str:
 
 
 def _check_order(cells: Iterable[Cell], order: str) -> None:
-    def fits(text: str, order: str) -> bool:
-        with suppress(ValueError):
-            return bool(_read(text, order == "month-first", order == "year-first"))
-        return False
-
-    for text in sorted(text for text in map(clean, cells) if _YEAR_LAST.fullmatch(_MIDNIGHT.sub("", text))):
-        if not fits(text, order) and (fits(text, "day-first") or fits(text, "month-first")):
+    for text in sorted(filter(_with_year_last, map(clean, cells))):
+        if _fits_order(text, order):
+            continue
+        if _fits_order(text, "day-first") or _fits_order(text, "month-first"):
             reason = _("The date “{value}” contradicts the order that was given with {choice.dates}.")
             raise Refusal(reason.format(value=text))
 
 
+def _fits_order(text: str, order: str) -> bool:
+    try:
+        _read(text, month_first=order == "month-first", year_first=order == "year-first")
+    except ValueError:
+        return False
+    return True
+
+
 def parse_date(cell: Cell, month_first: bool = False, year_first: bool = False) -> date:
+    """Returns the date in a cell. Raises `BadCell` if it holds none, or one outside the portal's years."""
     try:
         day = _read(cell, month_first, year_first)
     except (ValueError, KeyError):
@@ -143,9 +169,12 @@ def _read(cell: Cell, month_first: bool, year_first: bool) -> date:
         return date(*(int(part) for part in match.groups() if part))
     if match := _YEAR_LAST.fullmatch(text):
         if year_first:
-            return date(_year(match[1]), int(match[2]), int(match[3]))
-        day, month = (match[2], match[1]) if month_first else (match[1], match[2])
-        return date(_year(match[3]), int(month), int(day))
+            year, month, day = match.groups()
+        elif month_first:
+            month, day, year = match.groups()
+        else:
+            day, month, year = match.groups()
+        return date(_year(year), int(month), int(day))
     if match := _DAY_THEN_NAME.fullmatch(text) or _NAME_THEN_DAY.fullmatch(text):
         return date(_year(match["year"]), _MONTHS[fold(match["month"])[:3]], int(match["day"]))
     if match := _SERIAL.fullmatch(text):

@@ -30,6 +30,7 @@ class Document:
 
     @classmethod
     def from_path(cls, path: str) -> "Document":
+        """Returns the file at this path. Raises `Refusal` if it is too large or cannot be read."""
         try:
             with open(path, "rb", buffering=0) as file:
                 # A pipe or a device has no size, so it is read only as far as the limit.
@@ -41,20 +42,23 @@ class Document:
 
     @property
     def sha256(self) -> str:
+        """Returns the hash by which the same file is known again."""
         return hashlib.sha256(self.content).hexdigest()
 
     @property
     def base_name(self) -> str:
-        """The name without its folders, safe to store."""
+        """Returns the name without its folders, safe to store."""
         name = self.name.replace("\\", "/").rpartition("/")[2]
         return name.encode(errors="replace").decode().replace("\0", "")
 
     @property
     def is_workbook(self) -> bool:
+        """Returns whether the file starts as a workbook does."""
         return archives.is_zip(self.content) or self.content.startswith(OLD_EXCEL)
 
     @cached_property
     def encoding(self) -> str:
+        """Returns the encoding of a text file. Raises `Refusal` if none fits it."""
         for encoding in self._likely_encodings():
             try:
                 has_nul = any("\0" in text for text in self._decoded(encoding))
@@ -85,21 +89,22 @@ class Document:
 
     @cached_property
     def opening(self) -> str:
-        """The first few thousand characters of a text file; empty for a workbook."""
+        """Returns the first few thousand characters of a text file; empty for a workbook."""
         if self.is_workbook:
             return ""
         return self.content[:4096].decode(self.encoding, "ignore").lstrip()
 
     @property
     def text(self) -> str:
+        """Returns the whole of a text file. Raises `TooLarge` if it is too large to hold."""
         limits.check_size(len(self.content), limits.TEXT_BYTES)
         return self.content.decode(self.encoding)
 
     @cached_property
     def sheets(self) -> list[Sheet]:
-        """A workbook's sheets, or a text file as each delimiter in it would split it."""
+        """Returns a workbook's sheets, or a text file as each delimiter in it would split it."""
         sheets = self._sheets()
-        widths = [max((len(cells) for _line, cells in sheet.head), default=0) for sheet in sheets[:_MOST_SHEETS]]
+        widths = [_width_of(sheet) for sheet in sheets[:_MOST_SHEETS]]
         limits.check_columns(max(widths, default=0))
         if len(sheets) > _MOST_SHEETS or sum(widths) > limits.COLUMNS + len(widths):
             raise limits.TooLarge(_("The file has too many sheets or columns. Keep only those that are needed."))
@@ -113,5 +118,11 @@ class Document:
         limits.check_rows(TextSheet(self.content, self.encoding).length)
         for start in range(0, len(self.content), limits.LINE_BYTES):
             block = self.content[start : start + limits.LINE_BYTES]
-            limits.check_line(0 if b"\n" in block or b"\r" in block else len(block))
-        return [TextSheet(self.content, self.encoding, mark) for mark in ",;\t|" if mark in self.opening]
+            if b"\n" not in block and b"\r" not in block:
+                limits.check_line(len(block))
+        delimiters = [mark for mark in ",;\t|" if mark in self.opening]
+        return [TextSheet(self.content, self.encoding, delimiter) for delimiter in delimiters]
+
+
+def _width_of(sheet: Sheet) -> int:
+    return max((len(cells) for _line, cells in sheet.head), default=0)

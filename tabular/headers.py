@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from decimal import Decimal
 from typing import NamedTuple
 
 from tabular import margins
@@ -26,27 +27,35 @@ class Header(NamedTuple):
 
 
 def headers_of(sheet: Sheet, choices: Choices) -> Iterator[Header]:
-    filled = [(line, cells) for line, cells in sheet.head if any(map(clean, cells))]
+    """Yields each of the sheet's first rows that may be its header, and a blank header where it seems to have none."""
+    filled = [(line, cells) for line, cells in sheet.head if _filled(cells)]
     rows = [cells for _line, cells in filled]
-    numbered = [
-        place for place in range(max(map(len, rows), default=0)) if choices.roles.get(f"#{place + 1}", IGNORE) != IGNORE
-    ]
-    records = [n for n, cells in enumerate(rows) if _is_record(cells, numbered)]
-    first = records[0] if records else -1
-    tried = 0
-    for n, (line, cells) in enumerate(filled):
-        if tried > _MOST_CELLS_TRIED:
+    numbered = _places_given_by_number(rows, choices)
+    records = [rank for rank, cells in enumerate(rows) if _is_record(cells, numbered)]
+    first_record = records[0] if records else None
+    cells_tried = 0
+    for rank, (line, cells) in enumerate(filled):
+        if cells_tried > _MOST_CELLS_TRIED:
             return
-        titles, below = [clean(cell) for cell in cells], rows[n + 1 :]
-        if n == first and not any(_could_head(above, cells) for above in rows[max(0, n - 2) : n]):
-            yield _header(sheet, line - 1, [""] * len(cells), rows[n:], choices, leads=True)
-        elif n not in records and len(cells) > 1:
-            has_units = bool(below) and margins.is_units(below[0]) and sum(map(bool, titles)) > 1
-            if has_units:
-                titles[: len(below[0])] = map(margins.with_unit, titles, below[0])
-            tried += len(cells)
-            leads = n + 1 + has_units == first and _could_head(cells, rows[first])
+        just_above = rows[max(0, rank - 2) : rank]
+        if rank == first_record and not any(_could_head(above, cells) for above in just_above):
+            yield _header(sheet, line - 1, [""] * len(cells), rows[rank:], choices, leads=True)
+        elif rank not in records and len(cells) > 1:
+            titles = [clean(cell) for cell in cells]
+            below = rows[rank + 1 :]
+            next_rank = rank + 1
+            if below and margins.is_units(below[0]) and len(_filled(titles)) > 1:
+                units = below[0]
+                titles[: len(units)] = map(margins.with_unit, titles, units)
+                next_rank += 1
+            cells_tried += len(cells)
+            leads = next_rank == first_record and _could_head(cells, rows[next_rank])
             yield _header(sheet, line, titles, below, choices, leads=leads)
+
+
+def _places_given_by_number(rows: list[list[Cell]], choices: Choices) -> list[int]:
+    width = max(map(len, rows), default=0)
+    return [place for place in range(width) if choices.roles.get(f"#{place + 1}", IGNORE) != IGNORE]
 
 
 def _header(
@@ -59,10 +68,12 @@ def _header(
 
 
 def places_called(layout: Layout, name: str) -> list[int]:
-    exact = [n for n, title in enumerate(layout.titles) if name.strip() in (title, f"#{n + 1}")]
-    if exact or (name.startswith("#") and name[1:].isdigit()):
+    """Returns the columns that a person means by a header, or by a number such as `#3`."""
+    exact = [place for place, title in enumerate(layout.titles) if name.strip() in (title, f"#{place + 1}")]
+    is_number = name.startswith("#") and name[1:].isdigit()
+    if exact or is_number or not fold(name):
         return exact
-    return [n for n, title in enumerate(layout.titles) if fold(title) and fold(title) == fold(name)]
+    return [place for place, title in enumerate(layout.titles) if fold(title) == fold(name)]
 
 
 def _could_head(cells: Sequence[Cell], record: Sequence[Cell]) -> bool:
@@ -72,8 +83,11 @@ def _could_head(cells: Sequence[Cell], record: Sequence[Cell]) -> bool:
 def _is_record(cells: Sequence[Cell], numbered: Sequence[int]) -> bool:
     """Taken for the header, such a row would be lost. Headers can be dates or whole numbers, but not both."""
     filled = _filled(cells)
-    numbers = [value for cell in filled for value in readings(cell).values()]
-    if numbers and _is_date(filled[0]) and (numbered or any(n != n.to_integral_value() for n in numbers)):
+    numbers: list[Decimal] = []
+    for cell in filled:
+        numbers.extend(readings(cell).values())
+    has_fraction = any(number != number.to_integral_value() for number in numbers)
+    if numbers and _is_date(filled[0]) and (numbered or has_fraction):
         return True
     named = [cells[place] for place in numbered if place < len(cells)]
     if any(map(_is_date, named)):

@@ -58,44 +58,59 @@ class Layout:
 
     @property
     def names(self) -> list[str]:
-        """What `Choices.roles` calls each column: its header, or its number if that is blank or repeated."""
+        """Returns what `Choices.roles` calls each column: its header, or its number if that is blank or repeated."""
         counts = Counter(self.titles)
         return [title if title and counts[title] == 1 else f"#{n}" for n, title in enumerate(self.titles, 1)]
 
     @property
     def unread(self) -> list[str]:
+        """Returns the headers of the columns that are not read."""
         return [title for title, role in zip(self.titles, self.roles, strict=True) if title and role in ("", IGNORE)]
 
     def places(self, *roles: str) -> list[int]:
+        """Returns the places of the columns that have one of these roles."""
         return [place for place, role in enumerate(self.roles) if role in roles]
 
     def has(self, *roles: str) -> bool:
+        """Returns whether some column has one of these roles."""
         return any(role in roles for role in self.roles)
 
     def with_role(self, places: Collection[int], role: str) -> "Layout":
-        return replace(self, roles=tuple(role if n in places else old for n, old in enumerate(self.roles)))
+        """Returns the layout with this role in these places."""
+        roles = [role if place in places else old_role for place, old_role in enumerate(self.roles)]
+        return replace(self, roles=tuple(roles))
 
     def sheet_in(self, document: Document) -> Sheet:
-        return next(s for s in document.sheets if (s.name, s.delimiter) == (self.sheet, self.delimiter))
+        """Returns the sheet of the document that the layout describes."""
+        namesakes = [sheet for sheet in document.sheets if sheet.name == self.sheet]
+        return next(sheet for sheet in namesakes if sheet.delimiter == self.delimiter)
 
     def table(self, document: Document, columns: Sequence[Column]) -> Table:
-        """The rows as these columns, each found by the role of its name. One that has no place reads as blank."""
+        """Returns the rows as these columns, each found by the role of its name. One with no place reads as blank."""
         places = {}
         for column in columns:
-            found = self.places(column.name)
-            if len(found) > 1:
+            candidates = self.places(column.name)
+            if len(candidates) > 1:
                 reason = _("More than one column could be “{name}”: {titles}. Say which is with {choice.map}.")
-                titles = ", ".join(self.names[place] for place in found[:10])
+                titles = ", ".join(self.names[place] for place in candidates[:10])
                 raise Unclear(reason.format(name=column.name, titles=titles), "roles")
-            if found:
-                places[column.name] = found[0]
-                column.check_unit(self.titles[found[0]])
+            if candidates:
+                (place,) = candidates
+                places[column.name] = place
+                column.check_unit(self.titles[place])
         return self.table_at(document, columns, places)
 
     def table_at(self, document: Document, columns: Sequence[Column], places: Mapping[str, int]) -> Table:
-        """For wide tables, where many columns have one role."""
-        where = self.sheet_in(document), self.header_line, list(self.titles)
-        return Table(*where, columns, dict(places), notes=list(self.notes), date_order=self.choices.dates)
+        """Returns the rows as these columns, at these places. It serves wide tables, where many have one role."""
+        return Table(
+            sheet=self.sheet_in(document),
+            header_line=self.header_line,
+            header=list(self.titles),
+            columns=columns,
+            places=dict(places),
+            notes=list(self.notes),
+            date_order=self.choices.dates,
+        )
 
 
 class Unclear(Refusal):
@@ -132,5 +147,6 @@ class TableKind(Generic[R]):
 
 
 def lacking(columns: Sequence[Column]) -> Callable[[Layout], list[str]]:
-    """For a kind that simply needs each column that is not optional."""
-    return lambda layout: [column.name for column in columns if not column.optional and not layout.has(column.name)]
+    """Returns the `lacks` of a kind that simply needs each column that is not optional."""
+    required = [column.name for column in columns if not column.optional]
+    return lambda layout: [role for role in required if not layout.has(role)]

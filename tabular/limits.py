@@ -35,12 +35,12 @@ _is_member = ContextVar("is_member", default=False)
 
 
 class TooLarge(Refusal):
-    pass
+    """A file is beyond one of the budgets."""
 
 
 @contextmanager
 def for_members() -> Iterator[None]:
-    """In here, the budgets of bytes, rows and cells are a fifth."""
+    """Lowers the budgets of bytes, rows and cells to a fifth, within its block."""
     token = _is_member.set(True)
     try:
         yield
@@ -49,48 +49,59 @@ def for_members() -> Iterator[None]:
 
 
 def budget(most: int) -> int:
+    """Returns the share of a limit that holds for whoever is importing."""
     return most // _MEMBERS_SHARE if _is_member.get() else most
 
 
 def check_size(size: int, most: int | None = None) -> None:
-    if size > (limit := min(most or FILE_BYTES, budget(FILE_BYTES))):
+    """Refuses a file of more bytes than `most`, or than any file may have."""
+    limit = min(most or FILE_BYTES, budget(FILE_BYTES))
+    if size > limit:
         raise TooLarge(_("The file is larger than {limit} MB. Split it.").format(limit=limit // MEGABYTE))
 
 
 def check_cells(cells: int, most: int | None = None) -> None:
-    if cells > (limit := budget(most or SHEET_CELLS)):
+    """Refuses more cells than `most`, or else than a sheet may have."""
+    limit = budget(most or SHEET_CELLS)
+    if cells > limit:
         reason = _("The file spans more than {limit} cells. Delete stray cells, or split it.")
         raise TooLarge(reason.format(limit=limit))
 
 
 def check_columns(columns: int) -> None:
+    """Refuses a row that is too wide."""
     if columns > COLUMNS:
         raise TooLarge(_("A row has more than {limit} columns. Delete stray cells, or split it.").format(limit=COLUMNS))
 
 
 def check_line(length: int) -> None:
+    """Refuses a line that is too long to be a table's."""
     if length >= LINE_BYTES:
         raise TooLarge(_("A line is longer than {limit} kB, so this is no table.").format(limit=LINE_BYTES // 1024))
 
 
 def check_json_values(values: int) -> None:
+    """Refuses JSON that has too many values to hold."""
     if values > JSON_VALUES:
         raise TooLarge(_("The JSON has more than {limit} values. Split it, or use CSV.").format(limit=JSON_VALUES))
 
 
 def check_markup(content: bytes) -> None:
+    """Refuses XML or HTML that is too large to parse."""
     check_size(len(content), MARKUP_BYTES)
     if content.count(b"<") + content.count(b"=") > MARKUP_TAGS:
         raise TooLarge(_("The file has more than {limit} tags. Split it.").format(limit=MARKUP_TAGS))
 
 
 def check_rows(rows: int, most: int | None = None) -> None:
-    if rows > (limit := min(most or ROWS, budget(ROWS))):
+    """Refuses more rows than `most`, or than any file may have."""
+    limit = min(most or ROWS, budget(ROWS))
+    if rows > limit:
         raise TooLarge(_("The file has more than {limit} rows. Split it.").format(limit=limit))
 
 
 def check_held(size: int, rows: int, columns: int, most_rows: int = HELD_ROWS) -> None:
-    """For a table whose rows are all in memory at once. `columns` are those that are read."""
+    """Refuses a table that is too large to be in memory at once. `columns` are those that are read."""
     check_size(size, HELD_BYTES)
     check_rows(rows, most_rows)
     if rows * columns > HELD_CELLS:

@@ -17,40 +17,47 @@ _DASHES = ("", "-", "\u2013", "\u2014")
 
 
 def is_units(cells: Sequence[Cell]) -> bool:
-    """Whether the row has no figure, and at least half of what it has are units."""
+    """Returns whether the row has no figure, and at least half of what it has are units."""
     texts = [text for text in map(clean, cells) if text not in _DASHES]
     units = sum(bool(_UNIT.search(text)) for text in texts)
     return bool(units) and 2 * units >= len(texts) and not any(map(_FIGURE.search, texts))
 
 
 def with_unit(title: str, cell: Cell) -> str:
-    """`Volume` above `MW` is `Volume (MW)`."""
+    """Returns a header with the unit that stands below it: `Volume` above `MW` is `Volume (MW)`."""
     match = _BARE_UNIT.fullmatch(clean(cell))
     return f"{title} ({match[1]})" if match and title and not _UNIT.search(title) else title
 
 
 def is_total_label(cell: Cell) -> bool:
+    """Returns whether the cell says “Total”, or the like."""
     return bool(_TOTAL.fullmatch(clean(cell)))
 
 
 def words_in(cells: Sequence[Cell]) -> list[Cell]:
+    """Returns the cells that are neither numbers nor blank."""
     return [cell for cell in cells if clean(cell) not in _DASHES and not readings(cell)]
 
 
 def is_labelled_totals(cells: Sequence[Cell]) -> bool:
-    """A firm may be called Total, so the word makes a totals row only where all else is figures."""
+    """Returns whether the row is only figures beside a word such as “Total”, which could also be a firm's name."""
     words = words_in(cells)
     return bool(words) and all(map(is_total_label, words))
 
 
 def is_comment(cells: Sequence[Cell], width: int) -> bool:
-    """An id may start with # too, but no space follows, and its row is full."""
+    """Returns whether the row is a comment. An id may start with # too, but no space follows, and its row is full."""
     return clean(cells[0]).startswith("# ") and (len(cells) < width or not any(map(clean, cells[1:])))
 
 
 def sums_up(cells: Sequence[Cell], above: Iterable[Sequence[Cell]]) -> bool:
-    """Whether one of the row's numbers is the sum of its column, under either decimal mark."""
-    rest = {(place, mark): value for place, cell in enumerate(cells) for mark, value in readings(cell).items() if value}
+    """Returns whether one of the row's numbers is the sum of its column, under either decimal mark."""
+    # By place and decimal mark, what the rows above leave of each number.
+    rest: dict[tuple[int, str], Decimal] = {}
+    for place, cell in enumerate(cells):
+        for mark, value in readings(cell).items():
+            if value:
+                rest[place, mark] = value
     for row in above:
         for place, mark in rest:
             if place < len(row):

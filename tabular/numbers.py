@@ -13,6 +13,8 @@ _SIGNS = str.maketrans("\u2212\u2013\u2012\u2011\u00a0\u202f\u2009\u2019'", "---
 # The apostrophe marks decimals in Spain and thousands in Switzerland.
 _LONE_APOSTROPHE = re.compile(r"\D*\d+['\u2019]\d+\D*")
 _CURRENCY = re.compile(r"^(€|EUR) ?| ?(€|EUR)(/MWh)?$")
+_THOUSANDS_MARK = re.compile("[., ]")
+# By decimal mark, the form of a number: its sign, its whole part and its decimals.
 _FORMS = {
     ".": re.compile(
         r"([+-]?)(\d{0,18}|[1-9]\d{0,2}(?:,\d{3}){1,5}|[1-9]\d{0,2}(?: \d{3}){1,5})(?:\.(\d{1,20}))?", re.A
@@ -24,7 +26,7 @@ _FORMS = {
 
 
 def readings(cell: Cell) -> dict[str, Decimal]:
-    """The cell's value under each decimal mark that its spelling allows."""
+    """Returns the cell's value under each decimal mark that its spelling allows."""
     if isinstance(cell, Decimal):
         return dict.fromkeys(_FORMS, _without_noise(cell)) if cell.is_finite() else {}
     if _LONE_APOSTROPHE.fullmatch(clean(cell)):
@@ -34,13 +36,17 @@ def readings(cell: Cell) -> dict[str, Decimal]:
         text = f"-{text[1:-1]}"  # An accountant's minus.
     elif text.endswith("-"):
         text = f"-{text[:-1]}"  # As accounting programs export it.
-    found = {}
+    by_mark = {}
     for mark, form in _FORMS.items():
-        if (match := form.fullmatch(text)) and (match[2] or match[3]):
-            found[mark] = Decimal(f"{match[1]}{re.sub('[., ]', '', match[2]) or 0}.{match[3] or 0}")
-            if len(match[3] or "") > 8:
-                found[mark] = _without_noise(found[mark])
-    return found
+        match = form.fullmatch(text)
+        if not match:
+            continue
+        sign, whole, decimals = match.groups(default="")
+        if whole or decimals:
+            digits = whole if whole.isdigit() else _THOUSANDS_MARK.sub("", whole)
+            value = Decimal(f"{sign}{digits or 0}.{decimals or 0}")
+            by_mark[mark] = _without_noise(value) if len(decimals) > 8 else value
+    return by_mark
 
 
 def _without_noise(value: Decimal) -> Decimal:
@@ -64,28 +70,17 @@ class Number:
     wrong_units: str = ""
 
     def marks_shown(self, cells: Iterable[Cell]) -> set[str]:
-        """The decimal marks that some cell proves, by its spelling or, in a column with decimals, by its size."""
-        shown: set[str] = set()
+        """Returns the decimal marks that a cell proves, by its spelling or, in a column with decimals, by its size."""
+        proven: set[str] = set()
         for cell in cells:
             possible = [mark for mark, value in readings(cell).items() if self._is_plausible(value)]
             if len(possible) == 1:
-                shown.update(possible)
-        return shown
+                proven.update(possible)
+        return proven
 
     def parse(self, cell: Cell, mark: str | None = None) -> int:
-        found = readings(cell)
-        values = set(found.values())
-        if not values:
-            raise BadCell(_("“{value}” is not a number").format(value=clean(cell)[:40]))
-        if len(values) > 1:
-            values = {found[mark]} if mark else {value for value in values if self._fits(value)} or {found["."]}
-        if len(values) > 1:
-            reason = _(
-                "“{value}” could be {small} or {large}, and the file does not show which; "
-                "write it with no thousands mark, or with a fourth decimal"
-            )
-            raise BadCell(reason.format(value=clean(cell), small=min(values, key=abs), large=int(max(values, key=abs))))
-        value = values.pop()
+        """Returns the cell in whole units, read with this decimal mark where it matters. Raises `BadCell`."""
+        value = self._only_value(cell, mark)
         if abs(value) > self.largest:
             raise BadCell(_("“{value}” is beyond the limit of {limit}").format(value=clean(cell), limit=self.largest))
         if not self._fits(value):
@@ -96,6 +91,28 @@ class Number:
             raise BadCell(reason.format(value=clean(cell), decimals=self.decimals))
         return int(value.scaleb(self.scale))
 
+    def _only_value(self, cell: Cell, mark: str | None) -> Decimal:
+        by_mark = readings(cell)
+        values = set(by_mark.values())
+        if not values:
+            raise BadCell(_("“{value}” is not a number").format(value=clean(cell)[:40]))
+        if len(values) == 1:
+            return values.pop()
+        if mark:
+            return by_mark[mark]
+        fitting = [value for value in values if self._fits(value)]
+        if not fitting:
+            # Either one will be refused, with the reason.
+            return by_mark["."]
+        if len(fitting) == 1:
+            return fitting[0]
+        small, large = sorted(fitting, key=abs)
+        reason = _(
+            "“{value}” could be {small} or {large}, and the file does not show which; "
+            "write it with no thousands mark, or with a fourth decimal"
+        )
+        raise BadCell(reason.format(value=clean(cell), small=small, large=int(large)))
+
     def _fits(self, value: Decimal) -> bool:
         return self._is_plausible(value) and value == round(value, self.decimals)
 
@@ -105,4 +122,5 @@ class Number:
 
 
 def is_ambiguous(cell: Cell) -> bool:
+    """Returns whether the cell's value depends on the decimal mark."""
     return len(set(readings(cell).values())) > 1

@@ -33,9 +33,11 @@ class Prepared:
 
 
 def prepared_ods(archive: zipfile.ZipFile) -> Prepared:
+    """Returns a copy of an ODS file in which failed formulas show, with its merged cells."""
     content = archive.read("content.xml")
     # Each tag takes a few microseconds to survey.
-    limits.check_cells(content.count(b"table-cell") + content.count(b"table-row") + content.count(b"table "), _ODS_TAGS)
+    tags = sum(map(content.count, (b"table-cell", b"table-row", b"table ")))
+    limits.check_cells(tags, _ODS_TAGS)
     prepared = Prepared(io.BytesIO(), _survey_ods(content))
     with zipfile.ZipFile(prepared.file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as copy:
         for name in ("mimetype", "META-INF/manifest.xml"):
@@ -50,27 +52,39 @@ def prepared_ods(archive: zipfile.ZipFile) -> Prepared:
 def _survey_ods(content: bytes) -> dict[int, list[Merge]]:
     """Refuses a far-off or endlessly repeated cell: every sheet loads at once, as a full rectangle."""
     merges: dict[int, list[Merge]] = {}
-    sheet, row, next_row, column, height, width, earlier = -1, 0, 0, 0, 0, 0, 0
+    sheet = -1
+    row = next_row = column = 0
+    # The rectangle that the sheet's values span so far, and the cells of the sheets before it.
+    height = width = earlier_cells = 0
     for match in _ODS_TAG.finditer(content):
         tag, attributes = match.groups()
         counts = {name: int(count) for name, count in _ODS_COUNT.findall(attributes)}
         if tag == b"table":
-            sheet, earlier, next_row, height, width = sheet + 1, earlier + height * width, 0, 0, 0
+            sheet += 1
+            earlier_cells += height * width
+            next_row = height = width = 0
         elif tag == b"table-row":
-            row, next_row, column = next_row, next_row + counts.get(b"rows-repeated", 1), 0
+            row = next_row
+            next_row += counts.get(b"rows-repeated", 1)
+            column = 0
         else:
-            if (span := counts.get(b"rows-spanned", 1)) > 1:
+            span = counts.get(b"rows-spanned", 1)
+            if span > 1:
                 merges.setdefault(sheet, []).append((row, column, row + span - 1))
             column += counts.get(b"columns-repeated", 1)
             if b"value" in attributes or b"formula" in attributes:
-                height, width = next_row, max(width, column)
-                limits.check_cells(earlier + height * width)
+                height = next_row
+                width = max(width, column)
+                limits.check_cells(earlier_cells + height * width)
     return merges
 
 
 def prepared_xls(content: bytes) -> Prepared:
+    """Returns a copy of an XLS file in which each failed formula is “true”, with the places of those."""
     failed = set()
     for record, true in _XLS_ERRORS:
-        failed |= {struct.unpack("<HH", match[2][:4]) for match in record.finditer(content)}
+        for _start, cell in record.findall(content):
+            row, column = struct.unpack_from("<HH", cell)
+            failed.add((row, column))
         content = record.sub(rb"\g<1>\g<2>" + true, content)
     return Prepared(io.BytesIO(content), failed=failed)

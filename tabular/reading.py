@@ -1,51 +1,32 @@
 """Finds a table by its headers and reads its rows as typed values."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from functools import cached_property, lru_cache, partial
+from functools import cached_property
 from itertools import zip_longest
-from typing import Any
+from operator import call, itemgetter
+from typing import NamedTuple
 
 from foundation.errors import Problems, Refusal
+from foundation.messages import labelled
 from foundation.messages import message as _
 from foundation.wording import some_of
 from tabular import limits, margins
-from tabular.dates import date_parser, without_time
+from tabular.columns import NO_VALUE as NO_VALUE
+from tabular.columns import CellReader, CellReaders, has_decimals, not_converted
+from tabular.columns import Column as Column
 from tabular.documents import Document
-from tabular.numbers import Number, is_ambiguous
+from tabular.numbers import Number
 from tabular.sheets import Cell, Row, Sheet
-from tabular.text import BadCell, clean, fold, unit_of
+from tabular.text import BadCell, clean, fold
 
-NO_VALUE = frozenset({"", "-", "\u2013", "\u2014", "n/a", "n.a.", "n/e", "#n/a", "#n/d"})
-_FAILED_FORMULA = re.compile(r"#(N/[AD]|[¡¿]?[A-ZÚ/0]+[!?])")
-# What the CSV export puts before text that a spreadsheet would run.
-_GUARD = re.compile(r"^'(?=[-=+@\t\r])")
-
-
-@dataclass(frozen=True)
-class Column:
-    name: str
-    # `object` gives the cell as it is: trimmed text, or a workbook's number or date.
-    kind: type[object] | Number = str
-    aliases: tuple[str, ...] = ()
-    optional: bool = False
-    may_be_blank: bool = False
-    # Whether a date may have a time beside it.
-    drops_time: bool = False
-
-    def places_in(self, header: Sequence[str]) -> list[int]:
-        """Where it stands among folded headers. Its own name wins over another word for it."""
-        for names in ({fold(self.name)}, set(map(fold, self.aliases))):
-            if places := [place for place, title in enumerate(header) if title in names]:
-                return places
-        return []
-
-    def check_unit(self, title: str) -> None:
-        if isinstance(self.kind, Number) and self.kind.wrong_units and re.search(self.kind.wrong_units, unit_of(title)):
-            reason = _("The column “{title}” is not converted. Give it in {unit}, and change its header.")
-            raise Refusal(reason.format(title=title[:200], unit=self.kind.unit))
+_RowTest = Callable[[list[Cell]], bool]
+_SPLIT_NUMBER = re.compile(r"-?\d+,\d{1,4}")
+# The place of the empty cell that is put at the end of each row, for the columns that the file lacks.
+_BLANK = -1
 
 
 @dataclass
@@ -65,38 +46,80 @@ class Table:
     _skipped: dict[int, str] = field(default_factory=dict, init=False, repr=False)
 
     def has(self, column: Column) -> bool:
+        """Returns whether one of its headers names the column."""
         return bool(column.places_in([fold(title) for title in self.header]))
 
-    def records(self, keep: Callable[[list[Cell]], bool] | None = None) -> Iterator[Row]:
-        """Each good row's line and values, in the order of `columns`. Bad rows go to `problems`."""
+    def records(self, keep: _RowTest | None = None) -> Iterator[Row]:
+        """Yields each good row's line and values, in the order of `columns`. Bad rows go to `problems`."""
         readers = self._readers(keep)
-        for note in dict.fromkeys(filter(None, self._skipped.values())):
-            self.notes.append(note.format(lines=some_of([str(n) for n, why in self._skipped.items() if why == note])))
+        self._note_skipped_lines()
+        places = [self.places.get(column.name, _BLANK) for column in self.columns]
+        # With two more places it gives a tuple however few the columns are. `map` ends with the readers.
+        cells_to_read = itemgetter(*places, _BLANK, _BLANK)
         for line, cells, misfit in self._body(keep):
             try:
-                values = [read(cells[place]) for place, read in readers]
+                values = list(map(call, readers, cells_to_read(cells)))
             except BadCell:
-                self._report(line, cells, readers)
+                self._report_bad_cells(line, cells, readers)
                 continue
             if misfit:
                 self.problems.add(line, misfit)
             else:
                 yield line, values
 
-    def _body(self, keep: Callable[[list[Cell]], bool] | None) -> Iterator[tuple[int, list[Cell], str]]:
-        """Rows below the header, each ending in an empty cell that absent columns read, and why it does not fit."""
-        width, self.left_out = len(self.header), 0
-        dated = [self.places[c.name] for c in self.columns if c.kind is date and c.name in self.places]
-        key = min(dated or self.places.values(), default=0)
-        for count, (line, cells) in enumerate(self._filled_rows()):
-            if not count and margins.is_units(cells):
-                self._check_units(cells)
+    def _readers(self, keep: _RowTest | None) -> list[CellReader]:
+        """A first pass over the file settles its decimal mark and date order."""
+        typed = [column for column in self._present_columns() if column.kind not in (str, object)]
+        seen: dict[Column, set[Cell]] = {column: set() for column in typed}
+        seen_by_place = [(self.places[column.name], seen[column]) for column in typed]
+        for line, cells, _misfit in self._body(keep):
+            for place, seen_there in seen_by_place:
+                seen_there.add(cells[place])
+            if not line % 10_000 and sum(map(len, seen.values())) > limits.DISTINCT_VALUES:
+                reason = _("The file has more than {limit} different numbers and dates. Split it.")
+                raise limits.TooLarge(reason.format(limit=limits.DISTINCT_VALUES))
+        readers = CellReaders(self.sheet, seen, self.date_order)
+        self.notes += readers.notes
+        return [readers.reader_of(column) for column in self.columns]
+
+    def _present_columns(self) -> list[Column]:
+        return [column for column in self.columns if column.name in self.places]
+
+    def _note_skipped_lines(self) -> None:
+        lines_by_note: dict[str, list[str]] = defaultdict(list)
+        for line, note in self._skipped.items():
+            if note:
+                lines_by_note[note].append(str(line))
+        for note, lines in lines_by_note.items():
+            self.notes.append(note.format(lines=some_of(lines)))
+
+    def _body(self, keep: _RowTest | None) -> Iterator[tuple[int, list[Cell], str]]:
+        """Each row below the header: its line, its cells with a blank at the end, and why it does not fit.
+
+        This runs twice for every row of a file, so it gives plain tuples.
+        """
+        self.left_out = 0
+        header, header_line, width = self.header, self.header_line, len(self.header)
+        ends_untitled = any(header) and not header[-1]
+        date_places = [self.places[column.name] for column in self._present_columns() if column.kind is date]
+        key_place = min(date_places or self.places.values(), default=0)
+        is_first = True
+        for line, cells in self.sheet.rows():
+            if line <= header_line or cells == header:
                 continue
             # Nearly every row has a date or a figure here, and is spared the slower tests.
-            if not (key < len(cells) and str(cells[key])[:1].isdigit()) and self._skips(line, cells, dated):
+            has_figure = key_place < len(cells) and str(cells[key_place])[:1].isdigit()
+            if not has_figure and _is_blank(cells):
+                continue
+            if is_first:
+                is_first = False
+                if margins.is_units(cells):
+                    self._check_units(cells)
+                    continue
+            if not has_figure and self._skips(line, cells, date_places):
                 continue
             misfit = ""
-            if len(cells) != width or (not self.header[-1] and any(self.header)):
+            if len(cells) != width or ends_untitled:
                 misfit = self._misfit(cells)
                 cells += [""] * (width - len(cells))
             cells.append("")
@@ -107,155 +130,107 @@ class Table:
 
     def _filled_rows(self) -> Iterator[Row]:
         for line, cells in self.sheet.rows():
-            if line > self.header_line and cells != self.header and any(map(clean, cells)):
+            if line > self.header_line and cells != self.header and not _is_blank(cells):
                 yield line, cells
 
     def _check_units(self, cells: list[Cell]) -> None:
-        for column in self.columns:
-            if (place := self.places.get(column.name, len(cells))) < min(len(cells), len(self.header)):
-                unit = clean(cells[place])
-                if unit:
-                    title = f"{self.header[place]} ({re.sub(r'[][()]', '', unit)})"
-                    column.check_unit(title)
-                    if "kwh" in unit.lower():
-                        reason = _("The column “{title}” is not converted. Give it in {unit}, and change its header.")
-                        raise Refusal(reason.format(title=title[:200], unit=getattr(column.kind, "unit", "") or "MWh"))
+        width = min(len(cells), len(self.header))
+        for column in self._present_columns():
+            place = self.places[column.name]
+            unit = clean(cells[place]) if place < width else ""
+            if not unit:
+                continue
+            without_brackets = re.sub(r"[][()]", "", unit)
+            title = f"{self.header[place]} ({without_brackets})"
+            column.check_unit(title)
+            if "kwh" in unit.lower():
+                raise not_converted(title, getattr(column.kind, "unit", "") or "MWh")
 
-    def _skips(self, line: int, cells: list[Cell], dated: list[int]) -> bool:
+    def _skips(self, line: int, cells: list[Cell], date_places: list[int]) -> bool:
         if margins.is_comment(cells, len(self.header)):
             self._skipped[line] = _("Comments were skipped, at these lines: {lines}.")
-        elif all(fold(clean(cell)) == fold(title) for cell, title in zip_longest(cells, self.header, fillvalue="")):
-            self._skipped[line] = ""  # The header again.
-        elif line not in self._skipped and self._is_totals(line, cells, dated):
+        elif self._repeats_the_header(cells):
+            self._skipped[line] = ""
+        elif line not in self._skipped and self._is_totals(line, cells, date_places):
             self._skipped[line] = _("Rows of totals were skipped, at these lines: {lines}.")
         return line in self._skipped
 
-    def _is_totals(self, line: int, cells: list[Cell], dated: list[int]) -> bool:
-        if any(margins.is_total_label(cells[n]) for n in dated if n < len(cells)):
+    def _repeats_the_header(self, cells: list[Cell]) -> bool:
+        pairs = zip_longest(cells, self.header, fillvalue="")
+        return all(fold(clean(cell)) == fold(title) for cell, title in pairs)
+
+    def _is_totals(self, line: int, cells: list[Cell], date_places: list[int]) -> bool:
+        if any(margins.is_total_label(cells[place]) for place in date_places if place < len(cells)):
             return True
         if margins.words_in(cells):
             return margins.is_labelled_totals(cells)
-        needed = [self.places.get(c.name) for c in self.columns if not isinstance(c.kind, Number)]
-        return (
-            any(n is not None and n < len(cells) and not clean(cells[n]) for n in needed)
-            and line == self._last_line
-            and margins.sums_up(cells, (row for n, row in self._filled_rows() if n < line and n not in self._skipped))
-        )
+        if not self._lacks_a_label(cells) or line != self._last_line:
+            return False
+        return margins.sums_up(cells, self._records_above(line))
+
+    def _lacks_a_label(self, cells: list[Cell]) -> bool:
+        """Whether the row is blank in a column that holds no numbers."""
+        for column in self._present_columns():
+            place = self.places[column.name]
+            if not isinstance(column.kind, Number) and place < len(cells) and not clean(cells[place]):
+                return True
+        return False
+
+    def _records_above(self, last_line: int) -> Iterator[list[Cell]]:
+        for line, cells in self._filled_rows():
+            if line < last_line and line not in self._skipped:
+                yield cells
 
     @cached_property
     def _last_line(self) -> int:
         return max(line for line, _cells in self._filled_rows())
 
     def _misfit(self, cells: list[Cell]) -> str:
-        if any(self.places.get(column.name, -1) >= len(cells) for column in self.columns if not column.optional):
-            return _("fewer cells than headers; is the row cut short?")
-        if any(map(clean, cells[len(self.header) :])) or self._splits_a_number(cells):
+        for column in self.columns:
+            if not column.optional and self.places.get(column.name, _BLANK) >= len(cells):
+                return _("fewer cells than headers; is the row cut short?")
+        beyond_the_header = cells[len(self.header) :]
+        if not _is_blank(beyond_the_header) or self._splits_a_number(cells):
             return _("more cells than headers; is a decimal comma not in quotes?")
         return ""
 
     def _splits_a_number(self, cells: list[Cell]) -> bool:
         """Whether a comma cut the decimals off, and pushed the row's end past the last title."""
-        if self.sheet.delimiter != ",":
+        if self.sheet.delimiter != "," or len(cells) < len(self.header):
             return False
-        is_long = len(cells) > len(self.header) or (len(cells) == len(self.header) and bool(clean(cells[-1])))
-        return is_long and any(
-            re.fullmatch(r"-?\d+,\d{1,4}", ",".join(map(clean, cells[place : place + 2])))
-            for column in self.columns
-            if isinstance(column.kind, Number) and column.kind.decimals
-            if (place := self.places.get(column.name)) is not None
-        )
+        if len(cells) == len(self.header) and not clean(cells[-1]):
+            return False
+        for column in filter(has_decimals, self._present_columns()):
+            place = self.places[column.name]
+            with_next_cell = ",".join(map(clean, cells[place : place + 2]))
+            if _SPLIT_NUMBER.fullmatch(with_next_cell):
+                return True
+        return False
 
-    def _readers(self, keep: Callable[[list[Cell]], bool] | None) -> list[tuple[int, Callable[[Cell], Any]]]:
-        """A first pass over the file settles its decimal mark and date order."""
-        typed = [column for column in self.columns if column.kind not in (str, object) and column.name in self.places]
-        seen: dict[Column, set[Cell]] = {column: set() for column in typed}
-        collectors = [(self.places[column.name], seen[column].add) for column in typed]
-        for line, cells, _misfit in self._body(keep):
-            for place, collect in collectors:
-                collect(cells[place])
-            if not line % 10_000 and sum(map(len, seen.values())) > limits.DISTINCT_VALUES:
-                reason = _("The file has more than {limit} different numbers and dates. Split it.")
-                raise limits.TooLarge(reason.format(limit=limits.DISTINCT_VALUES))
-        dates = [without_time(cell) if c.drops_time else cell for c in typed if c.kind is date for cell in seen[c]]
-        parse_date, notes = date_parser(dates, self.date_order)
-        self.notes += notes
-        marks = self._decimal_marks(seen)
-        readers = []
-        for column in self.columns:
-            read: Callable[[Cell], Any]
-            if isinstance(column.kind, Number):
-                read = _typed_reader(column, partial(column.kind.parse, mark=marks.get(column)))
-            elif column.kind is date:
-                read = _typed_reader(
-                    column, (lambda c: parse_date(without_time(c))) if column.drops_time else parse_date
-                )
-            else:
-                read = _text if column.may_be_blank else _required_text
-                if column.kind is object:
-                    read = partial(_raw, read)
-                # Names repeat. Not for a workbook, whose 1 and 1.0 would be one key.
-                read = lru_cache(maxsize=8192)(read) if self.sheet.delimiter else read
-            readers.append((self.places.get(column.name, -1), read))
-        return readers
-
-    def _decimal_marks(self, seen: dict[Column, set[Cell]]) -> dict[Column, str]:
-        """Each column's mark: as it shows, else as the file shows, else as the delimiter implies."""
-        shown = {c: c.kind.marks_shown(cells) for c, cells in seen.items() if isinstance(c.kind, Number)}
-        in_file = set().union(*shown.values())
-        implied = self.sheet.implied_mark
-        fractional = [column for column in shown if isinstance(column.kind, Number) and column.kind.decimals]
-        doubtful = [(column, clean(cell)) for column in fractional for cell in seen[column] if is_ambiguous(cell)]
-        if not in_file and implied and doubtful and all(implied in text for _column, text in doubtful):
-            in_file = {implied}
-            if implied == ",":
-                self.notes.append(_("Commas were read as decimal marks, because semicolons separate the cells."))
-        chosen = {column: min(marks or in_file) for column, marks in shown.items() if len(marks or in_file) == 1}
-        if thousands := [text for column, text in doubtful if chosen.get(column, "") not in text]:
-            note = _("“{value}” was read as thousands, because other cells have the other decimal mark.")
-            self.notes.append(note.format(value=min(thousands)))
-        return chosen
-
-    def _report(self, line: int, cells: list[Cell], readers: list[tuple[int, Callable[[Cell], Any]]]) -> None:
-        for column, (place, read) in zip(self.columns, readers, strict=True):
+    def _report_bad_cells(self, line: int, cells: list[Cell], readers: list[CellReader]) -> None:
+        for column, read in zip(self.columns, readers, strict=True):
             try:
-                read(cells[place])
+                read(cells[self.places.get(column.name, _BLANK)])
             except BadCell as error:
-                self.problems.add(line, f"{column.name}: {error}")
+                self.problems.add(line, labelled(column.name, error))
 
 
-def _text(cell: Cell) -> str:
-    text = clean(cell)
-    if "#" in text and _FAILED_FORMULA.fullmatch(text):
-        raise BadCell(_("“{value}” is a formula that failed or was never calculated").format(value=text[:40]))
-    return _GUARD.sub("", text).strip() if text[:1] == "'" else text
+def _is_blank(cells: list[Cell]) -> bool:
+    return not any(map(clean, cells))
 
 
-def _raw(read_text: Callable[[Cell], str], cell: Cell) -> Cell:
-    return read_text(cell) if isinstance(cell, str) else cell
+class _PossibleHeader(NamedTuple):
+    sheet: Sheet
+    line: int
+    titles: list[str]
+    folded: list[str]
 
 
-def _required_text(cell: Cell) -> str:
-    if text := _text(cell):
-        return text
-    raise BadCell(_("the cell is empty"))
-
-
-def _typed_reader(column: Column, parse: Callable[[Cell], Any]) -> Callable[[Cell], Any]:
-    @lru_cache(maxsize=200_000)
-    def read(cell: Cell) -> Any:
-        if column.may_be_blank and clean(cell).lower() in NO_VALUE:
-            return None
-        _required_text(cell)
-        return parse(cell)
-
-    return read
-
-
-def _headers(document: Document) -> Iterator[tuple[Sheet, int, list[str], list[str]]]:
+def _possible_headers(document: Document) -> Iterator[_PossibleHeader]:
     for sheet in document.sheets:
         for line, cells in sheet.head:
             titles = [clean(cell) for cell in cells]
-            yield sheet, line, titles, [fold(title) for title in titles]
+            yield _PossibleHeader(sheet, line, titles, [fold(title) for title in titles])
 
 
 def check_table(document: Document, sheet: Sheet, width: int, read: int, most_rows: int | None) -> None:
@@ -266,37 +241,53 @@ def check_table(document: Document, sheet: Sheet, width: int, read: int, most_ro
 
 
 def find_table(document: Document, columns: Sequence[Column], *, sheet_name: str = "") -> Table | None:
-    """The table that has these columns, wherever its header stands; None if there is none."""
+    """Returns the table that has these columns, wherever its header stands; None if there is none."""
     tables: dict[str, Table] = {}
-    for sheet, line, titles, folded in _headers(document):
-        if sheet.is_hidden and not sheet_name:
+    for header in _possible_headers(document):
+        if header.sheet.name in tables or not _is_meant(header.sheet, sheet_name):
             continue
-        if sheet.name in tables or (sheet_name and sheet.name and fold(sheet.name) != fold(sheet_name)):
-            continue
-        found = {column.name: column.places_in(folded) for column in columns}
-        if all(found[column.name] or column.optional for column in columns):
-            if repeated := [name for name, places in found.items() if len(places) > 1]:
-                raise Refusal(
-                    _("More than one column could be “{name}”. Rename or remove one.").format(name=repeated[0])
-                )
-            places = {name: places[0] for name, places in found.items() if places}
-            for column in columns:
-                if column.name in places:
-                    column.check_unit(titles[places[column.name]])
-            check_table(document, sheet, len(titles), len(places), limits.HELD_ROWS)
-            tables[sheet.name] = Table(sheet, line, titles, columns, places)
+        if not _lacking_in(header, columns):
+            tables[header.sheet.name] = _table_under(header, document, columns)
+    if not tables:
+        return None
     if len(tables) > 1:
         reason = _("The sheets {names} hold the same kind of table. Save each as a file of its own.")
         raise Refusal(reason.format(names=", ".join(tables)))
-    for name, table in tables.items():
-        if not sheet_name and (others := [s.name for s in document.sheets if s.name != name]):
-            table.notes.append(_("These sheets were not read: {names}.").format(names=", ".join(others)))
-        return table
-    return None
+    (table,) = tables.values()
+    others = [sheet.name for sheet in document.sheets if sheet.name != table.sheet.name]
+    if others and not sheet_name:
+        table.notes.append(_("These sheets were not read: {names}.").format(names=", ".join(others)))
+    return table
+
+
+def _is_meant(sheet: Sheet, sheet_name: str) -> bool:
+    if not sheet_name:
+        return not sheet.is_hidden
+    return not sheet.name or fold(sheet.name) == fold(sheet_name)
+
+
+def _lacking_in(header: _PossibleHeader, columns: Sequence[Column]) -> list[str]:
+    required = [column for column in columns if not column.optional]
+    return [column.name for column in required if not column.places_in(header.folded)]
+
+
+def _table_under(header: _PossibleHeader, document: Document, columns: Sequence[Column]) -> Table:
+    places = {}
+    for column in columns:
+        candidates = column.places_in(header.folded)
+        if len(candidates) > 1:
+            raise Refusal(_("More than one column could be “{name}”. Rename or remove one.").format(name=column.name))
+        if candidates:
+            places[column.name] = candidates[0]
+    for column in columns:
+        if column.name in places:
+            column.check_unit(header.titles[places[column.name]])
+    check_table(document, header.sheet, len(header.titles), len(places), limits.HELD_ROWS)
+    return Table(header.sheet, header.line, header.titles, columns, places)
 
 
 def missing_columns(document: Document, columns: Sequence[Column]) -> list[str]:
-    """The required columns that the likeliest header row lacks."""
-    required = [column for column in columns if not column.optional]
-    gaps = ([c.name for c in required if not c.places_in(folded)] for *_where, folded in _headers(document))
-    return min(gaps, key=len, default=[column.name for column in required])
+    """Returns the required columns that the likeliest header row lacks."""
+    required = [column.name for column in columns if not column.optional]
+    lacking_in_each = [_lacking_in(header, columns) for header in _possible_headers(document)]
+    return min(lacking_in_each, key=len, default=required)

@@ -16,9 +16,12 @@ from tabular import limits
 
 # A workbook's numbers and dates keep their type, so they are never ambiguous.
 Cell = str | Decimal | date
+# A line and its values. Only the columns tell their types, and it is a plain tuple because a file has millions.
 Row = tuple[int, list[Any]]
 
 HEAD_ROWS = 40
+# A row takes about as much memory as this many cells, beside its own.
+_ROW_OVERHEAD = 3
 
 
 class Sheet:
@@ -27,30 +30,32 @@ class Sheet:
     is_hidden = False
 
     def rows(self) -> Iterator[Row]:
-        """Each row with its line number, as an editor or a spreadsheet shows it."""
+        """Yields each row with its line number, as an editor or a spreadsheet shows it."""
         raise NotImplementedError
 
     @property
     def length(self) -> int:
-        """About how many lines it has, for showing progress."""
+        """Returns about how many lines it has, for showing progress."""
         raise NotImplementedError
 
     def all_rows(self) -> list[Row]:
-        """For formats that are small, and read as a whole."""
-        rows, cells = [], 0
-        for row in self.rows():
-            limits.check_cells(cells := cells + len(row[1]) + 3, limits.HELD_CELLS)
-            rows.append(row)
+        """Returns every row, for formats that are small and read as a whole."""
+        rows = []
+        size = 0
+        for line, cells in self.rows():
+            size += len(cells) + _ROW_OVERHEAD
+            limits.check_cells(size, limits.HELD_CELLS)
+            rows.append((line, cells))
         return rows
 
     @property
     def implied_mark(self) -> str:
-        """The decimal mark that the format suggests, if any."""
+        """Returns the decimal mark that the format suggests, if any."""
         return {",": ".", ";": ","}.get(self.delimiter, "")
 
     @cached_property
     def head(self) -> list[Row]:
-        """The rows among which a header may stand."""
+        """Returns the rows among which a header may stand."""
         return list(islice(self.rows(), HEAD_ROWS))
 
 
@@ -65,13 +70,15 @@ class TextSheet(Sheet):
         return max((self.content.count(end) for end in (b"\n", b"\r") if end in self.content), default=0)
 
     def _rows(self, *, strict: bool) -> Iterator[Row]:
-        text, length = io.TextIOWrapper(io.BytesIO(self.content), self.encoding, newline=""), 0
+        text = io.TextIOWrapper(io.BytesIO(self.content), self.encoding, newline="")
+        length = 0
 
         def counted() -> Iterator[str]:
             """Quotes let one row run on over any number of lines."""
             nonlocal length
             for line in text:
-                limits.check_line(length := length + len(line))
+                length += len(line)
+                limits.check_line(length)
                 yield line
 
         has_quotes = b'"' in self.content

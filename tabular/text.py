@@ -18,22 +18,24 @@ class BadCell(ValueError):
 
 
 def clean(cell: Cell) -> str:
+    """Returns the cell as text, without invisible marks or space at its ends."""
     if not isinstance(cell, str):
         return str(cell)
     return cell.strip() if cell.isascii() else cell.translate(_INVISIBLE).strip()
 
 
 def not_one_of(value: str, choices: Iterable[str]) -> str:
+    """Returns the message that a value is none of those that are allowed."""
     return _("“{value}” is not one of {choices}").format(value=value[:40], choices=", ".join(choices))
 
 
 def unit_of(title: str) -> str:
-    """What `fold` leaves out of a header as its unit."""
+    """Returns what `fold` leaves out of a header as its unit."""
     return " ".join(match[0] for match in _UNIT.finditer(title[:200].casefold()))
 
 
 @lru_cache(maxsize=4096)
 def fold(text: str) -> str:
-    """A word without its case, accents, spacing, punctuation or unit."""
+    """Returns a word without its case, accents, spacing, punctuation or unit."""
     letters = unicodedata.normalize("NFKD", _UNIT.sub("", text[:200].casefold()))
     return "".join(letter for letter in letters if letter.isascii() and letter.isalnum())

@@ -7,12 +7,12 @@ import subprocess
 import sys
 import zipfile
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from foundation.errors import Refusal
 from foundation.messages import message as _
@@ -44,12 +44,18 @@ class _Grid(NamedTuple):
 
 class WorkbookSheet(Sheet):
     def __init__(
-        self, workbook: Any, name: str, merges: Sequence[Merge] = (), failed: Collection[tuple[int, int]] = ()
+        self,
+        workbook: Mapping[str, _Grid],
+        name: str,
+        merges: Sequence[Merge] = (),
+        failed: Collection[tuple[int, int]] = (),
     ) -> None:
         """`workbook` has each sheet's grid by its name."""
-        self._grid: _Grid = workbook[name]
-        self._merges, self._failed = [*self._grid.merges, *merges], failed
-        self.name, self.is_hidden = name, self._grid.is_hidden
+        self._grid = workbook[name]
+        self._merges = [*self._grid.merges, *merges]
+        self._failed = failed
+        self.name = name
+        self.is_hidden = self._grid.is_hidden
 
     @property
     def length(self) -> int:
@@ -62,10 +68,11 @@ class WorkbookSheet(Sheet):
         # By column, the last row and the value of a cell that is merged downwards.
         spanning: dict[int, tuple[int, Cell]] = {}
         margin: list[Cell] = [""] * self._grid.margin
-        for row, given in enumerate(chain.from_iterable(map(pickle.loads, self._grid.blocks))):
+        given_rows = chain.from_iterable(map(pickle.loads, self._grid.blocks))
+        for row, given in enumerate(given_rows):
             cells = margin + [cell if isinstance(cell, str) else _typed(cell) for cell in given]
             if self._failed:
-                cells = ["#VALUE!" if c == "True" and (row, n) in self._failed else c for n, c in enumerate(cells)]
+                self._show_failed_formulas(row, cells)
             for column, (bottom, value) in spanning.items():
                 if row <= bottom:
                     cells[column] = value
@@ -74,12 +81,21 @@ class WorkbookSheet(Sheet):
                     spanning[column] = bottom, cells[column]
             yield row + 1, cells
 
+    def _show_failed_formulas(self, row: int, cells: list[Cell]) -> None:
+        for column, cell in enumerate(cells):
+            if cell == "True" and (row, column) in self._failed:
+                cells[column] = "#VALUE!"
+
 
 def workbook_sheets(content: bytes) -> list[Sheet]:
+    """Returns the sheets of an XLSX, XLS or ODS file. Raises `Refusal` if it is damaged or too large."""
     limits.check_size(len(content), limits.HELD_BYTES)
     prepared = _prepared(content)
     grids = {grid.name: grid for grid in _grids(prepared.file.getvalue())}
-    return [WorkbookSheet(grids, name, prepared.merges.get(n, ()), prepared.failed) for n, name in enumerate(grids)]
+    sheets: list[Sheet] = []
+    for number, name in enumerate(grids):
+        sheets.append(WorkbookSheet(grids, name, prepared.merges.get(number, ()), prepared.failed))
+    return sheets
 
 
 def _grids(content: bytes) -> list[_Grid]:
@@ -102,11 +118,14 @@ def _prepared(content: bytes) -> Prepared:
     with archives.opened(content, limits.WORKBOOK_BYTES) as archive:
         if archives.is_open_document(archive):
             return prepared_ods(archive)
-        cells, faulty = 0, set()
+        cells = 0
+        faulty = set()
         for name in set(archive.namelist()):
-            span, is_faulty = _survey(archive, name)
-            limits.check_cells(cells := cells + span)
-            faulty |= {name} if is_faulty else set()
+            part = _survey(archive, name)
+            cells += part.cells
+            limits.check_cells(cells)
+            if part.is_faulty:
+                faulty.add(name)
         return Prepared(_with_errors_as_text(archive, faulty) if faulty else io.BytesIO(content))
 
 
@@ -119,9 +138,19 @@ def _typed(cell: object) -> Cell:
     return str(cell)
 
 
-def _survey(archive: zipfile.ZipFile, name: str) -> tuple[int, bool]:
-    """The cells that a part spans, since a sheet loads as a full rectangle, and whether a formula may have failed."""
-    rows, columns, tail, is_faulty = 0, {b"A"}, b"", False
+class _Survey(NamedTuple):
+    # All that a part of the archive spans, since a sheet loads as a full rectangle.
+    cells: int
+    # Whether a formula may have failed.
+    is_faulty: bool
+
+
+def _survey(archive: zipfile.ZipFile, name: str) -> _Survey:
+    rows = 0
+    columns = {b"A"}
+    is_faulty = False
+    # The end of the block before, since a tag may straddle two.
+    tail = b""
     with archive.open(name) as part:
         while block := part.read(4 * limits.MEGABYTE):
             block = tail + block
@@ -131,11 +160,14 @@ def _survey(archive: zipfile.ZipFile, name: str) -> tuple[int, bool]:
                 rows = max(rows, *map(int, set(numbers)))
                 is_faulty |= _ERROR_TYPE in block or bool(_NO_RESULT.search(block))
             tail = block[-128:]
-    return rows * max(map(_column_number, columns)), is_faulty
+    return _Survey(rows * max(map(_column_number, columns)), is_faulty)
 
 
 def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters.upper())))
+    number = 0
+    for letter in letters.upper():
+        number = 26 * number + letter - ord("A") + 1
+    return number
 
 
 def _with_errors_as_text(archive: zipfile.ZipFile, faulty: set[str]) -> io.BytesIO:

@@ -12,7 +12,11 @@ from typing import Any
 
 from foundation.days import MADRID
 
-Rows = Iterable[Mapping[str, Any]]
+Rows = Iterable[Mapping[str, object]]
+# XlsxWriter has no types.
+_Workbook = Any
+_Worksheet = Any
+_Format = Any
 
 CONTENT_TYPES = {
     "csv": "text/csv; charset=utf-8",
@@ -20,15 +24,19 @@ CONTENT_TYPES = {
     "json": "application/json",
 }
 SHEET_ROWS = 1_048_575
+_ROWS_A_BLOCK = 2000
+_MOST_DECIMALS = 6
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def write(file_format: str, columns: Sequence[str], rows: Rows) -> Iterator[bytes]:
-    return {"csv": _csv, "json": _json, "xlsx": _xlsx}[file_format](columns, rows)
+    """Returns the blocks of a file that holds these columns of the rows, as `csv`, `json` or `xlsx`."""
+    writers = {"csv": _csv, "json": _json, "xlsx": _xlsx}
+    return writers[file_format](columns, rows)
 
 
-def plain(value: Any) -> Any:
-    """A value as JSON holds it: decimals as strings, so that no reader rounds them."""
+def plain(value: object) -> object:
+    """Returns a value as JSON holds it: decimals as strings, so that no reader rounds them."""
     if isinstance(value, Decimal):
         return f"{value:f}"
     if isinstance(value, datetime):
@@ -38,7 +46,7 @@ def plain(value: Any) -> Any:
     return value
 
 
-def _csv_cell(value: Any) -> Any:
+def _csv_cell(value: object) -> object:
     if isinstance(value, str):
         # A spreadsheet would run such text as a formula.
         return f"'{value}" if value.startswith(_FORMULA_STARTS) else value
@@ -46,20 +54,26 @@ def _csv_cell(value: Any) -> Any:
 
 
 def _csv(columns: Sequence[str], rows: Rows) -> Iterator[bytes]:
-    remaining = ([_csv_cell(row[column]) for column in columns] for row in rows)
-    block = [list(columns), *islice(remaining, 2000)]
+    def cells_of(row: Mapping[str, object]) -> list[object]:
+        return [_csv_cell(row[column]) for column in columns]
+
+    remaining = map(cells_of, rows)
+    block: list[Sequence[object]] = [columns, *islice(remaining, _ROWS_A_BLOCK)]
     while block:
         text = io.StringIO()
         csv.writer(text, lineterminator="\n").writerows(block)
         yield text.getvalue().encode()
-        block = list(islice(remaining, 2000))
+        block = list(islice(remaining, _ROWS_A_BLOCK))
 
 
 def _json(columns: Sequence[str], rows: Rows) -> Iterator[bytes]:
-    remaining = (json.dumps({column: plain(row[column]) for column in columns}) for row in rows)
+    def text_of(row: Mapping[str, object]) -> str:
+        return json.dumps({column: plain(row[column]) for column in columns})
+
+    remaining = map(text_of, rows)
     yield b"["
     separator = "\n"
-    while block := list(islice(remaining, 2000)):
+    while block := list(islice(remaining, _ROWS_A_BLOCK)):
         yield (separator + ",\n".join(block)).encode()
         separator = ",\n"
     yield b"\n]\n"
@@ -82,7 +96,7 @@ def _xlsx(columns: Sequence[str], rows: Rows) -> Iterator[bytes]:
             yield block
 
 
-def _add_sheet(workbook: Any, columns: Sequence[str]) -> Any:
+def _add_sheet(workbook: _Workbook, columns: Sequence[str]) -> _Worksheet:
     sheet = workbook.add_worksheet()
     sheet.freeze_panes(1, 0)
     bold = workbook.add_format({"bold": True})
@@ -92,20 +106,24 @@ def _add_sheet(workbook: Any, columns: Sequence[str]) -> Any:
     return sheet
 
 
-def cell_formats(workbook: Any, **look: Any) -> list[Any]:
-    """The formats that `write_cell` chooses among."""
-    patterns = ["yyyy-mm-dd", "yyyy-mm-dd hh:mm", *(f"#,##0.{'0' * n}".rstrip(".") for n in range(7))]
+def cell_formats(workbook: _Workbook, **look: object) -> list[_Format]:
+    """Returns the formats that `write_cell` chooses among."""
+    patterns = ["yyyy-mm-dd", "yyyy-mm-dd hh:mm", "#,##0"]
+    for decimals in range(1, _MOST_DECIMALS + 1):
+        patterns.append("#,##0." + "0" * decimals)
     return [workbook.add_format({"num_format": pattern, **look}) for pattern in patterns]
 
 
-def write_cell(sheet: Any, at: tuple[int, int], value: Any, formats: list[Any]) -> None:
+def write_cell(sheet: _Worksheet, at: tuple[int, int], value: object, formats: list[_Format]) -> None:
+    """Writes a value at a row and column, as its type and in the one of `cell_formats` that suits it."""
     day_format, time_format, *by_decimals = formats
     if isinstance(value, datetime):
         sheet.write_datetime(*at, value.astimezone(MADRID).replace(tzinfo=None), time_format)
     elif isinstance(value, date):
         sheet.write_datetime(*at, value, day_format)
     elif isinstance(value, Decimal):
-        sheet.write_number(*at, value, by_decimals[min(6, len(f"{value:f}".partition(".")[2]))])
+        _whole, _point, decimals = f"{value:f}".partition(".")
+        sheet.write_number(*at, value, by_decimals[min(_MOST_DECIMALS, len(decimals))])
     elif isinstance(value, int):
         sheet.write_number(*at, value)
     elif value:
