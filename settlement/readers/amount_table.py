@@ -4,14 +4,15 @@ from collections import Counter
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from typing import NamedTuple, cast
 
 from contracts.queries.market import NoSuchContract, current_market, find_contract, find_product
 from contracts.readers.records import CONTRACT_COLUMN, DATE_COLUMN
 from contracts.rules.market import Market
 from contracts.rules.names import BadName, make_name, parse_name
 from foundation.errors import Refusal
-from foundation.exact import AMOUNT_PLACES
+from foundation.exact import AMOUNT_PLACES, Amount
+from foundation.messages import labelled
 from foundation.messages import message as _
 from settlement.rules.day import KIND_NAMES
 from tabular.documents import Document
@@ -33,13 +34,27 @@ COLUMNS = (
     Column("kind", str, ("tipo",), optional=True, may_be_blank=True),
 )
 _KINDS = {fold(name): name for name in KIND_NAMES.values()} | {"mtm": "mark-to-market", "entrega": "delivery"}
+_DETAILS = ("product", "contract", "kind")
+_Key = tuple[date, str, *tuple[str, ...]]
+
+
+class _Reported(NamedTuple):
+    """A row's line, and its values in the order of `COLUMNS`."""
+
+    line: int
+    day: date
+    account: str
+    amount: Amount
+    product: str
+    contract: str
+    kind: str
 
 
 @dataclass
 class ReportedAmounts:
     """Keys are the date, the account, then one value for each of `details`."""
 
-    amounts: dict[tuple[Any, ...], int]
+    amounts: dict[_Key, Amount]
     details: list[str]
     # Headed `value_date`: the amounts are payments, not ledger days.
     are_payments: bool
@@ -47,40 +62,55 @@ class ReportedAmounts:
 
 
 def read(document: Document) -> ReportedAmounts:
+    """Returns the table's amounts, summed by the details that it gives. Raises `Refusal` for any other file."""
     table = find_table(document, COLUMNS)
     if table is None:
         missing = ", ".join(missing_columns(document, COLUMNS))
         raise Refusal(_("The table lacks these columns: {columns}.").format(columns=missing))
-    records = list(table.records())
-    are_payments = bool(_VALUE_DATE.places_in([fold(table.header[table.places["date"]])]))
-    places = [] if are_payments else [n for n in range(3, 6) if any(values[n] for _line, values in records)]
-    amounts: Counter[tuple[Any, ...]] = Counter()
-    market = current_market() if {3, 4} & set(places) else None
-    for line, values in records:
-        if market:
-            values[3:5] = _as_listed(market, *values[3:5])
+    rows = [_Reported(line, *values) for line, values in table.records()]
+    date_title = table.header[table.places["date"]]
+    are_payments = bool(_VALUE_DATE.places_in([fold(date_title)]))
+    details = [] if are_payments else _details_given(rows)
+    if "product" in details or "contract" in details:
+        market = current_market()
+        rows = [_as_listed(market, row) for row in rows]
+    amounts: Counter[_Key] = Counter()
+    for row in rows:
         try:
-            amounts[*values[:2], *(_detail(COLUMNS[n].name, values[n]) for n in places)] += values[2]
+            values = [_detail(column, getattr(row, column)) for column in details]
         except BadCell as error:
-            table.problems.add(line, str(error))
+            table.problems.add(row.line, str(error))
+            continue
+        amounts[row.day, row.account, *values] += row.amount
     table.problems.refuse_if_any()
     if not amounts:
         raise Refusal(_("The table has no rows."))
-    return ReportedAmounts(amounts, [COLUMNS[n].name for n in places], are_payments, table.notes)
+    # It stays a counter, so that a key which was not reported reads as zero.
+    return ReportedAmounts(cast(dict[_Key, Amount], amounts), details, are_payments, table.notes)
 
 
-def _as_listed(market: Market, product: str, contract: str) -> tuple[str, str]:
+def _details_given(rows: list[_Reported]) -> list[str]:
+    details = []
+    for column in _DETAILS:
+        if any(getattr(row, column) for row in rows):
+            details.append(column)
+    return details
+
+
+def _as_listed(market: Market, row: _Reported) -> _Reported:
     """What the portal does not list stays as written, to show as a difference."""
-    with suppress(NoSuchContract):
-        contract = contract and find_contract(market, contract, product).name
-    with suppress(NoSuchContract):
-        product = product and find_product(market, product).code
-    return product, contract
+    if row.contract:
+        with suppress(NoSuchContract):
+            row = row._replace(contract=find_contract(market, row.contract, row.product).name)
+    if row.product:
+        with suppress(NoSuchContract):
+            row = row._replace(product=find_product(market, row.product).code)
+    return row
 
 
 def _detail(column: str, text: str) -> str:
     if not text:
-        raise BadCell(f"{column}: {_('the cell is empty')}")
+        raise BadCell(labelled(column, _("the cell is empty")))
     if column == "product":
         return text.upper()
     if column == "kind":

@@ -12,7 +12,7 @@ from contracts.queries.market import ProductMissing, current_market, find_contra
 from contracts.rules.market import Contract, Market
 from foundation.days import DAY
 from foundation.errors import Refusal
-from foundation.exact import LARGEST_QUANTITY, VOLUME_PLACES
+from foundation.exact import LARGEST_QUANTITY, ONE_MWH
 from foundation.messages import message as _
 from settlement.readers.book_columns import SIZE_PLACES, UNITS
 from settlement.rules.sizes import Unit, in_contracts, size_of_one, unrounded
@@ -38,7 +38,9 @@ class Sizer:
     """
 
     def __init__(self, units: Sequence[Unit], product: str, *, has_unit_column: bool, energy: str = "") -> None:
-        self._market, self._units, self._product = current_market(), units, product
+        self._market = current_market()
+        self._units = units
+        self._product = product
         self._energy = energy
         self._has_unit_column = has_unit_column
         self._only_counts = list(units) == [Unit.CONTRACTS] and not has_unit_column
@@ -50,21 +52,21 @@ class Sizer:
         contract = self._contract(cell, product)
         if isinstance(contract, str):
             raise Refusal(contract)
-        if self._only_counts and (count := sizes[0]) is not None:
-            return Size(contract.name, count, False)
+        if self._only_counts and sizes[0] is not None:
+            return Size(contract.name, sizes[0], signs_differ=False)
         given = self._sizes_by_unit(unit, sizes)
         if held_on and Unit.MWH in given and contract.period.first <= held_on < contract.period.last:
             given[Unit.MWH] = self._whole_energy(given, contract, held_on)
-        if Unit.MWH in given and (count := _count_beside_energy(given, contract)) is not None:
-            given[Unit.MWH] = unrounded(given[Unit.MWH], count, contract)
-        counts = [_count(size, own, contract) for own, size in given.items()]
+        if Unit.MWH in given:
+            count = _count_beside_energy(given, contract)
+            if count is not None:
+                given[Unit.MWH] = unrounded(given[Unit.MWH], count, contract)
+        counts = [_count(size, its_unit, contract) for its_unit, size in given.items()]
         if not counts:
             raise Refusal(_("the row has no size"))
         if len(set(map(abs, counts))) > 1:
-            shown = ", ".join(f"{_shown(*size)} = {count}" for size, count in zip(given.items(), counts, strict=True))
-            reason = _("the sizes disagree, in contracts of {contract}: {sizes}")
-            raise Refusal(reason.format(contract=contract.name, sizes=shown))
-        return Size(contract.name, min(counts), len(set(counts)) > 1)
+            raise Refusal(_sizes_disagree(given, contract))
+        return Size(contract.name, min(counts), signs_differ=len(set(counts)) > 1)
 
     def _sizes_by_unit(self, unit_word: str, sizes: Sequence[int | None]) -> dict[Unit, Fraction]:
         if self._has_unit_column and (fold(unit_word) not in UNITS or "mw/h" in unit_word.lower()):
@@ -83,24 +85,28 @@ class Sizer:
         open_volume = contract.product.volume(day + DAY, contract.period.last)
         if self._energy == "whole" or not mwh or open_volume in (0, contract.nominal):
             return mwh
-        one_open = Fraction(open_volume, 10**VOLUME_PLACES)
-        whole_if_open = mwh * contract.nominal / open_volume
-        if (count := _count_beside_energy(given, contract)) is not None:
-            fits_open = 2 * abs(abs(mwh) - abs(count) * one_open) <= 1
-            return abs(count) * _one_whole(contract) * (1 if mwh > 0 else -1) if fits_open else mwh
+        one_open = Fraction(open_volume, ONE_MWH)
+        count = _count_beside_energy(given, contract)
+        if count is not None:
+            signed_count = abs(count) if mwh > 0 else -abs(count)
+            # A sheet may round to whole MWh.
+            fits_open = abs(mwh - signed_count * one_open) <= Fraction(1, 2)
+            return signed_count * _one_whole(contract) if fits_open else mwh
         if self._energy == "open":
-            return whole_if_open
+            return mwh * contract.nominal / open_volume
         if (mwh / one_open).denominator == 1:
             reason = _(
                 "{contract} is in delivery on {day}, so {size} could be the energy that is still open, or that of its "
                 "whole period. Say which with {choice.energy}."
             )
-            raise Unclear(reason.format(contract=contract.name, day=day, size=_shown(Unit.MWH, mwh)), "energy")
+            raise Unclear(reason.format(contract=contract.name, day=day, size=_with_symbol(Unit.MWH, mwh)), "energy")
         return mwh
 
     def _find(self, cell: Cell, product: str) -> Contract | str:
         """The contract, or why there is none."""
-        market, product = self._market, "" if product.lower() in NO_VALUE else product
+        market = self._market
+        if product.lower() in NO_VALUE:
+            product = ""
         with suppress(Refusal):
             # A whole name outranks the file's usual product, and a word such as “Power” beside it says nothing.
             contract = find_contract(market, cell)
@@ -120,8 +126,14 @@ def _count_beside_energy(given: dict[Unit, Fraction], contract: Contract) -> int
     return None
 
 
+def _sizes_disagree(given: dict[Unit, Fraction], contract: Contract) -> str:
+    sizes = [f"{_with_symbol(unit, size)} = {_count(size, unit, contract)}" for unit, size in given.items()]
+    reason = _("the sizes disagree, in contracts of {contract}: {sizes}")
+    return reason.format(contract=contract.name, sizes=", ".join(sizes))
+
+
 def _one_whole(contract: Contract) -> Fraction:
-    return Fraction(contract.nominal, 10**VOLUME_PLACES)
+    return Fraction(contract.nominal, ONE_MWH)
 
 
 def _is_product(market: Market, text: str) -> bool:
@@ -131,7 +143,7 @@ def _is_product(market: Market, text: str) -> bool:
 
 
 def lacks_product(cell: Cell) -> bool:
-    """Whether the cell is only a period."""
+    """Returns whether the cell is only a period."""
     try:
         find_contract(current_market(), cell)
     except Refusal as refusal:
@@ -143,16 +155,16 @@ def _count(size: Fraction, unit: Unit, contract: Contract) -> int:
     count = in_contracts(size, unit, contract)
     if count is not None and count.denominator == 1 and abs(count.numerator) <= LARGEST_QUANTITY:
         return count.numerator
-    shown = {"size": _shown(unit, size), "contract": contract.name}
+    slots = {"size": _with_symbol(unit, size), "contract": contract.name}
     if count is None:
         reason = _("{size}: {contract} is not sized in that unit; power is in MW, and gas in MWh a day")
-        raise Refusal(reason.format(**shown))
+        raise Refusal(reason.format(**slots))
     if count.denominator != 1:
         reason = _("{size} is no whole number of contracts: one {contract} is {one}")
-        raise Refusal(reason.format(**shown, one=_shown(unit, size_of_one(contract, unit) or Fraction())))
+        raise Refusal(reason.format(**slots, one=_with_symbol(unit, size_of_one(contract, unit) or Fraction())))
     reason = _("{size} of {contract} is more than {limit} contracts")
-    raise Refusal(reason.format(**shown, limit=LARGEST_QUANTITY))
+    raise Refusal(reason.format(**slots, limit=LARGEST_QUANTITY))
 
 
-def _shown(unit: Unit, size: Fraction) -> str:
+def _with_symbol(unit: Unit, size: Fraction) -> str:
     return f"{Decimal(size.numerator) / size.denominator:f}{_SYMBOLS[unit]}"

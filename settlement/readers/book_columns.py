@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
+from itertools import chain, product
 
 from django.utils.translation import gettext_lazy as _
 
@@ -38,7 +39,8 @@ _AMOUNTS = (
 )
 _MEASURES = ("quantity", "power", "potencia", "capacity", "energy", "energia", "total", "net", "n", "no", "numero")
 UNITS = dict.fromkeys(_LOTS, Unit.CONTRACTS) | {"mw": Unit.MW, "mwh": Unit.MWH}
-UNITS |= {f"mwh{per}{day}": Unit.MWH_A_DAY for per in ("", "per", "por", "a", "al") for day in ("d", "day", "dia")}
+_PER_DAY = product(("", "per", "por", "a", "al"), ("d", "day", "dia"))
+UNITS |= {f"mwh{per}{day}": Unit.MWH_A_DAY for per, day in _PER_DAY}
 _SIZE_WORD = "|".join(map(fold, (*_COUNTS, *_AMOUNTS, *_MEASURES)))
 _SIZE_HEADER = re.compile(rf"(?:{_SIZE_WORD}){{0,2}}(?:in|en|em|of|de)?({'|'.join(UNITS)})(?:total|totales|totais)?")
 
@@ -51,15 +53,19 @@ _FILL_PRICES = (
     *("precio ejecutado", "precio de ejecución", "precio ejecución", "precio medio de ejecución", "precio casado"),
     *("precio medio ejecutado", "preço executado", "preço de execução", "preço médio de execução"),
 )
+_EUROS_A_MWH = re.compile(r"\W*(€|eur) ?/ ?mwh\W*", re.I)
 _MEAN_PRICES = ("avg price", "average price", "precio medio", "preço médio")
 
 _TRADE_WORDS = ("trade", "negócio", "operação", "operación")
 _ID_STARTS = ("", "id ", "nº ", "nº de ", "nº do ", "nº da ", "número de ", "número do ", "número da ")
-_PERIODS = ("period", "periodo", "delivery", "delivery period", "entrega", "periodo de entrega", "maturity", "tenor")
+_PERIODS = (
+    *("period", "periodo", "delivery", "delivery period", "entrega", "periodo de entrega", "maturity", "tenor"),
+    *("vencimiento", "maturidade"),
+)
 # Each role's headers, and those that it takes only for want of one of these.
 _WORDS = {
     "trade_id": (
-        ("id", *(f"{start}{word}" for start in _ID_STARTS for word in _TRADE_WORDS)),
+        ("id", *(start + word for start, word in product(_ID_STARTS, _TRADE_WORDS))),
         ("deal id", "deal", "deal no", "deal number", "trade no", "trade number", "trade ref", "deal ref", "ticket"),
         ("ref", "reference", "referencia"),
     ),
@@ -67,7 +73,7 @@ _WORDS = {
         ("date", *DATE_COLUMN.aliases, "data de negociação", "fecha de negociación"),
         ("deal date", "fecha de operación", "fecha operación", "data da operação", "data do negócio", "execution date"),
     ),
-    "contract": (CONTRACT_COLUMN.aliases, ("instrument", "instrumento"), (*_PERIODS, "vencimiento", "maturidade")),
+    "contract": (CONTRACT_COLUMN.aliases, ("instrument", "instrumento"), _PERIODS),
     "quantity": (_COUNTS, _LOTS),
     "price": (("preço", "precio"), ("trade price", "deal price", "fixed price"), ("valor",)),
     "account": (("cuenta", "conta"), ("book", "portfolio", "cartera", "carteira", "libro", "livro")),
@@ -79,7 +85,7 @@ _WORDS = {
 
 
 def _words(role: str) -> tuple[str, ...]:
-    return tuple(word for rank in _WORDS[role] for word in rank)
+    return tuple(chain.from_iterable(_WORDS[role]))
 
 
 TRADE_ID = Column("trade_id", str, _words("trade_id"))
@@ -110,39 +116,60 @@ BOOK_COLUMNS = tuple(
 
 
 def is_two_sided(layout: Layout) -> bool:
+    """Returns whether the table names buyers or sellers, and not one account with its side."""
     return layout.has("buyer", "seller")
 
 
 def sizes_without_unit(layout: Layout) -> list[int]:
-    words = set(map(fold, _AMOUNTS))
-    return [place for place in layout.places("") if fold(layout.titles[place]) in words]
+    """Returns the columns with no role whose headers, such as “Volume”, give a size but not its unit."""
+    return _headed(layout, layout.places(""), _AMOUNTS)
+
+
+def _headed(layout: Layout, places: list[int], words: Sequence[str]) -> list[int]:
+    """Those of the places whose header is one of the words."""
+    folded = set(map(fold, words))
+    return [place for place in places if fold(layout.titles[place]) in folded]
 
 
 def words_at(place: int, rows: Rows) -> set[str]:
+    """Returns the different words in a column, folded, without blanks and the labels of totals."""
     texts = (clean(cells[place]) for cells in rows if place < len(cells))
     return {fold(text) for text in texts if text.lower() not in NO_VALUE and not is_total_label(text)}
 
 
 def refine(layout: Layout, rows: Rows) -> Layout:
+    """Returns the layout with the roles that only the shape of its headers, or its first rows, show."""
     if is_two_sided(layout):
         layout = layout.with_role(layout.places("account", "counterparty"), "")
-    layout = _with_fills(_with_sizes(layout, rows), rows)
+    layout = _with_sizes(layout, rows)
+    layout = _with_fills(layout, rows)
     if not is_two_sided(layout) and not layout.has("side"):
-        # “Operación” can head ids or sides. One letter alone proves nothing: “S” is also “yes”.
-        found = {place: words_at(place, rows) for place in layout.places("", "trade_id")}
-        sides = {place: words for place, words in found.items() if words and words <= SIDES.keys()}
-        proven = [p for p, words in sides.items() if len({SIDES[w] for w in words}) > 1 or max(map(len, words)) > 1]
-        layout = layout.with_role(proven, "side")
+        # “Operación” can head ids or sides.
+        sides = [place for place in layout.places("", "trade_id") if _are_sides(words_at(place, rows))]
+        layout = layout.with_role(sides, "side")
     if not layout.has("price"):
-        bare = [p for p in layout.places("") if re.fullmatch(r"\W*(€|eur) ?/ ?mwh\W*", layout.titles[p], re.I)]
-        layout = layout.with_role(bare, "price")
-    layout = _with_contract(_by_rank(layout), rows)
-    if not is_two_sided(layout):
-        # Beside “Lots”, a “Quantity” may well be in MW. With one role for both, a person is asked.
-        given = {fold(word) for word in layout.choices.roles.values()}
-        for place in layout.places(""):
-            if (unit := _unit_in(layout.titles[place])) and fold(unit) not in given:
-                layout = layout.with_role([place], unit.value)
+        prices = [place for place in layout.places("") if _EUROS_A_MWH.fullmatch(layout.titles[place])]
+        layout = layout.with_role(prices, "price")
+    layout = _by_rank(layout)
+    layout = _with_contract(layout, rows)
+    return layout if is_two_sided(layout) else _with_rival_sizes(layout)
+
+
+def _are_sides(words: set[str]) -> bool:
+    if not words or not words <= SIDES.keys():
+        return False
+    has_both_sides = len({SIDES[word] for word in words}) > 1
+    # One letter alone proves nothing: “S” is also “yes”.
+    return has_both_sides or any(len(word) > 1 for word in words)
+
+
+def _with_rival_sizes(layout: Layout) -> Layout:
+    """Beside “Lots”, a “Quantity” may well be in MW. With one role for both, a person is asked."""
+    given = {fold(word) for word in layout.choices.roles.values()}
+    for place in layout.places(""):
+        unit = _unit_in(layout.titles[place])
+        if unit and fold(unit) not in given:
+            layout = layout.with_role([place], unit.value)
     return layout
 
 
@@ -154,7 +181,9 @@ def filled_unit(layout: Layout) -> Unit | None:
     sizes = layout.places(*Unit)
     if len(sizes) != 1:
         return None
-    order_unit, order_title = Unit(layout.roles[sizes[0]]), layout.titles[sizes[0]]
+    (order_place,) = sizes
+    order_unit = Unit(layout.roles[order_place])
+    order_title = layout.titles[order_place]
     is_count = fold(measure) in ("quantity", *_COUNTS)
     both_count = is_count and (order_unit == Unit.CONTRACTS or fold(order_title) in ("quantity", *_COUNTS))
     was_mapped = "filled" in layout.choices.roles.values()
@@ -180,10 +209,11 @@ def _with_fills(layout: Layout, rows: Rows) -> Layout:
         if _FILLED_HEADER.fullmatch(fold(title)) and _holds_numbers(place, rows):
             if layout.has(*Unit):
                 layout = layout.with_role([place], "filled")
-            elif layout.has("side", "account", "buyer") and (unit := _unit_of_lone_fill(title)):
-                layout = layout.with_role([place], unit.value)
+            elif layout.has("side", "account", "buyer"):
+                unit = _unit_of_lone_fill(title)
+                layout = layout.with_role([place], unit.value if unit else "")
     if layout.has("filled") and not layout.has("fill_price"):
-        means = [place for place in layout.places("") if fold(layout.titles[place]) in map(fold, _MEAN_PRICES)]
+        means = _headed(layout, layout.places(""), _MEAN_PRICES)
         layout = layout.with_role(means, "fill_price")
     if not layout.has("price"):
         layout = layout.with_role(layout.places("fill_price"), "price")
@@ -197,8 +227,10 @@ def _holds_numbers(place: int, rows: Rows) -> bool:
 def _by_rank(layout: Layout) -> Layout:
     for role, ranks in _WORDS.items():
         places = layout.places(role)
-        for rank in ranks if len(places) > 1 else ():
-            if best := [place for place in places if fold(layout.titles[place]) in map(fold, rank)]:
+        if len(places) < 2:
+            continue
+        for rank in ranks:
+            if best := _headed(layout, places, rank):
                 layout = layout.with_role(set(places) - set(best), "")
                 break
     return layout
@@ -206,33 +238,50 @@ def _by_rank(layout: Layout) -> Layout:
 
 def _unit_in(title: str) -> Unit | None:
     # People write “MW/h” for MW as often as for MWh.
-    match = "mw/h" not in title.lower() and _SIZE_HEADER.fullmatch(fold(re.sub(r"[()\[\]]", " ", title)))
+    if "mw/h" in title.lower():
+        return None
+    without_brackets = re.sub(r"[()\[\]]", " ", title)
+    match = _SIZE_HEADER.fullmatch(fold(without_brackets))
     return UNITS[match[1]] if match else None
 
 
 def _with_sizes(layout: Layout, rows: Rows) -> Layout:
     """A unit in a header decides its role; failing that, a column of units does."""
-    units = {place: unit for place in layout.places("", *Unit) if (unit := _unit_in(layout.titles[place]))}
-    rest = layout = layout.with_role([place for place, unit in units.items() if layout.roles[place] != unit], "")
-    for place, unit in units.items():
-        if not rest.has(unit):
-            layout = layout.with_role([place], unit.value)
-    # Beside sizes that name their unit, or where it holds a currency, it is the price's unit.
-    of_sizes = [p for p in layout.places("unit") if any(w and not w.startswith("eur") for w in words_at(p, rows))]
-    if any(layout.roles[place] for place in units) or layout.has(Unit.MW, Unit.MWH, Unit.MWH_A_DAY) or not of_sizes:
+    units: dict[int, Unit] = {}
+    for place in layout.places("", *Unit):
+        if unit := _unit_in(layout.titles[place]):
+            units[place] = unit
+    misread = [place for place, unit in units.items() if layout.roles[place] != unit]
+    layout = layout.with_role(misread, "")
+    unclaimed = {place: unit for place, unit in units.items() if not layout.has(unit)}
+    for place, unit in unclaimed.items():
+        layout = layout.with_role([place], unit.value)
+    # Beside sizes that name their unit, or where it holds a currency, a column of units is the price's.
+    sizes_name_units = any(layout.roles[place] for place in units) or layout.has(Unit.MW, Unit.MWH, Unit.MWH_A_DAY)
+    holds_size_units = any(word and not word.startswith("eur") for word in _words_under("unit", layout, rows))
+    if sizes_name_units or not holds_size_units:
         return layout.with_role(layout.places("unit"), "")
-    return layout if layout.has(Unit.CONTRACTS) else layout.with_role(sizes_without_unit(layout), Unit.CONTRACTS.value)
+    if layout.has(Unit.CONTRACTS):
+        return layout
+    return layout.with_role(sizes_without_unit(layout), Unit.CONTRACTS.value)
+
+
+def _words_under(role: str, layout: Layout, rows: Rows) -> set[str]:
+    words: set[str] = set()
+    for place in layout.places(role):
+        words |= words_at(place, rows)
+    return words
 
 
 def _with_contract(layout: Layout, rows: Rows) -> Layout:
     """“Product” may head whole names, and “Contract” only products. A period always has a digit."""
 
     def has_periods(role: str) -> bool:
-        return any(re.search(r"\d", word) for place in layout.places(role) for word in words_at(place, rows))
+        return any(re.search(r"\d", word) for word in _words_under(role, layout, rows))
 
     if not layout.has("contract") and has_periods("product"):
         return layout.with_role(layout.places("product"), "contract")
-    periods = [place for place in layout.places("") if fold(layout.titles[place]) in map(fold, _WORDS["contract"][-1])]
+    periods = _headed(layout, layout.places(""), _PERIODS)
     if periods and rows and not layout.has("product") and not has_periods("contract"):
         return layout.with_role(layout.places("contract"), "product").with_role(periods, "contract")
     return layout

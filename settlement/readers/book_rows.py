@@ -8,6 +8,8 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from foundation.errors import Problems, Refusal
+from foundation.exact import Price
+from foundation.messages import labelled
 from foundation.messages import message as _
 from foundation.wording import Remarks
 from settlement.readers.book_cells import Size, Sizer
@@ -75,13 +77,21 @@ class _Cells(NamedTuple):
     contract: Cell
     product: str
     unit: str
-    price: int | None
+    price: Price | None
     mode: str
     status: str
     cancelled: str
     filled: int | str | None
-    fill_price: int | str | None
+    fill_price: Price | str | None
     time: Cell
+
+
+# The cells that `Sizer.read` takes: the contract, the product, the unit and each size.
+_SizeCells = tuple[Cell | int | None, ...]
+# The fields of a `GivenTrade`, unnamed: naming those of a million rows takes seconds.
+_Values = list[object]
+# The place of the blank that is put at the end of each row, for the roles that the file lacks.
+_BLANK = -1
 
 
 def book_rows(table: Table, layout: Layout, date_role: str, asides: Asides | None = None) -> Iterator[Row]:
@@ -94,35 +104,38 @@ def book_rows(table: Table, layout: Layout, date_role: str, asides: Asides | Non
 
 class _BookReader:
     def __init__(self, table: Table, layout: Layout, date_role: str, asides: Asides) -> None:
-        self._table, self._date_role, self._asides = table, date_role, asides
+        self._table = table
+        self._date_role = date_role
+        self._asides = asides
         self._places = {column.name: place for place, column in enumerate(table.columns)}
         choices = layout.choices
-        units = [unit for unit in Unit if unit in self._places]
-        self._size_places = [self._places[unit] for unit in units]
+        self._units = [unit for unit in Unit if unit in self._places]
         has_units = has_unit_column(layout)
-        self._size = Sizer(units, choices.product, has_unit_column=has_units, energy=choices.energy).read
+        self._size = Sizer(self._units, choices.product, has_unit_column=has_units, energy=choices.energy).read
         fill_unit = filled_unit(layout) if layout.has("filled") else None
-        self._filled_size = Sizer([fill_unit or units[0]], choices.product, has_unit_column=has_units).read
+        self._filled_size = Sizer([fill_unit or self._units[0]], choices.product, has_unit_column=has_units).read
         self._holds_positions = date_role == "date"
         self._states = States(choices.words, of_positions=self._holds_positions)
         self._meaning = lru_cache(maxsize=256)(self._states.meaning)
-        self._is_two_sided, self._has_side = is_two_sided(layout), layout.has("side")
+        self._is_two_sided = is_two_sided(layout)
+        self._has_side = layout.has("side")
         self._has_states = layout.has("status", "cancelled", "filled", "fill_price")
         self._usual_account = choices.account.strip()
         self._remarks = Remarks()
         asides.has_fills = layout.has("filled")
 
     def rows(self) -> Iterator[Row]:
-        roles = (self._date_role, *_Cells._fields[1:])
-        # A role that the file lacks reads the blank that is put at the end of each row.
-        cells_in = itemgetter(*(self._places.get(role, -1) for role in roles))
+        """Yields the line and the values of each row that was traded."""
+        _day, *other_roles = _Cells._fields
+        cells_in = itemgetter(*self._places_of(self._date_role, *other_roles))
+        sizes_in = itemgetter(*self._places_of("contract", "product", "unit", *self._units))
         records = self._table.records()
         if "booked_as" in self._places:
             records = _whole_trades(records, self._places)
         for line, values in records:
             values.append("")
             cells = _Cells._make(cells_in(values))
-            sizes = [values[place] for place in self._size_places]
+            sizes = sizes_in(values)
             try:
                 trade = self._traded_part(line, cells, sizes) if self._has_states else self._trade(cells, sizes)
             except Unclear:
@@ -132,13 +145,16 @@ class _BookReader:
                 continue
             if trade is None:
                 continue
-            if cells.time and not trade.trade_id:
+            if cells.time and not GivenTrade._make(trade).trade_id:
                 self._asides.times[line] = time_in(cells.time)
-            yield line, list(trade)
+            yield line, trade
         self._states.ask_if_unknown()
         self._table.notes += self._remarks
 
-    def _traded_part(self, line: int, cells: _Cells, sizes: list[int | None]) -> GivenTrade | None:
+    def _places_of(self, *roles: str) -> list[int]:
+        return [self._places.get(role, _BLANK) for role in roles]
+
+    def _traded_part(self, line: int, cells: _Cells, sizes: _SizeCells) -> _Values | None:
         """What was traded of a row that has a state or a filled size; None if nothing was."""
         meaning = Meaning.NOT_TRADED if is_ticked(cells.cancelled) else self._meaning(cells.status)
         if meaning is None:
@@ -148,7 +164,8 @@ class _BookReader:
         if meaning == Meaning.PARTLY_TRADED:
             reason = _("the order is “{state}”, but the row does not give the size that was filled")
             raise Refusal(reason.format(state=cells.status[:40]))
-        has_state, has_filled_column = bool(_code(cells.status)), cells.filled != ""
+        has_state = bool(_code(cells.status))
+        has_filled_column = cells.filled != ""
         if meaning == Meaning.TRADED and has_state and cells.filled == 0:
             raise Refusal(_("the order is “{state}”, but its filled size is zero").format(state=cells.status[:40]))
         if meaning == Meaning.TRADED and (has_state or not has_filled_column):
@@ -156,8 +173,8 @@ class _BookReader:
         self._leave_out(line, cells, sizes)
         return None
 
-    def _filled_part(self, line: int, cells: _Cells, sizes: list[int | None], meaning: Meaning) -> GivenTrade | None:
-        order = self._trade(_at_fill_price(cells), sizes)
+    def _filled_part(self, line: int, cells: _Cells, sizes: _SizeCells, meaning: Meaning) -> _Values | None:
+        order = GivenTrade._make(self._trade(_at_fill_price(cells), sizes))
         filled = abs(self._filled_size(cells.contract, cells.product, cells.unit, cells.filled).quantity)
         if filled > order.quantity:
             raise Refusal(_("the filled size is larger than the size of the order"))
@@ -165,43 +182,50 @@ class _BookReader:
             # This holds for a cancelled or expired order too: only its rest was withdrawn.
             sentence = _("Only the filled part of these orders was booked: {cases}.")
             self._remarks.add(sentence, _row_name(line, cells))
-            return order._replace(quantity=filled)
+            return list(order._replace(quantity=filled))
         if meaning == Meaning.NOT_TRADED:
             self._leave_out(line, _at_fill_price(cells), sizes)
             return None
-        return order
+        return list(order)
 
-    def _leave_out(self, line: int, cells: _Cells, sizes: list[int | None]) -> None:
+    def _leave_out(self, line: int, cells: _Cells, sizes: _SizeCells) -> None:
         sentence = _("Rows marked as cancelled or as not traded were not booked: {cases}.")
         self._remarks.add(sentence, _row_name(line, cells))
         try:
-            trade = self._trade(cells, sizes)
+            trade = GivenTrade._make(self._trade(cells, sizes))
         except Refusal:
             trade = None
         if self._is_two_sided:
             buyer, seller = _code(cells.buyer), _code(cells.seller)
         else:
             buyer, seller = _code(cells.account) or self._usual_account, ""
-        trade_id, time, is_cancelled = _code(cells.trade_id), time_in(cells.time), means_cancelled(cells.status)
-        self._asides.untraded.append(Untraded(line, trade_id, buyer, seller, trade, time, is_cancelled))
+        untraded = Untraded(
+            line=line,
+            trade_id=_code(cells.trade_id),
+            buyer=buyer,
+            seller=seller,
+            trade=trade,
+            time=time_in(cells.time),
+            is_cancelled=means_cancelled(cells.status),
+        )
+        self._asides.untraded.append(untraded)
 
-    def _trade(self, cells: _Cells, sizes: list[int | None]) -> GivenTrade:
-        if cells.day is None or cells.price is None or not cells.contract:
-            role = self._date_role if cells.day is None else "price" if cells.price is None else "contract"
-            raise Refusal(f"{role}: " + _("the cell is empty"))
-        if self._holds_positions or (cells.mode and fold(cells.mode) == OPENING):
-            size = self._size(cells.contract, cells.product, cells.unit, *sizes, held_on=cells.day)
-        else:
-            size = self._size(cells.contract, cells.product, cells.unit, *sizes)
+    def _trade(self, cells: _Cells, sizes: _SizeCells) -> _Values:
+        if cells.day is None:
+            raise _empty_cell(self._date_role)
+        if cells.price is None:
+            raise _empty_cell("price")
+        if not cells.contract:
+            raise _empty_cell("contract")
+        mode = OPENING if self._holds_positions else cells.mode
+        is_opening = mode and fold(mode) == OPENING
+        size = self._size(*sizes, held_on=cells.day) if is_opening else self._size(*sizes)
         if self._is_two_sided:
             buyer, seller = _both_sides(cells)
-            trade_id, quantity, mode = cells.trade_id, size.quantity, cells.mode
-        else:
-            buyer, seller = self._own_side(cells, size)
-            trade_id, quantity, mode = _code(cells.trade_id), abs(size.quantity), _code(cells.mode)
-        if self._holds_positions:
-            mode = OPENING
-        return GivenTrade(trade_id, cells.day, size.contract, buyer, seller, quantity, cells.price, mode)
+            return [cells.trade_id, cells.day, size.contract, buyer, seller, size.quantity, cells.price, mode]
+        buyer, seller = self._own_side(cells, size)
+        trade_id = _code(cells.trade_id)
+        return [trade_id, cells.day, size.contract, buyer, seller, abs(size.quantity), cells.price, _code(mode)]
 
     def _own_side(self, cells: _Cells, size: Size) -> tuple[str, str]:
         """The buyer and the seller, one of which is the row's account."""
@@ -219,10 +243,16 @@ class _BookReader:
         return (account, "") if buys else ("", account)
 
 
+def _empty_cell(role: str) -> Refusal:
+    return Refusal(labelled(role, _("the cell is empty")))
+
+
 def _both_sides(cells: _Cells) -> tuple[str, str]:
     buyer, seller = _code(cells.buyer), _code(cells.seller)
-    if cells.side and not (buyer if _sign(cells.side) > 0 else seller):
-        raise Refusal(_("the side “{side}” contradicts the buyer and the seller").format(side=cells.side))
+    if cells.side:
+        on_that_side = buyer if _sign(cells.side) > 0 else seller
+        if not on_that_side:
+            raise Refusal(_("the side “{side}” contradicts the buyer and the seller").format(side=cells.side))
     return buyer, seller
 
 

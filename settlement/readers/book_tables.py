@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from contracts.queries.market import current_market, find_product
 from foundation.errors import Refusal
+from foundation.messages import choice, labelled
 from foundation.messages import message as _
 from foundation.wording import some_of
 from settlement.readers.book_cells import lacks_product
@@ -37,8 +38,8 @@ def book_table(document: Document, layout: Layout, columns: Sequence[Column]) ->
     first_rows = [cells for line, cells in layout.sheet_in(document).head if line > layout.header_line]
     _ask_what_is_unsaid(layout, first_rows)
     _ask_about_unread_states(document, layout, first_rows)
-    present = [_as_read(c, layout) for c in columns if layout.has(c.name) and c.name != "counterparty"]
-    table = layout.table(document, present)
+    present = [column for column in columns if layout.has(column.name) and column.name != "counterparty"]
+    table = layout.table(document, [_as_read(column, layout) for column in present])
     _read_times_beside_dates(table, first_rows)
     if others := [layout.names[place] for place in layout.places("counterparty")]:
         note = _("The other side is the clearing house, so these columns were not read: {names}.")
@@ -129,15 +130,21 @@ def _ask_what_is_unsaid(layout: Layout, rows: list[list[Cell]]) -> None:
         reason = _(
             "The column “{title}” shows a firm's book, but none names the account. Give it with {choice.account}."
         )
-        raise Unclear(reason.format(title=layout.names[(layout.places("side") or layout.places(*Unit))[0]]), "account")
+        telling_places = layout.places("side") or layout.places(*Unit)
+        raise Unclear(reason.format(title=layout.names[telling_places[0]]), "account")
+    _ask_about_the_product(layout, rows)
+
+
+def _ask_about_the_product(layout: Layout, rows: list[list[Cell]]) -> None:
     if layout.choices.product:
         try:
             find_product(current_market(), layout.choices.product)
         except Refusal as refusal:
-            raise Unclear(f"--product: {refusal.message}", "product") from None
+            raise Unclear(labelled(choice("product"), refusal.message), "product") from None
     elif not layout.has("product"):
         place = layout.places("contract")[0]
-        first = next((cells[place] for cells in rows if place < len(cells) and clean(cells[place])), "")
+        contracts = [cells[place] for cells in rows if place < len(cells)]
+        first = next(filter(clean, contracts), "")
         if first and lacks_product(first):
             reason = _("“{value}” is a period, and no column names its product. Give that with {choice.product}.")
             raise Unclear(reason.format(value=clean(first)[:40]), "product")

@@ -40,8 +40,10 @@ _FOREIGN = Column("buyer", aliases=("seller", "comprador", "vendedor"))
 
 
 def _lacks(layout: Layout) -> list[str]:
-    has_size = layout.has(*Unit) or sizes_without_unit(layout)
-    return [role for role in ("date", "contract", "price") if not layout.has(role)] + ([] if has_size else ["quantity"])
+    lacking = [role for role in ("date", "contract", "price") if not layout.has(role)]
+    if not layout.has(*Unit) and not sizes_without_unit(layout):
+        lacking.append("quantity")
+    return lacking
 
 
 def _read(document: Document, layout: Layout) -> TradeReading:
@@ -66,5 +68,5 @@ def _rows(table: Table, layout: Layout, asides: Asides) -> Iterator[Row]:
 
 
 KIND = TableKind(
-    "positions", COLUMNS, _lacks, _read, refine, (_FOREIGN,), settings=("account", "product"), is_inferred=False
+    "positions", COLUMNS, _lacks, _read, refine, foreign=(_FOREIGN,), settings=("account", "product"), is_inferred=False
 )

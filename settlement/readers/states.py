@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from enum import StrEnum
 
+from foundation.messages import choice, labelled
 from foundation.messages import message as _
 from tabular.layouts import Unclear
 from tabular.reading import NO_VALUE
@@ -18,12 +19,12 @@ class Meaning(StrEnum):
 
 def _spellings(words: str) -> frozenset[str]:
     """Folds each word. A word that ends in `*` stands for its masculine and its feminine form."""
-    found = set()
+    spellings = set()
     for word in words.split(","):
         endings = "oa" if word.endswith("*") else [""]
         for ending in endings:
-            found.add(fold(word.removesuffix("*") + ending))
-    return frozenset(found)
+            spellings.add(fold(word.removesuffix("*") + ending))
+    return frozenset(spellings)
 
 
 _TRADED = _spellings(
@@ -96,7 +97,8 @@ class States:
         self._given: dict[str, Meaning] = {}
         for word, meaning in given.items():
             if meaning.lower() not in (Meaning.TRADED, Meaning.NOT_TRADED):
-                raise Unclear(f"--word: {not_one_of(meaning, (Meaning.TRADED, Meaning.NOT_TRADED))}", "words")
+                reason = not_one_of(meaning, (Meaning.TRADED, Meaning.NOT_TRADED))
+                raise Unclear(labelled(choice("word"), reason), "words")
             self._given[_key(word)] = Meaning(meaning.lower())
         self._unknown: dict[str, str] = {}
 

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import groupby, zip_longest
-from typing import Any
+from typing import NamedTuple
 
 from contracts.rules.products import Mode
 from foundation.messages import message as _
@@ -14,6 +14,7 @@ from settlement.readers.book_columns import BOOK_COLUMNS, QUANTITY, is_two_sided
 from settlement.readers.book_rows import Asides, TradeReading, book_rows, book_table
 from settlement.readers.made_ids import with_ids
 from settlement.rules.sizes import Unit
+from settlement.rules.trade_rows import GivenTrade
 from settlement.rules.trades import OPENING
 from tabular.documents import Document
 from tabular.inference import read_as
@@ -41,70 +42,98 @@ MODE_WORDS = {
     "subasta": Mode.AUCTION,
     **{mode.value: mode for mode in Mode},
 }
-_BUYER, _SELLER = 3, 4
 
 
 def _lacks(layout: Layout) -> list[str]:
-    needed = ["trade_date", "contract", *(("buyer", "seller") if is_two_sided(layout) else ()), "price"]
+    sides = ["buyer", "seller"] if is_two_sided(layout) else []
+    needed = ["trade_date", "contract", *sides, "price"]
     # The ledger and the statements have a signed quantity and a price too, but their rows are no trades.
-    if not layout.has("buyer", "side") and "amounteur" in (fold(layout.titles[n]) for n in layout.places("")):
+    other_titles = [fold(layout.titles[place]) for place in layout.places("")]
+    if not layout.has("buyer", "side") and "amounteur" in other_titles:
         needed.append("side")
+    lacking = [role for role in needed if not layout.has(role)]
     # A bare “Volume” is asked about later, if something else shows that these are trades.
     is_book = layout.has("side", "account", "buyer") or layout.choices.account or layout.choices.kind
     has_size = layout.has(*Unit) or (is_book and sizes_without_unit(layout))
-    return [role for role in needed if not layout.has(role)] + ([] if has_size else ["quantity"])
+    if not has_size:
+        lacking.append("quantity")
+    return lacking
 
 
 def _read(document: Document, layout: Layout) -> TradeReading:
     table = book_table(document, layout, KIND.columns)
-    asides, one_sided = Asides(), not is_two_sided(layout)
+    asides = Asides()
+    one_sided = not is_two_sided(layout)
     rows = book_rows(table, layout, "trade_date", asides)
     if one_sided and not layout.has("side"):
         rows = _noting_no_sale(rows, table.notes)
     elif one_sided and all(map(layout.has, ("trade_id", "account", "mode"))):
         rows = _paired(rows, table.notes)
     if one_sided or not layout.has("trade_id"):
-        rows = with_ids(rows, lambda word: str(MODE_WORDS.get(fold(word), fold(word))))
+        rows = with_ids(rows, _plain_mode)
     return TradeReading(rows, table.problems, table.notes, table.sheet.length, one_sided, asides)
+
+
+def _plain_mode(word: str) -> str:
+    """Made ids hold this spelling, so it must never change."""
+    return str(MODE_WORDS.get(fold(word), fold(word)))
 
 
 def _noting_no_sale(rows: Iterable[Row], notes: list[str]) -> Iterator[Row]:
     buys = sells = False
-    for row in rows:
-        buys, sells = buys or row[1][_BUYER], sells or row[1][_SELLER]
-        yield row
+    for line, values in rows:
+        _trade_id, _day, _contract, buyer, seller, _quantity, _price, _mode = values
+        if buyer:
+            buys = True
+        if seller:
+            sells = True
+        yield line, values
     if buys and not sells:
         notes.append(_("No column gives a side and no size is negative, so every row was read as a purchase."))
+
+
+class _Side(NamedTuple):
+    """A row that gives one side of a trade."""
+
+    line: int
+    trade: GivenTrade
 
 
 def _paired(rows: Iterable[Row], notes: list[str]) -> Iterator[Row]:
     """The portal's export has a row for each side, and those of one id are adjacent."""
     remarks = Remarks()
-    for _id, run in groupby(rows, key=lambda row: row[1][0] or row[0]):
-        alike: dict[tuple[Any, ...], list[Row]] = defaultdict(list)
-        for row in run:
-            alike[(*row[1][:_BUYER], *row[1][_SELLER + 1 :])].append(row)
-        for sides in alike.values():
-            yield from _trades_of(sides, remarks)
+    sides = (_Side(line, GivenTrade._make(values)) for line, values in rows)
+    for _id, namesakes in groupby(sides, key=lambda side: side.trade.trade_id or side.line):
+        for alike in _with_same_terms(namesakes):
+            for line, trade in _trades_of(alike, remarks):
+                yield line, list(trade)
     notes += remarks
 
 
-def _trades_of(sides: list[Row], remarks: Remarks) -> Iterator[Row]:
+def _with_same_terms(sides: Iterable[_Side]) -> Iterable[list[_Side]]:
+    by_terms: dict[tuple[object, ...], list[_Side]] = defaultdict(list)
+    for side in sides:
+        trade = side.trade
+        by_terms[trade.day, trade.contract, trade.quantity, trade.price, trade.mode].append(side)
+    return by_terms.values()
+
+
+def _trades_of(sides: list[_Side], remarks: Remarks) -> Iterator[_Side]:
     """Two firms can share an id, so each row of the clearing house first accounts for one opposite side."""
-    unmatched = []
-    for own, other in ((_BUYER, _SELLER), (_SELLER, _BUYER)):
-        firms = [row for row in sides if row[1][own] not in ("", CLEARING_HOUSE)]
-        cleared = [row for row in sides if row[1][other] == CLEARING_HOUSE]
-        yield from firms[: len(cleared)]
-        unmatched.append(firms[len(cleared) :])
-        for _line, values in cleared[len(firms) :]:
-            remarks.add(_("Rows of the clearing house with no other side were not booked: {cases}."), values[0])
-    for buy, sell in zip_longest(*unmatched):
-        if buy and sell and buy[1][_BUYER] != sell[1][_SELLER] and buy[1][-1] != OPENING:
-            buy[1][_SELLER] = sell[1][_SELLER]
-            yield buy
+    buys = [side for side in sides if side.trade.buyer not in ("", CLEARING_HOUSE)]
+    sales = [side for side in sides if side.trade.seller not in ("", CLEARING_HOUSE)]
+    house_buys = [side for side in sides if side.trade.buyer == CLEARING_HOUSE]
+    house_sales = [side for side in sides if side.trade.seller == CLEARING_HOUSE]
+    for of_firms, of_house in ((buys, house_sales), (sales, house_buys)):
+        yield from of_firms[: len(of_house)]
+        for side in of_house[len(of_firms) :]:
+            sentence = _("Rows of the clearing house with no other side were not booked: {cases}.")
+            remarks.add(sentence, side.trade.trade_id)
+    for buy, sale in zip_longest(buys[len(house_sales) :], sales[len(house_buys) :]):
+        if buy and sale and buy.trade.buyer != sale.trade.seller and buy.trade.mode != OPENING:
+            yield _Side(buy.line, buy.trade._replace(seller=sale.trade.seller))
         else:
-            yield from filter(None, (buy, sell))
+            yield from filter(None, (buy, sale))
 
 
 KIND: TableKind[TradeReading] = TableKind(
@@ -112,5 +141,7 @@ KIND: TableKind[TradeReading] = TableKind(
 )
 
 
+# Kept for the promise to programs written against version 1.0.
 def read(document: Document) -> TradeReading | None:
+    """Returns the file's trades if it is a table of trades, else None."""
     return read_as(document, KIND)
