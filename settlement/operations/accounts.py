@@ -1,6 +1,7 @@
 """Finds the accounts that trades name, and opens those that are new."""
 
 from foundation.errors import Refusal
+from foundation.messages import either
 from foundation.messages import message as _
 from settlement.models import CLEARING_HOUSE, Account, Member
 from settlement.models.trades import CODE_LENGTH
@@ -9,9 +10,16 @@ from settlement.queries.state import Accounts
 
 
 def check_code(code: str) -> None:
+    """Raises `Refusal` for a code or an id that cannot be stored or shown."""
     if len(code) > CODE_LENGTH or not code.isprintable():
         reason = _("“{value}” is longer than {length} characters, or has one that cannot be printed")
         raise Refusal(reason.format(value=repr(code[:40])[1:-1], length=CODE_LENGTH))
+
+
+def _no_such_account(code: str) -> str:
+    in_a_file = _("there is no account {code}; add it in the admin, or import with {choice.create_accounts}")
+    elsewhere = _("there is no account {code}; add it in the admin")
+    return either(in_a_file.format(code=code), elsewhere.format(code=code))
 
 
 class AccountFinder:
@@ -19,7 +27,9 @@ class AccountFinder:
 
     def __init__(self, *, create: bool, only: Accounts | None = None) -> None:
         """With `only`, any other account is as if it did not exist."""
-        self._create, self._members, self.is_restricted = create, member_codes(), only is not None
+        self._create = create
+        self._members = member_codes()
+        self.is_restricted = only is not None
         house = dict(Account.objects.filter(member=None).values_list("pk", "code"))
         self._accounts = account_codes() if only is None else Codes({**only, **house})
         self._created: list[str] = []
@@ -30,14 +40,13 @@ class AccountFinder:
         return self._accounts.find(code or CLEARING_HOUSE)
 
     def find(self, code: str) -> int:
-        """A blank code is the clearing house."""
-        if found := self.held(code):
-            return found
+        """Returns the account, and opens it first if that is allowed. A blank code is the clearing house."""
+        if account_id := self.held(code):
+            return account_id
         if self.is_restricted:
             raise Refusal(_("{code} is not one of your accounts").format(code=code[:CODE_LENGTH]))
         if not self._create:
-            reason = _("there is no account {code}; add it in the admin, or import with {choice.create_accounts}")
-            raise Refusal(reason.format(code=code[:CODE_LENGTH]))
+            raise Refusal(_no_such_account(code[:CODE_LENGTH]))
         check_code(code)
         if held := self._members.find(code):
             member = Member.objects.get(pk=held)
@@ -51,5 +60,7 @@ class AccountFinder:
         return account.pk
 
     def warnings(self) -> list[str]:
-        created = _("Accounts created: {codes}.").format(codes=", ".join(self._created))
-        return [created, *self._joined] if self._created else []
+        """Returns the notes on the accounts that were opened."""
+        if not self._created:
+            return []
+        return [_("Accounts created: {codes}.").format(codes=", ".join(self._created)), *self._joined]

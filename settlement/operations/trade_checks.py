@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import date
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple, cast
 
 from django.db.models import Q
 
@@ -15,6 +15,7 @@ from contracts.rules.products import Dealing, Kind, Mode
 from foundation import clock, db
 from foundation.days import DAY
 from foundation.errors import Refusal
+from foundation.exact import Price, Volume
 from foundation.messages import message as _
 from foundation.wording import Remarks
 from settlement.models import Trade
@@ -37,76 +38,123 @@ class Session(NamedTuple):
     leg_ids: tuple[int, ...]
     contract_key: int | tuple[int, ...]
     booked_as: str | None
-    nominal: int
+    nominal: Volume
     day: date
     day_text: str
     mode: str
     dealing: Dealing
     is_limited: bool
     # The day's settlement price, or failing that a recent one, and how far from it a trade may pass unremarked.
-    market_price: int | None
-    distance: int
+    market_price: Price | None
+    distance: Price
     # What is odd about the day, if anything.
     remark: str
+
+
+class Doubt(NamedTuple):
+    """What is odd about a trade. It is put into words only for the few rows that are shown."""
+
+    sentence: str
+    case: str
+
+    @property
+    def text(self) -> str:
+        """Returns the sentence, said of this one trade."""
+        return self.sentence.format(cases=self.case)
+
+
+class _Named(NamedTuple):
+    """What holds for a contract on every day."""
+
+    contract: Contract
+    nominal: Volume
 
 
 class Checker:
     """All that repeats from trade to trade is looked up once."""
 
     def __init__(self, *, create_accounts: bool, override_limit: str, own_accounts: Accounts | None = None) -> None:
-        self.market, self.remarks = current_market(), Remarks()
+        self.market = current_market()
+        self.remarks = Remarks()
         self.accounts = AccountFinder(create=create_accounts, only=own_accounts)
         self.house = self.accounts.find("")
         # The first and last day among the trades.
         self.span: tuple[date, date] | None = None
-        self._newest = db.last_id(Trade)
         self.overridden: list[str] = []
-        self._override_limit, self._moves = (
-            override_limit.strip() if own_accounts is None else "",
-            PriceMoves(self.market),
-        )
-        self._today, self._through = clock.today(), settled_through() or date.min
+        self._newest = db.last_id(Trade)
+        self._override_limit = override_limit.strip() if own_accounts is None else ""
+        self._moves = PriceMoves(self.market)
+        self._today = clock.today()
+        self._through = settled_through() or date.min
         self._ids: dict[Contract, int] = {}
         self._session = lru_cache(maxsize=200_000)(self._new_session)
+        self._named = lru_cache(maxsize=20_000)(self._find_named)
+        self._is_limited = lru_cache(maxsize=50_000)(self._has_price_limit)
         self._account = lru_cache(maxsize=None)(self.accounts.find)
         self._future = _("Trades dated in the future: {cases}.")
         self._late = _("Trades on settled days: {cases}. The next settlement books them.")
         self._far = _("Trades far from the settlement price: {cases}.")
 
     def _new_session(self, name: str, day: date, mode_word: str) -> Session:
-        self.span = (min(self.span[0], day), max(self.span[1], day)) if self.span else (day, day)
-        contract, is_opening = find_contract(self.market, name), fold(mode_word) == OPENING
+        first, last = self.span or (day, day)
+        self.span = min(first, day), max(last, day)
+        contract, nominal = self._named(name)
         terms = contract.product
+        is_opening = fold(mode_word) == OPENING
         if is_opening:
-            legs, mode, dealing = self._opening_legs(contract, day), OPENING, terms.bilateral
+            legs = self._opening_legs(contract, day)
+            mode, dealing = OPENING, terms.bilateral
         else:
             legs = list(contract.years) if isinstance(contract, Strip) else [contract]
             mode, dealing = self._dealing(contract, day, mode_word)
-        if any(leg not in self._ids for leg in legs):
-            self._ids |= contract_ids(self.market, legs)
-        leg_ids = tuple(self._ids[leg] for leg in legs)
-        # A swap is carried at its trade price, however far the market has moved since.
-        recent = None if is_opening and terms.kind == Kind.SWAP else recent_price(self._moves, contract, day)
-        is_exact = (
-            is_opening
-            and recent
-            and recent[0] == min(self.market.calendar.on_or_before(day), contract.last_trading_day)
-        )
+        leg_ids = self._ids_of(legs)
+        market_price, distance = self._price_to_expect(contract, day, is_opening=is_opening)
         return Session(
             contract=contract,
             leg_ids=leg_ids,
             contract_key=leg_ids if len(legs) > 1 else leg_ids[0],
             booked_as=contract.name if len(legs) > 1 else None,
-            nominal=contract.nominal,
+            nominal=nominal,
             day=day,
             day_text=day.isoformat(),
             mode=mode,
             dealing=dealing,
-            is_limited=bool(self.market.parameters.limit(terms.code, contract.period.tenor, day)),
-            market_price=recent[1] if recent else None,
-            distance=0 if is_exact else usual_distance(contract, recent[1] if recent else 0),
-            remark=self._future if day > self._today else self._late if day <= self._through else "",
+            is_limited=self._is_limited(terms.code, contract.period.tenor, day),
+            market_price=market_price,
+            distance=distance,
+            remark=self._remark_on_day(day),
         )
+
+    def _find_named(self, name: str) -> _Named:
+        contract = find_contract(self.market, name)
+        return _Named(contract, Volume(contract.nominal))
+
+    def _has_price_limit(self, product: str, tenor: str, day: date) -> bool:
+        return bool(self.market.parameters.limit(product, tenor, day))
+
+    def _ids_of(self, legs: list[Contract]) -> tuple[int, ...]:
+        if any(leg not in self._ids for leg in legs):
+            self._ids |= contract_ids(self.market, legs)
+        return tuple(self._ids[leg] for leg in legs)
+
+    def _price_to_expect(self, contract: Contract, day: date, *, is_opening: bool) -> tuple[Price | None, Price]:
+        """A recent settlement price if there is one, and how far from it a trade may pass unremarked."""
+        # A swap is carried at its trade price, however far the market has moved since.
+        is_carried_swap = is_opening and contract.product.kind == Kind.SWAP
+        recent = None if is_carried_swap else recent_price(self._moves, contract, day)
+        if recent is None:
+            return None, Price(usual_distance(contract, Price(0)))
+        priced_on, price = recent
+        market_price = Price(price)
+        if is_opening and priced_on == min(self.market.calendar.on_or_before(day), contract.last_trading_day):
+            # A future is carried at exactly its last settlement price.
+            return market_price, Price(0)
+        return market_price, Price(usual_distance(contract, market_price))
+
+    def _remark_on_day(self, day: date) -> str:
+        if day > self._today:
+            return self._future
+        return self._late if day <= self._through else ""
 
     def _dealing(self, contract: Contract, day: date, mode_word: str) -> tuple[str, Dealing]:
         if reason := why_not_open(self.market, contract, day):
@@ -125,20 +173,22 @@ class Checker:
             reason = _(
                 "{contract} cannot be held at the close of {day}: it opens on {first}, and delivers until {last}"
             )
-            days = {"day": day, "first": contract.first_trading_day, "last": contract.period.last}
-            raise Refusal(reason.format(contract=contract.name, **days))
+            first, last = contract.first_trading_day, contract.period.last
+            raise Refusal(reason.format(contract=contract.name, day=day, first=first, last=last))
         has_cascaded = legs != [contract] and day > contract.last_trading_day
         if has_cascaded and contract.product.kind == Kind.FUTURE:
             reason = _("{contract} had cascaded by {day}; give {parts}, each at its own last settlement price")
             raise Refusal(reason.format(contract=contract.name, day=day, parts=", ".join(leg.name for leg in legs)))
         return legs
 
-    def row(self, values: Sequence[Any]) -> tuple[TradeRow, Session]:
+    def row(self, values: Sequence[object]) -> tuple[TradeRow, Session]:
         """Returns the row for the values of a `GivenTrade`, and its session. Raises `Refusal`."""
-        trade_id, day, name, buyer, seller, quantity, price, mode = values
+        trade_id, day, name, buyer, seller, quantity, price, mode = cast(GivenTrade, values)
         check_code(trade_id)
         session = self._session(name, day, mode)
-        buyer_id, seller_id, dealing = self._account(buyer), self._account(seller), session.dealing
+        buyer_id = self._account(buyer)
+        seller_id = self._account(seller)
+        dealing = session.dealing
         if buyer_id == seller_id:
             raise Refusal(_("the buyer and the seller are the same account"))
         if self.accounts.is_restricted and self.house not in (buyer_id, seller_id):
@@ -148,10 +198,8 @@ class Checker:
         if not dealing.allows_quantity(quantity):
             reason = _("the quantity {quantity} breaks the lot rule: at least {lot}, then in steps of {step}")
             raise Refusal(reason.format(quantity=quantity, lot=dealing.minimum_lot, step=dealing.volume_step))
-        row = TradeRow(
-            trade_id, session.day_text, session.contract_key, buyer_id, seller_id, quantity, price, session.mode
-        )
-        return row, session
+        fields = (trade_id, session.day_text, session.contract_key, buyer_id, seller_id, quantity, price, session.mode)
+        return TradeRow._make(fields), session
 
     def row_if_sound(self, trade: GivenTrade) -> TradeRow | None:
         """Returns the row of a trade that is not to be booked, or None if it could never have been."""
@@ -167,35 +215,44 @@ class Checker:
         return row
 
     def check_new(self, row: TradeRow, session: Session) -> str:
-        """What is asked only of a trade that is not held yet. Returns what is doubtful about it, if anything."""
-        trade_id, price, contract, doubt = row.trade_id, row.price, session.contract, ""
-        # A position is held at the close, so that day's own settlement price is the one before it.
-        limit_day = session.day + DAY if session.mode == OPENING else session.day
-        if session.is_limited and (
-            reason := self._moves.why_past_limit(contract, session.day, price, before=limit_day)
-        ):
-            if not self._override_limit:
-                raise Refusal(_("{reason}; an operator can override the limit, with a reason").format(reason=reason))
-            self.overridden.append(f"{trade_id}: {reason}")
-            doubt = self._remark(_("The price limit was overridden for: {cases}."), trade_id)
+        """Returns the words of `doubt_about`, or an empty text."""
+        doubt = self.doubt_about(row, session)
+        return doubt.text if doubt else ""
+
+    def doubt_about(self, row: TradeRow, session: Session) -> Doubt | None:
+        """Returns what is doubtful about a trade that is not held yet. Raises `Refusal` if it passes a price limit."""
+        doubt = self._check_limit(row, session) if session.is_limited else None
         if session.remark:
-            doubt = self._remark(session.remark, f"{trade_id} ({session.day_text})")
-        if session.market_price is not None and abs(price - session.market_price) > session.distance:
-            prices = f"{contract.price(price)} \u2260 {contract.price(session.market_price)}"
+            doubt = self._remark(session.remark, f"{row.trade_id} ({session.day_text})")
+        market_price = session.market_price
+        if market_price is not None and abs(row.price - market_price) > session.distance:
+            contract = session.contract
+            prices = f"{contract.price(row.price)} \u2260 {contract.price(market_price)}"
             sentence = self._far if session.distance else _("Futures not carried at their settlement price: {cases}.")
-            doubt = self._remark(sentence, f"{trade_id} ({contract.name}, {prices})")
-        if session.mode == OPENING and self._has_traded(row.buyer if row.seller == self.house else row.seller, session):
+            doubt = self._remark(sentence, f"{row.trade_id} ({contract.name}, {prices})")
+        if session.mode == OPENING and self._has_traded(row, session):
             sentence = _("These add to what the account already holds from that day or before: {cases}.")
-            doubt = self._remark(sentence, f"{trade_id} ({contract.name})")
+            doubt = self._remark(sentence, f"{row.trade_id} ({session.contract.name})")
         return doubt
 
-    def _remark(self, sentence: str, case: str) -> str:
-        self.remarks.add(sentence, case)
-        return sentence.format(cases=case)
+    def _check_limit(self, row: TradeRow, session: Session) -> Doubt | None:
+        # A position is held at the close, so that day's own settlement price is the one before it.
+        limit_day = session.day + DAY if session.mode == OPENING else session.day
+        reason = self._moves.why_past_limit(session.contract, session.day, row.price, before=limit_day)
+        if not reason:
+            return None
+        if not self._override_limit:
+            raise Refusal(_("{reason}; an operator can override the limit, with a reason").format(reason=reason))
+        self.overridden.append(f"{row.trade_id}: {reason}")
+        return self._remark(_("The price limit was overridden for: {cases}."), row.trade_id)
 
-    def _has_traded(self, account: int, session: Session) -> bool:
+    def _remark(self, sentence: str, case: str) -> Doubt:
+        self.remarks.add(sentence, case)
+        return Doubt(sentence, case)
+
+    def _has_traded(self, position: TradeRow, session: Session) -> bool:
+        if not self._newest:
+            return False
+        account = position.buyer if position.seller == self.house else position.seller
         earlier = Trade.objects.filter(pk__lte=self._newest, trade_date__lte=session.day, cancellation=None)
-        return (
-            bool(self._newest)
-            and earlier.filter(Q(buyer=account) | Q(seller=account), contract__in=session.leg_ids).exists()
-        )
+        return earlier.filter(Q(buyer=account) | Q(seller=account), contract__in=session.leg_ids).exists()

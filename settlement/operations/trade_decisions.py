@@ -7,6 +7,7 @@ from foundation.errors import Refusal
 from foundation.messages import message as _
 from foundation.operations import Origin, audit
 from foundation.outcome import Outcome
+from foundation.wording import with_aside
 from settlement.models import Alias
 from settlement.operations.trade_checks import Checker
 from settlement.operations.trade_ids import HeldTrades, State
@@ -35,8 +36,11 @@ class Decisions:
     """Serves one file. Nothing is written until `write`."""
 
     def __init__(self, checker: Checker, held: HeldTrades, origin: Origin, outcome: Outcome, answers: Answers) -> None:
-        self._checker, self._held, self._origin = checker, held, origin
-        self._outcome, self._answers = outcome, answers
+        self._checker = checker
+        self._held = held
+        self._origin = origin
+        self._outcome = outcome
+        self._answers = answers
         self._asker = Asker(checker.market, checker.house)
         self.is_a_later_copy = False
         self.equal_rows = 0
@@ -53,7 +57,8 @@ class Decisions:
     @property
     def questions(self) -> list[Question]:
         """Returns the first questions in the order of the file. Open ones are the last to be left out."""
-        return sorted([*self._open, *self._answered][:MOST_QUESTIONS], key=lambda question: question.line)
+        first_questions = [*self._open, *self._answered][:MOST_QUESTIONS]
+        return sorted(first_questions, key=lambda question: question.line)
 
     def decide(self, sheet_row: SheetRow) -> Verdict:
         """Returns what becomes of the row. Raises `Refusal` where that cannot be done."""
@@ -73,7 +78,7 @@ class Decisions:
                 "These trades were amended since this file came, and stay so: {cases}. To go back, use {choice.update}."
             )
             self._remark(sentence, sheet_row)
-            return self._pass_over()._replace(note=self._ask(sheet_row, Answer.SKIP))
+            return self._pass_over(note=self._ask(sheet_row, Answer.SKIP))
         note = self._ask(sheet_row, answer)
         if answer is None:
             return Verdict("question", note)
@@ -107,19 +112,24 @@ class Decisions:
     def _ask(self, sheet_row: SheetRow, answer: Answer | None) -> str:
         """Keeps the row's question, and returns its words."""
         questions = self._open if answer is None else self._answered
-        self._open_count += answer is None
+        if answer is None:
+            self._open_count += 1
         if len(questions) >= MOST_QUESTIONS:
             return ""
-        questions.append(self._asker.question(sheet_row, answer))
-        return questions[-1].text
+        question = self._asker.question(sheet_row, answer)
+        questions.append(question)
+        return question.text
 
     def _remark(self, sentence: str, sheet_row: SheetRow) -> None:
-        line, trade_id = _("line {line}").format(line=sheet_row.line), sheet_row.row.trade_id
-        self._checker.remarks.add(sentence, f"{id_in_words(trade_id)} ({line})" if is_firms_own(trade_id) else line)
+        case: str = _("line {line}").format(line=sheet_row.line)
+        trade_id = sheet_row.row.trade_id
+        if is_firms_own(trade_id):
+            case = with_aside(id_in_words(trade_id), case)
+        self._checker.remarks.add(sentence, case)
 
-    def _pass_over(self) -> Verdict:
+    def _pass_over(self, note: str = "") -> Verdict:
         self._outcome.unchanged += 1
-        return Verdict(State.HELD)
+        return Verdict(State.HELD, note)
 
     def _stay_cancelled(self, sheet_row: SheetRow) -> Verdict:
         self._held.note_cancelled(sheet_row.row)
@@ -170,7 +180,7 @@ class Decisions:
                 "If they are other trades, book them with {choice.add}."
             )
             self._remark(sentence, sheet_row)
-            return self._pass_over()._replace(note=self._ask(sheet_row, Answer.SKIP))
+            return self._pass_over(note=self._ask(sheet_row, Answer.SKIP))
         if trade.file_name != self._origin.name:
             sentence = _(
                 "The file was read as a later copy of another file, so these rows were not booked again: {cases}. "
@@ -178,7 +188,7 @@ class Decisions:
             )
             self._remark(sentence, sheet_row)
             if self.equal_rows <= _FEW_EQUAL_ROWS:
-                return self._pass_over()._replace(note=self._ask(sheet_row, Answer.SKIP))
+                return self._pass_over(note=self._ask(sheet_row, Answer.SKIP))
         return self._pass_over()
 
     def _update(self, sheet_row: SheetRow) -> None:

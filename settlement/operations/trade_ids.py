@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from foundation import db
 from foundation.errors import Refusal
+from foundation.messages import either, joined
 from foundation.messages import message as _
 from foundation.wording import Remarks
 from settlement.models import Trade
@@ -16,7 +17,7 @@ from settlement.rules.codes import has_lost_digits, ids_cut_to, plain_id
 from settlement.rules.resemblance import completed, is_firms_own, times_agree
 from settlement.rules.trade_rows import TradeRow
 
-# Its name in version 1.1.
+# Kept for the promise to programs written against version 1.1.
 Row = TradeRow
 
 
@@ -37,7 +38,8 @@ class Match(NamedTuple):
     is_old_input: bool = False
 
 
-_NEW = Match(State.NEW)
+# The one match of every row whose id is new.
+NO_MATCH = Match(State.NEW)
 
 
 def id_is_taken(row: TradeRow, held: StoredTrade) -> str:
@@ -46,11 +48,20 @@ def id_is_taken(row: TradeRow, held: StoredTrade) -> str:
     return _("the id {id} is already used by a trade with other contents").format(id=spelling)
 
 
+def _stay_cancelled() -> str:
+    remedy = either(_("To book them again, use {choice.replace}."), _("To book them again, give them new ids."))
+    return joined(" ", [_("These trades were cancelled, and stay cancelled: {cases}."), remedy])
+
+
 class HeldTrades:
     """Serves one file, a chunk at a time. The caller holds the write lock."""
 
     def __init__(self, remarks: Remarks, clearing_house: int, sha256: str, *, replace: bool) -> None:
-        self._remarks, self._house, self._sha256, self._replace = remarks, clearing_house, sha256, replace
+        self._remarks = remarks
+        self._house = clearing_house
+        self._sha256 = sha256
+        self._replace = replace
+        self._stay_cancelled = _stay_cancelled()
         # The trades up to this one were held before the file came.
         self.newest = db.last_id(Trade)
         self.versions = Versions()
@@ -68,9 +79,12 @@ class HeldTrades:
 
     def load(self, ids: Sequence[str]) -> None:
         """Reads the trades that the ids of the next chunk may name."""
-        self._by_id, self._by_plain_id, self._serials = {}, {}, {}
+        self._by_id = {}
+        self._by_plain_id = {}
+        self._serials = {}
+        # A spreadsheet rewrites no id that starts with a letter.
         numbers = {plain_id(trade_id) for trade_id in ids if not trade_id[:1].isalpha()}
-        for held in stored_trades.with_ids([*{*ids, *numbers}], list(numbers)):
+        for held in stored_trades.with_ids([*ids, *numbers], list(numbers)):
             trade_id = held.row.trade_id
             self._serials[trade_id] = max(held.last_serial, self._serials.get(trade_id, 0))
             self._by_id.setdefault(trade_id, []).append(held)
@@ -79,8 +93,16 @@ class HeldTrades:
         for trade_id in self._waiting.keys() & ids:
             self._by_id.setdefault(trade_id, []).extend(self._waiting[trade_id])
 
+    def surely_new(self, ids: Sequence[str]) -> set[str]:
+        """Returns the loaded ids that need no `match`: no trade has them, and no other row of the chunk."""
+        repeated = {trade_id for trade_id, count in Counter(ids).items() if count > 1}
+        never_rewritten = {trade_id for trade_id in ids if trade_id[:1].isalpha()}
+        return never_rewritten.difference(repeated, self._by_id)
+
     def next_serial(self, trade_id: str) -> int:
-        self._serials[trade_id] = serial = self._serials.get(trade_id, -1) + 1
+        """Returns the serial for one more row with a loaded id, and counts that row."""
+        serial = self._serials.get(trade_id, -1) + 1
+        self._serials[trade_id] = serial
         return serial
 
     def keep_id_of(self, row: TradeRow, *, one_sided: bool) -> None:
@@ -96,10 +118,12 @@ class HeldTrades:
         return bool(self._given[first_leg])
 
     def account_for(self, held: StoredTrade) -> None:
+        """Records that a row of the file stands for the trade."""
         if not self.is_accounted_for(held):
             self._given[held.pk] = True
             self.accounted[held.source_id] += 1
 
+    # Kept for the promise to programs written against version 1.1.
     def state(self, row: TradeRow, *, one_sided: bool) -> State:
         """Returns the state of a row that may change no trade. Raises `Refusal` where its id is taken."""
         match = self.match(row, one_sided=one_sided)
@@ -112,7 +136,7 @@ class HeldTrades:
 
     def match(self, row: TradeRow, *, one_sided: bool, time: str = "") -> Match:
         """Returns what the row's id says of it. Raises `Refusal` where the id cannot be trusted."""
-        match = _NEW
+        match = NO_MATCH
         if row.trade_id in self._by_id or not row.trade_id[:1].isalpha():
             namesakes = self.namesakes(row, one_sided=one_sided)
             if time:
@@ -126,11 +150,12 @@ class HeldTrades:
 
     def namesakes(self, row: TradeRow, *, one_sided: bool) -> list[StoredTrade]:
         """Returns the trades that the id could mean. A firm's own ids say nothing of any other firm's."""
-        found = self._in_reach(self._by_id.get(row.trade_id, ()), row, one_sided)
-        found = found or self._in_reach(self._by_plain_id.get(plain_id(row.trade_id), ()), row, one_sided)
-        if not found:
+        namesakes = self._in_reach(self._by_id.get(row.trade_id, ()), row, one_sided)
+        if not namesakes:
+            namesakes = self._in_reach(self._by_plain_id.get(plain_id(row.trade_id), ()), row, one_sided)
+        if not namesakes:
             self._refuse_if_digits_are_lost(row)
-        return found
+        return namesakes
 
     def as_held(self, row: TradeRow, held: StoredTrade, *, one_sided: bool) -> TradeRow:
         """Returns the row with what it leaves unsaid taken from the held trade."""
@@ -141,24 +166,26 @@ class HeldTrades:
         return held.row.has_terms_of(self.as_held(row, held, one_sided=one_sided))
 
     def note_cancelled(self, row: TradeRow) -> None:
-        sentence = _(
-            "These trades were cancelled, and stay cancelled: {cases}. To book them again, use {choice.replace}."
-        )
-        self._remarks.add(sentence, row.trade_id)
+        """Remarks that the row's trade was cancelled, and is not booked again."""
+        self._remarks.add(self._stay_cancelled, row.trade_id)
 
     def _in_reach(self, trades: Sequence[StoredTrade], row: TradeRow, one_sided: bool) -> list[StoredTrade]:
-        accounts = {row.buyer, row.seller} - {self._house}
-        found = []
+        in_reach = []
         for held in trades:
             id_is_market_wide = not (one_sided or held.is_one_sided)
-            if id_is_market_wide or held.row.buyer in accounts or held.row.seller in accounts:
-                found.append(held)
-        return found
+            if id_is_market_wide or self._share_an_account(row, held.row):
+                in_reach.append(held)
+        return in_reach
+
+    def _share_an_account(self, row: TradeRow, other: TradeRow) -> bool:
+        accounts = {row.buyer, row.seller} - {self._house}
+        return other.buyer in accounts or other.seller in accounts
 
     def _refuse_if_digits_are_lost(self, row: TradeRow) -> None:
         cut = ids_cut_to(row.trade_id)
         longer = stored_trades.with_ids_between(*cut) if cut else []
-        if has_lost_digits(row.trade_id) or any(self._is_older(held) and held.row.has_terms_of(row) for held in longer):
+        is_held_uncut = any(self._is_older(held) and held.row.has_terms_of(row) for held in longer)
+        if is_held_uncut or has_lost_digits(row.trade_id):
             reason = _("the id {id} has lost digits in a spreadsheet; export it again with the column as text")
             raise Refusal(reason.format(id=row.trade_id))
 
@@ -169,9 +196,14 @@ class HeldTrades:
         for held in namesakes:
             if not held.is_cancelled:
                 live.append(held)
-            if self.is_same(row, held, one_sided=one_sided):
-                (same_cancelled if held.is_cancelled else same_live).append(held)
-        self.repeated.update({held.source_id for held in same_cancelled if self._went_with_its_import(held)})
+            if not self.is_same(row, held, one_sided=one_sided):
+                continue
+            if held.is_cancelled:
+                same_cancelled.append(held)
+            else:
+                same_live.append(held)
+        if same_cancelled:
+            self.repeated.update({held.source_id for held in same_cancelled if self._went_with_its_import(held)})
         if same_live:
             held = min(same_live, key=self.is_accounted_for)
             self._note_held(held, row.trade_id, one_sided)
@@ -183,14 +215,17 @@ class HeldTrades:
         successors = [last for last in map(self.versions.last, amended) if not last.is_cancelled]
         if live or successors:
             came_before = bool(self._sha256) and any(held.sha256 == self._sha256 for held in same_cancelled)
-            return Match(State.CHANGED, live or successors, bool(same_cancelled), came_before)
+            return Match(
+                State.CHANGED, live or successors, was_cancelled=bool(same_cancelled), is_old_input=came_before
+            )
         if same_cancelled and not self._replace:
-            if not self._went_with_its_import(same_cancelled[-1]):
+            latest = same_cancelled[-1]
+            if not self._went_with_its_import(latest):
                 self.note_cancelled(row)
                 return Match(State.CANCELLED)
-            self.returned[same_cancelled[-1].source_id] += 1
+            self.returned[latest.source_id] += 1
         self._remarks.add(_("These take the place of cancelled trades with the same ids: {cases}."), row.trade_id)
-        return _NEW
+        return NO_MATCH
 
     def _went_with_its_import(self, held: StoredTrade) -> bool:
         """A corrected file may bring such a trade again."""

@@ -14,7 +14,7 @@ from foundation.wording import some_of
 from settlement.models import Trade
 from settlement.operations.trade_checks import Checker
 from settlement.operations.trade_decisions import Decisions, Verdict
-from settlement.operations.trade_ids import HeldTrades, State
+from settlement.operations.trade_ids import NO_MATCH, HeldTrades, Match, State
 from settlement.operations.trade_matching import Finding, SheetRow
 from settlement.operations.trade_preview import Previewed, Sampler
 from settlement.operations.trade_questions import Question
@@ -30,6 +30,7 @@ from tabular.sheets import Row
 
 # Sizing the books reads every trade, so it is left to files that could matter. `settle` has the last word.
 _WORTH_SIZING = LARGEST_BOOK * UNITS_A_EURO // 1000
+_NEW = Verdict(State.NEW)
 
 
 class TradeImport:
@@ -38,7 +39,10 @@ class TradeImport:
     def __init__(
         self, reading: TradeReading, origin: Origin, checker: Checker, *, replace: bool, sample: list[Previewed] | None
     ) -> None:
-        self._reading, self._origin, self._checker, self._sample = reading, origin, checker, sample
+        self._reading = reading
+        self._origin = origin
+        self._checker = checker
+        self._sample = sample
         self._held = HeldTrades(checker.remarks, checker.house, origin.sha256, replace=replace)
         self._waiting = WaitingRows(checker, self._held, origin, replace=replace)
         self._writer = TradeWriter(origin, self._held)
@@ -48,6 +52,9 @@ class TradeImport:
         self._row_count = 0
         # The rows that their ids show to be new or changed.
         self._unknown_count = 0
+        # Of the chunk at hand: the ids that name no trade, and the trades that can be booked at once.
+        self._surely_new: set[str] = set()
+        self._to_book: list[NewTrade] = []
 
     def run(self, answers: Answers, questions: list[Question], progress: Progress) -> Outcome:
         """Returns what was done, and fills `questions`. Raises `Refusal`, which must roll the transaction back."""
@@ -69,38 +76,45 @@ class TradeImport:
         return self._outcome
 
     def _store_chunk(self, records: Sequence[Row]) -> None:
-        trades = [(line, GivenTrade._make(values)) for line, values in records]
-        self._held.load([given.trade_id.replace("\0", "") for _line, given in trades])
-        new: list[NewTrade] = []
-        for line, given in trades:
+        # The values stay plain lists, since naming those of a million rows takes seconds. The id is the first.
+        ids = [values[0].replace("\0", "") for _line, values in records]
+        self._held.load(ids)
+        self._surely_new = self._held.surely_new(ids)
+        self._to_book = []
+        for line, values in records:
             try:
-                verdict = self._take(line, given, new)
+                verdict = self._take(line, values)
             except Refusal as refusal:
                 verdict = self._refused(line, refusal)
-            if verdict and self._sampler:
-                self._sampler.add(line, given, verdict.state, verdict.note, rank=self._row_count)
+            if self._sampler and verdict:
+                self._sampler.add(line, values, verdict.state, verdict.note, rank=self._row_count)
             self._row_count += 1
-        self._writer.insert(new)
-        self._outcome.added += len(new)
+        self._writer.insert(self._to_book)
+        self._outcome.added += len(self._to_book)
 
-    def _take(self, line: int, given: GivenTrade, new: list[NewTrade]) -> Verdict | None:
-        """Adds the row to `new` if it can be booked at once. Returns None if it has to wait."""
-        row, session = self._checker.row(given)
+    def _take(self, line: int, values: Sequence[object]) -> Verdict | None:
+        """Books the row or passes it over, if either can be done at once. Returns None if it has to wait."""
+        row, session = self._checker.row(values)
         one_sided = self._has_own_ids and self._checker.house in (row.buyer, row.seller)
         time = self._reading.asides.times.pop(line, "")
-        match = self._held.match(row, one_sided=one_sided, time=time)
-        self._unknown_count += match.state == State.NEW or (match.state == State.CHANGED and not match.was_cancelled)
+        match = NO_MATCH
+        if row.trade_id not in self._surely_new:
+            match = self._held.match(row, one_sided=one_sided, time=time)
+        is_new = match is NO_MATCH
+        if is_new or _is_a_change(match):
+            self._unknown_count += 1
         if self._held.newest:
-            shown = given if self._sampler else None
-            sheet_row = SheetRow(line, row, one_sided, time, session, shown, self._row_count, match=match)
+            given = GivenTrade._make(values) if self._sampler else None
+            sheet_row = SheetRow(line, row, one_sided, time, session, given, self._row_count, match=match)
             if self._waiting.must_wait(sheet_row):
                 return None
-        if match.state != State.NEW:
+        if not is_new:
             self._outcome.unchanged += 1
             return Verdict(match.state)
-        doubt = self._checker.check_new(row, session)
-        new.append(NewTrade(line, row, session, one_sided, time))
-        return Verdict("doubtful", doubt) if doubt else _NEW
+        doubt = self._checker.doubt_about(row, session)
+        self._to_book.append(NewTrade(line, row, session, one_sided, time))
+        # Only a preview shows a row's own words, which are slow to make.
+        return Verdict("doubtful", doubt.text) if doubt and self._sampler else _NEW
 
     def _refused(self, line: int, refusal: Refusal) -> Verdict:
         self._reading.problems.add(line, refusal.message)
@@ -112,9 +126,8 @@ class TradeImport:
         equal = [each.held for each in rows if each.held and each.finding == Finding.EQUAL]
         sources = {trade.source_id for trade in equal}
         decisions = Decisions(self._checker, self._held, self._origin, self._outcome, answers)
-        decisions.is_a_later_copy = self._waiting.is_a_later_copy(
-            sources, self._row_count + len(reading.asides.untraded)
-        )
+        row_count = self._row_count + len(reading.asides.untraded)
+        decisions.is_a_later_copy = self._waiting.is_a_later_copy(sources, row_count)
         decisions.equal_rows = len(equal)
         decisions.taken_ids = self._waiting.taken_ids
         for sheet_row in rows:
@@ -160,10 +173,14 @@ class TradeImport:
         return Outcome(unchanged=self._row_count, warnings=[warning], span=self._checker.span)
 
     def _refuse_if_too_large(self) -> None:
-        if self._writer.size > _WORTH_SIZING and (codes := oversized_accounts()):
+        if self._writer.size <= _WORTH_SIZING:
+            return
+        if codes := oversized_accounts():
             whose = _("this file") if self._checker.accounts.is_restricted else some_of(codes)
             reason = _("The trades of {accounts} would be too large to settle. Check the quantities and prices.")
             raise Refusal(reason.format(accounts=whose))
 
 
-_NEW = Verdict(State.NEW)
+def _is_a_change(match: Match) -> bool:
+    """Whether the row gives its trade contents that it has never had."""
+    return match.state == State.CHANGED and not match.was_cancelled

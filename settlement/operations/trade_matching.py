@@ -8,6 +8,7 @@ from functools import partial
 from itertools import islice, product
 from typing import NamedTuple
 
+from foundation.exact import Price
 from settlement.models import Alias
 from settlement.operations.trade_checks import Session
 from settlement.operations.trade_ids import HeldTrades, Match
@@ -79,7 +80,7 @@ class _Shelf(NamedTuple):
     is_opening: bool
     has_own_id: bool
     quantity: int | None
-    price: int | None
+    price: Price | None
 
 
 _Shelves = dict[_Shelf, deque[StoredTrade]]
@@ -89,7 +90,8 @@ class DayMatcher:
     """Finds the held trades of one day's rows. The surest matches come first, so that no guess takes their trade."""
 
     def __init__(self, day: str, held: HeldTrades, house: int) -> None:
-        self._held, self._house = held, house
+        self._held = held
+        self._house = house
         trades = stored_trades.on_day(day)
         self.live_ids = {trade.row.trade_id for trade in trades if not trade.is_cancelled}
         self._aliases: dict[int, list[Alias]] = defaultdict(list)
@@ -121,11 +123,12 @@ class DayMatcher:
             if sheet_row.may_change_wholly:
                 self._pair_with_any(sheet_row, self._live, Finding.RESEMBLES)
         for sheet_row in untraded:
-            for shelves, finding in ((self._cancelled, Finding.HELD), (self._live, Finding.UNTRADED)):
-                if sheet_row.row.mode == OPENING:
-                    self._pair_with_any(sheet_row, shelves, finding)
-                elif sheet_row.is_cancelled:
-                    self._pair_loosely(sheet_row, shelves, finding)
+            if sheet_row.row.mode == OPENING:
+                self._pair_with_any(sheet_row, self._cancelled, Finding.HELD)
+                self._pair_with_any(sheet_row, self._live, Finding.UNTRADED)
+            elif sheet_row.is_cancelled:
+                self._pair_loosely(sheet_row, self._cancelled, Finding.HELD)
+                self._pair_loosely(sheet_row, self._live, Finding.UNTRADED)
 
     def twins(self, sheet_row: SheetRow) -> list[StoredTrade]:
         """Returns the live trades with the row's size and price that no row accounts for, whatever their ids."""
@@ -133,7 +136,8 @@ class DayMatcher:
 
     def claim(self, sheet_row: SheetRow, trade: StoredTrade, finding: Finding) -> None:
         """Records that the row stands for the trade."""
-        sheet_row.finding, sheet_row.held = finding, trade
+        sheet_row.finding = finding
+        sheet_row.held = trade
         if sheet_row.is_one_sided and self._house not in (trade.row.buyer, trade.row.seller):
             (side,) = self._sides_of(sheet_row.row)
             self._claimed.add((trade.pk, side.account))
@@ -149,7 +153,8 @@ class DayMatcher:
 
     def _shelve(self, trade: StoredTrade, shelves: _Shelves) -> None:
         row = trade.row
-        is_opening, has_own_id = row.mode == OPENING, is_firms_own(row.trade_id)
+        is_opening = row.mode == OPENING
+        has_own_id = is_firms_own(row.trade_id)
         for side in self._sides_of(row):
             for quantity, price in ((row.quantity, row.price), (row.quantity, None), (None, row.price), (None, None)):
                 shelves[_Shelf(side, is_opening, has_own_id, quantity, price)].append(trade)
@@ -159,21 +164,21 @@ class DayMatcher:
         sheet_row: SheetRow,
         shelves: _Shelves,
         quantity: int | None,
-        price: int | None,
+        price: Price | None,
         *,
         with_any_id: bool = False,
     ) -> list[StoredTrade]:
         """Two ids of the firm's own mean two trades: had they been equal, the row would have been matched by its id."""
         row = sheet_row.row
-        found: list[StoredTrade] = []
+        candidates: list[StoredTrade] = []
         id_kinds = [False] if is_firms_own(row.trade_id) and not with_any_id else [False, True]
         for side, has_own_id in product(self._sides_of(row), id_kinds):
             shelf = shelves.get(_Shelf(side, row.mode == OPENING, has_own_id, quantity, price), deque())
             while shelf and not self._is_free(shelf[0], side):
                 shelf.popleft()
             free = (trade for trade in shelf if self._is_free(trade, side))
-            found.extend(islice(free, _MOST_COMPARED))
-        return found
+            candidates.extend(islice(free, _MOST_COMPARED))
+        return candidates
 
     def _is_free(self, trade: StoredTrade, side: _Side) -> bool:
         return not self._held.is_accounted_for(trade) and (trade.pk, side.account) not in self._claimed
@@ -201,9 +206,8 @@ class DayMatcher:
         if row.mode == OPENING:
             opposite = replace(sheet_row, row=row._replace(buyer=row.seller, seller=row.buyer))
             candidates += self._free(opposite, shelves, None, None)
-        self._claim_likeliest(
-            sheet_row, [each for each in candidates if times_agree(each.time, sheet_row.time)], finding
-        )
+        at_its_time = [trade for trade in candidates if times_agree(trade.time, sheet_row.time)]
+        self._claim_likeliest(sheet_row, at_its_time, finding)
 
     def _claim_likeliest(self, sheet_row: SheetRow, candidates: list[StoredTrade], finding: Finding) -> None:
         if candidates:

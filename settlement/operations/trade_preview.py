@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from contracts.queries.prices import PriceMoves
 from contracts.rules.market import Market
-from foundation.exact import price_decimal, volume_decimal
+from foundation.exact import Price, Volume, price_decimal, volume_decimal
 from settlement.queries.trades import recent_price
 from settlement.rules.sizes import in_mw
 from settlement.rules.trade_rows import GivenTrade
@@ -40,27 +40,35 @@ class Sampler:
     """Keeps the first rows, and after them those that need a look, in the order of the file."""
 
     def __init__(self, market: Market, rows: list[Previewed]) -> None:
-        self._market, self._rows, self._moves = market, rows, PriceMoves(market)
+        self._market = market
+        self._rows = rows
+        self._moves = PriceMoves(market)
         self._noted = 0
 
-    def add(self, line: int, values: Sequence[Any], state: str, note: str = "", *, rank: int | None = None) -> None:
-        """`rank` is the row's place in the file, for rows that do not come in their order."""
-        if (len(self._rows) if rank is None else rank) >= _FIRST_ROWS:
+    def add(self, line: int, values: Sequence[object], state: str, note: str = "", *, rank: int | None = None) -> None:
+        """Keeps the row if it is to be shown. `rank` is its place in the file, for rows that come out of order."""
+        if rank is None:
+            rank = len(self._rows)
+        if rank >= _FIRST_ROWS:
             if not note or self._noted >= _MOST_ROWS - _FIRST_ROWS:
                 return
             self._noted += 1
-        insort(self._rows, self._previewed(line, GivenTrade._make(values), state, note), key=attrgetter("line"))
+        previewed = self._previewed(line, GivenTrade._make(values), state, note)
+        insort(self._rows, previewed, key=attrgetter("line"))
 
     def _previewed(self, line: int, trade: GivenTrade, state: str, note: str) -> Previewed:
-        name, price = trade.contract, price_decimal(trade.price)
+        name = trade.contract
+        price = price_decimal(trade.price)
         mw = mwh = distance = None
         if self._market.knows(name):
             contract = self._market.named(name)
-            name, price = contract.name, contract.price(trade.price)
-            mw, mwh = in_mw(trade.quantity, contract.product), volume_decimal(trade.quantity * contract.nominal)
+            name = contract.name
+            price = contract.price(trade.price)
+            mw = in_mw(trade.quantity, contract.product)
+            mwh = volume_decimal(Volume(trade.quantity * contract.nominal))
             if recent := recent_price(self._moves, contract, trade.day):
                 _day, market_price = recent
-                distance = contract.price(trade.price - market_price)
+                distance = contract.price(Price(trade.price - market_price))
         return Previewed(
             line=line,
             trade_id=trade.trade_id,

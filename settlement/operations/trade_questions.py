@@ -9,8 +9,10 @@ from typing import NamedTuple
 from contracts.queries.market import stored_contracts
 from contracts.rules.market import Contract, Market
 from foundation.errors import MOST_PROBLEMS_SHOWN, Refusal
+from foundation.messages import joined
 from foundation.messages import lazy_message as gettext_lazy
 from foundation.messages import message as _
+from foundation.wording import with_aside
 from settlement import labels
 from settlement.operations.trade_ids import id_is_taken
 from settlement.operations.trade_matching import Finding, SheetRow
@@ -74,10 +76,10 @@ class Unanswered(Refusal):
     """Rows of the file may be trades that are already held, and nobody has said whether they are."""
 
     def __init__(self, questions: Sequence[Question], count: int) -> None:
-        shown = questions[:MOST_PROBLEMS_SHOWN]
-        details = [_("line {line}: {reason}").format(line=each.line, reason=each.text) for each in shown]
-        if count > len(shown):
-            details.append(_("and {count} more").format(count=count - len(shown)))
+        first_questions = questions[:MOST_PROBLEMS_SHOWN]
+        details = [_("line {line}: {reason}").format(line=each.line, reason=each.text) for each in first_questions]
+        if count > len(first_questions):
+            details.append(_("and {count} more").format(count=count - len(first_questions)))
         reason = _(
             "Nothing was saved. Rows that may already be in the book: {count}. "
             "Use {choice.update} to change the held trades, "
@@ -91,14 +93,15 @@ class Asker:
     """Puts findings into words. It never names the other side of a trade to a one-sided sheet."""
 
     def __init__(self, market: Market, house: int) -> None:
-        self._market, self._house = market, house
+        self._market = market
+        self._house = house
 
     def question(self, sheet_row: SheetRow, answer: Answer | None) -> Question:
         """Returns what the row raises."""
         trade = sheet_row.held
         assert trade
-        own = sheet_row.row.seller if sheet_row.row.buyer == self._house else sheet_row.row.buyer
-        viewer = own if sheet_row.is_one_sided else None
+        account = sheet_row.row.seller if sheet_row.row.buyer == self._house else sheet_row.row.buyer
+        viewer = account if sheet_row.is_one_sided else None
         held = self._terms(trade.row, trade.time, viewer)
         given = None
         if sheet_row.finding != Finding.UNTRADED:
@@ -108,9 +111,8 @@ class Asker:
             if sheet_row.is_one_sided and not trade.is_one_sided and sheet_row.finding in _ABOUT_THE_TRADE:
                 given = given._replace(mode=held.mode)
         held_from = trade.file_name if trade.sha256 and trade.is_one_sided else ""
-        return Question(
-            sheet_row.line, sheet_row.finding, given, held, held_from, _text(sheet_row, given, held), answer
-        )
+        text = _text(sheet_row, given, held)
+        return Question(sheet_row.line, sheet_row.finding, given, held, held_from, text, answer)
 
     @cached_property
     def _codes(self) -> dict[int, str]:
@@ -147,7 +149,8 @@ def differing(given: Terms, held: Terms) -> list[str]:
 
 
 def _text(sheet_row: SheetRow, given: Terms | None, held: Terms) -> str:
-    trade = f"{held.trade_id} ({held.day}, {held.side} {held.quantity} {held.contract}, {held.price})"
+    deal = joined(" ", [held.side, held.quantity, held.contract])
+    trade = with_aside(held.trade_id, joined(", ", [held.day, deal, held.price]))
     if given is None:
         reason = _(
             "the row is cancelled, not traded or zero, but the trade {trade} is live; {choice.update} cancels it"
@@ -174,5 +177,7 @@ def _text(sheet_row: SheetRow, given: Terms | None, held: Terms) -> str:
         return _("the row has the same terms as the trade {trade}").format(trade=trade)
     assert sheet_row.held
     if sheet_row.finding == Finding.CHANGED and given.trade_id:
-        return f"{id_is_taken(sheet_row.row, sheet_row.held)} ({'; '.join(changes)})"
-    return _("the row resembles the trade {trade}").format(trade=held.trade_id) + f" ({'; '.join(changes)})"
+        finding = id_is_taken(sheet_row.row, sheet_row.held)
+    else:
+        finding = _("the row resembles the trade {trade}").format(trade=held.trade_id)
+    return with_aside(finding, joined("; ", changes))

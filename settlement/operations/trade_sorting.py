@@ -1,7 +1,8 @@
 """Works out, once a whole file is read, which held trade each of its waiting rows stands for."""
 
 from collections import defaultdict
-from functools import cache
+from functools import cache, partial
+from typing import NamedTuple
 
 from django.db.models import Count, Q, QuerySet
 
@@ -27,13 +28,22 @@ _MOST_EQUAL_ROWS = 10_000
 _UNKNOWN = (State.NEW, State.CHANGED)
 
 
+class _Overlap(NamedTuple):
+    finding: Finding
+    # A leg of the position or trade that already holds the row's energy.
+    leg_pk: int
+
+
 class WaitingRows:
     """Only the whole file shows which live trades it leaves unaccounted for, so rows that could be those wait here."""
 
     def __init__(self, checker: Checker, held: HeldTrades, origin: Origin, *, replace: bool) -> None:
-        self._checker, self._held, self._origin, self._replace = checker, held, origin, replace
+        self._checker = checker
+        self._held = held
+        self._origin = origin
+        self._replace = replace
         self._overlaps = Overlaps(checker.market, held.newest)
-        self._traded_on = cache(lambda day: stored_trades.contracts_traded_on(day, held.newest))
+        self._traded_on = cache(partial(stored_trades.contracts_traded_on, newest=held.newest))
         self._rows: list[SheetRow] = []
         self._equal_count = 0
         self._accounts: set[int] = set()
@@ -67,9 +77,10 @@ class WaitingRows:
         withdrawn = untraded.look_up(asides.untraded)
         self._match_by_day(rows, [sheet_row for sheet_row in withdrawn if not sheet_row.held])
         for sheet_row in rows:
-            if sheet_row.finding == Finding.NEW and (overlap := self._find_overlap(sheet_row)):
-                sheet_row.finding, pk = overlap
-                sheet_row.held = stored_trades.with_leg(pk)
+            overlap = self._find_overlap(sheet_row) if sheet_row.finding == Finding.NEW else None
+            if overlap:
+                sheet_row.finding = overlap.finding
+                sheet_row.held = stored_trades.with_leg(overlap.leg_pk)
         rows += [sheet_row for sheet_row in withdrawn if sheet_row.finding == Finding.UNTRADED]
         return sorted(rows, key=lambda sheet_row: sheet_row.line)
 
@@ -90,15 +101,18 @@ class WaitingRows:
         if not self._held.newest or not self._origin.sha256 or not self._checker.span:
             return []
         same_name = set(Source.objects.filter(name=self._origin.name).values_list("pk", flat=True))
-        shortened, copied = [], set()
-        for source, count in self._counts_brought(Q(source__in={*same_name, *self._held.accounted})).items():
+        counts = self._counts_brought(Q(source__in={*same_name, *self._held.accounted}))
+        shortened = []
+        copied = set()
+        for source, count in counts.items():
             accounted = self._held.accounted[source]
             if 2 * accounted >= count:
                 copied.add(source)
             if accounted < count and (source in copied or source in same_name):
                 shortened.append(source)
         legs = self._brought(Q(source__in=shortened)).order_by("pk").values_list("pk", "trade_id", "source", "line")
-        missing, seen = [], set()
+        missing = []
+        seen = set()
         for pk, trade_id, source, line in legs.iterator():
             is_first_leg = (source, line) not in seen
             seen.add((source, line))
@@ -124,10 +138,11 @@ class WaitingRows:
         self._equal_count += 1
         if self._equal_count > _MOST_EQUAL_ROWS:
             return False
-        sheet_row.finding, sheet_row.held = Finding.EQUAL, trade
+        sheet_row.finding = Finding.EQUAL
+        sheet_row.held = trade
         return True
 
-    def _find_overlap(self, sheet_row: SheetRow) -> tuple[Finding, int] | None:
+    def _find_overlap(self, sheet_row: SheetRow) -> _Overlap | None:
         row, session = sheet_row.row, sheet_row.session
         assert session
         is_opening = row.mode == OPENING
@@ -135,9 +150,11 @@ class WaitingRows:
             if account == self._checker.house:
                 continue
             if pk := self._overlaps.position_holding(account, session.contract, session.day, is_opening=is_opening):
-                return Finding.BEHIND_POSITION, pk
-            if is_opening and (pk := self._overlaps.trade_under(account, session.contract, session.day)):
-                return Finding.OVER_BOOK, pk
+                return _Overlap(Finding.BEHIND_POSITION, pk)
+            if not is_opening:
+                continue
+            if pk := self._overlaps.trade_under(account, session.contract, session.day):
+                return _Overlap(Finding.OVER_BOOK, pk)
         return None
 
     def _settle_its_id(self, sheet_row: SheetRow, problems: Problems) -> bool:
@@ -151,7 +168,8 @@ class WaitingRows:
         if free:
             trade = min(free, key=lambda trade: distance(row, trade.row))
             is_same = self._held.is_same(row, trade, one_sided=sheet_row.is_one_sided)
-            sheet_row.finding, sheet_row.held = Finding.HELD if is_same else Finding.CHANGED, trade
+            sheet_row.finding = Finding.HELD if is_same else Finding.CHANGED
+            sheet_row.held = trade
             self._held.account_for(trade)
             return True
         if match.was_cancelled and not self._replace:
@@ -197,7 +215,7 @@ class WaitingRows:
 
 
 def _by_day(rows: list[SheetRow]) -> dict[str, list[SheetRow]]:
-    found = defaultdict(list)
+    rows_by_day = defaultdict(list)
     for sheet_row in rows:
-        found[sheet_row.row.day].append(sheet_row)
-    return found
+        rows_by_day[sheet_row.row.day].append(sheet_row)
+    return rows_by_day

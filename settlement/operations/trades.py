@@ -4,7 +4,6 @@
 """
 
 from collections.abc import Sequence
-from typing import Any
 
 from django.db.models import Min, QuerySet
 
@@ -60,7 +59,7 @@ def _audit_overrides(checker: Checker, actor: str, reason: str) -> None:
 
 
 def enter_trade(
-    values: Sequence[Any],
+    values: Sequence[object],
     actor: str,
     *,
     override_limit: str = "",
@@ -74,26 +73,35 @@ def enter_trade(
 
 
 def _enter(
-    values: Sequence[Any], actor: str, override_limit: str, own: Accounts | None, *, one_sided: bool, replace: bool
+    values: Sequence[object],
+    actor: str,
+    override_limit: str,
+    own_accounts: Accounts | None,
+    *,
+    one_sided: bool,
+    replace: bool,
 ) -> Outcome:
-    reading, origin = TradeReading([(0, list(values))], one_sided=one_sided), Origin("registration", actor)
+    reading = TradeReading([(0, list(values))], one_sided=one_sided)
+    origin = Origin("registration", actor)
     with db.writing():
-        checker = Checker(create_accounts=False, override_limit=override_limit, own_accounts=own)
-        outcome = TradeImport(reading, origin, checker, replace=replace, sample=None).run(Answers(), [], silent)
+        checker = Checker(create_accounts=False, override_limit=override_limit, own_accounts=own_accounts)
+        work = TradeImport(reading, origin, checker, replace=replace, sample=None)
+        outcome = work.run(Answers(), [], silent)
         _audit_overrides(checker, actor, override_limit)
     if outcome.added:
         audit(actor, "register-trade", GivenTrade._make(values).trade_id)
     return outcome
 
 
-def register_trade(values: Sequence[Any], actor: str) -> bool:
-    """As `enter_trade`, but returns only whether the trade is new."""
+# Kept for the promise to programs written against version 1.0.
+def register_trade(values: Sequence[object], actor: str) -> bool:
+    """Registers one trade as `enter_trade` does, and returns only whether it is new."""
     return bool(enter_trade(values, actor).added)
 
 
 def amend_trade(
     trade: Trade,
-    values: Sequence[Any],
+    values: Sequence[object],
     reason: str,
     actor: str,
     *,
@@ -117,8 +125,8 @@ def _first_leg(legs: QuerySet[Trade]) -> int:
 
 
 def cancel_trade(trade_id: str, reason: str, actor: str, *, account: str = "") -> None:
-    """The trade stays on record. The next settlement reverses whatever it has earned."""
-    _require(reason)
+    """Cancels the trade with this id. It stays on record, and the next settlement reverses whatever it has earned."""
+    _require_reason(reason)
     with db.writing():
         cancel_legs(cancellable_trade(trade_id, account), reason, actor)
 
@@ -129,8 +137,8 @@ def cancel_legs(trade: Trade, reason: str, actor: str, *, own_accounts: Accounts
         _cancel_legs(trade, reason, actor, own_accounts)
 
 
-def _cancel_legs(trade: Trade, reason: str, actor: str, own: Accounts | None) -> None:
-    if not _cancel(legs_of(trade), reason, actor, own, with_import=False):
+def _cancel_legs(trade: Trade, reason: str, actor: str, own_accounts: Accounts | None) -> None:
+    if not _cancel(legs_of(trade), reason, actor, own_accounts, with_import=False):
         raise Refusal(_("Trade {trade} is already cancelled.").format(trade=trade.trade_id))
     audit(actor, "cancel-trade", f"{trade.trade_id}: {reason}")
 
@@ -148,19 +156,22 @@ def cancel_import(source_id: int, reason: str, actor: str, *, own_accounts: Acco
     return count
 
 
-def _cancel(trades: QuerySet[Trade], reason: str, actor: str, own: Accounts | None, *, with_import: bool) -> int:
-    _require(reason)
+def _cancel(
+    trades: QuerySet[Trade], reason: str, actor: str, own_accounts: Accounts | None, *, with_import: bool
+) -> int:
+    _require_reason(reason)
     live = trades.filter(cancellation=None)
-    if own is not None and live.exclude(in_own_book(own)).exists():
+    if own_accounts is not None and live.exclude(in_own_book(own_accounts)).exists():
         raise Refusal(_("Only an operator can change a trade that is not your own with the clearing house."))
     count = live.values("source", "line").distinct().count()
-    for ids in db.chunks(list(live.order_by("pk").values_list("pk", flat=True)), 2000):
+    leg_pks = list(live.order_by("pk").values_list("pk", flat=True))
+    for ids in db.chunks(leg_pks, 2000):
         Cancellation.objects.bulk_create(
             Cancellation(trade_id=pk, reason=reason, actor=actor, with_import=with_import) for pk in ids
         )
     return count
 
 
-def _require(reason: str) -> None:
+def _require_reason(reason: str) -> None:
     if not reason.strip():
         raise Refusal(_("Give a reason."))

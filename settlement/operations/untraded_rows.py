@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from foundation import db
 from foundation.errors import Problems, Refusal
+from foundation.exact import Price
 from foundation.messages import message as _
 from settlement.operations.trade_checks import Checker
 from settlement.operations.trade_ids import HeldTrades
@@ -20,25 +21,29 @@ class UntradedRows:
     def __init__(
         self, checker: Checker, held: HeldTrades, accounts: set[int], problems: Problems, *, one_sided: bool
     ) -> None:
-        self._checker, self._held, self._problems, self._one_sided = checker, held, problems, one_sided
+        self._checker = checker
+        self._held = held
+        self._problems = problems
+        self._one_sided = one_sided
         self._accounts = sorted(accounts - {checker.house})
         # The first legs of the trades that a traded row of the file changes.
         self.changed: set[int] = set()
 
     def look_up(self, untraded: Sequence[Untraded]) -> list[SheetRow]:
         """Returns the rows whose ids name a live trade, with that trade, and the complete rows whose ids name none."""
-        found = []
+        sheet_rows = []
         for some in db.chunks(untraded, 2000):
             self._held.load([each.trade_id.replace("\0", "") for each in some])
             for each in some:
                 if sheet_row := self._look_up(each):
-                    found.append(sheet_row)
-        return found
+                    sheet_rows.append(sheet_row)
+        return sheet_rows
 
     def _look_up(self, untraded: Untraded) -> SheetRow | None:
         row = self._checker.row_if_sound(untraded.trade) if untraded.trade else None
         has_namesakes = False
-        for named in [row] if row else self._by_id_alone(untraded):
+        possible_rows = [row] if row else self._by_id_alone(untraded)
+        for named in possible_rows:
             namesakes = self._namesakes(named)
             has_namesakes = has_namesakes or bool(namesakes)
             if trade := self._live_trade(untraded, row, namesakes):
@@ -50,12 +55,16 @@ class UntradedRows:
 
     def _by_id_alone(self, untraded: Untraded) -> list[TradeRow]:
         """The rest of the row may have been wiped. If its account was too, it may be any account of the file."""
-        house, accounts = self._checker.house, self._checker.accounts
-        buyer, seller = accounts.held(untraded.buyer), accounts.held(untraded.seller)
+        buyer = self._checker.accounts.held(untraded.buyer)
+        seller = self._checker.accounts.held(untraded.seller)
         if not buyer or not seller:
             return []
-        sides = [(account, house) for account in self._accounts] if buyer == seller else [(buyer, seller)]
-        return [TradeRow(untraded.trade_id, "", 0, one, other, 0, 0, "") for one, other in sides]
+        row = TradeRow(
+            untraded.trade_id, day="", contract=0, buyer=buyer, seller=seller, quantity=0, price=Price(0), mode=""
+        )
+        if buyer != seller:
+            return [row]
+        return [row._replace(buyer=account, seller=self._checker.house) for account in self._accounts]
 
     def _is_one_sided(self, row: TradeRow) -> bool:
         return self._one_sided and self._checker.house in (row.buyer, row.seller)
