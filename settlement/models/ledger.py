@@ -43,6 +43,7 @@ class Run(models.Model):
 
     @property
     def marks(self) -> Marks:
+        """Returns the marks of the inputs that it used."""
         return Marks(self.trade_mark, self.cancellation_mark, self.price_mark, self.publication_mark, self.marking_mark)
 
 

@@ -1,6 +1,6 @@
 """Members, their users and accounts, and their trades."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, cast
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
@@ -29,17 +29,17 @@ else:
 class FoldedCode(_Text):
     """Follows `code`, also in bulk. Of two codes from version 1.0 that fold alike, one has none until renamed."""
 
-    def pre_save(self, model_instance: Any, add: bool) -> str | None:
-        if add or not model_instance.has_twin() or model_instance.folded is not None:
-            model_instance.folded = fold_code(model_instance.code)
-        folded: str | None = model_instance.folded
-        return folded
+    def pre_save(self, model_instance: models.Model, add: bool) -> str | None:
+        coded = cast("Coded", model_instance)
+        if add or not coded.has_twin() or coded.folded is not None:
+            coded.folded = fold_code(coded.code)
+        return coded.folded
 
 
 class Coded(models.Model):
     """Its code is unique however it is typed. The databases' own ideas of case differ, so ours is stored."""
 
-    code: Any
+    code: "models.CharField[str, str]"
     folded = FoldedCode(null=True, unique=True, editable=False)
 
     class Meta:
@@ -50,11 +50,13 @@ class Coded(models.Model):
             raise ValidationError({"code": _("This code is taken.")})
 
     def has_twin(self) -> bool:
-        return fold_code(self.code) in (fold_code(code) for pk, code in self._codes().items() if pk != self.pk)
+        """Returns whether another row has the same code, however it is typed."""
+        other_codes = [code for pk, code in self._codes().items() if pk != self.pk]
+        return fold_code(self.code) in map(fold_code, other_codes)
 
     def _codes(self) -> dict[int, str]:
-        model: Any = type(self)
-        return dict(model.objects.values_list("pk", "code"))
+        # The checker knows no field `code` here, since each subclass brings its own.
+        return dict(type(self)._default_manager.values_list("pk", "code"))  # type: ignore[misc]
 
 
 class Member(Coded):

@@ -28,7 +28,8 @@ def mark_again(actor: str) -> list[UnmarkedDay]:
         days = markable_days()
         _record(days, actor, is_marked=True)
         for product in sorted({each.product for each in days}):
-            audit(actor, "mark-again", f"{product}: {as_ranges(each.day for each in days if each.product == product)}")
+            ranges = as_ranges(each.day for each in days if each.product == product)
+            audit(actor, "mark-again", f"{product}: {ranges}")
     return days
 
 

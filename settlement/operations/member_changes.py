@@ -7,11 +7,11 @@ from django.db import transaction
 
 from contracts.queries.market import current_market
 from foundation.errors import Refusal
-from foundation.exact import amount_decimal
+from foundation.exact import Amount, amount_decimal
 from foundation.messages import message as _
 from settlement.models import Account, MemberChange
 from settlement.queries.gaps import Need, gap_ranges
-from settlement.queries.late_changes import blocking_gaps, late_change
+from settlement.queries.late_changes import LateChange, blocking_gaps, late_change
 from settlement.queries.state import Accounts, Gap, newest_marks, settled_through
 
 _MOST_GAPS_SHOWN = 10
@@ -35,16 +35,26 @@ def watching(own_accounts: Accounts | None, actor: str) -> Iterator[None]:
         return
     if gaps := blocking_gaps(change, own_accounts, after, through):
         raise _refusal(gaps)
-    is_known = not change.gaps
+    _record(change, own_accounts, actor)
+
+
+def _record(change: LateChange, own_accounts: Accounts, actor: str) -> None:
+    amount = unrealised = None
+    if not change.gaps:
+        amount = amount_decimal(Amount(change.amount))
+        if change.unrealised is not None:
+            unrealised = amount_decimal(Amount(change.unrealised))
+    any_account = Account.objects.get(pk=next(iter(own_accounts)))
+    trade_ids = list(dict.fromkeys(change.booked + change.cancelled))
     MemberChange.objects.create(
-        member_id=Account.objects.get(pk=next(iter(own_accounts))).member_id,
+        member_id=any_account.member_id,
         actor=actor,
         first_day=change.first_day,
         booked=len(change.booked),
         cancelled=len(change.cancelled),
-        trade_ids=list(dict.fromkeys(change.booked + change.cancelled))[:_MOST_IDS_KEPT],
-        amount=amount_decimal(change.amount) if is_known else None,
-        unrealised=amount_decimal(change.unrealised) if is_known and change.unrealised is not None else None,
+        trade_ids=trade_ids[:_MOST_IDS_KEPT],
+        amount=amount,
+        unrealised=unrealised,
     )
 
 

@@ -30,10 +30,12 @@ def discard(run: Run) -> None:
 
 @contextmanager
 def refusing_overflow(day: date) -> Iterator[None]:
+    """Turns an amount that is too large to store into a `Refusal` that names the largest books."""
     try:
         yield
     except (OverflowError, struct.error, DataError) as error:
         reason = _("Amounts up to {day} are too large to store. Cancel the trades or correct the prices, then settle.")
         # Even at the largest price, only books of this size can overflow.
-        largest = _("The largest books: {accounts}.").format(accounts=some_of(oversized_accounts(LARGEST_BOOK // 50)))
+        codes = oversized_accounts(LARGEST_BOOK // 50)
+        largest = _("The largest books: {accounts}.").format(accounts=some_of(codes))
         raise Refusal(reason.format(day=day), [largest]) from error

@@ -10,6 +10,7 @@ import time
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import date
+from typing import NamedTuple
 
 from django.conf import settings
 from django.db import connection, transaction
@@ -19,6 +20,7 @@ from contracts.queries.market import current_market
 from contracts.rules.market import Market
 from foundation import broker, clock, db
 from foundation.errors import Refusal
+from foundation.messages import joined
 from foundation.messages import message as _
 from foundation.operations import audit
 from foundation.progress import Progress, silent
@@ -64,17 +66,24 @@ class Settled:
         return any(not gap.is_index for gap in self.gaps)
 
     def summary(self) -> str:
+        """Returns what was settled, in a few sentences."""
         if self.through is None:
             return _("No day is settled yet. Settlement starts on the day of the first trade.")
         text = _("Settled through {day}. New days: {days}. Correction lines: {corrections}.")
         sentences = [text.format(day=self.through, days=self.days, corrections=self.corrections)]
         if self.marked_again is not None:
             sentences.append(_("Unmarked days that are now marked: {count}.").format(count=self.marked_again))
-        return " ".join(sentences)
+        return joined(" ", sentences)
 
     def refuse_if_blocked(self) -> None:
+        """Raises a `Refusal` that lists what is missing, if anything stopped the run short."""
         if self.gaps:
             raise Refusal(_("Settlement stopped, because these are missing:"), self.missing)
+
+
+class _OpenDay(NamedTuple):
+    run: Run
+    inputs: DayInputs
 
 
 @db.syncing_once()
@@ -87,32 +96,24 @@ def settle(
     unmarked days whose prices have come since are marked first. Both are audited under the name of the `actor`.
     """
     clock.require_come(to)
-    settled, inputs = Settled(), None
+    settled = Settled()
     if mark_again:
         settled.marked_again = len({each.day for each in marking.mark_again(actor)})
     unmarker = _Unmarker(settled, actor, to) if without_prices else None
+    inputs = None
     while True:
         started = time.monotonic()
         with refusing_overflow(to), db.writing(unseen=True):
             opened = _open_next(to, settled, inputs, unmarker)
         if opened is None:
-            if without_prices:
-                # Only an index can have stopped it, so the settlement prices beside that would mislead.
-                settled.gaps = [gap for gap in settled.gaps if gap.is_index]
-            settled.through, settled.missing = through(latest_run()), list(describe(settled.gaps))
-            settled.cautions = estimates_used(settled.touched) + Unmarked(tuple(settled.unmarked)).sentences()
-            if settled.days:
-                transaction.on_commit(send_summaries)
-            return settled
+            break
         run, inputs = opened
-        opening, count = time.monotonic() - started, 0
+        seconds_to_open = time.monotonic() - started
         inputs.load_moves()
-        progress(run.day.isoformat(), settled.days, settled.days + (to - run.day).days + 1)
+        days_left = (to - run.day).days + 1
+        progress(run.day.isoformat(), settled.days, settled.days + days_left)
         with refusing_overflow(run.day):
-            # First the free batches; then those that others hold, in case they die.
-            for wait in (False, True) if connection.features.has_select_for_update else (True,):
-                while settle_batch(run, inputs, wait=wait):
-                    count += 1
+            batches = _settle_all_batches(run, inputs)
             shared_until = time.monotonic()
             is_ours = _complete(run)
         if is_ours:
@@ -120,20 +121,47 @@ def settle(
             settled.touched.add(run.day)
             now = time.monotonic()
             text = "settled %s in %.3f s: %.3f s to open, %d batches here, %.3f s to complete"
-            logger.info(text, run.day, now - started, opening, count, now - shared_until)
+            logger.info(text, run.day, now - started, seconds_to_open, batches, now - shared_until)
+    _sum_up(settled, without_prices=without_prices)
+    if settled.days:
+        transaction.on_commit(send_summaries)
+    return settled
+
+
+def _settle_all_batches(run: Run, inputs: DayInputs) -> int:
+    """First the free batches; then those that others hold, in case they die. Returns how many it took."""
+    count = 0
+    if connection.features.has_select_for_update:
+        count = _settle_batches(run, inputs, wait=False)
+    return count + _settle_batches(run, inputs, wait=True)
+
+
+def _settle_batches(run: Run, inputs: DayInputs, *, wait: bool) -> int:
+    count = 0
+    while settle_batch(run, inputs, wait=wait):
+        count += 1
+    return count
+
+
+def _sum_up(settled: Settled, *, without_prices: bool) -> None:
+    if without_prices:
+        # Only an index can have stopped it, so the settlement prices beside that would mislead.
+        settled.gaps = [gap for gap in settled.gaps if gap.is_index]
+    settled.through = through(latest_run())
+    settled.missing = list(describe(settled.gaps))
+    settled.cautions = estimates_used(settled.touched) + Unmarked(tuple(settled.unmarked)).sentences()
 
 
 def help_with(day: date) -> int:
-    """A worker's share of a day, or of a later one if the call came late. Returns how many batches it took."""
+    """Settles a worker's share of a day, or of a later one if the call came late. Returns how many batches."""
     started = time.monotonic()
     run = Run.objects.filter(day__gte=day, batches__isnull=False).first()
     if run is None:
         return 0
     inputs = DayInputs(current_market(), run.day, run.marks)
     inputs.load_moves()
-    loading, count = time.monotonic() - started, 0
-    while settle_batch(run, inputs, wait=False):
-        count += 1
+    loading = time.monotonic() - started
+    count = _settle_batches(run, inputs, wait=False)
     text = "settled %d batches of %s in %.3f s: %.3f s to load its inputs"
     logger.info(text, count, run.day, time.monotonic() - started, loading)
     return count
@@ -143,7 +171,9 @@ class _Unmarker:
     """Gets one `settle` past missing settlement prices."""
 
     def __init__(self, settled: Settled, actor: str, to: date) -> None:
-        self._settled, self._actor, self._to = settled, actor, to
+        self._settled = settled
+        self._actor = actor
+        self._to = to
 
     def passes(self, market: Market, gaps: list[Gap]) -> bool:
         """Leaves the gaps' days unmarked, unless an index is missing too: then nothing would be settled by it."""
@@ -155,16 +185,17 @@ class _Unmarker:
         return True
 
 
-def _open_next(
-    to: date, settled: Settled, earlier: DayInputs | None, unmarker: _Unmarker | None
-) -> tuple[Run, DayInputs] | None:
-    market, last, marks = current_market(), latest_run(), newest_marks()
+def _open_next(to: date, settled: Settled, earlier: DayInputs | None, unmarker: _Unmarker | None) -> _OpenDay | None:
+    market = current_market()
+    last = latest_run()
+    marks = newest_marks()
     if last and not last.completed_at and last.marks != marks:
         discard(last)
-        last, marks = latest_run(), newest_marks()
+        last = latest_run()
+        marks = newest_marks()
     if last and not last.completed_at:
         _call_helpers(last, last.batches.count())
-        return last, DayInputs(market, last.day, last.marks)
+        return _OpenDay(last, DayInputs(market, last.day, last.marks))
     if last:
         _correct(market, last, marks, settled)
         if unmarker and unmarker.passes(market, settled.gaps):
@@ -177,22 +208,27 @@ def _open_next(
     settled.gaps = inputs.gaps()
     if unmarker and unmarker.passes(market, settled.gaps):
         marks = newest_marks()
-        inputs, settled.gaps = DayInputs(market, day, marks, inputs), []
+        inputs = DayInputs(market, day, marks, inputs)
+        settled.gaps = []
     if settled.gaps:
         return None
     run = Run.objects.create(day=day, **marks._asdict())
     groups = list(db.chunks(account_ids(), settings.PORTAL_BATCH_ACCOUNTS))
     db.insert(Batch, ["run_id", "accounts"], [(run.pk, str(group)) for group in groups])
     _call_helpers(run, len(groups))
-    return run, inputs
+    return _OpenDay(run, inputs)
 
 
 def _correct(market: Market, last: Run, marks: Marks, settled: Settled) -> None:
     """Books what has changed in the settled days since the last run, or else gives `settled` the gaps."""
     end = through(last)
-    if end is None or not (late := late_inputs(last.marks, marks, end)).days:
+    if end is None:
         return
-    started, before = time.monotonic(), db.last_id(Accrual)
+    late = late_inputs(last.marks, marks, end)
+    if not late.days:
+        return
+    started = time.monotonic()
+    before = db.last_id(Accrual)
     with transaction.atomic():
         count, settled.gaps = book_corrections(market, late, marks, end)
         if settled.gaps:
@@ -218,7 +254,8 @@ def _call_helpers(run: Run, batches: int) -> None:
 
 def _complete(run: Run) -> bool:
     with db.writing(private=True):
-        if not db.select(_COMPLETE, [connection.ops.adapt_datetimefield_value(timezone.now()), run.pk, run.pk]):
+        now = connection.ops.adapt_datetimefield_value(timezone.now())
+        if not db.select(_COMPLETE, [now, run.pk, run.pk]):
             return False
         issue_payments(current_market(), run.day)
     return True

@@ -1,6 +1,7 @@
 """Mails the latest result to the users who have asked for it."""
 
 import logging
+from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 
@@ -11,7 +12,7 @@ from django.template.loader import render_to_string
 from django.utils.translation import override
 
 from foundation.days import DAY
-from foundation.exact import amount_decimal, in_cents
+from foundation.exact import Amount, amount_decimal, in_cents
 from foundation.messages import message as _
 from pagekit.formatting import show, show_days
 from settlement import labels
@@ -29,41 +30,46 @@ _MOST_CONTRACTS = 10
 
 
 def send_summaries() -> None:
-    """Each day is mailed once. A mail that fails is tried again after the next settlement."""
+    """Mails each day's result once. A mail that fails is tried again after the next settlement."""
     through = settled_through()
-    unsent = Membership.objects.filter(Q(summarised_through=None) | Q(summarised_through__lt=through or date.min))
+    if through is None:
+        return
+    unsent = Membership.objects.filter(Q(summarised_through=None) | Q(summarised_through__lt=through))
     wanted = unsent.filter(user__is_active=True).exclude(summary_language="").exclude(user__email="")
-    for reader in wanted.select_related("user", "member") if through else ():
-        assert through
+    for reader in wanted.select_related("user", "member"):
         # The conditional update lets only one of two simultaneous runs send it.
-        if unsent.filter(pk=reader.pk).update(summarised_through=through):
-            try:
-                with override(reader.summary_language):
-                    _send(reader, through)
-            except OSError as error:
-                logger.error("could not mail a summary to %s: %s", reader, error)
-                Membership.objects.filter(pk=reader.pk).update(summarised_through=reader.summarised_through)
+        if not unsent.filter(pk=reader.pk).update(summarised_through=through):
+            continue
+        try:
+            with override(reader.summary_language):
+                _send(reader, through)
+        except OSError as error:
+            logger.error("could not mail a summary to %s: %s", reader, error)
+            Membership.objects.filter(pk=reader.pk).update(summarised_through=reader.summarised_through)
 
 
 def _send(reader: Membership, through: date) -> None:
     accounts = dict(reader.member.accounts.values_list("pk", "code"))
-    first = unreported = latest_days(through)[0]
+    first, _last = latest_days(through)
+    unreported = first
     if reader.summarised_through:
         unreported = reader.summarised_through + DAY
         first = max(unreported, first - 7 * DAY)
-    found = entries(accounts, first, through)
+    new_entries = entries(accounts, first, through)
     earlier = sums_by_contract(earlier_corrections(accounts, first, through, booked_from=unreported))
-    if not found and not earlier:
+    if not new_entries and not earlier:
         return
-    result = amount_decimal(sum(entry.amount for entry in found))
+    result = _total(new_entries)
     corrected = sum((row.amount_eur for row in earlier), Decimal(0))
-    contracts = [(contract.name, amount_decimal(parts.total())) for contract, parts in by_contract(found).items()]
+    contracts = []
+    for contract, parts in by_contract(new_entries).items():
+        contracts.append((contract.name, amount_decimal(Amount(parts.total()))))
     subject = _("{member}, result of {days}: {result} €").format(
         member=reader.member.name, days=show_days(first, through), result=_euros(result)
     )
     values = {
         "heading": subject,
-        "parts": _parts(found),
+        "parts": _parts(new_entries),
         "contracts": [(name, _euros(amount)) for name, amount in contracts[:_MOST_CONTRACTS]],
         "earlier": [(row.contract, _euros(row.amount_eur)) for row in earlier[:_MOST_CONTRACTS]],
         "corrected": _euros(corrected),
@@ -75,18 +81,25 @@ def _send(reader: Membership, through: date) -> None:
     }
     text = render_to_string("mail/summary.txt", values)
     if earlier:
-        subject += f"; {labels.SHORT_SECTIONS['earlier-correction'].lower()}: {_euros(corrected)} €"
-    send_mail(f"[mibel-portal] {' '.join(subject.split())}", text, settings.DEFAULT_FROM_EMAIL, [reader.user.email])
+        label = labels.SHORT_SECTIONS["earlier-correction"].lower()
+        subject += f"; {label}: {_euros(corrected)} €"
+    on_one_line = " ".join(subject.split())
+    send_mail(f"[mibel-portal] {on_one_line}", text, settings.DEFAULT_FROM_EMAIL, [reader.user.email])
 
 
-def _parts(found: list[Entry]) -> list[tuple[str, str]]:
+def _parts(new_entries: list[Entry]) -> list[tuple[str, str]]:
     """Corrections of nothing are left out: they would deny those of earlier days, which are shown apart."""
     parts = []
     for part, name in labels.PARTS.items():
-        amount = sum(entry.amount for entry in found if entry.part == part)
+        amount = _total(entry for entry in new_entries if entry.part == part)
         if amount or part != Part.CORRECTIONS:
-            parts.append((str(name), _euros(amount_decimal(amount))))
+            parts.append((str(name), _euros(amount)))
     return parts
+
+
+def _total(some_entries: Iterable[Entry]) -> Decimal:
+    amounts = [entry.amount for entry in some_entries]
+    return amount_decimal(Amount(sum(amounts)))
 
 
 def _euros(amount: Decimal) -> str:
