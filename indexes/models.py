@@ -4,7 +4,7 @@ from django.db import models
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
-from foundation.exact import PRICE_PLACES, to_units
+from foundation.exact import PRICE_PLACES, to_price
 from foundation.fields import ScaledField
 from foundation.models import Revised, Source
 from indexes.rules.curves import Curve
@@ -35,6 +35,7 @@ class SpotCurve(Revised):
         return f"{self.zone} {self.day} r{self.revision}"
 
     def curve(self) -> Curve:
+        """Returns its prices as the rules take them."""
         return Curve(self.zone, self.day, self.minutes, tuple(self.prices))
 
 
@@ -62,8 +63,10 @@ class GasQuote(Revised):
         return f"{self.hub} {self.first_delivery_day} r{self.revision}"
 
     def quote(self) -> Quote:
-        days = self.trade_date, self.first_delivery_day, self.last_delivery_day
-        return Quote(self.hub, self.basis, *days, to_units(self.price, PRICE_PLACES))
+        """Returns the quote as the rules take it."""
+        return Quote(
+            self.hub, self.basis, self.trade_date, self.first_delivery_day, self.last_delivery_day, to_price(self.price)
+        )
 
 
 class ClosedGasDay(models.Model):
@@ -100,6 +103,7 @@ class Publication(Revised):
         return f"{self.index} {self.day} r{self.revision}"
 
     def get_absolute_url(self) -> str:
+        """Returns the address of this revision's page."""
         return f"{reverse('publication', args=[self.index, self.day])}?revision={self.revision}"
 
 

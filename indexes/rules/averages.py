@@ -1,4 +1,4 @@
-"""Means over several days. Each day weighs what one contract delivers on it, as in OMIP's own figures."""
+"""Means over several days. Each day weighs what one contract delivers on it, as in OMIP's own prices."""
 
 from collections.abc import Callable, Iterable
 from datetime import date
@@ -8,7 +8,7 @@ from operator import mul
 
 from contracts.rules.solar import solar_weights
 from foundation.days import DAY, hours_in
-from foundation.exact import PRICE_PLACES, divide
+from foundation.exact import Price, divide
 from indexes.rules.catalogue import Formula, Index
 
 # The name of the period that holds a day. Names of one kind sort by time.
@@ -24,28 +24,32 @@ _LONGEST_PERIOD = 366
 def _weight(formula: Formula) -> Callable[[date], int]:
     if formula == Formula.SOLAR:
         return lambda day: sum(solar_weights(day))
-    return hours_in if formula in (Formula.BASE, Formula.EXCESS) else lambda day: 1
+    if formula in (Formula.BASE, Formula.EXCESS):
+        return hours_in
+    return lambda day: 1
 
 
-def weighted_mean(index: Index, values: Iterable[tuple[date, int]]) -> Fraction:
-    """The exact mean of one or more days' values."""
-    days, figures = zip(*values, strict=True)
+def weighted_mean(index: Index, values: Iterable[tuple[date, Price]]) -> Fraction:
+    """Returns the exact mean of one or more days' values."""
+    days, prices = zip(*values, strict=True)
     weights = list(map(_weight(index.formula), days))
-    return Fraction(sum(map(mul, weights, figures)), sum(weights))
+    return Fraction(sum(map(mul, weights, prices)), sum(weights))
 
 
-def rounded(index: Index, mean: Fraction) -> int:
-    return divide(mean.numerator, mean.denominator, 10 ** (PRICE_PLACES - index.decimals))
+def rounded(index: Index, mean: Fraction) -> Price:
+    """Returns a mean with the index's decimals, rounded half away from zero."""
+    return Price(divide(mean.numerator, mean.denominator, index.step))
 
 
 @lru_cache(maxsize=10_000)
 def days_due(index: Index, day: date, period_of: Callable[[date], str]) -> int:
-    """On how many days the index has a value, in the whole period that holds `day`."""
-    period, count = period_of(day), int(index.exists_on(day))
+    """Returns on how many days the index has a value, in the whole period that holds `day`."""
+    period = period_of(day)
+    days = [day]
     for step in (-DAY, DAY):
         for distance in range(1, _LONGEST_PERIOD):
             other = day + step * distance
             if period_of(other) != period:
                 break
-            count += index.exists_on(other)
-    return count
+            days.append(other)
+    return sum(map(index.exists_on, days))

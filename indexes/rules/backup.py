@@ -6,15 +6,17 @@ from datetime import date
 from enum import StrEnum
 from fractions import Fraction
 from statistics import mean
+from typing import NamedTuple
 
 from foundation.days import DAY, WEEK, clock_hours
-from foundation.exact import divide
+from foundation.exact import Price, divide
 from indexes.rules.curves import CENT, Curve
 
 WEEKS_BACK = 4
 SPREAD_DAYS = 30
 
 History = Mapping[date, Curve]
+# Gives a price for a place in the day, counted from 0, or None if it has nothing to go on.
 Estimate = Callable[[int], Fraction | None]
 
 
@@ -27,44 +29,58 @@ class BackupMethod(StrEnum):
     MODEL = "model"
 
 
+class _Known(NamedTuple):
+    place: int
+    price: Price
+
+
 def interpolated(curve: Curve) -> Curve:
-    """(i) A straight line between the periods on either side of each gap."""
-    known = [(place, price) for place, price in enumerate(curve.prices) if price is not None]
+    """Returns the curve with a straight line between the periods on either side of each gap (i)."""
+    known = [_Known(place, price) for place, price in enumerate(curve.prices) if price is not None]
 
     def estimate(place: int) -> Fraction | None:
-        left = max((point for point in known if point[0] < place), default=None)
-        right = min((point for point in known if point[0] > place), default=None)
+        left = max((point for point in known if point.place < place), default=None)
+        right = min((point for point in known if point.place > place), default=None)
         if left is None or right is None:
             return None
-        return left[1] + Fraction((right[1] - left[1]) * (place - left[0]), right[0] - left[0])
+        slope = Fraction(right.price - left.price, right.place - left.place)
+        return left.price + slope * (place - left.place)
 
     return _filled(curve, estimate)
 
 
 def from_previous_days(curve: Curve, history: History) -> Curve:
-    """(ii) The mean of the same hour and weekday over the last four weeks."""
-    days = [day for weeks in range(1, WEEKS_BACK + 1) if (day := curve.day - WEEK * weeks) in history]
+    """Returns the curve with gaps filled by the mean of the same hour and weekday over the last four weeks (ii)."""
+    same_weekdays = [curve.day - WEEK * weeks for weeks in range(1, WEEKS_BACK + 1)]
+    earlier_curves = [history[day] for day in same_weekdays if day in history]
 
     def estimate(place: int) -> Fraction | None:
-        return _mean([price for day in days for price in _at_hour(history[day], _hour_of(curve, place))])
+        hour = _hour_of(curve, place)
+        prices = []
+        for earlier in earlier_curves:
+            prices += _at_hour(earlier, hour)
+        return _mean(prices)
 
     return _filled(curve, estimate)
 
 
 def from_supplied(curve: Curve, supplied: Curve) -> Curve:
-    """(iii) and (v) Intraday or a third party's prices for the same periods."""
+    """Returns the curve with gaps filled by intraday or a third party's prices for the same periods (iii and v)."""
     return _filled(curve, lambda place: _same_period(curve, place, supplied))
 
 
 def from_other_market(curve: Curve, history: History, other: History) -> Curve:
-    """(iv) Another zone's price, plus the mean spread for that hour over the last 30 days."""
+    """Returns the curve with gaps filled by another zone's price plus that hour's mean spread over 30 days (iv)."""
     window = (curve.day - DAY * back for back in range(1, SPREAD_DAYS + 1))
     days = [day for day in window if day in history and day in other]
 
     def estimate(place: int) -> Fraction | None:
         hour = _hour_of(curve, place)
-        pairs = (zip(_at_hour(history[day], hour), _at_hour(other[day], hour), strict=True) for day in days)
-        spread = _mean([own - theirs for pair in pairs for own, theirs in pair])
+        spreads = []
+        for day in days:
+            pairs = zip(_at_hour(history[day], hour), _at_hour(other[day], hour), strict=True)
+            spreads += [own - theirs for own, theirs in pairs]
+        spread = _mean(spreads)
         price = _same_period(curve, place, other[curve.day]) if curve.day in other else None
         return None if price is None or spread is None else price + spread
 
@@ -75,8 +91,9 @@ def _filled(curve: Curve, estimate: Estimate) -> Curve:
     """The curve with each gap estimated to the cent, or left as a gap where that cannot be done."""
     prices = list(curve.prices)
     for period in curve.gaps:
-        if (value := estimate(period - 1)) is not None:
-            prices[period - 1] = divide(value.numerator, value.denominator, CENT)
+        value = estimate(period - 1)
+        if value is not None:
+            prices[period - 1] = Price(divide(value.numerator, value.denominator, CENT))
     return replace(curve, prices=tuple(prices))
 
 
@@ -92,7 +109,8 @@ def _at_hour(curve: Curve, hour: int) -> list[Fraction]:
 
 def _same_period(curve: Curve, place: int, other: Curve) -> Fraction | None:
     width = curve.minutes // 15
-    known = [price for price in other.quarters[place * width : (place + 1) * width] if price is not None]
+    quarters = other.quarters[place * width : (place + 1) * width]
+    known = [price for price in quarters if price is not None]
     return Fraction(sum(known), width) if len(known) == width else None
 
 

@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
+from functools import cached_property
 
 from foundation.days import SATURDAY
+from foundation.exact import Price, to_decimal, to_price
 
 # Germany and Austria were one price zone until this day (paragraph 12).
 GERMAN_SPLIT = date(2018, 10, 1)
@@ -42,12 +44,22 @@ class Index:
 
     @property
     def decimals(self) -> int:
+        """Returns how many decimals its values have: two for power and three for gas."""
         return 2 if self.zones else 3
 
+    @cached_property
+    def step(self) -> Price:
+        """Returns the smallest difference between two of its values."""
+        return to_price(to_decimal(1, self.decimals))
+
     def zones_on(self, day: date) -> tuple[str, ...]:
-        return ("DE-AT-LU",) if self.zones == ("DE-LU",) and day < GERMAN_SPLIT else self.zones
+        """Returns the zones whose prices it needs on a day."""
+        if self.zones == ("DE-LU",) and day < GERMAN_SPLIT:
+            return ("DE-AT-LU",)
+        return self.zones
 
     def exists_on(self, day: date) -> bool:
+        """Returns whether it has a value on a day. A peak index has none at weekends."""
         return self.formula != Formula.PEAK or day.weekday() < SATURDAY
 
 
