@@ -9,11 +9,13 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta, tzinfo
 from functools import cache
+from itertools import product
 from operator import sub
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 from foundation.days import MADRID, hours_in
+from foundation.messages import either
 from foundation.messages import message as _
 from indexes.readers.time_cells import DAY_MINUTES
 from tabular.layouts import Unclear
@@ -26,6 +28,7 @@ _NAMED = {
 }
 # The minute of the day at which the skipped or repeated hour begins. Eastern Europe's is only ever refused.
 _CHANGES_AT = {"lisbon": 60, "madrid": 120, "east": 180}
+# The minute at which the small hours end.
 _NIGHT = 300
 
 
@@ -42,17 +45,29 @@ class _Night(NamedTuple):
     counts: Counter[int]
 
     def verdict(self, clock: _Clock) -> bool | None:
-        """True if it shows this clock's change, False if it cannot be on this clock, else None."""
-        is_spring, usual = hours_in(self.day) < 24, min(self.counts.values())
-        repeated = [minute for minute, count in self.counts.items() if count > usual]
+        """Returns True if it shows this clock's change, False if it cannot be on this clock, and else None."""
         if clock.name == "utc":
-            shown = any(self.verdict(_Clock(name, lag)) for name in _CHANGES_AT for lag in (0, 1))
-            return False if shown else None
-        begins = _CHANGES_AT[clock.name] + clock.lag
-        if not is_spring:
-            return all(begins <= minute < begins + 60 for minute in repeated) if repeated else None
+            return False if self._shows_any_change() else None
+        change_begins = _CHANGES_AT[clock.name] + clock.lag
+        is_spring = hours_in(self.day) < 24
+        return self._skips_hour_from(change_begins) if is_spring else self._repeats_hour_from(change_begins)
+
+    def _shows_any_change(self) -> bool:
+        return any(self.verdict(_Clock(name, lag)) for name, lag in product(_CHANGES_AT, (0, 1)))
+
+    def _skips_hour_from(self, begins: int) -> bool | None:
+        # The skipped hour is 0, between the hours -1 and 1.
         hours = {(minute - begins) // 60 for minute in self.counts}
-        return False if 0 in hours else ({-1, 1} <= hours or None)
+        if 0 in hours:
+            return False
+        return True if {-1, 1} <= hours else None
+
+    def _repeats_hour_from(self, begins: int) -> bool | None:
+        usual_count = min(self.counts.values())
+        repeated = [minute for minute, count in self.counts.items() if count > usual_count]
+        if not repeated:
+            return None
+        return all(begins <= minute < begins + 60 for minute in repeated)
 
 
 @dataclass
@@ -67,76 +82,121 @@ class Times:
     are_ends: bool = False
 
     def instants(self, title: str, given: str, notes: list[str]) -> list[int | None]:
-        """In UTC. None for a blank row in the hour that the clock skips."""
+        """Returns each row's time in UTC, or None for a blank row in the hour that the clock skips.
+
+        `title` is the times' header, and `given` is the clock that a person chose, if any.
+        """
         if None not in self.offsets:
             return list(map(sub, self.walls, self.offsets))
         days = {wall // DAY_MINUTES for wall in self.walls}
-        changing = {day for day in days if hours_in(date.fromordinal(day)) != 24}
-        odd = [n for n, wall in enumerate(self.walls) if wall // DAY_MINUTES in changing and self.offsets[n] is None]
-        clock = self._clock(self._nights(odd), title, given, notes)
-        usual = {day: offset_at_midnight(clock.name, day) for day in days}
-        found: list[int | None] = [
-            wall - (usual[wall // DAY_MINUTES] if offset is None else offset)
+        rows_near_changes = self._rows_near_changes(days)
+        clock = self._clock(self._nights(rows_near_changes), title, given, notes)
+        day_offsets = {day: offset_at_midnight(clock.name, day) for day in days}
+        instants: list[int | None] = [
+            wall - (day_offsets[wall // DAY_MINUTES] if offset is None else offset)
             for wall, offset in zip(self.walls, self.offsets, strict=True)
         ]
+        if clock.name == "utc":
+            return instants
+        if self._is_newest_first(rows_near_changes):
+            rows_near_changes.reverse()
         seen: Counter[object] = Counter()
-        if clock.name != "utc":
-            for n in reversed(odd) if self._is_newest_first(odd) else odd:
-                found[n] = self._across_a_change(n, clock, seen)
-        return found
+        for row in rows_near_changes:
+            instants[row] = self._across_a_change(row, clock, seen)
+        return instants
+
+    def _rows_near_changes(self, days: set[int]) -> list[int]:
+        """The rows that have no offset, on the days on which the clocks change."""
+        changing = {day for day in days if hours_in(date.fromordinal(day)) != 24}
+        rows = [row for row, wall in enumerate(self.walls) if wall // DAY_MINUTES in changing]
+        return [row for row in rows if self.offsets[row] is None]
 
     def _is_newest_first(self, rows: list[int]) -> bool:
         if not rows:
             return False
-        first, day = rows[0], self.walls[rows[0]] // DAY_MINUTES
-        same = [n for n in rows if self.series[n] == self.series[first] and self.walls[n] // DAY_MINUTES == day]
-        return self.walls[first] > self.walls[same[-1]]
+        first = rows[0]
+        day = self.walls[first] // DAY_MINUTES
+        same_day = [row for row in rows if self.walls[row] // DAY_MINUTES == day]
+        same_series = [row for row in same_day if self.series[row] == self.series[first]]
+        return self.walls[first] > self.walls[same_series[-1]]
 
-    def _across_a_change(self, n: int, clock: _Clock, seen: Counter[object]) -> int | None:
-        wall = self.walls[n]
+    def _across_a_change(self, row: int, clock: _Clock, seen: Counter[object]) -> int | None:
+        wall = self.walls[row]
         day, minute = divmod(wall, DAY_MINUTES)
-        before, after = offset_at_midnight(clock.name, day), offset_at_midnight(clock.name, day + 1)
-        if hour := (minute - clock.lag - _CHANGES_AT[clock.name]) // 60:
-            return wall - (before if hour < 0 else after)
-        if before < after:
+        offset_before = offset_at_midnight(clock.name, day)
+        offset_after = offset_at_midnight(clock.name, day + 1)
+        hours_past_change = (minute - clock.lag - _CHANGES_AT[clock.name]) // 60
+        if hours_past_change < 0:
+            return wall - offset_before
+        if hours_past_change > 0:
+            return wall - offset_after
+        is_spring = offset_before < offset_after
+        if is_spring:
             return None
-        seen[self.series[n], wall] += 1
-        return wall - (before if seen[self.series[n], wall] % 2 else after)
+        seen[self.series[row], wall] += 1
+        is_first_pass = seen[self.series[row], wall] % 2 == 1
+        return wall - (offset_before if is_first_pass else offset_after)
 
     def _nights(self, rows: list[int]) -> list[_Night]:
-        counts: dict[tuple[date, object], Counter[int]] = defaultdict(Counter)
-        for n in rows:
-            ordinal, minute = divmod(self.walls[n], DAY_MINUTES)
+        by_night: dict[tuple[date, object], Counter[int]] = defaultdict(Counter)
+        for row in rows:
+            ordinal, minute = divmod(self.walls[row], DAY_MINUTES)
             day = date.fromordinal(ordinal)
             # A template may keep a blank row for the hour that spring skips.
-            if minute <= _NIGHT and (hours_in(day) > 24 or self.is_filled(n)):
-                counts[day, self.series[n]][minute] += 1
-        return [_Night(day, found) for (day, _series), found in counts.items()]
+            if minute <= _NIGHT and (hours_in(day) > 24 or self.is_filled(row)):
+                by_night[day, self.series[row]][minute] += 1
+        return [_Night(day, counts) for (day, _series), counts in by_night.items()]
 
     def _clock(self, nights: list[_Night], title: str, given: str, notes: list[str]) -> _Clock:
-        named = next((name for name, words in _NAMED.items() if re.search(words, title.casefold())), "")
+        named = _clock_named_in(title)
         if named and given and named != given:
             reason = _("The header “{title}” names another clock than {clock}. Change the header or {choice.clock}.")
             raise Unclear(reason.format(title=title[:200], clock=given), "clock")
-        clocks = [_Clock(name, lag) for name in _ZONES for lag in range(1 + self.are_ends)]
-        verdicts = {clock: [night.verdict(clock) for night in nights] for clock in clocks}
-        possible = [clock for clock in clocks if False not in verdicts[clock]]
-        proven = [clock for clock in possible if True in verdicts[clock]]
-        if name := given or named:
-            if fitting := [clock for clock in proven + possible if clock.name == name]:
-                return fitting[0]
-            day = nights[verdicts[_Clock(name)].index(False)].day
-            reason = _("On {day} the file's times do not change as the {clock} clock does. Check {choice.clock}.")
-            raise Unclear(reason.format(day=day, clock=name), "clock")
+        lags = (0, 1) if self.are_ends else (0,)
+        possible = []
+        proven = []
+        for name, lag in product(_ZONES, lags):
+            clock = _Clock(name, lag)
+            verdicts = [night.verdict(clock) for night in nights]
+            if False not in verdicts:
+                possible.append(clock)
+                if True in verdicts:
+                    proven.append(clock)
+
+        if stated := given or named:
+            for clock in proven + possible:
+                if clock.name == stated:
+                    return clock
+            raise _contradiction(stated, nights)
         if len({clock.name for clock in proven}) != 1:
-            reason = _("The times carry no offset. Say with {choice.clock} whether they are madrid, lisbon or utc.")
-            raise Unclear(reason, "clock")
+            raise _unknown_clock()
         note = _("Times were read on the {clock} clock, because they change when it does.")
         notes.append(note.format(clock=proven[0].name))
         return proven[0]
 
 
+def _clock_named_in(title: str) -> str:
+    for name, words in _NAMED.items():
+        if re.search(words, title.casefold()):
+            return name
+    return ""
+
+
+def _contradiction(clock: str, nights: list[_Night]) -> Unclear:
+    day = next(night.day for night in nights if night.verdict(_Clock(clock)) is False)
+    with_a_choice = _("On {day} the file's times do not change as the {clock} clock does. Check {choice.clock}.")
+    without = _("On {day} the file's times do not change as the {clock} clock does. Check the header of the times.")
+    return Unclear(either(with_a_choice.format(day=day, clock=clock), without.format(day=day, clock=clock)), "clock")
+
+
+def _unknown_clock() -> Unclear:
+    with_a_choice = _("The times carry no offset. Say with {choice.clock} whether they are madrid, lisbon or utc.")
+    without = _("The times carry no offset. Name their clock in their header: (CET), (WET) or (UTC).")
+    return Unclear(either(with_a_choice, without), "clock")
+
+
 @cache
 def offset_at_midnight(clock: str, ordinal: int) -> int:
+    """Returns by how many minutes a clock is ahead of UTC as a day begins."""
     offset = _ZONES[clock].utcoffset(datetime.fromordinal(ordinal)) or timedelta()
     return offset // timedelta(minutes=1)

@@ -5,8 +5,9 @@ from datetime import datetime, timedelta
 from xml.etree.ElementTree import Element, ParseError
 
 from foundation.errors import Refusal
+from foundation.exact import Price
 from foundation.messages import message as _
-from indexes.readers.records import SPOT_PRICE, CurveBuilder, SpotReading
+from indexes.readers.records import CurveBuilder, SpotReading, spot_price
 from indexes.readers.timestamps import period_of
 from tabular import limits
 from tabular.documents import Document
@@ -21,7 +22,8 @@ AREAS = {
 }
 PUBLISHES = ("DE-LU", "DE-AT-LU", "FR")
 _MINUTES = {"PT60M": 60, "PT1H": 60, "PT15M": 15}
-_DAY_AHEAD, _REPEATS_LEFT_OUT = "A01", "A03"
+_DAY_AHEAD = "A01"
+_REPEATS_LEFT_OUT = "A03"
 
 
 class NothingPublished(Refusal):
@@ -29,17 +31,19 @@ class NothingPublished(Refusal):
 
 
 def read(document: Document) -> SpotReading | None:
+    """Returns the document's day-ahead prices, or None for another format."""
     if not document.opening.startswith("<") or "_MarketDocument" not in document.opening:
         return None
     root = _parse(document)
     if root.tag.startswith("Acknowledgement"):
         reason = _("This is an ENTSO-E acknowledgement, not prices: {text}")
         raise NothingPublished(reason.format(text=_text(root, "Reason/text")[:300]))
-    if _text(root, "type") != "A44":
-        raise Refusal(
-            _("This ENTSO-E document is of type {type}, not prices (A44).").format(type=_text(root, "type")[:9])
-        )
-    builder, left_out, count = CurveBuilder(), [], 0
+    document_type = _text(root, "type")
+    if document_type != "A44":
+        raise Refusal(_("This ENTSO-E document is of type {type}, not prices (A44).").format(type=document_type[:9]))
+    builder = CurveBuilder()
+    left_out = []
+    count = 0
     for series in root.iterfind("TimeSeries"):
         if objection := _why_not_ours(series):
             left_out.append(objection)
@@ -53,7 +57,8 @@ def read(document: Document) -> SpotReading | None:
                 raise Refusal(_("The file is damaged or cut short.")) from None
     if left_out and not count:
         raise NothingPublished(left_out[0])
-    reading = builder.reading(PUBLISHES, [_("Left out: {what}").format(what=what) for what in dict.fromkeys(left_out)])
+    notes = [_("Left out: {what}").format(what=what) for what in dict.fromkeys(left_out)]
+    reading = builder.reading(PUBLISHES, notes)
     reading.skipped = len(left_out)
     return reading
 
@@ -69,7 +74,7 @@ def _parse(document: Document) -> Element:
         for event, element in iterparse(io.StringIO(document.text.lstrip()), ("start", "end"), forbid_dtd=True):
             if event == "start":
                 depth += 1
-                element.tag = element.tag.rpartition("}")[2]
+                _namespace, _brace, element.tag = element.tag.rpartition("}")
                 if depth > limits.XML_DEPTH:
                     raise limits.TooLarge(_("The XML is nested more than {limit} deep.").format(limit=limits.XML_DEPTH))
             else:
@@ -94,34 +99,51 @@ def _why_not_ours(series: Element) -> str | None:
         return _("These are intraday prices, not day-ahead prices.")
     if _text(series, "classificationSequence_AttributeInstanceComponent.position", "1") != "1":
         return other_auction()
-    if (_text(series, "currency_Unit.name"), _text(series, "price_Measure_Unit.name").upper()) != ("EUR", "MWH"):
+    currency = _text(series, "currency_Unit.name")
+    unit = _text(series, "price_Measure_Unit.name").upper()
+    if currency != "EUR" or unit != "MWH":
         return _("The prices are not in euros per MWh.")
     return None
 
 
 def other_zone(area: str) -> str:
+    """Returns the reason to leave out the prices of a zone that no index uses."""
     return _("These prices are for the zone {zone}, which no index uses.").format(zone=area[:40])
 
 
 def other_auction() -> str:
+    """Returns the reason to leave out the prices of a second auction."""
     return _("These are another auction's prices (sequence 2), not the coupled day-ahead market's.")
 
 
 def _add_period(builder: CurveBuilder, series: Element, period: Element, count: int) -> int:
     """Returns the number of prices so far, which a forward fill could make far larger than the file."""
-    start, end = (datetime.fromisoformat(_text(period, f"timeInterval/{edge}")) for edge in ("start", "end"))
+    start = datetime.fromisoformat(_text(period, "timeInterval/start"))
+    end = datetime.fromisoformat(_text(period, "timeInterval/end"))
     minutes = _MINUTES[_text(period, "resolution")]
     step = timedelta(minutes=minutes)
     length = (end - start) // step
     limits.check_rows(count + length, limits.HELD_ROWS)
-    found = period.findall("Point")
-    points = {int(_text(p, "position")): SPOT_PRICE.parse(_text(p, "price.amount"), ".") for p in found}
-    if start.tzinfo is None or len(points) < len(found) or not all(1 <= position <= length for position in points):
-        raise ValueError("positions")
-    zone, repeats = AREAS[_text(series, "in_Domain.mRID")], _text(series, "curveType") == _REPEATS_LEFT_OUT
+    prices = _prices_by_position(period, length)
+    if start.tzinfo is None:
+        raise ValueError("The start has no offset.")
+    zone = AREAS[_text(series, "in_Domain.mRID")]
+    repeats_are_left_out = _text(series, "curveType") == _REPEATS_LEFT_OUT
     price = None
     for position in range(1, length + 1):
-        price = points.get(position, price if repeats else None)
+        if position in prices or not repeats_are_left_out:
+            price = prices.get(position)
         day, number = period_of(start + step * (position - 1), minutes)
         builder.add(0, zone, day, minutes, number, price)
     return count + length
+
+
+def _prices_by_position(period: Element, length: int) -> dict[int, Price]:
+    points = period.findall("Point")
+    prices = {}
+    for point in points:
+        position = int(_text(point, "position"))
+        prices[position] = spot_price(_text(point, "price.amount"), ".")
+    if len(prices) < len(points) or not all(1 <= position <= length for position in prices):
+        raise ValueError("A position is repeated, or lies outside its period.")
+    return prices

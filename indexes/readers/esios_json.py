@@ -13,18 +13,24 @@ from tabular.json_sheets import check_json
 
 
 def read(document: Document) -> SpotReading | None:
+    """Returns the indicator's prices, read as a table, or None for another format."""
     if not document.opening.startswith("{") or '"indicator"' not in document.opening:
         return None
     text = io.StringIO()
     try:
         indicator = json.loads(check_json(document.text), parse_float=str)["indicator"]
-        if (number := str(indicator["id"])) != spot_table.DAY_AHEAD_INDICATOR:
+        number = str(indicator["id"])
+        if number != spot_table.DAY_AHEAD_INDICATOR:
             raise spot_table.other_indicator(number)
-        rows = [(v.get("datetime_utc") or v["datetime"], v["geo_name"], v["value"]) for v in indicator["values"]]
-        csv.writer(text).writerows([("start", "zone", "price"), *rows])
+        writer = csv.writer(text)
+        writer.writerow(["start", "zone", "price"])
+        for entry in indicator["values"]:
+            start = entry.get("datetime_utc") or entry["datetime"]
+            writer.writerow([start, entry["geo_name"], entry["value"]])
         content = text.getvalue().encode()
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError, csv.Error):
         raise Refusal(_("The file is damaged or cut short.")) from None
-    if reading := rows and spot_table.read(Document(document.name, content)):
-        return reading
-    raise Refusal(_("The file holds no prices."))
+    reading = spot_table.read(Document(document.name, content)) if indicator["values"] else None
+    if reading is None:
+        raise Refusal(_("The file holds no prices."))
+    return reading

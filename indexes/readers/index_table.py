@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from datetime import date
+from typing import NamedTuple
 
 from contracts.readers.records import DATE_COLUMN, PRICE, PRICE_WORDS, with_everyday_roles
-from foundation.exact import PRICE_PLACES, price_decimal
+from foundation.exact import Price, price_decimal
 from foundation.messages import message as _
 from indexes.readers.records import IndexReading, two_values
 from indexes.rules.catalogue import INDEXES
@@ -26,6 +27,14 @@ _EVERYDAY = {
 _WITHIN_A_DAY = Column("period", aliases=("hour", "hora", "período", "time"))
 
 
+class _Entry(NamedTuple):
+    line: int
+    day: date
+    # The index, as the file writes it.
+    name: str
+    value: Price
+
+
 def _refine(layout: Layout, rows: Sequence[Sequence[Cell]]) -> Layout:
     layout = with_everyday_roles(layout, _EVERYDAY)
     # An index has one value a day, so hours under its name are spot prices.
@@ -35,43 +44,54 @@ def _refine(layout: Layout, rows: Sequence[Sequence[Cell]]) -> Layout:
 
 
 def _lacks(layout: Layout) -> list[str]:
-    return lacking(COLUMNS[:1] if layout.has(*INDEXES) else COLUMNS)(layout)
+    needed = [DATE_COLUMN] if layout.has(*INDEXES) else COLUMNS
+    return lacking(needed)(layout)
 
 
-def _values(table: Table) -> Iterator[tuple[int, date, str, int]]:
+def _entries(table: Table) -> Iterator[_Entry]:
     for line, (day, *cells) in table.records():
-        pairs = [cells] if "index" in table.places else zip(INDEXES, cells, strict=True)
-        yield from ((line, day, name, value) for name, value in pairs if value is not None)
+        if "index" in table.places:
+            name, value = cells
+            by_name = {name: value}
+        else:
+            by_name = dict(zip(INDEXES, cells, strict=True))
+        for name, value in by_name.items():
+            if value is not None:
+                yield _Entry(line, day, name, value)
 
 
 def _read(document: Document, layout: Layout) -> IndexReading:
     table = layout.table(document, (DATE_COLUMN, *_WIDE) if layout.has(*INDEXES) else COLUMNS)
-    values: dict[tuple[str, date], int] = {}
-    for line, day, name, value in _values(table):
+    values: dict[tuple[str, date], Price] = {}
+    for line, day, name, value in _entries(table):
         code = _CODES.get(fold(name), str(name))
         if reason := why_invalid(code, day, value):
             table.problems.add(line, reason)
-        elif (first := values.setdefault((code, day), value)) != value:
+            continue
+        first = values.setdefault((code, day), value)
+        if first != value:
             table.problems.add(line, two_values(code, day, first, value))
     table.problems.refuse_if_any()
     return IndexReading(values, table.notes)
 
 
-def why_invalid(code: str, day: date, value: int) -> str | None:
+def why_invalid(code: str, day: date, value: Price) -> str | None:
+    """Returns why an index cannot have this value on this day, or None if it can."""
     index = INDEXES.get(code)
     if index is None:
         return not_one_of(code, INDEXES)
     if not index.exists_on(day):
         return _("{index} has no value at weekends").format(index=code)
-    if value % 10 ** (PRICE_PLACES - index.decimals):
-        return _("“{value}” has more than {decimals} decimals").format(
-            value=price_decimal(value), decimals=index.decimals
-        )
+    if value % index.step:
+        reason = _("“{value}” has more than {decimals} decimals")
+        return reason.format(value=price_decimal(value), decimals=index.decimals)
     return None
 
 
 KIND = TableKind("indexes", (*COLUMNS, *_WIDE), _lacks, _read, _refine)
 
 
+# Kept for the promise to programs written against version 1.0.
 def read(document: Document) -> IndexReading | None:
+    """Returns the values of a table of indexes, or None if the document is no such table."""
     return read_as(document, KIND)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
+from itertools import product
 
 from foundation.days import DAY, each_day
 from foundation.errors import Refusal
@@ -22,24 +23,28 @@ _SPANISH_DAYS_AND_WEEKENDS = ("GDAES", "GWEES")
 
 
 def read_trading_data(table: Table, bases: Sequence[str], *, has_every_product: bool) -> GasReading:
-    """The table's columns are `KEY_COLUMNS`, then a price for each basis."""
+    """Returns the quotes for Spanish days and weekends. The columns are `KEY_COLUMNS`, then a price for each basis."""
     place = table.places["Product"]
 
     def is_wanted(cells: list[Cell]) -> bool:
         return clean(cells[place]).upper().startswith(_SPANISH_DAYS_AND_WEEKENDS)
 
-    records = list(table.records(is_wanted))
-    quotes = [
-        (line, Quote(PVB, basis, traded, first, last, price))
-        for line, (traded, _product, first, last, *prices) in records
-        for basis, price in zip(bases, prices, strict=True)
-        if price is not None
-    ]
-    kept = gather_quotes(((line, quote) for line, quote in quotes if quote.counts), table.problems)
-    if not kept:
+    rows = []
+    trading_days = []
+    for line, (traded, _product, first, last, *prices) in table.records(is_wanted):
+        trading_days.append(traded)
+        for basis, price in zip(bases, prices, strict=True):
+            if price is None:
+                continue
+            quote = Quote(PVB, basis, traded, first, last, price)
+            if quote.counts:
+                rows.append((line, quote))
+    quotes = gather_quotes(rows, table.problems)
+    if not quotes:
         raise Refusal(_("The file holds no prices."))
-    traded_days = [traded for _line, (traded, *_rest) in records]
+    closed: list[tuple[date, str]] = []
     # The last trading day may still be running, and a partial export proves no absence.
-    span = list(each_day(min(traded_days), max(traded_days) - DAY)) if has_every_product else []
-    closed = [(day, basis) for day in span for basis in {quote.basis for quote in kept}]
-    return GasReading(kept, first_hand=True, closed=closed, skipped=table.left_out, notes=table.notes)
+    if has_every_product:
+        finished_days = each_day(min(trading_days), max(trading_days) - DAY)
+        closed += product(finished_days, {quote.basis for quote in quotes})
+    return GasReading(quotes, first_hand=True, closed=closed, skipped=table.left_out, notes=table.notes)

@@ -11,5 +11,6 @@ _COLUMNS = (*KEY_COLUMNS, Column("MIBGAS Daily Price", PRICE, may_be_blank=True)
 
 
 def read(document: Document) -> GasReading | None:
+    """Returns the export's last prices, or None for another format."""
     table = find_table(document, _COLUMNS)
     return read_trading_data(table, (LAST,), has_every_product=False) if table else None

@@ -15,6 +15,7 @@ _COLUMNS = (
 
 
 def read(document: Document) -> GasReading | None:
+    """Returns the workbook's reference and last prices, or None for another format."""
     # Other sheets have the same headers; "Trading Data PVB-TTF" is not OMIP's index.
     table = find_table(document, _COLUMNS, sheet_name="Trading Data PVB&VTP")
     return read_trading_data(table, (REFERENCE, LAST), has_every_product=True) if table else None

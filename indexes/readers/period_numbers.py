@@ -3,12 +3,11 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from datetime import date
-from typing import Any
 
 from foundation.days import periods_in
 from foundation.messages import message as _
-from indexes.readers.period_rows import Periods, Slot, is_filled, parsed, require_midnight, time_or_midnight
-from indexes.readers.time_cells import numbered
+from indexes.readers.period_rows import Periods, Slot, days_of, is_filled, parsed, require_midnight, time_or_midnight
+from indexes.readers.time_cells import Numbered, TimeOfDay, numbered
 from indexes.rules.curves import QUARTER_HOURS_FROM
 from tabular.layouts import Layout, Unclear
 from tabular.numbers import Number
@@ -19,6 +18,7 @@ _ON_MADRIDS_CLOCK = Column("period", Number(0, 100, 0, unit="CET", wrong_units=r
 
 
 def check_counting(layout: Layout, title: str) -> None:
+    """Refuses numbered periods that their header or a person puts on another clock than Madrid's."""
     _ON_MADRIDS_CLOCK.check_unit(title)
     if layout.choices.clock not in ("", "madrid"):
         reason = _("Numbered periods count from Madrid's midnight. Leave out {choice.clock}, or give times instead.")
@@ -26,54 +26,107 @@ def check_counting(layout: Layout, title: str) -> None:
 
 
 def market_days(rows: Periods, days: list[int], times: Sequence[str], labels: Sequence[str]) -> list[int]:
-    """Beside a numbered period, a time matters only where its clock or its being an end puts it in another day."""
-    moments, periods = parsed(rows, times, time_or_midnight), parsed(rows, labels, numbered)
-    if len(set(zip(days, moments, strict=True))) == len(set(days)):
+    """Returns each row's market day as an ordinal.
+
+    Beside a numbered period, a time matters only where its clock or its being an end puts it in another day.
+    """
+    moments = parsed(rows, times, time_or_midnight)
+    periods = parsed(rows, labels, numbered)
+    day_count = len(set(days))
+    has_one_time_a_day = len(set(zip(days, moments, strict=True))) == day_count
+    if has_one_time_a_day:
         if not any(moment.minute for moment in moments):
             return days
-        if len(set(zip(days, periods, strict=True))) > len(set(days)):
+        has_several_periods_a_day = len(set(zip(days, periods, strict=True))) > day_count
+        if has_several_periods_a_day:
             require_midnight(rows, times)
-    return [
-        day + (moment.minute >= 22 * 60 and period <= 8) - (moment.minute < 120 and period > 20)
-        for day, moment, (period, _minutes) in zip(days, moments, periods, strict=True)
-    ]
+    return list(map(_market_day, days, moments, periods))
+
+
+def _market_day(written_day: int, moment: TimeOfDay, label: Numbered) -> int:
+    # One of the day's first periods, on a clock that has not reached midnight yet.
+    if moment.minute >= 22 * 60 and label.period <= 8:
+        return written_day + 1
+    # One of its last periods, with a time at or past midnight.
+    if moment.minute < 2 * 60 and label.period > 20:
+        return written_day - 1
+    return written_day
 
 
 def counted(rows: Periods, ordinals: list[int], labels: Sequence[str]) -> Periods:
+    """Returns the rows with their slots, from each one's market day and its period's label."""
     periods = parsed(rows, labels, numbered)
-    days: dict[int, list[int]] = defaultdict(list)
-    for n, ordinal in enumerate(ordinals):
-        days[ordinal].append(n)
-    long = {day for day, ns in days.items() if any(periods[n].minutes or periods[n].period > _LONGEST_DAY for n in ns)}
-    # A day with few rows could be hours or the first quarters; the other days of its era decide.
-    change = QUARTER_HOURS_FROM.toordinal()
-    eras = {day >= change for day in long if not periods[days[day][0]].minutes}
+    rows_by_day: dict[date, list[int]] = {}
+    for ordinal, day_rows in _rows_by_ordinal(ordinals).items():
+        rows_by_day[date.fromordinal(ordinal)] = day_rows
+    quarterly = _days_in_quarters(rows, periods, rows_by_day)
     slots: list[Slot | None] = [None] * len(ordinals)
-    for ordinal, ns in days.items():
-        day, is_new = date.fromordinal(ordinal), ordinal >= change
-        is_quarterly = ordinal in long or (is_new in eras and (is_new or _repeats_in_fours(rows, periods, ns)))
-        minutes = 15 if is_quarterly else 60
+    for day, day_rows in rows_by_day.items():
+        minutes = 15 if day in quarterly else 60
         count = periods_in(day, minutes)
-        for n in ns:
-            if periods[n].period <= count or is_filled(rows, n):
-                slots[n] = day, minutes, periods[n].period
+        for row in day_rows:
+            period = periods[row].period
+            if period <= count or is_filled(rows, row):
+                slots[row] = day, minutes, period
     return rows._replace(slots=_without_false_hours(rows, slots), are_counted=True)
+
+
+def _rows_by_ordinal(ordinals: list[int]) -> dict[int, list[int]]:
+    rows = defaultdict(list)
+    for row, ordinal in enumerate(ordinals):
+        rows[ordinal].append(row)
+    return rows
+
+
+def _days_in_quarters(rows: Periods, periods: list[Numbered], rows_by_day: dict[date, list[int]]) -> set[date]:
+    quarterly = set()
+    # Those that show their quarters by bare numbers above 25, and not by labels such as H7Q2.
+    by_bare_numbers = []
+    for day, day_rows in rows_by_day.items():
+        if any(periods[row].minutes or periods[row].period > _LONGEST_DAY for row in day_rows):
+            quarterly.add(day)
+            if not periods[day_rows[0]].minutes:
+                by_bare_numbers.append(day)
+
+    # A day with few rows could be hours or the first quarters; the other days of its era decide.
+    old_era_has_quarters = any(day < QUARTER_HOURS_FROM for day in by_bare_numbers)
+    new_era_has_quarters = any(day >= QUARTER_HOURS_FROM for day in by_bare_numbers)
+    for day in rows_by_day.keys() - quarterly:
+        if day >= QUARTER_HOURS_FROM:
+            is_quarterly = new_era_has_quarters
+        else:
+            is_quarterly = old_era_has_quarters and _repeats_in_fours(rows, periods, rows_by_day[day])
+        if is_quarterly:
+            quarterly.add(day)
+    return quarterly
+
+
+def _repeats_in_fours(rows: Periods, periods: list[Numbered], day_rows: list[int]) -> bool:
+    """Whether each four periods have the same values, as quarters had while the market was hourly."""
+    values_by_hour: dict[tuple[int, str], list[int | None]] = {}
+    for row in day_rows:
+        hour = (periods[row].period - 1) // 4
+        values = [column[row] for column in rows.values]
+        if values_by_hour.setdefault((hour, rows.series[row]), values) != values:
+            return False
+    return True
 
 
 def _without_false_hours(rows: Periods, slots: list[Slot | None]) -> list[Slot | None]:
     """A 24th hour in spring, since the market has had quarters, shows that an hourly history went on with those."""
-    late = {slot for slot in slots if slot and slot[1] == 60 and slot[0] >= QUARTER_HOURS_FROM}
-    overfull = [day for day, _minutes, period in late if period == 24 > periods_in(day, 60)]
-    if not overfull or all(slot is None or slot in late for slot in slots):
+    late_hours: set[Slot] = set()
+    overfull_days = []
+    for day, minutes, period in filter(None, slots):
+        if minutes == 60 and day >= QUARTER_HOURS_FROM:
+            late_hours.add((day, minutes, period))
+            if period == 24 and periods_in(day, 60) < 24:
+                overfull_days.append(day)
+    if not overfull_days or late_hours.issuperset(filter(None, slots)):
         return slots
+    late_days = days_of(late_hours)
     note = _(
         "{day} has 23 hours but 24 rows, so the rows since {first} may be the quarters of each day's first six hours. "
         "Days left out: {count}."
     )
-    rows.table.notes.append(note.format(day=min(overfull), first=min(late)[0], count=len({slot[0] for slot in late})))
-    return [None if slot in late else slot for slot in slots]
-
-
-def _repeats_in_fours(rows: Periods, periods: list[Any], ns: list[int]) -> bool:
-    hours = {((periods[n].period - 1) // 4, rows.series[n], *(column[n] for column in rows.values)) for n in ns}
-    return len(hours) == len({hour[:2] for hour in hours})
+    rows.table.notes.append(note.format(day=min(overfull_days), first=min(late_days), count=len(late_days)))
+    return [None if slot in late_hours else slot for slot in slots]

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 from contracts.readers.records import DATE_COLUMN
-from indexes.readers.time_cells import is_date, is_timestamp, numbered, split_timestamp, time_of_day
+from indexes.readers.time_cells import TimeOfDay, is_date, is_timestamp, numbered, split_timestamp, time_of_day
 from tabular.layouts import Layout
 from tabular.reading import Column
 from tabular.sheets import Cell
@@ -15,6 +16,7 @@ ACROSS = "period_column"
 PARTS = ("year", "month", "day")
 _DAY_WORDS = ("day", "dia")
 _FEWEST_ACROSS = 23
+_CELLS_TESTED = 9
 
 COLUMNS = (
     Column("date", aliases=(*DATE_COLUMN.aliases, "delivery date", "delivery day")),
@@ -32,81 +34,162 @@ END = re.compile(r"(?<![a-z])(end|ending|to|until|fin|fim|final|hasta|até)(?![a
 START = re.compile(r"start|begin|from|in[ií]cio|desde", re.I)
 
 
+class _Doubt(NamedTuple):
+    """What speaks against a column of times, weightiest first. A start is plainest, then one that names its clock."""
+
+    is_not_mapped: bool
+    is_end: bool
+    names_no_clock: bool
+
+
 def sample(rows: Sequence[Sequence[Cell]], place: int) -> list[str]:
-    return [text for row in rows if place < len(row) and (text := clean(row[place]))]
+    """Returns the texts that these rows have in one column, without the blanks."""
+    texts = [clean(row[place]) for row in rows if place < len(row)]
+    return [text for text in texts if text]
 
 
 def mostly(test: Callable[[str], object], texts: Sequence[str]) -> bool:
-    """A row of units, of totals or with a slip does not decide what a column is."""
-    return 2 * sum(bool(test(text)) for text in texts[:9]) > len(texts[:9])
+    """Returns whether most of the first few texts pass, so that a row of units, of totals or a slip decides nothing."""
+    tested = texts[:_CELLS_TESTED]
+    passed = [text for text in tested if test(text)]
+    return 2 * len(passed) > len(tested)
 
 
 def refine(layout: Layout, rows: Sequence[Sequence[Cell]]) -> Layout:
-    """Leaves roles on only those columns that will be read."""
+    """Returns the layout with roles of time on only those columns that will be read."""
     if any(map(is_timestamp, layout.titles)):
         return layout
-    if layout.has("year") and layout.has("month") and not layout.has("day"):
-        layout = layout.with_role([n for n in layout.places("date") if fold(layout.titles[n]) in _DAY_WORDS], "day")
-    for place, role in enumerate(layout.roles):
-        if role in ("", "date", "period", "time", "timestamp"):
-            layout = layout.with_role([place], _role_shown(role, layout.titles[place], sample(rows, place)))
-    free = [n for n in layout.places("") if numbered(layout.titles[n]) or time_of_day(layout.titles[n])]
-    if len(free) >= _FEWEST_ACROSS:
-        layout = layout.with_role(free, ACROSS)
-    for role, test in (("date", is_date), ("period", numbered), ("time", time_of_day)):
-        if good := [n for n in layout.places(role) if mostly(test, sample(rows, n))]:
-            layout = layout.with_role(set(layout.places(role)) - set(good), "")
-        elif role == "period" and rows and layout.has("time", "timestamp"):
-            layout = layout.with_role(layout.places(role), "")
-    mapped = _mapped(layout)
-    if layout.has("date") and mapped.intersection(layout.places("time")):
-        layout = layout.with_role(set(layout.places("timestamp")) - mapped, "")
-    for role in ("timestamp", "time"):
-        ranked = sorted(layout.places(role), key=lambda n: (n not in mapped, _doubt(layout.titles[n], sample(rows, n))))
-        layout = layout.with_role(ranked[1:], "")
-    stamps = [text for place in layout.places("timestamp") for text in sample(rows, place)]
-    if layout.has("time") and not layout.has("date") and len({split_timestamp(text)[1] for text in stamps}) == 1:
-        layout = layout.with_role(layout.places("timestamp"), "date")
+    layout = _with_day_of_the_month(layout)
+    layout = _with_roles_from_cells(layout, rows)
+    layout = _with_periods_across(layout)
+    layout = _without_unreadable_columns(layout, rows)
+    layout = _with_plainest_times(layout, rows)
+    layout = _with_timestamp_as_date(layout, rows)
     used = used_roles(layout)
-    return layout.with_role(layout.places(*(c.name for c in COLUMNS if c.name not in used)), "")
+    unused = [column.name for column in COLUMNS if column.name not in used]
+    return layout.with_role(layout.places(*unused), "")
 
 
-def _mapped(layout: Layout) -> set[int]:
-    """The places whose roles a person gave."""
-    given, folded = layout.choices.roles, set(map(fold, layout.choices.roles)) - {""}
-    return {n for n, title in enumerate(layout.titles) if f"#{n + 1}" in given or fold(title) in folded}
+def _with_day_of_the_month(layout: Layout) -> Layout:
+    """Beside a year and a month, “day” is no whole date."""
+    if not layout.has("year") or not layout.has("month") or layout.has("day"):
+        return layout
+    places = [place for place in layout.places("date") if fold(layout.titles[place]) in _DAY_WORDS]
+    return layout.with_role(places, "day")
 
 
-def _role_shown(role: str, title: str, texts: list[str]) -> str:
+def _with_roles_from_cells(layout: Layout, rows: Sequence[Sequence[Cell]]) -> Layout:
+    for place in layout.places("", "date", "period", "time", "timestamp"):
+        role = _role_from_cells(layout.roles[place], layout.titles[place], sample(rows, place))
+        layout = layout.with_role([place], role)
+    return layout
+
+
+def _role_from_cells(role: str, title: str, texts: list[str]) -> str:
     if mostly(is_timestamp, texts) and (role or not _OTHER_TIME.search(fold(title))):
         # A workbook's dates are all at midnight.
-        is_day = all(time_of_day(split_timestamp(text)[1]) == (0, None, False) for text in texts)
-        return ("date" if role else "") if is_day else "timestamp"
+        if not all(_time_in(text) == TimeOfDay(0) for text in texts):
+            return "timestamp"
+        return "date" if role else ""
     if role in ("period", "time") and mostly(time_of_day, texts):
         return "time"
-    return "period" if role == "time" and mostly(numbered, texts) and not START.search(title) else role
+    if role == "time" and mostly(numbered, texts) and not START.search(title):
+        return "period"
+    return role
 
 
-def _doubt(title: str, texts: list[str]) -> tuple[bool, bool]:
-    """Of several times, a start is the plainest, and then one that names its clock."""
-    has_offset = mostly(lambda text: (t := time_of_day(split_timestamp(text)[1])) and t.offset is not None, texts)
-    return bool(END.search(title)), not (has_offset or "utc" in title.casefold())
+def _with_periods_across(layout: Layout) -> Layout:
+    places = [place for place in layout.places("") if _names_a_period(layout.titles[place])]
+    return layout.with_role(places, ACROSS) if len(places) >= _FEWEST_ACROSS else layout
+
+
+def _names_a_period(title: str) -> bool:
+    return bool(numbered(title) or time_of_day(title))
+
+
+def _without_unreadable_columns(layout: Layout, rows: Sequence[Sequence[Cell]]) -> Layout:
+    """A column whose cells do not fit its role loses it, if another column can do its work."""
+    for role, test in (("date", is_date), ("period", numbered), ("time", time_of_day)):
+        places = layout.places(role)
+        readable = {place for place in places if mostly(test, sample(rows, place))}
+        times_can_serve = role == "period" and rows and layout.has("time", "timestamp")
+        if readable or times_can_serve:
+            layout = layout.with_role(set(places) - readable, "")
+    return layout
+
+
+def _with_plainest_times(layout: Layout, rows: Sequence[Sequence[Cell]]) -> Layout:
+    """Leaves at most one column of timestamps and one of times."""
+    mapped = _mapped_places(layout)
+    if layout.has("date") and mapped.intersection(layout.places("time")):
+        layout = layout.with_role(set(layout.places("timestamp")) - mapped, "")
+
+    def doubt(place: int) -> _Doubt:
+        title = layout.titles[place]
+        names_its_clock = mostly(_has_offset, sample(rows, place)) or "utc" in title.casefold()
+        return _Doubt(place not in mapped, bool(END.search(title)), not names_its_clock)
+
+    for role in ("timestamp", "time"):
+        plainest_first = sorted(layout.places(role), key=doubt)
+        layout = layout.with_role(plainest_first[1:], "")
+    return layout
+
+
+def _with_timestamp_as_date(layout: Layout, rows: Sequence[Sequence[Cell]]) -> Layout:
+    """Beside a column of times, timestamps that all have the same time give only the date."""
+    if not layout.has("time") or layout.has("date"):
+        return layout
+    places = layout.places("timestamp")
+    times: set[str] = set()
+    for place in places:
+        times.update(time for _day, time in map(split_timestamp, sample(rows, place)))
+    return layout.with_role(places, "date") if len(times) == 1 else layout
+
+
+def _mapped_places(layout: Layout) -> set[int]:
+    """The places whose roles a person gave."""
+    given = layout.choices.roles
+    folded = set(map(fold, given)) - {""}
+    return {place for place, title in enumerate(layout.titles) if f"#{place + 1}" in given or fold(title) in folded}
+
+
+def _time_in(timestamp: str) -> TimeOfDay | None:
+    _day, time = split_timestamp(timestamp)
+    return time_of_day(time)
+
+
+def _has_offset(timestamp: str) -> bool:
+    time = _time_in(timestamp)
+    return time is not None and time.offset is not None
 
 
 def used_roles(layout: Layout) -> tuple[str, ...]:
-    """The roles that give the day, then the one that gives the time within it. A period outranks a time."""
-    day: tuple[str, ...] = ()
+    """Returns the roles that give the day, then the one that gives the time within it. A period outranks a time."""
+    of_the_day: tuple[str, ...] = ()
     if layout.has("date"):
-        day = ("date",)
+        of_the_day = ("date",)
     elif all(map(layout.has, PARTS)):
-        day = PARTS
-    within = next(((role,) for role in (ACROSS, "period") if layout.has(role)), None)
-    if layout.has("timestamp") and not (day and within):
-        return ("timestamp", *(within or ()))
-    return (*day, *(within or (("time",) if layout.has("time") else ())))
+        of_the_day = PARTS
+
+    within_the_day: tuple[str, ...] = ()
+    if layout.has(ACROSS):
+        within_the_day = (ACROSS,)
+    elif layout.has("period"):
+        within_the_day = ("period",)
+
+    if layout.has("timestamp") and not (of_the_day and within_the_day):
+        return ("timestamp", *within_the_day)
+    if not within_the_day and layout.has("time"):
+        within_the_day = ("time",)
+    return (*of_the_day, *within_the_day)
 
 
 def lacks(layout: Layout) -> list[str]:
+    """Returns which of “date” and “period” no column gives."""
     used = set(used_roles(layout))
-    needs = {"date": {"date", "day", "timestamp"}, "period": {"period", "time", "timestamp", ACROSS}}
-    return [name for name, roles in needs.items() if not roles & used]
+    lacking = []
+    if used.isdisjoint({"date", "day", "timestamp"}):
+        lacking.append("date")
+    if used.isdisjoint({"period", "time", "timestamp", ACROSS}):
+        lacking.append("period")
+    return lacking

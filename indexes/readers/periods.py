@@ -4,14 +4,14 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from itertools import repeat
-from typing import Any
+from typing import NamedTuple, cast
 
 from foundation.messages import message as _
 from indexes.readers.period_numbers import check_counting, counted, market_days
 from indexes.readers.period_roles import ACROSS, PARTS, used_roles
 from indexes.readers.period_rows import Periods, require_midnight
 from indexes.readers.period_times import timed
-from indexes.readers.plain_columns import plain_columns
+from indexes.readers.plain_columns import ByColumn, plain_columns
 from indexes.readers.time_cells import numbered, split_timestamps
 from tabular import limits
 from tabular.documents import Document
@@ -31,6 +31,15 @@ class _Listed(Sheet):
         return ((line, list(cells)) for line, cells in self.listed)
 
 
+class _Cells(NamedTuple):
+    """A table's cells by column, with one entry for each row and period."""
+
+    lines: list[int]
+    # By role, the columns that say when a row is and to which series it belongs.
+    texts: dict[str, list[str]]
+    values: list[list[int | None]]
+
+
 def read_periods(
     document: Document,
     layout: Layout,
@@ -43,69 +52,111 @@ def read_periods(
     `series` is the role of a column that tells apart rows of the same period. A slot's number may exceed its day's.
     """
     roles = used_roles(layout)
-    when = [Column(role) for role in roles if role != ACROSS]
-    columns = [*when, Column(series, optional=True, may_be_blank=True)] if series else when
-    across = layout.places(ACROSS)
-    table = layout.table(document, columns if across else [*columns, *values])
-    if across:
-        limits.check_rows(table.sheet.length, MOST_PERIODS // len(across))
-        wide = {replace(values[0], name=layout.names[place], optional=True): place for place in across}
-        table = layout.table_at(document, [*columns, *wide], table.places | {c.name: n for c, n in wide.items()})
-    lines, cells = _by_column(table, keep, [layout.titles[place] for place in across], len(columns))
-    if not lines:
+    text_columns = [Column(role) for role in roles if role != ACROSS]
+    if series:
+        text_columns.append(Column(series, optional=True, may_be_blank=True))
+    if layout.has(ACROSS):
+        table = _wide_table(document, layout, text_columns, values[0])
+        cells = _cells_across(table, keep, text_columns, [layout.titles[place] for place in layout.places(ACROSS)])
+    else:
+        table = layout.table(document, [*text_columns, *values])
+        cells = _cells_down(table, keep, text_columns)
+    if not cells.lines:
         table.problems.refuse_if_any()
         return Periods(table, [], [], [], [[] for _column in values])
-    labels = cells.pop() if across else cells[len(when) - 1] if roles[-1] in ("period", "time") else None
-    rows = Periods(table, lines, [], cells[len(when)] if series else [""] * len(lines), cells[len(columns) :])
-    if roles[:3] == PARTS:
-        stamps = [f"{year}-{month}-{day}" for year, month, day in zip(*cells[:3], strict=True)]
+    series_names = cells.texts[series] if series else [""] * len(cells.lines)
+    rows = Periods(table, cells.lines, [], series_names, cells.values)
+    return _placed(rows, layout, cells.texts)
+
+
+def _placed(rows: Periods, layout: Layout, texts: dict[str, list[str]]) -> Periods:
+    """The rows with their slots."""
+    roles = used_roles(layout)
+    if roles[: len(PARTS)] == PARTS:
+        parts = zip(texts["year"], texts["month"], texts["day"], strict=True)
+        stamps = [f"{year}-{month}-{day}" for year, month, day in parts]
     else:
-        stamps = cells[0]
+        stamps = texts[roles[0]]
     dates, times = split_timestamps(stamps)
-    days = _days(rows, dates)
-    title = "" if across else layout.titles[layout.places(roles[-1])[0]]
-    if labels and any(map(numbered, set(labels))):
-        check_counting(layout, title)
-        return counted(rows, market_days(rows, days, times, labels), labels)
-    if labels:
+    days = _ordinals(rows, dates)
+
+    finest_role = roles[-1]
+    title = "" if finest_role == ACROSS else _title_of(finest_role, layout)
+    if finest_role in (ACROSS, "period", "time"):
+        labels = texts[finest_role]
+        if any(map(numbered, set(labels))):
+            check_counting(layout, title)
+            return counted(rows, market_days(rows, days, times, labels), labels)
         require_midnight(rows, times)
-    if labels and "date" in roles:
-        title = f"{title} {layout.titles[layout.places('date')[0]]}"
-    return rows._replace(slots=timed(rows, days, labels or times, title, layout.choices.clock))
+        times = labels
+        if "date" in roles:
+            # Either header may name the clock.
+            title = f"{title} {_title_of('date', layout)}"
+    return rows._replace(slots=timed(rows, days, times, title, layout.choices.clock))
 
 
-def _by_column(
-    table: Table, keep: Callable[[list[Cell]], bool] | None, across: list[str], fixed: int
-) -> tuple[list[int], list[list[Any]]]:
-    """Periods across the columns become rows, with their headers as a last column."""
-    if not across and (plain := plain_columns(table, keep)):
-        return plain
+def _title_of(role: str, layout: Layout) -> str:
+    return layout.titles[layout.places(role)[0]]
+
+
+def _wide_table(document: Document, layout: Layout, text_columns: list[Column], value: Column) -> Table:
+    """The table with one column like `value` for each period."""
+    across = layout.places(ACROSS)
+    narrow = layout.table(document, text_columns)
+    limits.check_rows(narrow.sheet.length, MOST_PERIODS // len(across))
+    names = layout.names
+    period_places = {names[place]: place for place in across}
+    period_columns = [replace(value, name=name, optional=True) for name in period_places]
+    return layout.table_at(document, [*text_columns, *period_columns], narrow.places | period_places)
+
+
+def _cells_across(
+    table: Table, keep: Callable[[list[Cell]], bool] | None, text_columns: list[Column], titles: list[str]
+) -> _Cells:
+    """Periods across the columns become rows, with their headers as one more column."""
+    cells = _Cells([], {column.name: [] for column in text_columns}, [[]])
+    for line, row in table.records(keep):
+        cells.lines.extend(repeat(line, len(titles)))
+        for texts, text in zip(cells.texts.values(), row, strict=False):
+            texts.extend(repeat(text, len(titles)))
+        cells.values[0].extend(row[len(text_columns) :])
+    row_count = len(cells.lines) // len(titles)
+    cells.texts[ACROSS] = titles * row_count
+    return cells
+
+
+def _cells_down(table: Table, keep: Callable[[list[Cell]], bool] | None, text_columns: list[Column]) -> _Cells:
+    lines, columns = plain_columns(table, keep) or _by_column(table, keep)
+    # Each column's kind has settled the type of its cells.
+    texts = cast(list[list[str]], columns[: len(text_columns)])
+    values = cast(list[list[int | None]], columns[len(text_columns) :])
+    roles = [column.name for column in text_columns]
+    return _Cells(lines, dict(zip(roles, texts, strict=True)), values)
+
+
+def _by_column(table: Table, keep: Callable[[list[Cell]], bool] | None) -> ByColumn:
     lines: list[int] = []
-    flat: list[Any] = []
+    all_cells: list[object] = []
     for line, cells in table.records(keep):
-        if across:
-            lines += repeat(line, len(across))
-            for pair in zip(cells[fixed:], across, strict=True):
-                flat += (*cells[:fixed], *pair)
-        else:
-            lines.append(line)
-            flat += cells
-    width = fixed + 2 if across else len(table.columns)
-    return lines, [flat[place::width] for place in range(width)]
+        lines.append(line)
+        all_cells += cells
+    width = len(table.columns)
+    return ByColumn(lines, [all_cells[place::width] for place in range(width)])
 
 
-def _days(rows: Periods, texts: Sequence[str]) -> list[int]:
-    """Ordinals. The distinct dates are read as a table of their own, so that they settle their order together."""
-    distinct = dict(zip(reversed(texts), reversed(rows.lines), strict=True))
-    sheet = _Listed([(line, [text or "?"]) for text, line in reversed(distinct.items())])
-    own = rows.table
-    table = Table(sheet, 0, ["date"], [Column("date", date)], {"date": 0}, own.problems, date_order=own.date_order)
-    found = {line: day.toordinal() for line, (day,) in table.records()}
-    own.notes += table.notes
-    for text, line in distinct.items():
-        if line not in found and not own.problems.count:
-            own.problems.add(line, _("“{value}” is not a date and time").format(value=text[:40]))
-    if len(found) < len(distinct):
-        own.problems.refuse_if_any()
-    ordinals = {text: found[line] for text, line in distinct.items()}
-    return list(map(ordinals.__getitem__, texts))
+def _ordinals(rows: Periods, texts: Sequence[str]) -> list[int]:
+    """Each row's date. The distinct ones are read as a table of their own, so that they settle their order together."""
+    problems = rows.table.problems
+    # Read backwards, each text is left with its first line.
+    first_lines = dict(zip(reversed(texts), reversed(rows.lines), strict=True))
+    sheet = _Listed([(line, [text or "?"]) for text, line in reversed(first_lines.items())])
+    dates = Table(sheet, 0, ["date"], [Column("date", date)], {"date": 0}, problems, date_order=rows.table.date_order)
+    by_line = {line: day.toordinal() for line, (day,) in dates.records()}
+    rows.table.notes.extend(dates.notes)
+    for text, line in first_lines.items():
+        if line not in by_line and not problems.count:
+            problems.add(line, _("“{value}” is not a date and time").format(value=text[:40]))
+    if len(by_line) < len(first_lines):
+        problems.refuse_if_any()
+    by_text = {text: by_line[line] for text, line in first_lines.items()}
+    return list(map(by_text.__getitem__, texts))

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache, partial
 from itertools import islice, repeat
-from typing import Any
+from typing import NamedTuple
 
 from tabular import limits
 from tabular.numbers import Number
@@ -15,20 +15,34 @@ from tabular.sheets import Cell, TextSheet
 from tabular.text import clean
 
 # With at most two decimals, either mark can mean only one thing.
-_PLAIN = re.compile(r"(-?\d{1,9})(?:[.,](\d\d?))?", re.A)
+_PLAIN = re.compile(r"(?P<whole>-?\d{1,9})(?:[.,](?P<fraction>\d\d?))?", re.A)
 # Few enough for their cells to stay in the processor's cache.
 _ROWS_A_BLOCK = 500
-# Some rows' lines, and their cells by column.
-_Block = tuple[Sequence[int], Sequence[Sequence[str]]]
+
+
+class ByColumn(NamedTuple):
+    """A table's lines, and its values in the order of its columns."""
+
+    lines: list[int]
+    columns: list[list[object]]
+
+
+class _Block(NamedTuple):
+    """Some rows' lines, and their cells by each column's place in the file."""
+
+    lines: Sequence[int]
+    cells: Sequence[Sequence[str]]
 
 
 class _NotPlain(Exception):
     pass
 
 
-def plain_columns(table: Table, keep: Callable[[list[Cell]], bool] | None) -> tuple[list[int], list[list[Any]]] | None:
-    """The lines and columns that `Table.records` would give, or None if any row needs its care."""
-    if not table.sheet.delimiter or not table.header[-1] or table.sheet.length * len(table.header) > limits.HELD_CELLS:
+def plain_columns(table: Table, keep: Callable[[list[Cell]], bool] | None) -> ByColumn | None:
+    """Returns the lines and columns that `Table.records` would give, or None if any row needs its care."""
+    if not table.sheet.delimiter or not table.header[-1]:
+        return None
+    if table.sheet.length * len(table.header) > limits.HELD_CELLS:
         return None
     if any(column.name not in table.places for column in table.columns):
         return None
@@ -43,48 +57,61 @@ def plain_columns(table: Table, keep: Callable[[list[Cell]], bool] | None) -> tu
 
 def _split_blocks(table: Table, sheet: TextSheet) -> Iterator[_Block]:
     """Without quotes, splitting the text gives the cells in half the time that parsing it does."""
-    width, start = len(table.header), table.header_line + 1
-    lines = islice(io.TextIOWrapper(io.BytesIO(sheet.content), sheet.encoding), table.header_line, None)
-    while block := list(islice(lines, _ROWS_A_BLOCK)):
-        if set(map(str.count, block, repeat(sheet.delimiter))) != {width - 1}:
+    width = len(table.header)
+    next_line = table.header_line + 1
+    text = io.TextIOWrapper(io.BytesIO(sheet.content), sheet.encoding)
+    body = islice(text, table.header_line, None)
+    while block := list(islice(body, _ROWS_A_BLOCK)):
+        delimiter_counts = set(map(str.count, block, repeat(sheet.delimiter)))
+        if delimiter_counts != {width - 1}:
             raise _NotPlain
-        cells = "".join(block).removesuffix("\n").replace("\n", sheet.delimiter).split(sheet.delimiter)
-        yield range(start, start := start + len(block)), [cells[place::width] for place in range(width)]
+        one_line = "".join(block).removesuffix("\n").replace("\n", sheet.delimiter)
+        cells = one_line.split(sheet.delimiter)
+        lines = range(next_line, next_line + len(block))
+        yield _Block(lines, [cells[place::width] for place in range(width)])
+        next_line = lines.stop
 
 
 def _parsed_blocks(table: Table, keep: Callable[[list[Cell]], bool] | None) -> Iterator[_Block]:
-    rows, left_out = (row for row in table.sheet.rows() if row[0] > table.header_line and row[1]), 0
-    while block := list(islice(rows, _ROWS_A_BLOCK)):
+    body = ((line, cells) for line, cells in table.sheet.rows() if line > table.header_line and cells)
+    left_out = 0
+    while block := list(islice(body, _ROWS_A_BLOCK)):
         if any(len(cells) != len(table.header) for _line, cells in block):
             raise _NotPlain
-        kept = [row for row in block if keep(row[1])] if keep else block
-        left_out += len(block) - len(kept)
-        if kept:
-            lines, cells = zip(*kept, strict=True)
-            yield lines, list(zip(*cells, strict=True))
+        wanted = [(line, cells) for line, cells in block if keep(cells)] if keep else block
+        left_out += len(block) - len(wanted)
+        if wanted:
+            lines, rows = zip(*wanted, strict=True)
+            yield _Block(lines, list(zip(*rows, strict=True)))
     table.left_out = left_out
 
 
-def _read(table: Table, blocks: Iterator[_Block]) -> tuple[list[int], list[list[Any]]]:
+def _read(table: Table, blocks: Iterator[_Block]) -> ByColumn:
     lines: list[int] = []
-    columns: list[list[Any]] = [[] for _column in table.columns]
-    # Shared between columns, as prices mostly are between zones.
-    numbers = {c.kind: cache(partial(_number, c.kind)) for c in table.columns if isinstance(c.kind, Number)}
-    for its_lines, by_place in blocks:
-        lines += its_lines
-        first = by_place[table.places[table.columns[0].name]]
+    columns: list[list[object]] = [[] for _column in table.columns]
+    # The caches are shared between columns, as prices mostly are between zones.
+    numbers = [column.kind for column in table.columns if isinstance(column.kind, Number)]
+    parsers = {number: cache(partial(_number, number)) for number in numbers}
+    leading_place = table.places[table.columns[0].name]
+    for block in blocks:
+        lines += block.lines
         # Rows of units, of totals or of headers do not begin with a figure.
-        if not "0" <= min(first) <= max(first) < ":":
+        if not _all_begin_with_a_digit(block.cells[leading_place]):
             raise _NotPlain
         for column, values in zip(table.columns, columns, strict=True):
-            texts = by_place[table.places[column.name]]
+            texts = block.cells[table.places[column.name]]
             if isinstance(column.kind, Number):
-                values += map(numbers[column.kind], _filled(column, texts))
+                values += map(parsers[column.kind], _filled(column, texts))
             else:
                 values += _filled(column, _cleaned(column, texts))
     if not lines:
         raise _NotPlain
-    return lines, columns
+    return ByColumn(lines, columns)
+
+
+def _all_begin_with_a_digit(texts: Sequence[str]) -> bool:
+    # The colon sorts right after the nine.
+    return min(texts) >= "0" and max(texts) < ":"
 
 
 def _filled(column: Column, texts: Sequence[str]) -> Sequence[str]:
@@ -104,6 +131,9 @@ def _number(number: Number, text: str) -> int | None:
     if not text:
         return None
     match = _PLAIN.fullmatch(text)
-    if not match or len(match[2] or "") > number.decimals or abs(int(match[1])) >= number.largest:
+    if not match:
         raise _NotPlain
-    return int(match[1] + (match[2] or "").ljust(number.scale, "0"))
+    whole, fraction = match.groups("")
+    if len(fraction) > number.decimals or abs(int(whole)) >= number.largest:
+        raise _NotPlain
+    return int(whole + fraction.ljust(number.scale, "0"))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
+from itertools import chain
 
 from contracts.readers.records import DATE_COLUMN, PRICE, PRICE_WORDS, with_everyday_roles
 from foundation.messages import message as _
@@ -41,7 +42,7 @@ _BASES = {PVB: (REFERENCE, LAST), TTF: (REFERENCE,)}
 
 def _refine(layout: Layout, rows: Sequence[Sequence[Cell]]) -> Layout:
     """Such loose headers fit power too, so they count only where a row names a hub."""
-    if any(isinstance(cell, str) and fold(cell) in _HUBS for row in rows for cell in row):
+    if any(isinstance(cell, str) and fold(cell) in _HUBS for cell in chain.from_iterable(rows)):
         return with_everyday_roles(layout, _EVERYDAY)
     return layout
 
@@ -50,7 +51,8 @@ def _read(document: Document, layout: Layout) -> GasReading:
     table = layout.table(document, COLUMNS)
     rows = []
     for line, (name, traded, first, last, price, basis) in table.records():
-        hub, basis = _HUBS.get(fold(name)), fold(basis) or REFERENCE
+        hub = _HUBS.get(fold(name))
+        basis = fold(basis) or REFERENCE
         if hub is None:
             table.problems.add(line, not_one_of(name, (PVB, TTF)))
         elif basis not in _BASES[hub]:
@@ -60,12 +62,14 @@ def _read(document: Document, layout: Layout) -> GasReading:
         else:
             rows.append((line, Quote(hub, basis, traded, first, last, price)))
     quotes = gather_quotes(rows, table.problems)
-    kept = [quote for quote in quotes if quote.counts]
-    return GasReading(kept, first_hand=False, skipped=len(quotes) - len(kept), notes=table.notes)
+    counting = [quote for quote in quotes if quote.counts]
+    return GasReading(counting, first_hand=False, skipped=len(quotes) - len(counting), notes=table.notes)
 
 
 KIND = TableKind("quotes", COLUMNS, lacking(COLUMNS), _read, _refine)
 
 
+# Kept for the promise to programs written against version 1.0.
 def read(document: Document) -> GasReading | None:
+    """Returns the quotes of a table of gas quotes, or None if the document is no such table."""
     return read_as(document, KIND)

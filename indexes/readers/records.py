@@ -7,12 +7,15 @@ from datetime import date
 from contracts.readers.records import PRICE
 from foundation.days import FIRST_DAY, LAST_DAY, periods_in
 from foundation.errors import Problems, Refusal
-from foundation.exact import price_decimal
+from foundation.exact import Price, price_decimal
+from foundation.messages import either
 from foundation.messages import message as _
+from indexes.readers.period_rows import DayRows, Slot
 from indexes.rules.curves import Curve, market_minutes
-from indexes.rules.gas import Quote
+from indexes.rules.gas import Quote, QuoteKey
 from indexes.rules.precedence import Standing
 from tabular.layouts import Unclear
+from tabular.sheets import Cell
 
 SPOT_PRICE = replace(PRICE, decimals=2)
 
@@ -28,6 +31,7 @@ class SpotReading:
     notes: list[str] = field(default_factory=list)
 
     def standing(self, zone: str) -> Standing:
+        """Returns the standing of this file's prices for a zone."""
         return Standing(zone in self.publishes, self.publisher_revision)
 
 
@@ -43,27 +47,37 @@ class GasReading:
 
 @dataclass
 class IndexReading:
-    values: dict[tuple[str, date], int]
+    values: dict[tuple[str, date], Price]
     notes: list[str] = field(default_factory=list)
 
 
+def spot_price(cell: Cell, mark: str | None = None) -> Price:
+    """Returns the price in a cell, which has at most two decimals. `mark` is the decimal mark, if it is known."""
+    return Price(SPOT_PRICE.parse(cell, mark))
+
+
 def require_zone(zone: str) -> str:
+    """Returns the zone, or asks for it if there is none."""
     if not zone:
-        raise Unclear(_("The file does not name its zone. Give it with {choice.zone}."), "zone")
+        with_a_choice = _("The file does not name its zone. Give it with {choice.zone}.")
+        without = _("The file does not name its zone. Use a table whose prices have their zone as header, such as ES.")
+        raise Unclear(either(with_a_choice, without), "zone")
     return zone
 
 
-def two_values(subject: str, day: date, one: int, other: int) -> str:
+def two_values(subject: str, day: date, one: Price, other: Price) -> str:
+    """Returns the reason to refuse a file that gives two prices for one thing."""
     return _("{subject} on {day} is given as both {one} and {other}").format(
         subject=subject, day=day, one=price_decimal(one), other=price_decimal(other)
     )
 
 
 def gather_quotes(rows: Iterable[tuple[int, Quote]], problems: Problems) -> list[Quote]:
-    """The quotes without their repeats, or a refusal if the file has any problem."""
-    quotes: dict[object, Quote] = {}
+    """Returns the quotes without their repeats, or refuses the file if it has any problem."""
+    quotes: dict[QuoteKey, Quote] = {}
     for line, quote in rows:
-        if (first := quotes.setdefault(quote.key, quote)) != quote:
+        first = quotes.setdefault(quote.key, quote)
+        if first != quote:
             problems.add(line, two_values(quote.hub, quote.first, first.price, quote.price))
     problems.refuse_if_any()
     return list(quotes.values())
@@ -74,13 +88,16 @@ class CurveBuilder:
 
     def __init__(self, problems: Problems | None = None) -> None:
         self.problems = problems or Problems()
-        self._days: dict[tuple[str, date], dict[int, list[int | None]]] = {}
+        # By zone and day, and then by the minutes of a period.
+        self._days: dict[tuple[str, date], dict[int, list[Price | None]]] = {}
 
     @property
     def is_empty(self) -> bool:
+        """Returns whether no day has been added."""
         return not self._days
 
-    def add(self, line: int, zone: str, day: date, minutes: int, period: int, price: int | None) -> None:
+    def add(self, line: int, zone: str, day: date, minutes: int, period: int, price: Price | None) -> None:
+        """Keeps one period's price, or the problem with it."""
         if not FIRST_DAY <= day <= LAST_DAY:
             reason = _("{day} is outside the years {first} to {last}")
             self.problems.add(line, reason.format(day=day, first=FIRST_DAY.year, last=LAST_DAY.year))
@@ -92,13 +109,15 @@ class CurveBuilder:
         if not 1 <= period <= len(prices):
             reason = _("{day} has no period {period}: its periods run from 1 to {count}")
             self.problems.add(line, reason.format(day=day, period=period, count=len(prices)))
-        elif (held := prices[period - 1]) is None:
+            return
+        held = prices[period - 1]
+        if held is None:
             prices[period - 1] = price
         elif price is not None and price != held:
             self.problems.add(line, two_values(f"{zone} {period}", day, held, price))
 
-    def add_days(self, zone: str, days: Iterable[tuple[date, int, slice]], prices: Sequence[int | None]) -> None:
-        """A zone's only prices. Each day comes once, with its minutes and the rows of all its periods."""
+    def add_days(self, zone: str, days: Iterable[DayRows], prices: Sequence[Price | None]) -> None:
+        """Keeps a zone's only prices. Each day comes once, with the rows of all its periods."""
         for day, minutes, rows in days:
             self._days[zone, day] = {minutes: list(prices[rows])}
 
@@ -106,27 +125,31 @@ class CurveBuilder:
         self,
         lines: Iterable[int],
         zones: Iterable[str],
-        slots: Iterable[tuple[date, int, int] | None],
-        prices: Iterable[int | None],
+        slots: Iterable[Slot | None],
+        prices: Iterable[Price | None],
     ) -> None:
-        """As `add` for each row that has a day, minutes and period; quick while the day stays the same."""
-        last_zone, last_day, last_minutes = "", None, 0
-        held: list[int | None] = []
+        """Does as `add` for each row that has a slot, and is quick while the day stays the same."""
+        last_zone = ""
+        last_day = None
+        last_minutes = 0
+        day_prices: list[Price | None] = []
         for line, zone, slot, price in zip(lines, zones, slots, prices, strict=True):
             if slot is None:
                 continue
             day, minutes, period = slot
-            is_same = day is last_day and zone == last_zone and minutes == last_minutes
-            if is_same and 0 < period <= len(held) and held[period - 1] is None:
-                held[period - 1] = price
+            is_same_day = day is last_day and zone == last_zone and minutes == last_minutes
+            if is_same_day and 0 < period <= len(day_prices) and day_prices[period - 1] is None:
+                day_prices[period - 1] = price
             else:
                 self.add(line, zone, day, minutes, period, price)
                 last_zone, last_day, last_minutes = zone, day, minutes
-                held = self._days.get((zone, day), {}).get(minutes, [])
+                day_prices = self._days.get((zone, day), {}).get(minutes, [])
 
     def reading(self, publishes: Collection[str] = (), notes: Iterable[str] = ()) -> SpotReading:
+        """Returns the days that have prices, or refuses the file if it has any problem."""
         self.problems.refuse_if_any()
-        curves, blank_days = [], set()
+        curves = []
+        blank_days = set()
         for (zone, day), resolutions in self._days.items():
             # Where both are given, the other resolution is another auction or a rounded copy.
             minutes = market_minutes(day) if market_minutes(day) in resolutions else min(resolutions)
@@ -144,10 +167,12 @@ class CurveBuilder:
         if not curves:
             raise Refusal(_("The file holds no prices."))
         remarks = list(notes)
-        if rounded := {curve.day for curve in curves if curve.is_approximate}:
+        rounded_days = {curve.day for curve in curves if curve.is_approximate}
+        if rounded_days:
             remark = _(
                 "Days with only hourly prices where the market cleared quarter-hours: {count}. "
                 "Indexes from them are marked approximate."
             )
-            remarks.append(remark.format(count=len(rounded)))
-        return SpotReading(curves, publishes, blank=len(blank_days - {c.day for c in curves}), notes=remarks)
+            remarks.append(remark.format(count=len(rounded_days)))
+        blank_days -= {curve.day for curve in curves}
+        return SpotReading(curves, publishes, blank=len(blank_days), notes=remarks)

@@ -3,15 +3,17 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import cast
 
 from contracts.readers.records import PRICE_WORDS
 from foundation.errors import Refusal
+from foundation.exact import Price
+from foundation.messages import either
 from foundation.messages import message as _
-from foundation.outcome import said_once
-from foundation.wording import some_of
+from foundation.wording import said_once, some_of
 from indexes.readers import period_roles
 from indexes.readers.period_roles import ACROSS, mostly, sample
-from indexes.readers.period_rows import WholeDays
+from indexes.readers.period_rows import Periods, WholeDays
 from indexes.readers.period_times import one_a_day
 from indexes.readers.periods import MOST_PERIODS, read_periods
 from indexes.readers.records import SPOT_PRICE, CurveBuilder, SpotReading, require_zone
@@ -42,30 +44,50 @@ COLUMNS = (*period_roles.COLUMNS, *_ZONE_COLUMNS)
 
 
 def other_indicator(number: str) -> Refusal:
+    """Returns the refusal of an ESIOS indicator that is not the day-ahead price."""
     reason = _("This is ESIOS's indicator {number}. Only indicator 600 is the day-ahead price.")
     return Refusal(reason.format(number=number[:40]))
 
 
 def _refine(layout: Layout, rows: Sequence[Sequence[Cell]]) -> Layout:
     layout = period_roles.refine(layout, rows)
-    mapped = {fold(name) for name in layout.choices.roles}
-    for place in layout.places("", "price"):
-        title = layout.titles[place]
-        if (zone := zone_of(title)) and fold(title) not in mapped and not (mapped and layout.has(zone)):
-            layout = layout.with_role([place], zone)
+    layout = _with_zones_from_headers(layout)
     free = layout.places("")
     if not layout.has("price", ACROSS, *NAMES):
-        # pandas saves a series without a name under "0".
-        unnamed = free if len(layout.titles) == 2 and layout.has("timestamp") else []
-        named = [n for n in free if is_price(layout.titles[n])]
-        layout = layout.with_role(named or [n for n in unnamed if layout.titles[n] in ("", "0")], "price")
+        layout = layout.with_role(_likely_prices(layout), "price")
     if _is_esios(layout):
-        layout = layout.with_role([n for n in free if fold(layout.titles[n]) == "id"], "indicator")
+        ids = [place for place in free if fold(layout.titles[place]) == "id"]
+        layout = layout.with_role(ids, "indicator")
     if layout.has(*NAMES) and not layout.has("price"):
         return layout.with_role(layout.places("zone"), "")
     if not layout.has("zone"):
-        layout = layout.with_role([n for n in layout.places("") if any(map(zone_of, sample(rows, n)))][:1], "zone")
+        for place in layout.places(""):
+            if any(map(zone_of, sample(rows, place))):
+                return layout.with_role([place], "zone")
     return layout
+
+
+def _with_zones_from_headers(layout: Layout) -> Layout:
+    mapped = {fold(name) for name in layout.choices.roles}
+    for place in layout.places("", "price"):
+        title = layout.titles[place]
+        zone = zone_of(title)
+        if not zone or fold(title) in mapped:
+            continue
+        # Once a person has given roles, a header adds no second column for a zone.
+        if not (mapped and layout.has(zone)):
+            layout = layout.with_role([place], zone)
+    return layout
+
+
+def _likely_prices(layout: Layout) -> list[int]:
+    free = layout.places("")
+    named = [place for place in free if is_price(layout.titles[place])]
+    is_one_series = len(layout.titles) == 2 and layout.has("timestamp")
+    if named or not is_one_series:
+        return named
+    # pandas saves a series without a name under "0".
+    return [place for place in free if layout.titles[place] in ("", "0")]
 
 
 def _is_esios(layout: Layout) -> bool:
@@ -73,7 +95,9 @@ def _is_esios(layout: Layout) -> bool:
 
 
 def _lacks(layout: Layout) -> list[str]:
-    lacks = period_roles.lacks(layout) + ["price"] * (not layout.has("price", ACROSS, *NAMES))
+    lacks = period_roles.lacks(layout)
+    if not layout.has("price", ACROSS, *NAMES):
+        lacks.append("price")
     # A zone's price for each day is taken this far, to be told why it will not do.
     is_daily = lacks == ["period"] and (layout.has("zone", *NAMES) or layout.choices.zone)
     return [] if is_daily else lacks
@@ -83,55 +107,91 @@ def _lacks(layout: Layout) -> list[str]:
 class _Filter:
     """Turns down the rows of other zones and of other indicators, and remembers which they were."""
 
-    zone: list[int]
-    indicator: list[int]
+    zone_place: int | None
+    indicator_place: int | None
     zones: Counter[str] = field(default_factory=Counter)
     indicators: Counter[str] = field(default_factory=Counter)
 
+    @property
+    def is_needed(self) -> bool:
+        """Returns whether the table has a column to filter by."""
+        return self.zone_place is not None or self.indicator_place is not None
+
     def __call__(self, cells: list[Cell]) -> bool:
-        if self.indicator and (number := clean(cells[self.indicator[0]])) != DAY_AHEAD_INDICATOR:
-            self.indicators[number] += 1
-            return False
-        if self.zone and (name := clean(cells[self.zone[0]])) and not zone_of(name):
-            self.zones[name[:40]] += 1
-            return False
+        if self.indicator_place is not None:
+            number = clean(cells[self.indicator_place])
+            if number != DAY_AHEAD_INDICATOR:
+                self.indicators[number] += 1
+                return False
+        if self.zone_place is not None:
+            name = clean(cells[self.zone_place])
+            if name and not zone_of(name):
+                self.zones[name[:40]] += 1
+                return False
         return True
 
 
 def _read(document: Document, layout: Layout) -> SpotReading:
     head = [cells for line, cells in layout.sheet_in(document).head if line > layout.header_line]
-    if period_roles.lacks(layout) and not any(mostly(is_timestamp, sample(head, n)) for n in layout.places("date")):
+    if period_roles.lacks(layout) and not _dates_have_times(layout, head):
         raise one_a_day()
-    columns = [column for column in _ZONE_COLUMNS if layout.has(column.name)]
-    if layout.has(ACROSS) or not columns:
-        columns = [_PRICE]
-    elif layout.has("price"):
-        _check_extra_price(layout)
-        columns.append(_PRICE)
+    columns = _price_columns(layout)
     if columns == [_PRICE] and not layout.has("zone"):
         require_zone(layout.choices.zone)
-    has_zones = layout.has("zone") and _PRICE in columns
-    others = _Filter(layout.places("zone") * has_zones, layout.places("indicator"))
-    keep = others if others.zone or others.indicator else None
-    rows = read_periods(document, layout, columns, "zone" * has_zones, keep)
+
+    rows_name_zones = layout.has("zone") and _PRICE in columns
+    series = "zone" if rows_name_zones else ""
+    zone_place = _first_place("zone", layout) if rows_name_zones else None
+    others = _Filter(zone_place, _first_place("indicator", layout))
+    rows = read_periods(document, layout, columns, series, others if others.is_needed else None)
     if not rows.lines and others.indicators:
         raise other_indicator(some_of(list(others.indicators)))
     if not rows.lines and others.zones:
         raise Unclear(not_one_of(next(iter(others.zones)), NAMES), "roles")
-    builder = CurveBuilder(rows.table.problems)
-    days = rows.slots.days if isinstance(rows.slots, WholeDays) and not has_zones else []
-    for column, prices in zip(columns, rows.values, strict=True):
-        zones = {name: _zone(name, layout) if column is _PRICE else column.name for name in set(rows.series)}
-        if days:
-            builder.add_days(zones[""], days, prices)
-        else:
-            builder.add_all(rows.lines, map(zones.__getitem__, rows.series), rows.slots, prices)
+
+    builder = _gather(rows, columns, layout, rows_name_zones)
     reading = builder.reading(notes=[*rows.table.notes, *_not_read(head, layout, others)])
     reading.skipped = rows.table.left_out
     if rows.are_counted:
         doubt = _("Periods were read as hours. If they are quarter-hours, they are only the day's first six hours.")
-        reading.notes += said_once(doubt, (str(curve.day) for curve in reading.curves if curve.is_approximate))
+        doubtful_days = [str(curve.day) for curve in reading.curves if curve.is_approximate]
+        reading.notes += said_once(doubt, doubtful_days)
     return reading
+
+
+def _first_place(role: str, layout: Layout) -> int | None:
+    return min(layout.places(role), default=None)
+
+
+def _dates_have_times(layout: Layout, head: list[list[Cell]]) -> bool:
+    return any(mostly(is_timestamp, sample(head, place)) for place in layout.places("date"))
+
+
+def _price_columns(layout: Layout) -> list[Column]:
+    columns = [column for column in _ZONE_COLUMNS if layout.has(column.name)]
+    if layout.has(ACROSS) or not columns:
+        return [_PRICE]
+    if layout.has("price"):
+        _check_extra_price(layout)
+        columns.append(_PRICE)
+    return columns
+
+
+def _gather(rows: Periods, columns: list[Column], layout: Layout, rows_name_zones: bool) -> CurveBuilder:
+    builder = CurveBuilder(rows.table.problems)
+    # Every column was read as `SPOT_PRICE`.
+    prices_by_column = cast(Sequence[Sequence[Price | None]], rows.values)
+    series = set(rows.series)
+    for column, prices in zip(columns, prices_by_column, strict=True):
+        if column is _PRICE:
+            zones = {name: _zone(name, layout) for name in series}
+        else:
+            zones = dict.fromkeys(series, column.name)
+        if isinstance(rows.slots, WholeDays) and not rows_name_zones:
+            builder.add_days(zones[""], rows.slots.days, prices)
+        else:
+            builder.add_all(rows.lines, map(zones.__getitem__, rows.series), rows.slots, prices)
+    return builder
 
 
 def _zone(name: str, layout: Layout) -> str:
@@ -142,21 +202,31 @@ def _zone(name: str, layout: Layout) -> str:
 
 def _check_extra_price(layout: Layout) -> None:
     """A plain price beside a zone's own column is most likely the other zone's."""
-    if not layout.has("zone") and (not layout.choices.zone or layout.has(zone_of(layout.choices.zone))):
-        reason = _("The column “{title}” does not name its zone. Give its zone with {choice.map}, or ignore it.")
-        raise Unclear(reason.format(title=layout.names[layout.places("price")[0]][:200]), "roles")
+    if layout.has("zone"):
+        return
+    if layout.choices.zone and not layout.has(zone_of(layout.choices.zone)):
+        return
+    place = layout.places("price")[0]
+    title = layout.names[place][:200]
+    with_a_choice = _("The column “{title}” does not name its zone. Give its zone with {choice.map}, or ignore it.")
+    without = _("The column “{title}” does not name its zone. Give it its zone as header, or remove it.")
+    raise Unclear(either(with_a_choice.format(title=title), without.format(title=title)), "roles")
 
 
 def _not_read(head: list[list[Cell]], layout: Layout, others: _Filter) -> list[str]:
-    notes = []
+    notes: list[str] = []
     if left_out := [*others.zones, *others.indicators]:
         notes.append(_("Left out: {what}").format(what=some_of(left_out)))
     if _is_esios(layout) and not layout.has("indicator"):
         notes.append(_("The file does not name its ESIOS indicator. It was taken for 600, the day-ahead price."))
-    hinted = [n for n in layout.places("") if hints_at_prices(layout.titles[n]) and mostly(readings, sample(head, n))]
-    if hinted:
+    hinting_titles = []
+    for place in layout.places(""):
+        title = layout.titles[place]
+        if hints_at_prices(title) and mostly(readings, sample(head, place)):
+            hinting_titles.append(title[:60])
+    if hinting_titles:
         note = _("These columns may hold prices, but were not read: {titles}. Give each one's zone with {choice.map}.")
-        notes.append(note.format(titles=some_of([layout.titles[n][:60] for n in hinted])))
+        notes.append(note.format(titles=some_of(hinting_titles)))
     return notes
 
 
@@ -173,4 +243,5 @@ KIND = TableKind(
 
 
 def read(document: Document, zone: str = "") -> SpotReading | None:
+    """Returns the prices of a table of spot prices, or None if the document is no such table."""
     return read_as(document, KIND, Choices(zone=zone))

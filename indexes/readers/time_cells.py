@@ -3,6 +3,7 @@
 import re
 from decimal import Decimal
 from functools import lru_cache
+from itertools import product
 from sys import intern
 from typing import NamedTuple
 
@@ -12,15 +13,21 @@ from tabular.text import BadCell
 
 DAY_MINUTES = 1440
 
-_CLOCK = r"(\d\d?)[:h](\d\d)(?::(00|59)(?:[.,]\d+)?)? ?([ap]\.? ?m\.?)?"
-_OFFSET = r"(z|utc|gmt)?(?:([+-])([01]\d):?([0-5]\d)?)?"
+_CLOCK = r"(?P<hour>\d\d?)[:h](?P<minute>\d\d)(?::(?P<second>00|59)(?:[.,]\d+)?)? ?(?P<half>[ap]\.? ?m\.?)?"
+_OFFSET = r"(?P<utc>z|utc|gmt)?(?:(?P<sign>[+-])(?P<offset_hours>[01]\d):?(?P<offset_minutes>[0-5]\d)?)?"
 _TIME = re.compile(rf"(?:1899-12-3[01] |1900-01-01 )?{_CLOCK} ?{_OFFSET}", re.I | re.A)
 _EDGE = r"(\d\d?)(?:[:h](\d\d)(?::00)?)? ?h?"
 _RANGE = re.compile(rf"\[?{_EDGE} ?(?:[-\u2013]|a|to) ?{_EDGE}[\[\])]?", re.I | re.A)
-_NUMBERED = re.compile(r"(h|hour|hora|period|per[ií]odo)?[ _]?(\d{1,3})(?:[.,]0+)?(?:[ _]?q([1-4]))?", re.I)
+# Without seconds, `07:00-08:00` is a range and not an offset.
+_BEHIND_UTC = re.compile(r"\d\d:\d\d:00-\d\d:\d\d")
+# Minutes between a period's edges. Across a clock change they are an hour further apart, or nearer.
+_PERIOD_SPANS = (14, 15, 59, 60, 75, 120, 0, DAY_MINUTES - 45)
+_NUMBERED = re.compile(
+    r"(?:h|hour|hora|period|per[ií]odo)?[ _]?(?P<number>\d{1,3})(?:[.,]0+)?(?:[ _]?q(?P<quarter>[1-4]))?", re.I
+)
 _TIME_BEGINS = re.compile(r"(?:T|,? +)(?=\d\d?[:h]\d\d)", re.A)
-_SERIAL = re.compile(r"(\d{5})[.,](\d+)", re.A)
-_AFTER_A_DATE = {f"{gap}{hour:02}:" for gap in " T" for hour in range(25)}
+_SERIAL = re.compile(r"(?P<day>\d{5})[.,](?P<fraction>\d+)", re.A)
+_AFTER_A_DATE = {f"{gap}{hour:02}:" for gap, hour in product(" T", range(25))}
 
 
 class TimeOfDay(NamedTuple):
@@ -39,61 +46,95 @@ class Numbered(NamedTuple):
 
 @lru_cache(maxsize=4096)
 def numbered(text: str) -> Numbered | None:
-    """`7`, `H7` or `H7Q2`."""
-    if not (match := _NUMBERED.fullmatch(text)):
+    """Returns the period that a label such as `7`, `H7` or `H7Q2` names."""
+    match = _NUMBERED.fullmatch(text)
+    if not match:
         return None
-    return Numbered(4 * int(match[2]) + int(match[3]) - 4, 15) if match[3] else Numbered(int(match[2]), 0)
+    number = int(match["number"])
+    if match["quarter"]:
+        return Numbered(4 * (number - 1) + int(match["quarter"]), 15)
+    return Numbered(number, 0)
 
 
 @lru_cache(maxsize=4096)
 def time_of_day(text: str) -> TimeOfDay | None:
-    """A time or a range of times. 23:59 stands for the day's end."""
-    # Without seconds, `07:00-08:00` is a range and not an offset.
-    if (match := _RANGE.fullmatch(text)) and not re.fullmatch(r"\d\d:\d\d:00-\d\d:\d\d", text):
-        start, end = (60 * int(match[n]) + int(match[n + 1] or 0) for n in (1, 3))
-        # Across a clock change the edges are an hour further apart, or nearer.
-        is_period = (end - start) % DAY_MINUTES in (14, 15, 59, 60, 75, 120, 0, DAY_MINUTES - 45)
-        return TimeOfDay(start, is_start=True) if is_period and start < DAY_MINUTES else None
-    if not (match := _TIME.fullmatch(text)):
+    """Returns the time in a text, or the start of its range of times. 23:59 stands for the day's end."""
+    as_range = _RANGE.fullmatch(text)
+    if as_range and not _BEHIND_UTC.fullmatch(text):
+        return _start_of_range(as_range)
+    as_time = _TIME.fullmatch(text)
+    return _single_time(as_time) if as_time else None
+
+
+def _start_of_range(match: re.Match[str]) -> TimeOfDay | None:
+    start_hour, start_minute, end_hour, end_minute = map(int, match.groups("0"))
+    start = 60 * start_hour + start_minute
+    end = 60 * end_hour + end_minute
+    if start >= DAY_MINUTES or (end - start) % DAY_MINUTES not in _PERIOD_SPANS:
         return None
-    hour, minute = int(match[1]), int(match[2])
-    if minute > 59 or hour > (12 if match[4] else 24):
+    return TimeOfDay(start, is_start=True)
+
+
+def _single_time(match: re.Match[str]) -> TimeOfDay | None:
+    hour = int(match["hour"])
+    minute = int(match["minute"])
+    last_hour = 12 if match["half"] else 24
+    if minute > 59 or hour > last_hour:
         return None
-    if match[4]:
-        hour = hour % 12 + 12 * (match[4][0] in "pP")
+    if match["half"]:
+        hour %= 12
+        if match["half"].lower().startswith("p"):
+            hour += 12
+    elapsed = 60 * hour + minute
     # A spreadsheet's times fall a hair short.
-    minute += 60 * hour + (match[3] == "59")
-    offset = int(f"{match[6]}1") * (60 * int(match[7]) + int(match[8] or 0)) if match[6] else 0 if match[5] else None
-    return TimeOfDay(DAY_MINUTES if minute == DAY_MINUTES - 1 else minute, offset)
+    if match["second"] == "59":
+        elapsed += 1
+    if elapsed == DAY_MINUTES - 1:
+        elapsed = DAY_MINUTES
+    return TimeOfDay(elapsed, _offset(match))
+
+
+def _offset(match: re.Match[str]) -> int | None:
+    if not match["sign"]:
+        return 0 if match["utc"] else None
+    minutes = 60 * int(match["offset_hours"]) + int(match["offset_minutes"] or 0)
+    return -minutes if match["sign"] == "-" else minutes
 
 
 def split_timestamp(text: str) -> tuple[str, str]:
-    """The date, and the time if there is one."""
+    """Returns the date in a text, and its time if it has one."""
+    # The usual shape, 2026-01-31T06:15.
     if text[10:11] in (" ", "T") and text[13:14] == ":":
         return text[:10], text[11:]
-    if match := _SERIAL.fullmatch(text):
-        return match[1], "{}:{:02}".format(*divmod(round(Decimal(f"0.{match[2][:12]}") * DAY_MINUTES), 60))
+    if serial := _SERIAL.fullmatch(text):
+        part_of_a_day = Decimal(f"0.{serial['fraction'][:12]}")
+        hour, minute = divmod(round(part_of_a_day * DAY_MINUTES), 60)
+        return serial["day"], f"{hour}:{minute:02}"
     day, *time = _TIME_BEGINS.split(text[:100], 1)
     return day, "".join(time)
 
 
 def split_timestamps(texts: list[str]) -> tuple[list[str], list[str]]:
-    """As `split_timestamp` for each, and quicker where all have the usual shape."""
+    """Returns the dates and the times as `split_timestamp` would, but quicker where all have the usual shape."""
     # Dates and times repeat, and one copy of each is kept.
-    ends = [intern(text[10:]) for text in texts]
-    times = {end: end[1:] for end in set(ends)}
-    if {end[:4] for end in times} <= _AFTER_A_DATE:
-        return [intern(text[:10]) for text in texts], list(map(times.__getitem__, ends))
-    known = {text: split_timestamp(text) for text in set(texts)}
-    return [known[text][0] for text in texts], [known[text][1] for text in texts]
+    tails = [intern(text[10:]) for text in texts]
+    time_by_tail = {tail: tail[1:] for tail in set(tails)}
+    if all(tail[:4] in _AFTER_A_DATE for tail in time_by_tail):
+        dates = [intern(text[:10]) for text in texts]
+        return dates, list(map(time_by_tail.__getitem__, tails))
+    by_text = {text: split_timestamp(text) for text in set(texts)}
+    pairs = list(map(by_text.__getitem__, texts))
+    return [day for day, _time in pairs], [time for _day, time in pairs]
 
 
 def is_timestamp(text: str) -> bool:
+    """Returns whether a text is a date with a time of day."""
     day, time = split_timestamp(text)
     return time_of_day(time) is not None and is_date(day)
 
 
 def is_date(text: str) -> bool:
+    """Returns whether a text is a date, with its day or its month first."""
     for month_first in (False, True):
         try:
             parse_date(text, month_first)
@@ -104,4 +145,5 @@ def is_date(text: str) -> bool:
 
 
 def not_a_time(text: str) -> str:
+    """Returns the reason to refuse a cell that should hold a period or a time."""
     return _("“{value}” is not a period or a time; write it like 7, H7Q2 or 06:15").format(value=text[:40])

@@ -12,16 +12,18 @@ from tabular.text import BadCell
 
 
 def parse_moment(text: str) -> datetime:
-    """A day-first or ISO date with a time of day."""
+    """Returns the local time in a day-first or ISO date with a time of day."""
     day, clock = split_timestamp(text.strip())
-    found = time_of_day(clock or "0:00")
-    with suppress(ValueError):
-        if found and found.offset is None:
-            return datetime.combine(parse_date(day), time(*divmod(found.minute, 60)))
+    moment = time_of_day(clock or "0:00")
+    if moment and moment.offset is None:
+        hour, minute = divmod(moment.minute, 60)
+        with suppress(ValueError):
+            return datetime.combine(parse_date(day), time(hour, minute))
     raise BadCell(_("“{value}” is not a date and time").format(value=text[:40]))
 
 
 def period_of(instant: datetime, minutes: int) -> tuple[date, int]:
+    """Returns the market day and the number of the period that starts at an instant."""
     day, elapsed = locate(instant)
     if elapsed % minutes:
         raise BadCell(_("{time} is not the start of a period").format(time=f"{instant:%Y-%m-%d %H:%M}"))
@@ -36,11 +38,14 @@ class WallClock:
         self._seen: Counter[datetime] = Counter()
 
     def instant(self, local: datetime, *, is_summer: bool | None = None) -> datetime | None:
-        """None for a time that the clock skips."""
-        early, late = (local.replace(tzinfo=self._zone, fold=fold).astimezone(UTC) for fold in (0, 1))
+        """Returns a local time in UTC, or None for one that the clock skips."""
+        early = local.replace(tzinfo=self._zone, fold=0).astimezone(UTC)
+        late = local.replace(tzinfo=self._zone, fold=1).astimezone(UTC)
         if early == late:
             return early
         if early > late:
             return None
         self._seen[local] += 1
-        return early if (self._seen[local] % 2 if is_summer is None else is_summer) else late
+        if is_summer is None:
+            is_summer = self._seen[local] % 2 == 1
+        return early if is_summer else late
