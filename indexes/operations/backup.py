@@ -3,18 +3,20 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import NamedTuple
 
 from foundation import db
 from foundation.days import DAY, periods_in
 from foundation.errors import Refusal
+from foundation.exact import Price
 from foundation.messages import message as _
 from foundation.operations import Origin, audit, supersede
 from foundation.outcome import Outcome
 from indexes.models import Publication, SpotCurve
-from indexes.operations.publishing import publish_days, store
+from indexes.operations.publishing import Change, publish_days, store
 from indexes.operations.spot import spans
 from indexes.queries.computing import Value
-from indexes.queries.prices import curves_between, held_curves, real_curve
+from indexes.queries.prices import HeldCurve, curves_between, held_curves, real_curve
 from indexes.queries.publications import points_on
 from indexes.readers.index_table import why_invalid
 from indexes.rules import backup
@@ -32,52 +34,68 @@ class Filling:
     supplied: Sequence[Curve] = ()
 
 
+class FilledGap(NamedTuple):
+    zone: str
+    period: int
+    price: Price
+
+
+class BackupValue(NamedTuple):
+    code: str
+    value: Price
+
+
 @dataclass(frozen=True)
 class Approval:
-    """Zone, period and price of each filled gap, and the index values that follow."""
+    """The gaps that were filled, and the index values that follow."""
 
-    filled: list[tuple[str, int, int]]
-    values: list[tuple[str, int]]
+    filled: list[FilledGap]
+    values: list[BackupValue]
 
 
 def fill_day(filling: Filling, reason: str, origin: Origin, *, dry_run: bool = False) -> Approval:
-    """15(a): complete a day's prices by one method, and publish the indexes as backup values."""
-    _require(reason)
+    """Completes a day's prices by one method, and publishes the indexes as backup values (15a)."""
+    _require_reason(reason)
     filled = []
     with db.writing(dry_run=dry_run):
-        newest = db.last_id(Publication)
+        last_id_before = db.last_id(Publication)
         standing = held_curves([filling.day])
         for zone in filling.zones:
             gapped = _gapped(zone, filling.day)
             curve = _complete(gapped, filling)
-            held = standing.get((zone, filling.day))
-            supersede(SpotCurve, [held.id] if held else [])
-            SpotCurve.objects.create(
-                zone=zone,
-                day=curve.day,
-                minutes=curve.minutes,
-                prices=list(curve.prices),
-                complete=True,
-                first_hand=False,
-                backup_method=filling.method,
-                reason=reason,
-                revision=held.revision + 1 if held else 1,
-                source_id=origin.source_id(),
-            )
-            filled += [
-                (zone, n, price) for n, price in enumerate(curve.prices, 1) if n in gapped.gaps and price is not None
-            ]
+            _store_curve(curve, standing.get((zone, filling.day)), filling.method, reason, origin)
+            for period in gapped.gaps:
+                price = curve.prices[period - 1]
+                if price is not None:
+                    filled.append(FilledGap(zone, period, price))
         publish_days([filling.day], redo_backups=True)
         audit(origin.actor, "backup", f"{'+'.join(filling.zones)} {filling.day} {filling.method}: {reason}")
         points = points_on([filling.day]).values()
-        return Approval(filled, sorted((point.code, point.value) for point in points if point.id > newest))
+        published = [BackupValue(point.code, point.value) for point in points if point.id > last_id_before]
+        return Approval(filled, sorted(published))
+
+
+def _store_curve(curve: Curve, held: HeldCurve | None, method: BackupMethod, reason: str, origin: Origin) -> None:
+    supersede(SpotCurve, [held.id] if held else [])
+    SpotCurve.objects.create(
+        zone=curve.zone,
+        day=curve.day,
+        minutes=curve.minutes,
+        prices=list(curve.prices),
+        complete=True,
+        first_hand=False,
+        backup_method=method,
+        reason=reason,
+        revision=held.revision + 1 if held else 1,
+        source_id=origin.source_id(),
+    )
 
 
 def enter_model_value(
-    code: str, day: date, value: int, reason: str, origin: Origin, *, dry_run: bool = False
+    code: str, day: date, value: Price, reason: str, origin: Origin, *, dry_run: bool = False
 ) -> Approval:
-    """15(b): publish a modelled value where the prices give none."""
-    _require(reason)
+    """Publishes a modelled value where the prices give none (15b)."""
+    _require_reason(reason)
     if problem := why_invalid(code, day, value):
         raise Refusal(problem)
     with db.writing(dry_run=dry_run):
@@ -85,12 +103,12 @@ def enter_model_value(
         if held and held.method != Method.BACKUP:
             raise Refusal(_("{subject} on {day} is not missing, so it needs no backup.").format(subject=code, day=day))
         new = Value(code, day, value, Method.BACKUP, origin.source_id(), detail=BackupMethod.MODEL.value, reason=reason)
-        store([(new, held)], Outcome())
+        store([Change(new, held)], Outcome())
         audit(origin.actor, "backup", f"{code} {day} {BackupMethod.MODEL}: {reason}")
-    return Approval([], [(code, value)])
+    return Approval([], [BackupValue(code, value)])
 
 
-def _require(reason: str) -> None:
+def _require_reason(reason: str) -> None:
     if not reason.strip():
         raise Refusal(_("Give a reason."))
 
@@ -109,9 +127,9 @@ def _complete(curve: Curve, filling: Filling) -> Curve:
     elif filling.method == BackupMethod.PREVIOUS_DAYS:
         curve = backup.from_previous_days(curve, _history(curve.zone, curve.day))
     elif filling.method == BackupMethod.OTHER_MARKET:
-        curve = backup.from_other_market(
-            curve, _history(curve.zone, curve.day), _history(filling.other_zone, curve.day)
-        )
+        history = _history(curve.zone, curve.day)
+        other_history = _history(filling.other_zone, curve.day)
+        curve = backup.from_other_market(curve, history, other_history)
     else:
         for supplied in filling.supplied:
             if (supplied.zone, supplied.day) == (curve.zone, curve.day):

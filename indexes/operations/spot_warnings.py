@@ -5,7 +5,7 @@ from datetime import date
 from typing import NamedTuple
 
 from foundation.days import DAY
-from foundation.exact import price_decimal
+from foundation.exact import Price, price_decimal
 from foundation.messages import message as _
 from foundation.wording import said_once
 from indexes.queries.prices import held_curves
@@ -16,7 +16,7 @@ _STEPS = [DAY * days for days in range(1, DAYS_AROUND + 1)]
 
 
 class _Level(NamedTuple):
-    price: int
+    price: Price
     first_hand: bool
 
 
@@ -37,33 +37,34 @@ class Surroundings:
         """Returns a warning that names those of one file's curves that lie far out, if any does."""
         if not curves:
             return []
-        own = {(curve.zone, curve.day) for curve in curves}
+        in_file = {(curve.zone, curve.day) for curve in curves}
         cases = []
-        for zone, day in sorted(own & self._levels.keys()):
+        for zone, day in sorted(in_file & self._levels.keys()):
             level = self._levels[zone, day].price
-            if (nearest := self._nearest_if_far(zone, day, own)) is not None:
-                case = _("{zone} on {day} reaches {level}, and the days around it {nearest}")
-                cases.append(
-                    case.format(zone=zone, day=day, level=price_decimal(level), nearest=price_decimal(nearest))
-                )
+            nearest = self._nearest_if_far(zone, day, in_file)
+            if nearest is None:
+                continue
+            case = _("{zone} on {day} reaches {level}, and the days around it {nearest}")
+            cases.append(case.format(zone=zone, day=day, level=price_decimal(level), nearest=price_decimal(nearest)))
         warning = _(
             "Second-hand prices lie far from the days around them. Check the whole file against the publisher's: "
             "hourly figures from ESIOS can be four times too high."
         )
         return said_once(warning, cases)
 
-    def _nearest_if_far(self, zone: str, day: date, own: Collection[tuple[str, date]]) -> int | None:
+    def _nearest_if_far(self, zone: str, day: date, in_file: Collection[tuple[str, date]]) -> Price | None:
         level = self._levels[zone, day].price
         # A whole file can be wrong, so it is set against other files, and if possible against the publisher's.
-        elsewhere = self._on(zone, (other for other in _before(day) + _after(day) if (zone, other) not in own))
+        other_days = [other for other in _before(day) + _after(day) if (zone, other) not in in_file]
+        elsewhere = self._levels_on(zone, other_days)
         trusted = [other for other in elsewhere if other.first_hand] or elsewhere
         if trusted:
             return nearest_if_far(level, [other.price for other in trusted])
         # A file can also go wrong from one day on, which the days after it would hide.
-        neighbours = self._on(zone, _before(day)) or self._on(zone, _after(day))
+        neighbours = self._levels_on(zone, _before(day)) or self._levels_on(zone, _after(day))
         return nearest_if_far(level, [other.price for other in neighbours])
 
-    def _on(self, zone: str, days: Iterable[date]) -> list[_Level]:
+    def _levels_on(self, zone: str, days: Iterable[date]) -> list[_Level]:
         return [self._levels[zone, day] for day in days if (zone, day) in self._levels]
 
 

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from contracts.queries.market import current_market
 from contracts.rules.market import Market
-from foundation.days import DAY
+from foundation.days import DAY, WEEK
+from foundation.exact import Price
 from indexes.models import ClosedGasDay, GasQuote
 from indexes.queries.prices import HeldCurve, held_curves
 from indexes.rules import gas
@@ -20,7 +21,7 @@ class Value(NamedTuple):
 
     code: str
     day: date
-    value: int
+    value: Price
     method: str
     source_id: int
     inputs: Sequence[int] = ()
@@ -29,24 +30,27 @@ class Value(NamedTuple):
 
 
 def compute(days: Sequence[date]) -> Iterator[Value]:
-    """Every index that the prices held allow on these days."""
-    curves = held_curves(days)
-    complete = {key: held for key, held in curves.items() if held.curve.is_complete}
-    zones = {zone for zone, _day in complete}
+    """Yields every index value that the prices held allow on these days."""
+    complete = {key: held for key, held in held_curves(days).items() if held.curve.is_complete}
+    held_zones = {zone for zone, _day in complete}
     for index in INDEXES.values():
-        for day in days if index.zones else ():
+        if not index.zones:
+            continue
+        for day in days:
             needed = index.zones_on(day)
-            if needed[0] in zones and index.exists_on(day):
-                inputs = [complete[zone, day] for zone in needed if (zone, day) in complete]
-                if len(inputs) == len(needed):
-                    yield _power(index, day, inputs)
+            if not held_zones.issuperset(needed) or not index.exists_on(day):
+                continue
+            inputs = [complete[zone, day] for zone in needed if (zone, day) in complete]
+            if len(inputs) == len(needed):
+                yield _power(index, day, inputs)
     yield from compute_gas(current_market(), days)
 
 
 def _power(index: Index, day: date, inputs: list[HeldCurve]) -> Value:
     value = work_out(index.formula, [held.curve for held in inputs]).value
     ids = [held.id for held in inputs]
-    method, source_id = Method.COMPUTED, 0
+    method = Method.COMPUTED
+    source_id = 0
     for held in inputs:
         if held.backup_method:
             return Value(index.code, day, value, Method.BACKUP, held.source_id, ids, held.backup_method, held.reason)
@@ -57,12 +61,14 @@ def _power(index: Index, day: date, inputs: list[HeldCurve]) -> Value:
 
 
 def compute_gas(market: Market, days: Sequence[date]) -> Iterator[Value]:
-    first, last = min(days) - gas.LONGEST_WEEKEND * DAY, max(days) + 7 * DAY
-    stored = {
-        row.quote(): row for row in GasQuote.objects.filter(current=True, first_delivery_day__range=(first, last))
-    }
+    """Yields the gas indexes' values that the quotes held allow on these days."""
+    first = min(days) - gas.LONGEST_WEEKEND * DAY
+    last = max(days) + WEEK
+    current = GasQuote.objects.filter(current=True, first_delivery_day__range=(first, last))
+    stored = {row.quote(): row for row in current}
     if not stored:
         return
+    # By hub, basis and gas day, the quotes that bear on it.
     near: dict[tuple[str, str, date], list[gas.Quote]] = defaultdict(list)
     for quote in stored:
         for day in quote.bears_on:
@@ -79,7 +85,7 @@ def compute_gas(market: Market, days: Sequence[date]) -> Iterator[Value]:
     for day in days:
         basis = market.parameters.gas_basis(day)
         pvb = near[gas.PVB, basis, day]
-        if found := gas.pvb_es(day, pvb, closed[basis]):
-            yield value("PVB-ES", day, [found[1]], step=found[0])
+        if choice := gas.pvb_es(day, pvb, closed[basis]):
+            yield value("PVB-ES", day, [choice.quote], step=choice.step)
         if legs := gas.spread_legs(day, pvb, near[gas.TTF, gas.REFERENCE, day], closed[basis]):
             yield value("PVBES-TTF", day, legs)
