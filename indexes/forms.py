@@ -10,6 +10,7 @@ from pagekit.forms import RangeFilter
 
 # Any range for one index, and over ten years for all eleven.
 MOST_VALUES = 45_000
+# Kept for the promise to programs written against version 1.0.
 PERIODS = averages.PERIODS
 
 
@@ -26,7 +27,8 @@ class ComparisonFilter(HistoryFilter):
     )
 
     def clean(self) -> None:
-        self.longest = MOST_VALUES // max(len(set(self.cleaned_data.get("index", ()))), 1)
+        codes = set(self.cleaned_data.get("index", ()))
+        self.longest = MOST_VALUES // max(len(codes), 1)
         super().clean()
 
 

@@ -3,22 +3,25 @@
 from django.utils.translation import gettext_lazy as _
 
 from contracts.tables import PRICE_UNIT
+from foundation.messages import Text
 from indexes import labels
 from indexes.rules.catalogue import DOUBTFUL
-from pagekit.blocks import Text
 from pagekit.tables import Column, Row, number
 
 
 def method_badge(method: str) -> Text:
+    """Returns the words that mark a doubtful value, or nothing."""
     return labels.METHODS[method] if method in DOUBTFUL else ""
 
 
 def incomplete_badge(row: Row) -> Text:
+    """Returns the word that marks a period with missing days, or nothing."""
     return _("Incomplete") if row["missing_days"] else ""
 
 
 def publication_url(row: Row) -> str | None:
-    return row["date"] and f"/indexes/{row['index']}/{row['date']}/"
+    """Returns the address of a row's publication, if the row has a date."""
+    return f"/indexes/{row['index']}/{row['date']}/" if row["date"] else None
 
 
 INDEX = Column("index", _("Index"), link=lambda row: f"/indexes/{row['index']}/")

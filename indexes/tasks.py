@@ -1,5 +1,4 @@
 from dataclasses import asdict
-from typing import Any
 
 from celery import shared_task
 
@@ -7,5 +6,6 @@ from indexes.operations.publishing import publish_pending
 
 
 @shared_task(name="indexes.publish")
-def publish_indexes() -> dict[str, Any]:
+def publish_indexes() -> dict[str, object]:
+    """Publishes the pending days, and returns the fields of the outcome."""
     return asdict(publish_pending())

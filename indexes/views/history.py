@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 from datetime import date
+from decimal import Decimal
 from functools import partial
-from typing import Any
 
 from django.http import Http404, HttpRequest, HttpResponseBase
 from django.utils.translation import gettext as _
@@ -13,9 +13,11 @@ from foundation import clock
 from foundation.days import clock_hours, each_day
 from foundation.exact import price_decimal
 from indexes import data_tables, labels, tables
-from indexes.forms import PERIODS, ComparisonFilter, HeatMapFilter, HistoryFilter
+from indexes.forms import ComparisonFilter, HeatMapFilter, HistoryFilter
+from indexes.models import SpotCurve
 from indexes.queries.prices import curves_between
 from indexes.queries.publications import (
+    Point,
     average_of,
     by_period,
     capture_rates,
@@ -23,7 +25,9 @@ from indexes.queries.publications import (
     index_row,
     latest_day,
 )
+from indexes.rules.averages import PERIODS
 from indexes.rules.catalogue import INDEXES, Method
+from indexes.rules.curves import EURO
 from pagekit import charts
 from pagekit.blocks import Block
 from pagekit.caching import read_only_page
@@ -32,6 +36,9 @@ from pagekit.forms import RangeFilter
 from pagekit.pages import page
 from pagekit.table_files import file_view
 from pagekit.tables import Column, Table, number
+
+# The keys and titles of the heat map's columns.
+_HOURS = [f"{hour:02}" for hour in range(24)]
 
 
 def _nothing_published() -> str:
@@ -48,52 +55,74 @@ def _last_day(code: str = "SPEL-BASE") -> date:
 
 @read_only_page
 def comparison(request: HttpRequest) -> HttpResponseBase:
+    """Shows the chosen indexes' history together."""
     form = ComparisonFilter(
         request, last=_last_day(), days=365, index=["SPEL-BASE", "PTEL-BASE", "SPEL-SOLAR"], by="month"
     )
     form.order_fields(["from", "to", "by"])
-    return page(request, _("Indexes"), *_history(form, sorted(set(form.values()["index"]))), filters=form)
+    codes = sorted(set(form.values()["index"]))
+    return page(request, _("Indexes"), *_history(form, codes), filters=form)
 
 
 @read_only_page
 def index_page(request: HttpRequest, code: str) -> HttpResponseBase:
+    """Shows one index's history."""
     if code not in INDEXES:
         raise Http404
-    index, form = INDEXES[code], HistoryFilter(request, last=_last_day(code), days=365, by="month")
+    index = INDEXES[code]
+    form = HistoryFilter(request, last=_last_day(code), days=365, by="month")
     return page(request, index.name, *_history(form, [code]), filters=form, intro=labels.FORMULAS[index.formula])
 
 
 def _history(form: HistoryFilter, codes: Sequence[str]) -> list[Block]:
-    points, backup = histories(codes, *form.days()), Method.BACKUP.value
-    own = {code: [point for point in points if point.code == code] if codes[1:] else points for code in codes}
-    traces = [charts.series(code, [p.day for p in own[code]], [p.value / 1000 for p in own[code]]) for code in codes]
-    traces.append(charts.markers(_("Backup value"), [(p.day, p.value / 1000) for p in points if p.method == backup]))
-    figures = [PRICE.named(*pair) for pair in (("mean", _("Mean")), ("lowest", _("Lowest")), ("highest", _("Highest")))]
-    period = Column("period", _("Period"), text=with_local_dates, badge=tables.incomplete_badge)
-    empty, decimals = _nothing_published(), max(INDEXES[code].decimals for code in codes)
+    points = histories(codes, *form.days())
+    empty = _nothing_published()
     period_of = PERIODS[form.values()["by"]]
-    return [
-        charts.Chart("history", traces, PRICE_UNIT, empty, decimals, {"type": "date"}, title=_("History")),
-        Table(
-            "averages",
-            [period, tables.INDEX, *figures, *tables.DAY_COUNTS, tables.MISSING_DAYS],
-            by_period(points, period_of),
-            empty,
-            partial(map, partial(average_of, period_of=period_of)),
-            page_size=20,
-            title=_("Averages"),
-            note=_weighting(),
-        ),
-        Table(
-            "values",
-            [DATE, tables.INDEX, tables.VALUE, REVISION, tables.METHOD],
-            points[::-1],
-            empty,
-            partial(map, index_row),
-            page_size=31,
-            title=_("Daily values"),
-        ),
+    average_columns = [
+        Column("period", _("Period"), text=with_local_dates, badge=tables.incomplete_badge),
+        tables.INDEX,
+        PRICE.named("mean", _("Mean")),
+        PRICE.named("lowest", _("Lowest")),
+        PRICE.named("highest", _("Highest")),
+        *tables.DAY_COUNTS,
+        tables.MISSING_DAYS,
     ]
+    # Both tables work out only the rows of the page that is shown.
+    averages = Table(
+        "averages",
+        average_columns,
+        by_period(points, period_of),
+        empty,
+        convert=lambda groups: (average_of(group, period_of) for group in groups),
+        page_size=20,
+        title=_("Averages"),
+        note=_weighting(),
+    )
+    values = Table(
+        "values",
+        [DATE, tables.INDEX, tables.VALUE, REVISION, tables.METHOD],
+        points[::-1],
+        empty,
+        convert=partial(map, index_row),
+        page_size=31,
+        title=_("Daily values"),
+    )
+    return [_history_chart(points, codes, empty), averages, values]
+
+
+def _history_chart(points: list[Point], codes: Sequence[str], empty: str) -> charts.Chart:
+    traces = []
+    for code in codes:
+        of_index = points if len(codes) == 1 else [point for point in points if point.code == code]
+        days = [point.day for point in of_index]
+        euros = [point.value / EURO for point in of_index]
+        traces.append(charts.series(code, days, euros))
+    # Looked up once, since there are thousands of points.
+    backup = Method.BACKUP.value
+    backups = [(point.day, point.value / EURO) for point in points if point.method == backup]
+    traces.append(charts.markers(_("Backup value"), backups))
+    decimals = max(INDEXES[code].decimals for code in codes)
+    return charts.Chart("history", traces, PRICE_UNIT, empty, decimals, {"type": "date"}, title=_("History"))
 
 
 # Kept for the promise to programs written against version 1.0.0.
@@ -102,49 +131,64 @@ index_file = file_view(data_tables.INDEX_VALUES)
 
 @read_only_page
 def heat_map(request: HttpRequest) -> HttpResponseBase:
+    """Shows a zone's prices by day and hour."""
     form = HeatMapFilter(request, last=_last_day(), days=120, zone="ES")
-    rows: list[dict[str, Any]] = []
-    for stored in curves_between(form.values()["zone"], *form.days()).filter(complete=True):
-        # Autumn's repeated hour shows its second price here; the day's publication has both.
-        hours = dict(zip(clock_hours(stored.day), map(price_decimal, stored.curve().hour_prices()), strict=True))
-        rows.append({"date": stored.day, "backup": stored.backup_method} | {f"{h:02}": hours.get(h) for h in range(24)})
-    by_day = {row["date"]: row for row in rows}
-    days = list(each_day(*form.days())) if rows else []
-    grid = [[by_day.get(day, {}).get(f"{hour:02}") for day in days] for hour in range(24)]
-    trace = charts.heat_map(
-        days, [[None if price is None else float(price) for price in row] for row in grid], PRICE_UNIT
-    )
-    backups = charts.markers(_("Backup value"), ((row["date"], 0) for row in rows if row["backup"]))
-    day_column = Column("date", _("Date"), badge=lambda row: row["backup"] and _("Backup value"))
+    curves = list(curves_between(form.values()["zone"], *form.days()).filter(complete=True))
+    prices = {curve.day: _prices_by_hour(curve) for curve in curves}
+    days = list(each_day(*form.days())) if curves else []
+    backups = [(curve.day, 0) for curve in curves if curve.backup_method]
+    traces = [charts.heat_map(days, _grid(days, prices), PRICE_UNIT), charts.markers(_("Backup value"), backups)]
     columns = [
-        day_column,
-        *(number(f"{hour:02}", f"{hour:02}") for hour in range(24)),
+        Column("date", _("Date"), badge=lambda row: _("Backup value") if row["backup"] else ""),
+        *(number(hour, hour) for hour in _HOURS),
         Column("backup", "", on_screen=False),
     ]
+    rows = [{"date": curve.day, "backup": curve.backup_method, **prices[curve.day]} for curve in reversed(curves)]
     title = _("Hourly prices")
     return page(
         request,
         _("Heat map"),
-        charts.Chart("heat", [trace, backups], _("Hour (Madrid time)"), _nothing_published(), 0, title=title),
-        Table("hours", columns, rows[::-1], _nothing_published(), page_size=14, title=f"{title} ({PRICE_UNIT})"),
+        charts.Chart("heat", traces, _("Hour (Madrid time)"), _nothing_published(), 0, title=title),
+        Table("hours", columns, rows, _nothing_published(), page_size=14, title=f"{title} ({PRICE_UNIT})"),
         filters=form,
     )
 
 
+def _prices_by_hour(stored: SpotCurve) -> dict[str, Decimal | None]:
+    prices: dict[str, Decimal | None] = dict.fromkeys(_HOURS)
+    # Autumn's repeated hour shows its second price here; the day's publication has both.
+    for hour, price in zip(clock_hours(stored.day), stored.curve().hour_prices(), strict=True):
+        prices[_HOURS[hour]] = price_decimal(price)
+    return prices
+
+
+def _grid(days: list[date], prices: dict[date, dict[str, Decimal | None]]) -> list[list[float | None]]:
+    """A row for each hour, with a cell for each day."""
+    grid = []
+    for hour in _HOURS:
+        at_hour = [prices[day][hour] if day in prices else None for day in days]
+        grid.append([None if price is None else float(price) for price in at_hour])
+    return grid
+
+
 @read_only_page
 def capture(request: HttpRequest) -> HttpResponseBase:
+    """Shows SPEL Solar against SPEL Base, by month."""
     form = RangeFilter(request, last=_last_day(), days=731)
     rows = capture_rates(*form.days())
-    title, empty = _("Capture rate"), _nothing_published()
-    prices = [PRICE.named("solar", "SPEL Solar"), PRICE.named("base", "SPEL Base")]
+    title = _("Capture rate")
+    empty = _nothing_published()
     months = {"type": "category"}
-    lines = [charts.line(column.label, ((row["month"], row[column.key]) for row in rows)) for column in prices]
-    partial_months = ((row["month"], row["solar"]) for row in rows if row["missing_days"])
-    lines.append(charts.markers(_("Incomplete"), partial_months))
+    lines = [
+        charts.line("SPEL Solar", [(row["month"], row["solar"]) for row in rows]),
+        charts.line("SPEL Base", [(row["month"], row["base"]) for row in rows]),
+        charts.markers(_("Incomplete"), [(row["month"], row["solar"]) for row in rows if row["missing_days"]]),
+    ]
     rates = charts.bars(title, ((row["month"], row["capture_percent"]) for row in rows))
     columns = [
         Column("month", _("Month"), text=with_local_dates, badge=tables.incomplete_badge),
-        *prices,
+        PRICE.named("solar", "SPEL Solar"),
+        PRICE.named("base", "SPEL Base"),
         number("capture_percent", title, "%"),
         *tables.DAY_COUNTS,
         tables.MISSING_DAYS,
