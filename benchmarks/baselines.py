@@ -7,6 +7,7 @@ from pathlib import Path
 
 
 def daily_means(folder: str) -> None:
+    """Prints both zones' mean price in each of a folder's OMIE files."""
     import pandas
 
     for file in sorted(path for path in Path(folder).rglob("*") if path.is_file()):
@@ -15,6 +16,7 @@ def daily_means(folder: str) -> None:
 
 
 def quarter_means(file: str) -> None:
+    """Prints each day's means of a table of timestamped prices."""
     import pandas
 
     prices = pandas.read_csv(file)
@@ -24,31 +26,25 @@ def quarter_means(file: str) -> None:
 
 
 def insert_trades(database: str, file: str) -> None:
-    """Checks nothing. The contracts and accounts are there already."""
+    """Inserts trades and checks nothing. The contracts and accounts are there already."""
     with sqlite3.connect(database) as connection, open(file, newline="") as text:
         connection.execute("PRAGMA cache_size=-65536")
         contracts = dict(connection.execute("SELECT name, id FROM contracts_listedcontract"))
         accounts = dict(connection.execute("SELECT code, id FROM settlement_account"))
         reader = csv.reader(text)
         next(reader)
+        rows = (
+            (name, day, contracts[contract], accounts[buyer], accounts[seller], quantity, round(float(price) * 1000))
+            for name, day, contract, buyer, seller, quantity, price in reader
+        )
         connection.executemany(
             "INSERT INTO settlement_trade (trade_id, trade_date, contract_id, buyer_id, seller_id, quantity, price,"
             " mode, source_id, line) VALUES (?, ?, ?, ?, ?, ?, ?, 'bilateral', 1, 0)",
-            (
-                (
-                    name,
-                    day,
-                    contracts[contract],
-                    accounts[buyer],
-                    accounts[seller],
-                    quantity,
-                    round(float(price) * 1000),
-                )
-                for name, day, contract, buyer, seller, quantity, price in reader
-            ),
+            rows,
         )
     connection.close()
 
 
 if __name__ == "__main__":
-    globals()[sys.argv[1]](*sys.argv[2:])
+    name, *arguments = sys.argv[1:]
+    globals()[name](*arguments)

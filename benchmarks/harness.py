@@ -11,26 +11,28 @@ from contextlib import ExitStack
 from functools import cached_property
 from itertools import count
 from pathlib import Path
-from statistics import median
+from statistics import median, quantiles
 from typing import Any, NamedTuple
 
 from tests.support.processes import ROOT, Portal, postgres
 
-USUAL, TENFOLD = 1, 10
+USUAL = 1
+TENFOLD = 10
 DATABASES = ("SQLite", "PostgreSQL")
 # The year's last days are left for the cases that need an unsettled day.
-YEAR_END, NEARLY_YEAR_END = "2025-12-31", "2025-12-14"
+YEAR_END = "2025-12-31"
+NEARLY_YEAR_END = "2025-12-14"
 
 
 class Measure(NamedTuple):
     seconds: float
     megabytes: float = 0
-    # The cause of a refusal.
-    said: str = ""
+    # The first line of the cause, if the command refused.
+    refusal: str = ""
 
 
 def measure(portal: Portal, *command: object, may_refuse: bool = False) -> Measure:
-    """A whole process: wall time and peak memory."""
+    """Returns the wall time and peak memory of a whole process."""
     # Or the disk would still be writing the last copy of a market.
     os.sync()
     started = time.perf_counter()
@@ -43,31 +45,42 @@ def measure(portal: Portal, *command: object, may_refuse: bool = False) -> Measu
     _file, refused, reason = errors.decode().partition("refused. ")
     if status and not (may_refuse and refused):
         raise RuntimeError(errors.decode())
-    return Measure(time.perf_counter() - started, usage.ru_maxrss / 1024, reason.partition("\n")[0])
+    first_line, _newline, _details = reason.partition("\n")
+    return Measure(time.perf_counter() - started, usage.ru_maxrss / 1024, first_line)
 
 
 def command(portal: Portal, *arguments: object) -> Measure:
+    """Runs one of the portal's commands, and returns its measure."""
     return measure(portal, *portal.program, *arguments)
 
 
 def probe(portal: Portal, name: str, *arguments: object) -> Any:
-    """Runs a function of `probes` in a process of that market, and gives what it returns."""
+    """Runs a function of `probes` in a process of that market, and returns its result as JSON gives it."""
     line = [sys.executable, "-m", "benchmarks.probes", name, *map(str, arguments)]
     env = portal.env | {"DJANGO_SETTINGS_MODULE": "portal.settings"}
-    return json.loads(subprocess.run(line, env=env, cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout)
+    process = subprocess.run(line, env=env, cwd=ROOT, check=True, stdout=subprocess.PIPE)
+    return json.loads(process.stdout)
 
 
 def is_private(address: str) -> bool:
+    """Returns whether an address needs a member who has signed in."""
     return bool(re.match(r"/member/|/api/v1/(ledger|positions|book|ladder|results|risk)/", address))
 
 
+def percentile_95(times: Sequence[float]) -> float:
+    """Returns the time that one run in twenty exceeds."""
+    return quantiles(times, n=20)[-1]
+
+
 def report(case: str, ours: Sequence[Measure], baseline: Sequence[Measure], target: str) -> None:
-    own, base = (median(run.seconds for run in runs) for runs in (ours, baseline))
-    memory = f", peak {peak:.0f} MB" if (peak := max(run.megabytes for run in ours)) else ""
-    print(
-        f"{case}: {own:.3f} s against {base:.3f} s, ratio {own / base:.2f} ({target}){memory}, runs {len(ours)}",
-        flush=True,
-    )
+    """Prints our median time against the baseline's, with the target for their ratio."""
+    our_seconds = median(run.seconds for run in ours)
+    base_seconds = median(run.seconds for run in baseline)
+    ratio = our_seconds / base_seconds
+    peak = max(run.megabytes for run in ours)
+    memory = f", peak {peak:.0f} MB" if peak else ""
+    times = f"{our_seconds:.3f} s against {base_seconds:.3f} s"
+    print(f"{case}: {times}, ratio {ratio:.2f} ({target}){memory}, runs {len(ours)}", flush=True)
 
 
 class Bench(ExitStack):
@@ -75,47 +88,63 @@ class Bench(ExitStack):
 
     def __init__(self, folder: Path) -> None:
         super().__init__()
-        self.folder, self._numbers = folder, count()
-        self._made: dict[tuple[object, ...], Portal] = {}
+        self.folder = folder
+        self._numbers = count()
+        self._markets: dict[tuple[object, ...], Portal] = {}
         self.settling_time: dict[tuple[str, int], Measure] = {}
 
     @cached_property
     def server(self) -> str:
+        """Returns the address of a PostgreSQL server, which starts when it is first needed."""
         return str(self.enter_context(postgres()))
 
     def new(self, database: str = "SQLite", like: Portal | None = None) -> Portal:
-        server = like.server if like else self.server if database == "PostgreSQL" else None
+        """Returns a new market, or a copy of the one that it is `like`."""
+        server = None
+        if like:
+            server = like.server
+        elif database == "PostgreSQL":
+            server = self.server
         return Portal(self.folder / f"market-{next(self._numbers)}", server, like=like)
 
     def empty(self, database: str = "SQLite") -> Portal:
-        if (key := ("empty", database)) not in self._made:
-            self._made[key] = self.new(database)
-            self._made[key].run("migrate")
-        return self._made[key]
+        """Returns the shared market that has only its tables."""
+        key = ("empty", database)
+        if key not in self._markets:
+            self._markets[key] = self.new(database)
+            self._markets[key].run("migrate")
+        return self._markets[key]
 
     def file(self, name: str, *arguments: object) -> Path:
+        """Returns the path of the input that the probe `write_<name>` makes."""
         path = self.folder / "-".join([name, *map(str, arguments)])
         if not path.exists():
             probe(self.empty(), f"write_{name}", path, *arguments)
         return path
 
     def priced(self, database: str = "SQLite") -> Portal:
-        if (key := ("priced", database)) not in self._made:
-            self._made[key] = self.new(like=self.empty(database))
-            self._made[key].run("import_files", self.file("prices"))
-        return self._made[key]
+        """Returns the shared market that has a year's prices."""
+        key = ("priced", database)
+        if key not in self._markets:
+            self._markets[key] = self.new(like=self.empty(database))
+            self._markets[key].run("import_files", self.file("prices"))
+        return self._markets[key]
 
     def traded(self, database: str, size: int) -> Portal:
-        if (key := ("traded", database, size)) not in self._made:
-            self._made[key] = self.new(like=self.priced(database))
-            self._made[key].run("import_files", self.file("trades", size), "--create-accounts")
-        return self._made[key]
+        """Returns the shared market that has a year's prices and trades."""
+        key = ("traded", database, size)
+        if key not in self._markets:
+            self._markets[key] = self.new(like=self.priced(database))
+            self._markets[key].run("import_files", self.file("trades", size), "--create-accounts")
+        return self._markets[key]
 
     def settled(self, database: str, size: int) -> Portal:
-        if (key := ("settled", database, size)) not in self._made:
-            self._made[key] = self.new(like=self.traded(database, size))
-            self.settling_time[database, size] = command(self._made[key], "settle", "--to", NEARLY_YEAR_END)
+        """Returns the shared market that is settled up to `NEARLY_YEAR_END`."""
+        key = ("settled", database, size)
+        if key not in self._markets:
+            self._markets[key] = self.new(like=self.traded(database, size))
+            self.settling_time[database, size] = command(self._markets[key], "settle", "--to", NEARLY_YEAR_END)
             if database == "PostgreSQL":
                 # Or autovacuum would do it in the middle of a later case.
-                self._made[key].sql("VACUUM ANALYZE")
-        return self._made[key]
+                self._markets[key].sql("VACUUM ANALYZE")
+        return self._markets[key]

@@ -21,25 +21,22 @@ def _zipped(parts: dict[str, str]) -> bytes:
 
 
 def workbook(sheets: list[str], note: str = "x") -> bytes:
-    """Each sheet is the XML of its rows; `note` is shared string 0."""
-    numbers = range(1, len(sheets) + 1)
-    listed = "".join(f'<sheet name="S{n}" sheetId="{n}" r:id="r{n}"/>' for n in numbers)
-    links = "".join(
-        f'<Relationship Id="r{n}" Type="{_RELATIONS}/worksheet" Target="worksheets/{n}.xml"/>' for n in numbers
-    )
+    """Returns a workbook. Each sheet is the XML of its rows; `note` is shared string 0."""
+    listed = ""
+    links = ""
+    worksheets = {}
+    for number, rows in enumerate(sheets, 1):
+        listed += f'<sheet name="S{number}" sheetId="{number}" r:id="r{number}"/>'
+        links += f'<Relationship Id="r{number}" Type="{_RELATIONS}/worksheet" Target="worksheets/{number}.xml"/>'
+        worksheets[f"xl/worksheets/{number}.xml"] = f"<worksheet {_MAIN}><sheetData>{rows}</sheetData></worksheet>"
     main = f'<Relationship Id="r" Type="{_RELATIONS}/officeDocument" Target="xl/workbook.xml"/>'
-    return _zipped(
-        {
-            "_rels/.rels": f"<Relationships>{main}</Relationships>",
-            "xl/workbook.xml": f'<workbook {_MAIN} xmlns:r="{_RELATIONS}"><sheets>{listed}</sheets></workbook>',
-            "xl/_rels/workbook.xml.rels": f"<Relationships>{links}</Relationships>",
-            "xl/sharedStrings.xml": f"<sst {_MAIN}><si><t>{note}</t></si></sst>",
-            **{
-                f"xl/worksheets/{n}.xml": f"<worksheet {_MAIN}><sheetData>{s}</sheetData></worksheet>"
-                for n, s in enumerate(sheets, 1)
-            },
-        }
-    )
+    parts = {
+        "_rels/.rels": f"<Relationships>{main}</Relationships>",
+        "xl/workbook.xml": f'<workbook {_MAIN} xmlns:r="{_RELATIONS}"><sheets>{listed}</sheets></workbook>',
+        "xl/_rels/workbook.xml.rels": f"<Relationships>{links}</Relationships>",
+        "xl/sharedStrings.xml": f"<sst {_MAIN}><si><t>{note}</t></si></sst>",
+    }
+    return _zipped(parts | worksheets)
 
 
 def _table(header: str, rows: Iterable[str]) -> bytes:
@@ -48,7 +45,10 @@ def _table(header: str, rows: Iterable[str]) -> bytes:
 
 def _quarters(count: int) -> Iterable[str]:
     start = datetime(2000, 1, 1, tzinfo=UTC)
-    return (f"{start + timedelta(minutes=15 * n):%Y-%m-%dT%H:%M}Z,{n // 4 % 9000 / 100}" for n in range(count))
+    for quarter in range(count):
+        moment = start + timedelta(minutes=15 * quarter)
+        hour = quarter // 4
+        yield f"{moment:%Y-%m-%dT%H:%M}Z,{hour % 9000 / 100}"
 
 
 _FAR = '<row r="1"><c r="A1"><v>1</v></c></row><row r="29000"><c r="ALL29000"><v>1</v></c></row>'
@@ -76,21 +76,21 @@ FILES: dict[str, Callable[[], bytes]] = {
 
 
 def write(path: str, name: str) -> None:
+    """Writes one of `FILES`."""
     with open(path, "wb") as file:
         file.write(FILES[name]())
 
 
 def hostile_files(bench: Bench) -> None:
+    """Prints the time and memory that importing each of `FILES` takes."""
     for name in FILES:
-        portal, file = bench.new(like=bench.empty()), bench.folder / "hostile"
+        portal = bench.new(like=bench.empty())
+        file = bench.folder / "hostile"
         # Written by another process: a child's peak memory starts from its parent's.
-        measure(
-            portal, portal.program[0], "-c", f"from benchmarks.hostile import write; write({str(file)!r}, {name!r})"
-        )
+        script = f"from benchmarks.hostile import write; write({str(file)!r}, {name!r})"
+        measure(portal, portal.program[0], "-c", script)
         run = measure(portal, *portal.program, "import_files", file, may_refuse=True)
         size = f"{file.stat().st_size / 1000:,.0f} kB"
-        print(
-            f"{name} ({size}): {run.seconds:.1f} s, peak {run.megabytes:.0f} MB (under 500 MB). {run.said[:70]}",
-            flush=True,
-        )
+        cost = f"{run.seconds:.1f} s, peak {run.megabytes:.0f} MB (under 500 MB)"
+        print(f"{name} ({size}): {cost}. {run.refusal[:70]}", flush=True)
         portal.remove()

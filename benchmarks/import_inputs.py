@@ -1,43 +1,52 @@
 """Seeded inputs in other people's layouts."""
 
 import csv
-from datetime import UTC, date, datetime, time, timedelta
+from datetime import date, timedelta
 from functools import cache
 from random import Random
 
 from contracts.queries.market import current_market, find_contract
-from foundation.days import MADRID, each_day, periods_in
+from foundation.days import day_start, each_day, periods_in
 from indexes.rules.curves import market_minutes
 from settlement.rules.sizes import Unit, size_of_one
 
 
 def write_quarters(path: str) -> None:
-    """Ten years of both zones, in UTC. While the market was hourly, an hour's quarters are equal."""
+    """Writes ten years of both zones, in UTC. While the market was hourly, an hour's quarters are equal."""
     chance = Random(7)
     with open(path, "w") as file:
         file.write("timestamp,ES,PT\n")
         for day in each_day(date(2016, 1, 1), date(2025, 12, 31)):
-            start, level = datetime.combine(day, time(), MADRID).astimezone(UTC), chance.uniform(20, 180)
+            start = day_start(day)
+            level = chance.uniform(20, 180)
             for minute in range(0, 15 * periods_in(day, 15), 15):
                 if not minute % market_minutes(day):
                     spain = chance.gauss(level, 20)
-                    portugal = spain + (chance.random() < 0.1) * chance.gauss(0, 5)
+                    is_split = chance.random() < 0.1
+                    spread = chance.gauss(0, 5)
+                    portugal = spain + spread if is_split else spain
                 file.write(f"{start + timedelta(minutes=minute):%Y-%m-%dT%H:%M:%SZ},{spain:.2f},{portugal:.2f}\n")
 
 
 def write_sheet(path: str, trades: str) -> None:
-    """One side of each of these trades, as a firm keeps it: no ids, day-first dates, decimal commas, power in MW."""
-    market, chance = current_market(), Random(7)
+    """Writes one side of each trade as a firm keeps it: no ids, day-first dates, decimal commas, power in MW."""
+    market = current_market()
+    chance = Random(7)
 
     @cache
     def sizes(name: str, quantity: str) -> str:
-        ones = (size_of_one(find_contract(market, name), unit) for unit in (Unit.MW, Unit.MWH_A_DAY))
-        return ";".join(f"{float(one * int(quantity)):g}" if one else "" for one in ones)
+        cells = []
+        for unit in (Unit.MW, Unit.MWH_A_DAY):
+            size = size_of_one(find_contract(market, name), unit)
+            cells.append(f"{float(size * int(quantity)):g}" if size else "")
+        return ";".join(cells)
 
     with open(path, "w") as file, open(trades, newline="") as text:
         file.write("Date;Book;Buy/Sell;Contract;MW;MWh/d;Price\n")
-        next(reader := csv.reader(text))
+        reader = csv.reader(text)
+        next(reader)
         for _id, day, name, buyer, seller, quantity, price in reader:
             side = chance.choice((f"{buyer};Buy", f"{seller};Sell"))
-            row = f"{day[8:]}/{day[5:7]}/{day[:4]};{side};{name};{sizes(name, quantity)};{price}\n"
+            day_first = "/".join(reversed(day.split("-")))
+            row = f"{day_first};{side};{name};{sizes(name, quantity)};{price}\n"
             file.write(row.replace(".", ","))

@@ -3,6 +3,7 @@
 import sys
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 from benchmarks.harness import TENFOLD, Bench, Measure, command, measure, probe, report
 from tests.support.processes import ROOT, Portal
@@ -10,8 +11,19 @@ from tests.support.processes import ROOT, Portal
 BASELINES = (sys.executable, "-m", "benchmarks.baselines")
 
 
-def _against_pandas(bench: Bench, path: Path, script: str, runs: int) -> tuple[list[Measure], list[Measure]]:
-    ours, baseline = [], []
+class _Runs(NamedTuple):
+    ours: list[Measure]
+    baseline: list[Measure]
+
+
+class _Import(NamedTuple):
+    portal: Portal
+    run: Measure
+
+
+def _against_pandas(bench: Bench, path: Path, script: str, runs: int) -> _Runs:
+    ours = []
+    baseline = []
     for _run in range(runs):
         portal = bench.new(like=bench.empty())
         # pandas comes with its bytecode, and so does an installed portal.
@@ -19,28 +31,33 @@ def _against_pandas(bench: Bench, path: Path, script: str, runs: int) -> tuple[l
         ours.append(command(portal, "import_files", path))
         baseline.append(measure(portal, *BASELINES, script, path))
         portal.remove()
-    return ours, baseline
+    return _Runs(ours, baseline)
 
 
 def omie_files(bench: Bench) -> None:
+    """Reports importing OMIE's daily files, against pandas."""
     real = ROOT.parent / "shared" / "data" / "omie" / "daily"
     runs = _against_pandas(bench, real if real.exists() else bench.file("omie"), "daily_means", 9)
-    report(f"1,679 OMIE files ({'real' if real.exists() else 'generated'})", *runs, "at most 0.85")
+    report(f"1,679 OMIE files ({'real' if real.exists() else 'generated'})", runs.ours, runs.baseline, "at most 0.85")
 
 
 def quarter_hours(bench: Bench) -> None:
+    """Reports importing one table of ten years of quarter-hours, against pandas."""
     runs = _against_pandas(bench, bench.file("quarters"), "quarter_means", 5)
-    report("Ten years of timestamped quarter-hours", *runs, "at most 3")
+    report("Ten years of timestamped quarter-hours", runs.ours, runs.baseline, "at most 3")
 
 
 @cache
-def _own_table(bench: Bench) -> tuple[Portal, Measure]:
+def _own_table(bench: Bench) -> _Import:
     portal = bench.new(like=bench.priced())
-    return portal, command(portal, "import_files", bench.file("trades", TENFOLD), "--create-accounts")
+    run = command(portal, "import_files", bench.file("trades", TENFOLD), "--create-accounts")
+    return _Import(portal, run)
 
 
 def million_trades(bench: Bench) -> None:
-    (portal, ours), plain = _own_table(bench), bench.new(like=bench.priced())
+    """Reports importing a million trades, against inserting them unchecked."""
+    portal, ours = _own_table(bench)
+    plain = bench.new(like=bench.priced())
     connection = plain.connect()
     connection.execute(f"ATTACH '{portal.folder}/market.sqlite3' AS ours")
     for table in ("contracts_listedcontract", "settlement_member", "settlement_account"):
@@ -54,8 +71,10 @@ def million_trades(bench: Bench) -> None:
 
 
 def one_sided_sheet(bench: Bench) -> None:
-    portal, sheet = bench.new(like=bench.priced()), bench.folder / "sheet.csv"
+    """Reports importing a firm's sheet, against the same trades in the portal's own table."""
+    portal = bench.new(like=bench.priced())
+    sheet = bench.folder / "sheet.csv"
     probe(portal, "write_sheet", sheet, bench.file("trades", TENFOLD))
     ours = command(portal, "import_files", sheet, "--create-accounts")
     portal.remove()
-    report("A million trades from a one-sided sheet", [ours], [_own_table(bench)[1]], "at most 1.5; under 500 MB")
+    report("A million trades from a one-sided sheet", [ours], [_own_table(bench).run], "at most 1.5; under 500 MB")

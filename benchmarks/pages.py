@@ -3,10 +3,9 @@
 import time
 from concurrent.futures import ThreadPoolExecutor
 from http.client import HTTPConnection, HTTPException
-from itertools import cycle, islice
-from statistics import quantiles
+from itertools import chain, cycle, islice
 
-from benchmarks.harness import TENFOLD, USUAL, YEAR_END, Bench, command, is_private, probe
+from benchmarks.harness import TENFOLD, USUAL, YEAR_END, Bench, command, is_private, percentile_95, probe
 
 TEN_YEARS = "from=2016-01-01&to=2025-12-31"
 _PUBLIC = (
@@ -30,15 +29,18 @@ _RISK = (
 )
 ADDRESSES = (*_PUBLIC, *_DESK, *_RISK)
 _WORKBOOK = "/files/prices.xlsx?from=2025-01-01&to=2025-12-31"
-_CLIENTS, _SECONDS = 50, 20
+_CLIENTS = 50
+_SECONDS = 20
 
 
 def latency(bench: Bench) -> None:
+    """Prints each page's time, cached and uncached, against an empty view's."""
     portal = bench.settled("SQLite", TENFOLD)
     for address, (empty, warm, cold) in probe(portal, "time_pages", *ADDRESSES).items():
+        target = 100 if address in _RISK else 25
         print(
             f"{address}: uncached {cold * 1000:.0f} ms against {empty * 1000:.2f} ms, ratio {cold / empty:.0f} "
-            f"(at most {100 if address in _RISK else 25}); cached {warm / empty:.1f}",
+            f"(at most {target}); cached {warm / empty:.1f}",
             flush=True,
         )
     first, again, empty = probe(portal, "time_file", _WORKBOOK)
@@ -46,6 +48,7 @@ def latency(bench: Bench) -> None:
 
 
 def load(bench: Bench) -> None:
+    """Prints how quickly many clients are served during a settlement, against without one."""
     portal = bench.new(like=bench.traded("SQLite", TENFOLD))
     portal.env["PORTAL_API_RATE"] = "1000000"
     portal.run("settle", "--to", "2025-01-31")
@@ -57,12 +60,14 @@ def load(bench: Bench) -> None:
             time.sleep(1)
             busy = _clients(address, cookies, _SECONDS)
             assert settling.poll() is None, "the settlement must outlast the clients"
-    served = [[seconds for seconds in run if seconds is not None] for run in (busy, quiet)]
-    during, without = (quantiles(run, n=20)[-1] for run in served)
+    served_busy = [seconds for seconds in busy if seconds is not None]
+    served_quiet = [seconds for seconds in quiet if seconds is not None]
+    during = percentile_95(served_busy)
+    without = percentile_95(served_quiet)
     print(
         f"{_CLIENTS} clients, settling: 95th percentile {during * 1000:.0f} ms against {without * 1000:.0f} ms, "
-        f"ratio {during / without:.1f} (at most 3); {len(served[0]) / _SECONDS:.0f} requests a second against "
-        f"{len(served[1]) / _SECONDS:.0f}; {(busy + quiet).count(None)} errors",
+        f"ratio {during / without:.1f} (at most 3); {len(served_busy) / _SECONDS:.0f} requests a second against "
+        f"{len(served_quiet) / _SECONDS:.0f}; {(busy + quiet).count(None)} errors",
         flush=True,
     )
     portal.remove()
@@ -75,25 +80,33 @@ def _clients(address: str, cookies: str, seconds: float) -> list[float | None]:
     def client(number: int) -> list[float | None]:
         times: list[float | None] = []
         for page in islice(cycle((*_PUBLIC, *_DESK)), number, 100_000):
-            if (started := time.perf_counter()) > deadline:
+            if time.perf_counter() > deadline:
                 break
-            connection = HTTPConnection(address.removeprefix("http://"), timeout=60)
-            try:
-                connection.request("GET", page, headers={"Cookie": cookies} if is_private(page) else {})
-                response = connection.getresponse()
-                times.append(time.perf_counter() - started if response.read() and response.status == 200 else None)
-            except (OSError, HTTPException):
-                times.append(None)
-            connection.close()
+            times.append(_request(address, page, cookies))
         return times
 
     with ThreadPoolExecutor(_CLIENTS) as pool:
-        return [result for times in pool.map(client, range(_CLIENTS)) for result in times]
+        return list(chain.from_iterable(pool.map(client, range(_CLIENTS))))
+
+
+def _request(address: str, page: str, cookies: str) -> float | None:
+    started = time.perf_counter()
+    connection = HTTPConnection(address.removeprefix("http://"), timeout=60)
+    try:
+        connection.request("GET", page, headers={"Cookie": cookies} if is_private(page) else {})
+        response = connection.getresponse()
+        is_served = response.read() and response.status == 200
+        return time.perf_counter() - started if is_served else None
+    except (OSError, HTTPException):
+        return None
+    finally:
+        connection.close()
 
 
 def export(bench: Bench) -> None:
+    """Prints the memory that exporting the ledger takes, for a few days and for months."""
     portal = bench.settled("SQLite", USUAL)
-    day, months = (command(portal, "export", "ledger", "--from", first) for first in ("2025-12-12", "2025-09-01"))
-    print(
-        f"Exporting the ledger: peak {months.megabytes:.0f} MB for 105 days, {day.megabytes:.0f} MB for 3", flush=True
-    )
+    days = command(portal, "export", "ledger", "--from", "2025-12-12")
+    months = command(portal, "export", "ledger", "--from", "2025-09-01")
+    peaks = f"{months.megabytes:.0f} MB for 105 days, {days.megabytes:.0f} MB for 3"
+    print(f"Exporting the ledger: peak {peaks}", flush=True)

@@ -7,8 +7,7 @@ import warnings
 from datetime import date
 from functools import cache
 from itertools import product
-from statistics import quantiles
-from typing import Any
+from typing import NamedTuple
 
 import django
 
@@ -25,7 +24,7 @@ from django.test import Client
 from django.urls import path
 
 from benchmarks import import_inputs, inputs, large_days
-from benchmarks.harness import is_private
+from benchmarks.harness import is_private, percentile_95
 from contracts.queries.market import current_market
 from contracts.rules.market import Contract
 from contracts.rules.periods import MONTHS_IN, Period, Tenor
@@ -44,15 +43,42 @@ from settlement.queries.state import all_accounts
 from tabular.layouts import Choices
 
 
+class _PageTimes(NamedTuple):
+    """95th percentiles, in seconds."""
+
+    empty_view: float
+    cached: float
+    uncached: float
+
+
+class _FileTimes(NamedTuple):
+    first: float
+    # These two are 95th percentiles.
+    later: float
+    empty_view: float
+
+
+class _Insert(NamedTuple):
+    seconds: float
+    rows: int
+
+
+class _Leg(NamedTuple):
+    tenor: Tenor
+    # 1 for the next period of its tenor.
+    ahead: int
+    quantity: int
+
+
 def time_settle(to: str) -> float:
-    """Without the process's start, which would flatter the ratios of short runs."""
+    """Times a settlement without the process's start, which would flatter the ratios of short runs."""
     started = time.perf_counter()
     settle(date.fromisoformat(to)).refuse_if_blocked()
     return time.perf_counter() - started
 
 
 def time_risk(on: str) -> float:
-    """With NumPy's import and the loading of the price history."""
+    """Times every account's value at risk, with NumPy's import and the loading of the price history."""
     started = time.perf_counter()
     rows = [position.row() for _account, position in positions_of(all_accounts(), date.fromisoformat(on))]
     assert sum(row.var_eur is not None for row in rows) >= 1000
@@ -60,44 +86,55 @@ def time_risk(on: str) -> float:
 
 
 def breach_rate() -> str:
-    """Ten books of 1 MW, each long and short, rolled on every trading day."""
-    market, history, checks = current_market(), held_history(), []
-    month, quarter, year = Tenor.MONTH, Tenor.QUARTER, Tenor.YEAR
-    books = [{(tenor, n + 1): 1} for tenor, count in ((month, 3), (quarter, 2), (year, 3)) for n in range(count)]
-    books += [{(month, 1): 1, (year, 1): -1}, {(year, 1): 1, (year, 2): -1}]
+    """Returns a line on the breaches of ten books of 1 MW, each long and short, rolled on every trading day."""
+    market = current_market()
+    history = held_history()
+    checks = []
     # Also past its last trading day.
-    leg = cache(lambda period: Contract("", market.products["FTB"], period, date.min, date.max))
+    contract_for = cache(lambda period: Contract("", market.products["FTB"], period, date.min, date.max))
     for day in map(date.fromordinal, history.moves("SPEL-BASE").days.tolist()):
-        for book, sign in product(books, (1, -1)):
-            legs = {}
-            for (tenor, ahead), quantity in book.items():
-                months = MONTHS_IN[tenor]
-                period = Period.starting(tenor, month_start(day, ahead * months - (day.month - 1) % months))
-                legs[leg(period)] = sign * quantity, 0
-            checks += filter(None, [check(Position(legs, day, history, market))])
-    breaches = sum(found.breach for found in checks)
+        for book, sign in product(_rolled_books(), (1, -1)):
+            holdings = {contract_for(_period_of(leg, day)): (sign * leg.quantity, 0) for leg in book}
+            if result := check(Position(holdings, day, history, market)):
+                checks.append(result)
+    breaches = sum(result.breach for result in checks)
     return f"{checks[0].date} to {checks[-1].date}: {breaches} breaches in {len(checks)}, {breaches / len(checks):.2%}"
 
 
-def time_bulk_insert(settled: str) -> tuple[float, int]:
-    """Another market's ledger rows, from memory into this one's table, in one transaction."""
-    is_postgres, columns = connection.vendor == "postgresql", ", ".join(LINE_COLUMNS)
-    driver: Any = connection.Database  # type: ignore[attr-defined]
+def _rolled_books() -> list[list[_Leg]]:
+    """Eight books of one contract, and two spreads."""
+    books = []
+    for tenor, count in ((Tenor.MONTH, 3), (Tenor.QUARTER, 2), (Tenor.YEAR, 3)):
+        books += [[_Leg(tenor, ahead, 1)] for ahead in range(1, count + 1)]
+    books.append([_Leg(Tenor.MONTH, 1, 1), _Leg(Tenor.YEAR, 1, -1)])
+    books.append([_Leg(Tenor.YEAR, 1, 1), _Leg(Tenor.YEAR, 2, -1)])
+    return books
+
+
+def _period_of(leg: _Leg, day: date) -> Period:
+    months = MONTHS_IN[leg.tenor]
+    months_into_period = (day.month - 1) % months
+    return Period.starting(leg.tenor, month_start(day, leg.ahead * months - months_into_period))
+
+
+def time_bulk_insert(settled: str) -> _Insert:
+    """Times writing another market's ledger rows from memory into this one's table, in one transaction."""
+    columns = ", ".join(LINE_COLUMNS)
+    driver = connection.Database  # type: ignore[attr-defined]
     rows = driver.connect(settled).execute(f"SELECT {columns} FROM settlement_ledgerline ORDER BY id").fetchall()
     connection.ensure_connection()
     started = time.perf_counter()
     with transaction.atomic():
-        if is_postgres:
-            with connection.connection.cursor().copy(
-                f"COPY settlement_ledgerline ({columns}) FROM STDIN BINARY"
-            ) as copy:
+        if connection.vendor == "postgresql":
+            statement = f"COPY settlement_ledgerline ({columns}) FROM STDIN BINARY"
+            with connection.connection.cursor().copy(statement) as copy:
                 copy.set_types(["int8", "date", "int8", "int8", "int2", "int8", "int8", "int8", "int8"])
                 for row in rows:
                     copy.write_row(row)
         else:
             # A hundred rows a statement, which beats `executemany`.
             db.insert(LedgerLine, LINE_COLUMNS, rows)
-    return time.perf_counter() - started, len(rows)
+    return _Insert(time.perf_counter() - started, len(rows))
 
 
 def _member_client() -> Client:
@@ -110,6 +147,7 @@ def _member_client() -> Client:
 
 
 def member_cookies() -> dict[str, str]:
+    """Returns the cookies of a member who has signed in."""
     return {name: morsel.value for name, morsel in _member_client().cookies.items()}
 
 
@@ -125,36 +163,47 @@ def _timed(client: Client, address: str, *, cold: bool = False) -> float:
         caches["pages"].clear()
     started = time.perf_counter()
     response = client.get(address)
-    assert (response.status_code, response.getvalue() is not None) == (200, True), address
+    # A streamed response does its work only as it is read.
+    response.getvalue()
+    assert response.status_code == 200, address
     return time.perf_counter() - started
 
 
-def time_pages(*addresses: str) -> dict[str, list[float]]:
-    """For each page, the 95th percentile of an empty view, of the page cached, and of the page uncached."""
+def time_pages(*addresses: str) -> dict[str, _PageTimes]:
+    """Times each page, cached and uncached, beside an empty view."""
     _as_a_server()
-    visitor, member = Client(headers={"host": "127.0.0.1"}), _member_client()
+    visitor = Client(headers={"host": "127.0.0.1"})
+    member = _member_client()
     plant = next(profile_files(inputs.YEAR))
     import_files([plant._replace(choices=Choices("profile", account="A1", zone="ES", name="Plant"))], Options("bench"))
     figures = {}
     for address in addresses:
         client = member if is_private(address) else visitor
         # The empty view is timed apart from the uncached page, after which it would run slower and flatter the ratio.
-        cold = [_timed(client, address, cold=True) for _run in range(101)][1:]
-        empty, warm = zip(*((_timed(client, "/empty/"), _timed(client, address)) for _run in range(200)), strict=True)
-        figures[address] = [quantiles(times, n=20)[-1] for times in (empty, warm, cold)]
+        _warming_up, *uncached = [_timed(client, address, cold=True) for _run in range(101)]
+        empty = []
+        cached = []
+        for _run in range(200):
+            empty.append(_timed(client, "/empty/"))
+            cached.append(_timed(client, address))
+        figures[address] = _PageTimes(percentile_95(empty), percentile_95(cached), percentile_95(uncached))
     return figures
 
 
-def time_file(address: str) -> list[float]:
-    """The first time, and the 95th percentile of later times and of an empty view."""
+def time_file(address: str) -> _FileTimes:
+    """Times a file's first download and its later ones, beside an empty view."""
     _as_a_server()
     client = Client(headers={"host": "127.0.0.1"})
-    first, rounds = (
-        _timed(client, address),
-        ((_timed(client, address), _timed(client, "/empty/")) for _run in range(100)),
-    )
-    return [first, *(quantiles(times, n=20)[-1] for times in zip(*rounds, strict=True))]
+    first = _timed(client, address)
+    later = []
+    empty = []
+    for _run in range(100):
+        later.append(_timed(client, address))
+        empty.append(_timed(client, "/empty/"))
+    return _FileTimes(first, percentile_95(later), percentile_95(empty))
 
 
 if __name__ == "__main__":
-    print(json.dumps((globals() | vars(inputs) | vars(large_days) | vars(import_inputs))[sys.argv[1]](*sys.argv[2:])))
+    name, *arguments = sys.argv[1:]
+    functions = globals() | vars(inputs) | vars(large_days) | vars(import_inputs)
+    print(json.dumps(functions[name](*arguments)))

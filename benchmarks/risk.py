@@ -5,7 +5,10 @@ from tests.support.processes import ROOT
 
 
 def many_accounts(bench: Bench) -> None:
-    portal, ours, baseline = bench.settled("SQLite", TENFOLD), [], []
+    """Reports the value at risk of 1,000 accounts, against settling the same day."""
+    portal = bench.settled("SQLite", TENFOLD)
+    ours = []
+    baseline = []
     for day in ("2025-12-15", "2025-12-16", "2025-12-17"):
         baseline.append(Measure(probe(portal, "time_settle", day)))
         ours.append(Measure(probe(portal, "time_risk", day)))
@@ -13,6 +16,7 @@ def many_accounts(bench: Bench) -> None:
 
 
 def breaches(bench: Bench) -> None:
+    """Prints how often OMIP's real prices breached the value at risk."""
     prices = ROOT.parent / "shared" / "history" / "ftb-2018-2026.csv"
     if not prices.exists():
         print(f"The breach rate needs OMIP's FTB prices in {prices}.")

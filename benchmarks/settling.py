@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from datetime import date
 from functools import partial
 from statistics import median
-from typing import Any, NamedTuple
+from typing import NamedTuple, Protocol
 
 from benchmarks.harness import (
     DATABASES,
@@ -24,14 +24,16 @@ from tests.support.processes import Portal, free_port, redis, wait_until
 
 
 def year(bench: Bench) -> None:
+    """Reports settling a year, against only inserting its ledger lines."""
     for database in DATABASES:
-        ours, baseline = [], []
+        ours = []
+        baseline = []
         for _run in range(int(os.environ.get("BENCH_RUNS", "1"))):
-            portal, plain = (bench.new(like=bench.traded(database, USUAL)) for _market in range(2))
+            portal = bench.new(like=bench.traded(database, USUAL))
+            plain = bench.new(like=bench.traded(database, USUAL))
             ours.append(command(portal, "settle", "--to", YEAR_END))
-            seconds, rows = probe(
-                plain, "time_bulk_insert", portal.env.get("DATABASE_URL", portal.folder / "market.sqlite3")
-            )
+            settled = portal.env.get("DATABASE_URL", portal.folder / "market.sqlite3")
+            seconds, rows = probe(plain, "time_bulk_insert", settled)
             baseline.append(Measure(seconds))
             portal.remove()
             plain.remove()
@@ -39,38 +41,52 @@ def year(bench: Bench) -> None:
 
 
 def tenfold(bench: Bench) -> None:
+    """Reports settling a market of ten times the size, against the usual one."""
     for database in DATABASES:
-        lines = [
-            bench.settled(database, size).sql("SELECT MAX(id) FROM settlement_ledgerline")[0][0]
-            for size in (USUAL, TENFOLD)
-        ]
-        usual, large = ([bench.settling_time[database, size]] for size in (USUAL, TENFOLD))
+        usual_lines = _line_count(bench.settled(database, USUAL))
+        large_lines = _line_count(bench.settled(database, TENFOLD))
+        usual = [bench.settling_time[database, USUAL]]
+        large = [bench.settling_time[database, TENFOLD]]
         for _run in range(2):
             portal = bench.new(like=bench.traded(database, USUAL))
             usual.append(command(portal, "settle", "--to", NEARLY_YEAR_END))
             portal.remove()
-        case = f"Ten times the size on {database} ({lines[1]:,} lines, {lines[1] / lines[0]:.1f} times as many)"
+        case = (
+            f"Ten times the size on {database} ({large_lines:,} lines, {large_lines / usual_lines:.1f} times as many)"
+        )
         report(case, large, usual, "at most 12; under 500 MB")
 
 
+def _line_count(portal: Portal) -> int:
+    [(last_id,)] = portal.sql("SELECT MAX(id) FROM settlement_ledgerline")
+    return int(last_id)
+
+
 def evening(bench: Bench) -> None:
-    long, short = bench.new(like=bench.settled("SQLite", USUAL)), bench.new(like=bench.priced())
+    """Reports settling one day after a year of history, against after a month."""
+    long = bench.new(like=bench.settled("SQLite", USUAL))
+    short = bench.new(like=bench.priced())
     trades = bench.folder / "short-history.csv"
     probe(long, "write_short_history", trades, bench.file("trades", USUAL), "2025-11-14")
     short.run("import_files", trades, "--create-accounts")
     short.run("settle", "--to", NEARLY_YEAR_END)
-    evenings = [date(2025, 12, day) for day in range(15, 24)]
-    times = [[Measure(probe(portal, "time_settle", day)) for portal in (long, short)] for day in evenings]
-    report(
-        "An evening after a year, against after a month", [t[0] for t in times], [t[1] for t in times], "at most 1.2"
-    )
+    after_a_year = []
+    after_a_month = []
+    for of_december in range(15, 24):
+        day = date(2025, 12, of_december)
+        after_a_year.append(Measure(probe(long, "time_settle", day)))
+        after_a_month.append(Measure(probe(short, "time_settle", day)))
+    report("An evening after a year, against after a month", after_a_year, after_a_month, "at most 1.2")
 
 
 def correction(bench: Bench) -> None:
+    """Reports booking one corrected index, against settling its month afresh."""
     october = bench.new(like=bench.traded("SQLite", USUAL))
     october.run("settle", "--to", "2025-10-31")
-    revised, ours, baseline = bench.folder / "revised.csv", [], []
+    revised = bench.folder / "revised.csv"
     revised.write_text("date,index,value\n2025-11-12,PTEL-BASE,123.45\n")
+    ours = []
+    baseline = []
     for _run in range(3):
         portal = bench.new(like=october)
         baseline.append(Measure(probe(portal, "time_settle", "2025-11-30")))
@@ -82,8 +98,9 @@ def correction(bench: Bench) -> None:
 
 
 def workers(bench: Bench) -> None:
-    """Working days of 1,000 accounts, four with one worker and four with two. The parts are from the workers' logs."""
-    portal, port = bench.new(like=bench.priced("PostgreSQL")), free_port()
+    """Reports four days of 1,000 accounts with one worker, against four with two. The parts are from their logs."""
+    portal = bench.new(like=bench.priced("PostgreSQL"))
+    port = free_port()
     portal.run("import_files", bench.file("full_books"), "--create-accounts")
     portal.run("settle", "--to", "2025-12-01")
     portal.sql("VACUUM ANALYZE")
@@ -94,19 +111,31 @@ def workers(bench: Bench) -> None:
             _queue_days(portal, [first, second], (9, 10, 11, 12, 15, 16))
     # A worker's first day also loads the market's rules, and a helper may be stopped before it logs the last.
     logs = first.log() + second.log()
-    alone, paired = ([_shared_day(logs, day) for day in days] for days in ((3, 4, 5, 8), (10, 11, 12, 15)))
-    one, two = ([Measure(day.seconds) for day in days] for days in (alone, paired))
+    alone = [_shared_day(logs, day) for day in (3, 4, 5, 8)]
+    paired = [_shared_day(logs, day) for day in (10, 11, 12, 15)]
+    one = [Measure(day.seconds) for day in alone]
+    two = [Measure(day.seconds) for day in paired]
     report("A large day with one worker, against two", one, two, "the speed-up")
-    print("Batches of the leading worker and the helping one:", ", ".join(f"{d.led} + {d.helped}" for d in paired))
-    whole, opening, completing = (median(part) for part in list(zip(*alone, strict=True))[:3])
+    batches = ", ".join(f"{day.led} + {day.helped}" for day in paired)
+    print("Batches of the leading worker and the helping one:", batches)
+    whole = median(day.seconds for day in alone)
+    opening = median(day.opening for day in alone)
+    completing = median(day.completing for day in alone)
     loading = median(day.loading for day in paired)
     serial = (opening + loading + completing) / whole
     print(
         f"Serial: {opening:.3f} s to open, {loading:.3f} s for a helper to load, {completing:.3f} s to complete:"
         f" {serial:.1%} of one worker's day (under 20%)"
     )
-    bounds = (f"{count} workers {1 / (serial + (1 - serial) / count):.1f}" for count in (2, 4, 8))
+    bounds = []
+    for count in (2, 4, 8):
+        share_of_the_time = serial + (1 - serial) / count
+        bounds.append(f"{count} workers {1 / share_of_the_time:.1f}")
     print("With cores to spare, the speed-up is at most:", ", ".join(bounds), flush=True)
+
+
+class _Worker(Protocol):
+    def log(self) -> str: ...
 
 
 class _SharedDay(NamedTuple):
@@ -119,11 +148,12 @@ class _SharedDay(NamedTuple):
     helped: int
 
 
-def _queue_days(portal: Portal, team: Sequence[Any], of_december: Sequence[int]) -> None:
+def _queue_days(portal: Portal, team: Sequence[_Worker], of_december: Sequence[int]) -> None:
     def is_settled(day: date) -> bool:
         return any(f"settled {day} in" in worker.log() for worker in team)
 
-    for day in (date(2025, 12, number) for number in of_december):
+    for number in of_december:
+        day = date(2025, 12, number)
         portal.run("settle", "--to", day, "--queue")
         wait_until(partial(is_settled, day), "the day")
 
@@ -133,5 +163,7 @@ def _shared_day(logs: str, of_december: int) -> _SharedDay:
     leading = rf"settled {day} in (\S+) s: (\S+) s to open, (\d+) batches here, (\S+) s to complete"
     seconds, opening, led, completing = re.findall(leading, logs)[0]
     helping = re.findall(rf"settled (\d+) batches of {day} in \S+ s: (\S+) s to load", logs)
-    loading, helped = float(helping[0][1]) if helping else 0, sum(int(count) for count, _loading in helping)
-    return _SharedDay(float(seconds), float(opening), float(completing), loading, int(led), helped)
+    loading_times = [float(loading) for _count, loading in helping]
+    first_loading = loading_times[0] if loading_times else 0
+    helped = sum(int(count) for count, _loading in helping)
+    return _SharedDay(float(seconds), float(opening), float(completing), first_loading, int(led), helped)
