@@ -68,7 +68,7 @@ class Notices(RowList):
         return notice_rows(chosen)
 
 
-# Kept for the promise to programs written against version 1.0.0.
+# Kept for the promise to programs written against version 1.0.
 class ProductCode(serializers.CharField):
     def to_internal_value(self, data: str) -> str:
         try:
@@ -77,13 +77,13 @@ class ProductCode(serializers.CharField):
             raise serializers.ValidationError(str(error)) from None
 
 
-# Kept for the promise to programs written against version 1.0.0.
+# Kept for the promise to programs written against version 1.0.
 Contracts = view_of(data_tables.CONTRACTS)
 ContractQuery, ContractRow = Contracts.query_class, Contracts.serializer_class
 SettlementPrices = view_of(data_tables.PRICES)
 PriceQuery, PriceRow = SettlementPrices.query_class, SettlementPrices.serializer_class
 
-# Kept for the promise to programs written against version 1.1.0.
+# Kept for the promise to programs written against version 1.1.
 Quotes = view_of(data_tables.QUOTES)
 QuoteQuery, QuoteRow = Quotes.query_class, Quotes.serializer_class
 Strips = view_of(data_tables.STRIPS)

@@ -7,7 +7,7 @@ from typing import TypedDict
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 
-from foundation.exact import price_decimal
+from foundation.exact import Price, price_decimal
 from indexes import data_tables
 from indexes.queries.prices import current_curves
 from indexes.rules.curves import ZONES
@@ -34,7 +34,7 @@ class _StoredCurve(TypedDict):
     """The columns of a stored curve that its row does not take as they are."""
 
     day: date
-    prices: list[int | None]
+    prices: list[Price | None]
 
 
 class DaysOfPrices(Paging):
@@ -60,10 +60,10 @@ class SpotPrices(RowList):
             yield {**curve, "date": curve["day"], "prices": prices}
 
 
-# Kept for the promise to programs written against version 1.0.0.
+# Kept for the promise to programs written against version 1.0.
 Indexes = view_of(data_tables.INDEX_VALUES)
 IndexQuery, IndexRow = Indexes.query_class, Indexes.serializer_class
 
-# Kept for the promise to programs written against version 1.1.0.
+# Kept for the promise to programs written against version 1.1.
 Averages = view_of(data_tables.AVERAGES)
 AverageQuery, AverageRow = Averages.query_class, Averages.serializer_class

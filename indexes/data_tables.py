@@ -10,6 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from foundation import clock
 from foundation.days import DAY
+from foundation.exact import Price
 from indexes.forms import ComparisonFilter
 from indexes.queries.publications import Point, average_rows, index_row, points_between, shown
 from indexes.rules.averages import PERIODS
@@ -52,7 +53,7 @@ _day_text = cache(date.isoformat)
 
 
 @lru_cache(maxsize=32_768)
-def _value_text(code: str, value: int) -> str:
+def _value_text(code: str, value: Price) -> str:
     return str(shown(code, value))
 
 

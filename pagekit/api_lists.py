@@ -13,7 +13,7 @@ from rest_framework.request import Request
 from foundation.days import FIRST_DAY, LAST_DAY
 from pagekit.caching import cached
 from pagekit.forms import why_bad_range
-from pagekit.registry import PlainRows as PlainRows  # Kept for the promise to programs written against version 1.1.0.
+from pagekit.registry import PlainRows as PlainRows  # Kept for the promise to programs written against version 1.1.
 from pagekit.registry import Source
 from tabular.writing import plain
 

@@ -48,6 +48,8 @@ class Trace(LineOptions, total=False):
     colorscale: str
     colorbar: Mapping[str, object]
     ygap: int
+    legendrank: int
+    meta: Mapping[str, object]
 
 
 class Figure(TypedDict):

@@ -15,11 +15,11 @@ from django import forms
 from django.apps import apps
 from django.db.models import QuerySet
 from django.http import HttpRequest
-from django.utils.functional import Promise
 from django.utils.module_loading import module_has_submodule
 
 from foundation import db
 from foundation.days import month_end
+from foundation.messages import Text
 from tabular.dates import parse_date
 from tabular.text import BadCell
 from tabular.writing import Rows
@@ -207,7 +207,7 @@ class FileForm(Protocol):
 class DownloadBox(NamedTuple):
     """A box on the Downloads page, and the fields of the file's form that it offers."""
 
-    title: str | Promise
+    title: Text
     fields: tuple[str, ...]
 
 

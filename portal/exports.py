@@ -1,6 +1,6 @@
 """The declared tables of contracts, indexes and settlement, in the shape that version 1.0.0 gave them."""
 
-# Kept for the promise to programs written against version 1.0.0.
+# Kept for the promise to programs written against version 1.0.
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass

@@ -1,6 +1,6 @@
 """The tables of `risk/data_tables.py`, in the shape that version 1.1.0 gave them."""
 
-# Kept for the promise to programs written against version 1.1.0.
+# Kept for the promise to programs written against version 1.1.
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass

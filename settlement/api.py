@@ -9,7 +9,7 @@ from rest_framework import exceptions, permissions, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from foundation.exact import LARGEST_PRICE, LARGEST_QUANTITY, PRICE_PLACES, to_units
+from foundation.exact import LARGEST_PRICE, LARGEST_QUANTITY, PRICE_PLACES, to_price
 from pagekit.api_lists import Day, Fields, Filters, RowList
 from pagekit.api_tables import TableList, serves, view_of
 from pagekit.registry import Access, Asked, Row, Source, as_mapping
@@ -85,7 +85,7 @@ class Trades(MemberTableList):
             raise exceptions.PermissionDenied
         trade = NewTrade(data=request.data)
         trade.is_valid(raise_exception=True)
-        values = trade.validated_data | {"price": to_units(trade.validated_data["price"], PRICE_PLACES)}
+        values = trade.validated_data | {"price": to_price(trade.validated_data["price"])}
         reason = values.pop("override_limit", "")
         row = [values[name] for name in trade.fields if name in values]
         outcome = enter_trade(
@@ -94,7 +94,7 @@ class Trades(MemberTableList):
         return Response({**trade.data, "warnings": outcome.warnings}, status=201 if outcome.added else 200)
 
 
-# Kept for the promise to programs written against version 1.1.0.
+# Kept for the promise to programs written against version 1.1.
 class _TableAtAClose(MemberTableList):
     def on(self, accounts: Accounts, day: date) -> Sequence[Row]:
         """Returns the table's rows at the close of a day."""
@@ -103,7 +103,7 @@ class _TableAtAClose(MemberTableList):
         return list(self.table.rows(asked))
 
 
-# Kept for the promise to programs written against version 1.0.0.
+# Kept for the promise to programs written against version 1.0.
 TradeQuery, TradeRow = Trades.query_class, Trades().serializer_class
 Positions = view_of(data_tables.POSITIONS, _TableAtAClose)
 PositionQuery, PositionRow = Positions.query_class, Positions.serializer_class
@@ -112,13 +112,13 @@ LedgerQuery, LedgerRow = Ledger.query_class, Ledger.serializer_class
 Payments = view_of(data_tables.PAYMENTS, MemberTableList)
 PaymentQuery, PaymentRow = Payments.query_class, Payments.serializer_class
 
-# Kept for the promise to programs written against version 1.1.0.
+# Kept for the promise to programs written against version 1.1.
 Results = view_of(data_tables.RESULTS, _TableAtAClose)
 Book = view_of(data_tables.BOOK, _TableAtAClose)
 Ladder = view_of(data_tables.LADDER, _TableAtAClose)
 
 
-# Kept for the promise to programs written against version 1.1.0.
+# Kept for the promise to programs written against version 1.1.
 class AtAClose(MemberList):
     """Rows for one settled day."""
 

@@ -26,6 +26,7 @@ from foundation.days import DAY
 from foundation.exact import Price, amount_decimal, to_price, volume_decimal
 from foundation.messages import message as _
 
+# Kept for the promise to programs written against version 1.0.
 CONTRACT_COLUMNS = (
     "contract",
     "product",

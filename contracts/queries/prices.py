@@ -18,6 +18,7 @@ from foundation.exact import Price, price_decimal
 from foundation.fields import units
 from foundation.messages import message as _
 
+# Kept for the promise to programs written against version 1.0.
 PRICE_COLUMNS = ("date", "contract", "price", "revision")
 # As a join, stale statistics make PostgreSQL look the name up again for every price.
 _HISTORY = (

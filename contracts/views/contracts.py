@@ -93,7 +93,7 @@ def _chosen(market: Market, form: ContractFilter) -> list[Contract]:
     return search_contracts(market, *form.days(), values["product"], values["tenor"], values["q"])
 
 
-# Kept for the promise to programs written against version 1.0.0.
+# Kept for the promise to programs written against version 1.0.
 contract_file = file_view(data_tables.CONTRACTS)
 price_file = file_view(data_tables.PRICES)
 

@@ -20,7 +20,9 @@ from indexes.models import Challenge, GasQuote, Publication, SpotCurve
 from indexes.rules.averages import PERIODS, days_due, rounded, weighted_mean
 from indexes.rules.catalogue import INDEXES, Formula, Index, Method
 
+# Kept for the promise to programs written against version 1.0.
 INDEX_COLUMNS = ("date", "index", "value", "revision", "method")
+# Kept for the promise to programs written against version 1.1.
 AVERAGE_COLUMNS = ("period", "index", "value", "days", "missing_days", "backup_days")
 
 

@@ -125,7 +125,7 @@ def _history_chart(points: list[Point], codes: Sequence[str], empty: str) -> cha
     return charts.Chart("history", traces, PRICE_UNIT, empty, decimals, {"type": "date"}, title=_("History"))
 
 
-# Kept for the promise to programs written against version 1.0.0.
+# Kept for the promise to programs written against version 1.0.
 index_file = file_view(data_tables.INDEX_VALUES)
 
 

@@ -1,6 +1,6 @@
 """The forms of the upload page and its preview. A member's user is offered less than an operator."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeVar
 
 from django import forms
 from django.core.files import File
@@ -22,11 +22,12 @@ if TYPE_CHECKING:
     _File = File[bytes]
 else:
     _File = File
+_Upload = TypeVar("_Upload")
 
 
-def checked_size(file: _File, most: int = limits.FILE_BYTES) -> _File:
+def checked_size(file: _Upload, most: int = limits.FILE_BYTES) -> _Upload:
     """Returns the file. Raises `ValidationError` if it has more than `most` bytes."""
-    if file and file.size > most:
+    if isinstance(file, File) and file.size > most:
         raise forms.ValidationError(_("{file} is larger than {limit} kB.").format(file=file.name, limit=most // 1000))
     return file
 

@@ -114,7 +114,6 @@ def understand(document: Document, choices: Choices) -> Understanding:
     return understood
 
 
-# Kept for the promise to programs written against version 1.0.
 def recognise(document: Document, zone: str = "") -> tuple[str, Reading]:
     """Returns the file's kind, a key of `KINDS`, and its records."""
     understood = understand(document, Choices(zone=zone))

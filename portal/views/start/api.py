@@ -3,7 +3,7 @@
 from pagekit.api_tables import OperatorTableList, view_of
 from settlement.data_tables import NEEDED
 
-# Kept for the promise to programs written against version 1.1.0.
+# Kept for the promise to programs written against version 1.1.
 NeededPrices = view_of(NEEDED, OperatorTableList)
 NeededQuery = NeededPrices.query_class
 NeededRange = NeededPrices.serializer_class
