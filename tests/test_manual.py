@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[1]
-PAGES = sorted([ROOT / "README.md", ROOT / "CHANGELOG.md", *ROOT.glob("docs/*.md")])
+PAGES = sorted([ROOT / "README.md", ROOT / "CHANGELOG.md", ROOT / "CONTRIBUTING.md", *ROOT.glob("docs/*.md")])
 FOLDERS = {path.name for path in ROOT.iterdir() if (path / "__init__.py").exists()}
 FOLDERS |= {".ci", "deploy", "docs", "static", "templates", "tests"}
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
