@@ -1,3 +1,7 @@
+import fcntl
+import gc
+import os
+
 import pytest
 from django.contrib.auth.models import User
 from django.core.cache import caches
@@ -20,10 +24,35 @@ def pytest_make_parametrize_id(val, argname):
     return argname if isinstance(val, bytes) else None
 
 
+def pytest_collection_finish():
+    # What is loaded by now lives to the end, and the collector would scan it over and over. The commands do the same.
+    gc.freeze()
+    gc.set_threshold(100_000)
+
+
 @pytest.fixture(autouse=True)
 def clean_caches():
     for cache in caches.all():
         cache.clear()
+
+
+@pytest.fixture(scope="session")
+def built_once(tmp_path_factory):
+    """Gives the folder of that name, which `build(folder)` fills once for all the workers of this run."""
+    own = tmp_path_factory.getbasetemp()
+    common = own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
+
+    def folder_of(name, build):
+        folder = common / f"built-{name}"
+        with (common / f"{name}.lock").open("w") as lock:
+            fcntl.flock(lock, fcntl.LOCK_EX)
+            if not folder.exists():
+                draft = tmp_path_factory.mktemp(name)
+                build(draft)
+                draft.rename(folder)
+        return folder
+
+    return folder_of
 
 
 @pytest.fixture
@@ -34,8 +63,7 @@ def shared():
 @pytest.fixture
 def worked_example(db):
     """The example of docs/settlement.md, settled through 2026-02-01."""
-    market.load_worked_example()
-    market.settle_to("2026-02-01")
+    market.settled_worked_example()
 
 
 def signed_in(user):

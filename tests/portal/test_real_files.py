@@ -8,14 +8,23 @@ from foundation import db
 from portal.importing.files import entries_at
 from portal.importing.importer import Options, import_files
 from tests.support.market import command, export, load, published, rows_of, sums
+from tests.support.snapshots import shared_market
 
 pytestmark = pytest.mark.django_db
 KEYS = ("date", "account", "product", "kind")
 GAS = ["data/mibgas/MIBGAS_Data_2024.xlsx", "data/mibgas/MIBGAS_Data_2025.xlsx", "data/ttf"]
+# These tests run in one process, so that it loads the history only once.
+with_one_history = pytest.mark.xdist_group("history")
 
 
 def expected(shared, name):
     return rows_of((shared / "examples" / name).read_text())
+
+
+@shared_market
+def load_history(shared):
+    """Every day of OMIE's and of the gas hubs that the examples use."""
+    command("import_files", *(shared / path for path in ("data/omie/daily", "data/omie/missing-days.csv", *GAS)))
 
 
 def test_the_contract_file(shared):
@@ -45,25 +54,29 @@ def test_month_end_prices_settle_exactly_and_marking_again_gives_the_ledger_of_e
     assert sums(export("ledger"), *KEYS, "contract") == marked_again
 
 
+@with_one_history
 def test_the_indexes(shared):
-    command("import_files", *(shared / path for path in ("data/omie/daily", "data/omie/missing-days.csv", *GAS)))
+    load_history(shared)
     values = {(row["date"], row["index"]): row["value"] for row in export("indexes")}
     wanted = {(row["date"], row["index"]): row["value"] for row in expected(shared, "expected-indexes.csv")}
     assert {key: values.get(key) for key in wanted} == wanted
     command("verify")
 
 
+@with_one_history
 @pytest.mark.parametrize(
-    ("example", "inputs", "last"),
+    ("example", "needs_history", "inputs", "last"),
     [
-        ("real-prices", ["data/omie/daily", "data/omie/missing-days.csv", "data/omip"], "2026-05-31"),
-        ("more-products", ["data/omie/daily"], "2025-04-30"),
-        ("solar-cascade", ["data/omie/daily"], "2025-04-30"),
-        ("gas-cascade", GAS, "2025-04-30"),
-        ("gas-cascade", ["examples/spread-index-values.csv"], "2025-04-30"),
+        ("real-prices", True, ["data/omip"], "2026-05-31"),
+        ("more-products", True, [], "2025-04-30"),
+        ("solar-cascade", True, [], "2025-04-30"),
+        ("gas-cascade", True, [], "2025-04-30"),
+        ("gas-cascade", False, ["examples/spread-index-values.csv"], "2025-04-30"),
     ],
 )
-def test_an_example_settles_exactly_and_the_members_page_shows_it(shared, member, example, inputs, last):
+def test_an_example_settles_exactly_and_the_members_page_shows_it(shared, member, example, needs_history, inputs, last):
+    if needs_history:
+        load_history(shared)
     own = [path for path in (shared / "examples" / example).iterdir() if not path.name.startswith("expected")]
     command("import_files", *own, *(shared / path for path in inputs), "--create-accounts")
     command("settle", "--to", last)
@@ -83,11 +96,12 @@ def test_an_example_settles_exactly_and_the_members_page_shows_it(shared, member
             assert next(totals) == next(totals)
 
 
+@with_one_history
 def test_a_book_taken_over_as_opening_positions_earns_the_same_from_the_next_day(shared):
+    load_history(shared)
     example = shared / "examples" / "opening-positions"
     command("import_files", example / "positions.csv", "--kind", "positions", "--create-accounts")
-    inputs = (shared / path for path in ("data/omie/daily", "data/omie/missing-days.csv", "data/omip"))
-    command("import_files", example / "trades.csv", *inputs, "--create-accounts")
+    command("import_files", example / "trades.csv", shared / "data/omip", "--create-accounts")
     command("settle", "--to", "2026-05-31")
     wanted = [row for row in expected(shared, "real-prices/expected-amounts.csv") if row["date"] > "2026-02-10"]
     assert sums((row for row in export("ledger") if row["account"] != "CCP"), *KEYS) == sums(wanted, *KEYS)

@@ -7,6 +7,7 @@ from risk.queries.lacking_prices import lacking_prices
 from risk.queries.scenarios import worst_times
 from risk.queries.value_at_risk import Position
 from tests.support.market import PRICES, TRADES, D, export, load, settle_to, table, text_of
+from tests.support.snapshots import shared_market
 
 pytestmark = pytest.mark.django_db
 CLOSE = D("2025-06-30")
@@ -83,6 +84,7 @@ def test_a_week_that_lacks_a_day_from_its_middle_is_not_replayed():
 
 
 @pytest.fixture
+@shared_market
 def two_weeks_behind():
     """Spain's prices are whole. Portugal's end on 16 June, which does not stop a swap from being settled."""
     days = trading_days(121)

@@ -10,6 +10,7 @@ from risk.models import Profile, ProfileDay
 from risk.rules.profiles import typical_day
 from tabular.layouts import Choices
 from tests.support.market import PRICES, TRADES, D, export, load, refusal, settle_to, spot, table, workbook
+from tests.support.snapshots import shared_market
 
 pytestmark = pytest.mark.django_db
 PLANT = Choices(kind="profile", name="Plant", account="A", zone="ES")
@@ -17,6 +18,11 @@ PLANT = Choices(kind="profile", name="Plant", account="A", zone="ES")
 
 @pytest.fixture(autouse=True)
 def accounts(db):
+    load_accounts()
+
+
+@shared_market
+def load_accounts():
     load(table(TRADES, "T1,2026-01-05,SPB YR-27,B,A,10,60,"))
 
 
@@ -31,6 +37,7 @@ def february(kind="capture", *more, year=2023):
 
 
 @pytest.fixture
+@shared_market
 def plant():
     """The example of docs/risk.md: 10 MWh in each of two hours a day, at 0 and at 30 €, when the others cost 63 €."""
     load(month_of(2023, lambda hour: {12: 0, 13: 30}.get(hour, 63), "date,hour,ES"))

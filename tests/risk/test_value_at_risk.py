@@ -19,12 +19,18 @@ from risk.rules.moves import FURTHEST, Moves, moves_of
 from risk.rules.value_at_risk import History, estimate, kupiec
 from settlement.queries.book import netted
 from tests.support.market import PRICES, TRADES, D, command, export, load, rows_of, settle_to, table
+from tests.support.snapshots import shared_market
 
 CLOSE, NEXT = D("2025-06-30"), D("2025-07-01")
 
 
 @pytest.fixture
 def on_paper(db):
+    load_the_example()
+
+
+@shared_market
+def load_the_example():
     """The example of docs/risk.md: 1 MW of Cal-29, whose price moves by 1 € on 119 days and then falls by 3 €."""
     calendar, days = current_market().calendar, [CLOSE]
     while len(days) < 121:

@@ -18,6 +18,7 @@ from portal.importing.files import entry_of
 from portal.importing.importer import Options, import_files
 from settlement.operations.settling import settle
 from tests.support.processes import ROOT
+from tests.support.snapshots import shared_market
 
 D = date.fromisoformat
 TRADES = "trade_id,trade_date,contract,buyer,seller,quantity,price,mode"
@@ -159,9 +160,16 @@ def settle_to(day):
     return settled
 
 
+@shared_market
 def load_worked_example():
     for file in sorted(EXAMPLE.glob("*.csv")):
         load(file.read_bytes(), file.name)
+
+
+@shared_market
+def settled_worked_example():
+    load_worked_example()
+    settle_to("2026-02-01")
 
 
 def draft(first, number="1/2026", *, days=(), limits=(), margin_ranges=(), listing_rules=(), **fields):

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from contracts.queries.market import current_market
 from contracts.rules.calendar import Calendar
+from contracts.rules.periods import Tenor, periods_starting
 from foundation.days import DAY, each_day
 from tests.support.market import D
 
@@ -102,10 +103,25 @@ def test_what_cascades_into_what():
     assert [c.name[4:] for c in market.parents(market.named("FST Q3-27"))] == ["Sum-27", "YR-27"]
 
 
+def longer_than_a_month(market, year):
+    """Those that are open in the year. `listed` would make thousands of days and weeks as well."""
+    found = []
+    for tenor in (Tenor.QUARTER, Tenor.SEASON, Tenor.YEAR):
+        for period in periods_starting(tenor, date(year, 1, 1), date(year + 11, 12, 31)):
+            found += [market.contract(product, period) for product in market.products]
+    return [c for c in found if c and c.first_trading_day.year <= year <= c.last_trading_day.year]
+
+
+def test_the_short_way_finds_all_the_long_contracts():
+    market = current_market()
+    listed = market.listed(date(2026, 1, 1), date(2026, 12, 31))
+    assert set(longer_than_a_month(market, 2026)) == {contract for contract in listed if contract.period.days > 31}
+
+
 @pytest.mark.parametrize("year", range(2016, 2061))
 def test_children_tile_their_parent_and_are_listed_on_the_cascade_day(year):
     market = current_market()
-    parents = [c for c in market.listed(date(year, 1, 1), date(year, 12, 31)) if c.period.days > 31]
+    parents = longer_than_a_month(market, year)
     assert parents
     for parent in parents:
         children = market.children(parent)
@@ -118,8 +134,9 @@ def test_children_tile_their_parent_and_are_listed_on_the_cascade_day(year):
         assert all(c.first_trading_day <= parent.last_trading_day < c.last_trading_day for c in children)
 
 
-@given(st.dates(date(2016, 1, 1), date(2060, 12, 31)))
-def test_a_year_has_every_contract_of_any_of_its_days(day):
+@given(st.dates(date(2016, 1, 1), date(2060, 12, 31)), st.data())
+def test_a_year_has_every_contract_of_any_of_its_days(day, data):
     market = current_market()
-    year = market.listed(date(day.year, 1, 1), date(day.year, 12, 31))
-    assert market.listed(day, day) == [contract for contract in year if contract.is_listed_on(day)]
+    products = [data.draw(st.sampled_from(sorted(market.products)))]
+    year = market.listed(date(day.year, 1, 1), date(day.year, 12, 31), products)
+    assert market.listed(day, day, products) == [contract for contract in year if contract.is_listed_on(day)]

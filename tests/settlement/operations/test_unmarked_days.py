@@ -12,6 +12,7 @@ from settlement.operations import settling
 from settlement.queries.needs import unmarked_gaps
 from settlement.queries.verification import ledger_differences
 from tests.support.market import PRICES, TRADES, VALUES, D, command, export, load, sums, table, text_of
+from tests.support.snapshots import shared_market
 
 pytestmark = pytest.mark.django_db
 FEBRUARY = "FTB M Feb-26"
@@ -30,6 +31,7 @@ def earned(*keys):
 
 
 @pytest.fixture(autouse=True)
+@shared_market
 def bought():
     """A buys 2 MW at 50 on Monday the 26th. Only the prices of Monday and Thursday are held."""
     load(table(TRADES, f"T1,2026-01-26,{FEBRUARY},A,,2,50,"))

@@ -19,6 +19,7 @@ from tests.support.market import (
     settle_to,
     table,
 )
+from tests.support.snapshots import shared_market
 
 pytestmark = pytest.mark.django_db
 FIRST = "id = (SELECT MIN(id) FROM {table})"
@@ -156,8 +157,8 @@ def findings():
     return "verify passed"
 
 
-@pytest.fixture
-def lived_in():
+@shared_market
+def live_in():
     """The worked example with a notice, a cancellation and a revised price behind it, and spot and gas prices."""
     load_worked_example()
     load(table(TRADES, "T3,2025-12-29,FPB YR-26,FUTURE,SELLER,2,60,"))
@@ -168,6 +169,11 @@ def lived_in():
     cancel_trade("T3", "entered twice", "tester")
     load(table(PRICES, "2025-12-30,FPB M Jan-26,72"))
     settle_to("2026-02-01")
+
+
+@pytest.fixture
+def lived_in():
+    live_in()
     connection.check_constraints()  # PostgreSQL alters no table that has checks pending.
 
 
