@@ -1,12 +1,14 @@
 from datetime import date
 
+import pytest
 from django.utils.translation import override
 
 from pagekit.controls import button, links
 
 
-def test_a_button_posts_a_day_as_iso_in_every_language(rf):
-    with override("pt"):
+@pytest.mark.parametrize("language", ["en", "pt", "es"])
+def test_a_button_posts_a_day_as_iso_in_every_language(rf, language):
+    with override(language):
         html = button(rf.get("/"), "/settle/", "Go", "day", date(2026, 1, 5))
     assert ('name="day" value="2026-01-05"' in html, 'name="csrfmiddlewaretoken"' in html) == (True, True)
 

@@ -14,6 +14,7 @@ from kombu.exceptions import OperationalError
 
 from foundation import broker
 from pagekit.throttle import client_address, is_over
+from tests.support.needs import need
 
 
 @pytest.mark.parametrize(
@@ -50,8 +51,8 @@ def test_a_lock_out_lasts_15_minutes_whatever_the_port_and_the_tries(client, set
 
 @pytest.fixture(scope="module")
 def tls_redis(tmp_path_factory):
-    if not (shutil.which("redis-server") and shutil.which("openssl")):
-        pytest.skip("Needs redis-server and openssl")
+    need(shutil.which("redis-server"), "Redis")
+    need(shutil.which("openssl"), "OpenSSL")
     folder = tmp_path_factory.mktemp("tls")
     make = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key -out cert -subj /CN=redis"
     subprocess.run([*make.split(), "-addext", "subjectAltName=IP:127.0.0.1"], cwd=folder, check=True)
@@ -60,8 +61,7 @@ def tls_redis(tmp_path_factory):
     start = f"redis-server --bind 127.0.0.1 --port 0 --tls-port {port} --tls-cert-file cert --tls-key-file key"
     with subprocess.Popen([*start.split(), "--tls-auth-clients", "no"], cwd=folder, stdout=subprocess.PIPE) as server:
         try:
-            if not any(b"Ready to accept" in line for line in server.stdout):
-                pytest.skip("Needs a redis-server with TLS")
+            need(any(b"Ready to accept" in line for line in server.stdout), "Redis with TLS")
             yield {"port": port, "cert": folder / "cert"}
         finally:
             server.kill()

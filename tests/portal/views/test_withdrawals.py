@@ -7,12 +7,14 @@ from contracts.models import SettlementPrice
 from contracts.operations.withdrawals import undo_prices, withdraw_price
 from foundation.models import Source
 from settlement.models import LedgerLine
-from tests.portal.views.test_every_page import OPERATIONS, PRIVATE, PUBLIC
 from tests.support.market import PRICES, D, attempt, command, export, load, rows_of, settle_to, sums, table, text_of
+from tests.support.pages import plain_pages
 
 pytestmark = pytest.mark.django_db
-FIGURES = [f"/member/{page}/" for page in ("results", "risk", "risk/scenarios", "risk/what-if", "risk/backtest")]
-MORE_PAGES = [*FIGURES, "/operations/start/", "/operations/imports/", "/admin/contracts/settlementprice/"]
+MORE_PAGES = ["/products/FST/", "/contracts/FPB_YR-26/", "/curves/?product=SPB", "/indexes/SPEL-BASE/"]
+MORE_PAGES += ["/admin/contracts/settlementprice/"]
+# These need the right to trade.
+FOR_TRADERS = ("/member/trades/new/", "/member/upload/", "/member/imports/")
 ROUTES = ("settlement-prices", "quotes", "strips", "needed-prices", "positions", "book", "ladder", "results", "ledger")
 
 
@@ -96,11 +98,14 @@ def test_while_settlement_waits_every_page_shows_and_issued_statements_stay(
     assert issued() == before
     command("verify")
     lines = LedgerLine.objects.filter(account__code="FUTURE", day__in=("2025-12-29", "2025-12-30", "2026-02-01"))
-    addresses = [*PUBLIC, *PRIVATE, *OPERATIONS, *MORE_PAGES, *(f"/member/ledger/{line.pk}/" for line in lines)]
+    addresses = [*MORE_PAGES, *(f"/member/ledger/{line.pk}/" for line in lines)]
     addresses += [f"/admin/contracts/settlementprice/{SettlementPrice.objects.latest('pk').pk}/change/"]
     addresses += [f"/api/v1/{route}/" for route in ROUTES]
     assert [address for address in addresses if operator.get(address).status_code != 200] == []
+    # Status 405 comes from what a button posts to.
+    assert [page for page in plain_pages() if operator.get(page, follow=True).status_code not in (200, 405)] == []
     client = member("FUTURE")
-    addresses = [*PRIVATE, *FIGURES, "/member/results/?month=2025-12", "/member/statement/?month=2025-12"]
+    addresses = [page for page in plain_pages() if page.startswith("/member/") and page not in FOR_TRADERS]
+    addresses += ["/member/results/?month=2025-12", "/member/statement/?month=2025-12"]
     assert [address for address in addresses if client.get(address).status_code != 200] == []
     assert "FPB YR-26" in text_of(operator.get("/operations/corrections/"))

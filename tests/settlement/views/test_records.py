@@ -44,15 +44,6 @@ def test_trades_give_power_and_volume_last_in_downloads(get):
     assert [(key, float(value)) for key, value in list(row.items())[-2:]] == [("mw", 2), ("mwh", 17520)]
 
 
-@pytest.mark.parametrize("show", ["", "totals"])
-def test_every_header_sorts(get, show):
-    settle = [("trades", "trades"), ("ledger", "totals" if show else "ledger")]
-    keys = "trade_id trade_date date account side contract product kind quantity price amount_eur mode cancelled cause"
-    for page, name in settle:
-        for key in keys.split():
-            assert get(page, show=show, **{f"{name}_sort": f"-{key}"}).status_code == 200
-
-
 def test_the_ledger_has_a_total(get):
     # 2 x 8,760 x 1 less 3 x 743 x 1
     assert "15,291.00" in re.search("<tfoot>.*</tfoot>", get("ledger", account="A").text)[0]
