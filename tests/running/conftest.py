@@ -5,9 +5,9 @@ import shutil
 import pytest
 
 from tests.support import processes
+from tests.support.forks import ForkedPortal
 from tests.support.market import EXAMPLE, TRADES, table
 from tests.support.needs import need
-from tests.support.processes import Portal
 
 
 @pytest.fixture(scope="session")
@@ -33,31 +33,43 @@ def inputs(tmp_path_factory):
     return folder
 
 
-def unsettled(folder, server, inputs):
-    portal = Portal(folder, server)
+@pytest.fixture(scope="session")
+def empty_on_sqlite(built_once):
+    """A market that is set up and holds nothing. Tests take copies of it."""
+    return ForkedPortal(built_once("empty", lambda folder: ForkedPortal(folder).run("migrate")))
+
+
+@pytest.fixture(scope="session")
+def empty_on_postgres(tmp_path_factory, postgres):
+    portal = ForkedPortal(tmp_path_factory.mktemp("empty"), postgres)
     portal.run("migrate")
+    return portal
+
+
+def unsettled(folder, empty, inputs):
+    portal = ForkedPortal(folder, empty.server, like=empty)
     portal.run("import_files", inputs, "--create-accounts")
     return portal
 
 
 @pytest.fixture(scope="session")
-def on_sqlite(tmp_path_factory, inputs):
-    return unsettled(tmp_path_factory.mktemp("sqlite"), None, inputs)
+def on_sqlite(tmp_path_factory, empty_on_sqlite, inputs):
+    return unsettled(tmp_path_factory.mktemp("sqlite"), empty_on_sqlite, inputs)
 
 
 @pytest.fixture(scope="session")
-def on_postgres(tmp_path_factory, postgres, inputs):
-    return unsettled(tmp_path_factory.mktemp("postgres"), postgres, inputs)
+def on_postgres(tmp_path_factory, empty_on_postgres, inputs):
+    return unsettled(tmp_path_factory.mktemp("postgres"), empty_on_postgres, inputs)
 
 
 @pytest.fixture
 def embedded(tmp_path, on_sqlite):
-    return Portal(tmp_path / "market", like=on_sqlite, PORTAL_BATCH_ACCOUNTS="2")
+    return ForkedPortal(tmp_path / "market", like=on_sqlite, PORTAL_BATCH_ACCOUNTS="2")
 
 
 @pytest.fixture
 def distributed(tmp_path, on_postgres, redis_port):
     variables = {"PORTAL_BATCH_ACCOUNTS": "2", "REDIS_URL": f"redis://127.0.0.1:{redis_port}"}
-    portal = Portal(tmp_path / "market", on_postgres.server, like=on_postgres, **variables)
+    portal = ForkedPortal(tmp_path / "market", on_postgres.server, like=on_postgres, **variables)
     with processes.redis(redis_port) as portal.redis:
         yield portal

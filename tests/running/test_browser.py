@@ -1,31 +1,30 @@
 """A visitor, a member and an operator in real Chromium, on the demo."""
 
 import re
-import shutil
 from datetime import timedelta
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from foundation import clock
 from foundation.days import each_day, hours_in, month_start
+from tests.support.browser import accessibility_faults, chromium
+from tests.support.forks import ForkedPortal
 from tests.support.market import VALUES, table
-from tests.support.needs import need
-from tests.support.processes import Portal
 
 # One process builds the demo once for all of them.
 pytestmark = pytest.mark.xdist_group("browser")
 
 
 @pytest.fixture(scope="module")
-def chromium():
-    return need(shutil.which("chromium") or shutil.which("chromium-browser"), "Chromium")
+def browser():
+    with chromium() as started:
+        yield started
 
 
 @pytest.fixture(scope="module")
-def demo(chromium, tmp_path_factory):
-    portal = Portal(tmp_path_factory.mktemp("demo"))
+def demo(browser, tmp_path_factory):
+    portal = ForkedPortal(tmp_path_factory.mktemp("demo"))
     passwords = dict(line.split()[1:] for line in portal.run("demo").stdout.splitlines()[1:])
     assert not (portal.folder / "market.sqlite3").exists()
     with portal.serving() as address:
@@ -40,11 +39,11 @@ class Visit:
         self.page, self.faults = browser.new_context(base_url=self.address, **context).new_page(), []
         self.page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
         self.page.on("pageerror", lambda error: self.faults.append(str(error)))
-        self.page.route(lambda url: not url.startswith((self.address, "data:", "blob:")), self._stop)
+        self.page.on("request", self._note_if_foreign)
 
-    def _stop(self, route):
-        self.faults.append(route.request.url)
-        route.abort()
+    def _note_if_foreign(self, request):
+        if not request.url.startswith((self.address, "data:", "blob:")):
+            self.faults.append(request.url)
 
     def check(self, charts=0):
         page = self.page
@@ -56,10 +55,7 @@ class Visit:
         expect(page.locator(".chart.js-plotly-plot")).to_have_count(charts)
         assert self.faults == [], page.url
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), page.url
-        found = Axe().run(page, options={"preload": False, "resultTypes": ["violations"]}).response["violations"]
-        assert [(v["id"], v["nodes"][0]["html"]) for v in found if v["impact"] in ("serious", "critical")] == [], (
-            page.url
-        )
+        assert accessibility_faults(page) == [], page.url
 
     def _unfold(self, wanted, fold):
         """A phone keeps the menu and the filters folded."""
@@ -94,11 +90,20 @@ class Visit:
 
 
 @pytest.fixture
-def visit(chromium, demo):
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=["--disable-background-networking"])
-        yield lambda **context: Visit(browser, demo, **{"locale": "en-GB"} | context)
-        browser.close()
+def visit(browser, demo):
+    yield lambda **context: Visit(browser, demo, **{"locale": "en-GB"} | context)
+    for context in browser.contexts:
+        context.close()
+
+
+def test_the_check_of_accessibility_finds_faint_text_and_a_nameless_button(browser):
+    page = browser.new_page()
+    document = "<!doctype html><html lang=en><title>Sample</title><main><p>Plain</p>{}</main>"
+    page.set_content(document.format(""))
+    assert accessibility_faults(page) == []
+    page.set_content(document.format("<div style='background: #111'><p>Faint</p></div><button></button>"))
+    assert [rule for rule, _example in accessibility_faults(page)] == ["button-name", "color-contrast"]
+    page.close()
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ import sys
 import httpx
 import pytest
 
+from tests.support.forks import ForkedPortal
 from tests.support.market import entsoe, entsoe_series, omie
 from tests.support.processes import ROOT, Portal
 
@@ -79,7 +80,7 @@ def test_commands_load_no_charts_spreadsheets_or_api(embedded):
 
 
 def test_a_backup_made_during_a_run_restores_whole(embedded, tmp_path):
-    backup, elsewhere = tmp_path / "backup.sqlite3", Portal(tmp_path / "elsewhere")
+    backup, elsewhere = tmp_path / "backup.sqlite3", ForkedPortal(tmp_path / "elsewhere")
     embedded.run("settle", "--to", "2025-12-30")
     with embedded.start("settle", "--to", "2026-02-01") as run:
         embedded.run("backup", backup)
@@ -94,7 +95,8 @@ def test_a_backup_made_during_a_run_restores_whole(embedded, tmp_path):
     elsewhere.run("verify")
 
 
-def test_static_files_are_compressed_and_cached_for_good(embedded):
+def test_static_files_are_compressed_and_cached_for_good(tmp_path, on_sqlite):
+    embedded = Portal(tmp_path, like=on_sqlite)
     with embedded.serving() as address, httpx.Client(base_url=address, trust_env=False, timeout=30) as browser:
         script = re.search(r"/static/plotly\.min\.\w+\.js", browser.get("/indexes/PTEL-BASE/").text)[0]
         headers = browser.get(script).headers

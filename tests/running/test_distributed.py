@@ -11,10 +11,11 @@ from tests.support.market import rows_of, sums
 from tests.support.processes import Portal, kill, wait_until
 
 
-def test_the_real_prices_example_through_redis_and_two_workers(shared, postgres, redis_port, tmp_path):
-    portal = Portal(tmp_path, postgres, REDIS_URL=f"redis://127.0.0.1:{redis_port}", PORTAL_BATCH_ACCOUNTS="1")
+def test_the_real_prices_example_through_redis_and_two_workers(shared, empty_on_postgres, redis_port, tmp_path):
+    """Nothing is forked here: the commands and the workers start as they do in production."""
+    variables = {"REDIS_URL": f"redis://127.0.0.1:{redis_port}", "PORTAL_BATCH_ACCOUNTS": "1"}
+    portal = Portal(tmp_path, empty_on_postgres.server, like=empty_on_postgres, **variables)
     inputs = ("data/omie/daily", "data/omie/missing-days.csv", "data/omip", "examples/real-prices/trades.csv")
-    portal.run("migrate")
     portal.run("import_files", *(shared / path for path in inputs), "--create-accounts")
     with processes.redis(redis_port), portal.worker("one") as one, portal.worker("two") as two:
         portal.run("settle", "--to", "2026-05-31", "--queue")

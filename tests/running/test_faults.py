@@ -10,8 +10,9 @@ import pytest
 
 from foundation.days import each_day, hours_in
 from tests.support import processes
+from tests.support.forks import ForkedPortal
 from tests.support.market import PRICES, TRADES, D, omie, rows_of, sums, table
-from tests.support.processes import Portal, kill, wait_until
+from tests.support.processes import kill, wait_until
 
 LAST, MIDDLE = "2026-02-01", "2026-01-07"
 SETTLE = ("settle", "--to", LAST)
@@ -30,7 +31,7 @@ def outcome(portal):
 
 @pytest.fixture(scope="session")
 def undisturbed(tmp_path_factory, on_sqlite):
-    portal = Portal(tmp_path_factory.mktemp("undisturbed"), like=on_sqlite)
+    portal = ForkedPortal(tmp_path_factory.mktemp("undisturbed"), like=on_sqlite)
     portal.run(*SETTLE)
     result = outcome(portal)
     assert len(result[0]) > 400

@@ -3,12 +3,11 @@
 from decimal import Decimal
 
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from python_calamine import CalamineWorkbook
 
-from tests.support.browser import address_of, new_back_office
+from tests.support.browser import accessibility_faults, address_of, new_back_office
+from tests.support.forks import ForkedPortal
 from tests.support.market import omie, rows_of, workbook
-from tests.support.processes import Portal
 
 SHEET = """Fecha;Producto;Periodo;Sentido;MW;Precio
 15/12/2025;SPB;Ene-26;Venta;1,5;70,00
@@ -17,9 +16,9 @@ SHEET = """Fecha;Producto;Periodo;Sentido;MW;Precio
 
 
 @pytest.fixture
-def office(tmp_path):
+def office(tmp_path, empty_on_sqlite):
     """Signed in to a new market, with the firm made and its sheet of trades imported."""
-    with new_back_office(Portal(tmp_path / "market"), tmp_path) as user:
+    with new_back_office(ForkedPortal(tmp_path / "market", like=empty_on_sqlite), tmp_path) as user:
         user.is_at("Firm and accounts")
         user.page.get_by_label("Firm", exact=True).fill("Energía del Ebro")
         user.click("Save")
@@ -45,8 +44,7 @@ def test_the_workbook_that_the_page_gives_is_filled_and_imported(office):
         ["2026-01-01", "2026-01-31", "Index", "PTEL-BASE", "31", "OMIE"],
         ["2026-01-05", "2026-01-30", "Settlement price", "FTB M Feb-26", "20", "OMIP"],
     ]
-    found = Axe().run(page, options={"preload": False, "resultTypes": ["violations"]}).response["violations"]
-    assert [fault["id"] for fault in found if fault["impact"] in ("serious", "critical")] == []
+    assert accessibility_faults(page) == []
     with page.expect_download() as download:
         page.get_by_role("link", name="Workbook to fill").click()
     with download.value.path().open("rb") as file:
@@ -60,7 +58,7 @@ def test_the_workbook_that_the_page_gives_is_filled_and_imported(office):
 
 
 def test_start_again_keeps_the_operator_and_gives_a_new_password_only_when_asked(tmp_path):
-    portal, said, hashes = Portal(tmp_path), [], []
+    portal, said, hashes = ForkedPortal(tmp_path), [], []
     for more in ((), (), ("--new-password", "operator")):
         with portal.start("start", "--port", "0", *more) as server:
             address_of(server)

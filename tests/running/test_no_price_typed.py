@@ -12,8 +12,8 @@ from playwright.sync_api import expect
 from contracts.queries.market import current_market
 from portal.demo import simulation
 from tests.support.browser import new_back_office
+from tests.support.forks import ForkedPortal
 from tests.support.market import D, rows_of, table
-from tests.support.processes import Portal
 from tests.support.publishers import Publishers, simulated_settlement_prices, simulated_spot_prices
 
 pytestmark = pytest.mark.django_db
@@ -58,9 +58,9 @@ def market():
 
 
 @contextmanager
-def producer_with_its_sheet_imported(tmp_path, market):
+def producer_with_its_sheet_imported(tmp_path, market, empty_on_sqlite):
     with Publishers(simulated_settlement_prices(market), simulated_spot_prices) as site:
-        portal = Portal(tmp_path / "market", PORTAL_SOURCES="omie", **site.variables)
+        portal = ForkedPortal(tmp_path / "market", like=empty_on_sqlite, PORTAL_SOURCES="omie", **site.variables)
         with new_back_office(portal, tmp_path) as user:
             user.page.get_by_label("Firm", exact=True).fill("Solar")
             user.click("Save")
@@ -87,8 +87,8 @@ def earned_by_delivery(portal, market, hedge, first, last):
     return earned
 
 
-def test_with_omips_pages_it_reaches_the_statement_and_a_value_at_risk(tmp_path, market):
-    with producer_with_its_sheet_imported(tmp_path, market) as (user, portal, site):
+def test_with_omips_pages_it_reaches_the_statement_and_a_value_at_risk(tmp_path, market, empty_on_sqlite):
+    with producer_with_its_sheet_imported(tmp_path, market, empty_on_sqlite) as (user, portal, site):
         user.tick("OMIP")
         user.click("Download the missing days")
         user.click(f"Settle through {LAST}")
@@ -111,8 +111,8 @@ def test_with_omips_pages_it_reaches_the_statement_and_a_value_at_risk(tmp_path,
         portal.run("verify")
 
 
-def test_with_omips_pages_off_it_still_reaches_the_statement(tmp_path, market):
-    with producer_with_its_sheet_imported(tmp_path, market) as (user, portal, site):
+def test_with_omips_pages_off_it_still_reaches_the_statement(tmp_path, market, empty_on_sqlite):
+    with producer_with_its_sheet_imported(tmp_path, market, empty_on_sqlite) as (user, portal, site):
         user.click("Download the missing days")
         user.click(f"Settle without prices through {LAST}")
         user.click("Statement of 2026-02")

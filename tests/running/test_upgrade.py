@@ -1,4 +1,4 @@
-"""A market that release 1.0.0 really made is opened by today's code."""
+"""Markets that the releases really made are opened by today's code."""
 
 import shutil
 import subprocess
@@ -7,10 +7,13 @@ from decimal import Decimal
 
 import pytest
 
+from tests.releases.record import recorded
+from tests.support.forks import ForkedPortal
 from tests.support.market import EXAMPLE, PRICES, TRADES, VALUES, omie, rows_of, sums, table
-from tests.support.processes import ROOT, Portal
+from tests.support.processes import ROOT
 
 RELEASE = "484bb89"
+LATER_RELEASES = [names["commit"] for names in recorded().values() if names["commit"] != RELEASE]
 # Where period n costs n, the solar index is the period of the sun's peak: in October 13 as released and 14 by the
 # clock, and in March the reverse.
 OCTOBER, MARCH = range(1, 26), range(1, 24)
@@ -42,17 +45,26 @@ print([(str(c.publication), str(c.value)) for c in open_challenges().filter(publ
 for page in ("2025-10-26/?revision=1", "2025-10-26/", "2023-10-29/"):
     print(*strip_tags(Client().get(f"/indexes/SPEL-SOLAR/{page}", HTTP_HOST="localhost").text).split())
 """
+RUN_EACH = """
+from django.core.management import call_command
+for step in {!r}:
+    call_command(*step)
+"""
 KEPT = ("trades", "prices", "ledger", "payments")
 
 
-@pytest.fixture(scope="module")
-def release(tmp_path_factory):
-    archive = shutil.which("git") and subprocess.run(["git", "archive", RELEASE], cwd=ROOT, capture_output=True)
+def checked_out(commit, built_once):
+    archive = shutil.which("git") and subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True)
     if not archive or archive.returncode:
-        pytest.skip(f"commit {RELEASE} is not in this checkout")
-    folder = tmp_path_factory.mktemp("release")
-    subprocess.run(["tar", "-x"], input=archive.stdout, cwd=folder, check=True)
-    return folder
+        pytest.skip(f"commit {commit} is not in this checkout")
+    return built_once(
+        commit, lambda folder: subprocess.run(["tar", "-x"], input=archive.stdout, cwd=folder, check=True)
+    )
+
+
+@pytest.fixture
+def release(built_once):
+    return checked_out(RELEASE, built_once)
 
 
 def written(folder, files):
@@ -62,21 +74,53 @@ def written(folder, files):
     return folder
 
 
+def run_by(release, portal, commands, tables):
+    """Runs the commands in one process of the release, and returns the rows of its exports of those tables."""
+    files = {name: portal.folder / f"{name}.csv" for name in tables}
+    steps = [["migrate"], *commands, *(["export", name, "--output", file] for name, file in files.items())]
+    today, portal.program = portal.program, [sys.executable, release / "manage.py"]
+    portal.run("shell", "-v", "0", "-c", RUN_EACH.format([list(map(str, step)) for step in steps]))
+    portal.program = today
+    return {name: rows_of(file.read_text(encoding="utf-8-sig")) for name, file in files.items()}
+
+
 def made_by(release, folder, server):
     """Settled days, a user, a cancellation with its corrections, and every kind of clock-change solar value."""
-    portal = Portal(folder / "market", server)
-    today, portal.program = portal.program, [sys.executable, release / "manage.py"]
+    portal = ForkedPortal(folder / "market", server)
+    commands = [
+        ("import_files", EXAMPLE, written(folder / "before", BEFORE), "--create-accounts"),
+        ("shell", "-c", FILL),
+        ("add_user", "sunny", "--member", "SUN"),
+        ("settle", "--to", "2026-01-05"),
+        ("cancel_trade", "S5", "--reason", "Booked twice"),
+        ("import_files", written(folder / "later", LATER)),
+        ("settle", "--to", "2026-01-06"),
+    ]
+    return portal, run_by(release, portal, commands, KEPT)
+
+
+def assert_exports_as_before(portal, before):
+    for name, rows in before.items():
+        now = rows_of(portal.run("export", name).stdout)
+        assert [{column: row[column] for column in rows[0]} for row in now] == rows, name
+
+
+@pytest.mark.parametrize("commit", LATER_RELEASES)
+def test_a_later_releases_market_opens_whole_and_settles_on(commit, built_once, tmp_path):
+    portal, plant = ForkedPortal(tmp_path / "market"), tmp_path / "plant.csv"
+    plant.write_text(table("date,hour,mwh", *(f"2026-01-05,{hour},2" for hour in range(1, 25))))
+    commands = [
+        ("import_files", EXAMPLE, "--create-accounts"),
+        ("import_files", plant, "--kind", "profile", "--name", "Plant", "--account", "SWAP", "--zone", "PT"),
+        ("settle", "--to", "2026-01-06"),
+    ]
+    before = run_by(checked_out(commit, built_once), portal, commands, [*KEPT, "indexes", "profiles"])
     portal.run("migrate")
-    portal.run("import_files", EXAMPLE, written(folder / "before", BEFORE), "--create-accounts")
-    portal.run("shell", "-c", FILL)
-    portal.run("add_user", "sunny", "--member", "SUN")
-    portal.run("settle", "--to", "2026-01-05")
-    portal.run("cancel_trade", "S5", "--reason", "Booked twice")
-    portal.run("import_files", written(folder / "later", LATER))
-    portal.run("settle", "--to", "2026-01-06")
-    exports = {name: rows_of(portal.run("export", name).stdout) for name in KEPT}
-    portal.program = today
-    return portal, exports
+    assert_exports_as_before(portal, before)
+    portal.run("settle", "--to", "2026-02-01")
+    portal.run("verify")
+    # The swap's payment in docs/settlement.md.
+    assert rows_of(portal.run("export", "payments", "--account", "SWAP").stdout)[0]["amount_eur"] == "10560.00"
 
 
 @pytest.mark.parametrize("database", ["sqlite", "postgres"])
@@ -89,9 +133,7 @@ def test_a_released_market_opens_whole_and_its_solar_days_are_corrected(release,
 
     assert "2025-10-26 is revised from 13.00 to 14.00" in portal.run("migrate").stdout
     assert portal.sql(users) == [user]
-    for name, rows in before.items():
-        now = rows_of(portal.run("export", name).stdout)
-        assert [{column: row[column] for column in rows[0]} for row in now] == rows, name
+    assert_exports_as_before(portal, before)
     indexes = rows_of(portal.run("export", "indexes").stdout)
     assert {r["date"]: (r["value"], r["revision"], r["method"]) for r in indexes if r["index"] == "SPEL-SOLAR"} == {
         "2022-03-27": ("14.00", "1", "imported"),

@@ -1,11 +1,13 @@
-"""An operator who sets up a new market in Chromium."""
+"""Chromium, its check of accessibility, and an operator who sets up a new market in it."""
 
 import base64
 import re
 import shutil
 from contextlib import contextmanager
 from decimal import Decimal
+from pathlib import Path
 
+from axe_playwright_python.base import AXE_SCRIPT
 from django_otp.oath import totp
 from playwright.sync_api import expect, sync_playwright
 
@@ -14,6 +16,41 @@ from tests.support.processes import wait_until
 
 # A button may stand on the page of a job that is still running.
 _LONGEST_JOB_MS = 180_000
+
+_FLAGS = (
+    "--disable-background-networking",
+    "--disable-gpu",
+    # No other host can be reached. Intercepting requests would do that too, but it turns the cache off.
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+)
+_AUDIT = Path(__file__).with_name("accessibility.js").read_text(encoding="utf-8")
+_good_colourings = set()
+_good_pages = set()
+
+
+@contextmanager
+def chromium():
+    """Yields a browser. Django refuses queries in this process while it runs."""
+    program = need(shutil.which("chromium") or shutil.which("chromium-browser"), "Chromium")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=program, args=_FLAGS)
+        yield browser
+        browser.close()
+
+
+def accessibility_faults(page):
+    """Returns the rule and an example of each serious fault that axe finds. What has passed is not examined again."""
+    device = page.evaluate("[innerWidth, matchMedia('(prefers-color-scheme: dark)').matches].join()")
+    # Form tokens and the ids in Plotly's drawings are random.
+    content = re.sub(r'value="\w{64}"|(clip|defs-|legend|trace)[0-9a-f]{6}', "", page.content())
+    if (device, content) in _good_pages:
+        return []
+    page.evaluate(f"{AXE_SCRIPT}; null")
+    found = page.evaluate(_AUDIT, list(_good_colourings))
+    if not found["faults"]:
+        _good_colourings.update(found["good"])
+        _good_pages.add((device, content))
+    return found["faults"]
 
 
 def address_of(server):
@@ -101,10 +138,7 @@ class BackOffice:
 @contextmanager
 def new_back_office(portal, folder):
     """Starts an empty market, and gives its operator, signed in and at the checklist."""
-    chromium = need(shutil.which("chromium") or shutil.which("chromium-browser"), "Chromium")
-    with portal.start("start", "--port", "0") as server, sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=["--disable-background-networking"])
+    with portal.start("start", "--port", "0") as server, chromium() as browser:
         user = BackOffice(browser.new_context(base_url=address_of(server), locale="en-GB").new_page(), folder)
         user.sign_in(re.search(r"Password: (\S+)", server.log())[1])
         yield user
-        browser.close()

@@ -9,7 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from uuid import uuid4
 
@@ -43,10 +43,13 @@ def is_listening(port):
 
 
 def kill(process):
-    """Ends a process that `running` started, with its children."""
+    """Ends a process that was started here, with its children."""
     if process.poll() is None:
-        with suppress(ProcessLookupError):
+        try:
             os.killpg(process.pid, signal.SIGKILL)
+        except ProcessLookupError:
+            # A fork leads a group only from a moment after its start.
+            process.kill()
     process.wait()
 
 
@@ -146,11 +149,14 @@ class Portal:
             connection.close()
 
     def run(self, *arguments, ok=True):
-        command = list(map(str, [*self.program, *arguments]))
-        done = subprocess.run(command, env=self.env, cwd=self.folder, capture_output=True, text=True, timeout=900)
+        done = self._complete([*self.program, *arguments])
         assert "Traceback" not in done.stderr, done.stderr
         assert (done.returncode == 0) == ok, done.stdout + done.stderr
         return done
+
+    def _complete(self, command):
+        words = list(map(str, command))
+        return subprocess.run(words, env=self.env, cwd=self.folder, capture_output=True, text=True, timeout=900)
 
     @contextmanager
     def _logged(self, command):
