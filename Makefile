@@ -2,7 +2,7 @@ PYTHON ?= python3
 PORT ?= 8000
 BIN := .venv/bin
 
-.PHONY: run start install test lint bench messages
+.PHONY: run start install test test-rules lint bench messages
 
 run: install
 	@$(BIN)/python manage.py demo
@@ -13,8 +13,16 @@ start: install
 
 install: .venv/.installed
 
+# Without cached bytecode, each process that a test starts would compile the portal again.
+PYTEST := env -u PYTHONDONTWRITEBYTECODE $(BIN)/pytest -q
+# A few tests are over sooner in one process than workers can start.
+WORKERS ?= $(if $(TESTS),0,auto)
+
 test: .venv/.installed-dev
-	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist loadgroup $(TESTS)
+	$(PYTEST) -n $(WORKERS) --maxprocesses 4 --dist loadgroup $(TESTS)
+
+test-rules: .venv/.installed-dev
+	$(PYTEST) tests/*/rules tests/foundation
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
