@@ -3,22 +3,35 @@
 from collections.abc import Iterable, Iterator
 from typing import NotRequired, TypedDict
 
+from foundation.messages import TERMINAL, worded
 from portal.importing.importer import FileResult, Report
 
 MOST_ENTRIES = 200
 
 
+class _Messages(TypedDict):
+    title: str
+    lines: list[str]
+
+
 class ReportEntry(TypedDict):
+    # Finished words in the language of the job's starter, for programs that read a job's report.
     title: str
     lines: list[str]
     ok: bool
-    # Absent from an entry that an earlier version stored, whose texts are finished words.
-    holds_messages: NotRequired[bool]
+    # The same as data, which pages word for their reader. An entry that an earlier version stored lacks it.
+    messages: NotRequired[_Messages]
 
 
 def entry(title: str, lines: Iterable[str] = (), *, ok: bool = True) -> ReportEntry:
     """Returns an entry with the first of these lines."""
-    return ReportEntry(title=title, lines=list(lines)[:MOST_ENTRIES], ok=ok, holds_messages=True)
+    first_lines = list(lines)[:MOST_ENTRIES]
+    return ReportEntry(
+        title=worded(title, TERMINAL),
+        lines=[worded(line, TERMINAL) for line in first_lines],
+        ok=ok,
+        messages=_Messages(title=title, lines=first_lines),
+    )
 
 
 def import_entries(report: Report) -> Iterator[ReportEntry]:

@@ -53,14 +53,14 @@ def title_of(job: Job) -> str:
 
 def entry_block(entry: ReportEntry, job: Job) -> Message:
     """Returns an entry of the job's report, in the reader's language."""
-    audience = UPLOAD_PAGE if job.kind in (Job.Kind.PREVIEW, Job.Kind.IMPORT) else PAGE
-
-    def in_words(text: str) -> str:
-        if entry.get("holds_messages"):
-            return worded(text, audience)
-        return with_field_names(retold(text, job.language))
-
-    return Message(in_words(entry["title"]), [in_words(line) for line in entry["lines"]], warning=not entry["ok"])
+    if messages := entry.get("messages"):
+        audience = UPLOAD_PAGE if job.kind in (Job.Kind.PREVIEW, Job.Kind.IMPORT) else PAGE
+        title = worded(messages["title"], audience)
+        lines = [worded(line, audience) for line in messages["lines"]]
+    else:
+        title = with_field_names(retold(entry["title"], job.language))
+        lines = [with_field_names(retold(line, job.language)) for line in entry["lines"]]
+    return Message(title, lines, warning=not entry["ok"])
 
 
 def follow_download(request: HttpRequest, job: Job) -> HttpResponseBase:
