@@ -100,6 +100,12 @@ def _parsers():
     return found
 
 
+def _is_required(parser, action):
+    """The only member of a required group must be given too."""
+    groups = parser._mutually_exclusive_groups
+    return action.required or any(group.required and group._group_actions == [action] for group in groups)
+
+
 def command_flags():
     """Returns each command's flags. A required one ends in `!`, and each choice stands as `--flag=choice`."""
     of_django = BaseCommand().create_parser("manage.py", "any")._option_string_actions
@@ -109,7 +115,7 @@ def command_flags():
         for flag, action in parser._option_string_actions.items():
             if flag in of_django:
                 continue
-            flags.append(f"{flag}!" if action.required else flag)
+            flags.append(f"{flag}!" if _is_required(parser, action) else flag)
             flags += [f"{flag}={choice}" for choice in action.choices or () if isinstance(choice, str)]
         found[command] = " ".join(flags)
     return found

@@ -63,7 +63,8 @@ def test_functions_and_classes_import_and_take_their_arguments(release):
             if not is_field(name):
                 broken.append(f"{name} is gone")
             continue
-        if released is None:
+        # Django calls a command's `handle`, with all of its options. Programs give those as flags.
+        if released is None or name.endswith(":Command.handle"):
             continue
         today = names.arguments_of(thing)
         if today is None or not takes_every_old_call(released, today):

@@ -132,4 +132,4 @@ def test_schemathesis_finds_no_server_error(embedded):
         ]
         done = subprocess.run(command, capture_output=True, text=True, cwd=embedded.folder, timeout=400)
         assert done.returncode == 0, done.stdout + done.stderr + embedded.server_log()
-        assert "Tested: 32" in done.stdout
+        assert "Tested: 36" in done.stdout
