@@ -1,15 +1,12 @@
 """The tables of contracts and prices, as exports, routes and files."""
 
-from datetime import date
-from decimal import Decimal
 from functools import partial
-from typing import TypedDict
 
 from django.utils.translation import gettext_lazy as _
 
 from contracts.forms import ContractFilter, PriceFilter
-from contracts.queries.market import contract_row, current_market, find_contract, search_contracts
-from contracts.queries.prices import price_history, price_row, prices_between
+from contracts.queries.market import ContractRow, contract_row, current_market, find_contract, search_contracts
+from contracts.queries.prices import PriceRow, price_history, price_row, prices_between
 from contracts.queries.quotes import Quote, quotes
 from contracts.queries.strips import StripPrice, strip_prices
 from contracts.rules.market import Contract, Market, Strip
@@ -42,19 +39,6 @@ def product_code(text: str) -> str:
 PRODUCT = Option("product", "only this product", clean=product_code)
 
 
-class ContractRow(TypedDict):
-    contract: str
-    product: str
-    tenor: str
-    first_trading_day: date
-    last_trading_day: date
-    first_delivery_day: date
-    last_delivery_day: date
-    nominal_mwh: Decimal
-    tick_value_eur: Decimal
-    screen_tick_value_eur: Decimal | None
-
-
 def _open_contracts(asked: Asked) -> list[Contract]:
     product, tenor, words = asked.text("product"), asked.text("tenor"), asked.text("q")
     return search_contracts(current_market(), asked.first, asked.last, product, tenor, words)
@@ -83,13 +67,6 @@ CONTRACTS = DataTable(
         url_name="contract-file",
     ),
 )
-
-
-class PriceRow(TypedDict):
-    date: date
-    contract: str
-    price: Decimal
-    revision: int
 
 
 def _strip_history(market: Market, strip: Strip, asked: Asked) -> list[PriceRow]:

@@ -32,10 +32,19 @@ from settlement.documents.content import document
 from settlement.models import Account
 from settlement.queries import needs
 from settlement.queries.book import BookRow, LadderRow, desk_at, latest_close
-from settlement.queries.ledger import LineRows, ledger_rows, line_values, narrowed, visible_lines
+from settlement.queries.ledger import LineRow, LineRows, ledger_rows, line_values, narrowed, visible_lines
 from settlement.queries.payments import issued_payments, payment_row
 from settlement.queries.pending import has_late_inputs
-from settlement.queries.positions import Books, books, exposure_rows, margin_rows, position_rows, require_settled
+from settlement.queries.positions import (
+    Books,
+    ExposureRow,
+    MarginRow,
+    books,
+    exposure_rows,
+    margin_rows,
+    position_rows,
+    require_settled,
+)
 from settlement.queries.results import ResultRow, result_rows
 from settlement.queries.state import settled_through
 from settlement.queries.statements import Statement, statement
@@ -176,20 +185,6 @@ RESULTS = DataTable(
 )
 
 
-class LedgerRow(TypedDict):
-    date: date
-    account: str
-    product: str
-    contract: str
-    kind: str
-    amount_eur: Decimal
-    quantity: int
-    price: Decimal | None
-    line: int
-    cause: str
-    index_method: str
-
-
 def _ledger_by_day(asked: Asked) -> Iterator[Row]:
     product, kind = asked.text("product"), asked.text("kind")
     for row in ledger_rows(asked.accounts, asked.first, asked.last):
@@ -207,7 +202,7 @@ LEDGER = DataTable(
     name="ledger",
     about="ledger lines, corrections included",
     access=Access.MEMBERS,
-    row=LedgerRow,
+    row=LineRow,
     rows=_ledger_by_day,
     when=Between(),
     options=(PRODUCT, Option("kind", "only lines of this kind", choices=list(KIND_NAMES.values()))),
@@ -216,7 +211,12 @@ LEDGER = DataTable(
         "cause": "Empty unless the line is a correction.",
     },
     warnings=(_unmarked_days, *_WARNINGS),
-    route=Route(about="Ledger lines of settled days, by account and day.", paged=_ledger_by_account, has_remarks=False),
+    route=Route(
+        about="Ledger lines of settled days, by account and day.",
+        paged=_ledger_by_account,
+        has_remarks=False,
+        row_name="LedgerRow",
+    ),
 )
 
 
@@ -244,15 +244,6 @@ PAYMENTS = DataTable(
 )
 
 
-class MarginRow(TypedDict):
-    date: date
-    account: str
-    variation_margin_eur: Decimal | None
-    initial_margin_eur: Decimal | None
-    unpriced: str
-    oldest_price_date: date | None
-
-
 MARGINS = DataTable(
     name="margins",
     about="indicative margins at the close of a settled day",
@@ -263,13 +254,6 @@ MARGINS = DataTable(
     column_notes={"unpriced": "The contracts that lack a price. With any of them, there is no variation margin."},
     warnings=_WARNINGS,
 )
-
-
-class ExposureRow(TypedDict):
-    account: str
-    month: str
-    index: str
-    net_mwh: Decimal
 
 
 EXPOSURE = DataTable(
