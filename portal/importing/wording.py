@@ -3,6 +3,7 @@
 import re
 import shlex
 from collections.abc import Mapping, Sequence
+from dataclasses import fields
 
 from django.utils.text import capfirst, format_lazy
 
@@ -10,6 +11,7 @@ from foundation.messages import flag_of
 from foundation.messages import lazy_message as _
 from pagekit.audiences import FIELD_LABELS
 from portal.importing.recognition import KINDS
+from tabular.layouts import Choices
 
 # By the flag of `import_files` that each stands for.
 FIELDS = {flag_of(choice).removeprefix("--"): label for choice, label in FIELD_LABELS.items()}
@@ -112,8 +114,11 @@ def command(paths: Sequence[str], given: Mapping[str, object]) -> str:
     for path in paths:
         # A name that starts with a dash would pass for an option.
         words.append(f"./{path}" if path.startswith("-") else path)
-    for name, value in given.items():
-        words += _option(name, value)
+    # PostgreSQL gives stored keys back in an order of its own, and the command should read the same everywhere.
+    choices = [choice.name for choice in fields(Choices)]
+    options = sorted(given.keys() - choices)
+    for name in (*choices, *options):
+        words += _option(name, given.get(name))
     return shlex.join(words)
 
 
