@@ -6,6 +6,7 @@ import pytest
 from django.contrib.auth.models import User
 from django.core.cache import caches
 from django.test import Client
+from django.utils import translation
 from django_otp import DEVICE_ID_SESSION_KEY
 from django_otp.plugins.otp_totp.models import TOTPDevice
 from hypothesis import HealthCheck, settings
@@ -34,6 +35,12 @@ def pytest_collection_finish():
 def clean_caches():
     for cache in caches.all():
         cache.clear()
+
+
+@pytest.fixture(autouse=True)
+def default_language():
+    # A request leaves its language active in the thread, and messages are worded in the active language.
+    translation.deactivate()
 
 
 @pytest.fixture(scope="session")

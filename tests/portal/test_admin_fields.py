@@ -7,7 +7,6 @@ from django import forms
 from django.contrib import admin
 from django.contrib.auth.models import User
 from django.test import RequestFactory
-from django.utils import translation
 from django.utils.timezone import localtime
 
 from contracts.models import Notice, Product
@@ -34,8 +33,7 @@ MEANT = (D("2027-01-02"), D("2027-12-31"), D("2027-01-06"), time(9, 30), 3, Deci
 @pytest.fixture(params=["en", "pt", "es"])
 def language(request, operator, settings):
     operator.cookies[settings.LANGUAGE_COOKIE_NAME] = request.param
-    yield request.param
-    translation.deactivate()
+    return request.param
 
 
 def stored():
