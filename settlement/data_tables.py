@@ -48,7 +48,7 @@ from settlement.queries.positions import (
 from settlement.queries.results import ResultRow, result_rows
 from settlement.queries.state import settled_through
 from settlement.queries.statements import Statement, statement
-from settlement.queries.trades import trade_rows, trade_sides
+from settlement.queries.trades import TradeColumns, trade_rows, trade_sides
 from settlement.queries.unmarked import unmarked_sentences
 from settlement.rules.day import KIND_NAMES
 
@@ -83,19 +83,6 @@ def _settled_books(asked: Asked) -> Books:
     return books(asked.accounts, asked.last)
 
 
-class TradeRow(TypedDict):
-    trade_id: str
-    trade_date: date
-    account: str
-    side: str
-    contract: str
-    quantity: int
-    price: Decimal
-    mode: str
-    cancelled: str
-    booked_as: str
-
-
 def _paged_trades(asked: Asked) -> Paged:
     product = asked.text("product")
     condition = Q(contract__product=product) if product else None
@@ -106,7 +93,7 @@ TRADES = DataTable(
     name="trades",
     about="each account's side of its trades",
     access=Access.MEMBERS,
-    row=TradeRow,
+    row=TradeColumns,
     rows=lambda asked: _paged_trades(asked).all_rows(),
     when=Between(),
     options=(PRODUCT,),
@@ -121,6 +108,7 @@ TRADES = DataTable(
         paged=_paged_trades,
         has_remarks=False,
         view="settlement.api.Trades",
+        row_name="TradeRow",
     ),
 )
 

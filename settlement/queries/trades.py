@@ -46,7 +46,9 @@ _NEWEST_FIRST: tuple[str, ...] = ("-trade_date", "-trade_id", "-pk", "side")
 TradeSide = tuple[date, str, str, str, str, str, int, Price, str, str | None, int, str | None, date]
 
 
-class TradeSideRow(TypedDict):
+class TradeColumns(TypedDict):
+    """What the export and the route show of one side of a trade."""
+
     trade_id: str
     trade_date: date
     account: str
@@ -58,6 +60,9 @@ class TradeSideRow(TypedDict):
     # The reason, or empty for a live trade.
     cancelled: str
     booked_as: str
+
+
+class TradeSideRow(TradeColumns):
     pk: int
 
 
