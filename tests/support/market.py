@@ -16,6 +16,7 @@ from contracts.models import Notice
 from portal import notices
 from portal.importing.files import entry_of
 from portal.importing.importer import Options, import_files
+from portal.management.commands.export import Command as ExportCommand
 from settlement.operations.settling import settle
 from tests.support.processes import ROOT
 from tests.support.snapshots import shared_market
@@ -118,9 +119,19 @@ def zipped(files):
     return file.getvalue()
 
 
-def command(*arguments):
+class _Export(ExportCommand):
+    """Its parser has a branch for every table, and takes longer to build than most exports take."""
+
+    _parser = None
+
+    def create_parser(self, *arguments, **options):
+        _Export._parser = _Export._parser or super().create_parser(*arguments, **options)
+        return _Export._parser
+
+
+def command(name, *arguments):
     output = io.StringIO()
-    call_command(*map(str, arguments), stdout=output, stderr=io.StringIO())
+    call_command(_Export() if name == "export" else name, *map(str, arguments), stdout=output, stderr=io.StringIO())
     return output.getvalue()
 
 
