@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 from foundation.errors import Refusal
 from foundation.messages import message as _
@@ -15,7 +15,11 @@ from tabular.sheets import Cell, Sheet
 R = TypeVar("R", covariant=True)
 
 IGNORE = "ignore"
-CLOCKS = ("madrid", "lisbon", "utc")
+CLOCKS = ("madrid", "lisbon", "canary", "utc", "utc+1")
+TIME_ENDS = ("start", "end")
+PROFILE_UNITS = ("mwh", "kwh", "wh", "mw", "kw", "w")
+FLOWS = ("output", "load")
+SIDES = ("buy", "sell")
 ENERGIES = ("open", "whole")
 DATE_ORDERS = ("day-first", "month-first", "year-first")
 
@@ -42,6 +46,13 @@ class Choices:
     answer: str = ""
     # The answer for single rows, by a line such as `7` or a range such as `7-20`, as `--row` gives it.
     rows: Mapping[str, str] = field(default_factory=dict)
+    # Which end of its period a time names: one of `TIME_ENDS`.
+    times: str = ""
+    # A whole profile's unit and direction: one of `PROFILE_UNITS`, and one of `FLOWS`.
+    unit: str = ""
+    flow: str = ""
+    # The side of every trade: one of `SIDES`.
+    side: str = ""
 
 
 @dataclass(frozen=True)
@@ -113,12 +124,28 @@ class Layout:
         )
 
 
-class Unclear(Refusal):
-    """The file does not prove something. `asks` is the field of `Choices` that would supply it."""
+class Doubt(NamedTuple):
+    """One thing that a file does not prove."""
 
-    def __init__(self, message: str, asks: str, layout: Layout | None = None) -> None:
-        super().__init__(message)
+    # The field of `Choices` that would supply it.
+    asks: str
+    message: str
+    # The word that `words` must explain, or the one of `Layout.names` that `roles` must give a role.
+    subject: str = ""
+    # What a word can mean here.
+    answers: tuple[str, ...] = ()
+    # It is offered to a person, and never used without their consent.
+    likely: str = ""
+
+
+class Unclear(Refusal):
+    """The file does not prove something. `asks` is the field of `Choices` that would supply the first such thing."""
+
+    def __init__(self, message: str, asks: str, layout: Layout | None = None, doubts: Sequence[Doubt] = ()) -> None:
         self.asks, self.layout = asks, layout
+        self.doubts = list(doubts) or [Doubt(asks, message)]
+        questions = list(dict.fromkeys(doubt.message for doubt in self.doubts))
+        super().__init__(message, questions if len(questions) > 1 else ())
 
 
 def _unrefined(layout: Layout, rows: Sequence[Sequence[Cell]]) -> Layout:

@@ -19,6 +19,10 @@ class StoredChoices(TypedDict, total=False):
     energy: str
     answer: str
     rows: dict[str, str]
+    times: str
+    unit: str
+    flow: str
+    side: str
 
 
 def only(choices: StoredChoices, *names: str) -> StoredChoices:

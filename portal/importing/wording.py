@@ -15,7 +15,13 @@ from tabular.layouts import Choices
 
 # By the flag of `import_files` that each stands for.
 FIELDS = {flag_of(choice).removeprefix("--"): label for choice, label in FIELD_LABELS.items()}
-CLOCKS = {"madrid": _("Madrid"), "lisbon": _("Lisbon"), "utc": "UTC"}
+CLOCKS = {
+    "madrid": _("Madrid"),
+    "lisbon": _("Lisbon"),
+    "canary": _("Canary Islands"),
+    "utc": "UTC",
+    "utc+1": _("UTC+1: Madrid's winter time all year"),
+}
 DATE_ORDERS = {"day-first": _("Day first"), "month-first": _("Month first"), "year-first": _("Year first")}
 ENERGIES = {"open": _("Still to be delivered"), "whole": _("Over the whole period")}
 MEANINGS = {"traded": _("Traded: book it"), "skip": _("Not traded: leave it out")}

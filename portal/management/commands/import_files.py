@@ -13,7 +13,7 @@ from portal.importing.recognition import TABLES
 from portal.management.base import PortalCommand
 from portal.management.reports import fail_if_refused, print_report
 from settlement.rules.answers import Answer, lines_in
-from tabular.layouts import CLOCKS, DATE_ORDERS, ENERGIES, Choices
+from tabular.layouts import CLOCKS, DATE_ORDERS, ENERGIES, FLOWS, PROFILE_UNITS, SIDES, TIME_ENDS, Choices
 
 _EFFECTS = {
     Answer.UPDATE: "amend or cancel the held trades, or give them the sheet's ids",
@@ -57,7 +57,9 @@ class Command(PortalCommand):
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("paths", nargs="+", type=Path, metavar="PATH")
-        parser.add_argument("--create-accounts", action="store_true", help="add the accounts that trades name")
+        parser.add_argument(
+            "--create-accounts", action="store_true", help="add the accounts that are named but missing"
+        )
         parser.add_argument("--replace", action="store_true", help="use values that those held would outrank")
         parser.add_argument("--override-limit", default="", metavar="REASON", help="let trades pass the price limit")
         parser.add_argument("--dry-run", action="store_true", help="report, but save nothing")
@@ -68,10 +70,15 @@ class Command(PortalCommand):
         add("--account", metavar="CODE", help="for a file that has no column for it")
         add("--product", metavar="CODE", help="for a file that has no column for it")
         add("--zone", type=str.upper, choices=ZONES, help="for a file that does not name its zone")
-        add("--clock", type=str.lower, choices=CLOCKS, help="the clock of times that carry no offset")
+        add("--clock", type=str.lower, choices=CLOCKS, help="the clock of times and hours that carry no offset")
+        add("--times", type=str.lower, choices=TIME_ENDS, help="which end of its period a time names")
+        add("--unit", type=str.lower, choices=PROFILE_UNITS, help="of all the figures of a profile")
+        add("--flow", type=str.lower, choices=FLOWS, help="whether a profile is produced or consumed")
+        add("--side", type=str.lower, choices=SIDES, help="of every trade, for a file that has no column for it")
         add("--sheet", metavar="NAME", help="where several could be meant")
         add("--dates", type=str.lower, choices=DATE_ORDERS, help="where no date proves the order")
-        add("--word", dest="words", type=_word, action="append", metavar="WORD=MEANING", help="a state: traded or skip")
+        of_a_word = "what a word in the cells means, as in Simulada=skip or Base=FTB"
+        add("--word", dest="words", type=_word, action="append", metavar="WORD=MEANING", help=of_a_word)
         add("--energy", type=str.lower, choices=ENERGIES, help="what the MWh of a position in delivery cover")
         answers = parser.add_argument_group("rows that may already be in the book")
         for_all = answers.add_mutually_exclusive_group()
