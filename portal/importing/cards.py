@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from typing import NamedTuple
+from typing import NamedTuple, TypedDict
 
 from foundation.messages import asked_by, labelled, worded
 from foundation.messages import message as _
@@ -21,8 +21,7 @@ from portal.importing.wording import STATES, role_label
 from portal.models import Job
 from settlement.labels import SIDES
 from settlement.operations.trade_questions import Unanswered
-from settlement.readers.states import UnknownStates
-from tabular.layouts import Unclear
+from tabular.layouts import Doubt, Unclear
 
 _MANY = 3
 _MOST_LINES = 200
@@ -38,6 +37,16 @@ class Seen(NamedTuple):
     result: FileResult
     sheets: list[str]
     is_recalled: bool
+
+
+class ShownDoubt(TypedDict):
+    """A `Doubt`, as JSON can hold it."""
+
+    asks: str
+    message: str
+    subject: str
+    answers: list[str]
+    likely: str
 
 
 @dataclass
@@ -63,13 +72,16 @@ class Card:
     rows: list[list[tuple[str, str]]]
     # The id and the name of each file that stored something.
     sources: list[tuple[int, str]]
-    # The rows that may be trades already held, and the states that were not understood.
+    # The rows that may be trades already held.
     questions: list[ShownQuestion] = field(default_factory=list)
+    # The states that were not understood, in a card that has no `doubts`.
     unknown_words: list[str] = field(default_factory=list)
     # All the choices that its messages ask for.
     asked_for: list[str] = field(default_factory=list)
     # False where its texts are finished words, as in a card that version 1.1 stored.
     holds_messages: bool = False
+    # All that the files leave open.
+    doubts: list[ShownDoubt] = field(default_factory=list)
 
 
 def cards_of(job: Job) -> list[Card]:
@@ -82,8 +94,12 @@ def in_the_readers_words(card: Card) -> Card:
     rows = []
     for row in card.rows:
         rows.append([(shown_text(text, is_a_number="number" in style), style) for text, style in row])
+    doubts = []
+    for doubt in card.doubts:
+        doubts.append(doubt | {"message": worded(doubt["message"], UPLOAD_PAGE)})
     return replace(
         card,
+        doubts=doubts,
         headline=worded(card.headline, UPLOAD_PAGE),
         lines=[worded(line, UPLOAD_PAGE) for line in card.lines],
         period=[shown_text(day, is_a_number=False) for day in card.period],
@@ -114,8 +130,28 @@ def _likeness(file: Seen) -> object:
         # Answers are given by line, so such a file stands alone.
         return file.upload
     columns = (result.layout.titles, result.layout.roles) if result.layout else None
+    if doubts := _doubts_of(result):
+        open_points = tuple((doubt.asks, doubt.subject) for doubt in doubts)
+        return result.kind, columns, repr(file.choices), open_points
     reason = result.refusal.message if result.refusal else None
     return result.kind, columns, repr(file.choices), reason
+
+
+def _doubts_of(result: FileResult) -> list[Doubt]:
+    return result.refusal.doubts if isinstance(result.refusal, Unclear) else []
+
+
+def _shown_doubts(results: Sequence[FileResult]) -> list[ShownDoubt]:
+    """The first file's doubts. An answer is offered only if it is the likely one for every file."""
+    shown = []
+    for doubts in zip(*map(_doubts_of, results), strict=True):
+        first = doubts[0]
+        likely = first.likely if all(doubt.likely == first.likely for doubt in doubts) else ""
+        answers = list(first.answers)
+        shown.append(
+            ShownDoubt(asks=first.asks, message=first.message, subject=first.subject, answers=answers, likely=likely)
+        )
+    return shown
 
 
 def _card(group: Sequence[Seen]) -> Card:
@@ -127,6 +163,8 @@ def _card(group: Sequence[Seen]) -> Card:
     headline = _headline(results, total)
     lines = _lines(results)
     styles = _column_styles(first.sample)
+    doubts = _shown_doubts(results)
+    said = [headline, *lines, *(doubt["message"] for doubt in doubts)]
     return Card(
         uploads=[file.upload for file in group],
         names=[result.name for result in results],
@@ -146,9 +184,10 @@ def _card(group: Sequence[Seen]) -> Card:
         rows=[_cells(row, styles) for row in first.sample],
         sources=[(result.source_id, result.name) for result in results if result.source_id],
         questions=[stored(question) for question in first.questions],
-        unknown_words=first.refusal.words if isinstance(first.refusal, UnknownStates) else [],
-        asked_for=sorted(asked_by(headline).union(*map(asked_by, lines))),
+        unknown_words=getattr(first.refusal, "words", []),
+        asked_for=sorted(frozenset().union(*map(asked_by, said))),
         holds_messages=True,
+        doubts=doubts,
     )
 
 
@@ -179,7 +218,7 @@ def _lines(results: Sequence[FileResult]) -> list[str]:
 
 
 def _lines_of(result: FileResult) -> list[str]:
-    if isinstance(result.refusal, Unanswered):
+    if isinstance(result.refusal, Unanswered | Unclear):
         # Each question stands in full below.
         return []
     return result.refusal.details if result.refusal else result.remarks

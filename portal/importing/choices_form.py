@@ -1,53 +1,23 @@
 """The form by which a person corrects what was understood of a card's files, and answers its questions."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple, cast
 
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from contracts.forms import product_choices
-from contracts.suggestions import SuggestingInput
-from foundation.messages import Text
-from indexes.rules.curves import ZONES
-from pagekit.formatting import NOTHING
 from pagekit.forms import PlainForm
-from portal.importing.cards import Card
+from portal.importing.cards import Card, ShownDoubt
 from portal.importing.questions import ShownCell, ShownQuestion, answer_labels, in_the_readers_words, what_is_asked
 from portal.importing.recognition import TABLES
+from portal.importing.setting_fields import account_codes, kinds_for, select, setting_fields, word_field
 from portal.importing.stored_choices import StoredChoices, only
-from portal.importing.wording import CLOCKS, DATE_ORDERS, ENERGIES, FIELDS, MEANINGS, kind_label, role_label
-from risk.models import NAME_LENGTH
-from settlement.models import Account
-from settlement.models.trades import CODE_LENGTH
+from portal.importing.wording import MEANINGS, role_label
 from settlement.queries.state import Accounts
-from settlement.rules.answers import Answer
 from tabular.layouts import IGNORE
 
-_MEMBERS_KINDS = ("trades", "positions", "profile")
 # A request may hold only so many fields.
 _MOST_COLUMNS = 400
-
-
-def kinds_for(*, is_member: bool) -> list[str]:
-    """Returns the kinds of table that a member's user, or an operator, may upload."""
-    return [kind for kind in TABLES if kind in _MEMBERS_KINDS or not is_member]
-
-
-def account_codes() -> list[str]:
-    """Returns every member's account codes, and so is for operators' fields only."""
-    return list(Account.objects.order_by("code").values_list("code", flat=True))
-
-
-def select(label: Text, choices: Iterable[tuple[str, Text]], blank: Text = NOTHING) -> forms.ChoiceField:
-    """Returns a list to choose from, which may be left at its first entry."""
-    return forms.ChoiceField(label=label, choices=[("", blank), *choices], required=False)
-
-
-def kind_field(*, is_member: bool) -> forms.ChoiceField:
-    """Returns the list of the kinds of table."""
-    kinds = [(kind, kind_label(kind)) for kind in kinds_for(is_member=is_member)]
-    return select(FIELDS["kind"], kinds, _("Tell from the file"))
 
 
 class _Asked(NamedTuple):
@@ -58,8 +28,14 @@ class _Asked(NamedTuple):
     field: forms.BoundField
 
 
+class _OpenQuestion(NamedTuple):
+    sentence: str
+    # Empty where the answer is among the columns, or has a field under an earlier question.
+    fields: list[forms.BoundField]
+
+
 class ChoicesForm(PlainForm):
-    """What can be said of one card's files. It starts from what was understood."""
+    """What can be said of one card's files. It starts from what was understood, and from the likely answers."""
 
     def __init__(self, card: Card, own_accounts: Accounts | None, *args: object, **options: object) -> None:
         super().__init__(*args, initial={**card.choices, "kind": card.kind}, **options)
@@ -73,6 +49,20 @@ class ChoicesForm(PlainForm):
         self._word_fields = self._add_words()
         self.words = list(self._word_fields.values())
         self.questions = [self._add_question(question) for question in card.questions]
+        # The names of the fields that stand under a question, and so nowhere else.
+        self._asked_above: set[str] = set()
+        self.has_likely_answers = False
+        self.open_questions = self._place_doubts()
+        self.other_settings = self._not_asked_above(self.settings)
+        self.other_words = self._not_asked_above(self.words)
+        self.other_roles = self._not_asked_above(self.roles)
+
+    @property
+    def asks_of_any_column(self) -> bool:
+        """Returns whether a role is lacking, and no one column is known to be the one for it."""
+        if not self._card.doubts:
+            return self._card.asks == "roles"
+        return any(doubt["asks"] == "roles" and not doubt["subject"] for doubt in self._card.doubts)
 
     def choices(self) -> StoredChoices:
         """Returns what was chosen. Another kind or sheet starts afresh, since its columns mean other things."""
@@ -80,12 +70,13 @@ class ChoicesForm(PlainForm):
         chosen = cast(StoredChoices, self._filled({field.name: field for field in self.settings}))
         if chosen.get("sheet") != card.choices.get("sheet"):
             kind_was_inferred = chosen.get("kind") == self._kind and "kind" not in card.choices
-            if kind_was_inferred:
+            if kind_was_inferred and not self._asks("kind"):
                 chosen["kind"] = ""
             return chosen
         if self._kind and chosen.get("kind") != self._kind:
             return only(chosen, "kind", "sheet", "dates", "account")
-        if words := self._filled(self._word_fields):
+        words = self._filled(self._word_fields)
+        if words or "words" in card.choices:
             chosen["words"] = words
         if answers := self._answers_by_line():
             chosen["rows"] = answers
@@ -94,6 +85,12 @@ class ChoicesForm(PlainForm):
             chosen["roles"] = roles
         return chosen
 
+    def _not_asked_above(self, fields: list[forms.BoundField]) -> list[forms.BoundField]:
+        return [field for field in fields if field.name not in self._asked_above]
+
+    def _asks(self, choice: str) -> bool:
+        return any(doubt["asks"] == choice for doubt in self._card.doubts)
+
     def _filled(self, fields: Mapping[str, forms.BoundField]) -> dict[str, str]:
         values = {key: self.cleaned_data[field.name] for key, field in fields.items()}
         return {key: value for key, value in values.items() if value}
@@ -101,7 +98,8 @@ class ChoicesForm(PlainForm):
     def _wanted_settings(self) -> set[str]:
         """Those that the files need, that were given before, or that their kind can use."""
         card = self._card
-        wanted = {card.asks}
+        wanted = {card.asks, *card.asked_for}
+        wanted.update(doubt["asks"] for doubt in card.doubts)
         for name, value in card.choices.items():
             if value and (card.is_refused or name != "kind"):
                 wanted.add(name)
@@ -116,32 +114,15 @@ class ChoicesForm(PlainForm):
         elif not card.choices.get("answer"):
             wanted.discard("answer")
         if self._kind == "profile":
-            wanted |= {"name", "account", "zone"}
-        elif self._own_accounts is not None:
-            wanted -= {"zone", "clock"}
+            wanted |= {"kind", "name", "account", "zone"}
+        elif self._own_accounts is not None and not self._kind:
+            # Only a file of prices would need these, and a member cannot import one.
+            wanted -= {"zone", "clock", "times"}
         return wanted
 
     def _add_settings(self) -> list[forms.BoundField]:
-        wanted = self._wanted_settings()
-        settings: dict[str, forms.Field] = {
-            "kind": kind_field(is_member=self._own_accounts is not None),
-            "sheet": select(FIELDS["sheet"], [(name, name) for name in self._card.sheets]),
-            "name": forms.CharField(label=FIELDS["name"], max_length=NAME_LENGTH, required=False),
-            "account": self._account_field(),
-            "product": select(FIELDS["product"], product_choices() if "product" in wanted else ()),
-            "zone": select(FIELDS["zone"], [(zone, zone) for zone in ZONES]),
-            "clock": select(FIELDS["clock"], CLOCKS.items()),
-            "dates": select(FIELDS["dates"], DATE_ORDERS.items()),
-            "energy": select(FIELDS["energy"], ENERGIES.items()),
-            "answer": select(_("For all rows below"), [(answer.value, FIELDS[answer]) for answer in Answer]),
-        }
-        return [self._add(name, field) for name, field in settings.items() if name in wanted]
-
-    def _account_field(self) -> forms.Field:
-        if self._own_accounts is not None:
-            return select(FIELDS["account"], [(code, code) for code in self._own_accounts.values()])
-        widget = SuggestingInput(account_codes)
-        return forms.CharField(label=FIELDS["account"], max_length=CODE_LENGTH, required=False, widget=widget)
+        fields = setting_fields(self._wanted_settings(), self._card.sheets, self._own_accounts)
+        return [self._add(name, field) for name, field in fields.items()]
 
     def _add_roles(self) -> list[forms.BoundField]:
         kinds = [self._kind] if self._kind else self._allowed_kinds
@@ -156,10 +137,16 @@ class ChoicesForm(PlainForm):
         return fields
 
     def _add_words(self) -> dict[str, forms.BoundField]:
-        meanings = dict.fromkeys(self._card.unknown_words, "") | self._card.choices.get("words", {})
+        card = self._card
+        answers = {word: list(MEANINGS) for word in card.unknown_words}
+        for doubt in card.doubts:
+            if doubt["asks"] == "words" and doubt["subject"]:
+                answers[doubt["subject"]] = doubt["answers"]
+        given = card.choices.get("words", {})
         fields = {}
-        for place, (word, meaning) in enumerate(meanings.items()):
-            fields[word] = self._add(f"word{place}", select(word, MEANINGS.items()), meaning)
+        for place, word in enumerate(dict.fromkeys([*answers, *sorted(given)])):
+            meaning = given.get(word, "")
+            fields[word] = self._add(f"word{place}", word_field(word, answers.get(word, ()), meaning), meaning)
         return fields
 
     def _add_question(self, question: ShownQuestion) -> _Asked:
@@ -174,12 +161,41 @@ class ChoicesForm(PlainForm):
             self.initial[name] = initial
         return self[name]
 
+    def _place_doubts(self) -> list[_OpenQuestion]:
+        """Puts each doubt's field under its sentence, and fills in the likely answer."""
+        fields_by_sentence: dict[str, list[forms.BoundField]] = {}
+        for doubt in self._card.doubts:
+            fields = fields_by_sentence.setdefault(doubt["message"], [])
+            field = self._field_for(doubt)
+            if field is None or field.name in self._asked_above:
+                continue
+            fields.append(field)
+            self._asked_above.add(field.name)
+            if likely := self._likely_answer(doubt):
+                self.initial[field.name] = likely
+                self.has_likely_answers = True
+        return [_OpenQuestion(sentence, fields) for sentence, fields in fields_by_sentence.items()]
+
+    def _field_for(self, doubt: ShownDoubt) -> forms.BoundField | None:
+        if doubt["asks"] == "words":
+            return self._word_fields.get(doubt["subject"])
+        if doubt["asks"] == "roles":
+            return next((field for field in self.roles if field.label == doubt["subject"]), None)
+        return self[doubt["asks"]] if doubt["asks"] in self.fields else None
+
+    def _likely_answer(self, doubt: ShownDoubt) -> str:
+        if doubt["likely"] or doubt["asks"] != "account" or self._card.choices.get("account"):
+            return doubt["likely"]
+        codes = account_codes() if self._own_accounts is None else list(self._own_accounts.values())
+        return codes[0] if len(codes) == 1 else ""
+
     def _corrected_roles(self) -> dict[str, str]:
-        """Only corrections become roles, so that the rest is still inferred."""
+        """Only corrections and answers become roles, so that the rest is still inferred."""
         roles = dict(self._card.choices.get("roles", {}))
         for field, (name, role_shown) in zip(self.roles, self._card.columns, strict=False):
             role = self.cleaned_data[field.name]
-            if role == role_shown:
+            confirms_a_doubted_role = bool(role) and field.name in self._asked_above
+            if role == role_shown and not confirms_a_doubted_role:
                 continue
             if role or name not in roles:
                 roles[name] = role or IGNORE

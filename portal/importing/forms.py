@@ -9,12 +9,12 @@ from django.utils.translation import gettext_lazy as _
 from indexes.rules.curves import ZONES
 from pagekit.forms import PlainForm, PreviewedForm, reason_field
 
-# Kept for the promise to programs written against version 1.1, which found the first three here.
+# Kept for the promise to programs written against version 1.1, which found the names with `as` here.
 from portal.importing.choices_form import ChoicesForm as ChoicesForm
-from portal.importing.choices_form import account_codes as account_codes
-from portal.importing.choices_form import kind_field, select
-from portal.importing.choices_form import kinds_for as kinds_for
 from portal.importing.keeping import why_too_much
+from portal.importing.setting_fields import account_codes as account_codes
+from portal.importing.setting_fields import kind_field, select
+from portal.importing.setting_fields import kinds_for as kinds_for
 from portal.importing.wording import FIELDS
 from tabular import limits
 

@@ -24,7 +24,13 @@ CLOCKS = {
 }
 DATE_ORDERS = {"day-first": _("Day first"), "month-first": _("Month first"), "year-first": _("Year first")}
 ENERGIES = {"open": _("Still to be delivered"), "whole": _("Over the whole period")}
+TIME_ENDS = {"start": _("The start of the period"), "end": _("The end of the period")}
+PROFILE_UNITS = {unit.lower(): unit for unit in ("MWh", "kWh", "Wh", "MW", "kW", "W")}
+FLOWS = {"output": _("Output"), "load": _("Consumption")}
+SIDES = {"buy": _("Buy"), "sell": _("Sell")}
 MEANINGS = {"traded": _("Traded: book it"), "skip": _("Not traded: leave it out")}
+# What a word in the cells can mean, beside a product.
+SORTS_OF_MEANING = (MEANINGS, SIDES)
 STATES = {
     "new": _("New"),
     "held": _("Already held"),

@@ -28,7 +28,9 @@ for (const form of document.querySelectorAll("form[data-follows]")) {
     form.querySelector("button").classList.add("primary");
   });
   form.addEventListener("change", (event) => {
-    if (!isTyping && event.target.type !== "text") {
+    // Open questions are answered together, and a likely answer counts only once the button is pressed.
+    const waitsForTheButton = form.dataset.follows === "later";
+    if (!isTyping && !waitsForTheButton && event.target.type !== "text") {
       form.setAttribute("aria-busy", "true");
       form.requestSubmit();
     }

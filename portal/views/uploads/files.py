@@ -10,8 +10,8 @@ from django.utils.translation import gettext as _
 
 from portal import jobs
 from portal.importing.blanks import BLANKS, example_of, in_language, workbook
-from portal.importing.choices_form import kinds_for
 from portal.importing.forms import UploadForm
+from portal.importing.setting_fields import kinds_for
 from portal.importing.stored_choices import StoredChoices
 from portal.importing.wording import kind_label
 from portal.models import Job

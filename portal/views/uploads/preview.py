@@ -129,7 +129,7 @@ def _heading(card: Card) -> str:
     if not card.is_refused:
         return card.headline
     name = card.names[0] if len(card.names) == 1 else _("{count} files").format(count=len(card.names))
-    if card.asks == "answer":
+    if card.asks == "answer" or card.doubts:
         return _("{file}: waiting for your answers").format(file=name)
     return _("{file}: refused").format(file=name)
 
@@ -137,7 +137,7 @@ def _heading(card: Card) -> str:
 def _reason(card: Card) -> str:
     if card.asks == "answer":
         return _("Some rows may be trades that the book already holds. Say below what to do with each of them.")
-    return card.headline if card.is_refused else ""
+    return card.headline if card.is_refused and not card.doubts else ""
 
 
 def _answer(request: HttpRequest, desk: Desk, job: Job) -> HttpResponseBase:
