@@ -90,12 +90,13 @@ class Upload(models.Model):
 
 
 class KeptRoles(models.Model):
-    """Corrected roles, for the next file with the same headers. Operators share those of no member."""
+    """Corrected roles and explained words, for the next file with the same headers. Operators have no member."""
 
     member = models.ForeignKey("settlement.Member", models.CASCADE, null=True, related_name="+")
     headers_digest = models.CharField(max_length=64)
     kind = models.CharField(max_length=20)
     roles = models.JSONField(encoder=StorableEncoder)
+    words = models.JSONField(default=dict, encoder=StorableEncoder)
 
 
 class MemberImport(models.Model):

@@ -1,4 +1,4 @@
-"""Previews or imports a job's files, each with its own choices, and remembers corrected roles."""
+"""Previews or imports a job's files, each with its own choices, and remembers roles and words."""
 
 import hashlib
 from collections.abc import Sequence
@@ -33,7 +33,7 @@ def accounts_of_member(member_id: int | None) -> Accounts | None:
 
 
 def kept_roles(member_id: int | None, titles: Sequence[str]) -> QuerySet[KeptRoles]:
-    """Returns the roles that were corrected for an earlier file with these headers."""
+    """Returns the roles and the words that were given for an earlier file with these headers."""
     return KeptRoles.objects.filter(member=member_id, headers_digest=_digest(titles))
 
 
@@ -51,8 +51,8 @@ def import_uploads(job: Job, progress: Progress) -> Report:
         report = _attempt(job, uploads, progress)
     seen = []
     for file, result in zip(uploads, report.files, strict=True):
-        has_recalled_roles = file.pk in recalled and "roles" in file.choices
-        seen.append(Seen(file.pk, file.choices, result, _sheets(file, result), has_recalled_roles))
+        is_recalled = file.pk in recalled and _has_answers(file.choices)
+        seen.append(Seen(file.pk, file.choices, result, _sheets(file, result), is_recalled))
     with transaction.atomic():
         Job.objects.filter(pk=job.pk).update(cards=[asdict(card) for card in make_cards(seen)])
         if not is_preview:
@@ -137,13 +137,20 @@ def _recall(job: Job, uploads: Sequence[Upload], report: Report) -> set[int]:
     return recalled
 
 
+def _has_answers(choices: StoredChoices) -> bool:
+    return "roles" in choices or "words" in choices
+
+
 def _remembered_choices(job: Job, choices: StoredChoices, layout: Layout) -> StoredChoices:
-    if "roles" in choices:
+    if _has_answers(choices):
         return {}
     kind = choices.get("kind") or kind_of_sheet(layout.sheet)
     earlier = kept_roles(job.member_id, layout.titles).last()
     if earlier and kind in ("", earlier.kind):
-        return {"kind": earlier.kind, "roles": earlier.roles}
+        remembered = StoredChoices(kind=earlier.kind, roles=earlier.roles)
+        if earlier.words:
+            remembered["words"] = earlier.words
+        return remembered
     if kind and not choices.get("kind"):
         return {"kind": kind}
     return {}
@@ -156,9 +163,12 @@ def _note_whose_import(job: Job, file: Seen) -> None:
 
 def _keep_roles(job: Job, file: Seen) -> None:
     layout = file.result.layout
-    if layout is None or "roles" not in file.choices or file.result.refusal:
+    if layout is None or not _has_answers(file.choices) or file.result.refusal:
         return
     kept_roles(job.member_id, layout.titles).delete()
-    if roles := file.choices["roles"]:
-        digest = _digest(layout.titles)
-        KeptRoles.objects.create(member_id=job.member_id, headers_digest=digest, kind=layout.kind, roles=roles)
+    roles = file.choices.get("roles", {})
+    words = file.choices.get("words", {})
+    if roles or words:
+        KeptRoles.objects.create(
+            member_id=job.member_id, headers_digest=_digest(layout.titles), kind=layout.kind, roles=roles, words=words
+        )

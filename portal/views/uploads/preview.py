@@ -174,7 +174,7 @@ def _preview_with_other_choices(request: HttpRequest, desk: Desk, job: Job) -> H
     card = cards_by_number[number]
     if "forget" in request.POST:
         kept_roles(job.member_id, card.titles).delete()
-        choices = without(card.choices, "kind", "roles")
+        choices = without(card.choices, "kind", "roles", "words")
     else:
         form = ChoicesForm(card, accounts_of_member(job.member_id), request.POST, prefix=f"card{number}")
         _refuse_if_invalid(form)

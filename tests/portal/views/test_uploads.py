@@ -238,6 +238,16 @@ class TestARunningSheet:
         press(choose(asked, word0="traded", word1="skip"))
         assert self.live() == [52]
 
+    def test_the_answer_for_a_word_is_the_members_own_and_is_remembered_until_forgotten(self, trader, operator):
+        client, sheet = trader("A"), self.MONDAY.replace(",52,", ",52,Idea")
+        press(choose(upload(client, sheet, at="/member/upload/"), word0="skip"))
+        longer = sheet + "2026-01-06,A,FTB YR-27,1,40,Idea\n2026-01-06,A,FTB YR-27,2,41,\n"
+        assert not offers_import(upload(operator, longer))
+        press(upload(client, longer, at="/member/upload/"))
+        assert self.live() == [41, 57]
+        forgotten = press(upload(client, longer, at="/member/upload/"), card="0", forget="")
+        assert "What the file leaves open" in forgotten.text
+
 
 class TestWhatRefusedUploadsKeep:
     def test_only_a_members_newest_wait(self, trader, monkeypatch):
