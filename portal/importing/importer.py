@@ -27,6 +27,7 @@ from portal.importing.recognition import KINDS, Reading, understand
 from portal.importing.samples import SampleRow, sample_of, span_of
 from risk.operations.profiles import import_profile
 from risk.readers.profile_table import ProfileReading
+from risk.rules.sketch import Sketch, sketch_of
 from settlement.operations.trade_preview import Previewed
 from settlement.operations.trade_questions import Question
 from settlement.operations.trades import import_trades
@@ -72,6 +73,8 @@ class FileResult:
     source_id: int | None = None
     # The first rows that may be trades already held.
     questions: list[Question] = field(default_factory=list)
+    # Of a profile, in a dry run.
+    sketch: Sketch | None = None
 
     def headline(self) -> str:
         """Returns the file's name, with why it was refused or else its kind, its days and its counts."""
@@ -188,6 +191,8 @@ class _Importer:
         result.span = span_of(reading)
         if self._options.dry_run:
             result.sample = sample_of(reading)
+            if isinstance(reading, ProfileReading):
+                result.sketch = sketch_of(reading.days, reading.typical_year)
         return reading
 
     def _route(self, reading: Reading, origin: Origin, result: FileResult) -> None:
