@@ -43,6 +43,11 @@ def _role_of(title: str, *, is_alone: bool) -> str:
     return ""
 
 
+def names_energy(title: str) -> bool:
+    """Returns whether a header names energy or power, by a unit or in words."""
+    return bool(_role_of(title, is_alone=False))
+
+
 def is_mapped(layout: Layout) -> bool:
     """Returns whether a person has said which column is the energy."""
     return any(role in ROLES for role in layout.choices.roles.values())

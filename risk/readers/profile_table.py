@@ -14,6 +14,8 @@ from indexes.readers import period_roles
 from indexes.readers.period_roles import ACROSS, mostly, sample
 from indexes.readers.periods import MOST_PERIODS, read_periods
 from indexes.readers.time_cells import is_date, is_timestamp
+from risk.readers.meter_codes import codes_of
+from risk.readers.meter_sums import added_up
 from risk.readers.profile_roles import OUTPUT, ROLES, RUNNING_TOTAL, UNITS, is_mapped, refine, unit_named
 from risk.rules.profiles import ENERGY_PLACES, YEAR_HOURS, Hour, in_hours, total_of
 from tabular.documents import Document
@@ -45,12 +47,14 @@ class ProfileReading:
     days: dict[date, list[Hour]] = field(default_factory=dict)
     typical_year: list[Hour] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    # Each meter's own hours by its code, which is empty where the file names none. `days` is their sum.
+    meters: dict[str, dict[date, list[Hour]]] = field(default_factory=dict)
 
 
-# Energies by day, or None for the undated year, and by the length of the periods.
-_Periods = dict[tuple[date | None, int], list[int | None]]
-# By meter and then by period, the figure in each column of energy.
-_MeterFigures = dict[str, dict[int, list[int | None]]]
+# Energies by meter, by day or None for the undated year, and by the length of the periods.
+_Periods = dict[tuple[str, date | None, int], list[int | None]]
+# By period, the figure in each column of energy.
+_Figures = dict[int, list[int | None]]
 
 
 def _read(document: Document, layout: Layout) -> ProfileReading:
@@ -61,14 +65,15 @@ def _read(document: Document, layout: Layout) -> ProfileReading:
     energies = []
     for periods, column in zip(figures, columns, strict=True):
         energies.append(_in_mwh(periods, column.name, reading.notes))
-    for day, minutes in energies[0]:
-        by_column = [periods[day, minutes] for periods in energies]
+    for meter, day, minutes in energies[0]:
+        by_column = [periods[meter, day, minutes] for periods in energies]
         netted = [total_of(parts) for parts in zip(*by_column, strict=True)]
         hours = in_hours(netted, minutes)
         if day is None:
             reading.typical_year = hours
         elif any(hour is not None for hour in hours):
-            reading.days[day] = hours
+            reading.meters.setdefault(meter, {})[day] = hours
+    reading.days = added_up(reading.meters)
     if not reading.days and not reading.typical_year:
         raise Refusal(_("The table holds no figures."))
     return reading
@@ -124,22 +129,21 @@ def _in_mwh(periods: _Periods, role: str, notes: list[str]) -> _Periods:
         notes.append(_("The figures were read as consumption, and are held as negative."))
     unit = role.removeprefix("load_")
     if unit not in UNITS:
-        if any(minutes == 15 for _day, minutes in periods):
+        if any(minutes == 15 for _meter, _day, minutes in periods):
             reason = _("A quarter-hour's figure could be MWh or mean MW. Give its column's unit with {choice.map}.")
             raise Unclear(reason, "roles")
         notes.append(_("The table names no unit, so its figures were read as MWh."))
     is_power = unit.endswith("w")
     energies = {}
-    for (day, minutes), values in periods.items():
+    for (meter, day, minutes), values in periods.items():
         divisor = 10**_SPARE_PLACES * UNITS.get(unit, 1)
         if is_power:
             divisor *= 60 // minutes
-        energies[day, minutes] = [None if value is None else divide(sign * value, divisor) for value in values]
+        energies[meter, day, minutes] = [None if value is None else divide(sign * value, divisor) for value in values]
     return energies
 
 
 def _dated(document: Document, layout: Layout, columns: list[Column], notes: list[str]) -> list[_Periods]:
-    """Several meters are added up. A period that one of them lacks, on a day that it has, stays missing."""
     if lacks := period_roles.lacks(layout):
         reason = _(
             "A profile needs a figure for each hour or quarter-hour. Say with {choice.map} which column is: {roles}."
@@ -147,31 +151,29 @@ def _dated(document: Document, layout: Layout, columns: list[Column], notes: lis
         raise Unclear(reason.format(roles=", ".join(lacks)), "roles")
     meter_role = _METER.name if layout.has(_METER.name) else ""
     rows = read_periods(document, layout, columns, meter_role)
-    given: dict[tuple[date, int], _MeterFigures] = defaultdict(lambda: defaultdict(dict))
+    codes = codes_of(set(rows.series))
+    given: dict[tuple[str, date, int], _Figures] = defaultdict(dict)
     for line, slot, meter, *figures in zip(rows.lines, rows.slots, rows.series, *rows.values, strict=True):
         if slot and figures.count(None) < len(figures):
             day, minutes, period = slot
             if not 1 <= period <= periods_in(day, minutes):
                 rows.table.problems.add(line, _("{day} has no period {period}").format(day=day, period=period))
-            elif given[day, minutes][meter].setdefault(period, figures) != figures:
+            elif given[codes[meter], day, minutes].setdefault(period, figures) != figures:
                 reason = _("period {period} of {day} came before with another figure")
                 rows.table.problems.add(line, reason.format(day=day, period=period))
     rows.table.problems.refuse_if_any()
     notes += rows.table.notes
-    meters = set(rows.series)
+    meters = set(codes.values())
     if len(meters) > 1:
         notes.append(_("The figures of {count} meters were added up.").format(count=len(meters)))
-    return [_meters_added_up(given, column) for column in range(len(columns))]
+    return [_in_order(given, column) for column in range(len(columns))]
 
 
-def _meters_added_up(given: dict[tuple[date, int], _MeterFigures], column: int) -> _Periods:
+def _in_order(given: dict[tuple[str, date, int], _Figures], column: int) -> _Periods:
     periods: _Periods = {}
-    for (day, minutes), by_meter in given.items():
-        totals = []
-        for period in range(1, periods_in(day, minutes) + 1):
-            figures = [meter[period][column] if period in meter else None for meter in by_meter.values()]
-            totals.append(total_of(figures))
-        periods[day, minutes] = totals
+    for (meter, day, minutes), figures in given.items():
+        numbers = range(1, periods_in(day, minutes) + 1)
+        periods[meter, day, minutes] = [figures[number][column] if number in figures else None for number in numbers]
     return periods
 
 
@@ -198,7 +200,7 @@ def _undated(document: Document, layout: Layout, columns: list[Column], notes: l
         rows = rows[-rows_an_hour:] + rows[:-rows_an_hour]
     figures_by_row = [figures for _line, (_period, *figures) in rows]
     minutes = 60 // rows_an_hour
-    return [{(None, minutes): list(column)} for column in zip(*figures_by_row, strict=True)]
+    return [{("", None, minutes): list(column)} for column in zip(*figures_by_row, strict=True)]
 
 
 def _check_order(rows: list[Row], problems: Problems) -> None:

@@ -37,6 +37,7 @@ def read(document: Document, choices: Choices) -> ProfileReading | None:
         hours[minutes // 60] = round(watts * MWH / UNITS["w"])
     if not reading.days:
         raise Refusal(_("The table holds no figures."))
+    reading.meters[""] = reading.days
     return reading
 
 
