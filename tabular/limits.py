@@ -8,7 +8,9 @@ from foundation.errors import Refusal
 from foundation.messages import message as _
 
 MEGABYTE = 1024 * 1024
-FILE_BYTES = 160 * MEGABYTE
+# Only a profile may be this large: a year of 300 meters' hours is 2.6 million rows, of up to 80 bytes.
+FILE_BYTES = 220 * MEGABYTE
+_OTHER_FILE_BYTES = 160 * MEGABYTE
 UNPACKED_BYTES = 200 * MEGABYTE
 WORKBOOK_BYTES = 100 * MEGABYTE
 # What the process that opens a workbook may take.
@@ -29,9 +31,14 @@ JSON_VALUES = 1_500_000
 MARKUP_BYTES = 16 * MEGABYTE
 MARKUP_TAGS = 1_000_000
 XML_DEPTH = 32
+PROFILE_ROWS = 3_000_000
+# Over all meters and columns of energy. Each day that has a figure counts whole.
+PROFILE_PERIODS = 6_000_000
+METERS = 5_000
 
 _MEMBERS_SHARE = 5
 _is_member = ContextVar("is_member", default=False)
+_is_profile = ContextVar("is_profile", default=False)
 
 
 class TooLarge(Refusal):
@@ -48,14 +55,25 @@ def for_members() -> Iterator[None]:
         _is_member.reset(token)
 
 
+@contextmanager
+def for_kind(kind: str) -> Iterator[None]:
+    """Gives a file that was said to be a profile its larger budgets, within its block. Members have them in full."""
+    token = _is_profile.set(kind == "profile")
+    try:
+        yield
+    finally:
+        _is_profile.reset(token)
+
+
 def budget(most: int) -> int:
     """Returns the share of a limit that holds for whoever is importing."""
-    return most // _MEMBERS_SHARE if _is_member.get() else most
+    return most // _MEMBERS_SHARE if _is_member.get() and not _is_profile.get() else most
 
 
 def check_size(size: int, most: int | None = None) -> None:
     """Refuses a file of more bytes than `most`, or than any file may have."""
-    limit = min(most or FILE_BYTES, budget(FILE_BYTES))
+    of_any_file = FILE_BYTES if _is_profile.get() else min(FILE_BYTES, budget(_OTHER_FILE_BYTES))
+    limit = min(most or of_any_file, of_any_file)
     if size > limit:
         raise TooLarge(_("The file is larger than {limit} MB. Split it.").format(limit=limit // MEGABYTE))
 
@@ -95,9 +113,23 @@ def check_markup(content: bytes) -> None:
 
 def check_rows(rows: int, most: int | None = None) -> None:
     """Refuses more rows than `most`, or than any file may have."""
-    limit = min(most or ROWS, budget(ROWS))
+    of_any_file = PROFILE_ROWS if _is_profile.get() else budget(ROWS)
+    limit = min(most or of_any_file, of_any_file)
     if rows > limit:
         raise TooLarge(_("The file has more than {limit} rows. Split it.").format(limit=limit))
+
+
+def check_meters(meters: int) -> None:
+    """Refuses more meters than one file may have."""
+    if meters > METERS:
+        raise TooLarge(_("The file has more than {limit} meters. Split it.").format(limit=METERS))
+
+
+def check_periods(periods: int) -> None:
+    """Refuses more hours and quarter-hours, over all its meters, than one file may have."""
+    if periods > PROFILE_PERIODS:
+        reason = _("The file's meters span more than {limit} hours or quarter-hours in all. Split it.")
+        raise TooLarge(reason.format(limit=PROFILE_PERIODS))
 
 
 def check_held(size: int, rows: int, columns: int, most_rows: int = HELD_ROWS) -> None:

@@ -17,11 +17,8 @@ _LONGEST_WAIT = timedelta(weeks=1)
 
 
 def _most_bytes(*, is_member: bool) -> int:
-    """Returns how much one member, or one operator, may have waiting: as much as two of the largest files."""
-    if not is_member:
-        return 2 * limits.FILE_BYTES
-    with limits.for_members():
-        return 2 * limits.budget(limits.FILE_BYTES)
+    """Returns how much may wait: as much as the largest file for a member, and as two for an operator."""
+    return limits.FILE_BYTES if is_member else 2 * limits.FILE_BYTES
 
 
 def bytes_in(uploads: QuerySet[Upload]) -> int:

@@ -262,7 +262,7 @@ class TestWhatRefusedUploadsKeep:
 
     def test_their_size_is_bounded_also_once_unzipped(self, trader, monkeypatch):
         # A member may then keep 2,000 bytes.
-        monkeypatch.setattr(limits, "FILE_BYTES", 5000)
+        monkeypatch.setattr(limits, "FILE_BYTES", 2000)
         client = trader("A")
         for _again in range(3):
             upload(client, "x" * 900, at="/member/upload/")
