@@ -72,11 +72,15 @@ class CellReaders:
         self._sheet, self._cells = sheet, cells
         self._parse_date, self.notes = date_parser(self._dates(), date_order)
         self._marks = self._decimal_marks()
+        # Columns of one kind share a reader, and so its cache: a wide table has hundreds of them.
+        self._number_readers: dict[tuple[Number, str | None, bool], CellReader] = {}
 
     def reader_of(self, column: Column) -> CellReader:
         """Returns the function that reads a cell of the column."""
         if isinstance(column.kind, Number):
-            return _typed_reader(column, partial(column.kind.parse, mark=self._marks.get(column)))
+            mark = self._marks.get(column)
+            reader = _typed_reader(column, partial(column.kind.parse, mark=mark))
+            return self._number_readers.setdefault((column.kind, mark, column.may_be_blank), reader)
         if column.kind is date:
             return _typed_reader(column, self._parse_date_beside_time if column.drops_time else self._parse_date)
         read: CellReader = _text if column.may_be_blank else _required_text
@@ -100,10 +104,12 @@ class CellReaders:
         proven: dict[Column, set[str]] = {}
         ambiguous: list[_AmbiguousCell] = []
         for column, cells in self._cells.items():
-            if isinstance(column.kind, Number):
-                proven[column] = column.kind.marks_shown(cells)
+            if not isinstance(column.kind, Number):
+                continue
+            witnesses = column.kind.witnesses(cells)
+            proven[column] = column.kind.marks_shown(witnesses)
             if has_decimals(column):
-                ambiguous.extend(_AmbiguousCell(column, clean(cell)) for cell in cells if is_ambiguous(cell))
+                ambiguous.extend(_AmbiguousCell(column, clean(cell)) for cell in witnesses if is_ambiguous(cell))
         file_marks = set().union(*proven.values()) or self._implied_marks(ambiguous)
         chosen = {}
         for column, own_marks in proven.items():
@@ -122,8 +128,13 @@ class CellReaders:
         if not mark or not ambiguous or any(mark not in cell.text for cell in ambiguous):
             return set()
         if mark == ",":
-            self.notes.append(_("Commas were read as decimal marks, because semicolons separate the cells."))
+            self.notes.append(commas_were_implied())
         return {mark}
+
+
+def commas_were_implied() -> str:
+    """Returns the note for a file in which only the delimiter shows the decimal mark."""
+    return _("Commas were read as decimal marks, because semicolons separate the cells.")
 
 
 def _text(cell: Cell) -> str:
@@ -146,9 +157,10 @@ def _required_text(cell: Cell) -> str:
 def _typed_reader(column: Column, parse: CellReader) -> CellReader:
     @lru_cache(maxsize=200_000)
     def read(cell: Cell) -> object:
-        if column.may_be_blank and clean(cell).lower() in NO_VALUE:
-            return None
-        _required_text(cell)
+        if isinstance(cell, str) and not cell[-1:].isdigit():
+            if column.may_be_blank and clean(cell).lower() in NO_VALUE:
+                return None
+            _required_text(cell)
         return parse(cell)
 
     return read

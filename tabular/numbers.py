@@ -23,6 +23,20 @@ _FORMS = {
         r"([+-]?)(\d{0,18}|[1-9]\d{0,2}(?:\.\d{3}){1,5}|[1-9]\d{0,2}(?: \d{3}){1,5})(?:,(\d{1,20}))?", re.A
     ),
 }
+# Nearly every figure is written so: a whole part, and perhaps one mark and the digits after it.
+_PLAIN = re.compile(r"(-?\d{1,12})(?:([.,])(\d{1,20}))?", re.A)
+_FIRST_GROUP = re.compile(r"-?[1-9]\d{0,2}", re.A)
+
+
+def plain_parts(cell: Cell) -> tuple[str, ...] | None:
+    """Returns the whole part, the mark and the fraction of a plainly written figure, or None for any other cell."""
+    match = _PLAIN.fullmatch(cell) if isinstance(cell, str) else None
+    return match.groups("") if match else None
+
+
+def could_be_thousands(whole: str, fraction: str) -> bool:
+    """Returns whether the mark between these parts could also be one of thousands, as in 1.234 but not in 0.234."""
+    return len(fraction) == 3 and _FIRST_GROUP.fullmatch(whole) is not None
 
 
 def readings(cell: Cell) -> dict[str, Decimal]:
@@ -51,7 +65,7 @@ def readings(cell: Cell) -> dict[str, Decimal]:
 
 def _without_noise(value: Decimal) -> Decimal:
     """60.300000000000004 is how a program prints the float nearest to a sum that should be 60.3."""
-    if 15 <= len(value.as_tuple().digits) <= 17 and value.adjusted() < 9:
+    if len(str(value)) >= 15 and 15 <= len(value.as_tuple().digits) <= 17 and value.adjusted() < 9:
         meant = round(value, 6)
         if abs(value - meant) < max(Decimal("1e-11"), abs(value).scaleb(-15)):
             return meant
@@ -78,8 +92,43 @@ class Number:
                 proven.update(possible)
         return proven
 
+    def witnesses(self, cells: Iterable[Cell]) -> set[Cell]:
+        """Returns a few of the cells that show all that they show together of the decimal mark."""
+        least: dict[tuple[str, str], str] = {}
+        for cell in cells:
+            # A workbook's numbers show nothing.
+            if isinstance(cell, str):
+                shown = self._shown_by(cell)
+                if shown not in least or cell < least[shown]:
+                    least[shown] = cell
+        return set(least.values())
+
+    def _shown_by(self, text: str) -> tuple[str, str]:
+        """The mark that the text proves, and the mark in it that could be one of thousands. Either may be empty."""
+        if self.decimals and (parts := plain_parts(text)):
+            whole, mark, fraction = parts
+            if abs(int(whole)) < self.largest:
+                if not could_be_thousands(whole, fraction):
+                    return mark, ""
+                return (mark if abs(int(whole + fraction)) > self.largest else ""), mark
+        proven = "".join(self.marks_shown([text]))
+        if not is_ambiguous(text):
+            return proven, ""
+        return proven, "," if "," in text else "."
+
+    def plain_units(self, whole: str, fraction: str) -> int | None:
+        """Returns a plain figure in whole units, or None if it is so fine or so large that `parse` must judge it."""
+        if len(fraction) > self.decimals or abs(int(whole)) >= self.largest:
+            return None
+        return int(whole + fraction.ljust(self.scale, "0"))
+
     def parse(self, cell: Cell, mark: str | None = None) -> int:
         """Returns the cell in whole units, read with this decimal mark where it matters. Raises `BadCell`."""
+        if parts := plain_parts(cell):
+            whole, own_mark, fraction = parts
+            is_certain = own_mark == mark or not could_be_thousands(whole, fraction)
+            if is_certain and (units := self.plain_units(whole, fraction)) is not None:
+                return units
         value = self._only_value(cell, mark)
         if abs(value) > self.largest:
             raise BadCell(_("“{value}” is beyond the limit of {limit}").format(value=clean(cell), limit=self.largest))

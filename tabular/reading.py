@@ -27,6 +27,7 @@ _RowTest = Callable[[list[Cell]], bool]
 _SPLIT_NUMBER = re.compile(r"-?\d+,\d{1,4}")
 # The place of the empty cell that is put at the end of each row, for the columns that the file lacks.
 _BLANK = -1
+_MOST_NUMBERS_HELD = 100_000
 
 
 @dataclass
@@ -72,12 +73,12 @@ class Table:
         typed = [column for column in self._present_columns() if column.kind not in (str, object)]
         seen: dict[Column, set[Cell]] = {column: set() for column in typed}
         seen_by_place = [(self.places[column.name], seen[column]) for column in typed]
-        for line, cells, _misfit in self._body(keep):
+        rows_between_checks = _MOST_NUMBERS_HELD // (len(typed) + 10) + 1
+        for count, (_line, cells, _misfit) in enumerate(self._body(keep), 1):
             for place, seen_there in seen_by_place:
                 seen_there.add(cells[place])
-            if not line % 10_000 and sum(map(len, seen.values())) > limits.DISTINCT_VALUES:
-                reason = _("The file has more than {limit} different numbers and dates. Split it.")
-                raise limits.TooLarge(reason.format(limit=limits.DISTINCT_VALUES))
+            if not count % rows_between_checks:
+                _thin_out(seen)
         readers = CellReaders(self.sheet, seen, self.date_order)
         self.notes += readers.notes
         return [readers.reader_of(column) for column in self.columns]
@@ -213,6 +214,20 @@ class Table:
                 read(cells[self.places.get(column.name, _BLANK)])
             except BadCell as error:
                 self.problems.add(line, labelled(column.name, error))
+
+
+def _thin_out(seen: dict[Column, set[Cell]]) -> None:
+    """Where many different numbers were seen, keeps only those that show the decimal mark."""
+    number_count = sum(len(cells) for column, cells in seen.items() if isinstance(column.kind, Number))
+    if number_count > _MOST_NUMBERS_HELD:
+        for column, cells in seen.items():
+            if isinstance(column.kind, Number):
+                witnesses = column.kind.witnesses(cells)
+                cells.clear()
+                cells.update(witnesses)
+    if sum(map(len, seen.values())) > limits.DISTINCT_VALUES:
+        reason = _("The file has more than {limit} different numbers and dates. Split it.")
+        raise limits.TooLarge(reason.format(limit=limits.DISTINCT_VALUES))
 
 
 def _is_blank(cells: list[Cell]) -> bool:
