@@ -42,6 +42,16 @@ _MONTHS = {
     **_numbered("jan fev mar abr mai jun jul ago set out nov dez"),
     **_numbered("ene feb mar abr may jun jul ago sep oct nov dic"),
 }
+_FULL_MONTHS = (
+    "january february march april may june july august september october november december "
+    "janeiro fevereiro marco abril maio junho julho agosto setembro outubro novembro dezembro "
+    "enero febrero marzo mayo junio julio septiembre setiembre octubre noviembre diciembre"
+)
+
+
+def is_month_name(word: str) -> bool:
+    """Returns whether a folded word is a month's name, or at least three letters of its beginning."""
+    return len(word) > 2 and any(name.startswith(word) for name in _FULL_MONTHS.split())
 
 
 class _DayAndMonth(NamedTuple):

@@ -11,6 +11,7 @@ from foundation.wording import some_of
 from tabular import margins
 from tabular.documents import Document
 from tabular.headers import Header, headers_of, places_called
+from tabular.joining import as_one_table
 from tabular.layouts import IGNORE, Choices, Layout, R, TableKind, Unclear
 from tabular.numbers import readings
 from tabular.sheets import Sheet
@@ -53,7 +54,7 @@ def work_out(
             continue
         fits = _fits(kind, headers)
         if whole := [fit for fit in fits if fit.is_whole]:
-            return _with_notes(document, _one_sheet(whole))
+            return _with_notes(document, _one_table(document, kind, whole))
         partial += fits
     question = _question(headers, partial, kinds, labels or {})
     raise Unclear(_naming_hidden_sheets(question.message, document, choices), question.asks, question.layout)
@@ -65,7 +66,7 @@ def read_as(document: Document, kind: TableKind[R], choices: Choices | None = No
     whole = [fit for fit in _fits(kind, headers) if fit.is_whole]
     if not whole:
         return None
-    return kind.read(document, _with_notes(document, _one_sheet(whole)))
+    return kind.read(document, _with_notes(document, _one_table(document, kind, whole)))
 
 
 def _headers_in(document: Document, choices: Choices) -> list[Header]:
@@ -150,13 +151,15 @@ def _conviction(fit: _Fit) -> tuple[int, bool]:
     return min(fit.named, _CONVINCING), bool(fit.named or fit.leads)
 
 
-def _one_sheet(whole: list[_Fit]) -> Layout:
+def _one_table(document: Document, kind: TableKind[object], whole: list[_Fit]) -> Layout:
     """The best header of each sheet. An empty template gives way to a sheet with rows."""
     best: dict[str, _Fit] = {}
     for fit in sorted(whole, key=_conviction, reverse=True):
         best.setdefault(fit.layout.sheet, fit)
     filled = [fit for fit in best.values() if fit.has_rows] or list(best.values())[:1]
     if len(filled) > 1:
+        if kind.joins_sheets and (layout := as_one_table(document, [fit.layout for fit in filled])):
+            return layout
         reason = _("The sheets {names} hold the same kind of table. Choose one with {choice.sheet}.")
         raise Unclear(reason.format(names=", ".join(fit.layout.sheet for fit in filled)), "sheet", filled[0].layout)
     return filled[0].layout
@@ -166,7 +169,8 @@ def _with_notes(document: Document, layout: Layout) -> Layout:
     notes = list(layout.notes)
     if not any(layout.titles):
         notes.append(_("The table has no header row, so its first row was read too."))
-    if others := [sheet.name for sheet in document.sheets if sheet.name != layout.sheet]:
+    read = {layout.sheet, *(part.sheet for part in layout.parts)}
+    if others := [sheet.name for sheet in document.sheets if sheet.name not in read]:
         notes.append(_("These sheets were not read: {names}.").format(names=", ".join(others)))
     if absent := [name for name in layout.choices.roles if not places_called(layout, name)]:
         note = _("No column has these headers, so their roles were not used: {names}.")

@@ -9,8 +9,10 @@ from foundation.errors import Refusal
 from foundation.messages import message as _
 from tabular import limits
 from tabular.documents import Document
+from tabular.joined_sheets import JoinedSheet, LocatedProblems, Part
 from tabular.reading import Column, Table
 from tabular.sheets import Cell, Sheet
+from tabular.text import clean
 
 R = TypeVar("R", covariant=True)
 
@@ -66,6 +68,10 @@ class Layout:
     roles: tuple[str, ...]
     choices: Choices = field(default_factory=Choices)
     notes: tuple[str, ...] = ()
+    # Where several sheets are read as one table, each of them in order. `sheet` is then the first.
+    parts: tuple[Part, ...] = ()
+    # Where the header has two rows, what the upper one says of each column.
+    groups: tuple[str, ...] = ()
 
     @property
     def names(self) -> list[str]:
@@ -92,8 +98,24 @@ class Layout:
         return replace(self, roles=tuple(roles))
 
     def sheet_in(self, document: Document) -> Sheet:
-        """Returns the sheet of the document that the layout describes."""
-        namesakes = [sheet for sheet in document.sheets if sheet.name == self.sheet]
+        """Returns the sheet of the document that the layout describes, or its several sheets as one."""
+        if not self.parts:
+            return self._sheet_called(self.sheet, document)
+        sheets = [self._sheet_called(part.sheet, document) for part in self.parts]
+        return JoinedSheet(sheets, self.parts, self.titles)
+
+    def captions(self, document: Document) -> list[str]:
+        """Returns each different line of text above the header, such as a title or a comment, from all its sheets."""
+        header_lines = {part.sheet: part.header_line for part in self.parts} or {self.sheet: self.header_line}
+        captions = []
+        for name, header_line in header_lines.items():
+            for line, cells in self._sheet_called(name, document).head:
+                if line < header_line:
+                    captions.append(" ".join(filter(None, map(clean, cells))))
+        return list(dict.fromkeys(filter(None, captions)))
+
+    def _sheet_called(self, name: str, document: Document) -> Sheet:
+        namesakes = [sheet for sheet in document.sheets if sheet.name == name]
         return next(sheet for sheet in namesakes if sheet.delimiter == self.delimiter)
 
     def table(self, document: Document, columns: Sequence[Column]) -> Table:
@@ -113,12 +135,14 @@ class Layout:
 
     def table_at(self, document: Document, columns: Sequence[Column], places: Mapping[str, int]) -> Table:
         """Returns the rows as these columns, at these places. It serves wide tables, where many have one role."""
+        sheet = self.sheet_in(document)
         return Table(
-            sheet=self.sheet_in(document),
+            sheet=sheet,
             header_line=self.header_line,
             header=list(self.titles),
             columns=columns,
             places=dict(places),
+            problems=LocatedProblems(sheet),
             notes=list(self.notes),
             date_order=self.choices.dates,
         )
@@ -171,6 +195,9 @@ class TableKind(Generic[R]):
     is_inferred: bool = True
     # None for a kind whose rows are never all in memory.
     most_rows: int | None = limits.HELD_ROWS
+    # Whether sheets with one header, whose days follow each other, are read as one table. Two of them may share the day
+    # on which they meet, so `read` must refuse a period that comes twice with different figures.
+    joins_sheets: bool = False
 
 
 def lacking(columns: Sequence[Column]) -> Callable[[Layout], list[str]]:

@@ -68,6 +68,15 @@ class Table:
             else:
                 yield line, values
 
+    def unparsed(self) -> Iterator[Row]:
+        """Yields each record's line and all its cells as they are, in one pass. Misshapen rows go to `problems`."""
+        for line, cells, misfit in self._body(None):
+            if misfit:
+                self.problems.add(line, misfit)
+            else:
+                yield line, cells
+        self._note_skipped_lines()
+
     def _readers(self, keep: _RowTest | None) -> list[CellReader]:
         """A first pass over the file settles its decimal mark and date order."""
         typed = [column for column in self._present_columns() if column.kind not in (str, object)]

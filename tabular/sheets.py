@@ -28,6 +28,12 @@ class Sheet:
     name = ""
     delimiter = ""
     is_hidden = False
+    # Where several sheets are read as one, the line with which each of them ends.
+    last_lines: tuple[int, ...] = ()
+
+    def located(self, line: int) -> int:
+        """Returns the line as a number that is shown with its sheet, where several sheets are read as one."""
+        return line
 
     def rows(self) -> Iterator[Row]:
         """Yields each row with its line number, as an editor or a spreadsheet shows it."""

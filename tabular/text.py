@@ -11,6 +11,7 @@ from tabular.sheets import Cell
 _INVISIBLE = str.maketrans("\u00a0", " ", "\u200b\u200e\u200f\u2060\ufeff")
 # A unit in brackets is no part of a header, unless it is one that would change the figures.
 _UNIT = re.compile(r"[(\[](?![^)\]]*kwh)[^)\]]*[)\]]|(€|eur)\s*/\s*mwh")
+_WORD = re.compile(r"[a-z]+|[0-9]+")
 
 
 class BadCell(ValueError):
@@ -32,6 +33,12 @@ def not_one_of(value: str, choices: Iterable[str]) -> str:
 def unit_of(title: str) -> str:
     """Returns what `fold` leaves out of a header as its unit."""
     return " ".join(match[0] for match in _UNIT.finditer(title[:200].casefold()))
+
+
+def words_of(text: str) -> list[str]:
+    """Returns the runs of letters and of digits in a text, in lower case and without accents."""
+    letters = unicodedata.normalize("NFKD", text[:200].casefold())
+    return _WORD.findall("".join(letter for letter in letters if not unicodedata.combining(letter)))
 
 
 @lru_cache(maxsize=4096)

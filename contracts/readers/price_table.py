@@ -194,6 +194,7 @@ KIND = TableKind(
     _refine,
     foreign=(_FOREIGN, _OF_A_TRADE),
     settings=("product",),
+    joins_sheets=True,
 )
 
 
