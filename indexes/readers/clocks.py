@@ -1,33 +1,36 @@
-"""Turns a table's times into instants: which clock they are on, and whether they start or end their periods.
+"""Turns a table's times into instants, by finding which clock they are on.
 
 A time is a whole number of minutes, `date.toordinal() * 1440` and so on, because years of them come at once.
 """
 
-import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from datetime import UTC, date, datetime, timedelta, tzinfo
-from functools import cache
+from dataclasses import dataclass, field
+from datetime import date, datetime, timedelta
+from functools import cache, cached_property
 from itertools import product
 from operator import sub
 from typing import NamedTuple
-from zoneinfo import ZoneInfo
 
-from foundation.days import MADRID, hours_in
-from foundation.messages import either
+from foundation.days import hours_in
 from foundation.messages import message as _
+from indexes.readers.change_notes import dropped_hours, missing_hours
+from indexes.readers.clock_names import (
+    CHANGES_AT,
+    ZONES,
+    clock_named_in,
+    contradiction,
+    may_mean_winter_time,
+    stated_clock,
+    unchanging_clock,
+    unknown_clock,
+)
 from indexes.readers.time_cells import DAY_MINUTES
-from tabular.layouts import Unclear
 
-_ZONES: dict[str, tzinfo] = {"madrid": MADRID, "lisbon": ZoneInfo("Europe/Lisbon"), "utc": UTC}
-_NAMED = {
-    "utc": r"(?<![a-z])(utc|gmt)(?![a-z]| ?[+-] ?0?[1-9])",
-    "madrid": r"(?<![a-z])ces?t(?![a-z])|madrid",
-    "lisbon": r"(?<![a-z])wes?t(?![a-z])|lisbo",
-}
-# The minute of the day at which the skipped or repeated hour begins. Eastern Europe's is only ever refused.
-_CHANGES_AT = {"lisbon": 60, "madrid": 120, "east": 180}
+# Eastern Europe's change is only ever refused.
+_CHANGES_AT = CHANGES_AT | {"east": 180}
+# The Canaries' clock shows the same times as Lisbon's.
+_PROVABLE = ("madrid", "lisbon")
 # The minute at which the small hours end.
 _NIGHT = 300
 
@@ -43,14 +46,24 @@ class _Night(NamedTuple):
 
     day: date
     counts: Counter[int]
+    # Whether it is spring's, and the day has all the times that any other day has.
+    is_padded: bool = False
 
     def verdict(self, clock: _Clock) -> bool | None:
         """Returns True if it shows this clock's change, False if it cannot be on this clock, and else None."""
-        if clock.name == "utc":
+        if clock.name not in _CHANGES_AT:
             return False if self._shows_any_change() else None
+        if self.is_padded:
+            return None
         change_begins = _CHANGES_AT[clock.name] + clock.lag
         is_spring = hours_in(self.day) < 24
         return self._skips_hour_from(change_begins) if is_spring else self._repeats_hour_from(change_begins)
+
+    def lacks_the_repeat(self, clock: _Clock) -> bool:
+        """Returns whether it is autumn's, and runs through this clock's change without repeating an hour."""
+        begins = _CHANGES_AT[clock.name]
+        runs_through = min(self.counts) <= begins and max(self.counts) > begins + 60
+        return hours_in(self.day) > 24 and runs_through and self.verdict(clock) is None
 
     def _shows_any_change(self) -> bool:
         return any(self.verdict(_Clock(name, lag)) for name, lag in product(_CHANGES_AT, (0, 1)))
@@ -80,9 +93,13 @@ class Times:
     series: Sequence[object]
     is_filled: Callable[[int], bool]
     are_ends: bool = False
+    # The clock to offer, if the times prove none.
+    likely_clock: str = "madrid"
+    # The clock that `instants` has read them on; empty where each has its offset.
+    clock: str = field(default="", init=False)
 
     def instants(self, title: str, given: str, notes: list[str]) -> list[int | None]:
-        """Returns each row's time in UTC, or None for a blank row in the hour that the clock skips.
+        """Returns each row's time in UTC, or None for a row in the hour that the clock skips.
 
         `title` is the times' header, and `given` is the clock that a person chose, if any.
         """
@@ -90,14 +107,18 @@ class Times:
             return list(map(sub, self.walls, self.offsets))
         days = {wall // DAY_MINUTES for wall in self.walls}
         rows_near_changes = self._rows_near_changes(days)
-        clock = self._clock(self._nights(rows_near_changes), title, given, notes)
+        nights = self._nights(rows_near_changes)
+        clock = self._clock(nights, title, given, notes)
+        self.clock = clock.name
         day_offsets = {day: offset_at_midnight(clock.name, day) for day in days}
         instants: list[int | None] = [
             wall - (day_offsets[wall // DAY_MINUTES] if offset is None else offset)
             for wall, offset in zip(self.walls, self.offsets, strict=True)
         ]
-        if clock.name == "utc":
+        if clock.name not in CHANGES_AT:
             return instants
+        notes += dropped_hours(night.day for night in nights if night.is_padded)
+        notes += missing_hours(night.day for night in nights if night.lacks_the_repeat(clock))
         if self._is_newest_first(rows_near_changes):
             rows_near_changes.reverse()
         seen: Counter[object] = Counter()
@@ -145,58 +166,84 @@ class Times:
             # A template may keep a blank row for the hour that spring skips.
             if minute <= _NIGHT and (hours_in(day) > 24 or self.is_filled(row)):
                 by_night[day, self.series[row]][minute] += 1
-        return [_Night(day, counts) for (day, _series), counts in by_night.items()]
+        padded = self._padded_springs(rows)
+        return [_Night(day, counts, (day, series) in padded) for (day, series), counts in by_night.items()]
+
+    def _padded_springs(self, rows: list[int]) -> set[tuple[date, object]]:
+        """The days, each with its series, that have figures all through the night and still run up to midnight.
+
+        One that stops an hour short has its 23 hours counted off, and dropping one would move the rest.
+        """
+        minutes_by_day: dict[tuple[date, object], set[int]] = defaultdict(set)
+        for row in rows:
+            ordinal, minute = divmod(self.walls[row], DAY_MINUTES)
+            day = date.fromordinal(ordinal)
+            if hours_in(day) < 24 and (minute > _NIGHT or self.is_filled(row)):
+                minutes_by_day[day, self.series[row]].add(minute)
+        padded = set()
+        for (day, series), minutes in minutes_by_day.items():
+            has_whole_night = {1, 2, 3, 4} <= {minute // 60 for minute in minutes}
+            if has_whole_night and self._runs_to_midnight(day, minutes):
+                padded.add((day, series))
+        return padded
+
+    def _runs_to_midnight(self, day: date, minutes: set[int]) -> bool:
+        if self.are_ends:
+            return (day.toordinal() + 1) * DAY_MINUTES in self._distinct_walls
+        return max(minutes) >= DAY_MINUTES - 60
+
+    @cached_property
+    def _distinct_walls(self) -> set[int]:
+        return set(self.walls)
 
     def _clock(self, nights: list[_Night], title: str, given: str, notes: list[str]) -> _Clock:
-        named = _clock_named_in(title)
-        if named and given and named != given:
-            reason = _("The header “{title}” names another clock than {clock}. Change the header or {choice.clock}.")
-            raise Unclear(reason.format(title=title[:200], clock=given), "clock")
-        lags = (0, 1) if self.are_ends else (0,)
-        possible = []
-        proven = []
-        for name, lag in product(_ZONES, lags):
-            clock = _Clock(name, lag)
-            verdicts = [night.verdict(clock) for night in nights]
-            if False not in verdicts:
-                possible.append(clock)
-                if True in verdicts:
-                    proven.append(clock)
+        stated = stated_clock(title, given)
+        padded_day = next((night.day for night in nights if night.is_padded), None)
+        fitting = {name: self._fit(name, nights, is_padded=bool(padded_day)) for name in ZONES}
+        proven = [name for name in _PROVABLE if _is_proven(fitting[name], nights)]
+        only_proven = proven[0] if len(proven) == 1 else ""
 
-        if stated := given or named:
-            for clock in proven + possible:
-                if clock.name == stated:
-                    return clock
-            raise _contradiction(stated, nights)
-        if len({clock.name for clock in proven}) != 1:
-            raise _unknown_clock()
-        note = _("Times were read on the {clock} clock, because they change when it does.")
-        notes.append(note.format(clock=proven[0].name))
-        return proven[0]
+        # People also write GMT+1 above the times of a clock that changes.
+        is_loosely_named = stated == "utc+1" and not given and only_proven == "madrid"
+        if not stated or is_loosely_named:
+            stated = only_proven
+            if not stated:
+                likely = self.likely_clock
+                raise unchanging_clock(padded_day, likely) if padded_day else unknown_clock(likely)
+            note = _("Times were read on the {clock} clock, because they change when it does.")
+            notes.append(note.format(clock=stated))
+        elif stated == "utc+1" and not given:
+            notes.append(_("Times were read as UTC+1 all year, as their header says. If not, use {choice.clock}."))
+
+        clock = fitting[stated]
+        if clock is None:
+            day = next(night.day for night in nights if night.verdict(_Clock(stated)) is False)
+            raise contradiction(stated, day, only_proven)
+        if padded_day and stated in CHANGES_AT and not only_proven:
+            if clock_named_in(title) == "utc+1":
+                raise contradiction(stated, padded_day, "utc+1")
+            if not given and may_mean_winter_time(title):
+                raise unchanging_clock(padded_day, stated)
+        return clock
+
+    def _fit(self, name: str, nights: list[_Night], *, is_padded: bool) -> _Clock | None:
+        """The way of writing this clock that no night contradicts, and if possible one that some night shows."""
+        lags = [0, 1] if self.are_ends else [0]
+        if is_padded:
+            # Among ends, the row too many is the one that ends the skipped hour.
+            lags.reverse()
+        clocks = [_Clock(name, lag) for lag in lags]
+        possible = [clock for clock in clocks if all(night.verdict(clock) is not False for night in nights)]
+        proven = [clock for clock in possible if _is_proven(clock, nights)]
+        return next(iter(proven + possible), None)
 
 
-def _clock_named_in(title: str) -> str:
-    for name, words in _NAMED.items():
-        if re.search(words, title.casefold()):
-            return name
-    return ""
-
-
-def _contradiction(clock: str, nights: list[_Night]) -> Unclear:
-    day = next(night.day for night in nights if night.verdict(_Clock(clock)) is False)
-    with_a_choice = _("On {day} the file's times do not change as the {clock} clock does. Check {choice.clock}.")
-    without = _("On {day} the file's times do not change as the {clock} clock does. Check the header of the times.")
-    return Unclear(either(with_a_choice.format(day=day, clock=clock), without.format(day=day, clock=clock)), "clock")
-
-
-def _unknown_clock() -> Unclear:
-    with_a_choice = _("The times carry no offset. Say with {choice.clock} whether they are madrid, lisbon or utc.")
-    without = _("The times carry no offset. Name their clock in their header: (CET), (WET) or (UTC).")
-    return Unclear(either(with_a_choice, without), "clock")
+def _is_proven(clock: _Clock | None, nights: list[_Night]) -> bool:
+    return clock is not None and any(night.verdict(clock) for night in nights)
 
 
 @cache
 def offset_at_midnight(clock: str, ordinal: int) -> int:
     """Returns by how many minutes a clock is ahead of UTC as a day begins."""
-    offset = _ZONES[clock].utcoffset(datetime.fromordinal(ordinal)) or timedelta()
+    offset = ZONES[clock].utcoffset(datetime.fromordinal(ordinal)) or timedelta()
     return offset // timedelta(minutes=1)

@@ -60,6 +60,15 @@ def slots_of(instants: list[int | None], dates: set[int], are_ends: bool) -> lis
     return [by_quarter[(instant - first) // 15] if instant else None for instant in instants]
 
 
+def on_madrids_clock(slot: Slot, clock: str) -> Slot:
+    """Returns the market's slot for a period that is counted from midnight on another clock."""
+    day, minutes, period = slot
+    ordinal = day.toordinal()
+    instant = ordinal * DAY_MINUTES - offset_at_midnight(clock, ordinal) + (period - 1) * minutes
+    market_day = max(near for near in _market_days_near(ordinal) if _start_of(near) <= instant)
+    return date.fromordinal(market_day), minutes, (instant - _start_of(market_day)) // minutes + 1
+
+
 def _has_a_time_off_the_hour(ordinal: int, given: set[int | None]) -> bool:
     start = _start_of(ordinal)
     end = _start_of(ordinal + 1)

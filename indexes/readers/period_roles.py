@@ -5,8 +5,18 @@ from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from contracts.readers.records import DATE_COLUMN
-from indexes.readers.time_cells import TimeOfDay, is_date, is_timestamp, numbered, split_timestamp, time_of_day
-from tabular.layouts import Layout
+from foundation.messages import message as _
+from indexes.readers.time_cells import (
+    Numbered,
+    TimeOfDay,
+    is_date,
+    is_timestamp,
+    numbered,
+    split_timestamp,
+    time_of_day,
+)
+from tabular.doubts import unclear
+from tabular.layouts import Doubt, Layout
 from tabular.reading import Column
 from tabular.sheets import Cell
 from tabular.text import clean, fold
@@ -27,6 +37,11 @@ COLUMNS = (
     Column("month", aliases=("mes",)),
     Column("day", aliases=_DAY_WORDS),
     Column(ACROSS),
+)
+# A date with its year, however it is spelt, or the seconds since 1970.
+_DATE_LIKE = re.compile(
+    r"\d[-/. ]+\w+[-/. ]+(de )?(19|20)\d\d|(19|20)\d\d[-/.]\w+[-/.]\d|\d[-/]\w+[-/]\d\d|\d:\d\d.* (19|20)\d\d"
+    r"|^(19|20)\d\d[01]\d[0-3]\d([T:_ ]?\d\d.*)?$|^1\d{9}(000)?$"
 )
 # Times of something else than the delivery.
 _OTHER_TIME = re.compile(r"creat|updat|modif|publi|emisi|extract|download|scrap|fetch|trad|actualiz|atualiz")
@@ -63,6 +78,7 @@ def refine(layout: Layout, rows: Sequence[Sequence[Cell]]) -> Layout:
     layout = _with_roles_from_cells(layout, rows)
     layout = _with_periods_across(layout)
     layout = _without_unreadable_columns(layout, rows)
+    layout = _without_hours_of_the_times(layout, rows)
     layout = _with_plainest_times(layout, rows)
     layout = _with_timestamp_as_date(layout, rows)
     used = used_roles(layout)
@@ -116,6 +132,16 @@ def _without_unreadable_columns(layout: Layout, rows: Sequence[Sequence[Cell]]) 
         if readable or times_can_serve:
             layout = layout.with_role(set(places) - readable, "")
     return layout
+
+
+def _without_hours_of_the_times(layout: Layout, rows: Sequence[Sequence[Cell]]) -> Layout:
+    """Hours from 0 beside a column of times are only their hours, on whatever clock those are."""
+    has_times = any(mostly(is_timestamp, sample(rows, place)) for place in layout.places("timestamp"))
+    if not has_times and not layout.has("time"):
+        return layout
+    mapped = _mapped_places(layout)
+    from_zero = [place for place in layout.places("period") if Numbered(0, 0) in map(numbered, sample(rows, place))]
+    return layout.with_role(set(from_zero) - mapped, "")
 
 
 def _with_plainest_times(layout: Layout, rows: Sequence[Sequence[Cell]]) -> Layout:
@@ -182,6 +208,22 @@ def used_roles(layout: Layout) -> tuple[str, ...]:
     if not within_the_day and layout.has("time"):
         within_the_day = ("time",)
     return (*of_the_day, *within_the_day)
+
+
+def refuse_unread_times(layout: Layout, rows: Sequence[Sequence[Cell]]) -> None:
+    """Asks about a column that seems to hold dates, in a table that is about to be read without any."""
+    for place, role in enumerate(layout.roles):
+        texts = sample(rows, place)
+        is_headed_as_dates = role in ("date", "timestamp") and not mostly(str.isdecimal, texts)
+        is_shaped_like_dates = role in ("", "date", "time", "period") and mostly(_DATE_LIKE.search, texts)
+        if is_headed_as_dates or is_shaped_like_dates:
+            reason = _(
+                "The times in the column “{title}” cannot be read, such as “{value}”. "
+                "Write them like 2026-01-31 06:00. If the table is a typical year, ignore the column with {choice.map}."
+            )
+            name = layout.names[place]
+            question = reason.format(title=name[:200], value="".join(texts[:1])[:40])
+            raise unclear([Doubt("roles", question, name)], layout)
 
 
 def lacks(layout: Layout) -> list[str]:

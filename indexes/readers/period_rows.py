@@ -61,13 +61,15 @@ class Periods(NamedTuple):
 
     table: Table
     lines: Sequence[int]
-    # None for a blank row in a period that its day does not have.
+    # None for a row that is dropped, as one in a period that its day does not have.
     slots: Sequence[Slot | None]
     series: Sequence[str]
     # In the whole units of each column's `Number`; None for a blank cell.
     values: Sequence[Sequence[int | None]]
     # Whether bare numbers gave the periods, so that only their count shows their length.
     are_counted: bool = False
+    # The clock on which the rows were read; empty where each has its offset.
+    clock: str = ""
 
 
 def days_of(slots: Iterable[Slot | None]) -> set[date]:
@@ -94,6 +96,11 @@ def time_or_midnight(text: str) -> TimeOfDay | None:
 def is_filled(rows: Periods, n: int) -> bool:
     """Returns whether row `n` has any value."""
     return any(column[n] is not None for column in rows.values)
+
+
+def is_zero(rows: Periods, n: int) -> bool:
+    """Returns whether row `n` has nothing but zeros and blanks."""
+    return not any(column[n] for column in rows.values)
 
 
 def require_midnight(rows: Periods, times: Sequence[str]) -> None:

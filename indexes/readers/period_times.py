@@ -10,36 +10,41 @@ from functools import partial
 from foundation.messages import either
 from foundation.messages import message as _
 from foundation.wording import some_of
+from indexes.readers.bad_days import without_days
+from indexes.readers.change_notes import padded_days
 from indexes.readers.clocks import Times
 from indexes.readers.instants import slots_of, whole_days
-from indexes.readers.period_roles import END, START
-from indexes.readers.period_rows import Periods, Slot, days_of, is_filled, parsed, time_or_midnight
+from indexes.readers.period_rows import Periods, Slot, days_of, is_filled, is_zero, parsed, time_or_midnight
 from indexes.readers.time_cells import DAY_MINUTES, TimeOfDay
+from indexes.readers.time_ends import which_end
+from indexes.readers.time_signs import Signs
+from tabular.doubts import Doubts
 from tabular.layouts import Unclear
 
 # Days with wrong offsets are left out only if there are this many days for each of them.
 _DAYS_FOR_EACH_SPOILT = 10
-# By the minute at which a day's first period ends, the steps to the next end. Spring skips the second hour's end.
-_STEPS_TO_SECOND_END = {15: (15,), 60: (60, 120)}
 
 
+# Kept for the promise to programs written against version 1.1.
 def timed(rows: Periods, days: list[int], texts: Sequence[str], title: str, clock: str) -> Sequence[Slot | None]:
-    """Returns each row's slot, from its day as an ordinal and its time as text. `title` is the times' header."""
+    """Returns each row's slot, as `placed_by_times` gives it."""
+    return placed_by_times(rows, days, texts, title, Signs(clock)).slots
+
+
+def placed_by_times(rows: Periods, days: list[int], texts: Sequence[str], title: str, signs: Signs) -> Periods:
+    """Returns the rows with their slots, from each one's day as an ordinal and its time. `title` is their header."""
     moments = parsed(rows, texts, time_or_midnight)
     distinct = set(parsed(rows, list(set(texts)), time_or_midnight))
     walls = [day * DAY_MINUTES + moment.minute for day, moment in zip(days, moments, strict=True)]
     if not any(texts) or _has_one_time_a_day(walls, days, distinct):
         raise one_a_day()
 
-    if START.search(title) or any(moment.is_start for moment in distinct):
-        are_ends = False
-    elif _midnight_closes_its_date(walls, days, distinct):
-        walls = [wall if wall % DAY_MINUTES else wall + DAY_MINUTES for wall in walls]
-        are_ends = True
-    else:
-        are_ends = _run_up_to_midnight(walls, distinct) or bool(END.search(title))
+    are_ends, walls, doubt = which_end(walls, moments, distinct, title, signs)
     if are_ends:
         rows.table.notes.append(_("Each time was read as the end of its period."))
+    elif signs.distributors_clock and not signs.times and min(walls) % DAY_MINUTES:
+        note = _("Each time was read as the start of its period. If it is the end, say so with {choice.times}.")
+        rows.table.notes.append(note)
 
     misplaced = {moment for moment in distinct if not _is_edge_of_a_period(moment, are_ends)}
     if misplaced:
@@ -47,15 +52,49 @@ def timed(rows: Periods, days: list[int], texts: Sequence[str], title: str, cloc
     _refuse_half_hours(rows, distinct)
 
     offsets = [moment.offset for moment in moments]
-    times = Times(walls, offsets, rows.series, partial(is_filled, rows), are_ends)
-    instants = times.instants(title, clock, rows.table.notes)
+    times = Times(walls, offsets, rows.series, partial(is_filled, rows), are_ends, signs.likely_clock)
+    doubts = Doubts()
+    with doubts.gathering():
+        instants = times.instants(title, signs.clock, rows.table.notes)
+    if doubt:
+        doubts.add(doubt)
+    doubts.ask_if_any()
+
     if whole := whole_days(instants, days[0], are_ends):
-        return whole
+        return rows._replace(slots=whole, clock=times.clock)
     slots = slots_of(instants, set(days), are_ends)
     has_several_offsets = len({moment.offset for moment in distinct}) > 1
     if has_several_offsets and len(set(instants)) < len(instants):
-        return _without_stray_offsets(rows, walls, slots)
-    return slots
+        slots = _without_stray_offsets(rows, walls, slots)
+    if signs.are_prices and None in instants:
+        slots = _without_days_padded_at_the_end(rows, walls, slots, are_ends)
+    return rows._replace(slots=slots, clock=times.clock)
+
+
+def _without_days_padded_at_the_end(
+    rows: Periods, walls: list[int], slots: list[Slot | None], are_ends: bool
+) -> list[Slot | None]:
+    """Some tables count spring's 23 prices off from midnight, and fill the last row with a zero or a copy."""
+    row_at = {(series, wall): row for row, (series, wall) in enumerate(zip(rows.series, walls, strict=True))}
+    doubtful = set()
+    for row, slot in enumerate(slots):
+        if slot or not is_filled(rows, row):
+            continue
+        series = rows.series[row]
+        ordinal = walls[row] // DAY_MINUTES
+        last_hour = (ordinal + 1) * DAY_MINUTES - (0 if are_ends else 60)
+        last = row_at.get((series, last_hour))
+        if last is None or _looks_like_padding(rows, row, row_at.get((series, walls[row] - 60))):
+            continue
+        if _looks_like_padding(rows, last, row_at.get((series, last_hour - 60))):
+            doubtful.add(date.fromordinal(ordinal))
+    rows.table.notes.extend(padded_days(doubtful))
+    return without_days(slots, doubtful)
+
+
+def _looks_like_padding(rows: Periods, row: int, hour_before: int | None) -> bool:
+    is_copy = hour_before is not None and all(column[row] == column[hour_before] for column in rows.values)
+    return is_copy or is_zero(rows, row)
 
 
 def one_a_day() -> Unclear:
@@ -77,31 +116,6 @@ def _has_one_time_a_day(walls: list[int], days: list[int], distinct: set[TimeOfD
         return False
     day_count = len(set(days))
     return day_count > 1 and len(set(walls)) == day_count
-
-
-def _midnight_closes_its_date(walls: list[int], days: list[int], distinct: set[TimeOfDay]) -> bool:
-    """Whether 00:00 stands for 24:00, since it follows 23:00 or 23:45 of its own date."""
-    if any(moment.minute == DAY_MINUTES for moment in distinct):
-        return False
-    midnight_row = next((row for row, wall in enumerate(walls) if wall % DAY_MINUTES == 0), 0)
-    if midnight_row == 0 or days[midnight_row] != days[midnight_row - 1]:
-        return False
-    minute_before = walls[midnight_row - 1] - walls[midnight_row]
-    return minute_before in (DAY_MINUTES - 60, DAY_MINUTES - 15)
-
-
-def _run_up_to_midnight(walls: list[int], distinct: set[TimeOfDay]) -> bool:
-    """Whether the days run from one step past midnight up to midnight."""
-    minutes = {moment.minute for moment in distinct}
-    if DAY_MINUTES in minutes:
-        return 0 not in minutes
-    first = min(walls)
-    steps = _STEPS_TO_SECOND_END.get(first % DAY_MINUTES)
-    ends_at_midnight = max(walls) % DAY_MINUTES == 0
-    if not steps or not ends_at_midnight:
-        return False
-    second = min(wall for wall in walls if wall > first)
-    return second - first in steps
 
 
 def _is_edge_of_a_period(moment: TimeOfDay, are_ends: bool) -> bool:
@@ -132,13 +146,7 @@ def _without_stray_offsets(rows: Periods, walls: list[int], slots: list[Slot | N
         return slots
     note = _("These days were left out, because their offsets put two times in one period: {days}.")
     rows.table.notes.append(note.format(days=some_of([str(day) for day in sorted(spoilt)])))
-    sound = slots.copy()
-    for row, slot in enumerate(slots):
-        if slot:
-            day, _minutes, _period = slot
-            if day in spoilt:
-                sound[row] = None
-    return sound
+    return without_days(slots, spoilt)
 
 
 def _days_with_clashes(rows: Periods, walls: list[int], slots: list[Slot | None]) -> set[date]:

@@ -6,13 +6,18 @@ from datetime import date
 from itertools import repeat
 from typing import NamedTuple, cast
 
+from foundation.days import hours_in
+from foundation.errors import Problems
 from foundation.messages import message as _
-from indexes.readers.period_numbers import check_counting, counted, market_days
+from indexes.readers.bad_days import are_few, left_out, without_days
+from indexes.readers.clock_names import clock_named_in
+from indexes.readers.period_numbers import counted, market_days
 from indexes.readers.period_roles import ACROSS, PARTS, used_roles
-from indexes.readers.period_rows import Periods, require_midnight
-from indexes.readers.period_times import timed
+from indexes.readers.period_rows import Periods, days_of, require_midnight
+from indexes.readers.period_times import placed_by_times
 from indexes.readers.plain_columns import ByColumn, plain_columns
-from indexes.readers.time_cells import numbered, split_timestamps
+from indexes.readers.time_cells import numbered, spelt_as_times, split_timestamps, time_of_day
+from indexes.readers.time_signs import signs_of
 from tabular import limits
 from tabular.documents import Document
 from tabular.layouts import Layout
@@ -50,6 +55,7 @@ def read_periods(
     """Reads `values`, each found by its role; with periods across the columns, those hold the one value.
 
     `series` is the role of a column that tells apart rows of the same period. A slot's number may exceed its day's.
+    In a long history, the few days that have a figure which cannot be read are left out, with a note.
     """
     roles = used_roles(layout)
     text_columns = [Column(role) for role in roles if role != ACROSS]
@@ -57,20 +63,53 @@ def read_periods(
         text_columns.append(Column(series, optional=True, may_be_blank=True))
     if layout.has(ACROSS):
         table = _wide_table(document, layout, text_columns, values[0])
-        cells = _cells_across(table, keep, text_columns, [layout.titles[place] for place in layout.places(ACROSS)])
+        cells = _cells_across(table, keep, text_columns, _titles_across(layout))
     else:
         table = layout.table(document, [*text_columns, *values])
         cells = _cells_down(table, keep, text_columns)
     if not cells.lines:
         table.problems.refuse_if_any()
         return Periods(table, [], [], [], [[] for _column in values])
-    series_names = cells.texts[series] if series else [""] * len(cells.lines)
-    rows = Periods(table, cells.lines, [], series_names, cells.values)
-    return _placed(rows, layout, cells.texts)
+    if table.problems.count:
+        return _placed_around_bad_figures(table, layout, cells, series, keep)
+    return _placed(table, layout, cells, series)
 
 
-def _placed(rows: Periods, layout: Layout, texts: dict[str, list[str]]) -> Periods:
+def _placed_around_bad_figures(
+    table: Table, layout: Layout, good: _Cells, series: str, keep: Callable[[list[Cell]], bool] | None
+) -> Periods:
+    """Refuses the table, unless its bad rows all have their times and lie in a few days."""
+    faults = table.problems
+    text_columns = [column for column in table.columns if column.name in good.texts]
+    times_only = replace(table, columns=text_columns, problems=Problems(), notes=[])
+    if layout.has(ACROSS):
+        cells = _cells_across(times_only, keep, text_columns, _titles_across(layout))
+    else:
+        cells = _cells_down(times_only, keep, text_columns)
+    if times_only.problems.count:
+        faults.refuse_if_any()
+
+    good_lines = set(good.lines)
+    values = []
+    for column in good.values:
+        figures = iter(column)
+        # A bad row needs some figure, or its time would count as skipped. Its day is not kept.
+        values.append([next(figures) if line in good_lines else 0 for line in cells.lines])
+    table.problems = Problems()
+    rows = _placed(table, layout, cells._replace(values=values), series)
+    bad_days = days_of(slot for line, slot in zip(rows.lines, rows.slots, strict=True) if line not in good_lines)
+    if not bad_days or not are_few(len(bad_days), len(days_of(rows.slots))):
+        faults.refuse_if_any()
+    table.notes += left_out(bad_days, faults)
+    return rows._replace(slots=without_days(rows.slots, bad_days))
+
+
+def _placed(table: Table, layout: Layout, cells: _Cells, series: str) -> Periods:
     """The rows with their slots."""
+    texts = cells.texts
+    series_names = texts[series] if series else [""] * len(cells.lines)
+    rows = Periods(table, cells.lines, [], series_names, cells.values)
+    signs = signs_of(layout, table.sheet)
     roles = used_roles(layout)
     if roles[: len(PARTS)] == PARTS:
         parts = zip(texts["year"], texts["month"], texts["day"], strict=True)
@@ -83,16 +122,45 @@ def _placed(rows: Periods, layout: Layout, texts: dict[str, list[str]]) -> Perio
     finest_role = roles[-1]
     title = "" if finest_role == ACROSS else _title_of(finest_role, layout)
     if finest_role in (ACROSS, "period", "time"):
-        labels = texts[finest_role]
+        labels = _without_counted_times(spelt_as_times(texts[finest_role]), days)
         if any(map(numbered, set(labels))):
-            check_counting(layout, title)
-            return counted(rows, market_days(rows, days, times, labels), labels)
+            if "date" in roles and clock_named_in(_title_of("date", layout)) in ("utc", "lisbon", "canary"):
+                title = f"{title} {_title_of('date', layout)}"
+            return counted(rows, market_days(rows, days, times, labels), labels, title, signs)
         require_midnight(rows, times)
         times = labels
         if "date" in roles:
             # Either header may name the clock.
             title = f"{title} {_title_of('date', layout)}"
-    return rows._replace(slots=timed(rows, days, times, title, layout.choices.clock))
+    return placed_by_times(rows, days, times, title, signs)
+
+
+def _without_counted_times(labels: list[str], days: list[int]) -> list[str]:
+    """Some distributors write the numbers of the hours as times: up to 25:00 in autumn, and up to 23:00 in spring."""
+    hours = {label: _whole_hour(label) for label in set(labels)}
+    if not all(hours.values()) or max(hours.values()) < 24:
+        return labels
+    springs: dict[int, set[int]] = {day: set() for day in set(days) if hours_in(date.fromordinal(day)) < 24}
+    for day, label in zip(days, labels, strict=True):
+        if day in springs:
+            springs[day].add(hours[label])
+    if 25 in hours.values() or set(range(1, 24)) in springs.values():
+        return [str(hours[label]) for label in labels]
+    return labels
+
+
+def _whole_hour(label: str) -> int:
+    """The hour from 1 to 25 that a time such as 07:00 names, or else 0."""
+    if label in ("25:00", "25:00:00", "1 day, 1:00:00"):
+        return 25
+    time = time_of_day(label)
+    if time is None or time.minute % 60 or time.offset is not None or time.is_start:
+        return 0
+    return time.minute // 60
+
+
+def _titles_across(layout: Layout) -> list[str]:
+    return [layout.titles[place] for place in layout.places(ACROSS)]
 
 
 def _title_of(role: str, layout: Layout) -> str:

@@ -237,7 +237,7 @@ KIND = TableKind(
     _read,
     _refine,
     (_FOREIGN,),
-    settings=("zone", "clock"),
+    settings=("zone", "clock", "times"),
     most_rows=MOST_PERIODS,
 )
 

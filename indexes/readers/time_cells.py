@@ -15,7 +15,12 @@ DAY_MINUTES = 1440
 
 _CLOCK = r"(?P<hour>\d\d?)[:h](?P<minute>\d\d)(?::(?P<second>00|59)(?:[.,]\d+)?)? ?(?P<half>[ap]\.? ?m\.?)?"
 _OFFSET = r"(?P<utc>z|utc|gmt)?(?:(?P<sign>[+-])(?P<offset_hours>[01]\d):?(?P<offset_minutes>[0-5]\d)?)?"
-_TIME = re.compile(rf"(?:1899-12-3[01] |1900-01-01 )?{_CLOCK} ?{_OFFSET}", re.I | re.A)
+# A workbook keeps a time alone as one on the first day of its calendar.
+_FIRST_DAY = "1899-12-3[01]|1900-01-01|1904-01-0[12]"
+_TIME = re.compile(rf"(?:(?:{_FIRST_DAY})[ T])?{_CLOCK} ?{_OFFSET}", re.I | re.A)
+# So it keeps 24:00 as a duration of one day, or as the second day of that calendar.
+_WHOLE_DAY = re.compile(r"1 day, 0:00:00|1 days 00:00:00|1899-12-31|1900-01-01|1904-01-02")
+_PART_OF_A_DAY = re.compile(r"0|1|[01][.,]\d{1,20}", re.A)
 _EDGE = r"(\d\d?)(?:[:h](\d\d)(?::00)?)? ?h?"
 _RANGE = re.compile(rf"\[?{_EDGE} ?(?:[-\u2013]|a|to) ?{_EDGE}[\[\])]?", re.I | re.A)
 # Without seconds, `07:00-08:00` is a range and not an offset.
@@ -59,6 +64,8 @@ def numbered(text: str) -> Numbered | None:
 @lru_cache(maxsize=4096)
 def time_of_day(text: str) -> TimeOfDay | None:
     """Returns the time in a text, or the start of its range of times. 23:59 stands for the day's end."""
+    if _WHOLE_DAY.fullmatch(text):
+        return TimeOfDay(DAY_MINUTES)
     as_range = _RANGE.fullmatch(text)
     if as_range and not _BEHIND_UTC.fullmatch(text):
         return _start_of_range(as_range)
@@ -99,6 +106,21 @@ def _offset(match: re.Match[str]) -> int | None:
         return 0 if match["utc"] else None
     minutes = 60 * int(match["offset_hours"]) + int(match["offset_minutes"] or 0)
     return -minutes if match["sign"] == "-" else minutes
+
+
+def spelt_as_times(labels: list[str]) -> list[str]:
+    """Returns a column's labels as times, if they are parts of a day: a spreadsheet without formats has 0.25 for 06:00.
+
+    Any other column is returned as it is.
+    """
+    distinct = set(labels)
+    if all(map(numbered, distinct)) or not all(map(_PART_OF_A_DAY.fullmatch, distinct)):
+        return labels
+    times = {}
+    for label in distinct:
+        hour, minute = divmod(round(Decimal(label.replace(",", ".")) * DAY_MINUTES), 60)
+        times[label] = f"{hour:02}:{minute:02}"
+    return list(map(times.__getitem__, labels))
 
 
 def split_timestamp(text: str) -> tuple[str, str]:

@@ -52,16 +52,9 @@ def test_a_doubtful_file_publishes_nothing(case):
     assert not Publication.objects.exists()
 
 
-@pytest.mark.parametrize(
-    ("content", "reason"),
-    [
-        (spot(DAY, [10] * 24), "count from Madrid's midnight"),
-        (timed(*(f"{hour:02}:00" for hour in range(24)), title="time (UTC)"), "names another clock"),
-    ],
-    ids=["numbered", "headed"],
-)
-def test_a_clock_that_the_file_contradicts_is_refused(content, reason):
-    assert reason in refusal(content, choices=Choices(clock="lisbon"))
+def test_a_clock_that_the_header_contradicts_is_refused():
+    content = timed(*(f"{hour:02}:00" for hour in range(24)), title="time (UTC)")
+    assert "names another clock" in refusal(content, choices=Choices(clock="lisbon"))
 
 
 def test_a_gap_at_the_edge_of_the_day_is_not_interpolated():

@@ -38,8 +38,10 @@ def test_a_day_cut_off_among_quarter_hours_is_incomplete_and_the_others_are_unaf
     assert (published("2025-10-15")["SPEL-BASE"], published("2025-10-16")) == ("10.00", {})
 
 
-def test_hours_counted_from_zero_are_refused():
-    assert "no period 0" in refusal(table("date,hour,ES", *(f"2025-01-15,{hour},1" for hour in range(24))))
+def test_hours_are_counted_from_zero_or_from_one_but_not_both():
+    load(table("date,hour,ES", *(f"2025-01-15,{hour},{hour}" for hour in range(24))))
+    assert published("2025-01-15")["SPEL-PEAK"] == "13.50"
+    assert "no period 0" in refusal(table("date,hour,ES", *(f"2025-01-15,{hour},1" for hour in range(25))))
 
 
 @pytest.mark.parametrize(
@@ -60,5 +62,7 @@ def test_a_tables_own_zone_column_wins_over_the_option():
     assert "“Mars” is not one of" in refusal(table("date,period,zone,price", "2025-01-15,1,Mars,7"))
 
 
-def test_hours_on_another_clock_are_refused():
-    assert "Give it in CET" in refusal(table("Data;Hora (UTC);PT", "15/01/2025;1;10"))
+@pytest.mark.parametrize("header", ["Data;Hora (UTC);PT", "Data (UTC);Hora;PT", "Data;Hora (Lisboa);PT"])
+def test_numbered_hours_are_on_the_clock_that_their_header_names(header):
+    load(table(header, "14/01/2025;24;0", *(f"15/01/2025;{hour};{hour}" for hour in range(1, 24))))
+    assert published("2025-01-15")["PTEL-PEAK"] == "13.50"
