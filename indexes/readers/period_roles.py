@@ -43,6 +43,12 @@ _DATE_LIKE = re.compile(
     r"\d[-/. ]+\w+[-/. ]+(de )?(19|20)\d\d|(19|20)\d\d[-/.]\w+[-/.]\d|\d[-/]\w+[-/]\d\d|\d:\d\d.* (19|20)\d\d"
     r"|^(19|20)\d\d[01]\d[0-3]\d([T:_ ]?\d\d.*)?$|^1\d{9}(000)?$"
 )
+# Simulations write their days without a year, or in 1990.
+_OF_NO_YEAR = re.compile(
+    r"(\d\d?[-/.]\d\d?([-/.](19)?90)?|1990-\d\d-\d\d|[a-z]{3,9}\.? \d\d?|\d\d?[- ][a-z]{3,9})"
+    r"([, T]+\d\d?:\d\d(:\d\d)?( ?[ap]m)?)?",
+    re.I,
+)
 # Times of something else than the delivery.
 _OTHER_TIME = re.compile(r"creat|updat|modif|publi|emisi|extract|download|scrap|fetch|trad|actualiz|atualiz")
 END = re.compile(r"(?<![a-z])(end|ending|to|until|fin|fim|final|hasta|até)(?![a-z])|^end|end$", re.I)
@@ -216,7 +222,7 @@ def refuse_unread_times(layout: Layout, rows: Sequence[Sequence[Cell]]) -> None:
         texts = sample(rows, place)
         is_headed_as_dates = role in ("date", "timestamp") and not mostly(str.isdecimal, texts)
         is_shaped_like_dates = role in ("", "date", "time", "period") and mostly(_DATE_LIKE.search, texts)
-        if is_headed_as_dates or is_shaped_like_dates:
+        if (is_headed_as_dates or is_shaped_like_dates) and not mostly(_OF_NO_YEAR.fullmatch, texts):
             reason = _(
                 "The times in the column “{title}” cannot be read, such as “{value}”. "
                 "Write them like 2026-01-31 06:00. If the table is a typical year, ignore the column with {choice.map}."

@@ -72,7 +72,7 @@ def read_periods(
         return Periods(table, [], [], [], [[] for _column in values])
     if table.problems.count:
         return _placed_around_bad_figures(table, layout, cells, series, keep)
-    return _placed(table, layout, cells, series)
+    return placed(_unplaced(table, cells, series), layout, cells.texts)
 
 
 def _placed_around_bad_figures(
@@ -96,7 +96,7 @@ def _placed_around_bad_figures(
         # A bad row needs some figure, or its time would count as skipped. Its day is not kept.
         values.append([next(figures) if line in good_lines else 0 for line in cells.lines])
     table.problems = Problems()
-    rows = _placed(table, layout, cells._replace(values=values), series)
+    rows = placed(_unplaced(table, cells._replace(values=values), series), layout, cells.texts)
     bad_days = days_of(slot for line, slot in zip(rows.lines, rows.slots, strict=True) if line not in good_lines)
     if not bad_days or not are_few(len(bad_days), len(days_of(rows.slots))):
         faults.refuse_if_any()
@@ -104,12 +104,14 @@ def _placed_around_bad_figures(
     return rows._replace(slots=without_days(rows.slots, bad_days))
 
 
-def _placed(table: Table, layout: Layout, cells: _Cells, series: str) -> Periods:
-    """The rows with their slots."""
-    texts = cells.texts
-    series_names = texts[series] if series else [""] * len(cells.lines)
-    rows = Periods(table, cells.lines, [], series_names, cells.values)
-    signs = signs_of(layout, table.sheet)
+def _unplaced(table: Table, cells: _Cells, series: str) -> Periods:
+    series_names = cells.texts[series] if series else [""] * len(cells.lines)
+    return Periods(table, cells.lines, [], series_names, cells.values)
+
+
+def placed(rows: Periods, layout: Layout, texts: dict[str, list[str]]) -> Periods:
+    """Returns the rows with their slots. `texts` has each row's cell for each of the layout's `used_roles`."""
+    signs = signs_of(layout, rows.table.sheet)
     roles = used_roles(layout)
     if roles[: len(PARTS)] == PARTS:
         parts = zip(texts["year"], texts["month"], texts["day"], strict=True)

@@ -239,6 +239,7 @@ KIND = TableKind(
     (_FOREIGN,),
     settings=("zone", "clock", "times"),
     most_rows=MOST_PERIODS,
+    joins_sheets=True,
 )
 
 

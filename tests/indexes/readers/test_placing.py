@@ -9,7 +9,7 @@ from indexes.readers import period_roles
 from indexes.readers.periods import read_periods
 from tabular.documents import Document
 from tabular.inference import read_as
-from tabular.layouts import Choices, TableKind, Unclear
+from tabular.layouts import Choices, Layout, TableKind, Unclear
 from tabular.numbers import Number
 from tabular.reading import Column
 from tests.support.market import table
@@ -220,3 +220,19 @@ def test_one_time_that_cannot_be_read_is_refused_however_long_the_history(time):
     labels[500] = time
     with pytest.raises(Refusal, match="line 502"):
         read("timestamp", labels, clock="madrid")
+
+
+def beside_figures(role, text):
+    layout = Layout("profile", "", ";", 1, ("when", "mwh"), (role, "mwh"))
+    period_roles.refuse_unread_times(layout, [[text, "5"]] * 3)
+
+
+@pytest.mark.parametrize("text", ["20230101:0010", "Sun Jan 1 00:00 2023", "1672531200", "01.01.2023 00.00"])
+def test_dates_that_cannot_be_read_make_no_typical_year(text):
+    with pytest.raises(Unclear, match="cannot be read"):
+        beside_figures("", text)
+
+
+@pytest.mark.parametrize("text", ["01/01/90 00:00", "Jan 1, 12:00 am", "01/01 05:00", "1"])
+def test_a_simulations_days_are_those_of_no_year(text):
+    beside_figures("date", text)
