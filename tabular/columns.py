@@ -137,6 +137,11 @@ def commas_were_implied() -> str:
     return _("Commas were read as decimal marks, because semicolons separate the cells.")
 
 
+def holds_nothing(text: str) -> bool:
+    """Returns whether a cell's text is blank, a dash or the like, or what a failed formula shows."""
+    return text.lower() in NO_VALUE or _FAILED_FORMULA.fullmatch(text) is not None
+
+
 def _text(cell: Cell) -> str:
     text = clean(cell)
     if "#" in text and _FAILED_FORMULA.fullmatch(text):

@@ -29,6 +29,7 @@ _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)|(\d{4})(\d\d)(\d\d)",
 _YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)", re.A)
 _DAY_THEN_NAME = re.compile(r"(?P<day>\d\d?)[-/ ](de )?(?P<month>[^\W\d]{3,10})\.?[-/ ](de )?(?P<year>\d{4}|\d\d)")
 _NAME_THEN_DAY = re.compile(r"(?P<month>[^\W\d]{3,10})\.? (?P<day>\d\d?),? (?P<year>\d{4})")
+_THREE_NUMBERS = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}(?!\d)", re.A)
 _SERIAL = re.compile(r"(\d{5})([.,]0+)?", re.A)
 _SERIAL_ZERO = date(1899, 12, 30)
 
@@ -47,6 +48,11 @@ _FULL_MONTHS = (
     "janeiro fevereiro marco abril maio junho julho agosto setembro outubro novembro dezembro "
     "enero febrero marzo mayo junio julio septiembre setiembre octubre noviembre diciembre"
 )
+
+
+def begins_as_a_date(text: str) -> bool:
+    """Returns whether the text starts with three numbers that are written as a date is."""
+    return _THREE_NUMBERS.match(text) is not None
 
 
 def is_month_name(word: str) -> bool:

@@ -2,14 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple
 
-from tabular import margins
+from tabular import margins, two_rows
 from tabular.dates import parse_date, without_time
 from tabular.layouts import IGNORE, Choices, Layout
 from tabular.numbers import readings
-from tabular.sheets import Cell, Sheet
+from tabular.sheets import Cell, Row, Sheet
 from tabular.text import BadCell, clean, fold
 
 # Trying a row as the header of each kind is slow, and a header never stands below many wide rows.
@@ -34,6 +35,7 @@ def headers_of(sheet: Sheet, choices: Choices) -> Iterator[Header]:
     records = [rank for rank, cells in enumerate(rows) if _is_record(cells, numbered)]
     first_record = records[0] if records else None
     cells_tried = 0
+    tried_early = None
     for rank, (line, cells) in enumerate(filled):
         if cells_tried > _MOST_CELLS_TRIED:
             return
@@ -41,16 +43,42 @@ def headers_of(sheet: Sheet, choices: Choices) -> Iterator[Header]:
         if rank == first_record and not any(_could_head(above, cells) for above in just_above):
             yield _header(sheet, line - 1, [""] * len(cells), rows[rank:], choices, leads=True)
         elif rank not in records and len(cells) > 1:
-            titles = [clean(cell) for cell in cells]
-            below = rows[rank + 1 :]
-            next_rank = rank + 1
-            if below and margins.is_units(below[0]) and len(_filled(titles)) > 1:
-                units = below[0]
-                titles[: len(units)] = map(margins.with_unit, titles, units)
-                next_rank += 1
             cells_tried += len(cells)
-            leads = next_rank == first_record and _could_head(cells, rows[next_rank])
-            yield _header(sheet, line, titles, below, choices, leads=leads)
+            is_upper = _is_pair(filled, rank, records)
+            if is_upper and two_rows.is_grouping(cells, rows[rank + 1]):
+                # The pair is tried first, since this row alone would win a tie.
+                yield from _headers_at(sheet, filled, rank + 1, records, choices)
+                tried_early = rank + 1
+            if rank != tried_early:
+                yield from _headers_at(sheet, filled, rank, records, choices)
+
+
+def _is_pair(filled: list[Row], upper_rank: int, records: list[int]) -> bool:
+    """Whether this row and the next may be one header."""
+    if upper_rank < 0 or upper_rank in records or upper_rank + 1 in records or upper_rank + 2 >= len(filled):
+        return False
+    (upper_line, upper), (lower_line, lower) = filled[upper_rank : upper_rank + 2]
+    below = [cells for _line, cells in filled[upper_rank + 2 : upper_rank + 4]]
+    return lower_line == upper_line + 1 and two_rows.may_be_one_header(upper, lower, below)
+
+
+def _headers_at(sheet: Sheet, filled: list[Row], rank: int, records: list[int], choices: Choices) -> Iterator[Header]:
+    """Each way to read the header that ends with this row."""
+    line, cells = filled[rank]
+    spellings = [[clean(cell) for cell in cells]]
+    groups: tuple[str, ...] = ()
+    if _is_pair(filled, rank - 1, records):
+        _upper_line, upper = filled[rank - 1]
+        spellings, groups = two_rows.read_together(upper, cells)
+    below = [row for _line, row in filled[rank + 1 :]]
+    has_units = bool(below) and margins.is_units(below[0]) and len(_filled(cells)) > 1
+    next_rank = rank + 2 if has_units else rank + 1
+    for titles in spellings:
+        if has_units:
+            titles[: len(below[0])] = map(margins.with_unit, titles, below[0])
+        leads = records[:1] == [next_rank] and _could_head(titles, filled[next_rank][1])
+        header = _header(sheet, line, titles, below, choices, leads=leads)
+        yield header._replace(layout=replace(header.layout, groups=groups))
 
 
 def _places_given_by_number(rows: list[list[Cell]], choices: Choices) -> list[int]:

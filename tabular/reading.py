@@ -1,26 +1,24 @@
 """Finds a table by its headers and reads its rows as typed values."""
 
 import re
-from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from datetime import date
 from functools import cached_property
-from itertools import zip_longest
 from operator import call, itemgetter
 from typing import NamedTuple
 
 from foundation.errors import Problems, Refusal
 from foundation.messages import labelled
 from foundation.messages import message as _
-from foundation.wording import some_of
 from tabular import limits, margins
 from tabular.columns import NO_VALUE as NO_VALUE
 from tabular.columns import CellReader, CellReaders, has_decimals, not_converted
 from tabular.columns import Column as Column
 from tabular.documents import Document
+from tabular.footers import DOUBTFUL_STARTS
 from tabular.numbers import Number
 from tabular.sheets import Cell, Row, Sheet
+from tabular.skipping import Skipper
 from tabular.text import BadCell, clean, fold
 
 _RowTest = Callable[[list[Cell]], bool]
@@ -43,8 +41,18 @@ class Table:
     left_out: int = 0
     # One of `DATE_ORDERS`, if a person has said so.
     date_order: str = ""
-    # The lines that hold no record, each with the note that says so.
-    _skipped: dict[int, str] = field(default_factory=dict, init=False, repr=False)
+
+    @cached_property
+    def _skipper(self) -> Skipper:
+        columns: dict[int, Column] = {}
+        for column in self._present_columns():
+            columns.setdefault(self.places[column.name], column)
+        return Skipper(self.sheet, self.header_line, self.header, columns)
+
+    @property
+    def footnotes(self) -> list[str]:
+        """Returns the texts of the notes under the table, once its rows have been read."""
+        return self._skipper.footnotes
 
     def has(self, column: Column) -> bool:
         """Returns whether one of its headers names the column."""
@@ -96,12 +104,7 @@ class Table:
         return [column for column in self.columns if column.name in self.places]
 
     def _note_skipped_lines(self) -> None:
-        lines_by_note: dict[str, list[str]] = defaultdict(list)
-        for line, note in self._skipped.items():
-            if note:
-                lines_by_note[note].append(str(line))
-        for note, lines in lines_by_note.items():
-            self.notes.append(note.format(lines=some_of(lines)))
+        self.notes += self._skipper.notes()
 
     def _body(self, keep: _RowTest | None) -> Iterator[tuple[int, list[Cell], str]]:
         """Each row below the header: its line, its cells with a blank at the end, and why it does not fit.
@@ -111,14 +114,14 @@ class Table:
         self.left_out = 0
         header, header_line, width = self.header, self.header_line, len(self.header)
         ends_untitled = any(header) and not header[-1]
-        date_places = [self.places[column.name] for column in self._present_columns() if column.kind is date]
-        key_place = min(date_places or self.places.values(), default=0)
+        key_place, skips = self._skipper.key_place, self._skipper.skips
         is_first = True
         for line, cells in self.sheet.rows():
             if line <= header_line or cells == header:
                 continue
             # Nearly every row has a date or a figure here, and is spared the slower tests.
-            has_figure = key_place < len(cells) and str(cells[key_place])[:1].isdigit()
+            start = str(cells[key_place])[:3] if key_place < len(cells) else ""
+            has_figure = start[:1].isdigit() and start not in DOUBTFUL_STARTS
             if not has_figure and _is_blank(cells):
                 continue
             if is_first:
@@ -126,7 +129,7 @@ class Table:
                 if margins.is_units(cells):
                     self._check_units(cells)
                     continue
-            if not has_figure and self._skips(line, cells, date_places):
+            if not has_figure and skips(line, cells):
                 continue
             misfit = ""
             if len(cells) != width or ends_untitled:
@@ -137,11 +140,6 @@ class Table:
                 yield line, cells, misfit
             else:
                 self.left_out += 1
-
-    def _filled_rows(self) -> Iterator[Row]:
-        for line, cells in self.sheet.rows():
-            if line > self.header_line and cells != self.header and not _is_blank(cells):
-                yield line, cells
 
     def _check_units(self, cells: list[Cell]) -> None:
         width = min(len(cells), len(self.header))
@@ -155,45 +153,6 @@ class Table:
             column.check_unit(title)
             if "kwh" in unit.lower():
                 raise not_converted(title, getattr(column.kind, "unit", "") or "MWh")
-
-    def _skips(self, line: int, cells: list[Cell], date_places: list[int]) -> bool:
-        if margins.is_comment(cells, len(self.header)):
-            self._skipped[line] = _("Comments were skipped, at these lines: {lines}.")
-        elif self._repeats_the_header(cells):
-            self._skipped[line] = ""
-        elif line not in self._skipped and self._is_totals(line, cells, date_places):
-            self._skipped[line] = _("Rows of totals were skipped, at these lines: {lines}.")
-        return line in self._skipped
-
-    def _repeats_the_header(self, cells: list[Cell]) -> bool:
-        pairs = zip_longest(cells, self.header, fillvalue="")
-        return all(fold(clean(cell)) == fold(title) for cell, title in pairs)
-
-    def _is_totals(self, line: int, cells: list[Cell], date_places: list[int]) -> bool:
-        if any(margins.is_total_label(cells[place]) for place in date_places if place < len(cells)):
-            return True
-        if margins.words_in(cells):
-            return margins.is_labelled_totals(cells)
-        if not self._lacks_a_label(cells) or line != self._last_line:
-            return False
-        return margins.sums_up(cells, self._records_above(line))
-
-    def _lacks_a_label(self, cells: list[Cell]) -> bool:
-        """Whether the row is blank in a column that holds no numbers."""
-        for column in self._present_columns():
-            place = self.places[column.name]
-            if not isinstance(column.kind, Number) and place < len(cells) and not clean(cells[place]):
-                return True
-        return False
-
-    def _records_above(self, last_line: int) -> Iterator[list[Cell]]:
-        for line, cells in self._filled_rows():
-            if line < last_line and line not in self._skipped:
-                yield cells
-
-    @cached_property
-    def _last_line(self) -> int:
-        return max(line for line, _cells in self._filled_rows())
 
     def _misfit(self, cells: list[Cell]) -> str:
         for column in self.columns:
