@@ -1,10 +1,11 @@
 """Mail to operators and members. A mail server that is down never undoes the work that it reports."""
 
 import logging
+from contextlib import suppress
 
-from django.conf import settings
 from django.contrib.auth.models import User
-from django.core.mail import send_mass_mail
+from django.core.mail import EmailMessage, get_connection
+from django.core.mail.backends.base import BaseEmailBackend
 from django.db.models import QuerySet
 
 logger = logging.getLogger(__name__)
@@ -24,9 +25,30 @@ def _send(users: QuerySet[User], subject: str, text: str) -> bool:
     """One mail each, so that nobody learns another's address. Returns whether any went out."""
     reachable = users.filter(is_active=True).exclude(email="")
     addresses = sorted(set(reachable.values_list("email", flat=True)))
-    mails = [(f"[mibel-portal] {subject}", text, settings.DEFAULT_FROM_EMAIL, [address]) for address in addresses]
+    mails = [EmailMessage(f"[mibel-portal] {subject}", text, to=[address]) for address in addresses]
+    connection = get_connection()
+    was_any_sent = False
     try:
-        return bool(mails and send_mass_mail(mails))
-    except OSError as error:
+        for mail in mails:
+            # A server that cannot be reached ends the loop, since each further try would wait as long.
+            connection.open()
+            was_any_sent |= _send_one(connection, mail)
+    except (OSError, ValueError) as error:
         logger.error("could not mail %r: %s", subject, error)
+    _close(connection)
+    return was_any_sent
+
+
+def _send_one(connection: BaseEmailBackend, mail: EmailMessage) -> bool:
+    try:
+        return bool(connection.send_messages([mail]))
+    except (OSError, ValueError) as error:
+        logger.error("could not mail %r to %s: %s", mail.subject, mail.to[0], error)
+        # Some servers hang up after a refusal, so the next mail gets a new connection.
+        _close(connection)
         return False
+
+
+def _close(connection: BaseEmailBackend) -> None:
+    with suppress(OSError):
+        connection.close()

@@ -40,12 +40,16 @@ def send_summaries() -> None:
         # The conditional update lets only one of two simultaneous runs send it.
         if not unsent.filter(pk=reader.pk).update(summarised_through=through):
             continue
+        was_sent = False
         try:
             with override(reader.summary_language):
                 _send(reader, through)
-        except OSError as error:
+            was_sent = True
+        except (OSError, ValueError) as error:
             logger.error("could not mail a summary to %s: %s", reader, error)
-            Membership.objects.filter(pk=reader.pk).update(summarised_through=reader.summarised_through)
+        finally:
+            if not was_sent:
+                Membership.objects.filter(pk=reader.pk).update(summarised_through=reader.summarised_through)
 
 
 def _send(reader: Membership, through: date) -> None:
