@@ -5,7 +5,7 @@ from pathlib import Path
 import environ
 from django.core.exceptions import ImproperlyConfigured
 
-from portal import environment
+from portal import addresses, environment
 
 env = environ.Env()
 PACKAGE_DIR = Path(__file__).resolve().parent
@@ -34,6 +34,7 @@ if DATABASE_URL:
         raise ImproperlyConfigured(
             "With DATABASE_URL, set SECRET_KEY to 50 random characters, the same for every process."
         )
+    DATABASE_URL = addresses.escaped("DATABASE_URL", DATABASE_URL, has_several_servers=True)
     _postgres = env.db_url_config(DATABASE_URL)
     _postgres["OPTIONS"] = {"connect_timeout": 5, **_postgres.get("OPTIONS", {})}
     DATABASES = {"default": {**_postgres, "CONN_MAX_AGE": 600, "CONN_HEALTH_CHECKS": True}}
@@ -53,8 +54,10 @@ else:
             },
         }
     }
-if REDIS_URL and not REDIS_URL.startswith(("redis://", "rediss://")):
-    raise ImproperlyConfigured("REDIS_URL must start with redis:// or rediss://.")
+if REDIS_URL:
+    if not REDIS_URL.startswith(("redis://", "rediss://")):
+        raise ImproperlyConfigured("REDIS_URL must start with redis:// or rediss://.")
+    REDIS_URL = addresses.escaped("REDIS_URL", REDIS_URL)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 SECRET_KEY = env.str("SECRET_KEY", "") or environment.stored_secret_key(PORTAL_DATA_DIR)
 
@@ -234,13 +237,18 @@ if PORTAL_FETCH_PAUSE is not None and PORTAL_FETCH_PAUSE < 0:
     raise ImproperlyConfigured("PORTAL_FETCH_PAUSE is a number of seconds, and cannot be negative.")
 
 if env.str("EMAIL_URL", "") and not PORTAL_DEMO:
-    vars().update(env.email_url("EMAIL_URL"))
+    _mail_address = addresses.escaped("EMAIL_URL", env.str("EMAIL_URL"))
+    _mail_backend = "portal.smtp.EmailBackend" if _mail_address.lower().startswith("smtp") else None
+    if _mail_address.partition(":")[0].lower() not in env.EMAIL_SCHEMES:
+        raise ImproperlyConfigured("EMAIL_URL must start with smtp://, smtp+tls:// or smtp+ssl://.")
+    vars().update(env.email_url_config(_mail_address, _mail_backend))
 else:
     EMAIL_BACKEND = "django.core.mail.backends.filebased.EmailBackend"
     EMAIL_FILE_PATH = PORTAL_DATA_DIR / "mail"
 EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = env.str("DEFAULT_FROM_EMAIL", "mibel-portal@localhost")
 
+DEFAULT_EXCEPTION_REPORTER_FILTER = "portal.debugging.WithoutAddresses"
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
