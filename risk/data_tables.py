@@ -12,7 +12,7 @@ from foundation.exact import LARGEST_PRICE, LARGEST_QUANTITY, to_decimal
 from indexes.rules.catalogue import INDEXES
 from pagekit.registry import Access, Asked, Between, DataTable, OnADay, Option, Row, Switch, Undated, When
 from risk.models import Profile
-from risk.queries import backtest, capture, hedges, profiles, scenarios, value_at_risk
+from risk.queries import backtest, capture, hedges, meters, profiles, scenarios, value_at_risk
 from risk.queries.open_position import OpenRow, open_position_at
 from risk.queries.value_at_risk import netted_book, netted_position
 from settlement.data_tables import AT_A_CLOSE, AT_ANY_CLOSE, warn_of_late_inputs
@@ -249,6 +249,14 @@ TABLES = (
         row=profiles.ProfileRow,
         rows=lambda asked: profiles.profile_rows(asked.accounts),
         when=Undated(),
+    ),
+    _table(
+        "profile-meters",
+        "a profile's meters, with their days and gaps",
+        row=meters.MeterRow,
+        rows=lambda asked: meters.meter_rows(_profile(asked)),
+        when=Undated(),
+        options=(_NAME,),
     ),
     _table(
         "capture",

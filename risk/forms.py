@@ -1,11 +1,12 @@
-"""The filters of the risk pages."""
+"""The filters and forms of the risk pages."""
 
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 from typing import cast
 
 from django import forms
-from django.http import HttpRequest
+from django.http import HttpRequest, QueryDict
 from django.utils.translation import gettext_lazy as _
 
 from contracts.forms import ALL, product_choices
@@ -15,8 +16,10 @@ from contracts.rules.products import Profile
 from foundation.errors import Refusal
 from indexes.rules.catalogue import INDEXES
 from pagekit.audiences import for_a_page
-from pagekit.forms import DecimalNumberField, NumberField, RangeFilter
+from pagekit.formatting import show
+from pagekit.forms import DecimalNumberField, NumberField, PlainForm, RangeFilter
 from risk.data_tables import SHIFT, SIZE
+from risk.models import Meter
 from risk.queries import scenarios
 from risk.queries.hedges import LARGEST_RATIO, LEADS
 from settlement.access import Scope
@@ -112,3 +115,17 @@ class MonthsFilter(RangeFilter):
 class HedgeFilter(MonthsFilter):
     lead = forms.TypedChoiceField(label=_("Months ahead"), coerce=int, choices=[(n, n) for n in LEADS])
     percent = NumberField(Number(0, 100 * LARGEST_RATIO, 0), label=_("Share hedged, %"))
+
+
+class LeaversForm(PlainForm):
+    """A box for each meter that stops early, ticked if its customer is said to have left."""
+
+    def __init__(self, data: QueryDict | None, meters: Sequence[Meter]) -> None:
+        super().__init__(data)
+        self.fields["left"] = forms.MultipleChoiceField(
+            label=_("Meters, with their last days"),
+            choices=[(meter.code, f"{meter.code} · {show(meter.last)}") for meter in meters],
+            initial=[meter.code for meter in meters if meter.said_to_end == meter.last],
+            widget=forms.CheckboxSelectMultiple,
+            required=False,
+        )

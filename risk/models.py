@@ -1,7 +1,11 @@
-"""Members' profiles. They move no money, so they are revised in place and can be deleted."""
+"""Members' profiles. They move no money, so they can be deleted.
+
+What each file gave is kept as `Layer`s. The other figures follow from those, and pages read only the `ProfileDay`s.
+"""
 
 from django.db import models
 
+from foundation.models import Source
 from settlement.models import Account
 
 NAME_LENGTH = 60
@@ -30,3 +34,71 @@ class ProfileDay(models.Model):
 
     class Meta:
         constraints = (models.UniqueConstraint(fields=["profile", "day"], name="one_row_a_profile_day"),)
+
+
+class ProfileImport(models.Model):
+    """A file that changed a profile. It outlives the profile, so that the file's page can say what became of it."""
+
+    # Null for figures that came in no recorded file, as those of version 1.1 did.
+    source = models.OneToOneField(Source, models.PROTECT, null=True, related_name="profile_import")
+    profile = models.ForeignKey(Profile, models.SET_NULL, null=True, related_name="imports")
+    account = models.ForeignKey(Account, models.CASCADE, related_name="+")
+    name = models.CharField(max_length=NAME_LENGTH)
+    # Null for a typical year.
+    first = models.DateField(null=True)
+    last = models.DateField(null=True)
+    days = models.IntegerField()
+    meters = models.IntegerField()
+    undone_at = models.DateTimeField(null=True)
+    undone_by = models.CharField(max_length=150, blank=True)
+    reason = models.TextField(blank=True)
+
+
+class Layer(models.Model):
+    """What one file gave for one meter and month. Later layers have higher ids, and revise the earlier ones."""
+
+    profile = models.ForeignKey(Profile, models.CASCADE, related_name="layers", db_index=False)
+    file = models.ForeignKey(ProfileImport, models.CASCADE, related_name="layers")
+    # Null for a typical year.
+    month = models.DateField(null=True)
+    # Empty where the file names no meter.
+    meter = models.TextField()
+    # As `risk.rules.packing` has them. Null if they repeat the layer before, as most of a running file does.
+    figures = models.BinaryField(null=True)
+
+    class Meta:
+        indexes = (models.Index(fields=["profile", "month", "meter"], name="layer_by_month"),)
+
+
+class MonthSum(models.Model):
+    """The running sums of a month's days, as `risk.rules.day_sums` packs them."""
+
+    profile = models.ForeignKey(Profile, models.CASCADE, related_name="sums", db_index=False)
+    month = models.DateField()
+    figures = models.BinaryField()
+
+    class Meta:
+        constraints = (models.UniqueConstraint(fields=["profile", "month"], name="one_sum_a_profile_month"),)
+
+
+class Meter(models.Model):
+    """The days that a profile has of a named meter."""
+
+    profile = models.ForeignKey(Profile, models.CASCADE, related_name="meters", db_index=False)
+    code = models.TextField()
+    # A `risk.rules.meters.Cover` for each month, by its first day. The next six fields follow from them.
+    covers = models.JSONField(default=dict)
+    first = models.DateField()
+    last = models.DateField()
+    starts_in_second_hour = models.BooleanField()
+    ends_in_first_hour = models.BooleanField()
+    whole_days = models.IntegerField()
+    # The first and last day of each run that is not whole, up to its own last day.
+    gaps = models.JSONField(default=list)
+    # The last day of the files that hold it.
+    files_reach = models.DateField()
+    # Its last day when a person said that it had left. Later figures make that void.
+    said_to_end = models.DateField(null=True)
+
+    class Meta:
+        constraints = (models.UniqueConstraint(fields=["profile", "code"], name="one_meter_of_a_code"),)

@@ -57,6 +57,15 @@ CAPTURE = (
     number("hours_missing", _("Hours missing")),
 )
 HOURS = (Column("start", _("Start")), number("mwh", _("Energy"), "MWh", total=True), PRICE)
+METERS = (
+    Column("meter", _("Meter")),
+    Column("first", _("From"), minor=True),
+    Column("last", _("To"), minor=True),
+    number("whole_days", _("Whole days"), minor=True),
+    number("days_missing", _("Days missing")),
+    Column("gaps", _("Gaps"), wraps=True),
+    Column("has_left", _("Has left"), words={True: _("Yes"), False: ""}, minor=True),
+)
 HEDGE = (
     Column("trade_date", _("Trade date"), minor=True),
     PRICE,

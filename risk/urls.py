@@ -12,6 +12,7 @@ urlpatterns = [
     path("profiles/", profiles.profile_list, name="profiles"),
     path("profiles/<int:pk>/", profiles.capture_page),
     path("profiles/<int:pk>/hedge/", profiles.hedge_page),
+    path("profiles/<int:pk>/leavers/", profiles.leavers_page),
     path("profiles/<int:pk>/delete/", profiles.delete_page),
     path("profiles/<int:pk>/<day:day>/", profiles.month_page),
 ]

@@ -25,7 +25,8 @@ from indexes.readers.records import GasReading, IndexReading, SpotReading
 from portal.importing.files import Entry, is_bundle, unpack
 from portal.importing.recognition import KINDS, Reading, understand
 from portal.importing.samples import SampleRow, sample_of, span_of
-from risk.operations.profiles import import_profile
+from risk.operations.profile_files import ProfileFile, packed
+from risk.operations.profiles import ProfileStore
 from risk.readers.profile_table import ProfileReading
 from risk.rules.sketch import Sketch, sketch_of
 from settlement.operations.trade_preview import Previewed
@@ -36,7 +37,7 @@ from settlement.readers.trade_table import TradeReading
 from settlement.rules.answers import Answers
 from tabular import limits
 from tabular.documents import Document
-from tabular.layouts import Choices, Layout
+from tabular.layouts import Choices, Layout, Unclear
 
 logger = logging.getLogger(__name__)
 _CURVES_A_TRANSACTION = 1000
@@ -142,8 +143,20 @@ class _WaitingCurves(NamedTuple):
 
 
 class _WaitingFile(NamedTuple):
-    reading: IndexReading | TradeReading | ProfileReading
+    reading: IndexReading | TradeReading
     origin: Origin
+    result: FileResult
+
+
+class _WaitingProfile(NamedTuple):
+    file: ProfileFile
+    origin: Origin
+    result: FileResult
+
+
+class _UnclearProfile(NamedTuple):
+    question: Unclear
+    choices: Choices
     result: FileResult
 
 
@@ -157,22 +170,28 @@ class _Importer:
         self._curves: list[_WaitingCurves] = []
         self._curve_count = 0
         self._later: list[_WaitingFile] = []
+        self._profiles: list[_WaitingProfile] = []
+        self._unclear_profiles: list[_UnclearProfile] = []
 
     def take(self, entry: Entry, *, in_bundle: bool = False) -> None:
         """Reads a file or a zip of files, and stores what need not wait."""
         result = FileResult(entry.name)
+        choices = entry.choices or self._choices
         try:
-            document = entry.load()
-            if is_bundle(document):
-                if in_bundle:
-                    raise Refusal(_("A zip inside a zip is not opened. Unpack it first."))
-                for member in unpack(document):
-                    self.take(member._replace(choices=entry.choices), in_bundle=True)
-                return
-            reading = self._read(document, entry.choices or self._choices, result)
+            with limits.for_kind(choices.kind):
+                document = entry.load()
+                if is_bundle(document):
+                    if in_bundle:
+                        raise Refusal(_("A zip inside a zip is not opened. Unpack it first."))
+                    for member in unpack(document):
+                        self.take(member._replace(choices=entry.choices), in_bundle=True)
+                    return
+                reading = self._read(document, choices, result)
             self._route(reading, Origin(document.base_name, self._options.actor, document.sha256), result)
         except Refusal as refusal:
-            result.refusal = refusal
+            result.refusal = _without_frames(refusal)
+            if isinstance(refusal, Unclear) and "profile" in (choices.kind, result.kind):
+                self._unclear_profiles.append(_UnclearProfile(refusal, choices, result))
         self.report.files.append(result)
 
     def _read(self, document: Document, choices: Choices, result: FileResult) -> Reading:
@@ -192,7 +211,7 @@ class _Importer:
         if self._options.dry_run:
             result.sample = sample_of(reading)
             if isinstance(reading, ProfileReading):
-                result.sketch = sketch_of(reading.days, reading.typical_year)
+                result.sketch = sketch_of(reading.days, reading.typical_year, sum(map(bool, reading.meters)))
         return reading
 
     def _route(self, reading: Reading, origin: Origin, result: FileResult) -> None:
@@ -207,6 +226,8 @@ class _Importer:
             result.outcome = import_prices(reading, origin, replace=self._options.replace)
             if result.outcome.changes:
                 self._note_source(origin, result)
+        elif isinstance(reading, ProfileReading):
+            self._profiles.append(_WaitingProfile(packed(reading), origin, result))
         else:
             self._later.append(_WaitingFile(reading, origin, result))
 
@@ -223,17 +244,34 @@ class _Importer:
 
     def store_the_rest(self, progress: Progress) -> None:
         """Stores index values and trades, and then profiles, which may belong to an account that trades create."""
-        for file in sorted(self._later, key=lambda file: isinstance(file.reading, ProfileReading)):
+        for file in self._later:
             try:
                 self._store(file, progress)
             except Refusal as refusal:
                 file.result.refusal = refusal
+        self._store_profiles(progress)
+
+    def _store_profiles(self, progress: Progress) -> None:
+        options = self._options
+        store = ProfileStore(options.own_accounts, replace=options.replace, create_accounts=options.create_accounts)
+        for question, choices, result in self._unclear_profiles:
+            try:
+                store.ask(question, choices, result.name)
+            except Refusal as refusal:
+                result.refusal = refusal
+        for done, (file, origin, result) in enumerate(self._profiles):
+            progress(result.name, done, len(self._profiles))
+            try:
+                result.outcome = store.store(file, origin)
+            except Refusal as refusal:
+                result.refusal = _without_frames(refusal)
+            if result.outcome.changes:
+                self._note_source(origin, result)
+        store.report_on_meters()
 
     def _store(self, file: _WaitingFile, progress: Progress) -> None:
         reading, origin, result = file
-        if isinstance(reading, ProfileReading):
-            result.outcome = import_profile(reading, self._options.own_accounts, replace=self._options.replace)
-        elif isinstance(reading, IndexReading):
+        if isinstance(reading, IndexReading):
             result.outcome = import_values(reading, origin, replace=self._options.replace)
             if result.outcome.added:
                 self._note_source(origin, result)
@@ -265,3 +303,9 @@ class _Importer:
     def _note_source(self, origin: Origin, result: FileResult) -> None:
         if not self._options.dry_run:
             result.source_id = origin.source_id()
+
+
+def _without_frames(refusal: Refusal) -> Refusal:
+    """A traceback would keep all of a refused file in memory until the import ends."""
+    refusal.__context__ = None
+    return refusal.with_traceback(None)

@@ -1,6 +1,6 @@
 """Profiles, and their hours and months."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from datetime import date
 from functools import cached_property
@@ -13,9 +13,10 @@ from foundation.days import each_day, month_end, month_start
 from foundation.errors import Refusal
 from foundation.messages import message as _
 from foundation.wording import some_of
-from risk.models import Profile
+from indexes.rules.catalogue import INDEXES
+from risk.models import Layer, Profile, ProfileImport
 from risk.rules.profiles import Hour, revised, total_of, typical_day
-from settlement.models import Account
+from settlement.models import Account, Trade
 from settlement.queries.state import Accounts
 from tabular.layouts import Unclear
 
@@ -76,6 +77,23 @@ def find_profile(accounts: Accounts, name: str) -> Profile:
         return profile
     names = ", ".join(profiles_of(accounts).values_list("name", flat=True)[:20]) or _("None.")
     raise Refusal(_("There is no profile called “{name}”. These are held: {names}").format(name=name, names=names))
+
+
+def is_only_file(file: ProfileImport) -> bool:
+    """Returns whether its profile holds nothing but what this file gave."""
+    return not Layer.objects.filter(profile=file.profile_id).exclude(file=file).exists()
+
+
+def usual_zone(account_id: int) -> str:
+    """Returns the zone of most of the account's profiles, or else of most of its power trades, or nothing."""
+    zones = Counter(Profile.objects.filter(account=account_id).order_by("-pk").values_list("zone", flat=True))
+    if not zones:
+        own_trades = Trade.objects.filter(Q(buyer=account_id) | Q(seller=account_id), cancellation=None)
+        by_index = own_trades.values_list("contract__product__index").annotate(Count("pk"))
+        for index, trades in by_index.order_by("contract__product__index"):
+            if len(INDEXES[index].zones) == 1:
+                zones[INDEXES[index].zones[0]] += trades
+    return max(zones, key=zones.__getitem__, default="")
 
 
 def accounts_beside(profiles: Sequence[Profile], accounts: Accounts) -> Accounts:

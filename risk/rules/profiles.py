@@ -1,7 +1,7 @@
 """A plant's or a customer's hours, and what they earn at day-ahead prices. Output is positive."""
 
 from calendar import isleap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from decimal import Decimal
@@ -16,6 +16,7 @@ from indexes.rules.curves import Curve
 ENERGY_PLACES = 9
 MWH = 10**ENERGY_PLACES
 YEAR_HOURS = 8760
+TYPICAL_DAYS = 365
 _END_OF_28_FEBRUARY = 59 * 24
 _ONE_WAY_RATIO = 10
 _EURO_A_MWH = to_price(Decimal(1))
@@ -55,6 +56,12 @@ def revised(old: Hour, new: Hour) -> Hour:
     return old if new is None else new
 
 
+def hours_under(given: Mapping[date, Sequence[Hour]], held: Mapping[date, Sequence[Hour]]) -> Iterator[Hour]:
+    """Yields the held hours whose place the given ones would take."""
+    for day in given.keys() & held.keys():
+        yield from (old for old, new in zip(held[day], given[day], strict=True) if new is not None)
+
+
 class Flows(NamedTuple):
     """The energy of some hours that was put out, and that was consumed. Neither is negative."""
 
@@ -74,13 +81,14 @@ class Flows(NamedTuple):
 
 def flows_of(hours: Iterable[Hour]) -> Flows:
     """Returns the sums of the positive and of the negative periods."""
-    output = load = 0
+    energies: list[int] = []
     for hour in hours:
-        periods = hour if isinstance(hour, list) else [hour]
-        for energy in filter(None, periods):
-            output += max(energy, 0)
-            load += max(-energy, 0)
-    return Flows(output, load)
+        if isinstance(hour, list):
+            energies += filter(None, hour)
+        elif hour:
+            energies.append(hour)
+    output = sum(energy for energy in energies if energy > 0)
+    return Flows(output, output - sum(energies))
 
 
 def typical_day(year: Sequence[Hour], day: date) -> list[Hour]:

@@ -27,10 +27,11 @@ from pagekit.forms import PlainForm
 from pagekit.pages import page
 from pagekit.tables import Column, Table
 from risk import tables
-from risk.forms import ClosingFilter, HedgeFilter, MonthsFilter
+from risk.forms import ClosingFilter, HedgeFilter, LeaversForm, MonthsFilter
 from risk.models import Profile
-from risk.operations.profiles import delete_profile
+from risk.operations.profiles import delete_profile, say_who_left
 from risk.queries import capture, hedges
+from risk.queries.meters import MeterRow, meter_rows, meters_that_stop
 from risk.queries.open_position import open_position_at
 from risk.queries.profiles import profile_rows, profiles_of
 from risk.rules.profiles import Takings
@@ -148,7 +149,10 @@ def capture_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBas
     total = capture.capture_row("", sum(whole, Takings()))
     tiles = [Fact(column.label, getattr(total, column.key), column.unit) for column in tables.CAPTURE[:5]]
     actions = [(_url(scope, f"{pk}/hedge/"), _("Compare hedges"))]
+    meters = meter_rows(profile)
     if scope.may_trade:
+        if len({meter.last for meter in meters}) > 1:
+            actions.append((_url(scope, f"{pk}/leavers/"), _("Customers who have left")))
         actions.append((_url(scope, f"{pk}/delete/"), _("Delete")))
     note = _("A month that lacks hours is left out of the totals and of hedges. Open a month to see its hours.")
     return page(
@@ -159,10 +163,16 @@ def capture_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBas
         Table(
             "capture", [_month_column(scope, profile), *tables.CAPTURE], rows[::-1], "", title=_("By month"), note=note
         ),
+        _meters_table(meters) if meters else None,
         filters=form,
         actions=actions,
         intro=tables.ESTIMATE,
     )
+
+
+def _meters_table(meters: Sequence[MeterRow]) -> Table:
+    note = _("A meter is needed from its first day until it has left. A day on which one is missing is incomplete.")
+    return Table("meters", tables.METERS, meters, "", page_size=20, title=_("Meters"), note=note)
 
 
 def _capture_chart(rows: Sequence[capture.CaptureRow], first: date, last: date) -> Block:
@@ -243,6 +253,23 @@ def hedge_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase:
         actions=[(_url(scope, f"{pk}/"), _("Capture price"))],
         intro=tables.ESTIMATE,
     )
+
+
+@for_traders
+def leavers_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase:
+    """Asks which of the meters that stop early have left, so that the later days count without them."""
+    profile = _allowed_profile(scope, pk)
+    meters = meters_that_stop(profile)
+    form = LeaversForm(request.POST if request.method == "POST" else None, meters)
+    if form.is_valid():
+        say_who_left(profile, form.cleaned_data["left"], request.user.get_username())
+        messages.success(request, _("The profile's days are added up again."))
+        return redirect(_url(scope, f"{pk}/"))
+    note = _("These meters stop before the others. Until you tick one, the days after its last are incomplete.")
+    block: Block = FormBlock(form, [("save", _("Save"))], title=_("Customers who have left"), note=note)
+    if not meters:
+        block = Message(_("No meter is waiting for later figures."))
+    return page(request, profile.name, block, actions=[(_url(scope, f"{pk}/"), _("By month"))])
 
 
 @for_traders

@@ -96,6 +96,7 @@ WHERE = {
         ],
     ),
     "profiles": Where({}, [Shown("/member/profiles/?", "profiles")]),
+    "profile-meters": Where({"name": "Meters"}, [Shown("/member/profiles/{metered}/?", "meters")]),
     "capture": Where(NAME | MONTHS, [Shown("/member/profiles/{profile}/?from=2025-12-01&to=2026-01-31", "capture")]),
     "profile-hours": Where(NAME | {"on": "2026-01-01"}, [Shown("/member/profiles/{profile}/2026-01-01/?", "hours")]),
     "hedge": Where(HEDGE | {"product": "FPB"}, [Shown(HEDGE_PAGE, "hedge_FPB")]),
@@ -130,7 +131,8 @@ def routed(client, name):
 def downloaded(client, shown, profile):
     rows = []
     for name in shown.tables.split():
-        response = client.get(f"{shown.address.format(profile=profile)}&download={name}.json")
+        metered = Profile.objects.filter(name="Meters").values_list("pk", flat=True).first()
+        response = client.get(f"{shown.address.format(profile=profile, metered=metered)}&download={name}.json")
         assert response.status_code == 200, (shown.address, name)
         rows += json.loads(response.getvalue())
     return rows
@@ -188,7 +190,12 @@ def test_page_export_and_route_agree_for_every_table(member, operator, time_mach
     load(table(TRADES, *pending), override_limit="A test")
     client, profile = member("NORTE"), Profile.objects.get(**NAME).pk
     for name, declared in TABLES.items():
-        assert_agreement(name, operator if declared.access is Access.OPERATORS else client, "NORTE", profile)
+        if name != "profile-meters":
+            assert_agreement(name, operator if declared.access is Access.OPERATORS else client, "NORTE", profile)
+    # A profile of one hour has no expected volume, so it comes after the open position.
+    one_hour = table("cups,date,hour,Output MWh", "M1,2026-02-01,1,5")
+    load(one_hour, choices=Choices(kind="profile", name="Meters", account="NORTE-HOUSE", zone="ES"))
+    assert_agreement("profile-meters", client, "NORTE")
 
 
 @pytest.mark.django_db

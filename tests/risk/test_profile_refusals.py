@@ -27,7 +27,7 @@ def accounts(db):
     ],
 )
 def test_a_profile_that_leaves_doubt_is_not_stored(content, choices, reason):
-    assert reason in refusal(content, choices=Choices(**PLANT | choices))
+    assert reason in refusal(content, choices=Choices(**PLANT | choices), create_accounts=False)
     assert not Profile.objects.exists()
 
 
@@ -37,7 +37,7 @@ def test_an_undated_year_that_was_sorted_is_refused():
 
 
 def test_an_account_holds_only_so_many_profiles_but_may_revise_them(monkeypatch):
-    monkeypatch.setattr("risk.operations.profiles._MOST_PROFILES", 1)
+    monkeypatch.setattr("risk.operations.profile_owners._MOST_PROFILES", 1)
     load(ONE_HOUR, choices=Choices(**PLANT))
     assert "at most 1 profiles" in refusal(ONE_HOUR, choices=Choices(**PLANT | {"name": "Other"}))
     assert load(ONE_HOUR.replace(",5", ",6"), choices=Choices(**PLANT)).revised == 1
