@@ -1,11 +1,12 @@
-"""The files that were imported, each with a page on which its trades can be cancelled or its prices undone."""
+"""The files that were imported, each with a page on which its trades can be cancelled or its figures undone."""
 
 from collections.abc import Iterator, Sequence
 from datetime import datetime
+from functools import partial
 from typing import NamedTuple
 
 from django.contrib import messages
-from django.db.models import Count, QuerySet
+from django.db.models import Count, Q, QuerySet
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
@@ -19,6 +20,8 @@ from portal.importing.forms import CancelImportForm
 from portal.models import MemberImport
 from portal.views.uploads.desks import Desk
 from portal.views.uploads.price_imports import prices_page
+from portal.views.uploads.profile_imports import actor_seen_from, profile_page
+from risk.models import ProfileImport
 from settlement.models import Trade
 from settlement.models.trades import CLEARING_HOUSE
 from settlement.operations.trades import cancel_import
@@ -29,9 +32,12 @@ from settlement.tables import TRADES
 
 def _sources(desk: Desk) -> QuerySet[Source]:
     files = Source.objects.exclude(sha256="").order_by("-pk")
-    if desk.member_id is not None:
-        return files.filter(pk__in=MemberImport.objects.filter(member_id=desk.member_id).values("source"))
-    return files
+    if desk.member_id is None:
+        return files
+    own_uploads = MemberImport.objects.filter(member_id=desk.member_id).values("source")
+    # A profile's file goes with its account, whoever brought it.
+    own_profiles = Q(profile_import__account__member=desk.member_id)
+    return files.filter(Q(pk__in=own_uploads, profile_import=None) | own_profiles)
 
 
 class _Counts(NamedTuple):
@@ -47,6 +53,7 @@ class _ImportRow(NamedTuple):
     trades: int | None
     cancelled: int | None
     prices: int | None
+    profile: str
 
 
 def _trade_counts(sources: Sequence[Source]) -> dict[int, _Counts]:
@@ -56,19 +63,31 @@ def _trade_counts(sources: Sequence[Source]) -> dict[int, _Counts]:
     return {source: _Counts(trades, cancelled) for source, trades, cancelled in counted}
 
 
-def _rows(sources: Sequence[Source]) -> Iterator[_ImportRow]:
+def _profile_names(sources: Sequence[Source]) -> dict[int | None, str]:
+    """By file, the name of its profile, and whether the file is undone."""
+    files = ProfileImport.objects.filter(source__in=sources)
+    names: dict[int | None, str] = {}
+    for source_id, name, undone_at in files.values_list("source", "name", "undone_at"):
+        names[source_id] = f"{name} · {_('Undone')}" if undone_at else name
+    return names
+
+
+def _rows(desk: Desk, sources: Sequence[Source]) -> Iterator[_ImportRow]:
     trade_counts = _trade_counts(sources)
     prices = price_counts([source.pk for source in sources])
+    profiles = _profile_names(sources)
+    actor_seen = actor_seen_from(desk)
     for source in sources:
         counts = trade_counts.get(source.pk)
         yield _ImportRow(
             id=source.pk,
             file=source.name,
             imported_at=source.created_at,
-            actor=source.actor,
+            actor=actor_seen(source.actor) if source.pk in profiles else source.actor,
             trades=counts.trades if counts else None,
             cancelled=counts.cancelled if counts else None,
             prices=prices.get(source.pk),
+            profile=profiles.get(source.pk, ""),
         )
 
 
@@ -85,8 +104,10 @@ def import_list(request: HttpRequest, desk: Desk) -> HttpResponseBase:
         number("trades", _("Trades")),
         number("cancelled", _("Cancelled")),
         number("prices", _("Prices"), on_screen=not desk.is_member),
+        Column("profile", _("Profile"), wraps=True),
     )
-    table = Table("imports", columns, sources, _("No file has been imported yet."), _rows, title=_("Files"))
+    empty = _("No file has been imported yet.")
+    table = Table("imports", columns, sources, empty, partial(_rows, desk), title=_("Files"))
     actions = [(desk.url("upload"), _("Upload"))]
     if not desk.is_member:
         other_list = (request.path, _("All files")) if only_trades else ("?trades", _("Only trades and positions"))
@@ -97,6 +118,8 @@ def import_list(request: HttpRequest, desk: Desk) -> HttpResponseBase:
 def import_page(request: HttpRequest, desk: Desk, pk: int) -> HttpResponseBase:
     """Shows what one file brought. Its trades can be cancelled there, after a confirmation."""
     source = get_object_or_404(_sources(desk), pk=pk)
+    if profile_file := ProfileImport.objects.filter(source=source).first():
+        return profile_page(request, desk, source, profile_file)
     counts = _trade_counts([source]).get(pk)
     facts = [Fact(_("Imported"), source.created_at), Fact(_("By"), source.actor), Fact("SHA-256", source.sha256)]
     if not (counts or desk.is_member) and stored_by(pk).exists():
