@@ -13,6 +13,7 @@ import xlsxwriter
 from django.core.management import call_command
 
 from contracts.models import Notice
+from pagekit import registry
 from portal import notices
 from portal.importing.files import entry_of
 from portal.importing.importer import Options, import_files
@@ -27,6 +28,7 @@ PRICES = "date,contract,price"
 VALUES = "date,index,value"
 QUOTES = "hub,trade_date,first_delivery_day,last_delivery_day,price"
 EXAMPLE = ROOT / "docs" / "example"
+_EXPORT_PARSERS = {}
 
 
 def shared_folder():
@@ -122,11 +124,12 @@ def zipped(files):
 class _Export(ExportCommand):
     """Its parser has a branch for every table, and takes longer to build than most exports take."""
 
-    _parser = None
-
     def create_parser(self, *arguments, **options):
-        _Export._parser = _Export._parser or super().create_parser(*arguments, **options)
-        return _Export._parser
+        # A test may declare a table of its own.
+        names = tuple(registry.all_tables())
+        if names not in _EXPORT_PARSERS:
+            _EXPORT_PARSERS[names] = super().create_parser(*arguments, **options)
+        return _EXPORT_PARSERS[names]
 
 
 def command(name, *arguments):
