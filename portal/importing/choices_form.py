@@ -103,6 +103,9 @@ class ChoicesForm(PlainForm):
         for name, value in card.choices.items():
             if value and (card.is_refused or name != "kind"):
                 wanted.add(name)
+        if card.is_refused and not card.kind:
+            # A profile may be larger than other files, so even one that was too large to open needs this.
+            wanted.add("kind")
         if card.columns:
             wanted |= {"kind", "dates"}
         if card.columns and self._kind:

@@ -1,7 +1,7 @@
 """Tells a file's kind from its content: a publisher's format, or else a table with a layout."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 from contracts.readers import omip_page, omip_workbook, price_table
@@ -24,12 +24,14 @@ from indexes.readers import (
 )
 from indexes.readers.records import GasReading, IndexReading, SpotReading
 from risk.readers import profile_table, pvgis
+from risk.readers.likeness import looks_like_a_profile
 from risk.readers.profile_table import ProfileReading
 from settlement.readers import amount_table, position_table, trade_table
 from settlement.readers.trade_table import TradeReading
 from tabular.documents import Document
+from tabular.doubts import unclear
 from tabular.inference import work_out
-from tabular.layouts import IGNORE, Choices, Layout, TableKind, Unclear
+from tabular.layouts import IGNORE, Choices, Doubt, Layout, TableKind, Unclear
 from tabular.reading import check_table, missing_columns
 
 Reading = SpotReading | GasReading | IndexReading | PriceReading | TradeReading | ProfileReading
@@ -109,9 +111,25 @@ def understand(document: Document, choices: Choices) -> Understanding:
     except Refusal as refusal:
         understood.refusal = refusal
         if isinstance(refusal, Unclear):
+            fits_no_kind = understood.layout is None and not choices.kind
+            if fits_no_kind and looks_like_a_profile(document):
+                return _suggested_as_profile(document, choices)
             understood.layout = refusal.layout or understood.layout
     understood.kind = understood.layout.kind if understood.layout else ""
+    if not understood.kind and choices.kind == "profile":
+        # Some meters' formats have no layout, and still leave a profile's questions open.
+        understood.kind = choices.kind
     return understood
+
+
+def _suggested_as_profile(document: Document, choices: Choices) -> Understanding:
+    """A profile is never inferred, so its kind is asked for, together with all else that it would leave open."""
+    as_profile = understand(document, replace(choices, kind="profile"))
+    reason = _("This looks like a plant's output or a customer's load. If it is a profile, say so with {choice.kind}.")
+    doubts = [Doubt("kind", reason, likely="profile")]
+    if isinstance(as_profile.refusal, Unclear):
+        doubts += as_profile.refusal.doubts
+    return Understanding("profile", as_profile.layout, refusal=unclear(doubts, as_profile.layout))
 
 
 def recognise(document: Document, zone: str = "") -> tuple[str, Reading]:
