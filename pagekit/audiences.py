@@ -28,7 +28,7 @@ FIELD_LABELS: dict[str, Text] = {
     "row": _("Answer"),
     "replace": _("Replace"),
     "as_issued": _("As issued"),
-    "create_accounts": _("Create the accounts that trades name"),
+    "create_accounts": _("Create missing accounts"),
     "override_limit": _("Reason to override the price limit"),
 }
 

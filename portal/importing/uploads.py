@@ -26,6 +26,9 @@ from tabular import limits
 from tabular.documents import Document
 from tabular.layouts import Choices, Layout, Unclear
 
+# That a customer has left says nothing of what a word means in the next file.
+_TRUE_OF_ONE_FILE = "left"
+
 
 def accounts_of_member(member_id: int | None) -> Accounts | None:
     """Returns the member's accounts, or None for an operator, who has no member."""
@@ -91,7 +94,7 @@ def _unpack_zips(job: Job) -> None:
     """Each file in a zip gets choices of its own. A zip that cannot be opened stays, for the importer to say why."""
     size = bytes_in(job.uploads.all())
     for pk, choices in list(job.uploads.exclude(name__contains="/").values_list("pk", "choices")):
-        with suppress(Refusal):
+        with suppress(Refusal), limits.for_kind(choices.get("kind", "")):
             size += _unpack_if_zip(job, pk, choices)
         if reason := why_too_much(size, is_member=job.member_id is not None):
             job.uploads.only("pk").delete()
@@ -116,7 +119,7 @@ def _unpack_if_zip(job: Job, pk: int, choices: StoredChoices) -> int:
 def _sheets(file: Upload, result: FileResult) -> list[str]:
     """Only a workbook that is read as a table has a sheet to choose."""
     if (result.layout and result.layout.sheet) or (isinstance(result.refusal, Unclear) and not result.layout):
-        with suppress(Refusal):
+        with suppress(Refusal), limits.for_kind(result.kind):
             return [sheet.name for sheet in _document(file.pk).sheets if sheet.name and sheet.head]
     return []
 
@@ -167,7 +170,8 @@ def _keep_roles(job: Job, file: Seen) -> None:
         return
     kept_roles(job.member_id, layout.titles).delete()
     roles = file.choices.get("roles", {})
-    words = file.choices.get("words", {})
+    given_words = file.choices.get("words", {})
+    words = {word: meaning for word, meaning in given_words.items() if meaning != _TRUE_OF_ONE_FILE}
     if roles or words:
         KeptRoles.objects.create(
             member_id=job.member_id, headers_digest=_digest(layout.titles), kind=layout.kind, roles=roles, words=words
