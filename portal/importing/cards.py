@@ -12,6 +12,7 @@ from foundation.outcome import Outcome
 from foundation.wording import with_aside
 from pagekit.audiences import UPLOAD_PAGE
 from portal.importing.cells import Cell, is_number, shown_text, stored_text
+from portal.importing.drawings import StoredSketch, stored_sketch
 from portal.importing.importer import FileResult
 from portal.importing.questions import ShownQuestion, stored
 from portal.importing.recognition import KINDS
@@ -82,6 +83,8 @@ class Card:
     holds_messages: bool = False
     # All that the files leave open.
     doubts: list[ShownDoubt] = field(default_factory=list)
+    # Of the first file, in the preview of a profile.
+    sketch: StoredSketch | None = None
 
 
 def cards_of(job: Job) -> list[Card]:
@@ -188,6 +191,7 @@ def _card(group: Sequence[Seen]) -> Card:
         asked_for=sorted(frozenset().union(*map(asked_by, said))),
         holds_messages=True,
         doubts=doubts,
+        sketch=stored_sketch(first.sketch) if first.sketch else None,
     )
 
 

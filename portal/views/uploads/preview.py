@@ -14,6 +14,7 @@ from pagekit.forms import PlainForm
 from portal import jobs
 from portal.importing.cards import Card, cards_of, in_the_readers_words
 from portal.importing.choices_form import ChoicesForm
+from portal.importing.drawings import Drawing, drawing_of
 from portal.importing.forms import OptionsForm
 from portal.importing.retelling import retold_card
 from portal.importing.stored_choices import without
@@ -47,6 +48,7 @@ class _CardOnPage(NamedTuple):
     form: ChoicesForm | None
     command: str
     sources: list[_Link]
+    drawing: Drawing | None
 
 
 def own_job_page(request: HttpRequest, desk: Desk, pk: int) -> HttpResponseBase:
@@ -91,6 +93,7 @@ def _cards_page(request: HttpRequest, desk: Desk, job: Job, *, is_open: bool) ->
         "is_open": is_open,
         "can_import": is_open and jobs.can_import(job),
         "has_refused": any(each.card.is_refused for each in cards),
+        "has_chart": any(each.drawing for each in cards),
         "summary": None if desk.is_member else entry_block(job.report[0], job),
         "options": options,
         # They stand first when a message points to one of them.
@@ -116,6 +119,7 @@ def _on_page(desk: Desk, job: Job, card: Card, number: int, accounts: Accounts |
         form=ChoicesForm(card, accounts, prefix=f"card{number}") if is_open else None,
         command=command(_paths(card), {**card.choices, **job.options}),
         sources=[_Link(desk.url("import", pk), name) for pk, name in card.sources[:_MOST_NAMES]],
+        drawing=drawing_of(card.sketch) if card.sketch else None,
     )
 
 

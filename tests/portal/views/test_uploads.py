@@ -204,6 +204,37 @@ def test_a_members_jobs_imports_and_roles_are_its_own(trader, operator):
     assert "an earlier file" not in upload(other, ODD, at="/member/upload/").text + upload(operator, ODD).text
 
 
+class TestAProfile:
+    # Two days at 500 kW from 10:00 to 14:00.
+    PLANT = table(
+        "Fecha y hora;Producción (kWh)",
+        *(f"0{day}/06/2025 {hour:02}:00;{500 * (10 <= hour < 14)}" for day in (1, 2) for hour in range(24)),
+    )
+
+    def test_a_column_of_kwh_is_suggested_as_one_with_every_question_at_once(self, trader):
+        asked = upload(trader("A"), self.PLANT, at="/member/upload/")
+        questions = asked.context["cards"][0]["form"].open_questions
+        answers = {field.name: field.value() for question in questions for field in question.fields}
+        assert (answers.keys(), answers["kind"], answers["name"]) == (
+            {"kind", "name", "zone", "clock"},
+            "profile",
+            "f0",
+        )
+        assert not offers_import(asked)
+        press(choose(asked, zone="ES", clock="madrid"))
+        hours = export("profile-hours", "--name", "f0", "--on", "2025-06-01")
+        assert sum(float(row["mwh"] or 0) for row in hours) == 4
+
+    def test_it_is_drawn_before_it_is_stored(self, trader):
+        page = choose(upload(trader("A"), self.PLANT, at="/member/upload/"), zone="ES", clock="madrid")
+        drawing = page.context["cards"][0]["drawing"]
+        mean_day, months = (chart.traces[0] for chart in drawing.charts)
+        # 2 MWh a day are 730 MWh a year.
+        assert [fact.value for fact in drawing.facts.facts] == [0.5, 730]
+        assert mean_day["y"] == [0] * 10 + [0.5] * 4 + [0] * 10
+        assert (months["x"], months["y"], "plotly.min.js" in page.text) == (["Jun 2025"], [4], True)
+
+
 class TestARunningSheet:
     MONDAY = table("Date,Book,Contract,MW,Price,Status", "2026-01-05,A,FTB YR-27,5,52,", "2026-01-05,A,FTB YR-27,9,57,")
     TUESDAY = MONDAY.replace(",52,", ",51,").replace(",57,", ",58,")
