@@ -65,6 +65,11 @@ def for_kind(kind: str) -> Iterator[None]:
         _is_profile.reset(token)
 
 
+def is_for_members() -> bool:
+    """Returns whether it is a member who is importing."""
+    return _is_member.get()
+
+
 def budget(most: int) -> int:
     """Returns the share of a limit that holds for whoever is importing."""
     return most // _MEMBERS_SHARE if _is_member.get() and not _is_profile.get() else most
