@@ -9,7 +9,7 @@ from tabular.text import clean
 _MOST_CHARACTERS = 60
 # Spain's CUPS and Portugal's CPE: a country, sixteen digits and two check letters, perhaps with a suffix.
 _SUPPLY_POINT = re.compile(r"(?P<code>(?:ES|PT)\d{16}[A-Z]{2})(?P<suffix>\d[A-Z])?", re.A)
-_IN_A_TEXT = re.compile(r"(?<![A-Z0-9])(?:ES|PT)(?:[ -]?\d{4}){4}[ -]?[A-Z]{2}(?: ?\d[A-Z])?(?![A-Z0-9])", re.A)
+_IN_A_TEXT = re.compile(r"(?<![A-Z0-9])(?:ES|PT)(?:[ -]?\d{4}){4}[ -]?[A-Z]{2}(?: ?\d[A-Z])?(?![A-Z0-9])", re.I)
 # These name a supply's only point, or its first. Distributors write them or leave them out as they please.
 _FIRST_POINTS = ("0F", "1F", "0P", "1P")
 
@@ -37,4 +37,9 @@ def codes_of(names: Iterable[str]) -> dict[str, str]:
 
 def supply_points_in(text: str) -> list[str]:
     """Returns each CUPS or CPE that a text holds."""
-    return _IN_A_TEXT.findall(text[:500].upper())
+    return _IN_A_TEXT.findall(text[:5000].upper())
+
+
+def without_supply_points(text: str) -> str:
+    """Returns a text without its CUPS and CPE, whose check letters can spell a unit or a flow."""
+    return _IN_A_TEXT.sub(" ", text)

@@ -1,0 +1,89 @@
+"""A typical year in one column, where no delimiter shows a table, and a comma is a decimal mark."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice, pairwise
+
+from risk.readers.profile_roles import lone_role
+from risk.rules.profiles import YEAR_HOURS
+from tabular.documents import Document
+from tabular.json_sheets import is_json
+from tabular.layouts import IGNORE, Choices, Layout
+from tabular.numbers import readings
+from tabular.sheets import HEAD_ROWS, Cell, Row, Sheet
+from tabular.text import clean
+
+_MOST_ROWS = 5 * YEAR_HOURS
+_LONGEST_LINE = 40
+_EXPONENT = re.compile(r"(?<=\d)[eE][-+]\d\d?$")
+
+
+@dataclass
+class _OneColumn(Sheet):
+    cells: list[Cell]
+    name: str = ""
+
+    @property
+    def length(self) -> int:
+        return len(self.cells)
+
+    def rows(self) -> Iterator[Row]:
+        return ((line, [cell]) for line, cell in enumerate(self.cells, 1))
+
+
+def as_a_table(document: Document, choices: Choices) -> tuple[Document, Layout] | None:
+    """Returns a document whose sheet is the column, with its layout. None if the file is more than one column."""
+    sheet = _of_a_workbook(document, choices) if document.is_workbook else _of_a_text(document)
+    if sheet is None:
+        return None
+    head = sheet.cells[:HEAD_ROWS]
+    first = next((rank for rank, cell in enumerate(head) if _is_figure(cell)), None)
+    if first is None or 2 * sum(map(_is_figure, head[first:])) <= len(head[first:]):
+        return None
+    header_line = max((line for line, cell in enumerate(head[:first], 1) if clean(cell)), default=0)
+    title = clean(head[header_line - 1]) if header_line else ""
+    if _is_two_columns(title, sheet.cells[first:]):
+        return None
+    role = choices.roles.get(title) or choices.roles.get("#1") or lone_role(title) or IGNORE
+    table = Document(document.name, document.content)
+    table.sheets = [sheet]
+    return table, Layout("profile", sheet.name, "", header_line, (title,), (role,), choices)
+
+
+def _is_figure(cell: Cell) -> bool:
+    return bool(readings(_EXPONENT.sub("", cell) if isinstance(cell, str) else cell))
+
+
+def _is_two_columns(title: str, cells: list[Cell]) -> bool:
+    """`7,5` could be an hour and its figure. It is, if the header has a comma too or the hours count up."""
+    texts = list(filter(None, map(clean, cells)))
+    if not all("," in text for text in texts):
+        return False
+    wholes = [text.partition(",")[0] for text in texts[:12]]
+    counts_up = all(before.isdecimal() and after == str(int(before) + 1) for before, after in pairwise(wholes))
+    return "," in title or counts_up
+
+
+def _of_a_text(document: Document) -> _OneColumn | None:
+    if len(document.content) > _MOST_ROWS * _LONGEST_LINE or is_json(document.opening):
+        return None
+    lines = document.text.splitlines()
+    return _OneColumn([line.rstrip(";,\t").strip('"') for line in lines]) if len(lines) <= _MOST_ROWS else None
+
+
+def _of_a_workbook(document: Document, choices: Choices) -> _OneColumn | None:
+    sheets = [sheet for sheet in document.sheets if sheet.head and not sheet.is_hidden]
+    sheets = [sheet for sheet in document.sheets if sheet.name == choices.sheet] or sheets
+    if len(sheets) > 1:
+        sheets = [sheet for sheet in sheets if sheet.length >= YEAR_HOURS]
+    if len(sheets) != 1:
+        return None
+    column: list[Cell] = []
+    for line, cells in islice(sheets[0].rows(), _MOST_ROWS):
+        filled = [cell for cell in cells if clean(cell)]
+        if len(filled) > 1 or line > _MOST_ROWS:
+            return None
+        column += [""] * (line - 1 - len(column))
+        column += filled
+    return _OneColumn(column, sheets[0].name)
