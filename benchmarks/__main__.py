@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import hostile, imports, pages, risk, settling
+from benchmarks import hostile, imports, meters, pages, risk, settling
 from benchmarks.harness import Bench
 
 CASES = {
@@ -13,6 +13,8 @@ CASES = {
     "quarters": imports.quarter_hours,
     "trades": imports.million_trades,
     "sheet": imports.one_sided_sheet,
+    "meters": meters.many_meters,
+    "decimals": meters.three_decimals,
     "hostile": hostile.hostile_files,
     "year": settling.year,
     "evening": settling.evening,

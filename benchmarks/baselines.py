@@ -25,6 +25,14 @@ def quarter_means(file: str) -> None:
     print(prices.tz_convert("Europe/Madrid").resample("D").mean().to_csv())
 
 
+def meter_sums(file: str) -> None:
+    """Prints each hour's sum over all meters. It checks nothing and stores nothing."""
+    import pandas
+
+    meters = pandas.read_csv(file, sep=";", decimal=",")
+    print(meters.groupby(["Fecha", "Hora"])["Consumo_kWh"].sum().to_csv())
+
+
 def insert_trades(database: str, file: str) -> None:
     """Inserts trades and checks nothing. The contracts and accounts are there already."""
     with sqlite3.connect(database) as connection, open(file, newline="") as text:
