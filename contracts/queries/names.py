@@ -25,6 +25,7 @@ from contracts.rules.written_products import (
     fitting,
     is_country_and_shape,
     is_product_word,
+    other_exchange,
     products_called,
 )
 from foundation.errors import Refusal
@@ -33,7 +34,7 @@ from foundation.messages import message as _
 
 # We lack their terms. They only get a kinder refusal, and only until an operator adds them.
 _ONLY_AT_OMIP = ("FGF", "FGE", "FWB")
-_OPTION_WORDS = frozenset(("OTB", "CALL", "PUT", "OPTION", "OPTIONS", "OPCAO", "OPCOES", "OPCION", "OPCIONES"))
+OPTION_WORDS = frozenset(("OTB", "CALL", "PUT", "OPTION", "OPTIONS", "OPCAO", "OPCOES", "OPCION", "OPCIONES"))
 
 
 class NoSuchContract(Refusal):
@@ -64,7 +65,7 @@ def find_product(market: Market, text: str) -> Terms:
     words = words_of(text)
     if terms := _product(market, words):
         return terms
-    _check_unlisted(market, text)
+    check_listed(market, text)
     reason = _("the portal lists no product {code}").format(code=text.strip()[:40])
     if is_country_and_shape(words):
         raise ProductNotListed(reason)
@@ -90,7 +91,7 @@ def find_contract(market: Market, name: Written, product: str = "") -> Contract:
     except (BadName, UnknownProduct) as error:
         if is_strip(text):
             return _strip(market, text, product)
-        _check_unlisted(market, f"{product} {text}" if product else text)
+        check_listed(market, f"{product} {text}" if product else text)
         unlisted_code = error.args[0] if isinstance(error, UnknownProduct) else ""
         return _written_contract(market, text_of(text), product, unlisted_code)
     if product and product != contract.product.code:
@@ -112,9 +113,18 @@ def _strip(market: Market, text: str, product: str) -> Contract:
     raise _never_listed(make_strip_name(terms.code, first, last))
 
 
-def _check_unlisted(market: Market, text: str) -> None:
+def of_other_exchange(name: str, exchange: str) -> ProductNotListed:
+    """Returns the refusal of another exchange's contract, whose prices and terms are not OMIP's."""
+    reason = _("“{name}” belongs to {exchange}, and the portal lists only the contracts of OMIP")
+    return ProductNotListed(reason.format(name=name[:40], exchange=exchange))
+
+
+def check_listed(market: Market, text: str) -> None:
+    """Raises `ProductNotListed` if the text names an option, or a product that the portal is known to lack."""
     words = words_of(text)
-    if _OPTION_WORDS.intersection(words):
+    if exchange := other_exchange(text):
+        raise of_other_exchange(text, exchange)
+    if OPTION_WORDS.intersection(words):
         reason = _("OMIP lists options, but the portal does not, and an operator can add only futures and swaps")
         raise ProductNotListed(labelled(reason, _how_to_add()))
     if words and words[0] in _ONLY_AT_OMIP and words[0] not in market.products:

@@ -10,7 +10,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from contracts.rules.names import numbered_start, parse_name
-from contracts.rules.periods import Period, Tenor
+from contracts.rules.periods import MONTHS_IN, Period, Tenor, periods_starting
 
 Written = str | int | Decimal | date
 Words = tuple[str, ...]
@@ -35,12 +35,21 @@ def _month_numbers() -> dict[str, int]:
 
 
 _MONTHS = _month_numbers()
-_YEARS = ("CAL", "CALENDAR", "YR", "Y", "CY", "YEAR", "ANO")
+_YEARS = ("CAL", "CALENDAR", "YR", "Y", "CY", "YEAR", "ANO", "ANUAL", "ANNUAL", "YEARLY")
 _QUARTERS = ("Q", "T", "QTR", "QUARTER", "TRIM", "TRIMESTRE")
 _WEEKS = ("W", "WK", "WEEK", "SEMANA")
 _SUMMERS = ("SUM", "SUMMER", "VERAO", "VERANO")
 _WINTERS = ("WIN", "WINTER", "INVERNO", "INVIERNO")
 PERIOD_WORDS = frozenset((*_MONTHS, *_YEARS, *_QUARTERS, *_WEEKS, *_SUMMERS, *_WINTERS))
+_TENOR_WORDS = {
+    Tenor.YEAR: (*_YEARS, "CALENDARIO"),
+    Tenor.QUARTER: (*_QUARTERS, "QUARTERLY", "TRIMESTRAL"),
+    Tenor.MONTH: ("M", "MONTH", "MONTHLY", "MES", "MENSUAL", "MENSAL"),
+    Tenor.SEASON: ("SEASON", "SEASONAL", "TEMPORADA", "ESTACION", "ESTACAO"),
+    Tenor.WEEK: (*_WEEKS, "WEEKLY", "SEMANAL"),
+    Tenor.WEEKEND: ("WE", "WEEKEND", "FINDESEMANA", "FIMDESEMANA"),
+    Tenor.DAY: ("D", "DAY", "DAILY", "DIA", "DIARIO"),
+}
 
 _YEAR = r"(?:DE )?(?:20)?(?P<year>\d\d)"
 _FULL_YEAR = r"20(?P<year>\d\d)"
@@ -50,7 +59,7 @@ _QUARTER = f"(?:{'|'.join(_QUARTERS)})"
 _FORMS = [
     (tenor, re.compile(form, re.ASCII))
     for tenor, form in (
-        (Tenor.YEAR, f"(?:{'|'.join(_YEARS)}) {_YEAR}"),
+        (Tenor.YEAR, f"(?:{'|'.join(_YEARS)}) (?:YEAR )?{_YEAR}"),
         (Tenor.YEAR, _FULL_YEAR),
         (Tenor.QUARTER, f"{_QUARTER} (?P<quarter>[1-4]) ?{_YEAR}"),
         (Tenor.QUARTER, f"(?P<quarter>[1-4]) (?:O |ER )?{_QUARTER} {_YEAR}"),
@@ -149,3 +158,24 @@ def _month_of(iso: str) -> Period:
 def is_strip(text: str) -> bool:
     """Returns whether it names a PPA, which spans several years."""
     return "PPA" in words_of(text)
+
+
+def tenor_of(text: str) -> Tenor | None:
+    """Returns the length of period that a word such as “Quarterly” names, or None."""
+    word = "".join(words_of(text))
+    return next((tenor for tenor, words in _TENOR_WORDS.items() if word in words), None)
+
+
+def period_from(tenor: Tenor, first: date) -> Period | None:
+    """Returns the period of a tenor that starts on the day, or None if none starts then."""
+    return next(periods_starting(tenor, first, first), None)
+
+
+def period_between(first: date, last: date) -> Period | None:
+    """Returns the period with this first and last day of delivery, or None. A run of whole years counts as one."""
+    for tenor in (*MONTHS_IN, Tenor.DAY, Tenor.WEEKEND, Tenor.WEEK, Tenor.WEEKDAYS, Tenor.BOM):
+        period = period_from(tenor, first)
+        if period and period.last == last:
+            return period
+    are_whole_years = (first.month, first.day, last.month, last.day) == (1, 1, 12, 31)
+    return Period(Tenor.YEAR, first, last) if are_whole_years and first < last else None

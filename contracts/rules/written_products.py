@@ -1,5 +1,6 @@
 """Products as people write them: a code, the product's name, or a country and a shape."""
 
+import re
 from collections.abc import Collection, Iterator, Sequence
 from difflib import get_close_matches
 
@@ -16,8 +17,8 @@ def _meanings(**spellings: str) -> dict[str, str]:
 
 # By the first half of an index's code.
 _COUNTRIES = _meanings(
-    SPEL="SPEL ES SP ESP SPAIN SPANISH ESPANA ESPANHA ESPANOL ESPANHOL",
-    PTEL="PTEL PT PORTUGAL PORTUGUESE PORTUGUES",
+    SPEL="SPEL ES SP ESP SPAIN SPANISH ESPANA ESPANHA ESPANOL ESPANOLA ESPANHOL ESPANHOLA",
+    PTEL="PTEL PT PRT PORTUGAL PORTUGUESE PORTUGUES PORTUGUESA",
     FREL="FREL FR FRANCE FRENCH FRANCIA FRANCA FRANCES",
     DEEL="DEEL DE GERMANY GERMAN ALEMANIA ALEMANHA ALEMAN ALEMAO",
 )
@@ -29,8 +30,27 @@ _SHAPES = _meanings(
     gas="GAS",
 )
 _KINDS = _meanings(future="FUTURE FUTURES FUTURO FUTUROS", swap="SWAP SWAPS")
-FILLERS = frozenset(("LOAD", "CARGA", "POWER", "ELECTRICITY", "ELECTRICIDAD", "ELETRICIDADE", "OMIP"))
+FILLERS = frozenset(
+    ("LOAD", "CARGA", "POWER", "ELECTRICITY", "ELECTRICIDAD", "ELETRICIDADE", "ELECTRICIDADE", "OMIP", "MIBEL")
+)
 _PRODUCT_WORDS = frozenset((*_COUNTRIES, *_SHAPES, *_KINDS, *FILLERS))
+# The exchanges that list Iberian power too, by their names and those of their clearing houses.
+_OTHER_EXCHANGES = _meanings(MEFF="MEFF MEFFPOWER BME", EEX="EEX ECC")
+# MEFF's codes, such as FTBCCAL27 and FTBCMJAN26, begin as OMIP's do.
+_MEFF_CODE = re.compile(r"\b(FT|SW|FM|SM)[BP]C(CAL|[DWMQY])[A-Z]{0,3}\d", re.ASCII | re.IGNORECASE)
+
+
+def other_exchange(text: str) -> str:
+    """Returns the exchange other than OMIP that the text names, or whose contract code it holds; else nothing."""
+    if _MEFF_CODE.search(text[:200]):
+        return "MEFF"
+    return next((_OTHER_EXCHANGES[word] for word in words_of(text) if word in _OTHER_EXCHANGES), "")
+
+
+def traits_named(words: Words) -> set[str]:
+    """Returns which of `country`, `shape` and `kind` the words say something of."""
+    vocabularies = {"country": _COUNTRIES, "shape": _SHAPES, "kind": _KINDS}
+    return {trait for trait, known in vocabularies.items() if not known.keys().isdisjoint(_traits(words))}
 
 
 def _traits(words: Words) -> Words:

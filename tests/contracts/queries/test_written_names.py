@@ -112,3 +112,10 @@ def test_a_search_takes_periods_and_products_as_written(market):
     assert found("solar 2027") == found("FTS 2027") > {"FTS YR-27"}
     assert found("solar Cal 27") == found("España solar Cal-27") == {"FTS YR-27"}
     assert found("nonsense") == found("?") == set()
+
+
+@pytest.mark.django_db
+@pytest.mark.parametrize("name", ["FTBCCAL27", "FTBCMJAN26", "FTBCW50E25", "SWBCQ127", "MEFF Base Cal-27"])
+def test_the_contracts_of_meff_are_refused_by_name(name):
+    with pytest.raises(ProductNotListed, match="belongs to MEFF"):
+        find_contract(current_market(), name, "FTB")
