@@ -54,7 +54,7 @@ def _power(index: Index, day: date, inputs: list[HeldCurve]) -> Value:
     for held in inputs:
         if held.backup_method:
             return Value(index.code, day, value, Method.BACKUP, held.source_id, ids, held.backup_method, held.reason)
-        if held.curve.is_approximate:
+        if held.curve.is_rounded:
             method = Method.APPROXIMATE
         source_id = max(source_id, held.source_id)
     return Value(index.code, day, value, method, source_id, ids)

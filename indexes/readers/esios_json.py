@@ -10,6 +10,7 @@ from indexes.readers import spot_table
 from indexes.readers.records import SpotReading
 from tabular.documents import Document
 from tabular.json_sheets import check_json
+from tabular.layouts import Unclear
 
 
 def read(document: Document) -> SpotReading | None:
@@ -23,14 +24,20 @@ def read(document: Document) -> SpotReading | None:
         if number != spot_table.DAY_AHEAD_INDICATOR:
             raise spot_table.other_indicator(number)
         writer = csv.writer(text)
-        writer.writerow(["start", "zone", "price"])
+        writer.writerow(["start", "geo_name", "price", "indicator"])
         for entry in indicator["values"]:
             start = entry.get("datetime_utc") or entry["datetime"]
-            writer.writerow([start, entry["geo_name"], entry["value"]])
+            writer.writerow([start, entry["geo_name"], entry["value"], number])
         content = text.getvalue().encode()
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError, csv.Error):
         raise Refusal(_("The file is damaged or cut short.")) from None
-    reading = spot_table.read(Document(document.name, content)) if indicator["values"] else None
+    try:
+        reading = spot_table.read(Document(document.name, content)) if indicator["values"] else None
+    except Unclear as question:
+        # The reply has no columns that a person could give a role.
+        if question.doubts[0].subject:
+            raise Refusal(spot_table.sums_or_means()) from None
+        raise
     if reading is None:
         raise Refusal(_("The file holds no prices."))
     return reading

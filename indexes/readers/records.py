@@ -10,14 +10,17 @@ from foundation.errors import Problems, Refusal
 from foundation.exact import Price, price_decimal
 from foundation.messages import either
 from foundation.messages import message as _
+from indexes.readers.bad_days import are_few, left_out
 from indexes.readers.period_rows import DayRows, Slot
-from indexes.rules.curves import Curve, market_minutes
+from indexes.rules.curves import QUARTER_HOURS_FROM, Curve, market_minutes
 from indexes.rules.gas import Quote, QuoteKey
 from indexes.rules.precedence import Standing
 from tabular.layouts import Unclear
 from tabular.sheets import Cell
 
 SPOT_PRICE = replace(PRICE, decimals=2)
+# With more, the file is refused at once.
+_MOST_FAULTS = 10_000
 
 
 @dataclass
@@ -90,6 +93,9 @@ class CurveBuilder:
         self.problems = problems or Problems()
         # By zone and day, and then by the minutes of a period.
         self._days: dict[tuple[str, date], dict[int, list[Price | None]]] = {}
+        # The faults that spoil only their own day, each as its line and its reason.
+        self._faults: list[tuple[int, str]] = []
+        self._bad_days: set[date] = set()
 
     @property
     def is_empty(self) -> bool:
@@ -108,13 +114,25 @@ class CurveBuilder:
         prices = resolutions[minutes]
         if not 1 <= period <= len(prices):
             reason = _("{day} has no period {period}: its periods run from 1 to {count}")
-            self.problems.add(line, reason.format(day=day, period=period, count=len(prices)))
+            self.add_fault(line, day, reason.format(day=day, period=period, count=len(prices)))
             return
         held = prices[period - 1]
         if held is None:
             prices[period - 1] = price
         elif price is not None and price != held:
-            self.problems.add(line, two_values(f"{zone} {period}", day, held, price))
+            self.add_fault(line, day, two_values(f"{zone} {period}", day, held, price))
+
+    def add_fault(self, line: int, day: date, reason: str) -> None:
+        """Keeps a fault of one day. It refuses the file, unless that is a long history with few such days."""
+        self._faults.append((line, reason))
+        self._bad_days.add(day)
+        if len(self._faults) >= _MOST_FAULTS:
+            self._with_faults(self.problems).refuse_if_any()
+
+    def _with_faults(self, problems: Problems) -> Problems:
+        for line, reason in self._faults:
+            problems.add(line, reason)
+        return problems
 
     def add_days(self, zone: str, days: Iterable[DayRows], prices: Sequence[Price | None]) -> None:
         """Keeps a zone's only prices. Each day comes once, with the rows of all its periods."""
@@ -146,8 +164,10 @@ class CurveBuilder:
                 day_prices = self._days.get((zone, day), {}).get(minutes, [])
 
     def reading(self, publishes: Collection[str] = (), notes: Iterable[str] = ()) -> SpotReading:
-        """Returns the days that have prices, or refuses the file if it has any problem."""
-        self.problems.refuse_if_any()
+        """Returns the days that have prices. Refuses the file if it has any problem, or more than a few bad days."""
+        day_count = len({day for _zone, day in self._days})
+        if self.problems.count or not are_few(len(self._bad_days), day_count):
+            self._with_faults(self.problems).refuse_if_any()
         curves = []
         blank_days = set()
         for (zone, day), resolutions in self._days.items():
@@ -156,23 +176,37 @@ class CurveBuilder:
             curve = Curve(zone, day, minutes, tuple(resolutions[minutes]))
             if all(price is None for price in curve.prices):
                 blank_days.add(day)
-            elif curve.is_other_auction:
-                reason = _(
-                    "{zone} on {day} has unequal quarter-hours, but the day-ahead market was hourly then: "
-                    "these are another auction's prices."
-                )
-                raise Refusal(reason.format(zone=zone, day=day))
             else:
-                curves.append(curve.simplified())
+                curves.append(curve)
+        self._check_auction(curves)
+        curves = [curve.simplified() for curve in curves if curve.day not in self._bad_days]
         if not curves:
             raise Refusal(_("The file holds no prices."))
-        remarks = list(notes)
-        rounded_days = {curve.day for curve in curves if curve.is_approximate}
-        if rounded_days:
-            remark = _(
-                "Days with only hourly prices where the market cleared quarter-hours: {count}. "
-                "Indexes from them are marked approximate."
-            )
-            remarks.append(remark.format(count=len(rounded_days)))
+        remarks = [*notes, *left_out(self._bad_days, self._with_faults(Problems())), *rounded_hours(curves)]
         blank_days -= {curve.day for curve in curves}
         return SpotReading(curves, publishes, blank=len(blank_days), notes=remarks)
+
+    def _check_auction(self, curves: list[Curve]) -> None:
+        """Only the days of the hourly market can show another auction, so a few are counted among those alone."""
+        others = [curve for curve in curves if curve.is_other_auction]
+        if not others:
+            return
+        reason = _(
+            "{zone} on {day} has unequal quarter-hours, but the day-ahead market was hourly then: "
+            "these are another auction's prices."
+        )
+        hourly_days = {curve.day for curve in curves if curve.day < QUARTER_HOURS_FROM}
+        if not are_few(len({curve.day for curve in others}), len(hourly_days)):
+            raise Refusal(reason.format(zone=others[0].zone, day=others[0].day))
+        for curve in others:
+            self.add_fault(0, curve.day, reason.format(zone=curve.zone, day=curve.day))
+
+
+def rounded_hours(curves: Iterable[Curve]) -> list[str]:
+    """Returns the note on the days whose hours are rounded means of quarter-hours, if there are any."""
+    days = {curve.day for curve in curves if curve.is_rounded}
+    note = _(
+        "Days with only hourly prices where the market cleared quarter-hours: {count}. "
+        "Indexes from them are marked approximate."
+    )
+    return [note.format(count=len(days))] if days else []

@@ -12,16 +12,20 @@ from foundation.messages import either
 from foundation.messages import message as _
 from foundation.wording import said_once, some_of
 from indexes.readers import period_roles
+from indexes.readers.hour_means import PRICE_OR_MEAN, are_sums, as_means, check_means
 from indexes.readers.period_roles import ACROSS, mostly, sample
 from indexes.readers.period_rows import Periods, WholeDays
 from indexes.readers.period_times import one_a_day
 from indexes.readers.periods import MOST_PERIODS, read_periods
-from indexes.readers.records import SPOT_PRICE, CurveBuilder, SpotReading, require_zone
+from indexes.readers.records import CurveBuilder, SpotReading, require_zone, rounded_hours
+from indexes.readers.spot_doubts import check_figures, unread_doubts
 from indexes.readers.time_cells import is_timestamp
 from indexes.readers.zones import NAMES, hints_at_prices, is_price, zone_of
 from tabular.documents import Document
+from tabular.doubts import Doubts, unclear
+from tabular.headers import places_called
 from tabular.inference import read_as
-from tabular.layouts import Choices, Layout, TableKind, Unclear
+from tabular.layouts import Choices, Doubt, Layout, TableKind, Unclear
 from tabular.numbers import readings
 from tabular.reading import Column
 from tabular.sheets import Cell
@@ -29,8 +33,10 @@ from tabular.text import clean, fold, not_one_of
 
 DAY_AHEAD_INDICATOR = "600"
 
-_ZONE_COLUMNS = [Column(zone, SPOT_PRICE, names, optional=True, may_be_blank=True) for zone, names in NAMES.items()]
-_PRICE = Column("price", SPOT_PRICE, PRICE_WORDS, may_be_blank=True)
+_ZONE_COLUMNS = [Column(zone, PRICE_OR_MEAN, names, optional=True, may_be_blank=True) for zone, names in NAMES.items()]
+_PRICE = Column("price", PRICE_OR_MEAN, PRICE_WORDS, may_be_blank=True)
+# The role of prices whose hours are sums of four quarter-hours.
+_SUMS = Column("sum_of_quarters")
 _ZONE = Column("zone", str, ("zona", "geo name", "bidding zone", "country", "país"))
 _INDICATOR = Column("indicator", str, ("indicador", "indicator id"))
 _FOREIGN = Column(
@@ -53,7 +59,7 @@ def _refine(layout: Layout, rows: Sequence[Sequence[Cell]]) -> Layout:
     layout = period_roles.refine(layout, rows)
     layout = _with_zones_from_headers(layout)
     free = layout.places("")
-    if not layout.has("price", ACROSS, *NAMES):
+    if not layout.has("price", _SUMS.name, ACROSS, *NAMES):
         layout = layout.with_role(_likely_prices(layout), "price")
     if _is_esios(layout):
         ids = [place for place in free if fold(layout.titles[place]) == "id"]
@@ -96,7 +102,7 @@ def _is_esios(layout: Layout) -> bool:
 
 def _lacks(layout: Layout) -> list[str]:
     lacks = period_roles.lacks(layout)
-    if not layout.has("price", ACROSS, *NAMES):
+    if not layout.has("price", _SUMS.name, ACROSS, *NAMES):
         lacks.append("price")
     # A zone's price for each day is taken this far, to be told why it will not do.
     is_daily = lacks == ["period"] and (layout.has("zone", *NAMES) or layout.choices.zone)
@@ -132,31 +138,81 @@ class _Filter:
 
 
 def _read(document: Document, layout: Layout) -> SpotReading:
-    head = [cells for line, cells in layout.sheet_in(document).head if line > layout.header_line]
+    sheet = layout.sheet_in(document)
+    head = [cells for line, cells in sheet.head if line > layout.header_line]
+    says_sums = layout.has(_SUMS.name)
+    layout = layout.with_role(layout.places(_SUMS.name), "price")
+    check_figures(document, layout)
     if period_roles.lacks(layout) and not _dates_have_times(layout, head):
         raise one_a_day()
     columns = _price_columns(layout)
-    if columns == [_PRICE] and not layout.has("zone"):
-        require_zone(layout.choices.zone)
-
     rows_name_zones = layout.has("zone") and _PRICE in columns
     series = "zone" if rows_name_zones else ""
     zone_place = _first_place("zone", layout) if rows_name_zones else None
     others = _Filter(zone_place, _first_place("indicator", layout))
-    rows = read_periods(document, layout, columns, series, others if others.is_needed else None)
+
+    doubts = Doubts()
+    with doubts.gathering():
+        _check_zones(columns, layout)
+    doubts.add(*unread_doubts(sheet, layout, head))
+    with doubts.gathering():
+        rows = read_periods(document, layout, columns, series, others if others.is_needed else None)
+    doubts.ask_if_any()
     if not rows.lines and others.indicators:
         raise other_indicator(some_of(list(others.indicators)))
     if not rows.lines and others.zones:
         raise Unclear(not_one_of(next(iter(others.zones)), NAMES), "roles")
 
     builder = _gather(rows, columns, layout, rows_name_zones)
+    check_means(rows, builder)
     reading = builder.reading(notes=[*rows.table.notes, *_not_read(head, layout, others)])
     reading.skipped = rows.table.left_out
     if rows.are_counted:
         doubt = _("Periods were read as hours. If they are quarter-hours, they are only the day's first six hours.")
-        doubtful_days = [str(curve.day) for curve in reading.curves if curve.is_approximate]
+        doubtful_days = [str(curve.day) for curve in reading.curves if curve.is_rounded]
         reading.notes += said_once(doubt, doubtful_days)
+    if says_sums or _has_esios_sums(reading, layout):
+        stale_notes = rounded_hours(reading.curves)
+        reading.notes = [note for note in reading.notes if note not in stale_notes]
+        reading.curves = as_means(reading.curves, reading.notes)
+        reading.notes += rounded_hours(reading.curves)
     return reading
+
+
+def _check_zones(columns: list[Column], layout: Layout) -> None:
+    if _PRICE not in columns or layout.has("zone"):
+        return
+    if len(columns) > 1:
+        _check_extra_price(layout)
+    else:
+        require_zone(layout.choices.zone)
+
+
+def _has_esios_sums(reading: SpotReading, layout: Layout) -> bool:
+    """Asked for hours, ESIOS adds up the quarters unless it is told to average them."""
+    if not _is_esios(layout):
+        return False
+    verdict = are_sums(reading.curves)
+    if verdict is not None:
+        return verdict
+    (place, *_others) = layout.places("price", ACROSS, *NAMES)
+    if any(place in places_called(layout, name) for name in layout.choices.roles):
+        return False
+    with_a_choice = _(
+        "ESIOS gives an hour as the sum of its quarter-hours, unless it is asked for their mean. "
+        "Download quarter-hours, or say with {choice.map} whether “{title}” is price or sum_of_quarters."
+    )
+    name = layout.names[place]
+    question = either(with_a_choice.format(title=name[:200]), sums_or_means())
+    raise unclear([Doubt("roles", question, name, ("price", _SUMS.name))], layout)
+
+
+def sums_or_means() -> str:
+    """Returns the reason to refuse hours from ESIOS that do not show how they were made."""
+    return _(
+        "ESIOS gives an hour as the sum of its quarter-hours, unless it is asked for their mean. "
+        "This file does not show which it holds. Download quarter-hours instead."
+    )
 
 
 def _first_place(role: str, layout: Layout) -> int | None:
@@ -172,14 +228,13 @@ def _price_columns(layout: Layout) -> list[Column]:
     if layout.has(ACROSS) or not columns:
         return [_PRICE]
     if layout.has("price"):
-        _check_extra_price(layout)
         columns.append(_PRICE)
     return columns
 
 
 def _gather(rows: Periods, columns: list[Column], layout: Layout, rows_name_zones: bool) -> CurveBuilder:
     builder = CurveBuilder(rows.table.problems)
-    # Every column was read as `SPOT_PRICE`.
+    # Every column was read as `PRICE_OR_MEAN`.
     prices_by_column = cast(Sequence[Sequence[Price | None]], rows.values)
     series = set(rows.series)
     for column, prices in zip(columns, prices_by_column, strict=True):
@@ -202,15 +257,14 @@ def _zone(name: str, layout: Layout) -> str:
 
 def _check_extra_price(layout: Layout) -> None:
     """A plain price beside a zone's own column is most likely the other zone's."""
-    if layout.has("zone"):
-        return
     if layout.choices.zone and not layout.has(zone_of(layout.choices.zone)):
         return
     place = layout.places("price")[0]
     title = layout.names[place][:200]
     with_a_choice = _("The column “{title}” does not name its zone. Give its zone with {choice.map}, or ignore it.")
     without = _("The column “{title}” does not name its zone. Give it its zone as header, or remove it.")
-    raise Unclear(either(with_a_choice.format(title=title), without.format(title=title)), "roles")
+    question = either(with_a_choice.format(title=title), without.format(title=title))
+    raise unclear([Doubt("roles", question, layout.names[place])])
 
 
 def _not_read(head: list[list[Cell]], layout: Layout, others: _Filter) -> list[str]:
@@ -232,7 +286,7 @@ def _not_read(head: list[list[Cell]], layout: Layout, others: _Filter) -> list[s
 
 KIND = TableKind(
     "spot",
-    (*COLUMNS, _PRICE, _ZONE, _INDICATOR),
+    (*COLUMNS, _PRICE, _SUMS, _ZONE, _INDICATOR),
     _lacks,
     _read,
     _refine,

@@ -48,6 +48,11 @@ def is_price(title: str) -> bool:
     return bool(_ANY_PRICE.fullmatch(fold(title)))
 
 
+def names_a_price(text: str) -> bool:
+    """Returns whether a header or a title speaks of a price or of euros, whatever else it says."""
+    return bool(re.search(_PRICE, fold(text)) or re.search(r"€|(?<![a-z])eur(os?)?(?![a-z])", text.casefold()))
+
+
 def hints_at_prices(title: str) -> bool:
     """Returns whether a header that is not understood might still be a zone's prices."""
     names_a_quantity = re.search(r"(?<!/)\b[mgk]wh?\b", title.casefold())

@@ -36,8 +36,13 @@ class Curve:
 
     @property
     def is_approximate(self) -> bool:
-        """Returns whether it has hours where the market cleared quarters, so that the source has rounded them."""
+        """Returns whether it has hours where the market cleared quarters."""
         return self.minutes > market_minutes(self.day)
+
+    @property
+    def is_rounded(self) -> bool:
+        """Returns whether its hours are means of quarters, and the source has rounded them to the cent."""
+        return self.is_approximate and not any(price % CENT for price in self.prices if price)
 
     @property
     def gaps(self) -> list[int]:
@@ -66,6 +71,9 @@ class Curve:
         if not self.is_complete:
             raise ValueError(f"{self.zone} {self.day} is incomplete")
         prices = cast(tuple[Price, ...], self.prices)
+        if self.is_approximate:
+            # An unrounded mean is held to the nearest thousandth, and its quarters were whole cents.
+            return [divide(4 * price, 1, CENT) for price in prices]
         if self.minutes == 60:
             return [4 * price for price in prices]
         return [sum(prices[start : start + 4]) for start in range(0, len(prices), 4)]
@@ -88,9 +96,13 @@ class Curve:
 
     def differences(self, other: "Curve") -> int:
         """Returns in how many periods both have a price and the prices disagree."""
+        if self.prices == other.prices:
+            return 0
         if self.minutes == other.minutes:
             pairs = zip(self.prices, other.prices, strict=True)
-            return sum(1 for own, theirs in pairs if own != theirs and None not in (own, theirs))
+            slack = CENT // 2 if self.is_rounded != other.is_rounded else 0
+            gaps = [abs(own - theirs) for own, theirs in pairs if own is not None and theirs is not None]
+            return sum(gap > slack for gap in gaps)
         hourly, quarterly = (self, other) if self.minutes == 60 else (other, self)
         count = 0
         for price, quarters in zip(hourly.prices, quarterly.hours, strict=True):
@@ -103,8 +115,10 @@ class Curve:
         return count
 
     def adds_to(self, other: "Curve") -> bool:
-        """Returns whether it fills a gap in the other, or has the quarters behind its rounded hours."""
-        if other.is_approximate and not self.is_approximate and self.is_complete:
+        """Returns whether it fills a gap in the other, or has the quarters or the exact means behind its hours."""
+        has_quarters = other.is_approximate and not self.is_approximate
+        has_exact_means = other.is_rounded and not self.is_rounded
+        if (has_quarters or has_exact_means) and self.is_complete:
             return True
         return any(old is None and new is not None for new, old in zip(self.quarters, other.quarters, strict=True))
 
