@@ -19,7 +19,7 @@ from indexes.readers.period_times import one_a_day
 from indexes.readers.periods import MOST_PERIODS, read_periods
 from indexes.readers.records import CurveBuilder, SpotReading, require_zone, rounded_hours
 from indexes.readers.spot_doubts import check_figures, unread_doubts
-from indexes.readers.time_cells import is_timestamp
+from indexes.readers.time_cells import is_date, is_timestamp
 from indexes.readers.zones import NAMES, hints_at_prices, is_price, zone_of
 from tabular.documents import Document
 from tabular.doubts import Doubts, unclear
@@ -90,7 +90,8 @@ def _likely_prices(layout: Layout) -> list[int]:
     free = layout.places("")
     named = [place for place in free if is_price(layout.titles[place])]
     is_one_series = len(layout.titles) == 2 and layout.has("timestamp")
-    if named or not is_one_series:
+    # A record whose figure is 0 looks like the header below.
+    if named or not is_one_series or any(map(is_date, layout.titles)):
         return named
     # pandas saves a series without a name under "0".
     return [place for place in free if layout.titles[place] in ("", "0")]

@@ -189,3 +189,8 @@ def test_a_title_can_show_that_hours_across_are_no_prices():
 def test_zone_clock_and_end_are_asked_at_once():
     content = table("timestamp,price", "2025-01-15 01:00,5", "2025-01-15 02:00,5")
     assert [doubt.asks for doubt in understood(content).refusal.doubts] == ["zone", "clock", "times"]
+
+
+def test_a_first_row_of_zero_is_not_the_header_of_a_series_of_prices():
+    rows = (f"2025-01-15 {hour:02}:00,{hour}" for hour in range(1, 24))
+    assert understood(table("Fecha,Planta", "2025-01-15,0", *rows), zone="ES", clock="madrid").refusal
