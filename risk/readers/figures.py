@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import cast
 
-from risk.readers.profile_roles import BLANKS
+from risk.readers.profile_roles import BLANKS, split_unit
 from risk.rules.profiles import ENERGY_PLACES
 from tabular.columns import CellReaders, Column
 from tabular.numbers import Number
@@ -88,7 +88,11 @@ class Figures:
 
     def __init__(self, sheet: Sheet, examples: dict[Cell, Cell]) -> None:
         column = figure_column("energy")
-        readers = CellReaders(sheet, {column: set(examples.values())}, "")
+        units_by_figure = [split_unit(cell) for cell in examples.values()]
+        units = {unit for _figure, unit in units_by_figure if unit}
+        # The unit that cells have after their figures. If they have several, none of those cells is read.
+        self.unit = units.pop() if len(units) == 1 else ""
+        readers = CellReaders(sheet, {column: {figure for figure, _unit in units_by_figure}}, "")
         self.notes = readers.notes
         self._read_with_care = readers.reader_of(column)
         self._mark = ""
@@ -104,7 +108,10 @@ class Figures:
         if isinstance(cell, str) and (plain := self._plain.fullmatch(cell)):
             whole, decimals = plain.groups("")
             return int(whole + decimals.ljust(FIGURE_PLACES, "0"))
-        return None if is_blank(cell) else cast(int, self._read_with_care(cell))
+        if is_blank(cell):
+            return None
+        figure, unit = split_unit(cell)
+        return cast(int, self._read_with_care(figure if unit == self.unit else cell))
 
     def written(self, figure: int) -> str:
         """Returns a figure with the file's decimal mark, so that `read` gives it back."""

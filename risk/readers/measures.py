@@ -27,11 +27,14 @@ class Measure(NamedTuple):
 class Measures:
     """Works out the measure of each column and series of one table. What is open goes to `doubts`."""
 
-    def __init__(self, rows: SeriesRows, layout: Layout, around: Surroundings, doubts: Doubts) -> None:
+    def __init__(
+        self, rows: SeriesRows, layout: Layout, around: Surroundings, doubts: Doubts, unit_in_cells: str
+    ) -> None:
         self.notes: list[str] = []
         self._layout = layout
         self._around = around
         self._doubts = doubts
+        self._unit_in_cells = unit_in_cells
         self._mapped = mapped_places(layout).intersection(layout.places(*ROLES))
         self._row_of_units = dict(enumerate(rows.row_of_units))
         self._groups = dict(enumerate(layout.groups))
@@ -95,7 +98,9 @@ class Measures:
             self._row_of_units.get(place, ""),
             self._groups.get(place, ""),
         )
-        own = list(dict.fromkeys(filter(None, [unit_of_rows, *map(unit_named, beside_the_figures)])))
+        own = list(
+            dict.fromkeys(filter(None, [unit_of_rows, self._unit_in_cells, *map(unit_named, beside_the_figures)]))
+        )
         in_titles = list(self._around.units)
         if not own:
             return in_titles or ([] if self._layout.choices.unit else list(self._around.remote_units(self._footnotes)))

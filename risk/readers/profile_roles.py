@@ -40,13 +40,17 @@ _JOINT = re.compile(r"(?<=[a-zà-ÿ]{2})(?=[kKMG][wW]|Wh?\b)")
 _SPELT_OUT = re.compile(r"\b(kilo|quilo|mega|giga)?[ -]?(?:watt?s?|vatios?)(?:[ -]?(hours?|horas?))?\b")
 _PREFIXES = {"kilo": "k", "quilo": "k", "mega": "m", "giga": "g", None: ""}
 # Spanish meters call what enters AE or AI and what leaves AS, and Portuguese ones A+ and A-.
-_LOAD = re.compile(r"consum|load|demand|carga|procura|import|entrante|(?<![a-z])(ae|ai|a\+)(?![a-z])")
+_LOAD = re.compile(r"consum|load|demand|(?<!des)carga|procura|import|entrante|(?<![a-z])(ae|ai|a\+)(?![a-z])")
 OUTPUT = re.compile(
     r"gen|gera|produ|output|solar|pv|inye|inje|export|vertid|saliente|grid|surplus|excedent|yield|^(as|a-)(?![a-z])"
 )
 _ENERGY = re.compile(r"energ|power|poten|potên|volum|electricity")
-_NO_ENERGY = re.compile(r"€|eur|pre[cç]|price|%|temp|irradi|/m|per.?unit|rea[c]?tiv|kvar|contra[c]?t|in?stal+(ed|ad)")
+_NO_ENERGY = re.compile(
+    r"€|eur|pre[cç]|price|importe\b|revenue|ingres|receita|%|temp|irradi|/m|per.?unit|"
+    r"reac?tiv|kvar|contrac?t(ed|ad)|instal+(ed|ad)"
+)
 RUNNING_TOTAL = re.compile(r"cumul|totaliz")
+_FIGURE_WITH_A_UNIT = re.compile(r"(.{0,30}\d)\s?([km]?wh?)", re.I)
 _DIGIT = re.compile(r"\d")
 _NUMBERED_METER = re.compile(r"(meter|contador|cups|cpe)[ _#-]*\d+(?![\d/])", re.I)
 _PLACES = ("plant", "planta", "site", "instalacion", "instalacao", "central", "parque", "puntodesuministro")
@@ -128,7 +132,7 @@ def refine(layout: Layout, rows: Sequence[Sequence[Cell]]) -> Layout:
     mapped = mapped_places(layout)
     candidates = [place for place in layout.places("", *ROLES) if place not in times and place not in mapped]
     filled = {place: [text for text in sample(rows, place) if text.lower() not in BLANKS] for place in candidates}
-    numbers = [place for place in candidates if mostly(readings, filled[place])]
+    numbers = [place for place in candidates if mostly(_is_figure, filled[place])]
     # A column that starts blank may have figures further down.
     blanks = [place for place in candidates if not filled[place]]
     if meters := _meter_columns(layout, numbers + blanks):
@@ -193,6 +197,17 @@ def _with_labels(layout: Layout, rows: Sequence[Sequence[Cell]]) -> Layout:
         named = [place for place in layout.places("") if fold(layout.titles[place]) in _PLACES]
         layout = layout.with_role([place for place in named if not _is_figures(sample(rows, place))][:1], "meter")
     return layout
+
+
+def split_unit(cell: Cell) -> tuple[Cell, str]:
+    """Returns a cell without the unit after its figure, and that unit or nothing."""
+    match = _FIGURE_WITH_A_UNIT.fullmatch(clean(cell))
+    return (match[1], match[2].lower()) if match else (cell, "")
+
+
+def _is_figure(text: str) -> bool:
+    figure, _unit = split_unit(text)
+    return bool(readings(figure))
 
 
 def _is_figures(texts: list[str]) -> bool:

@@ -1,6 +1,5 @@
 """A plant's output or a customer's load, by hour or quarter-hour, dated or as an undated year."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -12,7 +11,7 @@ from foundation.messages import message as _
 from indexes.readers import period_roles
 from indexes.readers.period_roles import ACROSS, mostly, sample
 from indexes.readers.time_cells import is_date, is_timestamp
-from risk.readers import running_totals, typical_years
+from risk.readers import running_totals, typical_years, unread_columns
 from risk.readers.channel_times import place_in_days
 from risk.readers.channels import Channel, channels_of, columns_to_read
 from risk.readers.distributors import with_habits_of_e_redes
@@ -32,10 +31,8 @@ from risk.rules.sketch import sketch_of
 from tabular.documents import Document
 from tabular.doubts import Doubts
 from tabular.layouts import Choices, Doubt, Layout, TableKind
-from tabular.numbers import readings
 from tabular.sheets import Cell
 
-_MULTIPLIER = re.compile(r"multipl|^(factor|fator|constante?|scale|escala)$", re.I)
 # A typical year is laid over this one to hold it against the sun.
 _PLAIN_YEAR = date(2001, 1, 1), date(2001, 12, 31)
 
@@ -68,15 +65,16 @@ def read(document: Document, layout: Layout, *, is_a_curve: bool = False) -> Pro
     around = Surroundings(document, layout)
     layout = with_habits_of_e_redes(layout, head, around)
     is_dated = _has_dates(layout, head)
-    if not is_dated:
+    if head and not is_dated:
         period_roles.refuse_unread_times(layout, head)
-    doubts.add(*_unread_multipliers(layout, head))
+        typical_years.check_start(layout, head)
+    doubts.add(*unread_columns.multipliers(layout, head))
 
     rows = SeriesRows(document, layout)
     rows.table.problems.refuse_if_any()
     notes = rows.table.notes
     figures = Figures(rows.table.sheet, rows.examples)
-    measures = Measures(rows, layout, around, doubts)
+    measures = Measures(rows, layout, around, doubts, figures.unit)
     channels = channels_of(rows, columns_to_read(rows, layout, doubts, nets=is_a_curve), layout, figures, measures)
     notes += figures.notes + measures.notes
     if not channels:
@@ -84,13 +82,16 @@ def read(document: Document, layout: Layout, *, is_a_curve: bool = False) -> Pro
         raise Refusal(_("The table holds no figures."))
     _complete(channels, around, blanks_are_zeros=is_a_curve)
 
+    unnamed_meters = unread_columns.unnamed_meters(layout, rows) if is_dated else []
+    doubts.add(*unnamed_meters)
     clock = ""
     with doubts.gathering():
         if not is_dated:
             typical_years.check_year(channels, rows)
         notes += settle_odd_figures(channels, figures, layout.choices.words, doubts)
         settle_flow(channels, doubts, notes)
-        clock = _place(channels, rows, layout, doubts, is_dated=is_dated)
+        if not unnamed_meters:
+            clock = _place(channels, rows, layout, doubts, is_dated=is_dated)
     reading.assumed = settle_unit(channels, around.hinted_unit, doubts, notes)
     doubts.ask_if_any()
 
@@ -106,17 +107,10 @@ def _has_dates(layout: Layout, head: Sequence[Sequence[Cell]]) -> bool:
     for place in layout.places("date"):
         if mostly(lambda text: is_date(text) or is_timestamp(text), sample(head, place)):
             return True
-    return layout.has("timestamp", "year", ACROSS)
-
-
-def _unread_multipliers(layout: Layout, head: Sequence[Sequence[Cell]]) -> list[Doubt]:
-    doubts = []
-    for place in layout.places(""):
-        texts = sample(head, place) if _MULTIPLIER.search(layout.titles[place]) else []
-        if any(1 not in readings(text).values() for text in texts):
-            reason = _("The column “{title}” could multiply the figures. If it does not, ignore it with {choice.map}.")
-            doubts.append(Doubt("roles", reason.format(title=layout.titles[place][:200]), layout.names[place]))
-    return doubts
+    for place in layout.places("timestamp"):
+        if not any(map(typical_years.is_an_undated_new_year, sample(head, place)[:1])):
+            return True
+    return layout.has("year", ACROSS)
 
 
 def _complete(channels: Sequence[Channel], around: Surroundings, *, blanks_are_zeros: bool) -> None:

@@ -1,16 +1,42 @@
 """A year of hours or quarter-hours without dates."""
 
+import re
 from collections.abc import Sequence
 
-from foundation.errors import Problems
+from foundation.errors import Problems, Refusal
 from foundation.messages import labelled
 from foundation.messages import message as _
+from indexes.readers.period_roles import sample
 from risk.readers.channels import Channel
 from risk.readers.series_rows import Series, SeriesRows
 from risk.rules.profiles import YEAR_HOURS
 from tabular.layouts import Layout, Unclear
+from tabular.sheets import Cell
+from tabular.text import fold
 
 _ON_MADRIDS_WINTER_TIME = ("madrid", "utc+1")
+_JANUARY = r"(0?1|jan\w*|ene\w*)"
+# Simulations write their days without a year, or in 1990.
+_NEW_YEAR = re.compile(
+    rf"(0?1[-/. ]{_JANUARY}([-/.](19)?90)?|(jan|ene)\w*\.? 0?1|1990-01-01)([, T]+\d\d?:\d\d.*)?", re.I
+)
+_A_DAY_AND_A_MONTH = re.compile(r"(\d\d?[-/]\w{1,9}([-/]\d+)?|\w{3,9}\.? \d\d?|1990-\d\d-\d\d)[, T]+\d\d?:\d\d.*")
+
+
+def is_an_undated_new_year(text: str) -> bool:
+    """Returns whether a cell is 1 January of no year in particular."""
+    return bool(_NEW_YEAR.fullmatch(text))
+
+
+def check_start(layout: Layout, head: Sequence[Sequence[Cell]]) -> None:
+    """Refuses an undated year whose first row shows that it does not begin on 1 January."""
+    for place in layout.places("", "date", "time", "timestamp"):
+        first = "".join(sample(head[:1], place))
+        is_a_later_month = fold(layout.titles[place]) in ("month", "mes") and not re.fullmatch(_JANUARY, first.lower())
+        is_a_later_day = _A_DAY_AND_A_MONTH.fullmatch(first) and not is_an_undated_new_year(first)
+        if first and (is_a_later_month or is_a_later_day):
+            reason = _("A table without dates must begin on 1 January, and this begins with “{value}”. Add the dates.")
+            raise Refusal(reason.format(value=first[:40]))
 
 
 def check_year(channels: Sequence[Channel], rows: SeriesRows) -> None:

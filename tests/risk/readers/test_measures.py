@@ -19,13 +19,14 @@ from tests.support.meters import CUPS, asked, doubts_of, hours, mwh, reading_of,
         "Unidad:;kWh\n" + hours("Valor", [500]),
         "# Units: irradiance in kW/m2, electricity in kW\n" + hours("electricity", [500]),
         "Fecha;Hora;Valor\n;;[kWh]\n2025-06-10;1;500",
+        hours("Valor", ["500,0 kWh"]),
         hours("Valor;Ud.", ["500;kWh"]),
         hours("Valor", [500]) + "\n\nNota: valores en kWh",
         "Planta de 2 MW, precios en €/MWh\n" + hours("kWh", [500]),
         workbook(kWh=[["Fecha", "Hora", "Valor"], ["2025-06-10", 1, 500]]),
         workbook(Datos=[["Fecha", "Hora", "Valor"], ["2025-06-10", 1, 500]], Info=[["Unit", "kWh"]]),
     ],
-    ids=range(15),
+    ids=range(16),
 )
 def test_a_unit_is_found_wherever_it_stands(content):
     assert mwh(reading_of(content)) == {0: "0.5"}
@@ -117,6 +118,14 @@ class TestOtherColumns:
         content = "Fecha;Hora;Sentido;kWh\n2025-06-10;1;E;500"
         assert doubts_of(content)[0].subject == "E"
         assert mwh(reading_of(content, words={"E": "load"})) == {0: "-0.5"}
+
+    def test_one_that_tells_apart_rows_of_one_time_is_a_question(self):
+        content = "Fecha;Hora;N;Cliente;MWh\n" + "".join(f"2025-06-10;{n // 2 + 1};{n};C{n % 2};5\n" for n in range(6))
+        assert [(doubt.subject, doubt.likely) for doubt in doubts_of(content)] == [("Cliente", "meter")]
+        assert mwh(reading_of(content, roles={"Cliente": "meter"}))[0] == "10"
+
+    def test_an_amount_of_money_is_no_import(self):
+        assert mwh(reading_of(hours("Producción MWh;Importe", ["5;300"]))) == {0: "5"}
 
     def test_a_multiplier_is_a_question_unless_it_is_one(self):
         assert doubts_of(hours("kWh;Factor", ["5;40"]))[0].subject == "Factor"

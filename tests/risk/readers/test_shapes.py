@@ -57,6 +57,19 @@ class TestATypicalYear:
     def test_it_may_be_one_column(self, content, choices):
         assert reading_of(content, **choices).typical_year == [0, 15 * MWH // 10_000] * 4380
 
+    @pytest.mark.parametrize(
+        ("header", "first", "is_read"),
+        [
+            ("Time stamp", "Jan 1, 12:00 am", True),
+            ("Time stamp", "01/01/90 00:00", True),
+            ("date", "01/07/90 00:00", False),
+            ("Month", "1", True),
+            ("Month", "7", False),
+        ],
+    )
+    def test_it_begins_on_1_january(self, header, first, is_read):
+        assert bool(understood(f"{header};kWh\n" + f"{first};5\n" * 8760).reading) is is_read
+
     def test_hours_and_figures_without_a_header_are_not_one_column(self):
         assert understood("".join(f"{n},5\n" for n in range(8760)), unit="kwh").refusal
 
