@@ -101,6 +101,14 @@ def without_time(cell: Cell) -> Cell:
     return match[1] if match else _TIME.sub("", clean(cell))
 
 
+def is_date(cell: Cell) -> bool:
+    """Returns whether the cell is a date in either order, with or without a time."""
+    for month_first in (False, True):
+        with suppress(BadCell):
+            return bool(parse_date(without_time(cell), month_first))
+    return False
+
+
 def time_in(cell: Cell) -> str:
     """Returns the time of day in a cell, alone or beside a date, as `10:35` or `10:35:07`.
 

@@ -1,17 +1,16 @@
 """The rows that may be a sheet's header, and a stand-in for a table that has none."""
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple
 
 from tabular import margins, two_rows
-from tabular.dates import parse_date, without_time
+from tabular.dates import is_date
 from tabular.layouts import IGNORE, Choices, Layout
 from tabular.numbers import readings
 from tabular.sheets import Cell, Row, Sheet
-from tabular.text import BadCell, clean, fold
+from tabular.text import clean, fold
 
 # Trying a row as the header of each kind is slow, and a header never stands below many wide rows.
 _MOST_CELLS_TRIED = 3000
@@ -115,20 +114,13 @@ def _is_record(cells: Sequence[Cell], numbered: Sequence[int]) -> bool:
     for cell in filled:
         numbers.extend(readings(cell).values())
     has_fraction = any(number != number.to_integral_value() for number in numbers)
-    if numbers and _is_date(filled[0]) and (numbered or has_fraction):
+    if numbers and is_date(filled[0]) and (numbered or has_fraction):
         return True
     named = [cells[place] for place in numbered if place < len(cells)]
-    if any(map(_is_date, named)):
+    if any(map(is_date, named)):
         return any(map(readings, named)) or len(named) > 2
     return len(named) > 1 and all(map(readings, named)) and not margins.words_in(filled[:1])
 
 
 def _filled(cells: Sequence[Cell]) -> list[Cell]:
     return [cell for cell in cells if clean(cell)]
-
-
-def _is_date(cell: Cell) -> bool:
-    for month_first in (False, True):
-        with suppress(BadCell):
-            return bool(parse_date(without_time(cell), month_first))
-    return False

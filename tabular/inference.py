@@ -131,6 +131,7 @@ def _fit(kind: TableKind[object], header: Header) -> _Fit | None:
     for column in kind.foreign:
         places = column.places_in(_unclaimed_titles(header, final_roles))
         foreign.extend(layout.titles[place] for place in places)
+    foreign.extend(layout.names[place] for place in kind.foreign_places(layout, header.rows))
     has_rows = any(not margins.is_units(row) and not margins.is_labelled_totals(row) for row in header.rows)
     return _Fit(layout, kind.lacks(layout), foreign, _count_named(header, roles), has_rows, header.leads)
 

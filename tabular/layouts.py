@@ -176,6 +176,10 @@ def _unrefined(layout: Layout, rows: Sequence[Sequence[Cell]]) -> Layout:
     return layout
 
 
+def _none_foreign(layout: Layout, rows: Sequence[Sequence[Cell]]) -> list[int]:
+    return []
+
+
 @dataclass(frozen=True)
 class TableKind(Generic[R]):
     """How to tell and read one kind of table."""
@@ -198,6 +202,8 @@ class TableKind(Generic[R]):
     # Whether sheets with one header, whose days follow each other, are read as one table. Two of them may share the day
     # on which they meet, so `read` must refuse a period that comes twice with different figures.
     joins_sheets: bool = False
+    # Finds the unread columns that are foreign to this kind by their words or by their first cells.
+    foreign_places: Callable[[Layout, Sequence[Sequence[Cell]]], list[int]] = _none_foreign
 
 
 def lacking(columns: Sequence[Column]) -> Callable[[Layout], list[str]]:

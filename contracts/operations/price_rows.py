@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
 
+from contracts.operations.price_names import ContractFinder, NotWanted, UnknownWords
 from contracts.operations.price_warnings import Key, StripRow
-from contracts.queries.market import NoSuchContract, ProductNotListed, find_contract, why_not_open, why_off_tick
-from contracts.queries.names import ContractNeverListed, without_shared_prefix
+from contracts.queries.market import NoSuchContract, ProductNotListed, why_not_open, why_off_tick
+from contracts.queries.names import ContractNeverListed
 from contracts.readers.records import PriceReading
 from contracts.rules.market import Contract, Market, Strip
 from foundation.errors import Refusal
@@ -15,8 +16,11 @@ from foundation.exact import Price
 from foundation.messages import joined
 from foundation.messages import message as _
 from foundation.wording import Remarks, said_once
+from tabular.doubts import unclear
+from tabular.layouts import Doubt
 
 _MOST_CLOSED_SHOWN = 5
+_MOST_QUESTIONS = 30
 
 
 @dataclass
@@ -66,6 +70,7 @@ class _Sorter:
         self._taken = 0
         self._unpriced = 0
         self._unlisted = 0
+        self._unwanted = 0
         self._unlisted_names: dict[str, str] = {}
         self._closed: list[str] = []
 
@@ -73,7 +78,8 @@ class _Sorter:
         for row in self._named_rows():
             self._take(row)
         self._refuse_if_mostly_closed()
-        self._sorted.skipped = self._unpriced + self._unlisted + len(self._closed) + len(self._sorted.strips)
+        not_taken = self._unpriced + self._unlisted + self._unwanted
+        self._sorted.skipped = not_taken + len(self._closed) + len(self._sorted.strips)
         if self._sorted.skipped and not self._taken:
             self._sorted.warnings.append(self._why_all_were_skipped())
         else:
@@ -83,40 +89,49 @@ class _Sorter:
     def _named_rows(self) -> Iterator[_Row]:
         """The rows that have a price and name a contract."""
         reading = self._reading
-        names, prefix = without_shared_prefix(self._market, reading.headers)
-        if prefix:
-            self._sorted.warnings.append(_("The headers' shared prefix “{prefix}” was ignored.").format(prefix=prefix))
-        looked_up: dict[tuple[str, str], Contract | NoSuchContract] = {}
-        for line, (day, written, price) in reading.rows:
+        finder = ContractFinder(self._market, reading)
+        if finder.prefix:
+            note = _("The headers' shared prefix “{prefix}” was ignored.")
+            self._sorted.warnings.append(note.format(prefix=finder.prefix))
+        unknown: dict[str, Doubt] = {}
+        reported: set[NoSuchContract] = set()
+        for line, (day, name, price) in reading.rows:
             if price is None:
                 self._unpriced += 1
                 if not reading.lists_other_contracts:
                     self._remarks.add(_("Rows without a price were skipped: lines {cases}."), line)
                 continue
-            name = names.get(written, written)
-            product = reading.products.get(line, "")
-            is_new = (name, product) not in looked_up
-            if is_new:
-                looked_up[name, product] = self._find(name, product)
-            contract = looked_up[name, product]
+            contract = finder.find(line, name)
             if isinstance(contract, Contract):
                 yield _Row(line, day, contract, price)
-            elif reading.lists_other_contracts:
-                self._unlisted += 1
-                self._unlisted_names[name] = name[:40]
-            elif isinstance(contract, ProductNotListed):
-                self._unlisted += 1
-                self._unlisted_names.setdefault(contract.message, f"{product} {name}".strip()[:40])
-            elif isinstance(contract, ContractNeverListed) and self._skips_closed:
-                self._skip_closed(line, contract.message)
-            elif is_new or not reading.headers:
+            elif self._skips(line, name, contract):
+                continue
+            elif isinstance(contract, UnknownWords) and reading.skips_closed:
+                if len(unknown) < _MOST_QUESTIONS:
+                    unknown.setdefault(contract.doubt.subject, contract.doubt)
+            elif contract not in reported or not reading.headers:
                 reading.problems.add(line, contract.message)
+                reported.add(contract)
+        if unknown:
+            raise unclear(list(unknown.values()))
 
-    def _find(self, name: str, product: str) -> Contract | NoSuchContract:
-        try:
-            return find_contract(self._market, name, product)
-        except NoSuchContract as error:
-            return error
+    def _skips(self, line: int, name: str, why: NoSuchContract) -> bool:
+        """Counts a row that names no contract, if that is no fault."""
+        if self._reading.lists_other_contracts:
+            self._unlisted += 1
+            self._unlisted_names[name] = name[:40]
+        elif isinstance(why, ProductNotListed):
+            self._unlisted += 1
+            product = self._reading.products.get(line, "")
+            self._unlisted_names.setdefault(why.message, f"{product} {name}".strip()[:40])
+        elif isinstance(why, NotWanted):
+            self._unwanted += 1
+            self._remarks.add(_("Prices were skipped as you asked: lines {cases}."), line)
+        elif isinstance(why, ContractNeverListed) and self._skips_closed:
+            self._skip_closed(line, why.message)
+        else:
+            return False
+        return True
 
     def _take(self, row: _Row) -> None:
         line, day, contract, price = row

@@ -1,29 +1,26 @@
-"""A table of settlement prices: `date,contract,price`, or a date and a column for each contract."""
+"""A table of settlement prices: `date,contract,price`, or with a column for each contract or for each day."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
 
 from contracts.queries.names import period_without_product
-from contracts.readers.records import (
-    CONTRACT_COLUMN,
-    DATE_COLUMN,
-    PRICE,
-    PRICE_WORDS,
-    PriceReading,
-    has_prices,
-    with_everyday_roles,
-)
-from contracts.rules.written_periods import DateForMonth, is_strip, split_name, text_of
+from contracts.readers import price_guards
+from contracts.readers.price_roles import ACROSS, WIDE, contract_named_at, refine, with_periods_as_contract
+from contracts.readers.price_words import is_bare_period
+from contracts.readers.records import CONTRACT_COLUMN, DATE_COLUMN, PRICE, PRICE_WORDS, PriceReading, has_prices
 from foundation.errors import Refusal
+from foundation.messages import labelled
 from foundation.messages import message as _
 from tabular import limits
+from tabular.dates import date_parser
 from tabular.documents import Document
+from tabular.doubts import Doubts
 from tabular.inference import read_as
-from tabular.layouts import Layout, TableKind, Unclear
-from tabular.reading import Column
-from tabular.sheets import Cell
-from tabular.text import fold
+from tabular.layouts import Doubt, Layout, TableKind
+from tabular.reading import Column, Table
+from tabular.sheets import Cell, Row
+from tabular.text import BadCell
 
 _PRICE = Column(
     "price",
@@ -34,101 +31,15 @@ _PRICE = Column(
 COLUMNS = (DATE_COLUMN, CONTRACT_COLUMN, _PRICE)
 _PRODUCT = Column("product", str, ("produto", "producto"), optional=True, may_be_blank=True)
 _PERIOD = Column("period", str, ("período", "delivery period", "delivery", "entrega"), optional=True)
-# The prices of the contract that the column's header names.
-_WIDE = Column("contract_price", PRICE, optional=True, may_be_blank=True)
-_EVERYDAY = {
-    "date": (
-        *("trade date", "trading day", "trading date", "market date", "settlement date", "price date", "session"),
-        *("data de negociação", "data da sessão", "sessão", "fecha de negociación", "fecha de sesión", "sesión"),
-    ),
-    "price": (
-        *("settle", "settlement", "settle price", "reference price", "close", "closing price"),
-        *("preço de liquidação", "preço de fecho", "fecho", "precio de referencia", "precio de cierre", "cierre"),
-    ),
-    "product": ("instrument", "instrumento"),
-    "period": ("maturity", "tenor", "maturidade", "vencimento", "vencimiento"),
-}
-# Trades or amounts that lack a column of their own must not pass for prices.
-_FOREIGN = Column(
-    "trade_id",
-    aliases=(
-        *("buyer", "seller", "quantity", "account", "book", "portfolio", "position"),
-        *("comprador", "vendedor", "quantidade", "cantidad", "conta", "cuenta"),
-        *("carteira", "cartera", "posição", "posición"),
-    ),
-)
-# A side, a size or a counterparty: only a trade has one.
-_OF_A_TRADE = Column(
-    "side",
-    aliases=(
-        *("buy/sell", "b/s", "direction", "lado", "sentido", "compra/venda", "compra/venta", "c/v"),
-        *("lots", "lot", "qty", "size", "volume", "contracts", "MW", "MWh"),
-        *("lotes", "lote", "qtd", "volumen", "contratos", "potência"),
-        *("counterparty", "cpty", "broker", "contraparte", "contrapartida", "corretor"),
-    ),
-)
-_UNIT = re.compile(r"[(\[](?![^)\]]*kwh)[^)\]]*([/€$£]|eur|usd|gbp)[^)\]]*[)\]]|(€|eur)\s*/\s*mwh", re.I)
-
-
-def _name_in(title: str) -> str:
-    return _UNIT.sub("", title[:200]).strip()
-
-
-def _has_period(cell: Cell) -> bool:
-    text = text_of(cell)
-    try:
-        return bool(split_name(text)) or is_strip(text)
-    except DateForMonth:
-        return False
-
-
-def _heads_prices(title: str) -> bool:
-    name = _name_in(title)
-    try:
-        words, period = split_name(name) or ((), None)
-    except DateForMonth:
-        return True  # To be refused with its reason, not passed over.
-    folded = [fold(word) for word in words]
-    of_trades = any(column.places_in(folded) for column in (_FOREIGN, _OF_A_TRADE))
-    return is_strip(name) or bool(period and not of_trades)
-
-
-def _refine(layout: Layout, rows: Sequence[Sequence[Cell]]) -> Layout:
-    """Whichever column holds the periods is the contract; a spot table's `period` holds none."""
-    layout = with_everyday_roles(layout, _EVERYDAY)
-
-    def holds_periods(place: int) -> bool:
-        return any(_has_period(row[place]) for row in rows if place < len(row))
-
-    def with_periods(role: str) -> list[int]:
-        return [place for place in layout.places(role) if holds_periods(place)]
-
-    periods = with_periods("period")
-    layout = layout.with_role(layout.places("period"), "")
-    if periods and not with_periods("contract"):
-        return _with_periods_as_contract(layout, periods)
-    if layout.has("contract"):
-        return layout
-    if layout.has("price"):
-        return layout.with_role(with_periods("product"), "contract")
-    if not layout.has("date"):
-        return layout
-    free = [place for place in layout.places("") if layout.titles[place]]
-    wide = [place for place in free if _heads_prices(layout.titles[place])]
-    # Among a day's quarter-hours, a stray "2030" is no year.
-    return layout.with_role(wide, _WIDE.name) if 4 * len(wide) >= len(free) else layout
-
-
-def _with_periods_as_contract(layout: Layout, periods: list[int]) -> Layout:
-    """A column that is headed as the contract then holds the product, unless another one does."""
-    former_contracts_role = "" if layout.has("product") else "product"
-    layout = layout.with_role(layout.places("contract"), former_contracts_role)
-    return layout.with_role(periods, "contract")
+_WIDE = Column(WIDE, PRICE, optional=True, may_be_blank=True)
+_ACROSS = Column(ACROSS, PRICE, optional=True, may_be_blank=True)
 
 
 def _lacks(layout: Layout) -> list[str]:
     held = set(layout.roles)
-    if _WIDE.name in held:
+    if ACROSS in held:
+        held |= {"date", "price"}
+    if WIDE in held:
         held |= {"contract", "price"}
     elif "period" in held and (layout.has("product", "contract") or layout.choices.product or layout.choices.kind):
         held.add("contract")
@@ -136,65 +47,167 @@ def _lacks(layout: Layout) -> list[str]:
 
 
 def _read(document: Document, layout: Layout) -> PriceReading:
-    reading = _read_wide(document, layout) if layout.has(_WIDE.name) else _read_long(document, layout)
-    if not layout.has("product") and not layout.choices.product:
-        for name in dict.fromkeys(name for _line, (_day, name, _price) in reading.rows):
-            parts = split_name(name) if _has_period(name) else None
-            if parts and not parts.product_words:
-                raise Unclear(period_without_product(name), "product")
+    if periods := layout.places("period"):
+        layout = with_periods_as_contract(layout, periods)
+    rows, footnotes = _rows_and_footnotes(document, layout)
+    sheet_names = [part.sheet for part in layout.parts] or [layout.sheet]
+    price_guards.check_source(layout, rows, [*sheet_names, *layout.captions(document), *footnotes])
+    doubts = Doubts()
+    doubts.add(*price_guards.unread_doubts(layout, rows))
+    with doubts.gathering():
+        reading = _reading(document, layout)
+        doubts.add(*_lack_of_product(reading, layout))
+    doubts.ask_if_any()
     return reading
 
 
-def _read_long(document: Document, layout: Layout) -> PriceReading:
-    if periods := layout.places("period"):
-        layout = _with_periods_as_contract(layout, periods)
-    table = layout.table(document, (*COLUMNS, _PRODUCT))
-    rows = []
-    products = {}
-    for line, (day, name, price, product) in table.records():
-        rows.append((line, [day, name, price]))
-        if product := product or layout.choices.product:
-            products[line] = product
-    if rows and not table.problems.count and not has_prices(rows):
+def _rows_and_footnotes(document: Document, layout: Layout) -> tuple[list[list[Cell]], list[str]]:
+    """The records as they are written, for judging the columns that are not read."""
+    columns = [column for column in COLUMNS if layout.has(column.name)]
+    places = {column.name: layout.places(column.name)[0] for column in columns}
+    price_places = layout.places(WIDE, ACROSS)
+    prices = _columns_at(price_places, _WIDE, layout)
+    table = layout.table_at(document, [*columns, *prices], places | _by_name(prices, price_places))
+    limits.check_cells(table.sheet.length * len(layout.titles), limits.TABLE_CELLS)
+    # Prices and days are blanked and repeats dropped, so that a long history takes little room.
+    blanked = {*price_places, *layout.places("date", "price")}
+    distinct: dict[tuple[Cell, ...], None] = {}
+    for _line, cells in table.unparsed():
+        if len(distinct) * len(cells) < limits.HELD_CELLS // 10:
+            distinct[tuple("" if place in blanked else cell for place, cell in enumerate(cells))] = None
+        else:
+            distinct[tuple(_only_words(cells, blanked))] = None
+    return [list(cells) for cells in distinct], table.footnotes
+
+
+def _only_words(cells: list[Cell], blanked: set[int]) -> list[Cell]:
+    kept: list[Cell] = []
+    for place, cell in enumerate(cells):
+        has_words = isinstance(cell, str) and place not in blanked and any(map(str.isalpha, cell))
+        kept.append(cell if has_words else "")
+    return kept
+
+
+def _lack_of_product(reading: PriceReading, layout: Layout) -> list[Doubt]:
+    if layout.has("product") or layout.choices.product:
+        return []
+    names = dict.fromkeys(name for _line, (_day, name, _price) in reading.rows)
+    bare = next(filter(is_bare_period, names), "")
+    return [Doubt("product", period_without_product(bare))] if bare else []
+
+
+def _reading(document: Document, layout: Layout) -> PriceReading:
+    headers: list[str] = []
+    products: dict[int, str] = {}
+    if layout.has(WIDE):
+        headers = [contract_named_at(place, layout) for place in layout.places(WIDE)]
+        table = _table(document, layout, [DATE_COLUMN], _WIDE)
+        rows = _rows_by_contract(table, headers, products)
+    elif layout.has(ACROSS):
+        table = _table(document, layout, [CONTRACT_COLUMN], _ACROSS)
+        rows = _rows_by_day(table, _days_across(table, layout), products)
+    else:
+        table = _table(document, layout, COLUMNS, _WIDE)
+        rows = _long_rows(table, products)
+    is_empty_list = not rows and layout.has("price")
+    if not is_empty_list and not table.problems.count and not has_prices(rows):
         raise Refusal(_("The file holds no prices."))
-    return PriceReading(rows, table.problems, table.notes, products=products, skips_closed=True)
+    option = layout.choices.product
+    return PriceReading(
+        rows,
+        table.problems,
+        table.notes,
+        products={line: product or option for line, product in products.items() if product or option},
+        skips_closed=True,
+        headers=headers,
+        given_product=option,
+        words=layout.choices.words,
+    )
 
 
-def _read_wide(document: Document, layout: Layout) -> PriceReading:
-    places = layout.table(document, (DATE_COLUMN, _PRODUCT)).places
-    wide = layout.places(_WIDE.name)
-    # Named by their headers, which a bad cell's message then shows.
+def _table(document: Document, layout: Layout, leading: Sequence[Column], price: Column) -> Table:
+    """It has the leading columns, then one like `price` for each that has this role, then those of the product."""
+    places = layout.table(document, leading).places
+    price_places = layout.places(price.name)
+    prices = _columns_at(price_places, replace(price, optional=False), layout)
+    for place in price_places:
+        price.check_unit(layout.titles[place])
+    product_places = layout.places(_PRODUCT.name)
+    products = _columns_at(product_places, _PRODUCT, layout)
+    places |= _by_name([*prices, *products], [*price_places, *product_places])
+    return layout.table_at(document, [*leading, *prices, *products], places)
+
+
+def _columns_at(places: list[int], like: Column, layout: Layout) -> list[Column]:
+    """Named by their headers, which a bad cell's message then shows."""
     names = layout.names
-    columns = [replace(_WIDE, name=f"“{names[place][:40]}”", optional=False) for place in wide]
+    columns = [replace(like, name=f"“{names[place][:40]}”") for place in places]
     if len(set(columns)) < len(columns):
-        columns = [replace(column, name=f"#{place + 1}") for place, column in zip(wide, columns, strict=True)]
-    for place, column in zip(wide, columns, strict=True):
-        column.check_unit(layout.titles[place])
-        places[column.name] = place
-    table = layout.table_at(document, (DATE_COLUMN, _PRODUCT, *columns), places)
-    headers = [_name_in(layout.titles[place]) for place in wide]
+        return [replace(like, name=f"#{place + 1}") for place in places]
+    return columns
+
+
+def _by_name(columns: list[Column], places: list[int]) -> dict[str, int]:
+    return {column.name: place for column, place in zip(columns, places, strict=True)}
+
+
+def _product_in(cells: Sequence[str]) -> str:
+    return " ".join(dict.fromkeys(filter(None, cells)))
+
+
+def _long_rows(table: Table, products: dict[int, str]) -> list[Row]:
     rows = []
-    products = {}
-    for line, (day, product, *prices) in table.records():
-        for name, price in zip(headers, prices, strict=True):
+    for line, (day, name, price, *product) in table.records():
+        rows.append((line, [day, name, price]))
+        products[line] = _product_in(product)
+    return rows
+
+
+def _rows_by_contract(table: Table, names: list[str], products: dict[int, str]) -> list[Row]:
+    rows = []
+    for line, (day, *values) in table.records():
+        for name, price in zip(names, values, strict=False):
             if price is not None:
                 rows.append((line, [day, name, price]))
-        products[line] = product or layout.choices.product
+        products[line] = _product_in(values[len(names) :])
         limits.check_rows(len(rows), limits.HELD_ROWS)
-    if not rows and not table.problems.count:
-        raise Refusal(_("The file holds no prices."))
-    return PriceReading(rows, table.problems, table.notes, products=products, skips_closed=True, headers=headers)
+    return rows
+
+
+def _rows_by_day(table: Table, days: list[date], products: dict[int, str]) -> list[Row]:
+    rows = []
+    for line, (name, *values) in table.records():
+        for day, price in zip(days, values, strict=False):
+            if price is not None:
+                rows.append((line, [day, name, price]))
+        products[line] = _product_in(values[len(days) :])
+        limits.check_rows(len(rows), limits.HELD_ROWS)
+    return rows
+
+
+def _days_across(table: Table, layout: Layout) -> list[date]:
+    titles = [layout.titles[place] for place in layout.places(ACROSS)]
+    parse_date, notes = date_parser(titles, layout.choices.dates)
+    table.notes += notes
+    days = []
+    for title in titles:
+        try:
+            days.append(parse_date(title))
+        except BadCell as error:
+            table.problems.add(layout.header_line, labelled("date", error))
+    table.problems.refuse_if_any()
+    return days
 
 
 KIND = TableKind(
     "prices",
-    (*COLUMNS, _PRODUCT, _PERIOD, _WIDE),
+    (*COLUMNS, _PRODUCT, _PERIOD, _WIDE, _ACROSS),
     _lacks,
     _read,
-    _refine,
-    foreign=(_FOREIGN, _OF_A_TRADE),
-    settings=("product",),
+    refine,
+    settings=("product", "words"),
     joins_sheets=True,
+    foreign_places=price_guards.foreign_places,
 )
 
 

@@ -37,6 +37,9 @@ class PriceReading:
     skips_closed: bool = False
     # A wide table's names, which may share a prefix.
     headers: Sequence[str] = ()
+    # The product that a person gave for the whole file, and what they said that its words mean.
+    given_product: str = ""
+    words: Mapping[str, str] = field(default_factory=dict)
 
 
 def omip_price(cell: Cell) -> Price:
