@@ -127,11 +127,15 @@ class ChoicesForm(PlainForm):
         fields = setting_fields(self._wanted_settings(), self._card.sheets, self._own_accounts)
         return [self._add(name, field) for name, field in fields.items()]
 
-    def _add_roles(self) -> list[forms.BoundField]:
+    def _known_roles(self) -> list[str]:
         kinds = [self._kind] if self._kind else self._allowed_kinds
         known_roles: list[str] = []
         for kind in kinds:
             known_roles.extend(column.name for column in TABLES[kind].columns)
+        return known_roles
+
+    def _add_roles(self) -> list[forms.BoundField]:
+        known_roles = self._known_roles()
         fields = []
         for place, (name, role) in enumerate(self._card.columns[:_MOST_COLUMNS]):
             offered = dict.fromkeys([*known_roles, role, IGNORE])

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from pagekit.blocks import Fact, Facts
 from pagekit.charts import Chart, bars
+from risk.rules.profiles import YEAR_HOURS
 from risk.rules.sketch import Sketch
 
 # A roof or a household is measured in kW, and would show as zeros in MW.
@@ -24,6 +25,7 @@ class StoredSketch(TypedDict):
     peak_mw: str
     yearly_mwh: str
     meters: int
+    hours: int
     is_typical_year: bool
 
 
@@ -40,6 +42,7 @@ def stored_sketch(sketch: Sketch) -> StoredSketch:
         peak_mw=str(sketch.peak_mw),
         yearly_mwh=str(sketch.yearly_mwh),
         meters=sketch.meters,
+        hours=sketch.hours,
         is_typical_year=sketch.is_typical_year,
     )
 
@@ -54,6 +57,8 @@ def _facts(sketch: StoredSketch) -> list[Fact]:
     yearly = Decimal(sketch["yearly_mwh"])
     is_small = peak < _SMALL_PEAK_MW
     energy_label = _("Consumption a year") if yearly < 0 else _("Output a year")
+    if sketch["hours"] < YEAR_HOURS:
+        energy_label = _("{figure}, at the rate of these days").format(figure=energy_label)
     facts = [
         Fact(_("Peak"), peak if is_small else round(peak, 3), "MW", trim=True),
         Fact(energy_label, round(abs(yearly), 3 if is_small else 0), "MWh", trim=True),

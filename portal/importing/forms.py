@@ -56,7 +56,7 @@ class OptionsForm(PlainForm):
         required=False,
         help_text=_(
             "Overrides later values, the publisher's prices and computed indexes, and books cancelled trades again. "
-            "It also lets consumption replace a profile's output, or the reverse."
+            "It also lets a file replace a profile's hours that are of another direction or of other meters."
         ),
     )
     override_limit = forms.CharField(label=FIELDS["override-limit"], max_length=500, required=False)
@@ -66,7 +66,8 @@ class OptionsForm(PlainForm):
         if is_member:
             del self.fields["create_accounts"], self.fields["override_limit"]
             self.fields["replace"].help_text = _(
-                "Books cancelled trades again, and lets consumption replace a profile's output, or the reverse."
+                "Books cancelled trades again. "
+                "It also lets a file replace a profile's hours that are of another direction or of other meters."
             )
 
 

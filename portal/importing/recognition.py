@@ -23,7 +23,7 @@ from indexes.readers import (
     spot_table,
 )
 from indexes.readers.records import GasReading, IndexReading, SpotReading
-from risk.readers import profile_table, pvgis
+from risk.readers import formats, profile_table
 from risk.readers.likeness import looks_like_a_profile
 from risk.readers.profile_table import ProfileReading
 from settlement.readers import amount_table, position_table, trade_table
@@ -51,6 +51,8 @@ KINDS = {
     "indexes": gettext_lazy("index values"),
     "spot": gettext_lazy("spot prices"),
     "profile": gettext_lazy("plant or customer profile"),
+    # They are reconciled, and never imported.
+    "amounts": gettext_lazy("reported amounts"),
 }
 # In the order in which they are tried.
 TABLES: dict[str, TableKind[Reading]] = {
@@ -83,7 +85,7 @@ def _publishers(choices: Choices) -> Iterator[tuple[str, Callable[[Document], Re
     yield "entsoe", entsoe_xml.read
     yield "esios", esios_json.read
     yield "omip", omip_page.read
-    yield "profile", partial(pvgis.read, choices=choices)
+    yield "profile", partial(formats.read, choices=choices)
     yield "", _refuse_markup
     yield "omip", omip_workbook.read
     yield "mibgas", mibgas_workbook.read

@@ -14,6 +14,7 @@ from portal.importing import wording
 from portal.importing.recognition import TABLES
 from portal.importing.wording import FIELDS
 from risk.models import NAME_LENGTH
+from settlement.labels import SIDES
 from settlement.models import Account
 from settlement.models.trades import CODE_LENGTH
 from settlement.queries.state import Accounts
@@ -53,7 +54,7 @@ def setting_fields(
         "sheet": select(FIELDS["sheet"], [(name, name) for name in sheets]),
         "name": forms.CharField(label=FIELDS["name"], max_length=NAME_LENGTH, required=False),
         "account": _account_field(own_accounts),
-        "side": select(FIELDS["side"], wording.SIDES.items()),
+        "side": select(FIELDS["side"], SIDES.items()),
         "product": select(FIELDS["product"], product_choices() if "product" in wanted else ()),
         "zone": select(FIELDS["zone"], [(zone, zone) for zone in ZONES]),
         "unit": select(FIELDS["unit"], wording.PROFILE_UNITS.items()),

@@ -18,12 +18,15 @@ from portal.importing.cards import Seen, make_cards
 from portal.importing.files import Entry, is_bundle, unpack
 from portal.importing.importer import FileResult, Options, Report, import_files
 from portal.importing.keeping import bytes_in, make_room, why_too_much
+from portal.importing.recognition import Reading
 from portal.importing.stored_choices import StoredChoices
 from portal.models import Job, KeptRoles, MemberImport, Upload
+from risk.readers.profile_table import ProfileReading
 from settlement.models import Account
 from settlement.queries.state import Accounts
 from tabular import limits
 from tabular.documents import Document
+from tabular.doubts import unclear
 from tabular.layouts import Choices, Layout, Unclear
 
 # That a customer has left says nothing of what a word means in the next file.
@@ -70,12 +73,19 @@ def _attempt(job: Job, uploads: Sequence[Upload], progress: Progress) -> Report:
     # Version 1.0 kept the zone with the job.
     zone = given.pop("zone", "")
     is_preview = job.kind == Job.Kind.PREVIEW
-    options = Options(job.actor, **given, dry_run=is_preview, own_accounts=accounts_of_member(job.member_id))
+    own_accounts = accounts_of_member(job.member_id)
+    options = Options(job.actor, **given, dry_run=is_preview, own_accounts=own_accounts, check=_ask_what_was_assumed)
     entries = []
     for file in uploads:
         choices = Choices(**{"zone": zone, **file.choices})
         entries.append(Entry(file.name, partial(_load, file.pk), choices))
     return import_files(entries, options, progress)
+
+
+def _ask_what_was_assumed(kind: str, reading: Reading) -> None:
+    """Scripts rely on hours without a unit being MWh. On the page a person is there to confirm it."""
+    if isinstance(reading, ProfileReading) and reading.assumed:
+        raise unclear(reading.assumed)
 
 
 def _document(pk: int) -> Document:

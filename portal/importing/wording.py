@@ -7,10 +7,12 @@ from dataclasses import fields
 
 from django.utils.text import capfirst, format_lazy
 
-from foundation.messages import flag_of
+from foundation.messages import Text, flag_of
 from foundation.messages import lazy_message as _
 from pagekit.audiences import FIELD_LABELS
 from portal.importing.recognition import KINDS
+from settlement.labels import KINDS as LEDGER_KINDS
+from settlement.labels import SIDES
 from tabular.layouts import Choices
 
 # By the flag of `import_files` that each stands for.
@@ -27,10 +29,22 @@ ENERGIES = {"open": _("Still to be delivered"), "whole": _("Over the whole perio
 TIME_ENDS = {"start": _("The start of the period"), "end": _("The end of the period")}
 PROFILE_UNITS = {unit.lower(): unit for unit in ("MWh", "kWh", "Wh", "MW", "kW", "W")}
 FLOWS = {"output": _("Output"), "load": _("Consumption")}
-SIDES = {"buy": _("Buy"), "sell": _("Sell")}
 MEANINGS = {"traded": _("Traded: book it"), "skip": _("Not traded: leave it out")}
+_ODD_FIGURES = {"missing": _("There is no figure"), "keep": _("It is a true figure")}
+_RISING_FIGURES = {"running_total": _("A running total"), "per_period": _("Each period's own energy")}
+_BANK_SIDES = {"debit": _("Debit (paid out)"), "credit": _("Credit (received)")}
 # What a word in the cells can mean, beside a product.
-SORTS_OF_MEANING = (MEANINGS, SIDES)
+SORTS_OF_MEANING: tuple[Mapping[str, Text], ...] = (
+    MEANINGS,
+    SIDES,
+    FLOWS,
+    PROFILE_UNITS,
+    _ODD_FIGURES,
+    _RISING_FIGURES,
+    {"left": _("This customer has left")},
+    _BANK_SIDES,
+    LEDGER_KINDS,
+)
 STATES = {
     "new": _("New"),
     "held": _("Already held"),
@@ -66,6 +80,9 @@ _ROLES = {
     "w": "W",
     "wh": "Wh",
     "meter": _("Meter"),
+    "meter_column": _("One meter's figures"),
+    "flow": _("Direction"),
+    "summer_time": _("Summer time (1 or 0)"),
     "kw": "kW",
     "kwh": "kWh",
     "output": _("Output, in no stated unit"),
@@ -100,6 +117,15 @@ _ROLES = {
     "basis": _("Basis"),
     "first_delivery_day": _("First delivery day"),
     "last_delivery_day": _("Last delivery day"),
+    "value_date": _("Value date"),
+    "amount_eur": _("Amount (€)"),
+    "amount_paid": _("Amount, positive if paid out (€)"),
+    **_BANK_SIDES,
+    "debit_credit": _("Debit or credit"),
+    "balance": _("Balance"),
+    "currency": _("Currency"),
+    "description": _("Description"),
+    "kind": _("Kind"),
 }
 _REPEATED_CHOICES = {"roles": "map", "words": "word", "rows": "row"}
 _FLAG = re.compile(rf"(?<![\w“-])--({'|'.join(FIELDS)})(?![\w-])")
@@ -120,17 +146,17 @@ def with_field_names(message: str) -> str:
     return _FLAG.sub(lambda flag: f"“{FIELDS[flag[1]]}”", message)
 
 
-def command(paths: Sequence[str], given: Mapping[str, object]) -> str:
-    """Returns the command that imports these files with these options and choices."""
-    words = ["python", "manage.py", "import_files"]
+def command(paths: Sequence[str], given: Mapping[str, object], name: str = "import_files") -> str:
+    """Returns the command that takes these files with these options and choices."""
+    words = ["python", "manage.py", name]
     for path in paths:
         # A name that starts with a dash would pass for an option.
         words.append(f"./{path}" if path.startswith("-") else path)
     # PostgreSQL gives stored keys back in an order of its own, and the command should read the same everywhere.
     choices = [choice.name for choice in fields(Choices)]
     options = sorted(given.keys() - choices)
-    for name in (*choices, *options):
-        words += _option(name, given.get(name))
+    for option in (*choices, *options):
+        words += _option(option, given.get(option))
     return shlex.join(words)
 
 
@@ -140,7 +166,9 @@ def _option(name: str, value: object) -> list[str]:
     if isinstance(value, Mapping):
         words = []
         for subject, meaning in value.items():
-            words += [flag_of(_REPEATED_CHOICES[name]), f"{subject}={meaning}"]
+            flag, answer = flag_of(_REPEATED_CHOICES[name]), f"{subject}={meaning}"
+            # A word such as -9999 would pass for an option.
+            words += [f"{flag}={answer}"] if answer.startswith("-") else [flag, answer]
         return words
     if name == "answer":
         return [flag_of(str(value))]

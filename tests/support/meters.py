@@ -1,12 +1,9 @@
 """Reads small files as profiles, without storing them."""
 
-from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 
-from foundation.errors import Refusal
-from portal.importing.recognition import Understanding, understand
-from risk.readers import formats
+from portal.importing.recognition import understand
 from risk.rules.profiles import MWH, energy_of
 from tabular.documents import Document
 from tabular.layouts import Choices
@@ -17,11 +14,7 @@ OTHER_CUPS = "ES0000000000000002BB"
 
 def understood(content, file_name="file.csv", **choices):
     content = content.encode() if isinstance(content, str) else content
-    document, chosen = Document(file_name, content), Choices(kind="profile", **choices)
-    with suppress(Refusal):
-        if reading := formats.read(document, chosen):
-            return Understanding("profile", reading=reading)
-    return understand(document, chosen)
+    return understand(Document(file_name, content), Choices(kind="profile", **choices))
 
 
 def reading_of(content, **choices):

@@ -225,6 +225,17 @@ class TestAProfile:
         hours = export("profile-hours", "--name", "f0", "--on", "2025-06-01")
         assert sum(float(row["mwh"] or 0) for row in hours) == 4
 
+    def test_hours_without_a_unit_are_asked_about(self, operator):
+        asked = upload(operator, self.PLANT.replace(" (kWh)", "").replace("500", "5"), kind="profile")
+        answered = choose(asked, account="A", zone="ES", clock="madrid", unit="")
+        assert [doubt["asks"] for doubt in answered.context["cards"][0]["card"].doubts] == ["unit"]
+        assert offers_import(choose(answered, unit="mwh"))
+
+    def test_the_command_shown_takes_a_word_that_starts_with_a_dash(self, operator):
+        asked = upload(operator, self.PLANT.replace("03:00;0", "03:00;-9999", 1), kind="profile")
+        page = choose(asked, account="A", zone="ES", clock="madrid")
+        assert "--word=-9999=missing" in choose(page, word0="missing").text
+
     def test_it_is_drawn_before_it_is_stored(self, trader):
         page = choose(upload(trader("A"), self.PLANT, at="/member/upload/"), zone="ES", clock="madrid")
         drawing = page.context["cards"][0]["drawing"]
