@@ -1,53 +1,42 @@
-"""Amounts that someone else reported: `date,account,amount_eur`, optionally by product, contract and kind."""
+"""Amounts that someone else reported: a clearing house's table, or a bank's statement."""
 
 from collections import Counter
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date
 from typing import NamedTuple, cast
 
 from contracts.queries.market import NoSuchContract, current_market, find_contract, find_product
-from contracts.readers.records import CONTRACT_COLUMN, DATE_COLUMN
 from contracts.rules.market import Market
 from contracts.rules.names import BadName, make_name, parse_name
-from foundation.errors import Refusal
-from foundation.exact import AMOUNT_PLACES, Amount
-from foundation.messages import labelled
+from foundation.errors import Problems, Refusal
+from foundation.exact import Amount
+from foundation.messages import joined, labelled
 from foundation.messages import message as _
-from settlement.rules.day import KIND_NAMES
+from foundation.wording import some_of
+from settlement.readers import amount_columns
+from settlement.readers.amount_columns import COLUMNS as COLUMNS
+from settlement.readers.amount_columns import DETAILS, ROLES
+from settlement.readers.amount_rows import AmountRows
+from settlement.readers.amount_signs import WrittenRow, signed_amounts
+from settlement.readers.amount_words import Vocabulary
 from tabular.documents import Document
-from tabular.numbers import Number
-from tabular.reading import Column, find_table, missing_columns
-from tabular.text import BadCell, fold, not_one_of
+from tabular.doubts import Doubts, unclear
+from tabular.inference import work_out
+from tabular.layouts import IGNORE, Choices, Doubt, Layout, TableKind, Unclear
+from tabular.reading import check_table
+from tabular.text import BadCell
 
-_VALUE_DATE = Column("value_date", date, ("data valor", "fecha valor", "fecha de valor"))
-COLUMNS = (
-    Column("date", date, (*DATE_COLUMN.aliases, _VALUE_DATE.name, *_VALUE_DATE.aliases)),
-    Column("account", str, ("conta", "cuenta")),
-    Column(
-        "amount_eur",
-        Number(scale=AMOUNT_PLACES, largest=10**13, decimals=AMOUNT_PLACES),
-        ("amount", "valor", "montante", "importe"),
-    ),
-    Column("product", str, ("produto", "producto"), optional=True, may_be_blank=True),
-    Column("contract", str, CONTRACT_COLUMN.aliases, optional=True, may_be_blank=True),
-    Column("kind", str, ("tipo",), optional=True, may_be_blank=True),
-)
-_KINDS = {fold(name): name for name in KIND_NAMES.values()} | {"mtm": "mark-to-market", "entrega": "delivery"}
-_DETAILS = ("product", "contract", "kind")
 _Key = tuple[date, str, *tuple[str, ...]]
 
 
-class _Reported(NamedTuple):
-    """A row's line, and its values in the order of `COLUMNS`."""
+class ReportedLine(NamedTuple):
+    """One row of the file, as it was understood."""
 
     line: int
-    day: date
-    account: str
+    key: _Key
     amount: Amount
-    product: str
-    contract: str
-    kind: str
+    description: str
 
 
 @dataclass
@@ -56,48 +45,118 @@ class ReportedAmounts:
 
     amounts: dict[_Key, Amount]
     details: list[str]
-    # Headed `value_date`: the amounts are payments, not ledger days.
+    # Its dates are value dates: the amounts are payments, not ledger days.
     are_payments: bool
     notes: list[str]
+    # The rows that `amounts` are the sums of.
+    lines: list[ReportedLine] = field(default_factory=list)
 
 
-def read(document: Document) -> ReportedAmounts:
+def read(document: Document, choices: Choices | None = None) -> ReportedAmounts:
     """Returns the table's amounts, summed by the details that it gives. Raises `Refusal` for any other file."""
-    table = find_table(document, COLUMNS)
-    if table is None:
-        missing = ", ".join(missing_columns(document, COLUMNS))
-        raise Refusal(_("The table lacks these columns: {columns}.").format(columns=missing))
-    rows = [_Reported(line, *values) for line, values in table.records()]
-    date_title = table.header[table.places["date"]]
-    are_payments = bool(_VALUE_DATE.places_in([fold(date_title)]))
+    return KIND.read(document, layout_of(document, choices or Choices()))
+
+
+def layout_of(document: Document, choices: Choices) -> Layout:
+    """Returns the layout of the file's table of amounts. Raises `Unclear` where its headers do not show one."""
+    try:
+        return work_out(document, [KIND], replace(choices, kind=KIND.name))
+    except Unclear as question:
+        layout = question.layout
+        known_roles = {"", IGNORE, *(column.name for column in ROLES)}
+        if question.asks != "roles" or not layout or not any(layout.titles) or set(layout.roles) - known_roles:
+            raise
+    lacking = _("The table lacks these columns: {columns}.").format(columns=", ".join(KIND.lacks(layout)))
+    remedy = _("Give the roles with {choice.map}. Its headers are: {headers}.")
+    headers = ", ".join(name[:60] for name in layout.names[:20])
+    doubt = Doubt("roles", joined(" ", [lacking, remedy.format(headers=headers)]))
+    raise unclear([doubt, *_doubts_of_account(layout)], layout)
+
+
+def _read(document: Document, layout: Layout) -> ReportedAmounts:
+    width = len(layout.titles)
+    check_table(document, layout.sheet_in(document), width, width - len(layout.places("", IGNORE)), KIND.most_rows)
+    doubts = Doubts()
+    doubts.add(*_doubts_of_account(layout))
+    date_role = amount_columns.date_role(layout)
+    if isinstance(date_role, Doubt):
+        doubts.add(date_role)
+        # Either date serves to find the other doubts.
+        date_role = "date"
+    are_payments = date_role == "value_date"
+    with doubts.gathering():
+        written = AmountRows(document, layout, date_role)
+        notes = written.table.notes
+        doubts.add(*amount_columns.doubts_of_unread(layout, written.unread))
+        rows = Vocabulary(layout.choices, doubts, reads_kinds=not are_payments).understood(written.rows, notes)
+        if all(row.debit_credit or not row.side_word for row in rows) and not written.table.problems.count:
+            amounts = signed_amounts(rows, layout, notes)
+    doubts.ask_if_any()
+    written.table.problems.refuse_if_any()
+    if not rows:
+        raise Refusal(_("The table has no rows."))
+
     details = [] if are_payments else _details_given(rows)
+    lines = _keyed_lines(rows, amounts, details, written.table.problems)
+    # It stays a counter, so that a key which was not reported reads as zero.
+    sums: Counter[_Key] = Counter()
+    for line in lines:
+        sums[line.key] += line.amount
+    notes += _notes_on_columns(layout, date_role)
+    return ReportedAmounts(cast(dict[_Key, Amount], sums), details, are_payments, notes, lines)
+
+
+KIND = TableKind(
+    "amounts", ROLES, amount_columns.lacks, _read, amount_columns.refine, settings=("account",), is_inferred=False
+)
+
+
+def _doubts_of_account(layout: Layout) -> list[Doubt]:
+    if layout.has("account") or layout.choices.account:
+        return []
+    return [Doubt("account", _("The table names no account. Say whose amounts these are with {choice.account}."))]
+
+
+def _notes_on_columns(layout: Layout, date_role: str) -> list[str]:
+    if amount_columns.is_plain(layout) and len(layout.places("date", "value_date")) == 1 and not layout.unread:
+        return []
+    if date_role == "value_date":
+        basis = _("The amounts were compared with the payments, by the dates under “{title}”.")
+    else:
+        basis = _("The amounts were compared with the ledger, by the dates under “{title}”.")
+    notes: list[str] = [basis.format(title=layout.names[layout.places(date_role)[0]])]
+    if layout.unread:
+        notes.append(_("Columns not read: {names}.").format(names=some_of([title[:60] for title in layout.unread])))
+    return notes
+
+
+def _keyed_lines(
+    rows: list[WrittenRow], amounts: list[int], details: list[str], problems: Problems
+) -> list[ReportedLine]:
     if "product" in details or "contract" in details:
         market = current_market()
         rows = [_as_listed(market, row) for row in rows]
-    amounts: Counter[_Key] = Counter()
-    for row in rows:
+    lines = []
+    for row, amount in zip(rows, amounts, strict=True):
         try:
             values = [_detail(column, getattr(row, column)) for column in details]
         except BadCell as error:
-            table.problems.add(row.line, str(error))
+            problems.add(row.line, str(error))
             continue
-        amounts[row.day, row.account, *values] += row.amount
-    table.problems.refuse_if_any()
-    if not amounts:
-        raise Refusal(_("The table has no rows."))
-    # It stays a counter, so that a key which was not reported reads as zero.
-    return ReportedAmounts(cast(dict[_Key, Amount], amounts), details, are_payments, table.notes)
+        lines.append(ReportedLine(row.line, (row.day, row.account, *values), Amount(amount), row.description))
+    problems.refuse_if_any()
+    return lines
 
 
-def _details_given(rows: list[_Reported]) -> list[str]:
+def _details_given(rows: list[WrittenRow]) -> list[str]:
     details = []
-    for column in _DETAILS:
+    for column in DETAILS:
         if any(getattr(row, column) for row in rows):
             details.append(column)
     return details
 
 
-def _as_listed(market: Market, row: _Reported) -> _Reported:
+def _as_listed(market: Market, row: WrittenRow) -> WrittenRow:
     """What the portal does not list stays as written, to show as a difference."""
     if row.contract:
         with suppress(NoSuchContract):
@@ -114,9 +173,7 @@ def _detail(column: str, text: str) -> str:
     if column == "product":
         return text.upper()
     if column == "kind":
-        if fold(text) not in _KINDS:
-            raise BadCell(not_one_of(text, KIND_NAMES.values()))
-        return _KINDS[fold(text)]
+        return text
     try:
         return make_name(*parse_name(text))
     except BadName:

@@ -89,3 +89,11 @@ def test_amounts_do_not_agree_while_something_waits_to_be_booked(change, is_wait
         command("reconcile", file)
     settle_to("2026-02-01")
     assert not reconcile(amount_table.read(Document.from_path(str(file))), all_accounts(), DEFAULT_TOLERANCE).is_waiting
+
+
+def test_the_command_takes_what_a_banks_file_leaves_unsaid(tmp_path):
+    file = tmp_path / "bank.csv"
+    file.write_text("When;Text;Out;In\n02/02/2026;Swaps;;10.560,00\n02/02/2026;Monthly fee;9,00;\n")
+    roles = ["--map", "When=value_date", "--map", "Out=debit", "--map", "In=credit", "--map", "Text=description"]
+    others = ["--account", "SWAP", "--dates", "day-first", "--word", "fee=skip"]
+    assert "matches,2026-02-02,SWAP" in command("reconcile", file, *roles, *others)
