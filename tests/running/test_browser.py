@@ -195,10 +195,11 @@ def test_a_member_uploads_a_plant_and_compares_its_hedges(visit):
     rows = (f"{day:%d/%m/%Y};{n + 1};{5000 * (9 < n < 17)},0" for day in days for n in range(hours_in(day)))
     content = table("Fecha;Hora;Generación (kWh)", *rows).encode()
     user.page.get_by_label("Files").set_input_files({"name": "planta.csv", "mimeType": "text/csv", "buffer": content})
-    user.press("Preview")
+    user.press("Preview", charts=2)
+    expect(user.page.get_by_label("Name", exact=True)).to_have_value("planta")
+    expect(user.page.get_by_label("Zone", exact=True)).to_have_value("ES")
     user.page.get_by_label("Name", exact=True).fill("Roof")
-    with user.page.expect_navigation():
-        user.page.get_by_label("Zone", exact=True).select_option("ES")
+    user.press("Use these answers", charts=2)
     user.sees("35.000")
     user.press("Import")
     user.follow("Hedging")
@@ -221,10 +222,12 @@ def test_a_dropped_file_is_previewed_and_the_preview_follows_a_choice(visit):
         user.page.evaluate(drop, table("date,index,Ours", f"{day},SPEL-BASE,123"))
     user.sees("Nothing can be imported yet")
     user.check()
-    with user.page.expect_navigation():
-        user.page.get_by_label("Ours").select_option("value")
+    user.page.get_by_label("Ours").select_option("value")
+    user.press("Use these answers")
     user.sees("123.00")
-    user.check()
+    with user.page.expect_navigation():
+        user.page.get_by_label("Ours").select_option("ignore")
+    user.sees("Nothing can be imported yet")
 
 
 def test_a_column_from_a_spreadsheet_fills_the_price_grid(visit):

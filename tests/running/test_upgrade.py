@@ -117,6 +117,12 @@ def test_a_later_releases_market_opens_whole_and_settles_on(commit, built_once, 
     before = run_by(checked_out(commit, built_once), portal, commands, [*KEPT, "indexes", "profiles"])
     portal.run("migrate")
     assert_exports_as_before(portal, before)
+    revision = tmp_path / "revision.csv"
+    revision.write_text(plant.read_text().replace(",2\n", ",3\n"))
+    portal.run("import_files", revision, "--kind", "profile", "--name", "Plant")
+    portal.run("undo_profile", revision.name, "--reason", "Wrong plant")
+    hours = rows_of(portal.run("export", "profile-hours", "--name", "Plant", "--on", "2026-01-01").stdout)
+    assert sum(Decimal(row["mwh"] or 0) for row in hours) == 48
     portal.run("settle", "--to", "2026-02-01")
     portal.run("verify")
     # The swap's payment in docs/settlement.md.
