@@ -51,7 +51,7 @@ class Table:
 
     @property
     def footnotes(self) -> list[str]:
-        """Returns the texts of the notes under the table, once its rows have been read."""
+        """Returns the texts of the comments among its rows and of the notes under it, once its rows have been read."""
         return self._skipper.footnotes
 
     def has(self, column: Column) -> bool:

@@ -82,10 +82,12 @@ class TextSheet(Sheet):
         def counted() -> Iterator[str]:
             """Quotes let one row run on over any number of lines."""
             nonlocal length
+            is_leading = True
             for line in text:
                 length += len(line)
                 limits.check_line(length)
-                yield line
+                is_leading = is_leading and line.startswith("# ")
+                yield self._readable_comment(line) if is_leading else line
 
         has_quotes = b'"' in self.content
         lines = counted() if has_quotes else text
@@ -100,6 +102,14 @@ class TextSheet(Sheet):
         except csv.Error as error:
             reason = _("Line {line} has a stray or unclosed quote, or the file is cut short.")
             raise Refusal(reason.format(line=reader.line_num)) from error
+
+    def _readable_comment(self, line: str) -> str:
+        """A comment may have quotes that enclose no cell, such as those of JSON. It is then one cell."""
+        try:
+            next(csv.reader([line], delimiter=self.delimiter, skipinitialspace=True, strict=True))
+        except csv.Error:
+            return '"{}"\n'.format(line.rstrip().replace('"', '""'))
+        return line
 
     def rows(self) -> Iterator[Row]:
         # Strict, or a quote left open would swallow the rows after it.

@@ -55,17 +55,19 @@ class Skipper:
             return True
         if margins.is_comment(cells, len(self._header)):
             self._skipped[line] = self._of_comments
+            self._keep_footnote(cells)
         elif self._repeats_the_header(cells):
             self._skipped[line] = ""
         elif self._is_labelled_totals(cells) or self._is_bare_totals(line, cells):
             self._skipped[line] = self._of_totals
         elif self._likeness(cells) is not Likeness.RECORD and line > self._last_record(line):
             self._skipped[line] = self._of_footers
-            self._keep_footnote(cells)
+            if self._likeness(cells) is not Likeness.FILLER:
+                self._keep_footnote(cells)
         return line in self._skipped
 
     def _keep_footnote(self, cells: list[Cell]) -> None:
-        if len(self.footnotes) < _MOST_FOOTNOTES and self._likeness(cells) is not Likeness.FILLER:
+        if len(self.footnotes) < _MOST_FOOTNOTES:
             self.footnotes.append(" ".join(filter(None, map(clean, cells))))
 
     def _repeats_the_header(self, cells: list[Cell]) -> bool:

@@ -57,8 +57,15 @@ def test_what_stands_under_the_table_is_skipped_and_said(under):
 
 
 def test_a_reader_can_see_the_notes():
-    _rows, table = read(HEADER + BODY + ";;;;;0\nNote:;prices in USD")
-    assert table.footnotes == ["Note: prices in USD"]
+    _rows, table = read(HEADER + BODY + ";;;;;0\nNote:;prices in USD\n# Or in EUR")
+    assert table.footnotes == ["Note: prices in USD", "# Or in EUR"]
+
+
+def test_a_comment_above_the_header_may_have_any_quotes():
+    comment = '# {"units": {"time": "UTC"; "power": "kW"}}'
+    text = f"{comment}\n{HEADER}{BODY}"
+    assert read(text)[0] == EXPECTED
+    assert layout_of(text).captions(Document("file", text.encode())) == [comment]
 
 
 @pytest.mark.parametrize(
