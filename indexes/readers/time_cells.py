@@ -28,7 +28,7 @@ _BEHIND_UTC = re.compile(r"\d\d:\d\d:00-\d\d:\d\d")
 # Minutes between a period's edges. Across a clock change they are an hour further apart, or nearer.
 _PERIOD_SPANS = (14, 15, 59, 60, 75, 120, 0, DAY_MINUTES - 45)
 _NUMBERED = re.compile(
-    r"(?:h|hour|hora|period|per[ií]odo)?[ _]?(?P<number>\d{1,3})(?:[.,]0+)?(?:[ _]?q(?P<quarter>[1-4]))?", re.I
+    r"(?:he?|hour|hora|period|per[ií]odo)?[ _]?(?P<number>\d{1,3})(?:[.,]0+| ?h)?(?:[ _]?q(?P<quarter>[1-4]))?", re.I
 )
 _TIME_BEGINS = re.compile(r"(?:T|,? +)(?=\d\d?[:h]\d\d)", re.A)
 _SERIAL = re.compile(r"(?P<day>\d{5})[.,](?P<fraction>\d+)", re.A)
@@ -109,18 +109,27 @@ def _offset(match: re.Match[str]) -> int | None:
 
 
 def spelt_as_times(labels: list[str]) -> list[str]:
-    """Returns a column's labels as times, if they are parts of a day: a spreadsheet without formats has 0.25 for 06:00.
-
-    Any other column is returned as it is.
-    """
+    """Returns a column's labels, with those that only the whole column explains written as times."""
     distinct = set(labels)
-    if all(map(numbered, distinct)) or not all(map(_PART_OF_A_DAY.fullmatch, distinct)):
-        return labels
+    times = _parts_of_a_day(distinct) or _midnights(distinct)
+    return [times.get(label, label) for label in labels] if times else labels
+
+
+def _parts_of_a_day(labels: set[str]) -> dict[str, str]:
+    """A spreadsheet that has lost its formats has 0.25 for 06:00."""
+    if all(map(numbered, labels)) or not all(map(_PART_OF_A_DAY.fullmatch, labels)):
+        return {}
     times = {}
-    for label in distinct:
+    for label in labels:
         hour, minute = divmod(round(Decimal(label.replace(",", ".")) * DAY_MINUTES), 60)
         times[label] = f"{hour:02}:{minute:02}"
-    return list(map(times.__getitem__, labels))
+    return times
+
+
+def _midnights(labels: set[str]) -> dict[str, str]:
+    """Where the other times stand on a calendar's first day, that day alone is 00:00 and not 24:00."""
+    first_days = {label[:10] for label in labels if label[10:] and re.match(_FIRST_DAY, label)}
+    return dict.fromkeys(first_days & labels, "00:00")
 
 
 def split_timestamp(text: str) -> tuple[str, str]:

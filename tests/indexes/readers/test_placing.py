@@ -81,6 +81,11 @@ def test_a_workbooks_midnight_ends_its_day(midnight):
     assert day_of(read("date;hora", labels, clock="madrid"), WINTER) == ALL_24
 
 
+def test_the_day_that_all_times_stand_on_is_their_first_midnight():
+    labels = [f"{WINTER};1900-01-01", *(f"{WINTER};1900-01-01 {hour:02}:00:00" for hour in range(1, 24))]
+    assert day_of(read("date;hora", labels, clock="madrid"), WINTER) == ALL_24
+
+
 def test_times_that_lost_their_format_are_parts_of_a_day():
     labels = [f"{WINTER};{hour / 24:.9g}" for hour in range(1, 25)]
     assert day_of(read("date;hora", labels, clock="madrid"), WINTER) == ALL_24

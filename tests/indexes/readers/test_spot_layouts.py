@@ -74,6 +74,8 @@ def test_a_clock_change_proves_one_clock_and_refutes_the_others(day, clock, wron
     ("header", "labels"),
     [
         ("date,period,ES", [f"{WINTER},H{hour}" for hour in HOURS]),
+        ("date,hour,ES", [f"{WINTER},HE{hour:02}" for hour in HOURS]),
+        ("Data,Hora,ES", [f"{WINTER},{hour - 1:02}h" for hour in HOURS]),
         ("date,hour,ES", [f"{WINTER},{hour - 1:02}:00-{hour:02}:00" for hour in HOURS]),
         ("Año,Mes,Día,Hora,España", [f"2025,1,15,{hour}" for hour in HOURS]),
         ("datetime,hour,ES", [f"2025-01-{15 + hour // 24} {hour % 24:02}:00,{hour}" for hour in HOURS]),
