@@ -24,7 +24,7 @@ from portal.downloads.runs import DownloadReport, Stopped
 from portal.importing.cards import cards_of
 from portal.importing.entries import MOST_ENTRIES as MOST_ENTRIES
 from portal.importing.entries import ReportEntry, entry, file_entries, import_entries
-from portal.importing.reconciling import compare_upload
+from portal.importing.reconciling import compare_upload, kept_uploads
 from portal.importing.stored_choices import StoredChoices
 from portal.importing.uploads import import_uploads
 from portal.models import Job, Upload
@@ -134,6 +134,15 @@ def preview_again(
     return job
 
 
+def reconcile_again(earlier: Job, actor: str, uploads: Iterable[int], choices: StoredChoices) -> Job:
+    """Returns a new reconciliation that takes the earlier one's file, to read it with these choices."""
+    with transaction.atomic():
+        job = start(Job.Kind.RECONCILE, earlier.options, actor, member_id=earlier.member_id)
+        if not earlier.uploads.filter(pk__in=list(uploads)).update(job=job, choices=choices):
+            raise Refusal(_("The file is not kept. Upload it again."))
+    return job
+
+
 def can_import(preview: Job) -> bool:
     """Returns whether importing the previewed files would change anything."""
     if not preview.cards:
@@ -223,10 +232,10 @@ def _attempt(job: Job) -> None:
 
 
 def _drop_the_file(job: Job) -> None:
-    """A reconciled file is not kept, whatever came of it."""
+    """A reconciled file is kept only for its roles to be corrected."""
     if job.kind == Job.Kind.RECONCILE:
-        results = [card["workbook"] for card in Job.objects.get(pk=job.pk).cards]
-        job.uploads.exclude(pk__in=results).only("pk").delete()
+        kept = kept_uploads(Job.objects.get(pk=job.pk))
+        job.uploads.exclude(pk__in=kept).only("pk").delete()
 
 
 def _progress(job: Job) -> Progress:

@@ -96,8 +96,8 @@ class ReconciliationForm(PlainForm):
     file = forms.FileField(
         label=_("File"),
         help_text=_(
-            "CSV or XLSX with date, account and amount_eur, and optionally product, contract and kind. "
-            "Head the first column value_date to compare with payments instead of the ledger."
+            "A table of dates and amounts, such as a bank's statement. Value dates are compared with the payments, "
+            "and other dates with the ledger. You can correct the columns' roles afterwards."
         ),
     )
     tolerance = NumberField(

@@ -1,6 +1,7 @@
 """Compares amounts that someone else reported with the ledger, or with the payments."""
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from datetime import date
@@ -22,7 +23,7 @@ from settlement.queries.pending import has_corrections_to_book
 from settlement.queries.state import Accounts, all_accounts, settled_through
 from settlement.queries.unmarked import unmarked_sentences
 from settlement.readers import amount_table
-from settlement.readers.amount_table import ReportedAmounts
+from settlement.readers.amount_table import ReportedAmounts, ReportedLine
 from settlement.rules.day import KIND_NAMES
 from tabular import limits
 from tabular.documents import Document
@@ -113,6 +114,8 @@ def reconcile(reported: ReportedAmounts, accounts: Accounts, tolerance: Decimal)
     rows.sort(key=lambda row: STATUSES.index(row["status"]))
 
     notes = _notes_on_days(compared, first, last, are_payments=reported.are_payments)
+    if any(map(_has_the_other_sign, rows)):
+        notes.append(_("Some amounts differ only in their sign. Check which way the file counts a payment."))
     left_out = set(accounts.values()) - named - {CLEARING_HOUSE}
     if left_out:
         notes.append(_note_on_accounts(sorted(left_out)))
@@ -123,11 +126,31 @@ def _reported_amounts(reported: ReportedAmounts, accounts: Accounts) -> dict[_Ke
     """The file's amounts, with each account's code spelt as the portal holds it."""
     codes = Codes(accounts)
     amounts: dict[_Key, Decimal] = defaultdict(Decimal)
-    for (day, written_code, *details), amount in reported.amounts.items():
-        account = codes.find(written_code)
-        code = written_code if account is None else accounts[account]
-        amounts[_Key(day, code, tuple(details))] += amount_decimal(Amount(amount))
+    for key, amount in reported.amounts.items():
+        amounts[_as_held(key, codes, accounts)] += amount_decimal(Amount(amount))
     return amounts
+
+
+def _as_held(key: tuple[date, str, *tuple[str, ...]], codes: Codes, accounts: Accounts) -> _Key:
+    day, written_code, *details = key
+    account = codes.find(written_code)
+    return _Key(day, written_code if account is None else accounts[account], tuple(details))
+
+
+def lines_behind(
+    rows: Sequence[ComparedRow], reported: ReportedAmounts, accounts: Accounts
+) -> list[list[ReportedLine]]:
+    """Returns, for each of a reconciliation's rows, the file's lines that its reported amount is the sum of."""
+    lines: dict[_Key, list[ReportedLine]] = {}
+    for row in rows:
+        details = [detail for detail in (row["product"], row["contract"], row["kind"]) if detail is not None]
+        lines[_Key(row["date"], row["account"], tuple(details))] = []
+    codes = Codes(accounts)
+    held_keys = {key: _as_held(key, codes, accounts) for key in reported.amounts}
+    for line in reported.lines:
+        if held_keys[line.key] in lines:
+            lines[held_keys[line.key]].append(line)
+    return list(lines.values())
 
 
 def _payments(accounts: Accounts, first: date, last: date) -> dict[_Key, Decimal]:
@@ -171,6 +194,11 @@ def _compare(
         "portal_eur": ours,
         "difference_eur": difference,
     }
+
+
+def _has_the_other_sign(row: ComparedRow) -> bool:
+    theirs, ours = row["reported_eur"] or _NOTHING, row["portal_eur"] or _NOTHING
+    return row["status"] == "differs" and abs(theirs + ours) <= DEFAULT_TOLERANCE
 
 
 def _notes_on_days(accounts: Accounts, first: date, last: date, *, are_payments: bool) -> list[str]:

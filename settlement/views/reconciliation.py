@@ -1,6 +1,7 @@
 """The page that compares the clearing house's file with the portal's figures."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 
 from django.http import HttpRequest, HttpResponseBase
@@ -10,7 +11,7 @@ from foundation.errors import Refusal
 from foundation.exact import Amount, amount_decimal
 from pagekit.blocks import Block, Fact, Facts, FormBlock, Message
 from pagekit.pages import download, page, refused
-from pagekit.tables import Table
+from pagekit.tables import Column, Row, Table
 from settlement import labels, tables
 from settlement.access import Scope, for_members
 from settlement.forms import ReconciliationForm
@@ -46,7 +47,7 @@ def comparison_page(request: HttpRequest, scope: Scope, hand_over: _HandOver | N
         except Refusal as refusal:
             blocks = [refused(refusal)]
     buttons = [("compare", _("Compare")), ("download", _("Compare and download"))]
-    intro = _("Compare what the clearing house reported with the portal's figures. The file is not kept.")
+    intro = _("Compare what the clearing house or a bank reported with the portal's figures.")
     return page(request, _("Reconciliation"), FormBlock(form, buttons), *blocks, intro=intro)
 
 
@@ -62,9 +63,9 @@ def _tolerance(form: ReconciliationForm) -> Decimal:
 
 
 def findings(
-    rows: Sequence[object], counts: Mapping[str, int], notes: Sequence[str], *, is_waiting: bool
+    rows: Sequence[Row], counts: Mapping[str, int], notes: Sequence[str], *, is_waiting: bool, sortable: bool = True
 ) -> list[Block]:
-    """Returns the blocks that show a reconciliation's result."""
+    """Returns the blocks that show a reconciliation's result. A row that has a `url` opens to it."""
     blocks: list[Block] = [Message(note) for note in notes]
     if is_waiting:
         waiting = _(
@@ -76,12 +77,26 @@ def findings(
     note = _("Differences come first. At most {count} rows show here; the download has all.")
     table = Table(
         "findings",
-        tables.RECONCILIATION,
+        _columns(rows[:ROWS_SHOWN]),
         rows[:ROWS_SHOWN],
         "",
         page_size=ROWS_SHOWN,
         downloads=False,
+        sortable=sortable,
         title=_("Result"),
         note=note.format(count=ROWS_SHOWN),
     )
     return [*blocks, Facts(tiles, headline=True), table]
+
+
+def _columns(rows: Sequence[Row]) -> list[Column]:
+    """A detail that the file does not give takes no room, and a phone shows the difference rather than both sides."""
+    columns = []
+    for column in tables.RECONCILIATION:
+        if column.key == "difference_eur":
+            columns.append(replace(column, link=lambda row: row.get("url")))
+        elif column.key in ("reported_eur", "portal_eur"):
+            columns.append(column.as_minor())
+        elif any(row[column.key] for row in rows):
+            columns.append(column)
+    return columns

@@ -94,7 +94,8 @@ class TestAJobsPage:
         assert ("línea 2: " in text, "there is no" in text, "--create" in text) == (True, False, False)
         assert ("1.052,50" in text, page.context["asks_option"]) == (True, True)
 
+    @pytest.mark.urls("tests.portal.views.test_released_views")
     def test_a_page_without_the_field_gives_a_remedy_that_it_can_follow(self, operator, worked_example):
         file = SimpleUploadedFile("f.csv", table("date,account,amount_eur", "02/01/2026,SWAP,1").encode())
-        text = text_of(operator.post("/member/reconcile/", {"file": file, "compare": ""}))
+        text = text_of(operator.post("/old/reconcile/", {"file": file, "compare": ""}))
         assert ("write the dates like 2026-01-31" in text, "--dates" in text) == (True, False)
