@@ -60,10 +60,10 @@ HOURS = (Column("start", _("Start")), number("mwh", _("Energy"), "MWh", total=Tr
 METERS = (
     Column("meter", _("Meter")),
     Column("first", _("From"), minor=True),
-    Column("last", _("To"), minor=True),
+    Column("last", _("To")),
     number("whole_days", _("Whole days"), minor=True),
     number("days_missing", _("Days missing")),
-    Column("gaps", _("Gaps"), wraps=True),
+    Column("gaps", _("Gaps"), wraps=True, minor=True),
     Column("has_left", _("Has left"), words={True: _("Yes"), False: ""}, minor=True),
 )
 HEDGE = (

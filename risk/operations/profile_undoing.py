@@ -3,12 +3,14 @@
 from datetime import date
 from typing import NamedTuple
 
-from django.db.models import Max
+from django.db.models import Max, QuerySet
 from django.utils import timezone
 
 from foundation import db
+from foundation.days import month_start
 from foundation.errors import Refusal
 from foundation.fields import storable
+from foundation.messages import joined
 from foundation.messages import message as _
 from foundation.operations import audit
 from risk.models import Layer, Profile, ProfileImport
@@ -25,13 +27,22 @@ class Undoing(NamedTuple):
     # The days whose figures changed, came back or went.
     days: int
     is_profile_deleted: bool
+    # Whether the file's months are left with named meters and also with figures without meters.
+    is_mixed: bool = False
 
     def summary(self) -> str:
-        """Returns what became of the profile, as a sentence."""
+        """Returns what became of the profile, in words."""
         if self.is_profile_deleted:
             return _("The profile “{name}” had no other file, so it is deleted.").format(name=self.name)
         text = _("The profile “{name}” holds what its other files gave. Days that changed: {count}.")
-        return text.format(name=self.name, count=self.days)
+        sentences = [text.format(name=self.name, count=self.days)]
+        if self.is_mixed:
+            warning = _(
+                "Some of those files name meters and some do not. Where both give an hour, the later kind counts "
+                "alone, so check that no meter is missing."
+            )
+            sentences.append(warning)
+        return joined(" ", sentences)
 
 
 def undo_profile_file(
@@ -48,8 +59,15 @@ def undo_profile_file(
         if is_only_file(file):
             profile.delete()
             return Undoing(file.name, file.days, is_profile_deleted=True)
-        days = _undo_days(profile, file) if file.first else _undo_typical_year(profile, file)
-    return Undoing(file.name, days, is_profile_deleted=False)
+        if not (file.first and file.last):
+            return Undoing(file.name, _undo_typical_year(profile, file), is_profile_deleted=False)
+        days = _undo_days(profile, file)
+        other_layers = profile.layers.filter(month__range=(month_start(file.first), file.last))
+        return Undoing(file.name, days, is_profile_deleted=False, is_mixed=_has_both_kinds(other_layers))
+
+
+def _has_both_kinds(layers: QuerySet[Layer]) -> bool:
+    return layers.filter(meter=UNNAMED).exists() and layers.exclude(meter=UNNAMED).exists()
 
 
 def _undoable(source_id: int, own_accounts: Accounts | None) -> tuple[ProfileImport, Profile]:
@@ -93,7 +111,7 @@ def _laid_again(profile: Profile, first_day: date, without: ProfileImport) -> Mo
     month = Month(first_day)
     layers = profile.layers.filter(month=first_day).order_by("pk")
     # A repeat changes nothing, unless the other kind of figures came between.
-    is_mixed = layers.filter(meter=UNNAMED).exists() and layers.exclude(meter=UNNAMED).exists()
+    is_mixed = _has_both_kinds(layers)
     latest: dict[str, bytes] = {}
     orphaned: set[str] = set()
     heirs: dict[int, bytes] = {}

@@ -70,7 +70,7 @@ def meter_warnings(profile: Profile, days: Collection[date], codes: Collection[s
     latest = max(meter.last for meter, _gaps in meters)
     lacking, stopping, joining, leaving = [], [], [], []
     for meter, gaps in meters:
-        harmful = [gap for gap in gaps if any(gap.first <= day <= gap.last for day in incomplete)]
+        harmful = [gap for gap in gaps if gap.holds_any(incomplete)]
         if inner := [str(gap) for gap in harmful if gap.first <= meter.last]:
             lacking.append(labelled(meter.code, some_of(inner)))
         if harmful and harmful[-1].last > meter.last:

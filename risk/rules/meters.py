@@ -36,6 +36,10 @@ class Gap(NamedTuple):
         """Returns how many days it has."""
         return (self.last - self.first).days + 1
 
+    def holds_any(self, sorted_days: Sequence[date]) -> bool:
+        """Returns whether any of these days lies in it."""
+        return bisect_left(sorted_days, self.first) < bisect_right(sorted_days, self.last)
+
     def __str__(self) -> str:
         return str(self.first) if self.first == self.last else f"{self.first} – {self.last}"
 

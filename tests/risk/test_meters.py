@@ -8,6 +8,7 @@ from portal.importing.files import entry_of
 from portal.importing.importer import Options, import_files
 from risk.models import Layer, Profile, ProfileDay
 from risk.rules.profiles import MWH
+from settlement.models import Member
 from tests.risk.meter_files import CUSTOMERS, bring, consumed, metered, unmetered
 from tests.support.market import export, refusal, table, text_of
 
@@ -71,10 +72,8 @@ def test_a_file_that_goes_on_for_over_31_days_proves_that_a_meter_has_left(last_
 
 def test_the_page_says_who_has_left_and_takes_it_back(member, operator):
     bring(metered(M1={1: 1, 2: 1}, M2={1: 10}))
-    bring(metered(M1={1: 1}), choices=replace(CUSTOMERS, account="B"))
-    profile = Profile.objects.get(account__code="A")
-    Profile.objects.exclude(pk=profile.pk).delete()
-    address = f"/member/profiles/{profile.pk}/"
+    Member.objects.create(code="B")
+    address = f"/member/profiles/{Profile.objects.get().pk}/"
     assert "M2" in text_of(member("A").get(address))
     outsider = member("B")
     outsider.user.membership.may_trade = True

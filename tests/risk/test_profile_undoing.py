@@ -61,6 +61,13 @@ def test_the_only_file_takes_its_profile_along_and_can_come_again():
     assert bring(unmetered({1: 1}), choices=replace(CUSTOMERS, zone="PT", clock="madrid")).outcome.added == 1
 
 
+def test_it_warns_where_a_later_meter_is_left_over_a_sum():
+    bring(unmetered({1: 11}))
+    all_meters = bring(metered(M1={1: 1}, M2={1: 10}))
+    bring(metered(M1={1: 2}))
+    assert "check that no meter is missing" in undo(all_meters).summary()
+
+
 def test_a_typical_year_goes_back():
     def year(figure):
         return bring(table("hour,Output MWh", *(f"{hour},{figure}" for hour in range(1, 8761))))

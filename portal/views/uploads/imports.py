@@ -104,7 +104,7 @@ def import_list(request: HttpRequest, desk: Desk) -> HttpResponseBase:
         number("trades", _("Trades")),
         number("cancelled", _("Cancelled")),
         number("prices", _("Prices"), on_screen=not desk.is_member),
-        Column("profile", _("Profile"), wraps=True),
+        Column("profile", _("Profile"), wraps=True, minor=True),
     )
     empty = _("No file has been imported yet.")
     table = Table("imports", columns, sources, empty, partial(_rows, desk), title=_("Files"))

@@ -30,7 +30,7 @@ def actor_seen_from(desk: Desk) -> Callable[[str], str]:
     if not desk.is_member:
         return str
     own_users = set(Membership.objects.filter(member=desk.member_id).values_list("user__username", flat=True))
-    return lambda actor: actor if actor in own_users else ""
+    return lambda actor: actor if actor in own_users else _("An operator")
 
 
 def profile_page(request: HttpRequest, desk: Desk, source: Source, file: ProfileImport) -> HttpResponseBase:
