@@ -53,8 +53,10 @@ class Channel:
 def columns_to_read(rows: SeriesRows, layout: Layout, doubts: Doubts, *, nets: bool) -> list[int]:
     """Returns the places of the columns of energy to read. Output and consumption are both read only if `nets`."""
     places = rows.energy_places
-    if layout.has(ACROSS, METER_COLUMN):
+    if layout.has(ACROSS):
         return places
+    if layout.has(METER_COLUMN):
+        return _noting_the_others(_with_figures(rows), rows, layout)
     if not is_mapped(layout):
         places = _at_the_meter(_with_energy_of_their_own(rows, layout), layout)
     loads = [place for place in places if layout.roles[place].startswith("load")]
@@ -65,8 +67,18 @@ def columns_to_read(rows: SeriesRows, layout: Layout, doubts: Doubts, *, nets: b
     if len(places) > 1 and not is_pair:
         doubts.add(_several_columns(layout, places, both_flows=bool(loads and outputs) and not layout.choices.flow))
         return places[:1]
+    return _noting_the_others(places, rows, layout)
+
+
+def _with_figures(rows: SeriesRows) -> list[int]:
+    return [place for place in rows.energy_places if any(series.cells[place].has_figures for series in rows.series)]
+
+
+def _noting_the_others(places: list[int], rows: SeriesRows, layout: Layout) -> list[int]:
     if left_out := [layout.names[place] for place in rows.energy_places if place not in places]:
-        rows.table.notes.append(_("These columns of energy were not needed: {names}.").format(names=some_of(left_out)))
+        rows.table.notes.append(
+            _("These columns of energy were empty or not needed: {names}.").format(names=some_of(left_out))
+        )
     return places
 
 
@@ -78,8 +90,7 @@ def _with_energy_of_their_own(rows: SeriesRows, layout: Layout) -> list[int]:
         is_repeated = any(_have_the_same_cells(rows, place, other) for other in alike)
         if not is_repeated and any(series.cells[place].has_energy for series in rows.series):
             places.append(place)
-    filled = [place for place in rows.energy_places if any(series.cells[place].has_figures for series in rows.series)]
-    return places or filled[:1] or rows.energy_places[:1]
+    return places or _with_figures(rows)[:1] or rows.energy_places[:1]
 
 
 def _have_the_same_cells(rows: SeriesRows, place: int, other: int) -> bool:

@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import cast
 
-from risk.readers.profile_roles import BLANKS, split_unit
+from risk.readers.profile_roles import BLANKS, EXPONENT, split_unit
 from risk.rules.profiles import ENERGY_PLACES
 from tabular.columns import CellReaders, Column
 from tabular.numbers import Number
@@ -19,7 +19,6 @@ FIGURE_PLACES = ENERGY_PLACES + 3
 ONE = 10**FIGURE_PLACES
 CACHED_FIGURES = 30_000
 _LARGEST = 10_000_000_000
-_EXPONENT = re.compile(r"-?\d([.,]\d{1,20})?[eE][-+]\d\d?")
 # Cells of one shape prove the same about the decimal mark, so one of each is enough.
 _SHAPE = str.maketrans("23456789", "1" * 8)
 _MOST_SHAPES = 20_000
@@ -32,7 +31,7 @@ class _Measured(Number):
 
     def parse(self, cell: Cell, mark: str | None = None) -> int:
         text = clean(cell)
-        return super().parse(Decimal(text.replace(",", ".")) if _EXPONENT.fullmatch(text) else cell, mark)
+        return super().parse(Decimal(text.replace(",", ".")) if EXPONENT.fullmatch(text) else cell, mark)
 
     def _fits(self, value: Decimal) -> bool:
         return self._is_plausible(value)

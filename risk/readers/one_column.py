@@ -1,22 +1,19 @@
 """A typical year in one column, where no delimiter shows a table, and a comma is a decimal mark."""
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice, pairwise
 
-from risk.readers.profile_roles import lone_role
+from risk.readers.profile_roles import is_figure, lone_role
 from risk.rules.profiles import YEAR_HOURS
 from tabular.documents import Document
 from tabular.json_sheets import is_json
 from tabular.layouts import IGNORE, Choices, Layout
-from tabular.numbers import readings
 from tabular.sheets import HEAD_ROWS, Cell, Row, Sheet
 from tabular.text import clean
 
 _MOST_ROWS = 5 * YEAR_HOURS
 _LONGEST_LINE = 40
-_EXPONENT = re.compile(r"(?<=\d)[eE][-+]\d\d?$")
 
 
 @dataclass
@@ -38,8 +35,8 @@ def as_a_table(document: Document, choices: Choices) -> tuple[Document, Layout] 
     if sheet is None:
         return None
     head = sheet.cells[:HEAD_ROWS]
-    first = next((rank for rank, cell in enumerate(head) if _is_figure(cell)), None)
-    if first is None or 2 * sum(map(_is_figure, head[first:])) <= len(head[first:]):
+    first = next((rank for rank, cell in enumerate(head) if is_figure(cell)), None)
+    if first is None or 2 * sum(map(is_figure, head[first:])) <= len(head[first:]):
         return None
     header_line = max((line for line, cell in enumerate(head[:first], 1) if clean(cell)), default=0)
     title = clean(head[header_line - 1]) if header_line else ""
@@ -49,10 +46,6 @@ def as_a_table(document: Document, choices: Choices) -> tuple[Document, Layout] 
     table = Document(document.name, document.content)
     table.sheets = [sheet]
     return table, Layout("profile", sheet.name, "", header_line, (title,), (role,), choices)
-
-
-def _is_figure(cell: Cell) -> bool:
-    return bool(readings(_EXPONENT.sub("", cell) if isinstance(cell, str) else cell))
 
 
 def _is_two_columns(title: str, cells: list[Cell]) -> bool:

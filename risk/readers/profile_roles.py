@@ -51,6 +51,7 @@ _NO_ENERGY = re.compile(
 )
 RUNNING_TOTAL = re.compile(r"cumul|totaliz")
 _FIGURE_WITH_A_UNIT = re.compile(r"(.{0,30}\d)\s?([km]?wh?)", re.I)
+EXPONENT = re.compile(r"-?\d([.,]\d{1,20})?[eE][-+]?\d\d?")
 _DIGIT = re.compile(r"\d")
 _NUMBERED_METER = re.compile(r"(meter|contador|cups|cpe)[ _#-]*\d+(?![\d/])", re.I)
 _PLACES = ("plant", "planta", "site", "instalacion", "instalacao", "central", "parque", "puntodesuministro")
@@ -132,9 +133,10 @@ def refine(layout: Layout, rows: Sequence[Sequence[Cell]]) -> Layout:
     mapped = mapped_places(layout)
     candidates = [place for place in layout.places("", *ROLES) if place not in times and place not in mapped]
     filled = {place: [text for text in sample(rows, place) if text.lower() not in BLANKS] for place in candidates}
-    numbers = [place for place in candidates if mostly(_is_figure, filled[place])]
-    # A column that starts blank may have figures further down.
-    blanks = [place for place in candidates if not filled[place]]
+    numbers = [place for place in candidates if mostly(is_figure, filled[place])]
+    # A column that starts blank, or with words under a unit or a meter, may have figures further down.
+    others = [place for place in candidates if place not in numbers]
+    blanks = [place for place in others if not filled[place] or _promises_figures(layout.titles[place])]
     if meters := _meter_columns(layout, numbers + blanks):
         return layout.with_role(layout.places(*ROLES), "").with_role(meters, METER_COLUMN)
     for place in numbers:
@@ -205,9 +207,14 @@ def split_unit(cell: Cell) -> tuple[Cell, str]:
     return (match[1], match[2].lower()) if match else (cell, "")
 
 
-def _is_figure(text: str) -> bool:
-    figure, _unit = split_unit(text)
-    return bool(readings(figure))
+def is_figure(cell: Cell) -> bool:
+    """Returns whether a cell is a number, perhaps with an exponent or a unit."""
+    figure, _unit = split_unit(cell)
+    return bool(readings(figure) or EXPONENT.fullmatch(clean(figure)))
+
+
+def _promises_figures(title: str) -> bool:
+    return bool(unit_named(title) or supply_points_in(title))
 
 
 def _is_figures(texts: list[str]) -> bool:

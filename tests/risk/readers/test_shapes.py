@@ -83,6 +83,11 @@ class TestMeters:
         reading = reading_of("Consumos (kWh)\n" + hours(f"{CUPS};{OTHER_CUPS}0F;Total", ["100;200;300"]))
         assert (mwh(reading), list(reading.meters)) == ({0: "-0.3"}, [CUPS, OTHER_CUPS])
 
+    @pytest.mark.parametrize("start", ["1.0e+02", "sin dato"])
+    def test_no_column_is_lost_for_the_way_in_which_it_starts(self, start):
+        content = "Consumos (kWh)\n" + hours(f"{CUPS};{OTHER_CUPS}", [f"{start};200"] * 23 + ["100;200"])
+        assert mwh(reading_of(content, words={"sin dato": "missing"}))[23] == "-0.3"
+
     def test_columns_with_other_names_are_meters_once_one_is_said_to_be(self):
         content = hours("Norte (MWh);Sur (kWh);Precio", ["1;500;60"])
         assert asked(content) == ["roles"]
