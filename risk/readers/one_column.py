@@ -1,32 +1,24 @@
 """A typical year in one column, where no delimiter shows a table, and a comma is a decimal mark."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import islice, pairwise
+from typing import NamedTuple
 
+from risk.readers.listed_sheets import ListedSheet, with_only
 from risk.readers.profile_roles import is_figure, lone_role
 from risk.rules.profiles import YEAR_HOURS
 from tabular.documents import Document
 from tabular.json_sheets import is_json
 from tabular.layouts import IGNORE, Choices, Layout
-from tabular.sheets import HEAD_ROWS, Cell, Row, Sheet
+from tabular.sheets import HEAD_ROWS, Cell
 from tabular.text import clean
 
 _MOST_ROWS = 5 * YEAR_HOURS
 _LONGEST_LINE = 40
 
 
-@dataclass
-class _OneColumn(Sheet):
+class _OneColumn(NamedTuple):
     cells: list[Cell]
     name: str = ""
-
-    @property
-    def length(self) -> int:
-        return len(self.cells)
-
-    def rows(self) -> Iterator[Row]:
-        return ((line, [cell]) for line, cell in enumerate(self.cells, 1))
 
 
 def as_a_table(document: Document, choices: Choices) -> tuple[Document, Layout] | None:
@@ -43,8 +35,7 @@ def as_a_table(document: Document, choices: Choices) -> tuple[Document, Layout] 
     if _is_two_columns(title, sheet.cells[first:]):
         return None
     role = choices.roles.get(title) or choices.roles.get("#1") or lone_role(title) or IGNORE
-    table = Document(document.name, document.content)
-    table.sheets = [sheet]
+    table = with_only(ListedSheet([[cell] for cell in sheet.cells], sheet.name), document)
     return table, Layout("profile", sheet.name, "", header_line, (title,), (role,), choices)
 
 

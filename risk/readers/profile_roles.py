@@ -52,6 +52,7 @@ _NO_ENERGY = re.compile(
 RUNNING_TOTAL = re.compile(r"cumul|totaliz")
 _FIGURE_WITH_A_UNIT = re.compile(r"(.{0,30}\d)\s?([km]?wh?)", re.I)
 EXPONENT = re.compile(r"-?\d([.,]\d{1,20})?[eE][-+]?\d\d?")
+_A_DATE_CELL = re.compile(r"(^|[;,\t|])\d{1,4}[-/.]\d\d?[-/.]\d\d")
 _DIGIT = re.compile(r"\d")
 _NUMBERED_METER = re.compile(r"(meter|contador|cups|cpe)[ _#-]*\d+(?![\d/])", re.I)
 _PLACES = ("plant", "planta", "site", "instalacion", "instalacao", "central", "parque", "puntodesuministro")
@@ -122,7 +123,7 @@ def mapped_places(layout: Layout) -> set[int]:
 
 def refine(layout: Layout, rows: Sequence[Sequence[Cell]]) -> Layout:
     """Returns the layout with roles for its columns of time, of energy, and of what tells its series apart."""
-    if _is_a_title(layout, rows):
+    if _is_a_record(layout) or _is_a_title(layout, rows):
         return layout.with_role(range(len(layout.roles)), "")
     rows = records_among(rows)
     times = layout.places(*TIME_ROLES)
@@ -149,6 +150,11 @@ def refine(layout: Layout, rows: Sequence[Sequence[Cell]]) -> Layout:
 def records_among(rows: Sequence[Sequence[Cell]]) -> list[Sequence[Cell]]:
     """Returns the rows that have a digit, which leaves out those of units and most notes."""
     return [cells for cells in rows if any(_DIGIT.search(clean(cell)) for cell in cells)]
+
+
+def _is_a_record(layout: Layout) -> bool:
+    """Every first row is tried as the header, and one that has a date and no known word is soon turned down."""
+    return not any(layout.roles) and any(map(_A_DATE_CELL.search, layout.titles))
 
 
 def _is_a_title(layout: Layout, rows: Sequence[Sequence[Cell]]) -> bool:

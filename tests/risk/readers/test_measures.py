@@ -20,13 +20,14 @@ from tests.support.meters import CUPS, asked, doubts_of, hours, mwh, reading_of,
         "# Units: irradiance in kW/m2, electricity in kW\n" + hours("electricity", [500]),
         "Fecha;Hora;Valor\n;;[kWh]\n2025-06-10;1;500",
         hours("Valor", ["500,0 kWh"]),
+        hours("Valor", [500]) + "\n# Valores en kWh",
         hours("Valor;Ud.", ["500;kWh"]),
         hours("Valor", [500]) + "\n\nNota: valores en kWh",
         "Planta de 2 MW, precios en €/MWh\n" + hours("kWh", [500]),
         workbook(kWh=[["Fecha", "Hora", "Valor"], ["2025-06-10", 1, 500]]),
         workbook(Datos=[["Fecha", "Hora", "Valor"], ["2025-06-10", 1, 500]], Info=[["Unit", "kWh"]]),
     ],
-    ids=range(16),
+    ids=range(17),
 )
 def test_a_unit_is_found_wherever_it_stands(content):
     assert mwh(reading_of(content)) == {0: "0.5"}

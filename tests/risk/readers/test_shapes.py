@@ -43,6 +43,14 @@ def test_pvgis_is_read_from_a_workbook():
     assert mwh(reading_of(workbook(Sheet=[["time", "P"], ["20250610:1010", 2500]]))) == {12: "0.0025"}
 
 
+def test_days_may_stand_across_the_top():
+    rows = [f"{hour};{hour};0,5;{hour},5" for hour in range(1, 25)]
+    reading = reading_of(
+        "\n".join(["Consumo horario", "Hora / kWh;10/06/2025;11/06/2025;Total", *rows, "Total;300;12;312"])
+    )
+    assert (mwh(reading)[23], mwh(reading, "2025-06-11")[0], len(reading.days)) == ("-0.024", "-0.0005", 2)
+
+
 class TestATypicalYear:
     @pytest.mark.parametrize(
         ("content", "choices"),
