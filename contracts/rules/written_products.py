@@ -37,7 +37,7 @@ _PRODUCT_WORDS = frozenset((*_COUNTRIES, *_SHAPES, *_KINDS, *FILLERS))
 # The exchanges that list Iberian power too, by their names and those of their clearing houses.
 _OTHER_EXCHANGES = _meanings(MEFF="MEFF MEFFPOWER BME", EEX="EEX ECC")
 # MEFF's codes, such as FTBCCAL27 and FTBCMJAN26, begin as OMIP's do.
-_MEFF_CODE = re.compile(r"\b(FT|SW|FM|SM)[BP]C(CAL|[DWMQY])[A-Z]{0,3}\d", re.ASCII | re.IGNORECASE)
+_MEFF_CODE = re.compile(r"\b(FT|SW|FM|SM)[BPS]C(CAL|[DWMQY])[A-Z]{0,3}\d", re.ASCII | re.IGNORECASE)
 
 
 def other_exchange(text: str) -> str:
@@ -56,6 +56,11 @@ def traits_named(words: Words) -> set[str]:
 def _traits(words: Words) -> Words:
     """Without the "de" of "carga de base"; first or last, it is Germany."""
     return tuple(word for n, word in enumerate(words) if word != "DE" or n in (0, len(words) - 1))
+
+
+def unambiguous(words: Words) -> Words:
+    """Returns the words in a form that keeps its meaning when other words are put before or after it."""
+    return tuple("GERMANY" if word == "DE" else word for word in _traits(words))
 
 
 def _fits(terms: Terms, word: str) -> bool:

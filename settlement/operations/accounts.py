@@ -7,6 +7,7 @@ from settlement.models import CLEARING_HOUSE, Account, Member
 from settlement.models.trades import CODE_LENGTH
 from settlement.queries.codes import Codes, account_codes, member_codes
 from settlement.queries.state import Accounts
+from settlement.rules.codes import is_clearing_house
 
 
 def check_code(code: str) -> None:
@@ -36,8 +37,12 @@ class AccountFinder:
         self._joined: list[str] = []
 
     def held(self, code: str) -> int | None:
-        """Returns the account if it exists and is in reach. A blank code is the clearing house."""
-        return self._accounts.find(code or CLEARING_HOUSE)
+        """Returns the account if it exists and is in reach. A blank code is the clearing house.
+
+        So is a name such as OMIClear, unless an account has that code.
+        """
+        account_id = self._accounts.find(code or CLEARING_HOUSE)
+        return self._accounts.find(CLEARING_HOUSE) if not account_id and is_clearing_house(code) else account_id
 
     def find(self, code: str) -> int:
         """Returns the account, and opens it first if that is allowed. A blank code is the clearing house."""

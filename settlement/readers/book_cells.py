@@ -1,25 +1,25 @@
 """A row's contract and size, from cells as people write them."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
 
-from contracts.queries.market import ProductMissing, current_market, find_contract, find_product
-from contracts.rules.market import Contract, Market
+from contracts.queries.market import ProductMissing, current_market, find_contract
+from contracts.rules.market import Contract
 from foundation.days import DAY
 from foundation.errors import Refusal
 from foundation.exact import LARGEST_QUANTITY, ONE_MWH
+from foundation.messages import labelled
 from foundation.messages import message as _
-from settlement.readers.book_columns import SIZE_PLACES, UNITS
+from settlement.readers.book_columns import SIZE_PLACES
+from settlement.readers.book_contracts import ContractFinder, Naming
 from settlement.rules.sizes import Unit, in_contracts, size_of_one, unrounded
-from tabular.layouts import Unclear
+from tabular.layouts import Choices, Unclear
 from tabular.reading import NO_VALUE
 from tabular.sheets import Cell
-from tabular.text import fold, not_one_of
 
 _SYMBOLS = {Unit.CONTRACTS: "", Unit.MW: " MW", Unit.MWH: " MWh", Unit.MWH_A_DAY: " MWh/d"}
 
@@ -35,23 +35,30 @@ class Sizer:
     """Serves one file. `units` are those of its size columns, and `product` is for rows that name none.
 
     `energy` is what a person has said of the MWh of positions in delivery: `open`, `whole` or nothing.
+    `contracts` knows the rest of what a person has said, and then stands in for `product`.
     """
 
-    def __init__(self, units: Sequence[Unit], product: str, *, has_unit_column: bool, energy: str = "") -> None:
-        self._market = current_market()
+    def __init__(
+        self,
+        units: Sequence[Unit],
+        product: str,
+        *,
+        has_unit_column: bool,
+        energy: str = "",
+        contracts: ContractFinder | None = None,
+    ) -> None:
+        self._contracts = contracts or ContractFinder(Choices(product=product))
         self._units = units
-        self._product = product
         self._energy = energy
         self._has_unit_column = has_unit_column
         self._only_counts = list(units) == [Unit.CONTRACTS] and not has_unit_column
-        self._contract = lru_cache(maxsize=20_000)(self._find)
         self.read = lru_cache(maxsize=100_000)(self._read)
 
-    def _read(self, cell: Cell, product: str, unit: str, *sizes: int | None, held_on: date | None = None) -> Size:
+    def _read(
+        self, cell: Cell | Naming, product: str, unit: str, *sizes: int | None, held_on: date | None = None
+    ) -> Size:
         """`held_on` is the day of an opening position."""
-        contract = self._contract(cell, product)
-        if isinstance(contract, str):
-            raise Refusal(contract)
+        contract = self._contracts.find(cell if isinstance(cell, Naming) else Naming(cell, product))
         if self._only_counts and sizes[0] is not None:
             return Size(contract.name, sizes[0], signs_differ=False)
         given = self._sizes_by_unit(unit, sizes)
@@ -69,14 +76,17 @@ class Sizer:
         return Size(contract.name, min(counts), signs_differ=len(set(counts)) > 1)
 
     def _sizes_by_unit(self, unit_word: str, sizes: Sequence[int | None]) -> dict[Unit, Fraction]:
-        if self._has_unit_column and (fold(unit_word) not in UNITS or "mw/h" in unit_word.lower()):
-            raise Refusal(not_one_of(unit_word, ("MW", "MWh", "MWh/d", "lots")))
-        units = [UNITS[fold(unit_word)]] if self._has_unit_column else self._units
+        if self._has_unit_column and unit_word.lower() in NO_VALUE:
+            raise Refusal(labelled("unit", _("the cell is empty")))
+        units = [self._contracts.glossary.unit(unit_word)] * len(sizes) if self._has_unit_column else self._units
         given = {}
         for unit, size in zip(units, sizes, strict=True):
             is_count = unit == Unit.CONTRACTS and not self._has_unit_column
-            if size is not None:
-                given[unit] = Fraction(size, 1 if is_count else 10**SIZE_PLACES)
+            if size is None:
+                continue
+            exact = Fraction(size, 1 if is_count else 10**SIZE_PLACES)
+            if abs(given.setdefault(unit, exact)) != abs(exact):
+                raise Refusal(_("the row has two different sizes in one unit"))
         return given
 
     def _whole_energy(self, given: dict[Unit, Fraction], contract: Contract, day: date) -> Fraction:
@@ -102,21 +112,6 @@ class Sizer:
             raise Unclear(reason.format(contract=contract.name, day=day, size=_with_symbol(Unit.MWH, mwh)), "energy")
         return mwh
 
-    def _find(self, cell: Cell, product: str) -> Contract | str:
-        """The contract, or why there is none."""
-        market = self._market
-        if product.lower() in NO_VALUE:
-            product = ""
-        with suppress(Refusal):
-            # A whole name outranks the file's usual product, and a word such as “Power” beside it says nothing.
-            contract = find_contract(market, cell)
-            if not _is_product(market, product):
-                return contract
-        try:
-            return find_contract(market, cell, product or self._product)
-        except Refusal as refusal:
-            return refusal.message
-
 
 def _count_beside_energy(given: dict[Unit, Fraction], contract: Contract) -> int | None:
     """The number of contracts by a size that is not in MWh, if the row has one."""
@@ -134,12 +129,6 @@ def _sizes_disagree(given: dict[Unit, Fraction], contract: Contract) -> str:
 
 def _one_whole(contract: Contract) -> Fraction:
     return Fraction(contract.nominal, ONE_MWH)
-
-
-def _is_product(market: Market, text: str) -> bool:
-    with suppress(Refusal):
-        return bool(text and find_product(market, text))
-    return False
 
 
 def lacks_product(cell: Cell) -> bool:

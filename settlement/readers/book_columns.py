@@ -10,27 +10,24 @@ from django.utils.translation import gettext_lazy as _
 
 from contracts.readers.records import CONTRACT_COLUMN, DATE_COLUMN, PRICE
 from foundation.exact import LARGEST_QUANTITY
+from settlement.readers.book_roles import with_roles_by_cells, with_side_by_cells
+from settlement.readers.book_sample import Rows
+from settlement.readers.cell_words import LOTS, UNITS
+from settlement.readers.term_roles import speaks_of_a_size
 from settlement.rules.sizes import Unit
 from tabular.layouts import Layout
 from tabular.margins import is_total_label
 from tabular.numbers import Number, readings
 from tabular.reading import NO_VALUE, Column
-from tabular.sheets import Cell
 from tabular.text import clean, fold
 
-Rows = Sequence[Sequence[Cell]]
-
+# The choices that a book can use.
+SETTINGS = ("account", "product", "zone", "side")
 SIZE_PLACES = 3
 QUANTITY = Number(0, LARGEST_QUANTITY, 0, unit=_("contracts"), wrong_units=r"[kmgt]w|€|eur|therm|btu")
 _POWER = Number(SIZE_PLACES, 10 * LARGEST_QUANTITY, SIZE_PLACES, unit="MW", wrong_units="[kgt]w")
-_ENERGY = Number(SIZE_PLACES, 10_000 * LARGEST_QUANTITY, SIZE_PLACES, unit="MWh", wrong_units="[kgt]w")
+ENERGY = Number(SIZE_PLACES, 10_000 * LARGEST_QUANTITY, SIZE_PLACES, unit="MWh", wrong_units="[kgt]w")
 
-# A side as the sign that it gives a size.
-SIDES = dict.fromkeys(("buy", "b", "bought", "purchase", "long", "compra", "c", "comprado", "comprada"), 1)
-SIDES |= dict.fromkeys(("sell", "s", "sold", "sale", "short", "venta", "venda", "v", "vendido", "vendida"), -1)
-SIDES |= {"larga": 1, "largo": 1, "longa": 1, "longo": 1, "corta": -1, "corto": -1, "curta": -1, "curto": -1}
-
-_LOTS = ("lots", "lot", "lotes", "lote", "contracts", "contratos")
 _COUNTS = ("qty", "quantidade", "cantidad", "qtd", "qtde")
 # These say nothing of their unit.
 _AMOUNTS = (
@@ -38,9 +35,6 @@ _AMOUNTS = (
     *("net position", "posición neta", "posição líquida"),
 )
 _MEASURES = ("quantity", "power", "potencia", "capacity", "energy", "energia", "total", "net", "n", "no", "numero")
-UNITS = dict.fromkeys(_LOTS, Unit.CONTRACTS) | {"mw": Unit.MW, "mwh": Unit.MWH}
-_PER_DAY = product(("", "per", "por", "a", "al"), ("d", "day", "dia"))
-UNITS |= {f"mwh{per}{day}": Unit.MWH_A_DAY for per, day in _PER_DAY}
 _SIZE_WORD = "|".join(map(fold, (*_COUNTS, *_AMOUNTS, *_MEASURES)))
 _SIZE_HEADER = re.compile(rf"(?:{_SIZE_WORD}){{0,2}}(?:in|en|em|of|de)?({'|'.join(UNITS)})(?:total|totales|totais)?")
 
@@ -54,6 +48,7 @@ _FILL_PRICES = (
     *("precio medio ejecutado", "preço executado", "preço de execução", "preço médio de execução"),
 )
 _EUROS_A_MWH = re.compile(r"\W*(€|eur) ?/ ?mwh\W*", re.I)
+_PRICE_UNIT = re.compile("c?eur|gbp|usd|chf")
 _MEAN_PRICES = ("avg price", "average price", "precio medio", "preço médio")
 
 _TRADE_WORDS = ("trade", "negócio", "operação", "operación")
@@ -74,7 +69,7 @@ _WORDS = {
         ("deal date", "fecha de operación", "fecha operación", "data da operação", "data do negócio", "execution date"),
     ),
     "contract": (CONTRACT_COLUMN.aliases, ("instrument", "instrumento"), _PERIODS),
-    "quantity": (_COUNTS, _LOTS),
+    "quantity": (_COUNTS, LOTS),
     "price": (("preço", "precio"), ("trade price", "deal price", "fixed price"), ("valor",)),
     "account": (("cuenta", "conta"), ("book", "portfolio", "cartera", "carteira", "libro", "livro")),
     "side": (
@@ -101,16 +96,29 @@ BOOK_COLUMNS = tuple(
         Column("side", str, _words("side")),
         Column("product", str, ("producto", "produto")),
         Column(Unit.MW.value, _POWER),
-        Column(Unit.MWH.value, _ENERGY),
+        Column(Unit.MWH.value, ENERGY),
         Column(Unit.MWH_A_DAY.value, replace(_POWER, unit="MWh")),
         Column("unit", str, ("units", "uom", "unidad", "unidade")),
         Column("status", str, ("state", "estado", "situação", "situación", "order status", "trade status")),
         Column("cancelled", str, ("canceled", "cancelada", "cancelado", "anulada", "anulado")),
         Column("booked_as"),
-        Column("filled", _ENERGY),
+        Column("filled", ENERGY),
         Column("fill_price", PRICE, _FILL_PRICES),
         Column("time", object, ("hora", "trade time", "execution time", "hora de ejecución", "hora de execução")),
         Column("counterparty", str, ("cpty", "broker", "contraparte", "contrapartida", "corretor", "corretora")),
+        Column("bought", ENERGY),
+        Column("sold", ENERGY),
+        Column("buy_price", PRICE),
+        Column("sell_price", PRICE),
+        Column("first_day", date, drops_time=True),
+        Column("last_day", date, drops_time=True),
+        Column("delivery_year", object),
+        Column("period_type"),
+        Column("country"),
+        Column("shape"),
+        Column("product_type"),
+        Column("exchange"),
+        Column("currency"),
     )
 )
 
@@ -123,6 +131,23 @@ def is_two_sided(layout: Layout) -> bool:
 def sizes_without_unit(layout: Layout) -> list[int]:
     """Returns the columns with no role whose headers, such as “Volume”, give a size but not its unit."""
     return _headed(layout, layout.places(""), _AMOUNTS)
+
+
+def may_have_size(layout: Layout) -> bool:
+    """Returns whether the header of a column with no role speaks of a size, in whatever unit."""
+    return any(speaks_of_a_size(layout.titles[place]) for place in layout.places(""))
+
+
+def lacking_terms(layout: Layout) -> list[str]:
+    """Returns the roles that a book still needs before it has a contract and a price."""
+    lacking = []
+    if not layout.has("contract", "first_day"):
+        lacking.append("contract")
+    elif not layout.has("contract", "last_day", "period_type"):
+        lacking.append("last_day")
+    if not layout.has("price", "buy_price", "sell_price"):
+        lacking.append("price")
+    return lacking
 
 
 def _headed(layout: Layout, places: list[int], words: Sequence[str]) -> list[int]:
@@ -143,24 +168,15 @@ def refine(layout: Layout, rows: Rows) -> Layout:
         layout = layout.with_role(layout.places("account", "counterparty"), "")
     layout = _with_sizes(layout, rows)
     layout = _with_fills(layout, rows)
-    if not is_two_sided(layout) and not layout.has("side"):
-        # “Operación” can head ids or sides.
-        sides = [place for place in layout.places("", "trade_id") if _are_sides(words_at(place, rows))]
-        layout = layout.with_role(sides, "side")
     if not layout.has("price"):
         prices = [place for place in layout.places("") if _EUROS_A_MWH.fullmatch(layout.titles[place])]
         layout = layout.with_role(prices, "price")
+    layout = with_side_by_cells(layout, rows)
     layout = _by_rank(layout)
     layout = _with_contract(layout, rows)
-    return layout if is_two_sided(layout) else _with_rival_sizes(layout)
-
-
-def _are_sides(words: set[str]) -> bool:
-    if not words or not words <= SIDES.keys():
-        return False
-    has_both_sides = len({SIDES[word] for word in words}) > 1
-    # One letter alone proves nothing: “S” is also “yes”.
-    return has_both_sides or any(len(word) > 1 for word in words)
+    if not is_two_sided(layout):
+        layout = _with_rival_sizes(layout)
+    return with_roles_by_cells(layout, rows)
 
 
 def _with_rival_sizes(layout: Layout) -> Layout:
@@ -258,7 +274,7 @@ def _with_sizes(layout: Layout, rows: Rows) -> Layout:
         layout = layout.with_role([place], unit.value)
     # Beside sizes that name their unit, or where it holds a currency, a column of units is the price's.
     sizes_name_units = any(layout.roles[place] for place in units) or layout.has(Unit.MW, Unit.MWH, Unit.MWH_A_DAY)
-    holds_size_units = any(word and not word.startswith("eur") for word in _words_under("unit", layout, rows))
+    holds_size_units = any(word and not _PRICE_UNIT.match(word) for word in _words_under("unit", layout, rows))
     if sizes_name_units or not holds_size_units:
         return layout.with_role(layout.places("unit"), "")
     if layout.has(Unit.CONTRACTS):

@@ -6,8 +6,18 @@ from dataclasses import replace
 from contracts.readers.records import DATE_COLUMN
 from foundation.messages import message as _
 from foundation.wording import Remarks
-from settlement.readers.book_columns import BOOK_COLUMNS, CONTRACT, CONTRACTS, TRADE_PRICE, refine, sizes_without_unit
-from settlement.readers.book_rows import Asides, TradeReading, Untraded, book_rows, book_table
+from settlement.readers.book_columns import (
+    BOOK_COLUMNS,
+    CONTRACT,
+    CONTRACTS,
+    SETTINGS,
+    TRADE_PRICE,
+    lacking_terms,
+    may_have_size,
+    refine,
+)
+from settlement.readers.book_rows import Asides, TradeReading, Untraded
+from settlement.readers.books import open_book
 from settlement.readers.made_ids import with_ids
 from settlement.rules.sizes import Unit
 from settlement.rules.trade_rows import GivenTrade
@@ -40,22 +50,21 @@ _FOREIGN = Column("buyer", aliases=("seller", "comprador", "vendedor"))
 
 
 def _lacks(layout: Layout) -> list[str]:
-    lacking = [role for role in ("date", "contract", "price") if not layout.has(role)]
-    if not layout.has(*Unit) and not sizes_without_unit(layout):
+    lacking = ([] if layout.has("date") else ["date"]) + lacking_terms(layout)
+    if not layout.has(*Unit, "bought", "sold") and not may_have_size(layout):
         lacking.append("quantity")
     return lacking
 
 
 def _read(document: Document, layout: Layout) -> TradeReading:
-    table = book_table(document, layout, COLUMNS)
-    asides = Asides()
-    rows = with_ids(_rows(table, layout, asides))
+    table, rows, asides = open_book(document, layout, COLUMNS, "date")
+    rows = with_ids(_without_zeros(rows, table, asides))
     return TradeReading(rows, table.problems, table.notes, table.sheet.length, one_sided=True, asides=asides)
 
 
-def _rows(table: Table, layout: Layout, asides: Asides) -> Iterator[Row]:
+def _without_zeros(rows: Iterator[Row], table: Table, asides: Asides) -> Iterator[Row]:
     remarks = Remarks()
-    for line, values in book_rows(table, layout, "date", asides):
+    for line, values in rows:
         position = GivenTrade._make(values)
         if position.quantity:
             yield line, values
@@ -67,6 +76,4 @@ def _rows(table: Table, layout: Layout, asides: Asides) -> Iterator[Row]:
     table.notes += remarks
 
 
-KIND = TableKind(
-    "positions", COLUMNS, _lacks, _read, refine, foreign=(_FOREIGN,), settings=("account", "product"), is_inferred=False
-)
+KIND = TableKind("positions", COLUMNS, _lacks, _read, refine, foreign=(_FOREIGN,), settings=SETTINGS, is_inferred=False)

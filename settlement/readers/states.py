@@ -1,13 +1,11 @@
 """What the word in a row's state column means. A state is booked only if it is known to mean traded."""
 
-from collections.abc import Mapping
 from enum import StrEnum
 
-from foundation.messages import choice, labelled
 from foundation.messages import message as _
-from tabular.layouts import Unclear
+from settlement.readers.cell_words import Glossary, unknown_word
 from tabular.reading import NO_VALUE
-from tabular.text import fold, not_one_of
+from tabular.text import fold
 
 
 class Meaning(StrEnum):
@@ -52,6 +50,7 @@ _NOT_TRADED = _spellings(
 _CANCELLED_STEMS = ("cancel", "anul", "void", "delet", "elimin", "reject", "rechaz", "rejeit")
 # “Cancellation pending” and “Cancel rejected” are not cancelled, and “Partly cancelled” is not wholly so.
 _DOUBTS = ("pend", "request", "solicit", "pedid", "parc", "partial", "partly", "cancelrej", "cancellationrej")
+_YES = ("yes", "y", "si", "sim", "s", "true")
 _NO = ("", "no", "n", "nao", "na", "false", "falso", "0")
 
 
@@ -78,43 +77,13 @@ def is_ticked(cancelled: str) -> bool:
     return fold(cancelled) not in _NO
 
 
-class UnknownStates(Unclear):
-    def __init__(self, words: list[str]) -> None:
-        reason = _(
-            "The portal does not know whether rows in these states were traded: {words}. Say so with {choice.word}."
-        )
-        super().__init__(reason.format(words=", ".join(f"“{word}”" for word in words)), "words")
-        self.words = words
-
-
-class States:
-    """Serves one file. `given` holds what a person has said that words mean."""
-
-    _MOST_ASKED = 20
-
-    def __init__(self, given: Mapping[str, str], *, of_positions: bool) -> None:
-        self._of_positions = of_positions
-        self._given: dict[str, Meaning] = {}
-        for word, meaning in given.items():
-            if meaning.lower() not in (Meaning.TRADED, Meaning.NOT_TRADED):
-                reason = not_one_of(meaning, (Meaning.TRADED, Meaning.NOT_TRADED))
-                raise Unclear(labelled(choice("word"), reason), "words")
-            self._given[_key(word)] = Meaning(meaning.lower())
-        self._unknown: dict[str, str] = {}
-
-    def meaning(self, word: str) -> Meaning | None:
-        """Returns what the state means. An unknown word gives None, and is kept to be asked about."""
-        meaning = self._given.get(_key(word)) or usual_meaning(word, of_positions=self._of_positions)
-        if meaning is None and len(self._unknown) < self._MOST_ASKED:
-            self._unknown.setdefault(_key(word), word[:200])
+def state_meaning(word: str, glossary: Glossary, *, of_positions: bool) -> Meaning:
+    """Returns what a state means, as a person has said or else as is usual. Raises `Unclear` if it is not known."""
+    given = glossary.meaning(word).lower()
+    if given in (Meaning.TRADED, Meaning.NOT_TRADED):
+        return Meaning(given)
+    if meaning := usual_meaning(word, of_positions=of_positions):
         return meaning
-
-    def ask_if_unknown(self) -> None:
-        """Raises `UnknownStates` with every word that was not understood."""
-        if self._unknown:
-            raise UnknownStates(list(self._unknown.values()))
-
-
-def _key(word: str) -> str:
-    # A mark such as “?” or “✓” folds to nothing, and must not pass for a blank.
-    return fold(word) or word.strip()
+    reason = _("The portal does not know whether rows in these states were traded: {words}. Say so with {choice.word}.")
+    likely = Meaning.TRADED.value if fold(word) in _YES else Meaning.NOT_TRADED.value if fold(word) in _NO[1:] else ""
+    raise unknown_word(word, reason, (Meaning.TRADED.value, Meaning.NOT_TRADED.value), likely)

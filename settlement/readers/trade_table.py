@@ -5,13 +5,24 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby, zip_longest
 from typing import NamedTuple
 
+from contracts.readers.price_words import is_of_a_market
 from contracts.rules.products import Mode
 from foundation.messages import message as _
 from foundation.wording import Remarks
 from settlement.models import CLEARING_HOUSE
 from settlement.readers import book_columns
-from settlement.readers.book_columns import BOOK_COLUMNS, QUANTITY, is_two_sided, refine, sizes_without_unit
-from settlement.readers.book_rows import Asides, TradeReading, book_rows, book_table
+from settlement.readers.book_columns import (
+    BOOK_COLUMNS,
+    QUANTITY,
+    SETTINGS,
+    is_two_sided,
+    lacking_terms,
+    may_have_size,
+    refine,
+)
+from settlement.readers.book_rows import TradeReading
+from settlement.readers.book_sample import Rows
+from settlement.readers.books import open_book
 from settlement.readers.made_ids import with_ids
 from settlement.rules.sizes import Unit
 from settlement.rules.trade_rows import GivenTrade
@@ -46,28 +57,33 @@ MODE_WORDS = {
 
 def _lacks(layout: Layout) -> list[str]:
     sides = ["buyer", "seller"] if is_two_sided(layout) else []
-    needed = ["trade_date", "contract", *sides, "price"]
+    lacking = [role for role in ("trade_date", *sides) if not layout.has(role)] + lacking_terms(layout)
     # The ledger and the statements have a signed quantity and a price too, but their rows are no trades.
     other_titles = [fold(layout.titles[place]) for place in layout.places("")]
-    if not layout.has("buyer", "side") and "amounteur" in other_titles:
-        needed.append("side")
-    lacking = [role for role in needed if not layout.has(role)]
+    has_sides = layout.has("buyer", "side", "bought", "sold")
+    if not has_sides and "amounteur" in other_titles:
+        lacking.append("side")
     # A bare “Volume” is asked about later, if something else shows that these are trades.
-    is_book = layout.has("side", "account", "buyer") or layout.choices.account or layout.choices.kind
-    has_size = layout.has(*Unit) or (is_book and sizes_without_unit(layout))
-    if not has_size:
+    is_book = has_sides or layout.has("account") or layout.choices.account or layout.choices.kind or layout.choices.side
+    if not layout.has(*Unit, "bought", "sold") and not (is_book and may_have_size(layout)):
         lacking.append("quantity")
     return lacking
 
 
+def _of_a_market(layout: Layout, rows: Rows) -> list[int]:
+    """An exchange's table has a volume and a price too. Its bids and its open interest give it away."""
+    if layout.has("side", "account", "buyer", "bought", "sold"):
+        return []
+    return [place for place in layout.places("") if is_of_a_market(layout.titles[place])]
+
+
 def _read(document: Document, layout: Layout) -> TradeReading:
-    table = book_table(document, layout, KIND.columns)
-    asides = Asides()
+    table, rows, asides = open_book(document, layout, KIND.columns, "trade_date")
     one_sided = not is_two_sided(layout)
-    rows = book_rows(table, layout, "trade_date", asides)
-    if one_sided and not layout.has("side"):
+    has_sides = layout.has("side", "bought", "sold", "buy_price", "sell_price") or layout.choices.side
+    if one_sided and not has_sides:
         rows = _noting_no_sale(rows, table.notes)
-    elif one_sided and all(map(layout.has, ("trade_id", "account", "mode"))):
+    elif one_sided and all(map(layout.has, ("side", "trade_id", "account", "mode"))):
         rows = _paired(rows, table.notes)
     if one_sided or not layout.has("trade_id"):
         rows = with_ids(rows, _plain_mode)
@@ -137,7 +153,14 @@ def _trades_of(sides: list[_Side], remarks: Remarks) -> Iterator[_Side]:
 
 
 KIND: TableKind[TradeReading] = TableKind(
-    "trades", (*COLUMNS, *BOOK_COLUMNS), _lacks, _read, refine, settings=("account", "product"), most_rows=None
+    "trades",
+    (*COLUMNS, *BOOK_COLUMNS),
+    _lacks,
+    _read,
+    refine,
+    settings=SETTINGS,
+    foreign_places=_of_a_market,
+    most_rows=None,
 )
 
 

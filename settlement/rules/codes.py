@@ -8,6 +8,9 @@ _GUARDED = re.compile(r"""'(.+)|="(.+)\"""")
 _NUMBER = re.compile(r"\+?([1-9]\d{0,2}(?:[ ,.]\d{3})+|\d+)(?:[.,](\d+))?", re.A)
 _GROUP_MARK = re.compile("[ ,.]")
 _EXPONENT = re.compile(r"\d([.,]\d+)?E[+-]\d+", re.A | re.I)
+_CLEARING_HOUSE = re.compile(
+    r"omi ?clear([ ,.]+(c\.? ?c|s\.? ?a|ccp))*\.?|clearing ?house|c[aáâ]mara( de compensa(ci[oó]n|[cç][aã]o))?", re.I
+)
 _DIGITS_KEPT = 15
 
 
@@ -16,6 +19,11 @@ def fold_code(code: str) -> str:
     caseless = unicodedata.normalize("NFKC", code).casefold()
     words = unicodedata.normalize("NFKC", caseless).split()
     return " ".join(words)
+
+
+def is_clearing_house(name: str) -> bool:
+    """Returns whether a sheet means the clearing house by this name, as by “OMIClear, C.C., S.A.”."""
+    return bool(_CLEARING_HOUSE.fullmatch(name))
 
 
 def plain_id(trade_id: str) -> str:
