@@ -1,12 +1,14 @@
 """Makes sure that a table holds OMIP's settlement prices in euros, and that its unread columns are harmless."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
+from datetime import date
 from itertools import pairwise
 
 from contracts.readers import price_words as words
 from contracts.readers.price_roles import ACROSS, WIDE, Rows, group_at, mostly, texts_at
 from contracts.rules.written_periods import split_name
+from contracts.rules.written_products import other_exchange
 from foundation.errors import Refusal
 from foundation.messages import message as _
 from tabular.dates import begins_as_a_date, is_date
@@ -89,7 +91,8 @@ def _has_cents(text: str) -> bool:
 
 
 def _counts_the_rows(texts: list[str]) -> bool:
-    if len(texts) < _FEWEST_COUNTED or not all(text.isdecimal() and len(text) < 10 for text in texts):
+    is_too_short = len(texts) < _FEWEST_COUNTED and texts[0] != "0"
+    if is_too_short or not all(text.isdecimal() and len(text) < 10 for text in texts):
         return False
     return all(later == earlier + 1 for earlier, later in pairwise(map(int, texts)))
 
@@ -101,11 +104,11 @@ def check_source(layout: Layout, rows: Rows, captions: Iterable[str]) -> None:
         for text in dict.fromkeys(texts_at(place, rows)):
             if words.is_meff_code(text):
                 raise _of_another_exchange(text, "MEFF")
-            if place in names and (exchange := words.other_exchange_in(text)):
+            if place in names and (exchange := other_exchange(text)):
                 raise _of_another_exchange(text, exchange)
     titles = [f"{group_at(place, layout)} {layout.titles[place]}" for place in layout.places("price", WIDE, ACROSS)]
     for text in map(str.strip, (*titles, *captions)):
-        if (exchange := words.other_exchange_in(text)) and "omip" not in text.casefold():
+        if (exchange := other_exchange(text)) and "omip" not in text.casefold():
             raise _of_another_exchange(text, exchange)
         if (money := words.other_money_in(text)) and not words.has_a_price_unit(text):
             reason = _("“{text}” says that the prices are in {unit}. They are not converted, so give them in €/MWh.")
@@ -140,7 +143,7 @@ def _changes_a_price(text: str) -> bool:
     """A remark may mention anything, so only a short label counts."""
     if len(text) > _LONGEST_LABEL or len(text.split()) > 2 or readings(text):
         return False
-    is_foreign = words.other_money_in(text) or words.other_exchange_in(text)
+    is_foreign = words.other_money_in(text) or other_exchange(text)
     return bool(is_foreign) or fold(text) in words.SIDES or words.describes_a_product(text)
 
 
@@ -153,7 +156,7 @@ def _against_the_period(place: int, layout: Layout, rows: Rows) -> str:
                 continue
             if words.TENORS.get(fold(text), parts.period.tenor) != parts.period.tenor:
                 return text
-            if begins_as_a_date(name) and is_date(text) and not _is_last_day(text, parts.period.last.timetuple()[:3]):
+            if begins_as_a_date(name) and is_date(text) and not _is_last_day(text, parts.period.last):
                 return text
     return ""
 
@@ -162,6 +165,6 @@ def _pairs(rows: Rows, one: int, other: int) -> Iterable[tuple[str, str]]:
     return dict.fromkeys((clean(row[one]), clean(row[other])) for row in rows if max(one, other) < len(row))
 
 
-def _is_last_day(text: str, year_month_day: Sequence[int]) -> bool:
+def _is_last_day(text: str, last: date) -> bool:
     numbers = [int(number) for number in re.findall(r"\d+", text)[:3]]
-    return sorted(numbers) == sorted(year_month_day)
+    return sorted(numbers) == sorted((last.year, last.month, last.day))

@@ -60,7 +60,7 @@ def mostly(test: Callable[[str], object], texts: Sequence[str]) -> bool:
 
 def contract_named_at(place: int, layout: Layout) -> str:
     """Returns the contract that a wide table's header names, with the product that may stand above it."""
-    name = _UNIT.sub("", layout.titles[place][:200]).strip()
+    name = _name_in(layout.titles[place])
     group = _UNIT.sub("", group_at(place, layout)[:200]).strip()
     telling_words = words.title_words(group) - _SAYS_NOTHING_OF_A_CONTRACT - set(words.TENORS)
     name = name.removeprefix(group).strip()
@@ -72,7 +72,7 @@ def contract_named_at(place: int, layout: Layout) -> str:
         return name
     # A date cell is a month only when it stands alone.
     period = f"{parts.period.first:%Y-%m}" if parts else name
-    return f"{group} {period}"
+    return f"{group} {period}".strip()
 
 
 def group_at(place: int, layout: Layout) -> str:
@@ -183,28 +183,41 @@ def _are_months(dates: Sequence[str]) -> bool:
     return all(re.match(r"\d{4}-\d\d-01|0?1[-/.]\d\d?[-/.]\d", text) for text in dates)
 
 
+def _has_a_figure(layout: Layout) -> bool:
+    """A record has a date and a contract too, and must not pass for a header of them."""
+    return any(readings(title) and not is_date(title) and not words.has_period(title) for title in layout.titles)
+
+
 def _with_days_across(layout: Layout) -> Layout:
+    if _has_a_figure(layout) or any(words.has_period(layout.titles[place]) for place in layout.places("contract")):
+        return layout
     days = [place for place in layout.places("") if is_date(layout.titles[place])]
     return layout if _are_months([layout.titles[place] for place in days]) else layout.with_role(days, ACROSS)
 
 
 def _with_contracts_across(layout: Layout, rows: Rows) -> Layout:
     free = [place for place in layout.places("") if layout.titles[place]]
-    of_periods = [place for place in free if _names_a_period(layout.titles[place])]
+    of_periods = [place for place in free if _names_a_period(_name_in(layout.titles[place]))]
     # Among a day's quarter-hours, a stray "2030" is no year.
     if not of_periods or 4 * len(of_periods) < len(free):
         return layout
     if not layout.has("date"):
         # Hours down and days or years across are no contracts, so only headers with words let the cells give the date.
-        if all(not any(map(str.isalpha, layout.titles[place])) for place in of_periods):
+        if _has_a_figure(layout) or not any(map(str.isalpha, "".join(layout.titles[place] for place in of_periods))):
             return layout
         layout = _with_date(layout, rows)
     wide = [place for place in of_periods if _heads_prices(f"{group_at(place, layout)} {layout.titles[place]}")]
     return layout.with_role(wide, WIDE) if layout.has("date") else layout
 
 
-def _names_a_period(title: str) -> bool:
+def _name_in(title: str) -> str:
+    """The header without its unit, and without a last word such as "Price"."""
     name = _UNIT.sub("", title[:200]).strip()
+    before, _space, last_word = name.rpartition(" ")
+    return before if fold(last_word) in _SAYS_NOTHING_OF_A_CONTRACT else name
+
+
+def _names_a_period(name: str) -> bool:
     try:
         return is_strip(name) or bool(split_name(name))
     except DateForMonth:

@@ -4,7 +4,7 @@ import re
 
 from contracts.rules.periods import Tenor
 from contracts.rules.written_periods import PERIOD_WORDS, DateForMonth, is_strip, split_name, text_of
-from contracts.rules.written_products import FILLERS, is_product_word
+from contracts.rules.written_products import FILLERS, is_product_word, other_exchange
 from tabular.dates import begins_as_a_date
 from tabular.sheets import Cell
 from tabular.text import words_of
@@ -42,7 +42,10 @@ DEALINGS = _words(
     "contratacion contratacao ejecucion execucao"
 )
 # Numbers that describe a contract or a row, and are no size.
-COUNTS = _words("hours horas days dias year ano month mes week semana quarter trimestre id key index unnamed tick")
+COUNTS = _words(
+    "hours horas days dias year ano month mes week semana quarter trimestre id key index unnamed tick "
+    "revision revisao version versao"
+)
 DELIVERY = _words("delivery entrega period periodo maturity tenor vencimiento vencimento maturidade")
 NOT_THE_SESSION = DELIVERY | _words("start end first last from to inicio fin fim desde hasta expiry updated created")
 CONTRACTS = _words("contract contrato product producto produto instrument instrumento")
@@ -61,9 +64,6 @@ _DAY_BEFORE = re.compile(r"(?<![a-z])[dt][ _]?(-|minus)[ _]?\d(?!\d)", re.I)
 _OPEN_INTEREST = re.compile(r"open.?interest|best.?(bid|ask)|posi\w+.(abiert|abert|em.abert)|inter[eé]s.abierto", re.I)
 # The kind, the area and the shape, as in FTB. A person's initials seldom have this form.
 _OMIP_CODE = re.compile("[FSOW][TPFDWGES][BKSEFRT]")
-# The product's four letters, and then a tenor with its period, as in FTBCMJAN26 or SMBCCAL27.
-_MEFF_CODE = re.compile(r"(FT|FM|SW|SM)[BPS]C ?(D|W|M|Q|CAL|Y)[A-Z0-9]{0,8}\d\d")
-_EXCHANGE = re.compile(r"(?<![A-Za-z])((?i:meff|eex|nasdaq)|ICE|CME)(?![A-Za-z])")
 _OTHER_MONEY = re.compile(
     r"[£$]|c€|(?<![a-z])(gbp|usd|chf|brl|mxn|pounds|libras|dollars|d[oó]lares|pence|therm|mmbtu|(?<=/)kwh)(?![a-z])",
     re.I,
@@ -134,13 +134,7 @@ def is_whole_name(text: str) -> bool:
 
 def is_meff_code(text: str) -> bool:
     """Returns whether the text is one of MEFF's contract codes."""
-    return _MEFF_CODE.fullmatch(text) is not None
-
-
-def other_exchange_in(text: str) -> str:
-    """Returns the name of an exchange other than OMIP that the text names, or nothing."""
-    match = _EXCHANGE.search(text)
-    return match[1].upper() if match else ""
+    return text.isalnum() and text[-1].isdigit() and other_exchange(text) == "MEFF"
 
 
 def other_money_in(text: str) -> str:

@@ -88,6 +88,8 @@ def test_a_table_that_proves_no_prices_is_refused(text, product, says):
         (";Precio;;Variación;|Fecha;Feb-26;Cal-27;Feb-26;Cal-27|14/01/2026;70,10;58;0,10;-1", "FTB"),
         (";Feb-26;Cal-27;Δ Cal-27;Cal-27 (%);Cal-27 D-1;Vol Cal-27|14/01/2026;70,1;58;1;2;57;9", "FTB"),
         ("Contrato;13/01/2026;14/01/2026;Var.|FTB Feb-26;;70,1;1|FTB Cal-27;-;58;2|Fuente: OMIP", ""),
+        ("Fecha;FTB Feb-26;;FTB Cal-27;|;Precio;Var.;Precio;Var.|14/01/2026;70,1;0,5;58;-0,2", ""),
+        (",date,contract,price,revision|0,2026-01-14,FTB Feb-26,70.1,1|1,2026-01-14,FTB Cal-27,58,2", ""),
         (";14/01/2026|Feb-26;70,1|Cal-27;58", "FTB"),
         (
             "Date;Contract name;Best bid (€/MWh);Volume (MWh);Price (€/MWh);Open Interest;D (€/MWh);D-1 (€/MWh)"
@@ -149,6 +151,11 @@ def test_a_table_that_could_hold_trades_is_never_prices(text):
 def test_the_option_never_outranks_what_the_file_says(text, says):
     with pytest.raises(Refusal, match=says):
         load(text, product="FTB")
+
+
+def test_a_record_is_no_header_of_days_or_of_contracts():
+    rows = "|5,2026-01-14,FTB Cal-27,57.5|2,2026-01-15,FTB Cal-28,58|7,2026-01-16,FTB Cal-28,59"
+    assert "Its headers are: x, date, contract, price" in understood(f"x,date,contract,price{rows}").refusal.message
 
 
 def test_unknown_words_are_asked_together_and_their_answers_are_used():
