@@ -50,6 +50,7 @@ ROLES = (
     _column(SIDE, str, "D/C", "C/D", "D/H", "Dr/Cr", "Cr/Dr", "signo", "sinal", "sign"),
     _column("balance", object, "saldo"),
     _column("currency", str, "divisa", "moneda", "moeda", "ccy"),
+    _column("status", str, "state", "estado", "situación", "situação"),
     _column("description", str, "concepto", "descrição", "descripción", "descritivo"),
     *_DETAIL_COLUMNS,
 )
@@ -127,7 +128,7 @@ def refine(layout: Layout, rows: Sequence[Sequence[Cell]]) -> Layout:
             layout = layout.with_role([place], SIDE)
         elif not layout.roles[place] and (role := _role_by_words(layout.titles[place])) not in taken:
             layout = layout.with_role([place], role)
-    for role in ("description", "balance"):
+    for role in ("description", "balance", "status"):
         layout = layout.with_role(layout.places(role)[1:], "")
     return layout
 

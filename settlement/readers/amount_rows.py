@@ -2,11 +2,12 @@
 
 import re
 from dataclasses import replace
+from functools import lru_cache
 
 from foundation.errors import Refusal
 from foundation.messages import labelled
 from foundation.messages import message as _
-from settlement.readers.amount_columns import AMOUNT_ROLES, DEBIT, ROLES, SIDE, foreign_currency_in
+from settlement.readers.amount_columns import AMOUNT_ROLES, DEBIT, DETAILS, ROLES, SIDE, foreign_currency_in
 from settlement.readers.amount_signs import WrittenRow
 from tabular.documents import Document
 from tabular.layouts import Layout
@@ -45,7 +46,7 @@ class AmountRows:
 
     def _is_a_movement(self, cells: list[Cell]) -> bool:
         for place in self._label_places:
-            if isinstance(cells[place], str) and _BALANCE.fullmatch(clean(cells[place])):
+            if _names_a_balance(cells[place]):
                 return False
         for place, seen in self.unread.items():
             if len(seen) < _MOST_CELLS_KEPT:
@@ -82,6 +83,11 @@ class AmountRows:
             raise Refusal(reason.format(currency=currency[:40]))
 
 
+@lru_cache(maxsize=4096)
+def _names_a_balance(cell: Cell) -> bool:
+    return bool(_BALANCE.fullmatch(clean(cell)))
+
+
 def _table(document: Document, layout: Layout, date_role: str) -> Table:
     """Its columns are in the order of `WrittenRow`."""
     by_role = {column.name: column for column in ROLES}
@@ -89,5 +95,5 @@ def _table(document: Document, layout: Layout, date_role: str) -> Table:
         by_role["account"] = replace(by_role["account"], optional=True, may_be_blank=True)
     if not layout.has("amount_eur"):
         by_role["amount_eur"] = replace(by_role["amount_eur"], optional=True, may_be_blank=True)
-    roles = (date_role, "account", *AMOUNT_ROLES, SIDE, "balance", "description", "product", "contract", "kind")
+    roles = (date_role, "account", *AMOUNT_ROLES, SIDE, "balance", "status", "description", *DETAILS)
     return layout.table(document, [by_role[role] for role in roles])

@@ -33,6 +33,7 @@ class WrittenRow(NamedTuple):
     credit: Amount | None
     side_word: str
     balance: Cell
+    status: str
     description: str
     product: str
     contract: str

@@ -137,13 +137,16 @@ def _keyed_lines(
         market = current_market()
         rows = [_as_listed(market, row) for row in rows]
     lines = []
+    # Rows with one key share it, to save memory.
+    keys: dict[_Key, _Key] = {}
     for row, amount in zip(rows, amounts, strict=True):
         try:
             values = [_detail(column, getattr(row, column)) for column in details]
         except BadCell as error:
             problems.add(row.line, str(error))
             continue
-        lines.append(ReportedLine(row.line, (row.day, row.account, *values), Amount(amount), row.description))
+        key = (row.day, row.account, *values)
+        lines.append(ReportedLine(row.line, keys.setdefault(key, key), Amount(amount), row.description))
     problems.refuse_if_any()
     return lines
 

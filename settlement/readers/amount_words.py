@@ -16,6 +16,7 @@ from tabular.text import fold, not_one_of, words_of
 _SKIP = "skip"
 _KINDS = {fold(name): name for name in KIND_NAMES.values()} | {"mtm": "mark-to-market", "entrega": "delivery"}
 _BANK_NUMBER = re.compile(r"[a-z]{2}\d{2}[a-z]{0,4}\d{12,}|\d{20,}")
+_NOT_PAID = re.compile("pend|cancel|anul|reject|rechaz|rejeit|recus|devuel|devolv|return|rever|fail|void|unpaid|previs")
 _MOST_WORDS_ASKED = 30
 
 
@@ -43,19 +44,27 @@ class Vocabulary:
             note = _("Rows were left out as {choice.word} says, at these lines: {lines}.")
             notes.append(note.format(lines=some_of(skipped_lines)))
         accounts = self._accounts({row.account for row in counted})
-        return [
-            row._replace(account=accounts[row.account], debit_credit=self._side(row), kind=self._kind(row))
-            for row in counted
-        ]
+        for place, row in enumerate(counted):
+            self._check_state(row.status)
+            account, side, kind = accounts[row.account], self._side(row), self._kind(row)
+            # Most rows of a long table stay as they are, and a copy of each would double its memory.
+            if (account, side, kind) != (row.account, row.debit_credit, row.kind):
+                counted[place] = row._replace(account=account, debit_credit=side, kind=kind)
+        return counted
+
+    def _check_state(self, state: str) -> None:
+        if state and not self._meaning(state) and _NOT_PAID.search(fold(state)):
+            reason = _("Say with {choice.word} whether rows marked “{value}” count, or are left out with skip.")
+            self._ask(Doubt("words", reason.format(value=state[:40]), state, ("count", _SKIP), _SKIP))
 
     def _is_skipped(self, row: WrittenRow) -> bool:
-        if any(self._meaning(word).lower() == _SKIP for word in (row.account, row.side_word, row.kind)):
+        if any(self._meaning(word).lower() == _SKIP for word in (row.account, row.side_word, row.kind, row.status)):
             return True
         description = _phrase(row.description)
         return any(phrase in description for phrase in self._skipped_phrases if phrase.strip())
 
     def _meaning(self, word: str) -> str:
-        return self._meanings.get(_key(word), "")
+        return self._meanings.get(_key(word), "") if self._meanings else ""
 
     def _accounts(self, written: set[str]) -> dict[str, str]:
         codes = {}

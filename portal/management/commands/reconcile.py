@@ -49,7 +49,7 @@ class Command(PortalCommand):
         add("--account", default="", metavar="CODE", help="for a file that has no column for it")
         add("--sheet", default="", metavar="NAME", help="where several could be meant")
         add("--dates", type=str.lower, choices=DATE_ORDERS, help="where no date proves the order")
-        of_a_word = "what a word in the cells means: debit, credit, a kind, an account's code, or skip"
+        of_a_word = "what a word in the cells means: debit, credit, a kind, an account's code, count or skip"
         add("--word", dest="words", type=_pair("Pago=debit"), action="append", metavar="WORD=MEANING", help=of_a_word)
 
     def handle(

@@ -84,6 +84,11 @@ def test_a_banks_statement_needs_only_its_account(text):
             {"words": {"X": "skip"}},
         ),
         (
+            "Data valor;Montante;Estado\n14/01/2026;1200,50;Pago\n15/01/2026;-300;Pago\n15/01/2026;-300;Anulado",
+            "rows marked “Anulado”",
+            {"words": {"Anulado": "skip"}},
+        ),
+        (
             "Fecha valor;Cuenta;Importe\n14/01/2026;B;1200,50\n15/01/2026;B;-300",
             "other accounts",
             {"roles": {"Cuenta": "ignore"}},
