@@ -79,7 +79,7 @@ class Sizer:
         if self._has_unit_column and unit_word.lower() in NO_VALUE:
             raise Refusal(labelled("unit", _("the cell is empty")))
         units = [self._contracts.glossary.unit(unit_word)] * len(sizes) if self._has_unit_column else self._units
-        given = {}
+        given: dict[Unit, Fraction] = {}
         for unit, size in zip(units, sizes, strict=True):
             is_count = unit == Unit.CONTRACTS and not self._has_unit_column
             if size is None:

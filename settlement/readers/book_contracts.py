@@ -95,6 +95,7 @@ class ContractFinder:
 
     def _contract(self, naming: Naming) -> Contract:
         naming = Naming._make("" if str(cell).lower() in NO_VALUE else cell for cell in naming)
+        naming = _with_length_apart(naming)
         name = self._name(naming)
         named = self._split(name)
         said = [named.words, naming.product, naming.country, naming.shape, naming.product_type]
@@ -110,7 +111,7 @@ class ContractFinder:
         with doubts.gathering():
             terms = self._product(named, naming, name or str(naming.first_day))
         with doubts.gathering():
-            period = self._period(named.period, naming, name)
+            period = self._period(named, naming, name)
         doubts.ask_if_any()
         if period.tenor == Tenor.YEAR and period.first.year < period.last.year:
             return find_contract(self._market, make_strip_name(terms.code, period.first.year, period.last.year))
@@ -142,7 +143,8 @@ class ContractFinder:
             return _Named("", None)
         return _Named(" ".join(parts.product_words), parts.period)
 
-    def _period(self, named: Period | None, naming: Naming, name: str) -> Period:
+    def _period(self, parts: _Named, naming: Naming, name: str) -> Period:
+        named = parts.period
         first, last = days_of(naming.first_day or None, naming.last_day or None)
         if named and first and last:
             # A position in delivery may give only the days that are left.
@@ -154,7 +156,9 @@ class ContractFinder:
         if first and last:
             return period_of_days(first, last, ends_are_days=self._ends_are_days)
         start = named.first if named else first
-        if start and naming.period_type and (named is None or named.tenor == Tenor.MONTH):
+        # A bare month may be only the start. A whole name is not, though it may have cascaded from a year.
+        is_a_start = named is None or (named.tenor == Tenor.MONTH and not parts.words)
+        if start and naming.period_type and is_a_start:
             return period_of_length(self._tenor(naming.period_type), start, naming.period_type)
         if named:
             return named
@@ -266,3 +270,13 @@ class ContractFinder:
         usual = [terms.code for terms in candidates if terms.profile == Profile.BASE]
         codes = (*(terms.code for terms in candidates), SKIP)
         return unknown_word(description, reason, codes, usual[0] if usual else "")
+
+
+def _with_length_apart(naming: Naming) -> Naming:
+    """“Base anual” is a product and the length of its period."""
+    words = naming.product.split()
+    lengths = [word for word in words if tenor_of(word)]
+    if len(lengths) != 1 or naming.period_type or name_parts(naming.product):
+        return naming
+    words.remove(lengths[0])
+    return naming._replace(product=" ".join(words), period_type=lengths[0])

@@ -1,21 +1,56 @@
 """A row's period of delivery, where it is given by its first and last day, or by its start and its length."""
 
+import re
 from contextlib import suppress
 from datetime import date
+from functools import lru_cache
 
 from contracts.rules.periods import MONTHS_IN, Period, Tenor
-from contracts.rules.written_periods import DateForMonth, SplitName, period_between, period_from, split_name, text_of
+from contracts.rules.written_periods import (
+    DateForMonth,
+    SplitName,
+    period_between,
+    period_from,
+    period_of,
+    split_name,
+    text_of,
+    words_of,
+)
 from foundation.days import DAY, month_end
 from foundation.errors import Refusal
 from foundation.messages import message as _
+from settlement.readers.book_sample import day_in
 from tabular.sheets import Cell
+
+_RANGE = re.compile(r"(del? |from )?(?P<first>.+?)( (-|al?|to|hasta|até) | ?\u2013 ?)(?P<last>.+)", re.IGNORECASE)
+_MONTHS_OF_A_YEAR = re.compile(r"(?P<first>[^\W\d]{3,10}) ?[-/] ?(?P<last>[^\W\d]{3,10})[- ]?(?P<year>(20)?\d\d)")
 
 
 def name_parts(cell: Cell) -> SplitName | None:
     """Returns the words for the product and the period in a cell, or None if it names no period."""
+    text = text_of(cell)
+    if period := _period_of_range(text):
+        return SplitName((), period)
     with suppress(DateForMonth):
-        return split_name(text_of(cell))
+        return split_name(text)
     return None
+
+
+@lru_cache(maxsize=4096)
+def _period_of_range(text: str) -> Period | None:
+    """The period of “01/01/2027 - 31/12/2027”, “Abr-26 a Jun-26” or “Jan-Dec 2027”."""
+    ends = _RANGE.fullmatch(text[:80])
+    if months := _MONTHS_OF_A_YEAR.fullmatch(text[:80]):
+        start, end = f"{months['first']} {months['year']}", f"{months['last']} {months['year']}"
+    elif ends:
+        start, end = ends["first"], ends["last"]
+    else:
+        return None
+    first_month, last_month = period_of(words_of(start)), period_of(words_of(end))
+    if first_month and last_month:
+        return period_between(first_month.first, last_month.last)
+    first, last = day_in(start), day_in(end)
+    return period_between(first, last) if first and last else None
 
 
 def period_named(cell: Cell) -> Period | None:

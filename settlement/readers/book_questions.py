@@ -12,13 +12,24 @@ from settlement.readers import side_columns
 from settlement.readers.book_columns import filled_unit, sizes_without_unit
 from settlement.readers.book_periods import name_parts
 from settlement.readers.book_sample import Sample
-from settlement.readers.cell_words import EURO, SIDES, SKIP, UNIT_ANSWERS, UNITS, check_euros, currency_in, unknown_unit
+from settlement.readers.cell_words import (
+    EURO,
+    NOT_CONVERTED,
+    SIDES,
+    SKIP,
+    UNIT_ANSWERS,
+    UNITS,
+    check_euros,
+    currency_in,
+    unknown_unit,
+)
 from settlement.readers.delivery_roles import describes_products
-from settlement.readers.header_words import Topic, topics_of
+from settlement.readers.header_words import Topic, plain, topics_of
 from settlement.readers.states import Meaning
 from settlement.readers.term_roles import sizes_in_doubt
 from settlement.readers.unread_columns import harmful_columns
 from settlement.rules.sizes import Unit
+from tabular.columns import not_converted
 from tabular.documents import Document
 from tabular.layouts import IGNORE, Doubt, Layout, Unclear
 from tabular.text import clean, fold, not_one_of
@@ -40,8 +51,18 @@ def check_book(document: Document, layout: Layout, sample: Sample) -> None:
         if not (is_plain or is_of_contracts or tenor_of(meaning) or currency_in(meaning) == EURO):
             offered = (Meaning.TRADED, SKIP, "buy", "sell", *UNIT_ANSWERS, EURO, *market.products)
             raise Unclear(labelled(choice("word"), not_one_of(meaning, offered)), "words")
+    _check_size_units(layout, sample)
     _check_currency(document, layout, sample)
     _check_exchange(document, layout)
+
+
+def _check_size_units(layout: Layout, sample: Sample) -> None:
+    """No role would be right for sizes in kW, so they are not asked about."""
+    sizes = layout.places(*Unit, *side_columns.SIZE_ROLES)
+    unitless = sizes_to_ask_about(layout, sample)
+    for place in sizes or (unitless if len(unitless) == 1 else []):
+        if NOT_CONVERTED.search(plain(layout.titles[place])):
+            raise not_converted(layout.titles[place], "MW, MWh")
 
 
 def _check_currency(document: Document, layout: Layout, sample: Sample) -> None:
@@ -115,8 +136,7 @@ def _about_units(layout: Layout, sample: Sample, unitless: list[int]) -> Iterato
 
 def _speaks_of_sales(document: Document, layout: Layout, sample: Sample) -> bool:
     """Rows with no side and no sign are purchases, unless a title or a header suggests otherwise."""
-    has_sides = layout.has("side", "buyer", *side_columns.SIZE_ROLES, *side_columns.PRICE_ROLES) or layout.choices.side
-    if has_sides or sample.has_negatives(layout.places(*Unit)):
+    if layout.has("buyer") or side_columns.gives_sides(layout) or sample.has_negatives(layout.places(*Unit)):
         return False
     headers = [layout.titles[place] for place in layout.places("price", "trade_date", *Unit)]
     texts = [layout.sheet, *layout.captions(document), *layout.groups, *headers]

@@ -1,13 +1,12 @@
 """Reads a book of trades or positions, in any layout, as rows of the portal's own table of trades."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
 from datetime import date
 from functools import lru_cache, partial
 from operator import itemgetter
 from typing import NamedTuple
 
-from foundation.errors import Problems, Refusal
+from foundation.errors import Refusal
 from foundation.exact import Price
 from foundation.messages import labelled
 from foundation.messages import message as _
@@ -16,59 +15,24 @@ from settlement.readers import side_columns
 from settlement.readers.book_cells import Size, Sizer
 from settlement.readers.book_columns import filled_unit, is_two_sided
 from settlement.readers.book_contracts import ContractFinder, Naming, SkippedProduct
+from settlement.readers.book_records import Asides as Asides
+from settlement.readers.book_records import TradeReading as TradeReading
+from settlement.readers.book_records import Untraded as Untraded
 from settlement.readers.book_sample import Sample, day_in
+from settlement.readers.book_sides import Sides, code_in
 from settlement.readers.book_tables import book_table as book_table
 from settlement.readers.book_tables import has_unit_column
-from settlement.readers.cell_words import SIDES, asking
+from settlement.readers.cell_words import asking
 from settlement.readers.header_words import Topic
 from settlement.readers.states import Meaning, is_ticked, means_cancelled, state_meaning
-from settlement.rules.codes import is_clearing_house
 from settlement.rules.sizes import Unit
 from settlement.rules.trade_rows import GivenTrade
 from settlement.rules.trades import OPENING
 from tabular.dates import time_in
 from tabular.layouts import Doubt, Layout, Unclear
-from tabular.reading import NO_VALUE, Table
+from tabular.reading import Table
 from tabular.sheets import Cell, Row
-from tabular.text import fold, not_one_of
-
-
-class Untraded(NamedTuple):
-    """A row that is marked as cancelled or as not traded. It may stand for a trade that was booked earlier."""
-
-    line: int
-    trade_id: str
-    buyer: str
-    seller: str
-    # None where the row is not complete enough to be a trade.
-    trade: GivenTrade | None
-    time: str = ""
-    # Whether its state says that it was undone. An order that is still working has undone nothing.
-    is_cancelled: bool = False
-
-
-@dataclass
-class Asides:
-    """What a book says beside its trades. It is filled as the rows are read."""
-
-    untraded: list[Untraded] = field(default_factory=list)
-    # By line, the time of day of rows that have no id. It tells one fill from another with the same terms.
-    times: dict[int, str] = field(default_factory=dict)
-    # Whether the rows are orders with a filled size. Both its size and its price change as an order fills.
-    has_fills: bool = False
-
-
-@dataclass
-class TradeReading:
-    """`rows` is read as it is stored, so that a million trades are never in memory at once."""
-
-    rows: Iterable[Row]
-    problems: Problems = field(default_factory=Problems)
-    notes: list[str] = field(default_factory=list)
-    last_line: int = 0
-    # The id of a row with a blank side is then unique within its account, not within the market.
-    one_sided: bool = False
-    asides: Asides = field(default_factory=Asides)
+from tabular.text import fold
 
 
 class _Cells(NamedTuple):
@@ -131,14 +95,11 @@ class _BookReader:
         self._holds_positions = date_role == "date"
         meaning = partial(state_meaning, glossary=self._glossary, of_positions=self._holds_positions)
         self._meaning = lru_cache(maxsize=256)(meaning)
-        self._sign = lru_cache(maxsize=256)(self._sign_of)
         self._check_currency = lru_cache(maxsize=256)(self._glossary.check_currency)
         self._doubts: dict[tuple[str, str], Doubt] = {}
-        self._usual_side = choices.side
-        self._signs_seen: set[bool] = set()
         self._has_side_columns = layout.has(*side_columns.SIZE_ROLES, *side_columns.PRICE_ROLES)
         self._is_two_sided = is_two_sided(layout)
-        self._has_side = layout.has("side") or self._has_side_columns or bool(choices.side)
+        self._sides = Sides(layout, self._glossary)
         self._has_states = layout.has("status", "cancelled", "filled", "fill_price")
         self._usual_account = choices.account.strip()
         self._remarks = Remarks()
@@ -180,8 +141,7 @@ class _BookReader:
             yield line, trade
         if self._doubts:
             raise asking(self._doubts.values())
-        if len(self._signs_seen) > 1:
-            raise Refusal(_("Only some sizes are negative, so the rows give their own sides. Leave out {choice.side}."))
+        self._sides.check_signs()
         self._table.notes += self._remarks
 
     def _records(self) -> Iterable[Row]:
@@ -213,11 +173,11 @@ class _BookReader:
             partial(self._contracts.find, naming),
             partial(self._meaning, cells.status),
         ]
-        if _code(cells.side):
-            checks.append(partial(self._sign, cells.side))
-        if _code(cells.currency):
+        if code_in(cells.side):
+            checks.append(partial(self._sides.sign, cells.side))
+        if code_in(cells.currency):
             checks.append(partial(self._check_currency, cells.currency))
-        if _code(cells.unit) and has_unit_column(self._layout):
+        if code_in(cells.unit) and has_unit_column(self._layout):
             checks.append(partial(self._glossary.unit, cells.unit))
         refusals = [refusal, *filter(None, map(_refusal_of, checks))]
         if any(isinstance(each, SkippedProduct) for each in refusals):
@@ -242,7 +202,7 @@ class _BookReader:
         if meaning == Meaning.PARTLY_TRADED:
             reason = _("the order is “{state}”, but the row does not give the size that was filled")
             raise Refusal(reason.format(state=cells.status[:40]))
-        has_state = bool(_code(cells.status))
+        has_state = bool(code_in(cells.status))
         has_filled_column = cells.filled != ""
         if meaning == Meaning.TRADED and has_state and cells.filled == 0:
             raise Refusal(_("the order is “{state}”, but its filled size is zero").format(state=cells.status[:40]))
@@ -274,12 +234,12 @@ class _BookReader:
         except Refusal:
             trade = None
         if self._is_two_sided:
-            buyer, seller = _code(cells.buyer), _code(cells.seller)
+            buyer, seller = code_in(cells.buyer), code_in(cells.seller)
         else:
-            buyer, seller = _code(cells.account) or self._usual_account, ""
+            buyer, seller = code_in(cells.account) or self._usual_account, ""
         untraded = Untraded(
             line=line,
-            trade_id=_code(cells.trade_id),
+            trade_id=code_in(cells.trade_id),
             buyer=buyer,
             seller=seller,
             trade=trade,
@@ -295,7 +255,7 @@ class _BookReader:
             raise _empty_cell("price")
         if not cells.contract and "first_day" not in self._places:
             raise _empty_cell("contract")
-        if cells.currency and _code(cells.currency):
+        if cells.currency and code_in(cells.currency):
             self._check_currency(cells.currency)
         mode = OPENING if self._holds_positions else cells.mode
         is_opening = mode and fold(mode) == OPENING
@@ -304,55 +264,19 @@ class _BookReader:
             size_of, sizes = self._of_one_side(cells, sizes)
         size = size_of(*sizes, held_on=cells.day) if is_opening else size_of(*sizes)
         if self._is_two_sided:
-            buyer, seller = self._both_sides(cells)
+            buyer, seller = self._sides.of_both(cells.buyer, cells.seller, cells.side)
             return [cells.trade_id, cells.day, size.contract, buyer, seller, size.quantity, cells.price, mode]
-        buyer, seller = self._own_side(cells, size)
-        trade_id = _code(cells.trade_id)
-        return [trade_id, cells.day, size.contract, buyer, seller, abs(size.quantity), cells.price, _code(mode)]
+        buyer, seller = self._sides.of_one(cells.account, cells.side, size)
+        trade_id = code_in(cells.trade_id)
+        return [trade_id, cells.day, size.contract, buyer, seller, abs(size.quantity), cells.price, code_in(mode)]
 
     def _of_one_side(self, cells: _Cells, sizes: _SizeCells) -> tuple[Callable[..., Size], _SizeCells]:
         """The last of the cells is from the side's own column, where it may be a mark and not a size."""
         if not cells.side:
             raise Refusal(_("the row has neither a purchase nor a sale"))
         if isinstance(sizes[-1], int):
-            return self._sizers[self._sign(cells.side)], sizes
+            return self._sizers[self._sides.sign(cells.side)], sizes
         return self._size, sizes[:-1]
-
-    def _sign_of(self, side: str) -> int:
-        usual_sign = SIDES.get(self._usual_side)
-        if not _code(side) and not self._glossary.meaning(side):
-            if not usual_sign:
-                raise Refusal(not_one_of(side, ("buy", "sell")))
-            return usual_sign
-        sign = self._glossary.sign(side)
-        if usual_sign and sign != usual_sign:
-            raise Refusal(_("the side “{side}” contradicts {choice.side}").format(side=side[:40]))
-        return sign
-
-    def _both_sides(self, cells: _Cells) -> tuple[str, str]:
-        buyer, seller = _code(cells.buyer), _code(cells.seller)
-        if cells.side:
-            on_that_side = buyer if self._sign(cells.side) > 0 else seller
-            if not on_that_side or is_clearing_house(on_that_side):
-                raise Refusal(_("the side “{side}” contradicts the buyer and the seller").format(side=cells.side))
-        return buyer, seller
-
-    def _own_side(self, cells: _Cells, size: Size) -> tuple[str, str]:
-        """The buyer and the seller, one of which is the row's account."""
-        account = _code(cells.account) or self._usual_account
-        if not account:
-            raise Refusal(_("the account is blank; fill it in, or give one with {choice.account}"))
-        if self._has_side:
-            buys = self._sign(cells.side) > 0
-            if not cells.side:
-                self._signs_seen.add(size.quantity < 0)
-            if buys and size.quantity < 0:
-                raise Refusal(_("the side “{side}” contradicts the negative size").format(side=cells.side or "buy"))
-        elif size.signs_differ:
-            raise Refusal(_("one size is negative and another is not"))
-        else:
-            buys = size.quantity >= 0
-        return (account, "") if buys else ("", account)
 
 
 def _empty_cell(role: str) -> Refusal:
@@ -398,8 +322,3 @@ def _whole_trades(records: Iterable[Row], places: dict[str, int]) -> Iterator[Ro
                 continue
             seen.add(tuple(values))
         yield line, values
-
-
-@lru_cache(maxsize=4096)
-def _code(text: str) -> str:
-    return "" if text.lower() in NO_VALUE else text

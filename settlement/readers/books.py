@@ -34,7 +34,7 @@ def open_book(document: Document, layout: Layout, columns: Sequence[Column], dat
     check_book(document, layout, sample)
     doubts = list(open_questions(document, layout, sample))
     if doubts or _names_no_product(layout, sample):
-        doubts += _doubts_of_rows(document, _with_stand_ins(layout, sample), columns, date_role)
+        doubts += _doubts_of_rows(document, _with_stand_ins(layout, sample, doubts), columns, date_role)
     if doubts:
         raise asking(doubts)
     table = book_table(document, layout, columns)
@@ -48,9 +48,11 @@ def _names_no_product(layout: Layout, sample: Sample) -> bool:
     return any(map(lacks_product, sample.cells(layout.places("contract")[0])[:1]))
 
 
-def _with_stand_ins(layout: Layout, sample: Sample) -> Layout:
+def _with_stand_ins(layout: Layout, sample: Sample, doubts: Sequence[Doubt]) -> Layout:
     """A layout through which the rows can be read before any answer is given, only to find their unknown words."""
     layout = layout.with_role(sizes_to_ask_about(layout, sample), Unit.MW.value)
+    sides = [layout.names.index(doubt.subject) for doubt in doubts if doubt.asks == "roles" and "side" in doubt.answers]
+    layout = layout.with_role(sides, "side")
     for role in set(layout.roles):
         layout = layout.with_role(layout.places(role)[1:], "")
     return replace(layout, choices=replace(layout.choices, account=layout.choices.account or "?"))

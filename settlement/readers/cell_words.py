@@ -28,7 +28,7 @@ UNITS = dict.fromkeys(LOTS, Unit.CONTRACTS) | {"mw": Unit.MW, "mwh": Unit.MWH}
 _PER_DAY = product(("", "per", "por", "a", "al"), ("d", "day", "dia"))
 UNITS |= {f"mwh{per}{day}": Unit.MWH_A_DAY for per, day in _PER_DAY}
 UNIT_ANSWERS = ("MW", "MWh", "MWh/d", "lots")
-_NOT_CONVERTED = re.compile(r"\b([kgt]wh?|therms?|mmbtu)\b")
+NOT_CONVERTED = re.compile(r"\b([kgt]wh?|therms?|mmbtu)\b")
 
 _CURRENCIES = {
     "GBP": r"£|\b(gbp|gbx|pounds?|sterling|libras?|pence|p ?/ ?th(erm)?)\b",
@@ -145,7 +145,7 @@ class Glossary:
         if unit := self.known_unit(word):
             return unit
         # No answer would be right for these, and a wrong one is a factor of a thousand.
-        if _NOT_CONVERTED.search(plain(word)):
+        if NOT_CONVERTED.search(plain(word)):
             raise Refusal(not_one_of(word, UNIT_ANSWERS))
         raise unknown_unit(word)
 

@@ -92,14 +92,14 @@ _WORDS = {
     Topic.REST: "remaining leaves unfilled pending pendiente* pendente* restante* remanente*",
     Topic.CANCELLED: "cancel* anul* void* deleted simul*",
     Topic.MARKET: "market mercado settle* liquidac* mtm mark valuation valorac* valorizac* spot omie pool current "
-    "actual atual average avg medio",
+    "actual atual",
     Topic.ASIDE: "fee fees commission comision* comiss* brokerage corretaje invoice factura* fatura* payment pago "
     "pagamento cobro margin margen margem garantia* importe montante pnl resultado bid ask best mejor melhor "
     "bank bancaria contable contabil* manager gestor "
     "previous anterior target objetivo budget cumulative acumulad* comment* comentario* observac* note* nota notas",
 }
 # These add nothing, and the units are looked for apart.
-_EMPTY_WORDS = re.compile(r"de|del|do|da|dos|das|of|the|la|el|en|in|em|por|per|a|y|e|d|h|o|mwh?|euros?|eur")
+_EMPTY_WORDS = re.compile(r"del?|d[oa]s?|of|the|la|el|en|in|em|por|per|[ayedho]|mwh?|euros?|eur|avg|average|medio")
 _PATTERNS = {
     topic: re.compile("|".join(word.replace("*", r"\w*") for word in words.split())) for topic, words in _WORDS.items()
 }

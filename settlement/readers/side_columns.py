@@ -16,6 +16,11 @@ SIZE_ROLES = ("bought", "sold")
 PRICE_ROLES = ("buy_price", "sell_price")
 
 
+def gives_sides(layout: Layout) -> bool:
+    """Returns whether a column or a person gives the rows' sides, so that the sign of a size need not."""
+    return layout.has("side", *SIZE_ROLES, *PRICE_ROLES) or bool(layout.choices.side)
+
+
 def are_marks(layout: Layout, sample: Sample) -> bool:
     """Returns whether the columns hold only marks such as “X”, beside another that has the size."""
     has_figures = any(

@@ -20,6 +20,7 @@ _OF_A_SIZE = (*_SIZES, Topic.TRADE, Topic.PRODUCT, Topic.NUMBER, Topic.CLOSE, To
 _OF_A_PRICE = (Topic.TRADE, Topic.PRODUCT, Topic.CLOSE, Topic.UNIT, Topic.FILLED, Topic.AMOUNT)
 _SIZE_WITH_UNIT = re.compile(r"(?P<size>[-+(]?[\d.,]+\)?) ?(?P<unit>[a-z][a-z/í]{1,9})", re.IGNORECASE)
 _PRICE_UNIT = re.compile(r"(c?€|[$£]|[a-z]{1,7})( ?/ ?[a-z]{2,5})?")
+_ROLES_OF_SIDES = ((Topic.BUY, "bought", "buy_price"), (Topic.SELL, "sold", "sell_price"))
 _CLEARED_AT = ("omip", "omiclear")
 
 
@@ -32,7 +33,7 @@ def split_size(cell: Cell) -> tuple[Cell, Unit | None]:
 
 def with_side(layout: Layout, sample: Sample) -> Layout:
     """Returns the layout with whatever tells purchases from sales: a side, two parties, or a column for each side."""
-    layout = _with_parties(layout, sample)
+    layout = _with_parties(_with_sides_above(layout), sample)
     if layout.has("buyer", "seller"):
         return layout
     if not layout.has("side"):
@@ -45,6 +46,18 @@ def with_side(layout: Layout, sample: Sample) -> Layout:
     if layout.has("side") and layout.has(*Unit) and layout.has("price"):
         return layout
     return _with_a_column_for_each_side(layout, sample)
+
+
+def _with_sides_above(layout: Layout) -> Layout:
+    """In a header of two rows, “Buy” and “Sell” may each stand above a size and a price."""
+    above = [topics_of(group) for group in layout.groups]
+    if {Topic.BUY} not in above or {Topic.SELL} not in above:
+        return layout
+    for topic, size_role, price_role in _ROLES_OF_SIDES:
+        places = {place for place, topics in enumerate(above) if topics == {topic}}
+        sizes, prices = places.intersection(layout.places(*Unit)), places.intersection(layout.places("price"))
+        layout = layout.with_role(sizes, size_role).with_role(prices, price_role)
+    return layout
 
 
 def _with_parties(layout: Layout, sample: Sample) -> Layout:
@@ -79,7 +92,7 @@ def _with_a_column_for_each_side(layout: Layout, sample: Sample) -> Layout:
     if sample.has_negatives(sizes):
         return layout
     found = layout
-    for topic, size_role, price_role in ((Topic.BUY, "bought", "buy_price"), (Topic.SELL, "sold", "sell_price")):
+    for topic, size_role, price_role in _ROLES_OF_SIDES:
         for place in sample.headed(layout, topic, Topic.PRICE, *_OF_A_SIZE):
             is_price = Topic.PRICE in sample.topics(place) or names_money(layout.titles[place])
             role = price_role if is_price else size_role
@@ -173,6 +186,8 @@ def with_price(layout: Layout, sample: Sample) -> Layout:
     if layout.has("price", "buy_price", "sell_price"):
         return layout
     allowed = (*_OF_A_PRICE, Topic.MARKET, Topic.NUMBER) if layout.kind == "positions" else _OF_A_PRICE
+    if layout.has("side"):
+        allowed = (*allowed, Topic.BUY, Topic.SELL)
     with_other_words = sample.headed(layout, Topic.PRICE, *allowed, Topic.UNKNOWN)
     by_unit = [place for place in layout.places("") if _is_headed_per_mwh(layout.titles[place], sample.topics(place))]
     prices = sample.headed(layout, Topic.PRICE, *allowed) or with_other_words or by_unit

@@ -24,6 +24,7 @@ from settlement.readers.book_rows import TradeReading
 from settlement.readers.book_sample import Rows
 from settlement.readers.books import open_book
 from settlement.readers.made_ids import with_ids
+from settlement.readers.side_columns import gives_sides
 from settlement.rules.sizes import Unit
 from settlement.rules.trade_rows import GivenTrade
 from settlement.rules.trades import OPENING
@@ -80,8 +81,7 @@ def _of_a_market(layout: Layout, rows: Rows) -> list[int]:
 def _read(document: Document, layout: Layout) -> TradeReading:
     table, rows, asides = open_book(document, layout, KIND.columns, "trade_date")
     one_sided = not is_two_sided(layout)
-    has_sides = layout.has("side", "bought", "sold", "buy_price", "sell_price") or layout.choices.side
-    if one_sided and not has_sides:
+    if one_sided and not gives_sides(layout):
         rows = _noting_no_sale(rows, table.notes)
     elif one_sided and all(map(layout.has, ("side", "trade_id", "account", "mode"))):
         rows = _paired(rows, table.notes)

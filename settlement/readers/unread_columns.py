@@ -1,5 +1,6 @@
 """Asks about each unread column that could change what a row means."""
 
+import re
 from collections.abc import Iterator
 
 from contracts.queries.market import current_market, find_product
@@ -22,6 +23,9 @@ from tabular.text import clean, fold
 
 # The most that a column of lengths can say of one month.
 _IN_A_MONTH = {Topic.MONTH: 1, Topic.DAYS: 31, Topic.HOURS: 745}
+_COMMENTS = re.compile("^(comment|comentario|observ|obs$|notas?$|notes?$|remark)")
+# A comment such as “Cancels the hedge of May” says nothing of its own row.
+_CANCELLED = re.compile(r"(cancell?ed|(anul|cancel)ad[oa]|void)\b", re.IGNORECASE)
 _SIDE_ROLES = ("buyer", "side", "bought", "sold", "buy_price", "sell_price")
 
 
@@ -67,18 +71,26 @@ def _could_be_the_side(layout: Layout, place: int, sample: Sample) -> bool:
 
 def _with_untraded_states(document: Document, layout: Layout, sample: Sample) -> dict[int, str]:
     """By column, the first such word. “Pending” under an unknown header may be said of the trade or of its invoice."""
-    watched = {place for place in layout.places("") if _may_hold_states(place, sample)}
+    of_states = {place for place in layout.places("") if _may_hold_states(place, sample)}
+    of_comments = {place for place in layout.places("") if _COMMENTS.search(fold(layout.titles[place]))}
+    watched = of_states | of_comments
     found: dict[int, str] = {}
     if not watched:
         return found
     for line, cells in layout.sheet_in(document).rows():
         if line <= layout.header_line:
             continue
-        for place in watched - found.keys():
+        for place in watched:
             word = clean(cells[place]) if place < len(cells) else ""
-            if usual_meaning(word) in (Meaning.NOT_TRADED, Meaning.PARTLY_TRADED):
-                found[place] = word
+            if word and _says_untraded(word, is_a_state=place in of_states):
+                found.setdefault(place, word)
     return found
+
+
+def _says_untraded(word: str, *, is_a_state: bool) -> bool:
+    if is_a_state:
+        return usual_meaning(word) in (Meaning.NOT_TRADED, Meaning.PARTLY_TRADED)
+    return bool(_CANCELLED.match(word))
 
 
 def _may_hold_states(place: int, sample: Sample) -> bool:

@@ -40,6 +40,16 @@ WITHOUT_ACCOUNT = {
     "a side beside both columns": """Fecha;Tipo;Contrato;MW comprados;MW vendidos;Precio
         02/12/2025;Compra;FTB YR-27;5;;57,40
         15/12/2025;Venta;FTB Q2-26;;2;41,25""",
+    "sides above sizes and prices": """Fecha;Contrato;Compra;;Venta;
+        ;;MW;Precio;MW;Precio
+        02/12/2025;FTB YR-27;5;57,40;;
+        15/12/2025;FTB Q2-26;;;2;41,25""",
+    "a range in one cell": """Día;Movimiento;Producto;Periodo de suministro;Lotes;Precio compra/venta
+        02/12/2025;Compra;FTB;01/01/2027 - 31/12/2027;5;57,40
+        15/12/2025;Venta;FTB;Abr-Jun 26;2;41,25""",
+    "the length in the product": """Fecha;Producto;Entrega;Compras MWh;Ventas MWh;Precio medio
+        02/12/2025;España base anual;ene-27;43.800;;57,40
+        15/12/2025;España base trimestral;abr-26;;4.368;41,25""",
     "ticks": """Fecha;Contrato;Compra;Venta;MW;Precio
         02/12/2025;FTB YR-27;X;;5;57,40
         15/12/2025;FTB Q2-26;;X;2;41,25""",
@@ -151,6 +161,9 @@ class TestDelivery:
     def test_a_quarter_beside_a_year_is_not_the_year(self):
         assert contracts(book("Quarter", "2", contract="2026"), product="FTB") == ["FTB Q2-26"]
 
+    def test_a_whole_name_is_not_stretched(self):
+        assert contracts(book("Product", "Anual", contract="FTB M Jan-26")) == ["FTB M Jan-26"]
+
     def test_a_run_of_years_is_a_strip(self):
         assert contracts(book("To", "2031-12-31", contract="2027-01-01"), product="FTS") == ["FTS PPA 27/31"]
 
@@ -225,6 +238,13 @@ class TestSides:
         assert list(doubts(content)) == [("words", "Compra"), ("words", "Venta")]
         assert rows(content, words={"Compra": "MW", "Venta": "MW"})[0][3:6] == ["", "A", 20]
 
+    def test_the_words_of_a_possible_side_are_asked_with_it(self):
+        content = table(
+            "Date,Book,Contract,MW,Price,Type", *(f"2025-12-15,A,FTB YR-27,1,50,{x}" for x in ("Pay", "Get"))
+        )
+        assert list(doubts(content)) == [("roles", "Type"), ("words", "Pay"), ("words", "Get")]
+        assert [values[3] for values in rows(content, words={"Pay": "buy", "Get": "sell"})] == ["A", ""]
+
     def test_bids_and_offers_are_no_trades(self):
         content = table("Fecha;Contrato;Compra;Venta;Precio", "15/12/2025;FTB Q2-26;49;51;50")
         assert not understood(content).layout.has("bought", "sold")
@@ -236,6 +256,7 @@ class TestSides:
         ("Fecha anulación", ("", "16/12/2025")),
         ("Leaves qty", ("0", "1")),
         ("Confirmed", ("Yes", "No")),
+        ("Observaciones", ("Cancela la de mayo", "Anulada por error")),
         ("Class", ("Future", "Call")),
         ("Cuenta cliente", ("B", "C")),
     ],
@@ -244,6 +265,12 @@ def test_a_column_that_could_change_a_row_needs_a_role(title, cells):
     content = book(title, *cells, contract="FTB YR-27")
     assert list(doubts(content, account="A")) == [("roles", title)]
     assert len(rows(content, account="A", roles={title: "ignore"})) == 2
+
+
+def test_sizes_in_kw_are_refused_and_not_asked_about():
+    content = table("Fecha;Cartera;Sentido;Contrato;Potencia kW;Precio", "15/12/2025;A;Compra;FTB YR-27;5000;50")
+    assert "not converted" in refusal(content)
+    assert "not converted" in refusal(content, choices=Choices(roles={"Potencia kW": "mw"}))
 
 
 def test_an_exchanges_own_table_is_no_book():
