@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from decimal import Decimal
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import cast
 
 from risk.readers.profile_roles import BLANKS, EXPONENT, split_unit
 from risk.rules.profiles import ENERGY_PLACES
-from tabular.columns import CellReaders, Column
+from tabular.columns import CellReader, CellReaders, Column
 from tabular.numbers import Number
 from tabular.sheets import Cell, Sheet
 from tabular.text import BadCell, clean
@@ -93,24 +93,15 @@ class Figures:
         self.unit = units.pop() if len(units) == 1 else ""
         readers = CellReaders(sheet, {column: {figure for figure, _unit in units_by_figure}}, "")
         self.notes = readers.notes
-        self._read_with_care = readers.reader_of(column)
+        read_with_care = readers.reader_of(column)
         self._mark = ""
         with suppress(BadCell):
-            self._mark = "," if self._read_with_care("1,001") == ONE + ONE // 1000 else "."
+            self._mark = "," if read_with_care("1,001") == ONE + ONE // 1000 else "."
         decimals = rf"(?:[{self._mark}](\d{{1,8}}))?" if self._mark else "()"
-        self._plain = re.compile(rf"(-?\d{{1,9}}){decimals}", re.A)
+        plain_form = re.compile(rf"(-?\d{{1,9}}){decimals}", re.A)
         # Figures repeat, and equal ones then share their memory too.
-        self.read = lru_cache(maxsize=CACHED_FIGURES)(self._read)
-
-    def _read(self, cell: Cell) -> int | None:
-        """Returns the cell in parts of `ONE`, or None if it is blank. Raises `BadCell`."""
-        if isinstance(cell, str) and (plain := self._plain.fullmatch(cell)):
-            whole, decimals = plain.groups("")
-            return int(whole + decimals.ljust(FIGURE_PLACES, "0"))
-        if is_blank(cell):
-            return None
-        figure, unit = split_unit(cell)
-        return cast(int, self._read_with_care(figure if unit == self.unit else cell))
+        # The cache must not refer to `self`: a command seldom collects cycles, and each file would leave one.
+        self.read = lru_cache(maxsize=CACHED_FIGURES)(partial(_read, plain_form, self.unit, read_with_care))
 
     def written(self, figure: int) -> str:
         """Returns a figure with the file's decimal mark, so that `read` gives it back."""
@@ -118,3 +109,14 @@ class Figures:
         if not self._mark and len(text.partition(".")[2]) == 3:
             return f"{text}0"
         return text.replace(".", self._mark or ".")
+
+
+def _read(plain_form: re.Pattern[str], unit: str, read_with_care: CellReader, cell: Cell) -> int | None:
+    """The cell in parts of `ONE`, or None if it is blank. Raises `BadCell`."""
+    if isinstance(cell, str) and (plain := plain_form.fullmatch(cell)):
+        whole, decimals = plain.groups("")
+        return int(whole + decimals.ljust(FIGURE_PLACES, "0"))
+    if is_blank(cell):
+        return None
+    figure, own_unit = split_unit(cell)
+    return cast(int, read_with_care(figure if own_unit == unit else cell))

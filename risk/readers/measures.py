@@ -1,7 +1,6 @@
 """Settles the unit and the direction of a profile's figures, from what the file states and what a person says."""
 
 import re
-from functools import cache
 from typing import NamedTuple
 
 from foundation.messages import message as _
@@ -39,14 +38,17 @@ class Measures:
         self._row_of_units = dict(enumerate(rows.row_of_units))
         self._groups = dict(enumerate(layout.groups))
         self._footnotes = rows.table.footnotes
-        self._measure = cache(self._work_out)
+        self._known: dict[tuple[int, str, str], Measure] = {}
 
     def of(self, place: int, labels: Labels) -> Measure:
         """Returns the measure of one column's figures in the rows that have these labels."""
         if self._layout.has(ACROSS):
             # Another column, such as that of the day's total, may speak for the periods.
             place = next(iter(self._mapped or self._layout.places(*ROLES)), place)
-        return self._measure(place, labels.unit, labels.flow)
+        key = place, labels.unit, labels.flow
+        if key not in self._known:
+            self._known[key] = self._work_out(*key)
+        return self._known[key]
 
     def _work_out(self, place: int, unit_cell: str, flow_cell: str) -> Measure:
         unit_of_rows = self._meaning(unit_cell, unit_named(unit_cell), tuple(UNITS))
