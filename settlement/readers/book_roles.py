@@ -1,24 +1,26 @@
 """Gives a book's columns the roles that their cells show, and the words of their headers."""
 
+import re
 from dataclasses import replace
 
 from settlement.readers import delivery_roles, term_roles
 from settlement.readers.book_sample import Rows, Sample
-from settlement.readers.header_words import Topic, names_money, topics_of
 from settlement.rules.sizes import Unit
 from tabular.layouts import IGNORE, Layout
 from tabular.text import fold
 
+# A date, a contract, a size and a price.
+_FEWEST_COLUMNS = 4
+_OF_A_PRICE = re.compile("price|precio|pre[cç]o|px|prc|mwh")
+
 
 def _could_be_a_book(layout: Layout) -> bool:
     """Every row at the top of every table is tried as a header, so most must be turned down at little cost."""
-    if layout.has("price", "buy_price", "sell_price"):
-        return len(layout.titles) > 3
-    if any(
-        Topic.PRICE in topics_of(title) or (names_money(title) and "mwh" in title.lower()) for title in layout.titles
-    ):
-        return len(layout.titles) > 3
-    return layout.has("side", "account", "contract", *Unit)
+    if len(layout.titles) < _FEWEST_COLUMNS:
+        return False
+    if layout.has("price", "side", "account", "contract", *Unit):
+        return True
+    return _OF_A_PRICE.search(" ".join(layout.titles).lower()) is not None
 
 
 def with_side_by_cells(layout: Layout, rows: Rows) -> Layout:

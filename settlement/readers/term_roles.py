@@ -118,7 +118,7 @@ def shows_a_book(layout: Layout, sample: Sample) -> bool:
     sizes = [*layout.places(*Unit), *_sizes_by_header(layout, sample)]
     if sample.has_negatives(sizes):
         return True
-    has_closing_price = any(Topic.CLOSE in sample.topics(place) for place in layout.places(""))
+    has_closing_price = bool(sample.headed(layout, Topic.CLOSE, Topic.PRICE, Topic.MARKET))
     return bool(layout.choices.account) and not has_closing_price
 
 
