@@ -104,7 +104,7 @@ def test_a_table_that_proves_no_prices_is_refused(text, product, says):
     ],
 )
 def test_other_shapes_give_the_same_prices(text, product):
-    load(text, product=product, kind="prices" if "Open Interest" in text else "")
+    load(text, product=product)
     assert held() == BOTH
 
 
