@@ -185,9 +185,11 @@ def with_price(layout: Layout, sample: Sample) -> Layout:
     """Returns the layout with the price. Where two columns could be it, both get the role, and a person is asked."""
     if layout.has("price", "buy_price", "sell_price"):
         return layout
-    allowed = (*_OF_A_PRICE, Topic.MARKET, Topic.NUMBER) if layout.kind == "positions" else _OF_A_PRICE
+    allowed = list(_OF_A_PRICE)
+    if layout.kind == "positions":
+        allowed += [Topic.MARKET, Topic.NUMBER]
     if layout.has("side"):
-        allowed = (*allowed, Topic.BUY, Topic.SELL)
+        allowed += [Topic.BUY, Topic.SELL]
     with_other_words = sample.headed(layout, Topic.PRICE, *allowed, Topic.UNKNOWN)
     by_unit = [place for place in layout.places("") if _is_headed_per_mwh(layout.titles[place], sample.topics(place))]
     prices = sample.headed(layout, Topic.PRICE, *allowed) or with_other_words or by_unit
