@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from datetime import date
 from typing import NamedTuple, TypedDict
 
@@ -75,8 +75,6 @@ class Card:
     sources: list[tuple[int, str]]
     # The rows that may be trades already held.
     questions: list[ShownQuestion] = field(default_factory=list)
-    # The states that were not understood, in a card that has no `doubts`.
-    unknown_words: list[str] = field(default_factory=list)
     # All the choices that its messages ask for.
     asked_for: list[str] = field(default_factory=list)
     # False where its texts are finished words, as in a card that version 1.1 stored.
@@ -88,8 +86,12 @@ class Card:
 
 
 def cards_of(job: Job) -> list[Card]:
-    """Returns the job's cards as they are stored."""
-    return [Card(**values) for values in job.cards]
+    """Returns the job's cards as they are stored, without what another version kept beside them."""
+    names = {each.name for each in fields(Card)}
+    cards = []
+    for stored_card in job.cards:
+        cards.append(Card(**{name: value for name, value in stored_card.items() if name in names}))
+    return cards
 
 
 def in_the_readers_words(card: Card) -> Card:
@@ -187,7 +189,6 @@ def _card(group: Sequence[Seen]) -> Card:
         rows=[_cells(row, styles) for row in first.sample],
         sources=[(result.source_id, result.name) for result in results if result.source_id],
         questions=[stored(question) for question in first.questions],
-        unknown_words=getattr(first.refusal, "words", []),
         asked_for=sorted(frozenset().union(*map(asked_by, said))),
         holds_messages=True,
         doubts=doubts,

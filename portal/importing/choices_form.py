@@ -10,10 +10,12 @@ from pagekit.forms import PlainForm
 from portal.importing.cards import Card, ShownDoubt
 from portal.importing.questions import ShownCell, ShownQuestion, answer_labels, in_the_readers_words, what_is_asked
 from portal.importing.recognition import TABLES
-from portal.importing.setting_fields import account_codes, kinds_for, select, setting_fields, word_field
+from portal.importing.setting_fields import kinds_for, select, setting_fields, word_field
 from portal.importing.stored_choices import StoredChoices, only
-from portal.importing.wording import MEANINGS, role_label
-from settlement.queries.state import Accounts
+from portal.importing.wording import role_label
+from risk.queries.profiles import usual_zone
+from settlement.queries.codes import Codes
+from settlement.queries.state import Accounts, all_accounts
 from tabular.layouts import IGNORE
 
 # A request may hold only so many fields.
@@ -32,6 +34,12 @@ class _OpenQuestion(NamedTuple):
     sentence: str
     # Empty where the answer is among the columns, or has a field under an earlier question.
     fields: list[forms.BoundField]
+
+
+def _only_or_chosen(accounts: Accounts, code: str) -> int | None:
+    if code:
+        return Codes(accounts).find(code)
+    return next(iter(accounts)) if len(accounts) == 1 else None
 
 
 class ChoicesForm(PlainForm):
@@ -145,7 +153,7 @@ class ChoicesForm(PlainForm):
 
     def _add_words(self) -> dict[str, forms.BoundField]:
         card = self._card
-        answers = {word: list(MEANINGS) for word in card.unknown_words}
+        answers: dict[str, list[str]] = {}
         for doubt in card.doubts:
             if doubt["asks"] == "words" and doubt["subject"]:
                 answers[doubt["subject"]] = doubt["answers"]
@@ -191,10 +199,19 @@ class ChoicesForm(PlainForm):
         return self[doubt["asks"]] if doubt["asks"] in self.fields else None
 
     def _likely_answer(self, doubt: ShownDoubt) -> str:
-        if doubt["likely"] or doubt["asks"] != "account" or self._card.choices.get("account"):
-            return doubt["likely"]
-        codes = account_codes() if self._own_accounts is None else list(self._own_accounts.values())
-        return codes[0] if len(codes) == 1 else ""
+        return self._suggested_by_the_book(doubt["asks"]) or doubt["likely"]
+
+    def _suggested_by_the_book(self, asks: str) -> str:
+        """The only account, or the account's usual zone. A reader knows neither."""
+        if asks not in ("account", "zone") or asks in self._card.choices:
+            return ""
+        accounts = all_accounts() if self._own_accounts is None else self._own_accounts
+        account = _only_or_chosen(accounts, self._card.choices.get("account", ""))
+        if account is None:
+            return ""
+        if asks == "account":
+            return accounts[account]
+        return usual_zone(account) if self._kind in ("trades", "positions") else ""
 
     def _corrected_roles(self) -> dict[str, str]:
         """Only corrections and answers become roles, so that the rest is still inferred."""

@@ -60,7 +60,7 @@ def _facts(sketch: StoredSketch) -> list[Fact]:
     if sketch["hours"] < YEAR_HOURS:
         energy_label = _("{figure}, at the rate of these days").format(figure=energy_label)
     facts = [
-        Fact(_("Peak"), peak if is_small else round(peak, 3), "MW", trim=True),
+        Fact(_("Peak power"), peak if is_small else round(peak, 3), "MW", trim=True),
         Fact(energy_label, round(abs(yearly), 3 if is_small else 0), "MWh", trim=True),
     ]
     if sketch["meters"]:

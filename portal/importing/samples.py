@@ -7,8 +7,9 @@ from fractions import Fraction
 from itertools import islice
 from typing import NamedTuple, Protocol
 
+from contracts.operations.price_names import ContractFinder
 from contracts.queries.market import current_market
-from contracts.queries.names import NoSuchContract, find_contract, without_shared_prefix
+from contracts.queries.names import NoSuchContract
 from contracts.readers.records import PriceReading
 from foundation.exact import Price, price_decimal
 from indexes.readers.records import GasReading, IndexReading, SpotReading
@@ -125,11 +126,8 @@ def _profile_days(reading: ProfileReading) -> Iterator[_ProfileDay]:
 
 
 def _prices(reading: PriceReading) -> Iterator[_Price]:
-    market = current_market()
-    names, _prefix = without_shared_prefix(market, reading.headers)
+    finder = ContractFinder(current_market(), reading)
     for line, (day, name, price) in reading.rows:
-        try:
-            contract = find_contract(market, names.get(name, name), reading.products.get(line, "")).name
-        except NoSuchContract:
-            contract = str(name)
+        found = finder.find(line, name)
+        contract = str(name) if isinstance(found, NoSuchContract) else found.name
         yield _Price(line, day, contract, _price_or_none(price))

@@ -29,14 +29,20 @@ ENERGIES = {"open": _("Still to be delivered"), "whole": _("Over the whole perio
 TIME_ENDS = {"start": _("The start of the period"), "end": _("The end of the period")}
 PROFILE_UNITS = {unit.lower(): unit for unit in ("MWh", "kWh", "Wh", "MW", "kW", "W")}
 FLOWS = {"output": _("Output"), "load": _("Consumption")}
-MEANINGS = {"traded": _("Traded: book it"), "skip": _("Not traded: leave it out")}
+MEANINGS = {"traded": _("Traded: book it"), "skip": _("Leave these rows out")}
 _ODD_FIGURES = {"missing": _("There is no figure"), "keep": _("It is a true figure")}
 _RISING_FIGURES = {"running_total": _("A running total"), "per_period": _("Each period's own energy")}
 _BANK_SIDES = {"debit": _("Debit (paid out)"), "credit": _("Credit (received)")}
 # What a word in the cells can mean, beside a product.
 SORTS_OF_MEANING: tuple[Mapping[str, Text], ...] = (
     MEANINGS,
+    {"count": _("Count these rows"), "skip": MEANINGS["skip"]},
     SIDES,
+    {"MW": "MW", "MWh": "MWh", "MWh/d": _("MWh a day"), "lots": _("Contracts")},
+    {"ES": "ES", "PT": "PT", "FR": "FR", "DE": "DE"},
+    {"base": _("Base"), "peak": _("Peak"), "solar": _("Solar")},
+    {"future": _("Future"), "swap": _("Swap")},
+    {"year": _("Year"), "quarter": _("Quarter"), "month": _("Month"), "week": _("Week"), "day": _("Day")},
     FLOWS,
     PROFILE_UNITS,
     _ODD_FIGURES,
@@ -71,6 +77,21 @@ _ROLES = {
     "product": _("Product"),
     "period": _("Period"),
     "quantity": _("Quantity (contracts)"),
+    "bought": _("Size bought"),
+    "sold": _("Size sold"),
+    "buy_price": _("Price of a purchase"),
+    "sell_price": _("Price of a sale"),
+    "first_day": _("First delivery day"),
+    "last_day": _("Last delivery day"),
+    "delivery_year": _("Year of delivery"),
+    "period_type": _("Length of the period"),
+    "country": _("Country"),
+    "shape": _("Shape"),
+    "product_type": _("Future or swap"),
+    "exchange": _("Exchange"),
+    "indicator": _("Indicator"),
+    "day_price": _("One day's prices"),
+    "sum_of_quarters": _("Price, as the sum of four quarter-hours"),
     "mwh_day": _("MWh a day"),
     "unit": _("Unit"),
     "counterparty": _("Counterparty"),

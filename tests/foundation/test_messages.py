@@ -84,7 +84,7 @@ class TestAJobsPage:
     def test_a_job_that_version_1_1_stored_is_still_retold(self, operator):
         address = upload(operator, self.SHEET).request["PATH_INFO"]
         (card,) = Job.objects.get().cards
-        for later in ("questions", "unknown_words", "asked_for", "holds_messages"):
+        for later in ("questions", "asked_for", "holds_messages", "doubts", "sketch"):
             del card[later]
         finished = "line 2: there is no account A; add it in the admin, or import with --create-accounts"
         card |= {"headline": "Nothing was saved. Problems: 1.", "lines": [finished], "rows": [[["1,052.50", "number"]]]}

@@ -204,6 +204,23 @@ def test_a_members_jobs_imports_and_roles_are_its_own(trader, operator):
     assert "an earlier file" not in upload(other, ODD, at="/member/upload/").text + upload(operator, ODD).text
 
 
+def test_a_producers_words_and_zone_are_answered_in_one_step_without_changing_the_sheet(trader):
+    load(table(TRADES, "T0,2026-01-02,FPB YR-27,A,,1,50,"))
+    sheet = table(
+        "Fecha;Sentido;Perfil;Entrega;MW;Precio",
+        "05/01/2026;Venta;Base;Q2-26;3;41,50",
+        "05/01/2026;Venta;Base;Q3-26;2;60,00",
+        "06/01/2026;Cobertura;Base;Q4-26;1;70,00",
+    )
+    asked = upload(trader("A"), sheet, at="/member/upload/")
+    questions = asked.context["cards"][0]["form"].open_questions
+    answers = {field.label: field.value() for question in questions for field in question.fields}
+    assert (answers["Zone"], answers["Cobertura"]) == ("PT", "")
+    press(choose(asked, word0="sell"))
+    sold = [row["contract"] for row in export("trades", "--account", "A") if row["side"] == "sell"]
+    assert sold == ["FPB Q2-26", "FPB Q3-26", "FPB Q4-26"]
+
+
 class TestAProfile:
     # Two days at 500 kW from 10:00 to 14:00.
     PLANT = table(
