@@ -125,7 +125,7 @@ def _several_columns(layout: Layout, places: list[int], *, both_flows: bool) -> 
 
 
 def channels_of(
-    rows: SeriesRows, places: list[int], layout: Layout, figures: Figures, measures: Measures
+    rows: SeriesRows, places: list[int], layout: Layout, figures: Figures, measures: Measures, doubts: Doubts
 ) -> list[Channel]:
     """Returns a channel for each series and column that has figures."""
     groups = [places] if layout.has(ACROSS) else [[place] for place in places]
@@ -133,6 +133,7 @@ def channels_of(
     column_meters = _meters_in_headers(layout)
     missing_words = {word.casefold() for word, meaning in layout.choices.words.items() if meaning == MISSING}
     channels = []
+    unknown_mark = None
     for series in rows.series:
         for group in _filled(groups, series, layout):
             measure = measures.of(group[0], series.labels)
@@ -142,9 +143,12 @@ def channels_of(
             title = layout.titles[group[0]] if len(places) <= 2 else ""
             channel = Channel(meter, title, measure, series, [], len(group))
             cells = list(chain.from_iterable(zip(*(series.cells[place] for place in group), strict=True)))
-            _read_figures(channel, cells, figures, missing_words, rows.faults)
+            doubt = _read_figures(channel, cells, figures, missing_words, rows.faults)
+            unknown_mark = unknown_mark or doubt
             channels.append(channel)
         series.cells.clear()
+    if unknown_mark:
+        doubts.add(unknown_mark)
     limits.check_meters(len({channel.meter for channel in channels}))
     if layout.choices.flow and layout.has("flow"):
         return [channel for channel in channels if channel.measure.flow == layout.choices.flow] or channels
@@ -171,7 +175,9 @@ def _meters_in_headers(layout: Layout) -> dict[int, str]:
 
 def _read_figures(
     channel: Channel, cells: list[Cell], figures: Figures, missing_words: set[str], faults: Problems
-) -> None:
+) -> Doubt | None:
+    """Gives the channel its figures. Returns the question about the decimal mark, if some cell needs it."""
+    unknown_mark = None
     try:
         channel.figures = list(map(figures.read, cells))
     except BadCell:
@@ -180,6 +186,11 @@ def _read_figures(
                 channel.figures.append(figures.read(cell))
             except BadCell as error:
                 channel.figures.append(None)
-                if clean(cell).casefold() not in missing_words:
+                if clean(cell).casefold() in missing_words:
+                    continue
+                if doubt := figures.doubt_about(cell):
+                    unknown_mark = unknown_mark or doubt
+                else:
                     faults.add(channel.line_of(place), error.args[0])
                     channel.bad_cells.append(place)
+    return unknown_mark

@@ -1,16 +1,18 @@
 """A profile's figures: millions of cells, which are kept as text until the file has shown its decimal mark."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from functools import lru_cache, partial
 from typing import cast
 
+from foundation.messages import message as _
 from risk.readers.profile_roles import BLANKS, EXPONENT, split_unit
 from risk.rules.profiles import ENERGY_PLACES
 from tabular.columns import CellReader, CellReaders, Column
-from tabular.numbers import Number
+from tabular.layouts import Doubt
+from tabular.numbers import Number, is_ambiguous, readings
 from tabular.sheets import Cell, Sheet
 from tabular.text import BadCell, clean
 
@@ -24,6 +26,9 @@ _SHAPE = str.maketrans("23456789", "1" * 8)
 _MOST_SHAPES = 20_000
 # No text file holds it.
 _SEPARATOR = "\0"
+# The word by which a person gives the decimal mark. For each answer, a figure that proves that mark.
+_MARK_WORD = "decimal_mark"
+_PROOFS = {"point": "0.5", "comma": "0,5"}
 
 
 class _Measured(Number):
@@ -85,13 +90,15 @@ class PackedCells:
 class Figures:
     """Reads the cells of a file's columns of energy, which share one decimal mark."""
 
-    def __init__(self, sheet: Sheet, examples: dict[Cell, Cell]) -> None:
+    def __init__(self, sheet: Sheet, examples: dict[Cell, Cell], words: Mapping[str, str] | None = None) -> None:
         column = figure_column("energy")
         units_by_figure = [split_unit(cell) for cell in examples.values()]
         units = {unit for _figure, unit in units_by_figure if unit}
         # The unit that cells have after their figures. If they have several, none of those cells is read.
         self.unit = units.pop() if len(units) == 1 else ""
-        readers = CellReaders(sheet, {column: {figure for figure, _unit in units_by_figure}}, "")
+        cells = {figure for figure, _unit in units_by_figure}
+        answer = _needed_answer(cells, column, words or {})
+        readers = CellReaders(sheet, {column: {_PROOFS[answer]} if answer else cells}, "")
         self.notes = readers.notes
         read_with_care = readers.reader_of(column)
         self._mark = ""
@@ -103,12 +110,34 @@ class Figures:
         # The cache must not refer to `self`: a command seldom collects cycles, and each file would leave one.
         self.read = lru_cache(maxsize=CACHED_FIGURES)(partial(_read, plain_form, self.unit, read_with_care))
 
+    def doubt_about(self, cell: Cell) -> Doubt | None:
+        """Returns the question to ask if a cell cannot be read only because the decimal mark is unknown."""
+        figure, _unit = split_unit(cell)
+        if self._mark or not is_ambiguous(figure):
+            return None
+        reason = _(
+            "“{value}” is {with_point} if the decimal mark is a point, and {with_comma} if it is a comma. "
+            "The file does not show which. Say with {choice.word} what “decimal_mark” is: point, or comma."
+        )
+        by_mark = {mark: f"{value.normalize():f}" for mark, value in readings(figure).items()}
+        question = reason.format(value=clean(figure), with_point=by_mark["."], with_comma=by_mark[","])
+        return Doubt("words", question, _MARK_WORD, tuple(_PROOFS))
+
     def written(self, figure: int) -> str:
         """Returns a figure with the file's decimal mark, so that `read` gives it back."""
         text = f"{Decimal(figure).scaleb(-FIGURE_PLACES).normalize():f}"
         if not self._mark and len(text.partition(".")[2]) == 3:
             return f"{text}0"
         return text.replace(".", self._mark or ".")
+
+
+def _needed_answer(cells: set[Cell], column: Column, words: Mapping[str, str]) -> str:
+    """The mark that a person gave, unless the cells prove one: an answer may be remembered from another file."""
+    for word, meaning in words.items():
+        if word.casefold() == _MARK_WORD and meaning in _PROOFS:
+            proven = cast(Number, column.kind).marks_shown(cells)
+            return "" if len(proven) == 1 else meaning
+    return ""
 
 
 def _read(plain_form: re.Pattern[str], unit: str, read_with_care: CellReader, cell: Cell) -> int | None:

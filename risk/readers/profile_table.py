@@ -73,9 +73,10 @@ def read(document: Document, layout: Layout, *, is_a_curve: bool = False) -> Pro
     rows = SeriesRows(document, layout)
     rows.table.problems.refuse_if_any()
     notes = rows.table.notes
-    figures = Figures(rows.table.sheet, rows.examples)
+    figures = Figures(rows.table.sheet, rows.examples, layout.choices.words)
     measures = Measures(rows, layout, around, doubts, figures.unit)
-    channels = channels_of(rows, columns_to_read(rows, layout, doubts, nets=is_a_curve), layout, figures, measures)
+    places = columns_to_read(rows, layout, doubts, nets=is_a_curve)
+    channels = channels_of(rows, places, layout, figures, measures, doubts)
     notes += figures.notes + measures.notes
     if not channels:
         doubts.ask_if_any()

@@ -21,6 +21,20 @@ def test_a_figure_far_from_the_others_is_a_question(odd):
     assert mwh(reading_of(content, words={odd: "keep"}))[5] == odd.replace(",", ".")
 
 
+@pytest.mark.parametrize("figures", [["1.250"] * 24, ["1.250", *[900] * 23], ["1.250 kWh"] * 24])
+def test_a_mark_that_could_be_one_of_thousands_is_a_question(figures):
+    content = hours("kWh", figures)
+    (doubt,) = doubts_of(content)
+    assert (doubt.subject, doubt.answers) == ("decimal_mark", ("point", "comma"))
+    assert mwh(reading_of(content, words={"decimal_mark": "comma"}))[0] == "1.25"
+    assert mwh(reading_of(content, words={"decimal_mark": "point"}))[0] == "0.00125"
+
+
+def test_a_proven_decimal_mark_outranks_a_remembered_answer():
+    content = hours("kWh", ["1.250", "1.5"] * 12)
+    assert mwh(reading_of(content, words={"decimal_mark": "comma"}))[0] == "0.00125"
+
+
 def test_many_wild_hours_are_one_question():
     figures = LOAD * 10
     figures[3:7] = 2100, 3200, 4300, 6400
