@@ -8,7 +8,7 @@ from foundation.errors import Refusal
 from foundation.messages import choice, joined, labelled
 from foundation.messages import message as _
 from foundation.wording import some_of
-from tabular import margins
+from tabular import cell_formats, margins
 from tabular.documents import Document
 from tabular.headers import Header, headers_of, places_called
 from tabular.joining import as_one_table
@@ -176,7 +176,17 @@ def _with_notes(document: Document, layout: Layout) -> Layout:
     if absent := [name for name in layout.choices.roles if not places_called(layout, name)]:
         note = _("No column has these headers, so their roles were not used: {names}.")
         notes.append(note.format(names=some_of(absent)))
-    return replace(layout, notes=tuple(notes))
+    return _with_struck_apart(document, replace(layout, notes=tuple(notes)))
+
+
+def _with_struck_apart(document: Document, layout: Layout) -> Layout:
+    """The answer about struck rows explains no word in the cells, so the kind's reader is not given it."""
+    answer = cell_formats.answer_in(layout.choices.words)
+    # Where nothing is struck through, "Struck" may be a state whose rows are to be skipped.
+    if not answer or (answer == cell_formats.SKIP and not any(sheet.marks() for sheet in document.sheets)):
+        return layout
+    words = {word: meaning for word, meaning in layout.choices.words.items() if fold(word) != cell_formats.STRUCK}
+    return replace(layout, struck=answer, choices=replace(layout.choices, words=words))
 
 
 def _question(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from foundation.errors import Problems
 from foundation.messages import message as _
-from tabular.sheets import Row, Sheet
+from tabular.sheets import Marks, Row, Sheet
 
 
 class Part(NamedTuple):
@@ -51,6 +51,17 @@ class JoinedSheet(Sheet):
         located.sheet = self._sheets[number].name
         located.own_line = line - (self.last_lines[number - 1] if number else 0)
         return located
+
+    def marks(self) -> Marks:
+        marks: dict[tuple[int, str], list[int]] = {}
+        lines_before = 0
+        for sheet, part in zip(self._sheets, self._parts, strict=True):
+            for (place, mark), lines in sheet.marks().items():
+                if place < part.width:
+                    in_the_body = (lines_before + line for line in lines if line > part.body_after)
+                    marks.setdefault((place, mark), []).extend(in_the_body)
+            lines_before += sheet.length
+        return marks
 
     def rows(self) -> Iterator[Row]:
         width = len(self._titles)

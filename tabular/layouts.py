@@ -7,7 +7,7 @@ from typing import Generic, NamedTuple, TypeVar
 
 from foundation.errors import Refusal
 from foundation.messages import message as _
-from tabular import limits
+from tabular import cell_formats, limits
 from tabular.documents import Document
 from tabular.joined_sheets import JoinedSheet, LocatedProblems, Part
 from tabular.reading import Column, Table
@@ -72,6 +72,8 @@ class Layout:
     parts: tuple[Part, ...] = ()
     # Where the header has two rows, what the upper one says of each column.
     groups: tuple[str, ...] = ()
+    # What a person said of struck rows, once that is taken out of `choices.words`.
+    struck: str = ""
 
     @property
     def names(self) -> list[str]:
@@ -98,7 +100,36 @@ class Layout:
         return replace(self, roles=tuple(roles))
 
     def sheet_in(self, document: Document) -> Sheet:
-        """Returns the sheet of the document that the layout describes, or its several sheets as one."""
+        """Returns the sheet of the document that the layout describes, or its several sheets as one.
+
+        Struck rows are blank in it, if a person has said to skip them.
+        """
+        sheet = self._whole_sheet(document)
+        if self._struck_answer() == cell_formats.SKIP and (lines := self._struck_lines(sheet)):
+            return cell_formats.WithoutLines(sheet, lines)
+        return sheet
+
+    def _struck_answer(self) -> str:
+        return self.struck or cell_formats.answer_in(self.choices.words)
+
+    def _struck_lines(self, sheet: Sheet) -> list[int]:
+        read = {place for place, role in enumerate(self.roles) if role not in ("", IGNORE)}
+        return cell_formats.struck_lines(sheet, self.header_line, read)
+
+    def _notes_on_struck_rows(self, document: Document) -> list[str]:
+        """Raises `Unclear` if there are such rows, and nobody has said whether they count."""
+        sheet = self._whole_sheet(document)
+        lines = self._struck_lines(sheet)
+        if not lines:
+            return []
+        answer = self._struck_answer()
+        text = cell_formats.about_struck_rows(sheet, lines, answer)
+        if not answer:
+            doubt = Doubt("words", text, cell_formats.STRUCK, cell_formats.ANSWERS, cell_formats.SKIP)
+            raise Unclear(text, "words", doubts=[doubt])
+        return [text]
+
+    def _whole_sheet(self, document: Document) -> Sheet:
         if not self.parts:
             return self._sheet_called(self.sheet, document)
         sheets = [self._sheet_called(part.sheet, document) for part in self.parts]
@@ -135,7 +166,10 @@ class Layout:
 
     def table_at(self, document: Document, columns: Sequence[Column], places: Mapping[str, int]) -> Table:
         """Returns the rows as these columns, at these places. It serves wide tables, where many have one role."""
+        format_notes = self._notes_on_struck_rows(document)
         sheet = self.sheet_in(document)
+        read = {places[column.name]: column for column in columns if column.name in places}
+        cell_formats.check_units(sheet, self.header_line, self.names, read)
         return Table(
             sheet=sheet,
             header_line=self.header_line,
@@ -143,7 +177,7 @@ class Layout:
             columns=columns,
             places=dict(places),
             problems=LocatedProblems(sheet),
-            notes=list(self.notes),
+            notes=[*self.notes, *format_notes],
             date_order=self.choices.dates,
         )
 

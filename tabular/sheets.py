@@ -2,7 +2,7 @@
 
 import csv
 import io
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -19,6 +19,9 @@ Cell = str | Decimal | date
 # A line and its values. Only the columns tell their types, and it is a plain tuple because a file has millions.
 Row = tuple[int, list[Any]]
 
+# By a column's place and what a format says there, the lines of those cells. See `tabular.cell_formats`.
+Marks = Mapping[tuple[int, str], Sequence[int]]
+
 HEAD_ROWS = 40
 # A row takes about as much memory as this many cells, beside its own.
 _ROW_OVERHEAD = 3
@@ -30,6 +33,10 @@ class Sheet:
     is_hidden = False
     # Where several sheets are read as one, the line with which each of them ends.
     last_lines: tuple[int, ...] = ()
+
+    def marks(self) -> Marks:
+        """Returns the cells that are struck through, or shown in another currency or unit. Only XLSX tells."""
+        return {}
 
     def located(self, line: int) -> int:
         """Returns the line as a number that is shown with its sheet, where several sheets are read as one."""

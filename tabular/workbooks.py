@@ -18,7 +18,7 @@ from foundation.errors import Refusal
 from foundation.messages import message as _
 from tabular import _workbook_process, archives, limits
 from tabular.other_workbooks import Merge, Prepared, prepared_ods, prepared_xls
-from tabular.sheets import Cell, Row, Sheet
+from tabular.sheets import Cell, Marks, Row, Sheet
 
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 _SECONDS_TO_OPEN = 60
@@ -40,6 +40,7 @@ class _Grid(NamedTuple):
     height: int
     merges: list[Merge]
     blocks: list[bytes]
+    marks: Marks
 
 
 class WorkbookSheet(Sheet):
@@ -60,6 +61,9 @@ class WorkbookSheet(Sheet):
     @property
     def length(self) -> int:
         return self._grid.height
+
+    def marks(self) -> Marks:
+        return self._grid.marks
 
     def rows(self) -> Iterator[Row]:
         merges = defaultdict(list)
