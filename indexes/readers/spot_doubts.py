@@ -56,6 +56,11 @@ def check_figures(document: Document, layout: Layout) -> None:
         _check_for_metering(captions, layout)
 
 
+def names_another_market(text: str) -> bool:
+    """Returns whether a text names prices that are not the day-ahead auction's."""
+    return bool(_OTHER_MARKET.search(text.casefold()))
+
+
 def _names_euros(text: str) -> bool:
     return bool(re.search(r"(?<!c)(€|eur|euros?) ?(/|_|per) ?mwh", text.casefold()))
 

@@ -11,13 +11,14 @@ from foundation.exact import Price
 from foundation.messages import either
 from foundation.messages import message as _
 from foundation.wording import said_once, some_of
-from indexes.readers import period_roles
+from indexes.readers import period_roles, spot_days, spot_titles
 from indexes.readers.hour_means import PRICE_OR_MEAN, are_sums, as_means, check_means
 from indexes.readers.period_roles import ACROSS, mostly, sample
 from indexes.readers.period_rows import Periods, WholeDays
 from indexes.readers.period_times import one_a_day
 from indexes.readers.periods import MOST_PERIODS, read_periods
 from indexes.readers.records import CurveBuilder, SpotReading, require_zone, rounded_hours
+from indexes.readers.spot_days import DAYS
 from indexes.readers.spot_doubts import check_figures, unread_doubts
 from indexes.readers.time_cells import is_date, is_timestamp
 from indexes.readers.zones import NAMES, hints_at_prices, is_price, zone_of
@@ -56,6 +57,8 @@ def other_indicator(number: str) -> Refusal:
 
 
 def _refine(layout: Layout, rows: Sequence[Sequence[Cell]]) -> Layout:
+    if by_day := spot_days.with_days_across(layout, rows):
+        return by_day
     layout = period_roles.refine(layout, rows)
     layout = _with_zones_from_headers(layout)
     free = layout.places("")
@@ -102,6 +105,8 @@ def _is_esios(layout: Layout) -> bool:
 
 
 def _lacks(layout: Layout) -> list[str]:
+    if layout.has(DAYS):
+        return [] if layout.has("period", "time") else ["period"]
     lacks = period_roles.lacks(layout)
     if not layout.has("price", _SUMS.name, ACROSS, *NAMES):
         lacks.append("price")
@@ -139,6 +144,27 @@ class _Filter:
 
 
 def _read(document: Document, layout: Layout) -> SpotReading:
+    if layout.has(DAYS):
+        return _read_turned(document, layout)
+    return _read_rows(document, spot_titles.with_its_zone(document, layout))
+
+
+def _read_turned(document: Document, layout: Layout) -> SpotReading:
+    doubts = Doubts()
+    turned, choices = spot_days.turned(document, layout, doubts)
+    try:
+        reading = read_as(turned, KIND, choices)
+    except Unclear as question:
+        # Its layout is left behind, so that a person sees the file's own columns.
+        doubts.add(*question.doubts)
+    doubts.ask_if_any()
+    if reading is None:
+        raise spot_days.not_whole_days()
+    reading.notes = [*layout.notes, *spot_titles.zone_notes(layout, choices.zone), *reading.notes]
+    return reading
+
+
+def _read_rows(document: Document, layout: Layout) -> SpotReading:
     sheet = layout.sheet_in(document)
     head = [cells for line, cells in sheet.head if line > layout.header_line]
     says_sums = layout.has(_SUMS.name)
@@ -287,7 +313,7 @@ def _not_read(head: list[list[Cell]], layout: Layout, others: _Filter) -> list[s
 
 KIND = TableKind(
     "spot",
-    (*COLUMNS, _PRICE, _SUMS, _ZONE, _INDICATOR),
+    (*COLUMNS, _PRICE, _SUMS, _ZONE, _INDICATOR, Column(DAYS)),
     _lacks,
     _read,
     _refine,

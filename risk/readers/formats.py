@@ -1,6 +1,7 @@
 """The files of plants and meters that are no table of rows under a header."""
 
-from risk.readers import days_across, distributors, one_column, profile_table, pvgis
+from indexes.readers import days_across
+from risk.readers import distributors, one_column, profile_table, pvgis
 from risk.readers.profile_roles import ROLES
 from risk.readers.profile_table import ProfileReading
 from tabular.documents import Document

@@ -3,7 +3,7 @@
 from itertools import islice, pairwise
 from typing import NamedTuple
 
-from risk.readers.listed_sheets import ListedSheet, with_only
+from indexes.readers.listed_sheets import ListedSheet, with_only
 from risk.readers.profile_roles import is_figure, lone_role
 from risk.rules.profiles import YEAR_HOURS
 from tabular.documents import Document
