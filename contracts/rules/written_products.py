@@ -32,7 +32,7 @@ _SHAPES = _meanings(
 _KINDS = _meanings(future="FUTURE FUTURES FUTURO FUTUROS", swap="SWAP SWAPS")
 FILLERS = frozenset(
     ("LOAD", "CARGA", "POWER", "ELECTRICITY", "ELECTRICIDAD", "ELETRICIDADE", "ELECTRICIDADE", "OMIP", "MIBEL")
-)
+) | {"PERFIL", "PROFILE", "SHAPE"}
 _PRODUCT_WORDS = frozenset((*_COUNTRIES, *_SHAPES, *_KINDS, *FILLERS))
 # The exchanges that list Iberian power too, by their names and those of their clearing houses.
 _OTHER_EXCHANGES = _meanings(MEFF="MEFF MEFFPOWER BME", EEX="EEX ECC")

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 
 from contracts.readers.records import CONTRACT_COLUMN, DATE_COLUMN, PRICE
 from foundation.exact import LARGEST_QUANTITY
-from settlement.readers.book_roles import with_roles_by_cells, with_side_by_cells
+from settlement.readers.book_roles import given_places, with_roles_by_cells, with_side_by_cells
 from settlement.readers.book_sample import Rows
 from settlement.readers.cell_words import LOTS, UNITS
 from settlement.readers.term_roles import speaks_of_a_size
@@ -126,6 +126,15 @@ BOOK_COLUMNS = tuple(
 def is_two_sided(layout: Layout) -> bool:
     """Returns whether the table names buyers or sellers, and not one account with its side."""
     return layout.has("buyer", "seller")
+
+
+def has_usual_header(layout: Layout, place: int) -> bool:
+    """Returns whether a date, a contract, a size or a price has one of its listed headers, or was given its role."""
+    title = layout.titles[place]
+    is_listed = any(column.places_in([fold(title)]) for column in (TRADE_DATE, CONTRACT, CONTRACTS, TRADE_PRICE))
+    is_a_product = fold(title) in ("product", "producto", "produto")
+    is_a_size = bool(_unit_in(title)) or fold(title) in map(fold, _AMOUNTS)
+    return is_listed or is_a_product or is_a_size or place in given_places(layout)
 
 
 def sizes_without_unit(layout: Layout) -> list[int]:

@@ -1,5 +1,6 @@
 """A row's contract, from all the columns that say something of it."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date
 from functools import lru_cache
@@ -26,6 +27,7 @@ from contracts.rules.written_products import (
 from foundation.errors import Refusal
 from foundation.messages import message as _
 from settlement.readers.book_periods import days_of, enclosed, name_parts, period_of_days, period_of_length
+from settlement.readers.book_titles import Titles
 from settlement.readers.cell_words import SKIP, Glossary, unknown_word
 from tabular.doubts import Doubts
 from tabular.layouts import Choices, Doubt, Unclear
@@ -67,12 +69,16 @@ class ContractFinder:
     """Serves one file. `--product` and `--zone` supply only what a row leaves out.
 
     `number_means` is what a bare number beside a year counts: `Q` for quarters, or `M` for months.
+    `titles` are the sheet's name and the lines above its header.
     """
 
-    def __init__(self, choices: Choices, *, ends_are_days: bool = True, number_means: str = "M") -> None:
+    def __init__(
+        self, choices: Choices, *, ends_are_days: bool = True, number_means: str = "M", titles: Sequence[str] = ()
+    ) -> None:
         self._market = current_market()
         self._products = self._market.products.values()
         self.glossary = Glossary(choices.words)
+        self._titles = Titles(titles, self.glossary)
         self._usual_product = choices.product
         self._zone = choices.zone[:2]
         self._holds_positions = choices.kind == "positions"
@@ -196,7 +202,10 @@ class ContractFinder:
         known = self._known(tuple(chain.from_iterable(words.values())))
         if unknown:
             self._ask_about(unknown, said, known)
-        return self._described(known, description, name, is_named=bool(naming_roles))
+        terms = self._described(known, description, name, is_named=bool(naming_roles))
+        if terms.code not in known:
+            self._titles.check(terms, traits_named(known))
+        return terms
 
     def _words(self, text: str) -> Words:
         """A cell's words, with what a person has said of the whole cell or of one of its words."""
@@ -259,13 +268,16 @@ class ContractFinder:
         if not candidates:
             reason = _("the portal lists no product “{words}” in the zone {zone}")
             return Refusal(reason.format(words=description[:80], zone=self._zone))
+        likely = self._titles.likely(candidates)
         if not traits & {"shape", "country"} and not self._usual_product:
             reason = _("“{value}” is a period, and no column names its product. Give that with {choice.product}.")
-            return Unclear(reason.format(value=name[:40]), "product")
+            reason = reason.format(value=name[:40])
+            return Unclear(reason, "product", doubts=[Doubt("product", reason, likely=likely.code if likely else "")])
         if "shape" in traits and "country" not in traits and not self._zone:
             reason = _("The file names the shape of its products, but not their country. Give that with {choice.zone}.")
-            is_spanish = any(terms.area == "SPEL" for terms in candidates)
-            return Unclear(reason, "zone", doubts=[Doubt("zone", reason, likely="ES" if is_spanish else "")])
+            areas = {terms.area for terms in ([likely] if likely else candidates)}
+            zone = "ES" if "SPEL" in areas else "PT" if areas == {"PTEL"} else ""
+            return Unclear(reason, "zone", doubts=[Doubt("zone", reason, likely=zone)])
         reason = _("These words do not name one product: {words}. Say which each means with {choice.word}.")
         usual = [terms.code for terms in candidates if terms.profile == Profile.BASE]
         codes = (*(terms.code for terms in candidates), SKIP)

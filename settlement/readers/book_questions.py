@@ -9,7 +9,7 @@ from foundation.errors import Refusal
 from foundation.messages import choice, labelled
 from foundation.messages import message as _
 from settlement.readers import side_columns
-from settlement.readers.book_columns import filled_unit, sizes_without_unit
+from settlement.readers.book_columns import filled_unit, has_usual_header, sizes_without_unit
 from settlement.readers.book_periods import name_parts
 from settlement.readers.book_sample import Sample
 from settlement.readers.cell_words import (
@@ -26,7 +26,7 @@ from settlement.readers.cell_words import (
 from settlement.readers.delivery_roles import describes_products
 from settlement.readers.header_words import Topic, plain, topics_of
 from settlement.readers.states import Meaning
-from settlement.readers.term_roles import sizes_in_doubt
+from settlement.readers.term_roles import may_be_no_price, sizes_in_doubt
 from settlement.readers.unread_columns import harmful_columns
 from settlement.rules.sizes import Unit
 from tabular.columns import not_converted
@@ -83,6 +83,7 @@ def open_questions(document: Document, layout: Layout, sample: Sample) -> Iterat
     unitless = sizes_to_ask_about(layout, sample)
     yield from _rivals(layout)
     yield from _about_units(layout, sample, unitless)
+    yield from _about_the_price(layout)
     yield from harmful_columns(document, layout.with_role(unitless, IGNORE), sample)
     if not layout.has("buyer", "account") and not layout.choices.account.strip():
         reason = _(
@@ -109,6 +110,14 @@ def _rivals(layout: Layout) -> Iterator[Doubt]:
             reason = _("More than one column could be “{name}”: {titles}. Say which is with {choice.map}.")
             reason = reason.format(name=role, titles=", ".join(names[:10]))
             yield from (Doubt("roles", reason, name) for name in names[:10])
+
+
+def _about_the_price(layout: Layout) -> Iterator[Doubt]:
+    for place in layout.places("price"):
+        if layout.kind == "trades" and may_be_no_price(layout.titles[place]) and not has_usual_header(layout, place):
+            name = layout.names[place]
+            reason = _("Only the column “{title}” could be the price. If it is, give it that role with {choice.map}.")
+            yield Doubt("roles", reason.format(title=name), name, ("price", IGNORE), "price")
 
 
 def _about_units(layout: Layout, sample: Sample, unitless: list[int]) -> Iterator[Doubt]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from foundation.errors import Problems
 from settlement.readers.book_tables import book_table as book_table
 from settlement.rules.trade_rows import GivenTrade
+from tabular.layouts import Doubt
 from tabular.sheets import Row
 
 
@@ -46,3 +47,5 @@ class TradeReading:
     # The id of a row with a blank side is then unique within its account, not within the market.
     one_sided: bool = False
     asides: Asides = field(default_factory=Asides)
+    # What was taken for granted, with a note. A page can ask it instead.
+    assumed: list[Doubt] = field(default_factory=list)

@@ -37,7 +37,7 @@ def with_roles_by_cells(layout: Layout, rows: Rows) -> Layout:
     has_usual_headers = all(map(layout.has, (date_role, "contract", "price"))) and layout.has(*Unit)
     if not has_usual_headers and not term_roles.shows_a_book(layout, sample):
         return layout
-    given = _given_places(layout)
+    given = given_places(layout)
     found = term_roles.with_price(_without_idle_roles(layout, sample, given), sample)
     found = term_roles.with_size(found, sample)
     found = delivery_roles.with_delivery_days(found, sample, date_role)
@@ -46,6 +46,7 @@ def with_roles_by_cells(layout: Layout, rows: Rows) -> Layout:
     found = delivery_roles.with_product(found, sample)
     found = term_roles.with_conditions(found, sample)
     found = term_roles.with_account(found, sample)
+    found = term_roles.with_only_possible_price(found, sample)
     # A sheet with the usual headers may have been booked with made ids, which it must get again.
     if not has_usual_headers and date_role == "trade_date":
         found = term_roles.with_id(found, sample)
@@ -53,8 +54,8 @@ def with_roles_by_cells(layout: Layout, rows: Rows) -> Layout:
     return replace(found, roles=tuple(roles))
 
 
-def _given_places(layout: Layout) -> set[int]:
-    """The columns whose roles a person has given."""
+def given_places(layout: Layout) -> set[int]:
+    """Returns the columns whose roles a person has given."""
     names = {fold(name) for name in layout.choices.roles if not name.startswith("#")}
     given = set(layout.places(IGNORE))
     for place, title in enumerate(layout.titles):

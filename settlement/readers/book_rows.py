@@ -21,7 +21,7 @@ from settlement.readers.book_records import Untraded as Untraded
 from settlement.readers.book_sample import Sample, day_in
 from settlement.readers.book_sides import Sides, code_in
 from settlement.readers.book_tables import book_table as book_table
-from settlement.readers.book_tables import has_unit_column
+from settlement.readers.book_tables import has_unit_column, titles_of
 from settlement.readers.cell_words import asking
 from settlement.readers.header_words import Topic
 from settlement.readers.states import Meaning, is_ticked, means_cancelled, state_meaning
@@ -85,7 +85,7 @@ class _BookReader:
         choices = layout.choices
         self._layout = layout
         self._sample = Sample(layout.titles, [cells for line, cells in table.sheet.head if line > layout.header_line])
-        self._contracts = _contract_finder(layout, self._sample)
+        self._contracts = _contract_finder(layout, self._sample, titles_of(layout, table.sheet))
         self._glossary = self._contracts.glossary
         self._units = [unit for unit in Unit if unit in self._places]
         self._sizers = {side: self._sizer([*self._units, *self._unit_of(role)]) for side, role in _SIZES_OF.items()}
@@ -291,11 +291,12 @@ def _refusal_of(check: Callable[[], object]) -> Refusal | None:
     return None
 
 
-def _contract_finder(layout: Layout, sample: Sample) -> ContractFinder:
+def _contract_finder(layout: Layout, sample: Sample, titles: list[str]) -> ContractFinder:
     ends = [day_in(cell) for place in layout.places("last_day") for cell in sample.cells(place)]
     has_quarters = any(Topic.QUARTER in sample.topics(place) for place in layout.places("contract"))
     ends_are_days = any(day is None or day.day != 1 for day in ends)
-    return ContractFinder(layout.choices, ends_are_days=ends_are_days, number_means="Q" if has_quarters else "M")
+    number_means = "Q" if has_quarters else "M"
+    return ContractFinder(layout.choices, ends_are_days=ends_are_days, number_means=number_means, titles=titles)
 
 
 def _at_fill_price(cells: _Cells) -> _Cells:

@@ -15,7 +15,8 @@ from tabular.documents import Document
 from tabular.layouts import Layout
 from tabular.numbers import Number
 from tabular.reading import Column, Table
-from tabular.sheets import Cell
+from tabular.sheets import Cell, Sheet
+from tabular.text import clean
 
 _MAY_BE_CUT_OFF = ("mode", "status", "cancelled", "time", "currency", "exchange")
 # An order that was never traded may have none of these. `book_rows` asks them of the other rows.
@@ -42,6 +43,15 @@ class _SizeWithUnit(Number):
 def sample_of(document: Document, layout: Layout) -> Sample:
     """Returns the first rows of the table."""
     return Sample(layout.titles, [cells for line, cells in layout.sheet_in(document).head if line > layout.header_line])
+
+
+def titles_of(layout: Layout, sheet: Sheet) -> list[str]:
+    """Returns the sheet's name, and the text of each cell above its header."""
+    titles = [layout.sheet]
+    for line, cells in sheet.head:
+        if line < layout.header_line:
+            titles += map(clean, cells)
+    return list(dict.fromkeys(filter(None, titles)))
 
 
 def book_table(document: Document, layout: Layout, columns: Sequence[Column]) -> Table:

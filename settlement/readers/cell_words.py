@@ -18,8 +18,8 @@ from tabular.text import fold, not_one_of
 SKIP = "skip"
 EURO = "EUR"
 # A side as the sign that it gives a size.
-_BUYS = "buy b bought buyer purchase long c compra compras comprar comprado comprada comprador compradora"
-_SELLS = "sell s sold seller sale short v venta ventas venda vendas vender vendido vendida vendedor vendedora"
+_BUYS = "buy b bought bot buyer purchase long c compra compras comprar comprado comprada comprador compradora"
+_SELLS = "sell s sold sld seller sale short v venta ventas venda vendas vender vendido vendida vendedor vendedora"
 SIDES = dict.fromkeys(_BUYS.split(), 1) | dict.fromkeys(_SELLS.split(), -1)
 SIDES |= {"larga": 1, "largo": 1, "longa": 1, "longo": 1, "corta": -1, "corto": -1, "curta": -1, "curto": -1}
 
@@ -92,7 +92,7 @@ def asking(doubts: Iterable[Doubt]) -> Unclear:
             words[_kind_of(doubt)].append(f"“{doubt.subject[:40]}”")
     worded = []
     for doubt in by_subject.values():
-        if doubt.asks == "words":
+        if doubt.asks == "words" and "{words}" in _kind_of(doubt):
             doubt = doubt._replace(message=doubt.message.format(words=", ".join(words[_kind_of(doubt)])))
         worded.append(doubt)
     return unclear(worded)

@@ -114,7 +114,9 @@ def with_date(layout: Layout, sample: Sample, date_role: str) -> Layout:
     if date_role == "date":
         # A position is held at the close of a day, whenever its trades were made.
         return layout.with_role([place for place in dates if Topic.TRADE not in sample.topics(place)], date_role)
-    return layout.with_role(of_trades or dates, date_role)
+    # “Execution time” is the time of day beside a date, or else holds both.
+    timestamps = _dates(layout.places("time"), sample)
+    return layout.with_role(of_trades or dates or timestamps, date_role)
 
 
 def with_contract(layout: Layout, sample: Sample) -> Layout:
@@ -213,6 +215,11 @@ def describes_products(text: str, products: Collection[Terms]) -> bool:
     return bool(traits_named(words)) and all(is_product_word(products, word) for word in words)
 
 
+def _without_length(text: str) -> str:
+    """“SPEL Base Futures Month” is a product and the length of its period."""
+    return " ".join(word for word in text.split() if not tenor_of(word))
+
+
 def lacks_codes(layout: Layout, sample: Sample) -> bool:
     """Returns whether some row's contract is not settled by a product's code."""
     codes = current_market().products.keys()
@@ -241,11 +248,12 @@ def with_product(layout: Layout, sample: Sample) -> Layout:
 
     for place in sample.free(layout):
         texts = [meant(text) for text in sample.texts(place)]
-        known = [text for text in texts if describes_products(text, products)]
+        known = [text for text in texts if describes_products(_without_length(text), products)]
         if not known or 2 * len(known) < len(texts) or 2 * len(sample.cells(place)) < len(sample.rows):
             continue
         traits = traits_named(words_of(" ".join(known)))
-        role = _TRAIT_ROLES[traits.pop()] if len(traits) == 1 else "product"
+        has_lengths = not all(describes_products(text, products) for text in known)
+        role = _TRAIT_ROLES[traits.pop()] if len(traits) == 1 and not has_lengths else "product"
         if not layout.has(role):
             layout = layout.with_role([place], role)
     if not layout.has("product", "shape") and not layout.choices.product:

@@ -57,7 +57,7 @@ def _lacks(layout: Layout) -> list[str]:
 
 
 def _read(document: Document, layout: Layout) -> TradeReading:
-    table, rows, asides = open_book(document, layout, COLUMNS, "date")
+    table, rows, asides, _assumed = open_book(document, layout, COLUMNS, "date")
     rows = with_ids(_without_zeros(rows, table, asides))
     return TradeReading(rows, table.problems, table.notes, table.sheet.length, one_sided=True, asides=asides)
 

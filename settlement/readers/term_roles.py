@@ -11,6 +11,7 @@ from settlement.readers.states import means_cancelled, usual_meaning
 from settlement.rules.sizes import Unit
 from tabular import limits
 from tabular.layouts import Layout
+from tabular.numbers import readings
 from tabular.sheets import Cell
 from tabular.text import clean, fold
 
@@ -22,6 +23,9 @@ _SIZE_WITH_UNIT = re.compile(r"(?P<size>[-+(]?[\d.,]+\)?) ?(?P<unit>[a-z][a-z/í
 _PRICE_UNIT = re.compile(r"(c?€|[$£]|[a-z]{1,7})( ?/ ?[a-z]{2,5})?")
 _ROLES_OF_SIDES = ((Topic.BUY, "bought", "buy_price"), (Topic.SELL, "sold", "sell_price"))
 _CLEARED_AT = ("omip", "omiclear")
+# Beside a price these are the market's figure, but alone they are the trade's own.
+_QUOTES = re.compile(r"(cotacao|cotizacion|quote|rate|level|nivel)(eur)?(mwh)?")
+_HIGHEST_LIKELY_PRICE = 1000
 
 
 def split_size(cell: Cell) -> tuple[Cell, Unit | None]:
@@ -198,6 +202,28 @@ def with_price(layout: Layout, sample: Sample) -> Layout:
     if in_euros:
         prices = [place for place in prices if place not in in_others]
     return layout.with_role(prices, "price")
+
+
+def with_only_possible_price(layout: Layout, sample: Sample) -> Layout:
+    """Returns the layout with the one column that can be the price of trades that have a side, and no price yet."""
+    if layout.kind != "trades" or layout.has("price", "buy_price", "sell_price"):
+        return layout
+    if not layout.has("side", "buyer", "bought", "sold"):
+        return layout
+    places = [place for place in sample.headed(layout, Topic.UNKNOWN) if sample.mostly(place, _could_be_a_price)]
+    quotes = [place for place in places if _QUOTES.fullmatch(fold(layout.titles[place]))]
+    prices = quotes or places
+    return layout.with_role(prices if len(prices) == 1 else [], "price")
+
+
+def _could_be_a_price(cell: Cell) -> bool:
+    return any(0 < figure < _HIGHEST_LIKELY_PRICE for figure in readings(cell).values())
+
+
+def may_be_no_price(title: str) -> bool:
+    """Returns whether the header has no word or unit that speaks for a price."""
+    topics = topics_of(title)
+    return topics == {Topic.UNKNOWN} and not (_QUOTES.fullmatch(fold(title)) or _is_headed_per_mwh(title, topics))
 
 
 def _is_headed_per_mwh(title: str, topics: frozenset[Topic]) -> bool:

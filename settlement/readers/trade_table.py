@@ -2,13 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from dataclasses import replace
 from itertools import groupby, zip_longest
 from typing import NamedTuple
 
 from contracts.readers.price_words import is_of_a_market
 from contracts.rules.products import Mode
+from foundation.errors import Refusal
 from foundation.messages import message as _
-from foundation.wording import Remarks
+from foundation.wording import Remarks, some_of
 from settlement.models import CLEARING_HOUSE
 from settlement.readers import book_columns
 from settlement.readers.book_columns import (
@@ -22,6 +25,7 @@ from settlement.readers.book_columns import (
 )
 from settlement.readers.book_rows import TradeReading
 from settlement.readers.book_sample import Rows
+from settlement.readers.book_tables import sample_of
 from settlement.readers.books import open_book
 from settlement.readers.made_ids import with_ids
 from settlement.readers.side_columns import gives_sides
@@ -29,7 +33,7 @@ from settlement.rules.sizes import Unit
 from settlement.rules.trade_rows import GivenTrade
 from settlement.rules.trades import OPENING
 from tabular.documents import Document
-from tabular.inference import read_as
+from tabular.inference import read_as, work_out
 from tabular.layouts import Layout, TableKind
 from tabular.reading import Column
 from tabular.sheets import Row
@@ -79,7 +83,10 @@ def _of_a_market(layout: Layout, rows: Rows) -> list[int]:
 
 
 def _read(document: Document, layout: Layout) -> TradeReading:
-    table, rows, asides = open_book(document, layout, KIND.columns, "trade_date")
+    table, rows, asides, assumed = open_book(document, layout, KIND.columns, "trade_date")
+    if others := _other_sheets_of_trades(document, layout):
+        note = _("These sheets hold trades too, which were not booked: {names}. Import each with {choice.sheet}.")
+        table.notes.append(note.format(names=some_of(others)))
     one_sided = not is_two_sided(layout)
     if one_sided and not gives_sides(layout):
         rows = _noting_no_sale(rows, table.notes)
@@ -87,7 +94,22 @@ def _read(document: Document, layout: Layout) -> TradeReading:
         rows = _paired(rows, table.notes)
     if one_sided or not layout.has("trade_id"):
         rows = with_ids(rows, _plain_mode)
-    return TradeReading(rows, table.problems, table.notes, table.sheet.length, one_sided, asides)
+    return TradeReading(rows, table.problems, table.notes, table.sheet.length, one_sided, asides, assumed)
+
+
+def _other_sheets_of_trades(document: Document, layout: Layout) -> list[str]:
+    """Unless a person chose the sheet, a second one with trades has been asked about."""
+    if not layout.choices.sheet:
+        return []
+    names = []
+    for sheet in document.sheets:
+        if sheet.name == layout.sheet or sheet.is_hidden:
+            continue
+        with suppress(Refusal):
+            other = work_out(document, [KIND], replace(layout.choices, sheet=sheet.name))
+            if sample_of(document, other).rows:
+                names.append(sheet.name)
+    return names
 
 
 def _plain_mode(word: str) -> str:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from functools import lru_cache
 
 from contracts.queries.market import current_market, find_product
 from contracts.queries.names import OPTION_WORDS
@@ -26,12 +27,14 @@ _IN_A_MONTH = {Topic.MONTH: 1, Topic.DAYS: 31, Topic.HOURS: 745}
 _COMMENTS = re.compile("^(comment|comentario|observ|obs$|notas?$|notes?$|remark)")
 # A comment such as “Cancels the hedge of May” says nothing of its own row.
 _CANCELLED = re.compile(r"(cancell?ed|(anul|cancel)ad[oa]|void)\b", re.IGNORECASE)
+_PHRASE_END = re.compile(r"[,;:.()]| - ")
 _SIDE_ROLES = ("buyer", "side", "bought", "sold", "buy_price", "sell_price")
 
 
 def harmful_columns(document: Document, layout: Layout, sample: Sample) -> Iterator[Doubt]:
     """Yields a doubt for each column with no role that is not harmless."""
     of_states = _with_untraded_states(document, layout, sample)
+    of_products = _with_other_products(document, layout, sample)
     for place in layout.places("", "trade_id"):
         name = layout.names[place]
         if _could_be_the_side(layout, place, sample):
@@ -43,7 +46,10 @@ def harmful_columns(document: Document, layout: Layout, sample: Sample) -> Itera
                 "Give it the role status or ignore with {choice.map}."
             )
             yield Doubt("roles", reason.format(title=name, word=of_states[place][:40]), name, ("status", IGNORE))
-        elif not layout.roles[place] and (role := _role_that_matters(layout, place, sample)):
+        elif not layout.roles[place]:
+            role = "product" if place in of_products else _role_that_matters(layout, place, sample)
+            if not role:
+                continue
             reason = _(
                 "The column “{title}” is not read, but it could change what the rows mean. "
                 "Give it a role, such as {role}, or ignore it with {choice.map}."
@@ -106,7 +112,7 @@ def _role_that_matters(layout: Layout, place: int, sample: Sample) -> str:
     texts, topics = sample.texts(place), sample.topics(place)
     if not texts:
         return ""
-    if _names_another_product(layout, place, sample):
+    if any(OPTION_WORDS.issuperset(words_of(text)) for text in texts if text.isalpha()):
         return "product"
     if topics & NOT_OWN:
         return ""
@@ -122,19 +128,28 @@ def _role_that_matters(layout: Layout, place: int, sample: Sample) -> str:
     return _role_of_a_size(layout, place, sample) or _role_of_a_period(layout, place, sample)
 
 
-def _names_another_product(layout: Layout, place: int, sample: Sample) -> bool:
-    """Whether a cell names an option, or contradicts what a person has given for rows that name no product."""
+def _with_other_products(document: Document, layout: Layout, sample: Sample) -> set[int]:
+    """The columns in which a cell contradicts what was given for rows that name no product. Comments may do so late."""
+    choices = layout.choices
+    if not (choices.product or choices.zone) or not lacks_codes(layout, sample):
+        return set()
     market = current_market()
     products = market.products.values()
-    texts = sample.texts(place)
-    if any(OPTION_WORDS.issuperset(words_of(text)) for text in texts if text.isalpha()):
-        return True
-    choices = layout.choices
-    if not (choices.product or choices.zone) or Topic.COUNTERPARTY in sample.topics(place):
-        return False
     given = [find_product(market, choices.product)] if choices.product else fitting(products, (choices.zone[:2],))
-    described = [words_of(text) for text in texts if describes_products(text, products)]
-    return any(not fitting(given, words) for words in described) and lacks_codes(layout, sample)
+
+    @lru_cache(maxsize=4096)
+    def contradicts(text: str) -> bool:
+        return describes_products(text, products) and not fitting(given, words_of(text))
+
+    places = [place for place in layout.places("") if Topic.COUNTERPARTY not in sample.topics(place)]
+    found = {place for place in places if any(map(contradicts, sample.texts(place)))}
+    of_comments = [place for place in places if _COMMENTS.search(fold(layout.titles[place]))]
+    for line, cells in layout.sheet_in(document).rows() if of_comments else ():
+        for place in of_comments:
+            comment = clean(cells[place]) if line > layout.header_line and place < len(cells) else ""
+            if any(map(contradicts, _PHRASE_END.split(comment))):
+                found.add(place)
+    return found
 
 
 def _role_of_a_size(layout: Layout, place: int, sample: Sample) -> str:
