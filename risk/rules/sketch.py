@@ -7,7 +7,7 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from foundation.days import clock_hours, each_day, month_start
+from foundation.days import clock_hours, each_day, hours_in, month_start
 from risk.rules.profiles import MWH, YEAR_HOURS, Hour, energy_of, rounded, typical_day
 
 # A typical year is laid over this one, which is no leap year.
@@ -42,11 +42,14 @@ def sketch_of(days: Mapping[date, Sequence[Hour]], typical_year: Sequence[Hour] 
     by_clock_hour: list[list[int]] = [[] for _hour in range(24)]
     by_month: dict[date, int] = defaultdict(int)
     for day in sorted(days):
-        for clock_hour, hour in zip(clock_hours(day), days[day], strict=True):
-            energy = energy_of(hour)
+        energies = list(map(energy_of, days[day]))
+        # Asking the time zone is slow, and only needed when the clocks change.
+        labels = range(24) if hours_in(day) == 24 else clock_hours(day)
+        for clock_hour, energy in zip(labels, energies, strict=True):
             if energy is not None:
                 by_clock_hour[clock_hour].append(energy)
-                by_month[month_start(day)] += energy
+        if energies.count(None) < len(energies):
+            by_month[month_start(day)] += sum(filter(None, energies))
     known_hours = sum(map(len, by_clock_hour))
     return Sketch(
         mean_day=[_in_mwh(sum(energies), len(energies)) if energies else None for energies in by_clock_hour],
