@@ -32,6 +32,9 @@ _FEWEST_TO_COMPARE = 6
 _ONE_WILD_IN = 50
 # An empty flat takes a few Wh an hour, and now and then a thousand times that.
 _SMALLEST_WILD_KWH = 15
+# A whole number among figures with decimals needs a narrower gap.
+_WHOLE_TIMES_THE_NEXT = 5
+_MOST_WHOLE_ONE_IN = 4
 
 
 def settle_odd_figures(
@@ -95,12 +98,23 @@ def _wild(channel: Channel, left_out: set[int]) -> set[int]:
     if len(sizes) < _FEWEST_TO_COMPARE:
         return set()
     smallest = _SMALLEST_WILD_KWH * ONE * UNITS.get(channel.measure.unit, 1) // UNITS["kwh"]
-    smallest = max(smallest, _TIMES_THE_MEDIAN * median_low(sizes))
+    far_from_the_median = _TIMES_THE_MEDIAN * median_low(sizes)
     for count in range(max(2, len(sizes) // _ONE_WILD_IN), 0, -1):
         least_wild = sizes[count - 1]
-        if least_wild >= max(smallest, _TIMES_THE_NEXT * sizes[count]):
+        if least_wild < max(smallest, _WHOLE_TIMES_THE_NEXT * sizes[count]):
+            continue
+        is_far = least_wild >= max(far_from_the_median, _TIMES_THE_NEXT * sizes[count])
+        if is_far or _have_lost_their_marks(sizes[:count], sizes[count:]):
             return {figure for figure in channel.figures if figure and abs(figure) >= least_wild} - left_out
     return set()
+
+
+def _have_lost_their_marks(largest: list[int], others: list[int]) -> bool:
+    """Whether the largest are whole, and would lie among the others with as many decimals as those have."""
+    if any(size % ONE for size in largest) or _MOST_WHOLE_ONE_IN * sum(not size % ONE for size in others) > len(others):
+        return False
+    shift = next((shift for shift in (10, 100) if not any(size * shift % ONE for size in others)), 1000)
+    return all(others[-1] // 2 <= size // shift <= 2 * others[0] for size in largest)
 
 
 def _questions(first_lines: Mapping[int, int], figures: Figures) -> list[Doubt]:

@@ -35,6 +35,12 @@ def test_a_proven_decimal_mark_outranks_a_remembered_answer():
     assert mwh(reading_of(content, words={"decimal_mark": "comma"}))[0] == "0.00125"
 
 
+@pytest.mark.parametrize(("usual", "odd"), [("12,45", "1245"), ("12,4", "124")])
+def test_a_whole_number_that_would_fit_with_the_others_decimals_is_a_question(usual, odd):
+    assert [doubt.subject for doubt in doubts_of(hours("kWh", [usual] * 23 + [odd]))] == [odd]
+    assert understood(hours("kWh", [usual] * 23 + [f"{odd},5"])).reading
+
+
 def test_many_wild_hours_are_one_question():
     figures = LOAD * 10
     figures[3:7] = 2100, 3200, 4300, 6400
