@@ -5,7 +5,7 @@ from itertools import pairwise, zip_longest
 
 from foundation.errors import Refusal
 from foundation.messages import message as _
-from indexes.readers.listed_sheets import ListedSheet, with_only
+from indexes.readers.listed_sheets import ListedSheet, units_in_formats, with_only
 from indexes.readers.time_cells import is_date, numbered, split_timestamp, time_of_day
 from tabular import margins
 from tabular.documents import Document
@@ -65,7 +65,7 @@ def turned_sheet(sheet: Sheet, header_line: int, side: int, places: Collection[i
     rows = [(line, cells) for line, cells in sheet.all_rows() if any(map(clean, cells))]
     titles = [cells for line, cells in rows if line < header_line]
     (_line, header), *body = [(line, cells) for line, cells in rows if line >= header_line]
-    periods = {line: cells for line, cells in body if names_a_period(clean(_cell_at(side, cells)))}
+    periods = {line: cells for line, cells in body if names_a_period(clean(cell_at(side, cells)))}
     if len(periods) < _FEWEST_PERIODS or any(
         _has_an_untitled_figure(cells, header, side) for cells in periods.values()
     ):
@@ -73,22 +73,25 @@ def turned_sheet(sheet: Sheet, header_line: int, side: int, places: Collection[i
     others = [(line, cells) for line, cells in body if line not in periods]
     _refuse_stray_rows(others, side, min(periods), max(periods))
     # The corner and the notes below may state the unit.
-    titles += [[header[side]], *([_cell_at(side, cells) or cells[0]] for _line, cells in others)]
+    titles += [[header[side]], *([cell_at(side, cells) or cells[0]] for _line, cells in others)]
     columns = list(zip_longest(header, *periods.values(), fillvalue=""))
     _corner, *labels = columns[side]
     days = [list(columns[place]) for place in places]
-    return ListedSheet([*titles, ["date", *labels], *days], sheet.name, sheet.delimiter)
+    first_day_line = len(titles) + 2
+    # A unit in the format of any figure is taken to speak for all of them.
+    marks = {(1, unit): [first_day_line] for unit in units_in_formats(sheet, header_line, places)}
+    return ListedSheet([*titles, ["date", *labels], *days], sheet.name, sheet.delimiter, marks)
 
 
 def _has_an_untitled_figure(cells: Sequence[Cell], header: Sequence[Cell], side: int) -> bool:
     """One day may stand above several columns, such as those of two zones."""
-    return any(clean(cells[place]) and not clean(_cell_at(place, header)) for place in range(side + 1, len(cells)))
+    return any(clean(cells[place]) and not clean(cell_at(place, header)) for place in range(side + 1, len(cells)))
 
 
 def _refuse_stray_rows(others: Sequence[Row], side: int, first_line: int, last_line: int) -> None:
     """Above the last period, such a row may be an hour with an odd label, or the start of a second table."""
     for line, cells in others:
-        label = clean(_cell_at(side, cells))
+        label = clean(cell_at(side, cells))
         is_an_odd_hour = label[:1].isdigit() and line == last_line + 1 and any(map(clean, cells[side + 1 :]))
         # A second header may give weekdays or units.
         is_a_subtitle = line < first_line and not any(map(readings, cells))
@@ -98,5 +101,6 @@ def _refuse_stray_rows(others: Sequence[Row], side: int, first_line: int, last_l
             raise Refusal(reason.format(line=line, value=label[:40]))
 
 
-def _cell_at(place: int, cells: Sequence[Cell]) -> Cell:
+def cell_at(place: int, cells: Sequence[Cell]) -> Cell:
+    """Returns a row's cell, or a blank if the row ends before it."""
     return cells[place] if place < len(cells) else ""

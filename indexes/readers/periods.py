@@ -11,6 +11,7 @@ from foundation.errors import Problems
 from foundation.messages import message as _
 from indexes.readers.bad_days import are_few, left_out, without_days
 from indexes.readers.clock_names import clock_named_in
+from indexes.readers.dates_once import with_dates_filled_down
 from indexes.readers.period_numbers import counted, market_days
 from indexes.readers.period_roles import ACROSS, PARTS, used_roles
 from indexes.readers.period_rows import Periods, days_of, require_midnight
@@ -65,7 +66,7 @@ def read_periods(
         table = _wide_table(document, layout, text_columns, values[0])
         cells = _cells_across(table, keep, text_columns, _titles_across(layout))
     else:
-        table = layout.table(document, [*text_columns, *values])
+        table = with_dates_filled_down(layout.table(document, [*text_columns, *values]))
         cells = _cells_down(table, keep, text_columns)
     if not cells.lines:
         table.problems.refuse_if_any()

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from foundation.messages import message as _
 from foundation.wording import some_of
+from indexes.readers.listed_sheets import units_in_formats
 from indexes.readers.period_roles import ACROSS
 from risk.readers.profile_roles import ROLES, UNITS, flow_in_a_cell, flow_named, mapped_places, unit_named
 from risk.readers.series_rows import Labels, SeriesRows
@@ -32,6 +33,7 @@ class Measures:
         self.notes: list[str] = []
         self._layout = layout
         self._around = around
+        self._sheet = rows.table.sheet
         self._doubts = doubts
         self._unit_in_cells = unit_in_cells
         self._mapped = mapped_places(layout).intersection(layout.places(*ROLES))
@@ -95,10 +97,12 @@ class Measures:
         return chosen or next(iter(stated), "")
 
     def _stated_units(self, place: int, unit_of_rows: str) -> list[str]:
+        figure_places = self._layout.places(ACROSS) or [place]
         beside_the_figures = (
             self._layout.titles[place],
             self._row_of_units.get(place, ""),
             self._groups.get(place, ""),
+            *units_in_formats(self._sheet, self._layout.header_line, figure_places),
         )
         own = list(
             dict.fromkeys(filter(None, [unit_of_rows, self._unit_in_cells, *map(unit_named, beside_the_figures)]))

@@ -1,9 +1,10 @@
 """A typical year in one column, where no delimiter shows a table, and a comma is a decimal mark."""
 
+from collections.abc import Sequence
 from itertools import islice, pairwise
 from typing import NamedTuple
 
-from indexes.readers.listed_sheets import ListedSheet, with_only
+from indexes.readers.listed_sheets import ListedSheet, units_in_formats, with_only
 from risk.readers.profile_roles import is_figure, lone_role
 from risk.rules.profiles import YEAR_HOURS
 from tabular.documents import Document
@@ -19,6 +20,7 @@ _LONGEST_LINE = 40
 class _OneColumn(NamedTuple):
     cells: list[Cell]
     name: str = ""
+    units_in_formats: Sequence[str] = ()
 
 
 def as_a_table(document: Document, choices: Choices) -> tuple[Document, Layout] | None:
@@ -35,7 +37,8 @@ def as_a_table(document: Document, choices: Choices) -> tuple[Document, Layout] 
     if _is_two_columns(title, sheet.cells[first:]):
         return None
     role = choices.roles.get(title) or choices.roles.get("#1") or lone_role(title) or IGNORE
-    table = with_only(ListedSheet([[cell] for cell in sheet.cells], sheet.name), document)
+    marks = {(0, unit): [first + 1] for unit in sheet.units_in_formats}
+    table = with_only(ListedSheet([[cell] for cell in sheet.cells], sheet.name, listed_marks=marks), document)
     return table, Layout("profile", sheet.name, "", header_line, (title,), (role,), choices)
 
 
@@ -70,4 +73,4 @@ def _of_a_workbook(document: Document, choices: Choices) -> _OneColumn | None:
             return None
         column += [""] * (line - 1 - len(column))
         column += filled
-    return _OneColumn(column, sheets[0].name)
+    return _OneColumn(column, sheets[0].name, units_in_formats(sheets[0], 0))

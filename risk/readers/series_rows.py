@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from foundation.errors import Problems
 from foundation.messages import message as _
+from indexes.readers.dates_once import with_dates_filled_down
 from indexes.readers.period_roles import ACROSS
 from indexes.readers.periods import MOST_PERIODS
 from risk.readers.figures import PackedCells, figure_column
@@ -57,7 +58,7 @@ class SeriesRows:
 
     def __init__(self, document: Document, layout: Layout) -> None:
         self.energy_places = layout.places(ACROSS) or layout.places(*ENERGY_ROLES)
-        self.table = _table(document, layout, self.energy_places)
+        self.table = with_dates_filled_down(_table(document, layout, self.energy_places))
         self.row_of_units: list[str] = []
         if units := _row_of_units(self.table):
             # The table would refuse any other unit than MWh, so it begins below them.

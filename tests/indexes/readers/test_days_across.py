@@ -81,6 +81,12 @@ def test_a_row_that_may_hold_prices_is_not_passed_over(more):
     assert "Line 27 stands among the periods" in understood(TITLE, "Hora;45821;45822", *HOURS, *more).refusal.message
 
 
+def test_a_date_may_stand_in_only_the_first_row_of_its_day():
+    first = [f"{'2025-06-13' * (hour == 1)};{hour};{hour},5" for hour in range(1, 25)]
+    second = [f"{'2025-06-14' * (hour == 1)};{hour};{hour + 30}" for hour in range(1, 25)]
+    assert ends(understood("date;hour;ES", *first, *second)) == EXPECTED
+
+
 def test_a_title_gives_the_zone_of_a_long_table():
     rows = ["date;hour;price", *(f"2025-06-13;{hour};{hour},5" for hour in range(1, 25))]
     assert ends(understood(TITLE, *rows)) == EXPECTED[:1]
