@@ -14,6 +14,7 @@ from tabular.text import clean, fold
 
 # Trying a row as the header of each kind is slow, and a header never stands below many wide rows.
 _MOST_CELLS_TRIED = 3000
+_MOST_TITLE_CELLS = 20
 
 
 class Header(NamedTuple):
@@ -72,12 +73,13 @@ def _headers_at(sheet: Sheet, filled: list[Row], rank: int, records: list[int], 
     below = [row for _line, row in filled[rank + 1 :]]
     has_units = bool(below) and margins.is_units(below[0]) and len(_filled(cells)) > 1
     next_rank = rank + 2 if has_units else rank + 1
+    above = tuple(" ".join(map(clean, _filled(row[:_MOST_TITLE_CELLS]))) for _line, row in filled[:rank])
     for titles in spellings:
         if has_units:
             titles[: len(below[0])] = map(margins.with_unit, titles, below[0])
         leads = records[:1] == [next_rank] and _could_head(titles, filled[next_rank][1])
         header = _header(sheet, line, titles, below, choices, leads=leads)
-        yield header._replace(layout=replace(header.layout, groups=groups))
+        yield header._replace(layout=replace(header.layout, groups=groups, above=above))
 
 
 def _places_given_by_number(rows: list[list[Cell]], choices: Choices) -> list[int]:

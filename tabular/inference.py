@@ -243,7 +243,8 @@ def _why_not_whole(nearest: _Fit, fits: list[_Fit], labels: Mapping[str, object]
         reason = _("This looks like a table of {kind}, but it lacks: {columns}. Give the roles with {choice.map}.")
         reasons.append(reason.format(kind=labels.get(kind, kind), columns=", ".join(nearest.lacks)))
     for fit in fits:
-        if fit.foreign and not fit.lacks:
+        # A kind that explains far fewer of the headers is no rival, and would only confuse.
+        if fit.foreign and not fit.lacks and fit.named >= nearest.named - 1:
             kind = fit.layout.kind
             reason = _(
                 "The column “{title}” does not belong in a table of {kind}. If it is one, ignore it with {choice.map}."

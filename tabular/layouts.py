@@ -74,6 +74,8 @@ class Layout:
     groups: tuple[str, ...] = ()
     # What a person said of struck rows, once that is taken out of `choices.words`.
     struck: str = ""
+    # The text of each line above the header, in its own sheet, for kinds that must see it before they can fit.
+    above: tuple[str, ...] = ()
 
     @property
     def names(self) -> list[str]:

@@ -10,7 +10,7 @@ from contracts.readers.records import PriceReading
 from contracts.rules.market import Contract, Market
 from contracts.rules.products import Kind
 from contracts.rules.written_periods import Words, is_strip, split_name, words_of
-from contracts.rules.written_products import fitting, is_product_word, products_called
+from contracts.rules.written_products import fitting, is_product_word, products_called, traits_named
 from foundation.messages import message as _
 from tabular.layouts import Doubt
 
@@ -38,6 +38,7 @@ class ContractFinder:
         self._meanings: Mapping[Words, str] = {words_of(word): meaning for word, meaning in reading.words.items()}
         explained = {header for header in reading.headers if self._has_a_meaning(_product_words(header))}
         self._names, self.prefix = ({}, "") if explained else without_shared_prefix(market, reading.headers)
+        self._option = self._option_as_meant()
         self._found: dict[tuple[str, str], Contract | NoSuchContract] = {}
 
     def find(self, line: int, written: str) -> Contract | NoSuchContract:
@@ -51,12 +52,14 @@ class ContractFinder:
         return self._found[key]
 
     def _contract(self, name: str, product: str) -> Contract:
-        option = self._reading.given_product
-        own_product = "" if product == option else product
+        option = self._option
+        own_product = "" if product == self._reading.given_product else product
         in_name = _product_words(name)
         said = (*words_of(own_product), *in_name)
         if meaning := self._meaning_of(said, in_name, words_of(own_product)):
             return self._as_meant(name, own_product, meaning)
+        if has_period(name) and not self._names_a_product(said):
+            self._check_titles()
         try:
             return find_contract(self._market, name, self._completed(own_product, in_name) or option)
         except (ProductNotListed, ContractNeverListed):
@@ -71,9 +74,42 @@ class ContractFinder:
             return self._with_each_meaning(name, said)
         raise UnknownWords(self._doubt(" ".join(filter(None, (own_product, " ".join(in_name)))), said))
 
+    def _option_as_meant(self) -> str:
+        """The product given for the file or, where a title contradicts it, what a person says that the title means."""
+        option = self._reading.given_product
+        for title in self._reading.titled_products:
+            meaning = self._meanings.get(words_of(title), "")
+            if self._names_a_product(words_of(meaning)) and self._contradicts(title, option):
+                return meaning
+        return option
+
+    def _check_titles(self) -> None:
+        """Raises `UnknownWords` if a title or a sheet's name speaks of another product than the option does."""
+        for title in self._reading.titled_products:
+            meaning = self._meanings.get(words_of(title), "")
+            if meaning == self._option or not self._contradicts(title, self._option):
+                continue
+            if meaning.casefold() == _SKIP:
+                raise NotWanted(title)
+            raise UnknownWords(self._doubt(title, words_of(title)))
+
+    def _contradicts(self, title: str, option: str) -> bool:
+        """A title may name several countries, shapes or codes. One of each sort must fit."""
+        products = self._market.products.values()
+        called = products_called(products, words_of(option))
+        # A swap has the price of its future.
+        indexes = {(terms.area, terms.profile) for terms in called}
+        alike = [terms for terms in products if (terms.area, terms.profile) in indexes]
+        fits: dict[frozenset[str], bool] = {}
+        for word in words_of(title):
+            if is_product_word(products, word):
+                sort = frozenset(traits_named((word,)))
+                fits[sort] = fits.get(sort, False) or bool(fitting(alike, (word,)))
+        return bool(called) and not all(fits.values())
+
     def _completed(self, own_product: str, in_name: Words) -> str:
         """A column that says only "Spain" is completed by the option, which never outranks it."""
-        option = self._reading.given_product
+        option = self._option
         words = words_of(own_product)
         if not own_product or not option or in_name or self._names_a_product(words):
             return own_product
@@ -118,7 +154,7 @@ class ContractFinder:
         known = tuple(word for word in said if is_product_word(products, word))
         candidates = fitting(products, known) or list(products)
         futures = [terms.code for terms in candidates if terms.kind == Kind.FUTURE]
-        if option := self._reading.given_product:
+        if option := self._option:
             reason = _("The file says “{word}”, which is not {product}. Say which product it is with {choice.word}.")
         else:
             reason = _("“{word}” does not name one product. Say which it is with {choice.word}.")

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 from datetime import date
+from decimal import Decimal
 from itertools import pairwise
 
 from contracts.readers import price_words as words
@@ -33,20 +34,38 @@ _SIDE_CELLS = words.SIDES | {"b", "s", "c", "v", "bid", "ask", "offer", "call", 
 _SIZE_WITH_UNIT = re.compile(r"[-+]?[\d.,]+ ?([kmg]wh?|lot\w*|contra\w*)", re.I)
 _LONGEST_LABEL = 30
 _FEWEST_COUNTED = 3
+_WIDEST_SPREAD = Decimal("1.2")
 
 
 def foreign_places(layout: Layout, rows: Rows) -> list[int]:
     """Returns the unread columns that could hold a side, a size or anything else that only trades have."""
     if not layout.has("contract", WIDE):
         return []
-    is_of_a_market = any(map(words.is_of_a_market, layout.titles))
+    quotes = _places_of_quotes(layout, rows)
+    is_of_a_market = bool(quotes) or any(map(words.is_of_a_market, layout.titles))
     places = []
     for place in layout.places(""):
+        if place in quotes or words.is_of_a_market(layout.titles[place]):
+            continue
         title = f"{group_at(place, layout)} {layout.titles[place]}".strip()
         texts = texts_at(place, rows)
         if _is_of_a_deal(title, texts) or (not is_of_a_market and _could_be_a_size(place, layout, texts)):
             places.append(place)
     return places
+
+
+def _places_of_quotes(layout: Layout, rows: Rows) -> list[int]:
+    """The bid and the ask of a board that heads them only "Compra" and "Venta", beside the last deal's price."""
+    sides = [place for place in layout.places("") if fold(layout.titles[place]) in words.SIDES | {"bid", "ask"}]
+    has_last_deal = any(words.title_words(title) & {"last", "ultimo"} for title in layout.titles)
+    if len(sides) != 2 or not has_last_deal or not _has_only_a_settlement_price(layout):
+        return []
+    are_spreads = []
+    for bid, ask in _pairs(rows, *sides):
+        if readings(bid) and readings(ask):
+            low, high = min(readings(bid).values()), min(readings(ask).values())
+            are_spreads.append(low < high < low * _WIDEST_SPREAD)
+    return sides if are_spreads and all(are_spreads) else []
 
 
 def _is_of_a_deal(title: str, texts: list[str]) -> bool:
@@ -128,7 +147,7 @@ def unread_doubts(layout: Layout, rows: Rows) -> Iterator[Doubt]:
     for place in layout.places(""):
         texts = texts_at(place, rows)
         telling = next(filter(_changes_a_price, dict.fromkeys(texts)), "") or _against_the_period(place, layout, rows)
-        if place in foreign and texts:
+        if _may_date_the_rows(place, layout, texts) or (place in foreign and texts):
             telling = texts[0]
         if telling:
             reason = _(
@@ -137,6 +156,13 @@ def unread_doubts(layout: Layout, rows: Rows) -> Iterator[Doubt]:
             )
             name = layout.names[place]
             yield Doubt("roles", reason.format(title=name[:200], value=telling[:40]), subject=name)
+
+
+def _may_date_the_rows(place: int, layout: Layout, texts: list[str]) -> bool:
+    """A column of dates could contradict the day that a title gives."""
+    if layout.has("date", ACROSS) or words.title_words(layout.titles[place]) & (words.DELIVERY | {"expiry"}):
+        return False
+    return mostly(begins_as_a_date, texts)
 
 
 def _changes_a_price(text: str) -> bool:

@@ -206,8 +206,17 @@ def _with_contracts_across(layout: Layout, rows: Rows) -> Layout:
         if _has_a_figure(layout) or not any(map(str.isalpha, "".join(layout.titles[place] for place in of_periods))):
             return layout
         layout = _with_date(layout, rows)
+    elif _is_a_labelled_date(layout, rows):
+        return layout
     wide = [place for place in of_periods if _heads_prices(f"{group_at(place, layout)} {layout.titles[place]}")]
     return layout.with_role(wide, WIDE) if layout.has("date") else layout
+
+
+def _is_a_labelled_date(layout: Layout, rows: Rows) -> bool:
+    """A title such as "Date:" beside the session's day has no dates below it."""
+    others = [layout.titles[place] for place in layout.places("") if layout.titles[place]]
+    below = texts_at(layout.places("date")[0], rows)
+    return len(others) == 1 and is_date(others[0]) and not mostly(is_date, below)
 
 
 def _name_in(title: str) -> str:

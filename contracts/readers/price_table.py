@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date
 
 from contracts.queries.names import period_without_product
-from contracts.readers import price_guards
+from contracts.readers import price_guards, price_titles
 from contracts.readers.price_roles import ACROSS, WIDE, contract_named_at, refine, with_periods_as_contract
 from contracts.readers.price_words import is_bare_period
 from contracts.readers.records import CONTRACT_COLUMN, DATE_COLUMN, PRICE, PRICE_WORDS, PriceReading, has_prices
@@ -43,6 +43,8 @@ def _lacks(layout: Layout) -> list[str]:
         held |= {"contract", "price"}
     elif "period" in held and (layout.has("product", "contract") or layout.choices.product or layout.choices.kind):
         held.add("contract")
+    if "date" not in held and held >= {"contract", "price"} and price_titles.session_in_titles(layout):
+        held.add("date")
     return [column.name for column in COLUMNS if column.name not in held]
 
 
@@ -51,14 +53,16 @@ def _read(document: Document, layout: Layout) -> PriceReading:
         layout = with_periods_as_contract(layout, periods)
     rows, footnotes = _rows_and_footnotes(document, layout)
     sheet_names = [part.sheet for part in layout.parts] or [layout.sheet]
-    price_guards.check_source(layout, rows, [*sheet_names, *layout.captions(document), *footnotes])
+    titles = [*sheet_names, *layout.captions(document)]
+    price_guards.check_source(layout, rows, [*titles, *footnotes])
     doubts = Doubts()
     doubts.add(*price_guards.unread_doubts(layout, rows))
     with doubts.gathering():
         reading = _reading(document, layout)
         doubts.add(*_lack_of_product(reading, layout))
     doubts.ask_if_any()
-    return reading
+    titled_products = dict.fromkeys(filter(None, map(price_titles.product_in, titles)))
+    return replace(reading, titled_products=list(titled_products))
 
 
 def _rows_and_footnotes(document: Document, layout: Layout) -> tuple[list[list[Cell]], list[str]]:
@@ -106,9 +110,12 @@ def _reading(document: Document, layout: Layout) -> PriceReading:
     elif layout.has(ACROSS):
         table = _table(document, layout, [CONTRACT_COLUMN], _ACROSS)
         rows = _rows_by_day(table, _days_across(table, layout), products)
-    else:
+    elif layout.has("date"):
         table = _table(document, layout, COLUMNS, _WIDE)
         rows = _long_rows(table, products)
+    else:
+        table = _table(document, layout, [CONTRACT_COLUMN, _PRICE], _WIDE)
+        rows = _rows_of_one_session(table, layout, products)
     is_empty_list = not rows and layout.has("price")
     if not is_empty_list and not table.problems.count and not has_prices(rows):
         raise Refusal(_("The file holds no prices."))
@@ -158,6 +165,19 @@ def _product_in(cells: Sequence[str]) -> str:
 def _long_rows(table: Table, products: dict[int, str]) -> list[Row]:
     rows = []
     for line, (day, name, price, *product) in table.records():
+        rows.append((line, [day, name, price]))
+        products[line] = _product_in(product)
+    return rows
+
+
+def _rows_of_one_session(table: Table, layout: Layout, products: dict[int, str]) -> list[Row]:
+    records = list(table.records())
+    # The title of a second session would pass for a contract with no price.
+    headings = [name for _line, (name, price, *_product) in records if price is None]
+    day, notes = price_titles.session_day(layout, [*headings, *table.footnotes])
+    table.notes += notes
+    rows = []
+    for line, (name, price, *product) in records:
         rows.append((line, [day, name, price]))
         products[line] = _product_in(product)
     return rows

@@ -61,11 +61,15 @@ TENORS = {
 
 _PRICE_UNIT = re.compile(r"(€|eur(os?)?)\s*(/|_|per|por)?\s*mwh", re.I)
 _DAY_BEFORE = re.compile(r"(?<![a-z])[dt][ _]?(-|minus)[ _]?\d(?!\d)", re.I)
-_OPEN_INTEREST = re.compile(r"open.?interest|best.?(bid|ask)|posi\w+.(abiert|abert|em.abert)|inter[eé]s.abierto", re.I)
+_OPEN_INTEREST = re.compile(
+    r"open.?interest|best.?(bid|ask)|me(j|lh)or.(compra|ven[td]a)|posi\w+.(abiert|abert|em.abert)|inter[eé]s.abierto",
+    re.I,
+)
 # The kind, the area and the shape, as in FTB. A person's initials seldom have this form.
 _OMIP_CODE = re.compile("[FSOW][TPFDWGES][BKSEFRT]")
 _OTHER_MONEY = re.compile(
-    r"[£$]|c€|(?<![a-z])(gbp|usd|chf|brl|mxn|pounds|libras|dollars|d[oó]lares|pence|therm|mmbtu|(?<=/)kwh)(?![a-z])",
+    r"[£$¥]|c€|(?<![a-z])(gb[px]|usd|chf|brl|mxn|nok|sek|dkk|pln|czk|huf|jpy|sterling|pounds?|libras?|esterlinas?"
+    r"|dollars?|d[oó]lar(es)?|francs|francos|pence|peniques|therms?|mmbtu|(?<=/)kwh)(?![a-z])",
     re.I,
 )
 

@@ -40,6 +40,8 @@ class PriceReading:
     # The product that a person gave for the whole file, and what they said that its words mean.
     given_product: str = ""
     words: Mapping[str, str] = field(default_factory=dict)
+    # What each title and each sheet's name says of a product, such as "Portugal".
+    titled_products: Sequence[str] = ()
 
 
 def omip_price(cell: Cell) -> Price:
