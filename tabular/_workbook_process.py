@@ -24,7 +24,7 @@ DAMAGED, TOO_LARGE = 3, 4
 STRUCK = "struck"
 _ROWS_A_BLOCK = 500
 _STYLES = "xl/styles.xml"
-_OTHER_UNIT = re.compile(r"(?:US|R)?\$|[£¥]|\b(?:USD|GBP|CHF|BRL|MXN|[NSD][OEK]K|PLN|[kG]Wh?|therm|MMBtu)\b", re.I)
+_OTHER_UNIT = re.compile(r"(?:US|R)?\$|[£¥]|\b(?:USD|GBP|CHF|BRL|MXN|[NSD][OEK]K|PLN|[kG]?Wh?|therm|MMBtu)\b", re.I)
 # In a number format, `[$£-809]` shows "£", `[$-409]` shows nothing, and `_$` only leaves room for a sign.
 _SIGN_AND_LOCALE = re.compile(r"\[\$([^]-]*)[^]]*\]")
 _PADDING = re.compile(r"[_*].|\\")

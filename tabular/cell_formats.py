@@ -13,7 +13,7 @@ from tabular.sheets import Marks, Row, Sheet
 from tabular.text import fold
 
 SKIP, KEEP = ANSWERS = ("skip", "keep")
-_ENERGY = re.compile("[kg]wh?|therm|mmbtu")
+_ENERGY = re.compile("[kg]?wh?|therm|mmbtu")
 
 
 class WithoutLines(Sheet):

@@ -78,6 +78,7 @@ def test_a_struck_amount_is_a_question():
     [
         (TRADES, "E3", "[$£-809]#,##0.00", "£"),
         (TRADES, "D3", '0 "kW"', "kW"),
+        (PRICES, "C3", '0.00 "€/Wh"', "Wh"),
         (PRICES, "C3", '"$"#,##0.00', "$"),
         (PRICES, "C3", "0.00\\ [$USD]", "USD"),
     ],
