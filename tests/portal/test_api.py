@@ -1,5 +1,6 @@
 import pytest
 
+from pagekit.registry import all_tables
 from tests.support.market import load, omie
 
 pytestmark = pytest.mark.usefixtures("worked_example")
@@ -76,4 +77,7 @@ def test_the_schema_is_valid_and_has_every_route(client):
 
     schema = client.get("/api/v1/schema/").json()
     validate_schema(schema)
-    assert (len(schema["paths"]), bool(GENERATOR_STATS)) == (35, False)
+    assert not GENERATOR_STATS
+    declared = {f"/api/v1/{table.route_name}/" for table in all_tables().values()}
+    assert "/api/v1/settlement-prices/" in declared
+    assert declared - schema["paths"].keys() == set()
