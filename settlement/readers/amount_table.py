@@ -145,7 +145,7 @@ def _keyed_lines(
         except BadCell as error:
             problems.add(row.line, str(error))
             continue
-        key = (row.day, row.account, *values)
+        key: _Key = (row.day, row.account, *values)
         lines.append(ReportedLine(row.line, keys.setdefault(key, key), Amount(amount), row.description))
     problems.refuse_if_any()
     return lines
