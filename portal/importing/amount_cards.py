@@ -1,22 +1,19 @@
-"""The card of a reconciled file: what was understood of it, its form, and the roles that are remembered."""
+"""The card of a reconciled file: what was understood of it, and its form."""
 
-import hashlib
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from django.db.models import QuerySet
-
 from foundation.errors import Refusal
 from foundation.exact import amount_decimal, in_cents
 from portal.importing.cards import Card, Seen, make_cards
 from portal.importing.choices_form import ChoicesForm
 from portal.importing.importer import FileResult
+from portal.importing.remembering import has_answers, kept_roles
 from portal.importing.stored_choices import StoredChoices
-from portal.models import KeptRoles, Upload
+from portal.models import Upload
 from settlement.readers import amount_table
 from settlement.readers.amount_table import KIND, ReportedAmounts, ReportedLine
 from tabular.documents import Document
@@ -62,9 +59,9 @@ class AmountsForm(ChoicesForm):
 def understand_amounts(document: Document, choices: StoredChoices, member_id: int | None) -> UnderstoodAmounts:
     """Reads the file with these choices. If they say nothing of its columns, those of an earlier such file hold."""
     understood = _understand(document, choices)
-    if understood.layout is None or _has_answers(choices):
+    if understood.layout is None or has_answers(choices):
         return understood
-    earlier = kept_roles(member_id, understood.layout.titles).last()
+    earlier = kept_roles(member_id, understood.layout.titles, KIND.name).last()
     if earlier is None:
         return understood
     recalled = _understand(document, choices | {"roles": earlier.roles, "words": earlier.words})
@@ -80,32 +77,6 @@ def _understand(document: Document, choices: StoredChoices) -> UnderstoodAmounts
         return UnderstoodAmounts(choices, question.layout or layout, refusal=question)
     except Refusal as refusal:
         return UnderstoodAmounts(choices, layout, refusal=refusal)
-
-
-def _has_answers(choices: StoredChoices) -> bool:
-    return "roles" in choices or "words" in choices
-
-
-def kept_roles(member_id: int | None, titles: Sequence[str]) -> QuerySet[KeptRoles]:
-    """Returns the roles and the words that were given for an earlier reconciled file with these headers."""
-    return KeptRoles.objects.filter(member=member_id, headers_digest=_digest(titles))
-
-
-def _digest(titles: Sequence[str]) -> str:
-    """It differs from an upload's, so that neither page recalls the other's roles."""
-    return hashlib.sha256(repr((KIND.name, list(titles))).encode()).hexdigest()
-
-
-def keep_roles(member_id: int | None, layout: Layout, choices: StoredChoices) -> None:
-    """Remembers the roles and the words with which a file was read, for the next one with its headers."""
-    # Files without headers would all pass for one.
-    if not _has_answers(choices) or not any(layout.titles):
-        return
-    kept_roles(member_id, layout.titles).delete()
-    roles, words = choices.get("roles", {}), choices.get("words", {})
-    if roles or words:
-        digest = _digest(layout.titles)
-        KeptRoles.objects.create(member_id=member_id, headers_digest=digest, kind=KIND.name, roles=roles, words=words)
 
 
 def card_of(upload: Upload, document: Document, understood: UnderstoodAmounts) -> Card:

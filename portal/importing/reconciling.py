@@ -8,9 +8,10 @@ from decimal import Decimal
 
 from foundation.errors import Refusal
 from foundation.messages import message as _
-from portal.importing.amount_cards import card_of, keep_roles, understand_amounts
+from portal.importing.amount_cards import card_of, understand_amounts
 from portal.importing.differences import differences_of
 from portal.importing.keeping import MOST_PREVIEWS, MOST_WAITING, bytes_in, drop_expired
+from portal.importing.remembering import keep_roles
 from portal.importing.uploads import accounts_of_member
 from portal.models import Job, Upload
 from settlement.queries.reconciliation import COLUMNS, ROWS_SHOWN, Reconciliation, file_name, reconcile, reconcile_file

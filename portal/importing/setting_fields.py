@@ -81,9 +81,10 @@ def word_field(word: str, answers: Sequence[str], meaning: str) -> forms.Field:
     labels: dict[str, Text] = {}
     for sort in reversed(sorts):
         labels.update(sort)
+    label = wording.SUBJECTS.get(word, word)
     offered = list(answers)
     if not offered:
         offered = list(next((sort for sort in sorts if meaning in sort), ()))
     if not offered:
-        return forms.CharField(label=word, max_length=_LONGEST_MEANING, required=False)
-    return select(word, [(answer, labels.get(answer, answer)) for answer in offered])
+        return forms.CharField(label=label, max_length=_LONGEST_MEANING, required=False)
+    return select(label, [(answer, labels.get(answer, answer)) for answer in offered])

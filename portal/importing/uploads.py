@@ -1,13 +1,11 @@
 """Previews or imports a job's files, each with its own choices, and remembers roles and words."""
 
-import hashlib
 from collections.abc import Sequence
 from contextlib import nullcontext, suppress
 from dataclasses import asdict
 from functools import partial
 
 from django.db import transaction
-from django.db.models import QuerySet
 
 from foundation.errors import Refusal
 from foundation.fields import storable
@@ -19,28 +17,22 @@ from portal.importing.files import Entry, is_bundle, unpack
 from portal.importing.importer import FileResult, Options, Report, import_files
 from portal.importing.keeping import bytes_in, make_room, why_too_much
 from portal.importing.recognition import Reading
+from portal.importing.remembering import has_answers, keep_roles, kept_roles
 from portal.importing.stored_choices import StoredChoices
-from portal.models import Job, KeptRoles, MemberImport, Upload
+from portal.models import Job, MemberImport, Upload
 from risk.readers.profile_table import ProfileReading
 from settlement.models import Account
 from settlement.queries.state import Accounts
+from settlement.readers.trade_table import TradeReading
 from tabular import limits
 from tabular.documents import Document
 from tabular.doubts import unclear
 from tabular.layouts import Choices, Layout, Unclear
 
-# That a customer has left says nothing of what a word means in the next file.
-_TRUE_OF_ONE_FILE = "left"
-
 
 def accounts_of_member(member_id: int | None) -> Accounts | None:
     """Returns the member's accounts, or None for an operator, who has no member."""
     return None if member_id is None else dict(Account.objects.filter(member=member_id).values_list("pk", "code"))
-
-
-def kept_roles(member_id: int | None, titles: Sequence[str]) -> QuerySet[KeptRoles]:
-    """Returns the roles and the words that were given for an earlier file with these headers."""
-    return KeptRoles.objects.filter(member=member_id, headers_digest=_digest(titles))
 
 
 def import_uploads(job: Job, progress: Progress) -> Report:
@@ -57,14 +49,15 @@ def import_uploads(job: Job, progress: Progress) -> Report:
         report = _attempt(job, uploads, progress)
     seen = []
     for file, result in zip(uploads, report.files, strict=True):
-        is_recalled = file.pk in recalled and _has_answers(file.choices)
+        is_recalled = file.pk in recalled and has_answers(file.choices)
         seen.append(Seen(file.pk, file.choices, result, _sheets(file, result), is_recalled))
     with transaction.atomic():
         Job.objects.filter(pk=job.pk).update(cards=[asdict(card) for card in make_cards(seen)])
         if not is_preview:
             for imported in seen:
                 _note_whose_import(job, imported)
-                _keep_roles(job, imported)
+                if imported.result.layout and not imported.result.refusal:
+                    keep_roles(job.member_id, imported.result.layout, imported.choices)
     return report
 
 
@@ -83,8 +76,8 @@ def _attempt(job: Job, uploads: Sequence[Upload], progress: Progress) -> Report:
 
 
 def _ask_what_was_assumed(kind: str, reading: Reading) -> None:
-    """Scripts rely on hours without a unit being MWh. On the page a person is there to confirm it."""
-    if isinstance(reading, ProfileReading) and reading.assumed:
+    """Scripts rely on bare hours being MWh, and on bare sizes being bought. On the page a person can be asked."""
+    if isinstance(reading, ProfileReading | TradeReading) and reading.assumed:
         raise unclear(reading.assumed)
 
 
@@ -134,10 +127,6 @@ def _sheets(file: Upload, result: FileResult) -> list[str]:
     return []
 
 
-def _digest(titles: Sequence[str]) -> str:
-    return hashlib.sha256(repr(list(titles)).encode()).hexdigest()
-
-
 def _recall(job: Job, uploads: Sequence[Upload], report: Report) -> set[int]:
     """Gives the files whose headers are known their choices, and returns their ids."""
     recalled = set()
@@ -150,12 +139,8 @@ def _recall(job: Job, uploads: Sequence[Upload], report: Report) -> set[int]:
     return recalled
 
 
-def _has_answers(choices: StoredChoices) -> bool:
-    return "roles" in choices or "words" in choices
-
-
 def _remembered_choices(job: Job, choices: StoredChoices, layout: Layout) -> StoredChoices:
-    if _has_answers(choices):
+    if has_answers(choices):
         return {}
     kind = choices.get("kind") or kind_of_sheet(layout.sheet)
     earlier = kept_roles(job.member_id, layout.titles).last()
@@ -172,17 +157,3 @@ def _remembered_choices(job: Job, choices: StoredChoices, layout: Layout) -> Sto
 def _note_whose_import(job: Job, file: Seen) -> None:
     if file.result.source_id and job.member_id:
         MemberImport.objects.get_or_create(source_id=file.result.source_id, member_id=job.member_id)
-
-
-def _keep_roles(job: Job, file: Seen) -> None:
-    layout = file.result.layout
-    if layout is None or not _has_answers(file.choices) or file.result.refusal:
-        return
-    kept_roles(job.member_id, layout.titles).delete()
-    roles = file.choices.get("roles", {})
-    given_words = file.choices.get("words", {})
-    words = {word: meaning for word, meaning in given_words.items() if meaning != _TRUE_OF_ONE_FILE}
-    if roles or words:
-        KeptRoles.objects.create(
-            member_id=job.member_id, headers_digest=_digest(layout.titles), kind=layout.kind, roles=roles, words=words
-        )

@@ -30,7 +30,7 @@ TIME_ENDS = {"start": _("The start of the period"), "end": _("The end of the per
 PROFILE_UNITS = {unit.lower(): unit for unit in ("MWh", "kWh", "Wh", "MW", "kW", "W")}
 FLOWS = {"output": _("Output"), "load": _("Consumption")}
 MEANINGS = {"traded": _("Traded: book it"), "skip": _("Leave these rows out")}
-_ODD_FIGURES = {"missing": _("There is no figure"), "keep": _("It is a true figure")}
+_ODD_FIGURES = {"missing": _("There is no figure"), "keep": _("Read it as it stands")}
 _RISING_FIGURES = {"running_total": _("A running total"), "per_period": _("Each period's own energy")}
 _BANK_SIDES = {"debit": _("Debit (paid out)"), "credit": _("Credit (received)")}
 # What a word in the cells can mean, beside a product.
@@ -48,6 +48,7 @@ SORTS_OF_MEANING: tuple[Mapping[str, Text], ...] = (
     _ODD_FIGURES,
     _RISING_FIGURES,
     {"left": _("This customer has left")},
+    {"point": _("A point: 1.5"), "comma": _("A comma: 1,5")},
     _BANK_SIDES,
     LEDGER_KINDS,
 )
@@ -60,6 +61,13 @@ STATES = {
     "question": _("Needs an answer"),
     "updated": _("Updated"),
     "skipped": _("Left out"),
+}
+# Some questions about words are about no one word of the file.
+SUBJECTS = {
+    "struck": _("Rows that are struck through"),
+    "outliers": _("Hours far above the others"),
+    "figures": _("The figures"),
+    "decimal_mark": _("Decimal mark"),
 }
 # Roles, and the fields of the rows that a preview shows.
 _ROLES = {
@@ -91,6 +99,7 @@ _ROLES = {
     "exchange": _("Exchange"),
     "indicator": _("Indicator"),
     "day_price": _("One day's prices"),
+    "day_column": _("One day's figures"),
     "sum_of_quarters": _("Price, as the sum of four quarter-hours"),
     "mwh_day": _("MWh a day"),
     "unit": _("Unit"),

@@ -14,8 +14,9 @@ from pagekit.blocks import Block, Custom, Message
 from pagekit.pages import explains_refusals, page
 from portal import jobs
 from portal.importing import reconciling
-from portal.importing.amount_cards import AmountsForm, kept_roles
+from portal.importing.amount_cards import AmountsForm
 from portal.importing.cards import Card, in_the_readers_words
+from portal.importing.remembering import kept_roles
 from portal.importing.stored_choices import without
 from portal.importing.uploads import accounts_of_member
 from portal.importing.wording import command, kind_label
@@ -164,7 +165,7 @@ def _compare_again(request: HttpRequest, job: Job) -> HttpResponseBase:
         raise Http404
     card = Card(**job.cards[0]["file"])
     if "forget" in request.POST:
-        kept_roles(job.member_id, card.titles).delete()
+        kept_roles(job.member_id, card.titles, card.kind).delete()
         choices = without(card.choices, "roles", "words")
     else:
         form = AmountsForm(card, accounts_of_member(job.member_id), request.POST)

@@ -16,9 +16,10 @@ from portal.importing.cards import Card, cards_of, in_the_readers_words
 from portal.importing.choices_form import ChoicesForm
 from portal.importing.drawings import Drawing, drawing_of
 from portal.importing.forms import OptionsForm
+from portal.importing.remembering import kept_roles
 from portal.importing.retelling import retold_card
 from portal.importing.stored_choices import without
-from portal.importing.uploads import accounts_of_member, kept_roles
+from portal.importing.uploads import accounts_of_member
 from portal.importing.wording import command, kind_label
 from portal.models import Job
 from portal.views.uploads.desks import Desk, follow

@@ -218,7 +218,14 @@ def test_a_producers_words_and_zone_are_answered_in_one_step_without_changing_th
     assert (answers["Zone"], answers["Cobertura"]) == ("PT", "")
     press(choose(asked, word0="sell"))
     sold = [row["contract"] for row in export("trades", "--account", "A") if row["side"] == "sell"]
-    assert sold == ["FPB Q2-26", "FPB Q3-26", "FPB Q4-26"]
+    assert sorted(sold) == ["FPB Q2-26", "FPB Q3-26", "FPB Q4-26"]
+
+
+def test_a_sheet_without_sides_is_not_taken_for_purchases(operator):
+    asked = upload(operator, table("date,account,contract,quantity,price", "2026-01-05,A,FTS Q2-26,3,21.50"))
+    assert not offers_import(asked)
+    press(choose(asked, side="sell"))
+    assert Trade.objects.get().seller.code == "A"
 
 
 class TestAProfile:
@@ -253,6 +260,13 @@ class TestAProfile:
         page = choose(asked, account="A", zone="ES", clock="madrid")
         assert "--word=-9999=missing" in choose(page, word0="missing").text
 
+    def test_an_answer_about_one_files_figures_is_not_used_for_the_next(self, operator):
+        wild = self.PLANT.replace("11:00;500", "11:00;900000", 1)
+        page = choose(upload(operator, wild, kind="profile"), account="A", zone="ES", clock="madrid")
+        assert "/operations/imports/" in press(choose(page, word0="keep")).text
+        again = choose(upload(operator, wild.replace("/06/", "/07/"), kind="profile"), clock="madrid", word0="")
+        assert "words" in [doubt["asks"] for doubt in again.context["cards"][0]["card"].doubts]
+
     def test_it_is_drawn_before_it_is_stored(self, trader):
         page = choose(upload(trader("A"), self.PLANT, at="/member/upload/"), zone="ES", clock="madrid")
         drawing = page.context["cards"][0]["drawing"]
@@ -264,7 +278,11 @@ class TestAProfile:
 
 
 class TestARunningSheet:
-    MONDAY = table("Date,Book,Contract,MW,Price,Status", "2026-01-05,A,FTB YR-27,5,52,", "2026-01-05,A,FTB YR-27,9,57,")
+    MONDAY = table(
+        "Date,Book,Side,Contract,MW,Price,Status",
+        "2026-01-05,A,Buy,FTB YR-27,5,52,",
+        "2026-01-05,A,Buy,FTB YR-27,9,57,",
+    )
     TUESDAY = MONDAY.replace(",52,", ",51,").replace(",57,", ",58,")
 
     def live(self):
@@ -300,7 +318,7 @@ class TestARunningSheet:
     def test_the_answer_for_a_word_is_the_members_own_and_is_remembered_until_forgotten(self, trader, operator):
         client, sheet = trader("A"), self.MONDAY.replace(",52,", ",52,Idea")
         press(choose(upload(client, sheet, at="/member/upload/"), word0="skip"))
-        longer = sheet + "2026-01-06,A,FTB YR-27,1,40,Idea\n2026-01-06,A,FTB YR-27,2,41,\n"
+        longer = sheet + "2026-01-06,A,Buy,FTB YR-27,1,40,Idea\n2026-01-06,A,Buy,FTB YR-27,2,41,\n"
         assert not offers_import(upload(operator, longer))
         press(upload(client, longer, at="/member/upload/"))
         assert self.live() == [41, 57]
