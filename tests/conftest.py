@@ -20,6 +20,20 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--with-database", action="store_true", help="run only the tests that use Django's database")
+
+
+def pytest_collection_modifyitems(config, items):
+    if config.getoption("--with-database"):
+        config.hook.pytest_deselected(items=[item for item in items if not _uses_the_database(item)])
+        items[:] = filter(_uses_the_database, items)
+
+
+def _uses_the_database(item):
+    return bool(item.get_closest_marker("django_db")) or not {"db", "transactional_db"}.isdisjoint(item.fixturenames)
+
+
 def pytest_make_parametrize_id(val, argname):
     # A zip holds the time of its making, and parallel workers must agree on each test's name.
     return argname if isinstance(val, bytes) else None
