@@ -133,4 +133,5 @@ def test_schemathesis_finds_no_server_error(embedded):
         done = subprocess.run(command, capture_output=True, text=True, cwd=embedded.folder, timeout=400)
         assert done.returncode == 0, done.stdout + done.stderr + embedded.server_log()
         routes = httpx.get(f"{address}/api/v1/schema/?format=json", trust_env=False).json()["paths"]
-        assert f"Tested: {len(routes)}\n" in done.stdout
+        operations = sum(map(len, routes.values()))
+        assert f"Tested: {operations}\n" in done.stdout
