@@ -1,24 +1,25 @@
 """The tables of risk and hedging, as exports and routes."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from decimal import Decimal
 from typing import NamedTuple
 
 from contracts.queries.market import current_market, find_product
 from foundation.days import month_end, month_start
 from foundation.errors import Refusal
-from foundation.exact import LARGEST_PRICE, LARGEST_QUANTITY, to_decimal
+from foundation.exact import LARGEST_PRICE, LARGEST_QUANTITY
 from indexes.rules.catalogue import INDEXES
-from pagekit.registry import Access, Asked, Between, DataTable, OnADay, Option, Row, Switch, Undated, When
-from risk.models import Profile
+from pagekit.registry import Asked, Between, Option, Switch, Undated
+from risk.declared import agreements, proposal, value
+from risk.declared.common import NAME, members_table, number_in, profile_asked
 from risk.queries import backtest, capture, hedges, meters, profiles, scenarios, value_at_risk
 from risk.queries.open_position import OpenRow, open_position_at
 from risk.queries.value_at_risk import netted_book, netted_position
-from settlement.data_tables import AT_A_CLOSE, AT_ANY_CLOSE, warn_of_late_inputs
+from settlement.data_tables import AT_ANY_CLOSE
 from settlement.queries.book import desk_at, to_net
 from tabular.numbers import Number
-from tabular.text import BadCell, not_one_of
+from tabular.text import not_one_of
 
 SHIFT = Number(2, LARGEST_PRICE, 2)
 SIZE = Number(2, LARGEST_QUANTITY, 2)
@@ -31,22 +32,11 @@ class HedgeTerms(NamedTuple):
     ratio: Decimal
 
 
-def _number(name: str, text: str, kind: Number) -> Decimal:
-    try:
-        return to_decimal(kind.parse(text, "."), kind.scale)
-    except BadCell as error:
-        raise Refusal(f"{name}: {error}") from None
-
-
 def hedge_terms(asked: Asked) -> HedgeTerms:
     """Returns how many months ahead a hedge is asked for, and for what share of the volume."""
-    lead = _number("lead", asked.text("lead"), _LEAD)
-    ratio = _number("ratio", asked.text("ratio"), _RATIO)
+    lead = number_in("lead", asked.text("lead"), _LEAD)
+    ratio = number_in("ratio", asked.text("ratio"), _RATIO)
     return HedgeTerms(int(lead), ratio)
-
-
-def _profile(asked: Asked) -> Profile:
-    return profiles.find_profile(asked.accounts, asked.text("name"))
 
 
 def _remark(asked: Asked, subject: str, remark: str) -> None:
@@ -91,7 +81,7 @@ def _scenario(asked: Asked) -> list[scenarios.Shifted]:
     if index and index.upper() not in INDEXES:
         raise Refusal(f"index: {not_one_of(index, INDEXES)}")
     size = asked.text("shift").strip()
-    move = _number("shift", size.removesuffix("%"), SHIFT)
+    move = number_in("shift", size.removesuffix("%"), SHIFT)
     period_name = asked.text("period").strip()
     period = scenarios.delivery_period(period_name) if period_name else None
     shift = scenarios.Shift(move, size.endswith("%"), index.upper(), period)
@@ -106,7 +96,7 @@ def _what_if(asked: Asked) -> list[scenarios.Change]:
         contract, _sign, size = trade.rpartition("=")
         if not contract:
             raise Refusal("trades: write each like FTB Cal-27=-5, with ; between them.")
-        trials.append(scenarios.trial(contract.strip(), _number("trades", size, SIZE), asked.last))
+        trials.append(scenarios.trial(contract.strip(), number_in("trades", size, SIZE), asked.last))
     before = _netted_position(asked)
     after = value_at_risk.Position(scenarios.with_trials(before.book, trials), asked.last)
     for remark in after.remarks():
@@ -116,16 +106,16 @@ def _what_if(asked: Asked) -> list[scenarios.Change]:
 
 
 def _capture(asked: Asked) -> Iterable[capture.CaptureRow]:
-    takings = capture.takings_by_month(_profile(asked), asked.first, asked.last)
+    takings = capture.takings_by_month(profile_asked(asked), asked.first, asked.last)
     return capture.capture_rows(takings)
 
 
 def _profile_hours(asked: Asked) -> Iterable[capture.HourRow]:
-    return capture.hour_rows(_profile(asked), month_start(asked.last), month_end(asked.last))
+    return capture.hour_rows(profile_asked(asked), month_start(asked.last), month_end(asked.last))
 
 
 def _hedge(asked: Asked) -> list[hedges.HedgeRow]:
-    profile = _profile(asked)
+    profile = profile_asked(asked)
     product = find_product(current_market(), asked.text("product"))
     takings = capture.takings_by_month(profile, asked.first, asked.last)
     terms = hedge_terms(asked)
@@ -135,7 +125,7 @@ def _hedge(asked: Asked) -> list[hedges.HedgeRow]:
 
 
 def _hedge_comparison(asked: Asked) -> list[hedges.Comparison]:
-    profile = _profile(asked)
+    profile = profile_asked(asked)
     takings = capture.takings_by_month(profile, asked.first, asked.last)
     terms = hedge_terms(asked)
     rows = []
@@ -147,69 +137,46 @@ def _hedge_comparison(asked: Asked) -> list[hedges.Comparison]:
 
 
 def _open_position(asked: Asked) -> list[OpenRow]:
-    chosen = [_profile(asked)] if asked.text("name") else list(profiles.profiles_of(asked.accounts))
+    chosen = [profile_asked(asked)] if asked.text("name") else list(profiles.profiles_of(asked.accounts))
     code = asked.text("product")
     product = find_product(current_market(), code) if code else None
     accounts = profiles.accounts_beside(chosen, asked.accounts)
     return open_position_at(desk_at(accounts, asked.last), chosen, product)
 
 
-def _table(
-    name: str,
-    about: str,
-    *,
-    row: type,
-    rows: Callable[[Asked], Iterable[Row]],
-    when: When = AT_A_CLOSE,
-    options: tuple[Option | Switch, ...] = (),
-) -> DataTable:
-    """Returns a table for members. Its rows are few, so all are worked out before any is written."""
-    return DataTable(
-        name=name,
-        about=about,
-        access=Access.MEMBERS,
-        row=row,
-        rows=lambda asked: list(rows(asked)),
-        when=when,
-        options=options,
-        warnings=(warn_of_late_inputs,) if isinstance(when, OnADay) else (),
-    )
-
-
 _NETTED = Switch("netted", "net the accounts into one book")
-_NAME = Option("name", "the profile's name", required=True)
 _HEDGE = (
     Option("lead", "months before delivery, 1 to 6", default="1"),
     Option("ratio", "the share to hedge, 0 to 2", default="1"),
 )
 
 TABLES = (
-    _table(
+    members_table(
         "risk",
         "value at risk over one trading day, at 99 in 100",
         row=value_at_risk.RiskRow,
         rows=_risk,
         options=(_NETTED,),
     ),
-    _table(
+    members_table(
         "risk-by-index",
         "the value at risk of each index on its own",
         row=value_at_risk.IndexRisk,
         rows=lambda asked: _netted_position(asked).by_index(),
     ),
-    _table(
+    members_table(
         "risk-parts",
         "what each index and period adds to the netted value at risk",
         row=value_at_risk.Contribution,
         rows=lambda asked: _netted_position(asked).contributions(),
     ),
-    _table(
+    members_table(
         "risk-days",
         "the past days behind the netted value at risk, the worst first",
         row=value_at_risk.PastDay,
         rows=lambda asked: _netted_position(asked).past_days(),
     ),
-    _table(
+    members_table(
         "backtest",
         "each close's value at risk against what followed",
         row=backtest.Check,
@@ -217,7 +184,7 @@ TABLES = (
         when=Between(),
         options=(_NETTED,),
     ),
-    _table(
+    members_table(
         "scenario",
         "the result of a shift in prices",
         row=scenarios.Shifted,
@@ -228,13 +195,13 @@ TABLES = (
             Option("period", "only this month, quarter or year"),
         ),
     ),
-    _table(
+    members_table(
         "worst-times",
         "the worst days and weeks of the held history, on today's book",
         row=scenarios.Replayed,
         rows=lambda asked: scenarios.worst_times(_netted_position(asked)),
     ),
-    _table(
+    members_table(
         "what-if",
         "value at risk, margin and exposure before and after trial trades",
         row=scenarios.Change,
@@ -243,53 +210,53 @@ TABLES = (
             Option("trades", "contract=MW, negative to sell, such as: FTB Cal-27=-5; FTS Q2-27=10", required=True),
         ),
     ),
-    _table(
+    members_table(
         "profiles",
         "the profiles held",
         row=profiles.ProfileRow,
         rows=lambda asked: profiles.profile_rows(asked.accounts),
         when=Undated(),
     ),
-    _table(
+    members_table(
         "profile-meters",
         "a profile's meters, with their days and gaps",
         row=meters.MeterRow,
-        rows=lambda asked: meters.meter_rows(_profile(asked)),
+        rows=lambda asked: meters.meter_rows(profile_asked(asked)),
         when=Undated(),
-        options=(_NAME,),
+        options=(NAME,),
     ),
-    _table(
+    members_table(
         "capture",
         "what a profile earned at day-ahead prices, by month",
         row=capture.CaptureRow,
         rows=_capture,
         when=Between(),
-        options=(_NAME,),
+        options=(NAME,),
     ),
-    _table(
+    members_table(
         "profile-hours",
         "a profile's energy and price by hour, in the month of a day",
         row=capture.HourRow,
         rows=_profile_hours,
-        options=(_NAME,),
+        options=(NAME,),
     ),
-    _table(
+    members_table(
         "hedge",
         "what a monthly hedge of a profile would have paid",
         row=hedges.HedgeRow,
         rows=_hedge,
         when=Between(),
-        options=(_NAME, Option("product", "such as FTB or FTS", required=True), *_HEDGE),
+        options=(NAME, Option("product", "such as FTB or FTS", required=True), *_HEDGE),
     ),
-    _table(
+    members_table(
         "hedge-comparison",
         "no hedge, base and solar side by side",
         row=hedges.Comparison,
         rows=_hedge_comparison,
         when=Between(),
-        options=(_NAME, *_HEDGE),
+        options=(NAME, *_HEDGE),
     ),
-    _table(
+    members_table(
         "open-position",
         "the ladder with the profiles' expected volume",
         row=OpenRow,
@@ -300,4 +267,7 @@ TABLES = (
             Option("product", "to close the rest with; default: the zone's base"),
         ),
     ),
+    *value.TABLES,
+    *agreements.TABLES,
+    *proposal.TABLES,
 )

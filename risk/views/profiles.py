@@ -1,4 +1,4 @@
-"""A member's plants and customers: what they earn, what a hedge would have paid, and what is still open."""
+"""A member's plants and customers: what they earn, and what a hedge would have paid."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,13 +8,10 @@ from typing import TypedDict
 
 from django.contrib import messages
 from django.http import Http404, HttpRequest, HttpResponseBase
-from django.shortcuts import get_object_or_404, redirect
-from django.utils.http import urlencode
+from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
-from contracts.queries.market import current_market
 from contracts.queries.product_names import ProductNames
-from contracts.rules.products import Terms
 from foundation import clock
 from foundation.days import FIRST_DAY, LAST_DAY, month_end, month_start
 from indexes.queries.publications import average_rows
@@ -27,19 +24,18 @@ from pagekit.forms import PlainForm
 from pagekit.pages import page
 from pagekit.tables import Column, Table
 from risk import tables
-from risk.forms import ClosingFilter, HedgeFilter, LeaversForm, MonthsFilter
+from risk.forms import HedgeFilter, LeaversForm, MonthsFilter
 from risk.models import Profile
 from risk.operations.profiles import delete_profile, say_who_left
 from risk.queries import capture, hedges
 from risk.queries.meters import MeterRow, meter_rows, meters_that_stop
-from risk.queries.open_position import open_position_at
-from risk.queries.profiles import profile_rows, profiles_of
 from risk.rules.profiles import Takings
+from risk.views.addresses import allowed_profile, profile_url
+
+# Kept for the promise to programs written against version 1.1, which found them here.
+from risk.views.hedging import open_position_table as open_position_table
+from risk.views.hedging import profile_list as profile_list
 from settlement.access import Scope, for_members, for_traders
-from settlement.queries.book import Desk, latest_close
-from settlement.queries.state import settled_through
-from settlement.tables import ACCOUNT
-from settlement.views.records import nothing_settled
 
 _SOLAR = next(index for index in INDEXES.values() if index.formula == Formula.SOLAR)
 _DEFAULT_MONTHS = 24
@@ -52,73 +48,6 @@ class _Range(TypedDict):
     days: int
 
 
-def _url(scope: Scope, path: str = "") -> str:
-    address = f"/member/profiles/{path}"
-    if scope.is_operator:
-        address += "?" + urlencode({"member": scope.member})
-    return address
-
-
-def _allowed_profile(scope: Scope, pk: int) -> Profile:
-    profile = get_object_or_404(Profile, pk=pk)
-    if not scope.allows(profile.account_id):
-        raise Http404
-    return profile
-
-
-def open_position_table(desk: Desk, terms: Terms | None = None) -> Block | None:
-    """Returns the table of what is left to hedge, or None for accounts without a profile."""
-    rows = open_position_at(desk, list(profiles_of(desk.accounts)), terms)
-    note = _(
-        "Expected volume is the latest whole same month, or the typical year. Pending trades count. Negative "
-        "contracts are sales."
-    )
-    if not rows:
-        return None
-    title = _("With your plants and customers")
-    product = ProductNames().get(rows[0].product, "")
-    return Table("open", tables.OPEN_POSITION, rows, "", title=f"{title} · {product}", note=note)
-
-
-@for_members
-@read_only_page
-def profile_list(request: HttpRequest, scope: Scope) -> HttpResponseBase:
-    """Shows the accounts' profiles, and what is left to hedge."""
-    through = settled_through()
-    form = ClosingFilter(request, scope, on=latest_close())
-    accounts = form.accounts()
-    day = form.values()["on"]
-    if through and day > through:
-        still_open: Block | None = nothing_settled(through)
-    else:
-        terms = current_market().products.get(form.values()["product"])
-        still_open = open_position_table(Desk(accounts, day), terms)
-    columns = [
-        Column("name", _("Name"), link=lambda row: _url(scope, f"{row.id}/"), wraps=True),
-        ACCOUNT,
-        Column("zone", _("Zone")),
-        Column("first", _("From"), minor=True),
-        Column("last", _("To"), minor=True),
-        Column("has_typical_year", _("Typical year"), words={True: _("Yes"), False: ""}, minor=True),
-    ]
-    empty = _("A profile is a plant's output or a customer's load, by hour or quarter-hour. None is uploaded yet.")
-    actions = []
-    if scope.may_trade:
-        area = "operations" if scope.is_operator else "member"
-        actions.append((f"/{area}/upload/?kind=profile", _("Upload a profile")))
-    else:
-        empty += " " + _("An operator can upload one, or allow you to.")
-    return page(
-        request,
-        _("Hedging"),
-        Table("profiles", columns, profile_rows(accounts), empty, title=_("Profiles")),
-        still_open,
-        filters=form,
-        actions=actions,
-        intro=tables.ESTIMATE,
-    )
-
-
 def _recent_months(profile: Profile) -> _Range:
     first, last = capture.covered(profile) or (clock.today(), clock.today())
     first = max(month_start(first), month_start(last, 1 - _DEFAULT_MONTHS))
@@ -126,7 +55,7 @@ def _recent_months(profile: Profile) -> _Range:
 
 
 def _month_column(scope: Scope, profile: Profile) -> Column:
-    return replace(tables.MONTH, link=lambda row: _url(scope, f"{profile.pk}/{row.month}-01/"))
+    return replace(tables.MONTH, link=lambda row: profile_url(scope, f"{profile.pk}/{row.month}-01/"))
 
 
 def _no_whole_month(profile: Profile) -> Message:
@@ -141,19 +70,19 @@ def _no_whole_month(profile: Profile) -> Message:
 @read_only_page
 def capture_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase:
     """Shows what a profile earned at day-ahead prices, by month."""
-    profile = _allowed_profile(scope, pk)
+    profile = allowed_profile(scope, pk)
     form = MonthsFilter(request, scope, **_recent_months(profile))
     months = capture.takings_by_month(profile, *form.days())
     rows = capture.capture_rows(months)
     whole = [takings for takings in months.values() if not takings.hours_missing]
     total = capture.capture_row("", sum(whole, Takings()))
     tiles = [Fact(column.label, getattr(total, column.key), column.unit) for column in tables.CAPTURE[:5]]
-    actions = [(_url(scope, f"{pk}/hedge/"), _("Compare hedges"))]
+    actions = [(profile_url(scope, f"{pk}/hedge/"), _("Compare hedges"))]
     meters = meter_rows(profile)
     if scope.may_trade:
         if len({meter.last for meter in meters}) > 1:
-            actions.append((_url(scope, f"{pk}/leavers/"), _("Customers who have left")))
-        actions.append((_url(scope, f"{pk}/delete/"), _("Delete")))
+            actions.append((profile_url(scope, f"{pk}/leavers/"), _("Customers who have left")))
+        actions.append((profile_url(scope, f"{pk}/delete/"), _("Delete")))
     note = _("A month that lacks hours is left out of the totals and of hedges. Open a month to see its hours.")
     return page(
         request,
@@ -198,20 +127,22 @@ def _monthly_chart(traces: Sequence[charts.Trace], title: str) -> Block:
 @read_only_page
 def month_page(request: HttpRequest, scope: Scope, pk: int, day: date) -> HttpResponseBase:
     """Shows a month's hours, with their energy and price."""
-    profile = _allowed_profile(scope, pk)
+    profile = allowed_profile(scope, pk)
     if not FIRST_DAY <= day <= LAST_DAY:
         raise Http404
     rows = list(capture.hour_rows(profile, month_start(day), month_end(day)))
     note = _("The revenue is the sum of energy times price.")
     table = Table("hours", tables.HOURS, rows, "", page_size=96, note=note)
-    return page(request, f"{profile.name} · {show_month(day)}", table, actions=[(_url(scope, f"{pk}/"), _("By month"))])
+    return page(
+        request, f"{profile.name} · {show_month(day)}", table, actions=[(profile_url(scope, f"{pk}/"), _("By month"))]
+    )
 
 
 @for_members
 @read_only_page
 def hedge_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase:
     """Shows the ways to hedge a profile side by side, and each one's months."""
-    profile = _allowed_profile(scope, pk)
+    profile = allowed_profile(scope, pk)
     form = HedgeFilter(request, scope, **_recent_months(profile), lead=2, percent=70)
     months = capture.takings_by_month(profile, *form.days())
     values = form.values()
@@ -250,7 +181,7 @@ def hedge_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase:
         f"{profile.name} · {_('Compare hedges')}",
         *blocks,
         filters=form,
-        actions=[(_url(scope, f"{pk}/"), _("Capture price"))],
+        actions=[(profile_url(scope, f"{pk}/"), _("Capture price"))],
         intro=tables.ESTIMATE,
     )
 
@@ -258,27 +189,27 @@ def hedge_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase:
 @for_traders
 def leavers_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase:
     """Asks which of the meters that stop early have left, so that the later days count without them."""
-    profile = _allowed_profile(scope, pk)
+    profile = allowed_profile(scope, pk)
     meters = meters_that_stop(profile)
     form = LeaversForm(request.POST if request.method == "POST" else None, meters)
     if form.is_valid():
         say_who_left(profile, form.cleaned_data["left"], request.user.get_username())
         messages.success(request, _("The profile's days are added up again."))
-        return redirect(_url(scope, f"{pk}/"))
+        return redirect(profile_url(scope, f"{pk}/"))
     note = _("These meters stop before the others. Until you tick one, the days after its last are incomplete.")
     block: Block = FormBlock(form, [("save", _("Save"))], title=_("Customers who have left"), note=note)
     if not meters:
         block = Message(_("No meter is waiting for later figures."))
-    return page(request, profile.name, block, actions=[(_url(scope, f"{pk}/"), _("By month"))])
+    return page(request, profile.name, block, actions=[(profile_url(scope, f"{pk}/"), _("By month"))])
 
 
 @for_traders
 def delete_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase:
     """Asks whether to delete a profile, and deletes it once that is confirmed."""
-    profile = _allowed_profile(scope, pk)
+    profile = allowed_profile(scope, pk)
     if request.method == "POST":
         delete_profile(profile, request.user.get_username())
         messages.success(request, _("The profile is deleted."))
-        return redirect(_url(scope))
+        return redirect(profile_url(scope))
     note = _("All its hours are deleted for good. No trade or payment changes.")
     return page(request, profile.name, FormBlock(PlainForm(), [("delete", _("Delete"))], note=note))

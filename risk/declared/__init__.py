@@ -1,0 +1,1 @@
+"""Declarations of tables, which `risk/data_tables.py` gathers."""

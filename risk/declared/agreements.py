@@ -1,0 +1,5 @@
+"""The tables of agreements."""
+
+from pagekit.registry import DataTable
+
+TABLES: tuple[DataTable, ...] = ()

@@ -1,0 +1,5 @@
+"""The tables of the proposal."""
+
+from pagekit.registry import DataTable
+
+TABLES: tuple[DataTable, ...] = ()
