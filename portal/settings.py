@@ -65,6 +65,7 @@ INSTALLED_APPS = [
     "portal",
     "risk",
     "settlement",
+    "forward_curve",
     "indexes",
     "contracts",
     "foundation",

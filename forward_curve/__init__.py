@@ -1,0 +1,1 @@
+"""The hourly forward curve. It is public, and knows no member."""

@@ -1,0 +1,1 @@
+"""Reads the prices from which a curve is built."""

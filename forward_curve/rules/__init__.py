@@ -1,0 +1,1 @@
+"""The curve's arithmetic, as pure functions."""
