@@ -1,11 +1,14 @@
-"""Members' profiles. They move no money, so they can be deleted.
+"""Members' profiles and their agreements. They move no money, so they can be deleted.
 
 What each file gave is kept as `Layer`s. The other figures follow from those, and pages read only the `ProfileDay`s.
 """
 
 from django.db import models
 
+from foundation.exact import PRICE_PLACES
+from foundation.fields import ScaledField
 from foundation.models import Source
+from risk.rules.agreements import SHARE_PLACES, Terms
 from settlement.models import Account
 
 NAME_LENGTH = 60
@@ -102,3 +105,25 @@ class Meter(models.Model):
 
     class Meta:
         constraints = (models.UniqueConstraint(fields=["profile", "code"], name="one_meter_of_a_code"),)
+
+
+class Agreement(models.Model):
+    """A share of a profile that is sold or bought outside the market, from a first to a last day of delivery."""
+
+    profile = models.ForeignKey(Profile, models.CASCADE, related_name="agreements")
+    first = models.DateField()
+    last = models.DateField()
+    share = ScaledField(places=SHARE_PLACES)
+    # Null where the day-ahead price is passed on.
+    price = ScaledField(places=PRICE_PLACES, null=True)
+
+    class Meta:
+        constraints = (
+            models.CheckConstraint(condition=models.Q(first__lte=models.F("last")), name="agreement_days_in_order"),
+            models.CheckConstraint(condition=models.Q(share__gt=0, share__lte=1), name="agreement_share_of_the_whole"),
+        )
+
+    @property
+    def terms(self) -> Terms:
+        """Returns what was agreed."""
+        return Terms(self.first, self.last, self.share, self.price)

@@ -1,0 +1,36 @@
+"""A profile's agreements, and the share of it that they leave open."""
+
+from datetime import date
+from typing import TYPE_CHECKING
+
+from foundation.days import DAY, day_start
+from risk.models import Profile
+from risk.rules.agreements import Terms, stretches
+
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
+
+def terms_of(profile: Profile) -> list[Terms]:
+    """Returns the terms of the profile's agreements, earliest first."""
+    # Through `all`, so that a caller with many profiles can prefetch them.
+    agreements = sorted(profile.agreements.all(), key=lambda agreement: (agreement.first, agreement.last, agreement.pk))
+    return [agreement.terms for agreement in agreements]
+
+
+def open_shares(profile: Profile, first: date, last: date) -> "NDArray[np.float64]":
+    """Returns, for each hour of these days, the share of the profile that no agreement covers."""
+    import numpy as np
+
+    shares = np.ones(_hours_between(first, last + DAY))
+    for stretch in stretches(terms_of(profile)):
+        start = _hours_between(first, stretch.first)
+        end = _hours_between(first, stretch.last + DAY)
+        shares[start:end] = float(1 - stretch.share)
+    return shares
+
+
+def _hours_between(first: date, later: date) -> int:
+    seconds = (day_start(later) - day_start(first)).total_seconds()
+    return max(0, int(seconds) // 3600)
