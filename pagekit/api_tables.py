@@ -24,6 +24,7 @@ from pagekit.registry import (
     OnADay,
     Option,
     Paged,
+    SeenOnADay,
     Source,
     Switch,
     UpToADay,
@@ -63,7 +64,12 @@ class TableList(RowList):
         days = _days_asked(self.table.when, filters)
         if days is None:
             return []
-        asked = Asked(accounts, days.first, days.last, self.table.with_defaults(filters))
+        seen_on = None
+        if isinstance(self.table.when, SeenOnADay):
+            seen_on = filters.get("on") or self.table.when.default()
+            if seen_on is None:
+                return []
+        asked = Asked(accounts, days.first, days.last, self.table.with_defaults(filters), seen_on=seen_on)
         self.remarks = asked.remarks
         if self.table.route.paged:
             self._paged = self.table.route.paged(asked)
@@ -182,6 +188,9 @@ def _query_class(table: DataTable, common: type[Fields]) -> type[Fields]:
     match table.when:
         case Between():
             bases.append(RangeQuery)
+        case SeenOnADay(about=about):
+            bases.append(RangeQuery)
+            fields["on"] = Day(required=False, help_text=about)
         case UpToADay():
             bases.append(_UpToQuery)
         case OnADay(about=about, or_whole=period):

@@ -69,6 +69,18 @@ class Between:
 
 
 @dataclass(frozen=True)
+class SeenOnADay:
+    """The table is for the days `from` and `to`, as they looked on the day `on`. A command must be given that day.
+
+    An end that is not given is open, as for `Between`.
+    """
+
+    # The day that a route takes if it is given none. Where this returns None, the route has no rows.
+    default: Callable[[], date | None]
+    about: str
+
+
+@dataclass(frozen=True)
 class UpToADay:
     """The table is for all days up to `to`, which is yesterday unless given, and never a day to come."""
 
@@ -78,7 +90,7 @@ class Undated:
     """The table takes no day."""
 
 
-When = OnADay | Between | UpToADay | Undated
+When = OnADay | Between | SeenOnADay | UpToADay | Undated
 
 
 class Access(Enum):
@@ -121,6 +133,13 @@ class Asked:
     options: Mapping[str, object] = field(default_factory=dict)
     # What the answer has to add in words. The table appends to it.
     remarks: list[str] = field(default_factory=list)
+    # Only a table that is `SeenOnADay` has it.
+    seen_on: date | None = None
+
+    @property
+    def on(self) -> date:
+        """Returns the day `on` of a table that is `SeenOnADay` or `OnADay`."""
+        return self.seen_on or self.first
 
     def text(self, name: str) -> str:
         """Returns an option's text, which is empty if it was not given."""

@@ -20,7 +20,17 @@ import portal.urls
 from indexes import data_tables as index_tables
 from pagekit.api_tables import view_of
 from pagekit.forms import RangeFilter
-from pagekit.registry import Access, Between, DataTable, DownloadBox, Option, PublicFile, Switch, all_tables
+from pagekit.registry import (
+    Access,
+    Between,
+    DataTable,
+    DownloadBox,
+    Option,
+    PublicFile,
+    SeenOnADay,
+    Switch,
+    all_tables,
+)
 from portal.exports import EXPORTS, Request
 from risk.reports import REPORTS, Question
 from settlement import api as settlement_api
@@ -60,6 +70,22 @@ TIDES = DataTable(
 )
 
 
+class Forecast(NamedTuple):
+    made: date
+    first: date
+    last: date
+
+
+FORECAST = DataTable(
+    name="forecast",
+    about="the tides to come",
+    access=Access.PUBLIC,
+    row=Forecast,
+    rows=lambda asked: [Forecast(asked.on, asked.first, asked.last)],
+    when=SeenOnADay(lambda: D("2026-01-02"), "Default: the last forecast."),
+)
+
+
 def load_urls_again():
     reload(portal.urls)
     clear_url_caches()
@@ -68,7 +94,7 @@ def load_urls_again():
 @pytest.fixture
 def declared_tides(db):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(index_tables, "TABLES", (*index_tables.TABLES, TIDES))
+        patch.setattr(index_tables, "TABLES", (*index_tables.TABLES, TIDES, FORECAST))
         load_urls_again()
         yield
     load_urls_again()
@@ -95,6 +121,17 @@ def test_one_declaration_gives_an_export_a_route_a_schema_a_file_and_links(decla
     page = client.get("/downloads/").text
     assert "High water" in page
     assert 'formaction="/files/tides.xlsx"' in page
+
+
+def test_a_table_can_take_both_a_day_and_a_range(declared_tides, client):
+    wanted = [{"made": "2026-01-05", "first": "2026-02-01", "last": "2026-02-28"}]
+    assert exported("forecast", "--on=2026-01-05", "--from=2026-02-01", "--to=2026-02-28") == wanted
+    with pytest.raises(CommandError, match="--on"):
+        exported("forecast", "--from=2026-02-01")
+
+    route = "/api/v1/forecast/?from=2026-02-01&to=2026-02-28"
+    assert client.get(f"{route}&on=2026-01-05").json()["results"] == wanted
+    assert client.get(route).json()["results"][0]["made"] == "2026-01-02"
 
 
 def test_a_private_table_gets_neither_a_public_file_nor_a_public_view():

@@ -17,6 +17,7 @@ from pagekit.registry import (
     Documents,
     OnADay,
     Option,
+    SeenOnADay,
     Switch,
     UpToADay,
     When,
@@ -46,9 +47,10 @@ class Command(PortalCommand):
     def handle(self, **given: Any) -> None:
         table = all_tables()[given["table"]]
         days = _days(table.when, given)
+        seen_on = given["on"] if isinstance(table.when, SeenOnADay) else None
         with db.reading():
             accounts = _accounts(given["account"], given["member"]) if table.access is Access.MEMBERS else {}
-            asked = Asked(accounts, days.first, days.last, _option_values(table, given))
+            asked = Asked(accounts, days.first, days.last, _option_values(table, given), seen_on=seen_on)
             if table.documents and (file_format := _document_format(table.documents, given)):
                 content = table.documents.write(asked, file_format)
                 self.write_file([content], table.documents.endings[file_format], given["output"])
@@ -83,6 +85,9 @@ def _add_table(parser: CommandParser, table: DataTable) -> None:
 def _add_days(parser: CommandParser, when: When) -> None:
     match when:
         case Between():
+            add_range(parser)
+        case SeenOnADay():
+            parser.add_argument("--on", type=day_argument, metavar="DAY", required=True)
             add_range(parser)
         case UpToADay():
             parser.add_argument("--to", dest="last", type=day_argument, metavar="DAY", help="default: yesterday")
