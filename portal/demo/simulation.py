@@ -4,14 +4,25 @@ import math
 from datetime import date
 from functools import cache, lru_cache
 from random import Random
+from typing import NamedTuple
 
 from contracts.rules.market import Contract
 from contracts.rules.products import Profile, Terms
 from foundation.days import SATURDAY, clock_hours, each_day, month_end, month_start, period_starts
 from indexes.rules.curves import market_minutes
 
-# Over the Spanish base price.
-_PREMIUMS = {"PTEL-BASE": 0.6, "SPEL-PEAK": -7, "FREL-BASE": -4, "DEEL-BASE": 27}
+
+class _Spread(NamedTuple):
+    """A zone's base price over Spain's, in €/MWh."""
+
+    usual: float
+    # How far it wanders to either side.
+    swing: float
+
+
+_SPREADS = {"PTEL-BASE": _Spread(0.6, 0.9), "FREL-BASE": _Spread(-4, 5), "DEEL-BASE": _Spread(27, 5)}
+# How much cheaper power is on Saturdays and Sundays, in €/MWh.
+_WEEKEND_DIP = 12
 
 
 @cache
@@ -27,6 +38,7 @@ def drift(name: str, day: date, days: int) -> float:
     return start + (end - start) * days_past / days
 
 
+@cache
 def _season(day: date, peak: int) -> float:
     """1 on that day of the year, and -1 half a year from it."""
     return math.cos(2 * math.pi * (day.timetuple().tm_yday - peak) / 365)
@@ -44,7 +56,7 @@ def spot_prices(day: date) -> dict[str, list[float]]:
     weather = 24 * drift("wind", day, 3) + 10 * drift("fuel", day, 40)
     level = _level(day) + 10 + weather
     if day.weekday() >= SATURDAY:
-        level -= 12
+        level -= _WEEKEND_DIP
     sun = (52 + 22 * _season(day, 172)) * (1 + 0.3 * drift("cloud", day, 2))
     # On some days Portugal's price parts from Spain's while the sun is up.
     split = chance.choice([0, 0, 0, 9, -7])
@@ -88,32 +100,70 @@ def gas_prices(day: date) -> dict[str, float]:
 
 
 @cache
+def _mood(name: str, on: date, days: int) -> float:
+    """What the market thinks of something on a trading day: a slow drift, and that day's news."""
+    return drift(name, on, days) + 0.2 * drift(f"{name}-news", on, 1)
+
+
+@cache
+def _month_price(terms: Terms, month: date, on: date) -> float:
+    """On a tick, so that a quarter is within half a tick of its months."""
+    return round(_month_value(terms, month, on), terms.decimals)
+
+
 def _month_value(terms: Terms, month: date, on: date) -> float:
     months_off = (month.year - on.year) * 12 + month.month - on.month
     # Far months move less.
     damping = 1 + months_off / 14
-    mood = (drift("mood", on, 25) + 0.2 * drift("news", on, 1)) / damping
+    mood = _mood("mood", on, 25) / damping
     if terms.profile == Profile.GAS:
         return -0.4 - 0.3 * _season(month, 10) + 0.6 * mood
-    value = (_level(month) + 9 * mood) * 0.985 ** (month.year - on.year) + _PREMIUMS.get(terms.index, 0)
-    if terms.index in ("FREL-BASE", "DEEL-BASE"):
-        value += 5 * drift(terms.index, on, 9) / damping
+
+    base = (_level(month) + 9 * mood) * 0.985 ** (month.year - on.year)
+    if spread := _SPREADS.get(terms.index):
+        base += spread.usual + spread.swing * _mood(terms.index, on, 9) / damping
+    # A deeper midday dip lowers both the solar and the peak price.
+    deeper_dip = _mood("dip", on, 18) / damping
     if terms.profile == Profile.SOLAR:
-        value *= 0.56 - 0.24 * _season(month, 125)
-    return value
+        return base * (0.56 - 0.24 * _season(month, 125) - 0.05 * deeper_dip)
+    if terms.profile == Profile.PEAK:
+        usual_discount = 8 + 4 * _season(month, 157)
+        return base - usual_discount - 1.5 * deeper_dip + 0.6 * _mood("peak", on, 11) / damping
+    return base
 
 
 def settlement_price(contract: Contract, on: date) -> float:
-    """Returns the volume-weighted mean over a contract's months, so that parents agree with their parts."""
-    return sum(_month_value(contract.product, month, on) * share for month, share in _shares(contract).items())
+    """Returns the volume-weighted mean over a contract's days, so that parents agree with their parts."""
+    parts = _parts(contract)
+    mean = sum(_month_price(contract.product, month, on) * share for month, share in parts.shares.items())
+    return mean + parts.weekday_premium
+
+
+class _Parts(NamedTuple):
+    # Each month's share of the contract's volume.
+    shares: dict[date, float]
+    # What the contract is worth over its months, for having fewer Saturdays and Sundays than they have.
+    weekday_premium: float
 
 
 @cache
-def _shares(contract: Contract) -> dict[date, float]:
-    """Each month's share of the contract's volume."""
+def _parts(contract: Contract) -> _Parts:
+    terms = contract.product
     period = contract.period
     shares = {}
+    premium = 0.0
     for month in sorted({month_start(day) for day in each_day(period.first, period.last)}):
-        volume = contract.product.volume(max(month, period.first), min(month_end(month), period.last))
+        first = max(month, period.first)
+        last = min(month_end(month), period.last)
+        volume = terms.volume(first, last)
         shares[month] = volume / contract.nominal
-    return shares
+        if volume and terms.profile != Profile.GAS:
+            fewer_weekends = _weekend_share(terms, month, month_end(month)) - _weekend_share(terms, first, last)
+            premium += shares[month] * fewer_weekends * _WEEKEND_DIP
+    return _Parts(shares, premium)
+
+
+@cache
+def _weekend_share(terms: Terms, first: date, last: date) -> float:
+    at_weekends = sum(terms.day_volume(day) for day in each_day(first, last) if day.weekday() >= SATURDAY)
+    return at_weekends / terms.volume(first, last)
