@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date
+from decimal import Decimal
 from typing import NamedTuple
 
 from contracts.rules.market import Contract, Market
@@ -12,6 +13,12 @@ PRODUCER = "SOLANA"
 RETAILER = "NORTE-HOUSE"
 PORTUGAL = "NORTE-CLIENT"
 TRADER = "MESETA"
+PARK = "Solar park (simulated)"
+PARK_MW = 40
+# The producer's pay-as-produced PPA. With its futures, it hedges about three quarters of the park.
+PPA_SHARE = Decimal("0.3")
+PPA_PRICE = Decimal(41)
+PPA_YEARS = 6
 
 
 class _Habit(NamedTuple):
@@ -28,10 +35,11 @@ class _Habit(NamedTuple):
 
 
 _HABITS = (
-    _Habit(PRODUCER, "FTS", Tenor.YEAR, 1, -1, 3),
-    _Habit(PRODUCER, "FTS", Tenor.YEAR, 2, -2, 10, range(2, 13, 3)),
-    _Habit(PRODUCER, "FTS", Tenor.QUARTER, 1, -2, 14),
-    _Habit(PRODUCER, "FTS", Tenor.MONTH, 1, -4, 18),
+    # These add up to 16 MW in a month, of a park that is like 30 to 40 MW of the solar future.
+    _Habit(PRODUCER, "FTS", Tenor.YEAR, 1, -1, 3, range(1, 13, 2)),
+    _Habit(PRODUCER, "FTS", Tenor.YEAR, 2, -1, 10, range(2, 13, 3)),
+    _Habit(PRODUCER, "FTS", Tenor.QUARTER, 1, -1, 14),
+    _Habit(PRODUCER, "FTS", Tenor.MONTH, 1, -3, 18),
     _Habit(RETAILER, "FTB", Tenor.YEAR, 1, 1, 5),
     _Habit(RETAILER, "FTB", Tenor.YEAR, 2, 1, 8, range(1, 13, 3)),
     _Habit(RETAILER, "FTB", Tenor.YEAR, 5, 5, 1, range(12, 13)),

@@ -119,7 +119,7 @@ def _traded_price(contract: Contract, day: date, chance: Random) -> Price:
 def profile_files(days: Sequence[date]) -> Iterator[Entry]:
     """Yields the hourly output or consumption of each hedger on these days."""
     for name, account, zone, shape in (
-        ("Solar park (simulated)", books.PRODUCER, "ES", partial(simulation.solar_output, peak_mw=40)),
+        (books.PARK, books.PRODUCER, "ES", partial(simulation.solar_output, peak_mw=books.PARK_MW)),
         ("Customers in Spain (simulated)", books.RETAILER, "ES", partial(simulation.load, mean_mw=24)),
         ("Customers in Portugal (simulated)", books.PORTUGAL, "PT", partial(simulation.load, mean_mw=7)),
     ):

@@ -11,8 +11,11 @@ from foundation.days import DAY, each_day, month_start
 from foundation.errors import Refusal
 from foundation.progress import Progress
 from portal import notices, users
+from portal.demo import books
 from portal.demo.files import demo_files, profile_files
 from portal.importing.importer import Options, import_files
+from risk.models import Profile
+from risk.operations.agreements import add_agreement
 from settlement.models import Account, Member
 from settlement.operations.settling import settle
 from settlement.queries.state import settled_through
@@ -43,6 +46,9 @@ def load_demo(today: date, progress: Progress) -> None:
         report = import_files(files, Options(ACTOR), progress)
         for file in report.refused:
             raise Refusal(file.headline(), file.refusal.details if file.refusal else ())
+    # Only in a new demo. An earlier one may have sold more futures, and a user may have deleted the PPA.
+    if not through:
+        _agree_ppa(first)
     settle(today, progress).refuse_if_blocked()
 
 
@@ -56,6 +62,14 @@ def fresh_passwords() -> dict[str, str]:
             email = f"{name}@demo.invalid"
             passwords[name] = users.add_user(name, member=member, email=email, actor=ACTOR, may_trade=bool(member))
     return passwords
+
+
+def _agree_ppa(first: date) -> None:
+    park = Profile.objects.get(account__code=books.PRODUCER, name=books.PARK)
+    # A first build that was stopped may have come this far.
+    if not park.agreements.exists():
+        last = date(first.year + books.PPA_YEARS, 12, 31)
+        add_agreement(park, first, last, books.PPA_SHARE, books.PPA_PRICE, ACTOR)
 
 
 def _set_up_market(first: date) -> None:

@@ -1,8 +1,11 @@
+from decimal import Decimal
+
 import pytest
 from django.core.management import CommandError
 
 from foundation.progress import silent
 from portal.demo import loading, simulation
+from risk.models import Agreement
 from settlement.queries.state import settled_through
 from tests.support.market import D, command, export, published
 
@@ -22,6 +25,8 @@ def test_the_demo_catches_up_on_a_later_day_and_keeps_its_past(monkeypatch):
         ("NORTE-HOUSE", "buy", "FTB"),
     }
     assert {(row["first"], row["last"]) for row in export("profiles")} == {("2025-03-01", "2026-04-08")}
+    (ppa,) = Agreement.objects.all()
+    assert (ppa.profile.name, ppa.first, ppa.share) == ("Solar park (simulated)", D("2026-03-01"), Decimal("0.3"))
     command("verify")
 
 

@@ -4,8 +4,10 @@ import pytest
 
 from contracts.queries.market import current_market
 from contracts.rules.periods import Period, Tenor
-from foundation.days import each_day, month_start
-from portal.demo.simulation import settlement_price
+from foundation.days import each_day, month_end, month_start
+from foundation.exact import ONE_MWH
+from portal.demo import books
+from portal.demo.simulation import settlement_price, solar_output
 from tests.support.market import D
 
 pytestmark = pytest.mark.django_db
@@ -51,3 +53,19 @@ def test_parents_agree_with_their_parts_to_the_tick(code):
 def test_a_saturday_is_cheaper_than_the_friday_before():
     friday, saturday = (contract("FTB", Tenor.DAY, D(day)) for day in ("2026-03-20", "2026-03-21"))
     assert quoted(friday) - quoted(saturday) == pytest.approx(12, abs=0.01)
+
+
+def test_the_producers_ppa_and_futures_hedge_most_of_its_park_but_never_all():
+    market = current_market()
+    sales = []
+    for day in each_day(D("2025-01-01"), D("2027-12-31")):
+        sales += [hedge for hedge in books.hedges_on(market, day) if hedge.account == books.PRODUCER]
+    for number in range(12):
+        first = month_start(D("2027-01-01"), number)
+        last = month_end(first)
+        output = sum(sum(solar_output(day, books.PARK_MW)) for day in each_day(first, last))
+        sold = 0
+        for sale in sales:
+            if sale.contract.period.first <= first <= sale.contract.period.last:
+                sold -= sale.quantity * sale.contract.product.volume(first, last) / ONE_MWH
+        assert 0.6 < float(books.PPA_SHARE) + sold / output < 0.9
