@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from django.db.models import Count, Max, Min, Q, QuerySet
 
+from foundation import db
 from foundation.days import each_day, month_end, month_start
 from foundation.errors import Refusal
 from foundation.messages import message as _
@@ -127,8 +128,9 @@ class Volumes:
     def _whole_months(self) -> dict[date, list[int]]:
         """The days of each month that has all its dated hours, oldest month first."""
         months = defaultdict(list)
-        for day, total in self._profile.days.exclude(total=None).order_by("day").values_list("day", "total"):
-            months[month_start(day)].append(total or 0)
+        whole_days = self._profile.days.exclude(total=None).order_by("day")
+        for day, total in db.plain_rows(whole_days.values_list("day", "total")):
+            months[month_start(day)].append(total)
         return {month: days for month, days in months.items() if len(days) == month_end(month).day}
 
     def of(self, month: date, from_day: int = 1) -> int | None:
@@ -146,7 +148,10 @@ class Volumes:
         It is that of the month itself, or else of the latest whole same month, or else of the typical year.
         """
         month = month_start(first)
-        same_months = [other for other in self._whole_months if other.month == month.month]
-        if same_months and month not in same_months:
-            month = same_months[-1]
-        return self.of(month, first.day)
+        return self.of(self.source(month) or month, first.day)
+
+    def source(self, month: date) -> date | None:
+        """Returns the month itself if all its dated hours are held, or else the latest such month of its name."""
+        if month in self._whole_months:
+            return month
+        return max((other for other in self._whole_months if other.month == month.month), default=None)
