@@ -32,13 +32,17 @@ from settlement.rules.trades import OPENING
 from settlement.trade_forms import AmendmentForm, EnteredTrade, ReasonForm, TradeEntryForm
 from settlement.views.addresses import member_query
 
+# The fields that a link may fill in. The trade is still checked and previewed before it is saved.
+_PREFILLED = ("account", "product", "period", "side", "size", "price")
+
 
 @for_traders
 def new_trade(request: HttpRequest, scope: Scope) -> HttpResponseBase:
-    """Shows the form for a new trade, which is saved only after a preview."""
+    """Shows the form for a new trade, which is saved only after a preview. The address may fill it in."""
     if not scope.accounts:
         return page(request, _("New trade"), Message(_("This member has no account yet. An operator can add one.")))
-    initial = {"trade_date": current_market().calendar.on_or_before(clock.today())}
+    initial: dict[str, object] = {name: request.GET[name] for name in _PREFILLED if name in request.GET}
+    initial["trade_date"] = current_market().calendar.on_or_before(clock.today())
     form = TradeEntryForm(request.POST or None, scope, initial=initial)
     if form.is_valid() and not form.cleaned_data["trade_id"]:
         # Made once, and kept in the form, so that a second click on Save books nothing.

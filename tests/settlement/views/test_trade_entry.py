@@ -102,3 +102,11 @@ def test_a_member_cancels_its_own_trade_with_a_reason(trader):
     assert own_trades() == [("sell", "15", "SPB M Feb-26", "63.00", "")]
     trader.post(address, {"cancel": "", "cancel-reason": "Twice"})
     assert own_trades() == [("sell", "15", "SPB M Feb-26", "63.00", "Twice")]
+
+
+def test_an_address_fills_in_the_form_and_books_nothing(trader):
+    page = trader.get(NEW, TRADE)
+    form = next(block.form for block in page.context["blocks"] if hasattr(block, "form"))
+    filled = [form[name].value() for name in ("account", "product", "period", "side", "size", "price")]
+    assert filled == ["A", "SPB", "Feb-26", "sell", "1,5", "63"]
+    assert own_trades() == []
