@@ -12,6 +12,9 @@ from foundation.operations import audit
 from risk.models import Agreement, Profile
 from risk.rules.agreements import SHARE_PLACES, Terms, per_cent, stretches
 
+# Bounds what one member can store.
+_MOST_AGREEMENTS = 1000
+
 
 def add_agreement(
     profile: Profile, first: date, last: date, share: Decimal, price: Decimal | None, actor: str
@@ -47,6 +50,7 @@ def delete_agreement(agreement: Agreement, actor: str) -> None:
         held = _as_held(agreement)
         audit(actor, "delete-agreement", _for_the_log(held))
         held.delete()
+        db.restamp("profiles")
 
 
 def check_terms(terms: Terms) -> None:
@@ -69,7 +73,10 @@ def check_terms(terms: Terms) -> None:
 
 def check_shares(profile: Profile) -> None:
     """Refuses if the profile's agreements cover more than the whole on some day. The caller holds the write lock."""
-    for stretch in stretches(_held_terms(profile)):
+    held = _held_terms(profile)
+    if len(held) > _MOST_AGREEMENTS:
+        raise Refusal(_("A profile holds at most {most} agreements.").format(most=_MOST_AGREEMENTS))
+    for stretch in stretches(held):
         if stretch.share > 1:
             reason = _(
                 "The agreements of “{name}” would cover {percent}% of it from {first} to {last}. "
@@ -84,6 +91,7 @@ def store_terms(agreement: Agreement, terms: Terms, actor: str) -> None:
     before = _in_short(agreement.terms) if agreement.pk else ""
     agreement.first, agreement.last, agreement.share, agreement.price = terms
     agreement.save()
+    db.restamp("profiles")
     if before:
         audit(actor, "change-agreement", f"{_for_the_log(agreement)} (was {before})")
     else:

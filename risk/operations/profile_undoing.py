@@ -29,11 +29,16 @@ class Undoing(NamedTuple):
     is_profile_deleted: bool
     # Whether the file's months are left with named meters and also with figures without meters.
     is_mixed: bool = False
+    # Whether the profile has no figures left, and stays only because it has agreements.
+    is_kept_empty: bool = False
 
     def summary(self) -> str:
         """Returns what became of the profile, in words."""
         if self.is_profile_deleted:
             return _("The profile “{name}” had no other file, so it is deleted.").format(name=self.name)
+        if self.is_kept_empty:
+            text = _("The profile “{name}” had no other file, so it has no hours now. Its agreements are kept.")
+            return text.format(name=self.name)
         text = _("The profile “{name}” holds what its other files gave. Days that changed: {count}.")
         sentences = [text.format(name=self.name, count=self.days)]
         if self.is_mixed:
@@ -56,14 +61,17 @@ def undo_profile_file(
         audit(actor, "undo-profile", f"{source_id}: {profile.account.code}: {profile.name}: {reason}")
         undone = ProfileImport.objects.filter(pk=file.pk)
         undone.update(undone_at=timezone.now(), undone_by=actor, reason=storable(reason))
-        if is_only_file(file):
+        empties_it = is_only_file(file)
+        if empties_it and not profile.agreements.exists():
             profile.delete()
             return Undoing(file.name, file.days, is_profile_deleted=True)
         if not (file.first and file.last):
-            return Undoing(file.name, _undo_typical_year(profile, file), is_profile_deleted=False)
+            days = _undo_typical_year(profile, file)
+            return Undoing(file.name, days, is_profile_deleted=False, is_kept_empty=empties_it)
         days = _undo_days(profile, file)
         other_layers = profile.layers.filter(month__range=(month_start(file.first), file.last))
-        return Undoing(file.name, days, is_profile_deleted=False, is_mixed=_has_both_kinds(other_layers))
+        is_mixed = _has_both_kinds(other_layers)
+        return Undoing(file.name, days, is_profile_deleted=False, is_mixed=is_mixed, is_kept_empty=empties_it)
 
 
 def _has_both_kinds(layers: QuerySet[Layer]) -> bool:

@@ -12,6 +12,7 @@ from foundation.operations import Origin, audit
 from foundation.outcome import Outcome
 from foundation.wording import said_once, some_of
 from risk.models import Profile
+from risk.operations.agreements import delete_agreement
 from risk.operations.profile_clashes import Siblings, direction_doubts, mixing_doubts
 from risk.operations.profile_files import ProfileFile, packed
 from risk.operations.profile_layers import Laid, adopt_unrecorded, lay_file, record_file
@@ -175,7 +176,9 @@ def say_who_left(profile: Profile, codes: Collection[str], actor: str) -> None:
 
 
 def delete_profile(profile: Profile, actor: str) -> None:
-    """Deletes a profile with all its hours, and logs who did so."""
+    """Deletes a profile with all its hours and agreements, and logs who did so."""
     with db.writing(private=True):
+        for agreement in profile.agreements.order_by("pk"):
+            delete_agreement(agreement, actor)
         audit(actor, "delete-profile", f"{profile.account.code}: {profile.name}")
         profile.delete()

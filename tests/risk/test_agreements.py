@@ -4,13 +4,17 @@ from decimal import Decimal
 import pytest
 from django.db import IntegrityError
 
+from foundation import db
 from foundation.errors import Refusal
-from foundation.models import AuditEntry
+from foundation.models import AuditEntry, Source
 from risk.models import Agreement, Profile
 from risk.operations.agreements import add_agreement, change_agreement, delete_agreement
+from risk.operations.profile_undoing import undo_profile_file
+from risk.operations.profiles import delete_profile
 from risk.queries.agreements import open_shares, terms_of
 from risk.rules.agreements import Terms
 from settlement.models import Account
+from tests.risk.meter_files import bring, consumed, metered, unmetered
 
 pytestmark = pytest.mark.django_db
 
@@ -82,3 +86,29 @@ def test_each_write_is_logged_with_its_terms(plant):
     ]
     with pytest.raises(Refusal, match="has been deleted"):
         change_agreement(agreement, march(1, 10, "0.5"), "ana")
+
+
+def test_each_write_ends_what_is_kept_of_the_open_hours(plant):
+    stamps = {db.stamp("profiles")}
+    agreement = add_agreement(plant, *march(1, 10, "0.6"), "ana")
+    stamps.add(db.stamp("profiles"))
+    delete_agreement(agreement, "ana")
+    assert len(stamps | {db.stamp("profiles")}) == 3
+
+
+def test_deleting_a_profile_logs_the_terms_of_its_agreements(plant):
+    add_agreement(plant, *march(1, 10, "0.6", "40"), "ana")
+    delete_profile(plant, "rui")
+    entry = AuditEntry.objects.get(action="delete-agreement")
+    assert (entry.actor, entry.detail) == ("rui", "A: Plant: 2026-03-01..2026-03-10, 60% @ 40.000")
+
+
+@pytest.mark.parametrize("wrong_file", [unmetered({1: 9, 2: 9}), metered(A={1: 9, 2: 9})], ids=["sum", "meters"])
+def test_undoing_the_only_file_keeps_the_agreements_for_the_corrected_one(wrong_file):
+    bring(wrong_file)
+    add_agreement(Profile.objects.get(), *march(1, 10, "0.6", "40"), "ana")
+    undoing = undo_profile_file(Source.objects.get().pk, "wrong unit", "ana")
+    assert "Its agreements are kept." in undoing.summary()
+    assert consumed() == []
+    bring(unmetered({1: 3}))
+    assert (consumed(), terms_of(Profile.objects.get())) == ([3], [march(1, 10, "0.6", "40")])

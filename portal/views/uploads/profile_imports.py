@@ -15,7 +15,7 @@ from pagekit.forms import PreviewedForm, reason_field, refusals_into
 from pagekit.pages import page
 from portal.views.operations import posted
 from portal.views.uploads.desks import Desk
-from risk.models import ProfileImport
+from risk.models import Agreement, ProfileImport
 from risk.operations.profile_undoing import undo_profile_file
 from risk.queries.profiles import is_only_file
 from settlement.models import Membership
@@ -66,7 +66,9 @@ def _undo(request: HttpRequest, desk: Desk, source: Source, form: _UndoForm) -> 
 
 
 def _warning(file: ProfileImport, *, empties_it: bool) -> str:
-    if empties_it:
+    if empties_it and Agreement.objects.filter(profile=file.profile_id).exists():
+        effect = _("The profile “{name}” has no other file, so it will have no hours. Its agreements will be kept.")
+    elif empties_it:
         effect = _("The profile “{name}” has no other file, so it will be deleted.")
     else:
         effect = _("The profile “{name}” will hold what its other files gave.")
