@@ -25,13 +25,13 @@ class DayKind(IntEnum):
 
 @cache
 def _national_holidays(zone: str, year: int) -> frozenset[date]:
-    fixed = [date(year, month, day) for month, day in _FIXED_HOLIDAYS[zone]]
-    movable = [easter(year) + days * DAY for days in _DAYS_FROM_EASTER[zone]]
+    fixed = [date(year, month, day) for month, day in _FIXED_HOLIDAYS.get(zone, ())]
+    movable = [easter(year) + days * DAY for days in _DAYS_FROM_EASTER.get(zone, ())]
     return frozenset(fixed + movable)
 
 
 def kind_of(zone: str, day: date) -> DayKind:
-    """Returns the kind of a day in Spain or in Portugal."""
+    """Returns the kind of a day. Only the holidays of Spain and Portugal are known, so other zones have none."""
     if day.weekday() > SATURDAY or day in _national_holidays(zone, day.year):
         return DayKind.SUNDAY_OR_HOLIDAY
     return DayKind.SATURDAY if day.weekday() == SATURDAY else DayKind.WORKING
