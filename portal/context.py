@@ -36,6 +36,7 @@ _PUBLIC = (
 _MEMBER = ("/member/", _("Member"))
 _FOR_OPERATORS = (("/operations/", _("Operations")), ("/admin/", _("Admin")))
 _SECTIONS = {
+    "curves": (("", _("Contracts")), ("hourly/", _("Hourly curve"))),
     "indexes": (("", _("History")), ("heat-map/", _("Heat map")), ("capture/", _("Solar against base"))),
     "member": (
         ("", _("Overview")),

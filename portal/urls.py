@@ -59,6 +59,7 @@ urlpatterns = [
     path("", dashboard.dashboard, name="dashboard"),
     path("", include("contracts.urls")),
     path("", include(indexes.urls)),
+    path("", include("forward_curve.urls")),
     *file_routes(),
     path("member/", include("risk.urls")),
     path("member/", include("settlement.urls")),

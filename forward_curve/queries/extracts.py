@@ -1,0 +1,47 @@
+"""The days of a curve that a page, an export or a route asks for. Importing this module does not load NumPy."""
+
+from datetime import date
+from typing import TYPE_CHECKING
+
+from contracts.queries.market import current_market
+from contracts.queries.quotes import quoted_day
+from forward_curve.queries.curves import curve_on
+from foundation import clock
+
+if TYPE_CHECKING:
+    from forward_curve.rules.extract import Extract
+
+
+def latest_day() -> date:
+    """Returns the last trading day with prices. With none it is the last trading day, whose refusal says so."""
+    market = current_market()
+    today = clock.today()
+    return quoted_day(market, today) or market.calendar.on_or_before(today)
+
+
+def days_of_curve(zone: str, on: date, first: date | None = None, last: date | None = None) -> "Extract":
+    """Returns these days of a zone's curve. An end that is None is the curve's own.
+
+    Raises `NoCurve` if a given end is not priced, or any day between two given ends.
+    """
+    from forward_curve.rules.extract import Extract
+
+    curve = curve_on(zone, on)
+    given = [day for day in (first, last) if day]
+    if given:
+        curve.prices(given[0], given[-1])
+    return Extract(curve, first or curve.first, last or curve.last)
+
+
+def year_of_curve(zone: str, on: date, year: int) -> "Extract":
+    """Returns the priced days of a year. Raises `NoCurve` if it has none."""
+    from forward_curve.rules.extract import Extract
+
+    curve = curve_on(zone, on)
+    new_year, year_end = date(year, 1, 1), date(year, 12, 31)
+    first, last = max(new_year, curve.first), min(year_end, curve.last)
+    is_in_a_gap = any(gap.first <= first and last <= gap.last for gap in curve.unpriced)
+    if last < first or is_in_a_gap:
+        # The curve words the refusal.
+        curve.prices(new_year, year_end)
+    return Extract(curve, first, last)
