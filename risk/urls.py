@@ -1,7 +1,7 @@
 from django.urls import path
 
 from risk.routes import agreements, firm, proposal
-from risk.views import book, hedging, profiles
+from risk.views import book, fair_price, hedging, profiles
 from settlement.views.positions import positions
 
 urlpatterns = [
@@ -12,6 +12,7 @@ urlpatterns = [
     path("risk/backtest/", book.backtest_page),
     path("profiles/", hedging.profile_list, name="profiles"),
     path("profiles/<int:pk>/", profiles.capture_page),
+    path("profiles/<int:pk>/value/", fair_price.fair_price_page),
     path("profiles/<int:pk>/hedge/", profiles.hedge_page),
     path("profiles/<int:pk>/leavers/", profiles.leavers_page),
     path("profiles/<int:pk>/delete/", profiles.delete_page),

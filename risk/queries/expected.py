@@ -69,7 +69,7 @@ class Expected:
         months = months_of(first, last)
         if not months:
             return np.zeros(0)
-        self._read_sources(months)
+        self.read(first, last)
         parts = []
         for month in months:
             hours = self._month(month)
@@ -94,9 +94,10 @@ class Expected:
             return hours
         return carried_over(hours, self._profile.zone, source, month)
 
-    def _read_sources(self, months: list[date]) -> None:
-        """Reads the whole months that stand for these, in one query."""
-        wanted = sorted({source for source in map(self.source, months) if source} - self._whole.keys())
+    def read(self, first: date, last: date) -> None:
+        """Reads all that these days need in one query, for a caller that will ask for them month by month."""
+        sources = map(self.source, months_of(first, last))
+        wanted = sorted({source for source in sources if source} - self._whole.keys())
         if not wanted:
             return
         rows = self._profile.days.filter(day__range=(wanted[0], month_end(wanted[-1])))

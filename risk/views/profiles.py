@@ -31,6 +31,7 @@ from risk.queries import capture, hedges
 from risk.queries.meters import MeterRow, meter_rows, meters_that_stop
 from risk.rules.profiles import Takings
 from risk.views.addresses import allowed_profile, profile_url
+from risk.views.fair_price import worth_block
 
 # Kept for the promise to programs written against version 1.1, which found them here.
 from risk.views.hedging import open_position_table as open_position_table
@@ -77,7 +78,10 @@ def capture_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBas
     whole = [takings for takings in months.values() if not takings.hours_missing]
     total = capture.capture_row("", sum(whole, Takings()))
     tiles = [Fact(column.label, getattr(total, column.key), column.unit) for column in tables.CAPTURE[:5]]
-    actions = [(profile_url(scope, f"{pk}/hedge/"), _("Compare hedges"))]
+    actions = [
+        (profile_url(scope, f"{pk}/value/"), _("Fair price")),
+        (profile_url(scope, f"{pk}/hedge/"), _("Compare hedges")),
+    ]
     meters = meter_rows(profile)
     if scope.may_trade:
         if len({meter.last for meter in meters}) > 1:
@@ -87,6 +91,7 @@ def capture_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBas
     return page(
         request,
         f"{profile.name} · {profile.zone}",
+        worth_block(scope, profile),
         Facts(tiles, headline=True) if whole else _no_whole_month(profile),
         _capture_chart(rows, min(months), month_end(max(months))) if whole else None,
         Table(
