@@ -127,3 +127,10 @@ class Agreement(models.Model):
     def terms(self) -> Terms:
         """Returns what was agreed."""
         return Terms(self.first, self.last, self.share, self.price)
+
+
+class AgreementFile(models.Model):
+    """A file that changed a profile's agreements. If it comes again, it must not undo what was changed since."""
+
+    profile = models.ForeignKey(Profile, models.CASCADE, related_name="agreement_files")
+    source = models.ForeignKey(Source, models.PROTECT, related_name="+")

@@ -54,6 +54,16 @@ BLANKS = {
         ("Profile", "Perfil", "Perfil"),
         (_DATE, Heading(("Hour", "Hora", "Hora"), 1), Heading(("MWh", "MWh", "MWh"), Decimal("12.5"))),
     ),
+    "agreements": Blank(
+        ("Agreements", "Acordos", "Acuerdos"),
+        (
+            Heading(("Profile", "Perfil", "Perfil"), ("Plant", "Central", "Planta")),
+            Heading(("First day", "Primeiro dia", "Primer día"), date(2027, 1, 1)),
+            Heading(("Last day", "Último dia", "Último día"), date(2027, 12, 31)),
+            Heading(("Share", "Quota", "Cuota"), "60%"),
+            _PRICE,
+        ),
+    ),
     "prices": Blank(
         ("Settlement prices", "Preços de referência", "Precios de liquidación"), (_DATE, _CONTRACT, _PRICE)
     ),

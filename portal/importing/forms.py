@@ -82,7 +82,7 @@ class UploadForm(OptionsForm):
         self.fields.pop("override_limit", None)
         self.fields["kind"] = kind_field(is_member=is_member)
         self.fields["kind"].help_text = _(
-            "Opening positions and profiles are not told from the file, so choose them here."
+            "Opening positions, profiles and agreements are not told from the file, so choose them here."
         )
         if is_member:
             del self.fields["zone"]

@@ -25,8 +25,10 @@ from indexes.readers.records import GasReading, IndexReading, SpotReading
 from portal.importing.files import Entry, is_bundle, unpack
 from portal.importing.recognition import KINDS, Reading, understand
 from portal.importing.samples import SampleRow, sample_of, span_of
+from risk.operations.agreement_import import import_agreements
 from risk.operations.profile_files import ProfileFile, packed
 from risk.operations.profiles import ProfileStore
+from risk.readers.agreement_table import AgreementReading
 from risk.readers.profile_table import ProfileReading
 from risk.rules.sketch import Sketch, sketch_of
 from settlement.operations.trade_preview import Previewed
@@ -56,7 +58,7 @@ class Options:
     # An operator's reason for letting trades pass their price limit.
     override_limit: str = ""
     choices: Choices = field(default_factory=Choices)
-    # For a member's own upload: it can hold only trades, positions and profiles of these accounts.
+    # For a member's own upload: it can hold only trades, positions, profiles and agreements of these accounts.
     own_accounts: Accounts | None = None
 
 
@@ -154,6 +156,12 @@ class _WaitingProfile(NamedTuple):
     result: FileResult
 
 
+class _WaitingAgreements(NamedTuple):
+    reading: AgreementReading
+    origin: Origin
+    result: FileResult
+
+
 class _UnclearProfile(NamedTuple):
     question: Unclear
     choices: Choices
@@ -172,6 +180,7 @@ class _Importer:
         self._later: list[_WaitingFile] = []
         self._profiles: list[_WaitingProfile] = []
         self._unclear_profiles: list[_UnclearProfile] = []
+        self._agreements: list[_WaitingAgreements] = []
 
     def take(self, entry: Entry, *, in_bundle: bool = False) -> None:
         """Reads a file or a zip of files, and stores what need not wait."""
@@ -204,8 +213,11 @@ class _Importer:
             raise understood.refusal or AssertionError
         if self._options.check:
             self._options.check(result.kind, reading)
-        if self._options.own_accounts is not None and not isinstance(reading, TradeReading | ProfileReading):
-            reason = _("You can upload trades, opening positions and profiles, but this file holds: {kind}.")
+        is_of_a_member = isinstance(reading, TradeReading | ProfileReading | AgreementReading)
+        if self._options.own_accounts is not None and not is_of_a_member:
+            reason = _(
+                "You can upload trades, opening positions, profiles and agreements, but this file holds: {kind}."
+            )
             raise Refusal(reason.format(kind=KINDS[result.kind]))
         result.span = span_of(reading)
         if self._options.dry_run:
@@ -228,6 +240,8 @@ class _Importer:
                 self._note_source(origin, result)
         elif isinstance(reading, ProfileReading):
             self._profiles.append(_WaitingProfile(packed(reading), origin, result))
+        elif isinstance(reading, AgreementReading):
+            self._agreements.append(_WaitingAgreements(reading, origin, result))
         else:
             self._later.append(_WaitingFile(reading, origin, result))
 
@@ -243,13 +257,14 @@ class _Importer:
             file.result.outcome = outcome
 
     def store_the_rest(self, progress: Progress) -> None:
-        """Stores index values and trades, and then profiles, which may belong to an account that trades create."""
+        """Stores index values and trades, then profiles, whose account trades may create, and then their agreements."""
         for file in self._later:
             try:
                 self._store(file, progress)
             except Refusal as refusal:
                 file.result.refusal = refusal
         self._store_profiles(progress)
+        self._store_agreements()
 
     def _store_profiles(self, progress: Progress) -> None:
         options = self._options
@@ -268,6 +283,16 @@ class _Importer:
             if result.outcome.changes:
                 self._note_source(origin, result)
         store.report_on_meters()
+
+    def _store_agreements(self) -> None:
+        options = self._options
+        for reading, origin, result in self._agreements:
+            try:
+                result.outcome = import_agreements(reading, origin, options.own_accounts, replace=options.replace)
+            except Refusal as refusal:
+                result.refusal = _without_frames(refusal)
+            if result.outcome.changes:
+                self._note_source(origin, result)
 
     def _store(self, file: _WaitingFile, progress: Progress) -> None:
         reading, origin, result = file

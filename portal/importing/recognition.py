@@ -23,7 +23,8 @@ from indexes.readers import (
     spot_table,
 )
 from indexes.readers.records import GasReading, IndexReading, SpotReading
-from risk.readers import formats, profile_table
+from risk.readers import agreement_table, formats, profile_table
+from risk.readers.agreement_table import AgreementReading
 from risk.readers.likeness import looks_like_a_profile
 from risk.readers.profile_table import ProfileReading
 from settlement.readers import amount_table, position_table, trade_table
@@ -34,7 +35,7 @@ from tabular.inference import work_out
 from tabular.layouts import IGNORE, Choices, Doubt, Layout, TableKind, Unclear
 from tabular.reading import check_table, missing_columns
 
-Reading = SpotReading | GasReading | IndexReading | PriceReading | TradeReading | ProfileReading
+Reading = SpotReading | GasReading | IndexReading | PriceReading | TradeReading | ProfileReading | AgreementReading
 
 KINDS = {
     "omie-daily": gettext_lazy("OMIE daily file"),
@@ -51,6 +52,7 @@ KINDS = {
     "indexes": gettext_lazy("index values"),
     "spot": gettext_lazy("spot prices"),
     "profile": gettext_lazy("plant or customer profile"),
+    "agreements": gettext_lazy("agreements"),
     # They are reconciled, and never imported.
     "amounts": gettext_lazy("reported amounts"),
 }
@@ -65,6 +67,7 @@ TABLES: dict[str, TableKind[Reading]] = {
         index_table.KIND,
         spot_table.KIND,
         profile_table.KIND,
+        agreement_table.KIND,
     )
 }
 
@@ -114,8 +117,15 @@ def understand(document: Document, choices: Choices) -> Understanding:
         understood.refusal = refusal
         if isinstance(refusal, Unclear):
             fits_no_kind = understood.layout is None and not choices.kind
+            if fits_no_kind and not missing_columns(document, agreement_table.COLUMNS):
+                reason = _("This looks like a table of agreements. If it is one, say so with {choice.kind}.")
+                return _suggested_as("agreements", reason, document, choices)
             if fits_no_kind and looks_like_a_profile(document):
-                return _suggested_as_profile(document, choices)
+                reason = _(
+                    "This looks like a plant's output or a customer's load. "
+                    "If it is a profile, say so with {choice.kind}."
+                )
+                return _suggested_as("profile", reason, document, choices)
             understood.layout = refusal.layout or understood.layout
     understood.kind = understood.layout.kind if understood.layout else ""
     if not understood.kind and choices.kind == "profile":
@@ -124,14 +134,13 @@ def understand(document: Document, choices: Choices) -> Understanding:
     return understood
 
 
-def _suggested_as_profile(document: Document, choices: Choices) -> Understanding:
-    """A profile is never inferred, so its kind is asked for, together with all else that it would leave open."""
-    as_profile = understand(document, replace(choices, kind="profile"))
-    reason = _("This looks like a plant's output or a customer's load. If it is a profile, say so with {choice.kind}.")
-    doubts = [Doubt("kind", reason, likely="profile")]
-    if isinstance(as_profile.refusal, Unclear):
-        doubts += as_profile.refusal.doubts
-    return Understanding("profile", as_profile.layout, refusal=unclear(doubts, as_profile.layout))
+def _suggested_as(kind: str, reason: str, document: Document, choices: Choices) -> Understanding:
+    """A kind that is never inferred is asked for, together with all else that it would leave open."""
+    as_that_kind = understand(document, replace(choices, kind=kind))
+    doubts = [Doubt("kind", reason, likely=kind)]
+    if isinstance(as_that_kind.refusal, Unclear):
+        doubts += as_that_kind.refusal.doubts
+    return Understanding(kind, as_that_kind.layout, refusal=unclear(doubts, as_that_kind.layout))
 
 
 def recognise(document: Document, zone: str = "") -> tuple[str, Reading]:

@@ -12,9 +12,12 @@ from contracts.queries.market import current_market
 from contracts.queries.names import NoSuchContract
 from contracts.readers.records import PriceReading
 from foundation.exact import Price, price_decimal
+from foundation.messages import message as _
 from indexes.readers.records import GasReading, IndexReading, SpotReading
 from portal.importing.recognition import Reading
+from risk.readers.agreement_table import AgreementReading
 from risk.readers.profile_table import ProfileReading
+from risk.rules.agreements import per_cent
 from risk.rules.profiles import MWH, energy_of, rounded
 
 _FIRST_ROWS = 12
@@ -55,6 +58,17 @@ class _ProfileDay(NamedTuple):
     mwh: Decimal
 
 
+class _Agreement(NamedTuple):
+    line: int
+    name: str
+    account: str
+    first: date
+    last: date
+    percent: Decimal
+    price: Decimal | None
+    note: str
+
+
 class SampleRow(Protocol):
     """A named row. A preview shows its fields as columns."""
 
@@ -76,6 +90,9 @@ def span_of(reading: Reading) -> tuple[date, date] | None:
         days = [day for _line, (day, _name, _price) in reading.rows]
     elif isinstance(reading, ProfileReading):
         days = list(reading.days)
+    elif isinstance(reading, AgreementReading):
+        for row in reading.rows:
+            days += [row.terms.first, row.terms.last]
     return (min(days), max(days)) if days else None
 
 
@@ -97,6 +114,10 @@ def _rows(reading: Reading) -> Iterator[SampleRow]:
         yield from _profile_days(reading)
     elif isinstance(reading, PriceReading):
         yield from _prices(reading)
+    elif isinstance(reading, AgreementReading):
+        for line, name, account, terms in reading.rows:
+            note = _("The spot price is passed on.") if terms.price is None else ""
+            yield _Agreement(line, name, account, terms.first, terms.last, per_cent(terms.share), terms.price, note)
 
 
 def _price_or_none(price: Price | None) -> Decimal | None:

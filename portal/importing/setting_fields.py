@@ -20,7 +20,7 @@ from settlement.models.trades import CODE_LENGTH
 from settlement.queries.state import Accounts
 from settlement.rules.answers import Answer
 
-_MEMBERS_KINDS = ("trades", "positions", "profile")
+_MEMBERS_KINDS = ("trades", "positions", "profile", "agreements")
 _LONGEST_MEANING = 60
 
 

@@ -156,6 +156,11 @@ _ROLES = {
     "currency": _("Currency"),
     "description": _("Description"),
     "kind": _("Kind"),
+    "name": _("Profile"),
+    "first": _("First delivery day"),
+    "last": _("Last delivery day"),
+    "share": _("Share of the profile"),
+    "percent": _("Share, %"),
 }
 _REPEATED_CHOICES = {"roles": "map", "words": "word", "rows": "row"}
 _FLAG = re.compile(rf"(?<![\w“-])--({'|'.join(FIELDS)})(?![\w-])")

@@ -8,6 +8,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from foundation.days import DAY
+from foundation.exact import price_decimal, to_price
 
 SHARE_PLACES = 6
 
@@ -19,6 +20,11 @@ class Terms(NamedTuple):
     share: Decimal
     # In €/MWh, or None where the day-ahead price is passed on.
     price: Decimal | None = None
+
+    @property
+    def shown_price(self) -> Decimal | None:
+        """Returns the price with two decimals, or with three where it has them."""
+        return None if self.price is None else price_decimal(to_price(self.price))
 
 
 class Stretch(NamedTuple):

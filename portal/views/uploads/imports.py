@@ -21,7 +21,7 @@ from portal.models import MemberImport
 from portal.views.uploads.desks import Desk
 from portal.views.uploads.price_imports import prices_page
 from portal.views.uploads.profile_imports import actor_seen_from, profile_page
-from risk.models import ProfileImport
+from risk.models import AgreementFile, ProfileImport
 from settlement.models import Trade
 from settlement.models.trades import CLEARING_HOUSE
 from settlement.operations.trades import cancel_import
@@ -69,6 +69,8 @@ def _profile_names(sources: Sequence[Source]) -> dict[int | None, str]:
     names: dict[int | None, str] = {}
     for source_id, name, undone_at in files.values_list("source", "name", "undone_at"):
         names[source_id] = f"{name} · {_('Undone')}" if undone_at else name
+    for source_id, name in AgreementFile.objects.filter(source__in=sources).values_list("source", "profile__name"):
+        names[source_id] = f"{names.get(source_id, _('Agreements'))} · {name}"
     return names
 
 
@@ -139,6 +141,8 @@ def import_page(request: HttpRequest, desk: Desk, pk: int) -> HttpResponseBase:
         blocks.append(_cancelling_block(form))
     if counts:
         blocks.append(_trades_table(desk, pk))
+    elif AgreementFile.objects.filter(source=source).exists():
+        blocks.append(Message(_("This file brought agreements. Change or delete them on their profile's page.")))
     else:
         blocks.append(Message(_("This file brought no trades. To correct its figures, upload a corrected file.")))
     return page(request, source.name, *blocks, actions=[(desk.url("upload"), _("Upload"))])

@@ -14,6 +14,7 @@ from portal.importing import keeping
 from portal.importing.blanks import BLANKS, example_of
 from portal.importing.recognition import TABLES
 from portal.models import Job, KeptRoles, Upload
+from risk.models import Profile
 from settlement.models import Account, Cancellation, Member, Membership, Trade
 from tabular import limits
 from tabular.documents import Document
@@ -157,6 +158,9 @@ def test_each_template_imports_as_its_kind_once_filled(operator, kind, language)
         sheet = book.add_worksheet(blank.name)
         sheet.write_row(0, 0, headers)
         sheet.write_row(1, 0, map(example_of, BLANKS[kind].headings))
+    if kind == "agreements":
+        for name in ("Plant", "Central", "Planta"):
+            Profile.objects.create(account=Account.objects.get(code="MAIN"), name=name, zone="ES")
     preview = upload(operator, filled.getvalue())
     if kind == "profile":
         preview = choose(preview, name="Plant", account="MAIN", zone="ES")
