@@ -100,7 +100,10 @@ def _sqlite_unsynced() -> Iterator[None]:
 
 
 def stamp(name: str) -> str:
-    """Returns a token that changes with every write ("market"), or with each "public", "rules" or "prices" one."""
+    """Returns a token that changes with every write ("market"), or with each one of a kind.
+
+    The kinds are "public", "rules", "prices" and "profiles", which includes their agreements.
+    """
     for (token,) in select("SELECT token FROM foundation_stamp WHERE name = %s", [name]):
         return str(token)
     return ""

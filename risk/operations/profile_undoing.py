@@ -57,6 +57,7 @@ def undo_profile_file(
     if not reason.strip():
         raise Refusal(_("Give a reason."))
     with db.writing(private=True, dry_run=dry_run):
+        db.restamp("profiles")
         file, profile = _undoable(source_id, own_accounts)
         audit(actor, "undo-profile", f"{source_id}: {profile.account.code}: {profile.name}: {reason}")
         undone = ProfileImport.objects.filter(pk=file.pk)

@@ -77,6 +77,7 @@ class ProfileStore:
         outcome = Outcome(warnings=list(file.notes))
         file_name = origin.name if origin else ""
         with db.writing(private=True):
+            db.restamp("profiles")
             profile = self._owners().profile(file.choices, file_name, outcome.warnings)
             adopt_unrecorded(profile)
             metered = self._metered.get(profile.pk) or _Metered(profile, _codes_held(profile), outcome)
@@ -167,6 +168,7 @@ def _note_who_left(profile: Profile, choices: Choices, outcome: Outcome) -> None
 def say_who_left(profile: Profile, codes: Collection[str], actor: str) -> None:
     """Takes these meters, and no others, to have left after their last days, and adds the days up again."""
     with db.writing(private=True):
+        db.restamp("profiles")
         roll_before = roll_of(profile)
         profile.meters.update(said_to_end=None)
         for some in db.chunks(codes):
@@ -180,5 +182,6 @@ def delete_profile(profile: Profile, actor: str) -> None:
     with db.writing(private=True):
         for agreement in profile.agreements.order_by("pk"):
             delete_agreement(agreement, actor)
+        db.restamp("profiles")
         audit(actor, "delete-profile", f"{profile.account.code}: {profile.name}")
         profile.delete()
