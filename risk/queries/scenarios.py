@@ -1,7 +1,7 @@
 """What a book would gain or lose: if prices shifted, if past days came again, or with trial trades."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
@@ -26,6 +26,7 @@ from foundation.exact import (
     volume_decimal,
 )
 from foundation.messages import message as _
+from risk.queries.equivalent import EquivalentRow
 from risk.queries.value_at_risk import Position
 from risk.rules.profiles import rounded
 from settlement.queries.book import netted, period_name
@@ -73,6 +74,15 @@ class _DayResult(NamedTuple):
     euros: float
 
 
+class _Moved(NamedTuple):
+    """Some of one month's volume, and its move in €/MWh: None where a shift in per cent lacks a price."""
+
+    month: date
+    index_code: str
+    volume: Volume
+    move: Fraction | None
+
+
 @dataclass
 class _ShiftedSum:
     """What a shift does to one period of one index."""
@@ -93,23 +103,24 @@ def delivery_period(text: str) -> Period:
     raise Refusal(_("“{text}” is no month, quarter or year. Write it like Mar-27, Q2-27 or Cal-27.").format(text=text))
 
 
-def shifted(book: margins.Book, day: date, shift: Shift) -> list[Shifted]:
-    """Returns a shift's result by index and period. A shift in per cent moves each contract's own market price."""
-    valuation = valuation_at(day)
-    last_delivery = max((contract.period.last for contract in book), default=date.min)
-    rung_of = rung_of_month(rungs(day, last_delivery))
+def shifted(book: margins.Book, day: date, shift: Shift, equivalent: Sequence[EquivalentRow] = ()) -> list[Shifted]:
+    """Returns a shift's result by index and period, on a book and on the equivalent position beside it.
+
+    A shift in per cent moves each contract's own market price, and the curve's price of the equivalent position.
+    """
+    parts = [*_moved_contracts(book, day, shift), *_moved_equivalent(equivalent, shift)]
+    last_month = max((part.month for part in parts), default=date.min)
+    rung_of = rung_of_month(rungs(day, last_month))
     sums: dict[tuple[str, Rung], _ShiftedSum] = defaultdict(lambda: _ShiftedSum(Volume(0)))
-    for contract, position in book.items():
-        move = _move(shift, contract, valuation)
-        for (month, index), volume in margins.exposure({contract: position}, day).items():
-            if not _touches(shift, index, month):
-                continue
-            total = sums[index, rung_of[month]]
-            total.volume = Volume(total.volume + volume)
-            if move is None:
-                total.lacks_a_price = True
-            else:
-                total.euros += move * volume / ONE_MWH
+    for month, index, volume, move in parts:
+        if not _touches(shift, index, month):
+            continue
+        total = sums[index, rung_of[month]]
+        total.volume = Volume(total.volume + volume)
+        if move is None:
+            total.lacks_a_price = True
+        else:
+            total.euros += move * volume / ONE_MWH
 
     rows = []
     for index, rung in sorted(sums, key=_by_index_and_delivery):
@@ -118,6 +129,22 @@ def shifted(book: margins.Book, day: date, shift: Shift) -> list[Shifted]:
             result = None if total.lacks_a_price else rounded(total.euros, 2)
             rows.append(Shifted(index, period_name(rung), volume_decimal(total.volume), result))
     return rows
+
+
+def _moved_contracts(book: margins.Book, day: date, shift: Shift) -> Iterator[_Moved]:
+    valuation = valuation_at(day)
+    for contract, position in book.items():
+        move = _move(shift, contract, valuation)
+        for (month, index), volume in margins.exposure({contract: position}, day).items():
+            yield _Moved(month, index, volume, move)
+
+
+def _moved_equivalent(equivalent: Sequence[EquivalentRow], shift: Shift) -> Iterator[_Moved]:
+    for row in equivalent:
+        move = Fraction(shift.size)
+        if shift.is_percent:
+            move *= Fraction(row.price) / 100
+        yield _Moved(row.month, row.index_code, row.volume, move)
 
 
 def _move(shift: Shift, contract: Contract, valuation: margins.Valuation) -> Fraction | None:
@@ -193,8 +220,11 @@ def what_if(book: margins.Book, day: date, trials: Sequence[margins.Book]) -> li
 
     These are made at the market price, so the variation margin stays as it is.
     """
-    before = Position(book, day)
-    after = Position(with_trials(book, trials), day)
+    return changes(Position(book, day), Position(with_trials(book, trials), day))
+
+
+def changes(before: Position, after: Position) -> list[Change]:
+    """Returns the risk, the margin and the exposure of two positions. Only their contracts call for margin."""
     rows = [
         _change("var_eur", before.row().var_eur, after.row().var_eur),
         _change("shortfall_eur", before.row().shortfall_eur, after.row().shortfall_eur),

@@ -1,6 +1,6 @@
 """A book's value at risk, and what it is made of."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
@@ -74,17 +74,24 @@ class _PartSum:
 
 
 class Position:
-    """A book at the close of a day."""
+    """A book at the close of a day. `beside` is exposure that comes from no contract, as that of profiles does."""
 
     def __init__(
-        self, book: margins.Book, day: date, history: History | None = None, market: Market | None = None
+        self,
+        book: margins.Book,
+        day: date,
+        history: History | None = None,
+        market: Market | None = None,
+        *,
+        beside: margins.Exposure | None = None,
     ) -> None:
         self.book = book
+        self.beside = beside or {}
         self.day = day
         self.history = history or held_history()
         self.market = market or current_market()
         self.next_session = self.market.calendar.after(day)
-        self.mwh = by_months_ahead(book, day, self.next_session)
+        self.mwh = by_months_ahead(book, day, self.next_session, self.beside)
         self.replay = self.history.replay(self.mwh, day)
         self.is_out_of_date = is_out_of_date(self.replay, day, self.market.calendar)
         self.estimate = None if self.is_out_of_date else estimate(self.replay.results)
@@ -92,7 +99,8 @@ class Position:
     @cached_property
     def exposure(self) -> dict[tuple[date, str], Volume]:
         """Returns the undelivered volumes that are not zero, by month and index."""
-        exposure = margins.exposure(self.book, self.day)
+        exposure = Counter(margins.exposure(self.book, self.day))
+        exposure.update(self.beside)
         return {key: Volume(volume) for key, volume in exposure.items() if volume}
 
     @cached_property
@@ -104,7 +112,7 @@ class Position:
     @property
     def nets_to_nothing(self) -> bool:
         """Returns whether positions are open but cancel in each month, as a long week does against a short one."""
-        return not self.mwh and is_open(self.book, self.day)
+        return not self.mwh and (any(self.beside.values()) or is_open(self.book, self.day))
 
     def row(self, account: str = "") -> RiskRow:
         """Returns the figures in whole euros. They are zero without exposure, and blank without enough history."""
@@ -121,7 +129,8 @@ class Position:
         parts = {}
         for index in self.mwh:
             book = {contract: held for contract, held in self.book.items() if contract.product.index == index}
-            parts[index] = Position(book, self.day, self.history, self.market)
+            beside = {(month, other): volume for (month, other), volume in self.beside.items() if other == index}
+            parts[index] = Position(book, self.day, self.history, self.market, beside=beside)
         return parts
 
     def by_index(self) -> list[IndexRisk]:

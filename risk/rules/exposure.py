@@ -35,8 +35,13 @@ def months_ahead(month: date, origin: int) -> int:
     return min(max(month_number(month) - origin, 0), FURTHEST)
 
 
-def by_months_ahead(book: margins.Book, day: date, next_session: date) -> dict[str, Array]:
-    """Returns, for each index that is held, its MWh in the month of the next session and in each later one."""
+def by_months_ahead(
+    book: margins.Book, day: date, next_session: date, beside: margins.Exposure | None = None
+) -> dict[str, Array]:
+    """Returns, for each index that is held, its MWh in the month of the next session and in each later one.
+
+    `beside` is exposure that comes from no contract.
+    """
     import numpy as np
 
     origin = month_number(next_session)
@@ -48,6 +53,11 @@ def by_months_ahead(book: margins.Book, day: date, next_session: date) -> dict[s
         undelivered_from = None if contract.period.first > day else tomorrow
         quantities[index].append(quantity)
         volumes[index].append(_one_contract(contract, undelivered_from, origin))
+    for (month, index), volume in (beside or {}).items():
+        in_its_month = np.zeros(FURTHEST + 1)
+        in_its_month[months_ahead(month, origin)] = volume
+        quantities[index].append(1)
+        volumes[index].append(in_its_month)
     mwh = {}
     for index in sorted(quantities):
         net = np.array(quantities[index], float) @ np.array(volumes[index])

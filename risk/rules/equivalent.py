@@ -1,0 +1,32 @@
+"""How many futures stand for a month of a profile's hours."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from risk.rules.moves import Array
+
+# In €/MWh. Dividing by a mean price near zero would give any size at all.
+LOWEST_MEAN_PRICE = 1
+
+
+def closest_sizes(mwh: Array, base: Array, solar: Array) -> tuple[float, float]:
+    """Returns the numbers of base and of solar contracts whose hours come closest to `mwh`, by least squares."""
+    import numpy as np
+
+    shapes = np.array([base, solar])
+    base_size, solar_size = np.linalg.solve(shapes @ shapes.T, shapes @ mwh).tolist()
+    return base_size, solar_size
+
+
+def size_by_value(mwh: Array, base: Array, prices: Array) -> float | None:
+    """Returns the number of base contracts that is worth what `mwh` is, or None where the mean price is too low."""
+    if prices.mean() < LOWEST_MEAN_PRICE:
+        return None
+    return float(mwh @ prices / (base @ prices))
+
+
+def size_by_volume(mwh: Array, base: Array) -> float:
+    """Returns the number of base contracts that delivers as much as `mwh`."""
+    return float(mwh.sum() / base.sum())
