@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import partial
 from typing import NamedTuple
 
 from contracts.queries.market import current_market, find_product
@@ -11,13 +12,15 @@ from foundation.errors import Refusal
 from foundation.exact import LARGEST_PRICE, LARGEST_QUANTITY
 from indexes.rules.catalogue import INDEXES
 from pagekit.registry import Asked, Between, Option, Switch, Undated
-from risk.declared import agreements, proposal, value
+from risk.declared import agreements, firm, proposal, value
 from risk.declared.common import NAME, members_table, number_in, profile_asked
 from risk.queries import backtest, capture, hedges, meters, profiles, scenarios, value_at_risk
+from risk.queries.firm import Firm, firm_profiles
 from risk.queries.open_position import OpenRow, open_position_at
 from risk.queries.value_at_risk import netted_book, netted_position
 from settlement.data_tables import AT_ANY_CLOSE
 from settlement.queries.book import desk_at, to_net
+from settlement.queries.state import Accounts
 from tabular.numbers import Number
 from tabular.text import not_one_of
 
@@ -45,21 +48,53 @@ def _remark(asked: Asked, subject: str, remark: str) -> None:
 
 
 def _netted_position(asked: Asked) -> value_at_risk.Position:
-    """Returns the accounts netted. The answer says why it has no figure, if it has none."""
-    position = netted_position(asked.accounts, asked.last)
+    """Returns the accounts netted, with their profiles if asked. The answer says why it has no figure, if so."""
+    return _position_of(asked, firm.subject_asked(asked))
+
+
+def _position_of(asked: Asked, subject: firm.Subject) -> value_at_risk.Position:
+    position = netted_position(subject.accounts, asked.last)
+    if subject.firm:
+        position = subject.firm.position(position.book)
+        asked.remarks.extend(subject.firm.remarks())
     asked.remarks.extend(position.remarks())
     return position
 
 
 def _risk(asked: Asked) -> list[value_at_risk.RiskRow]:
     if asked.is_on("netted"):
-        return [_netted_position(asked).row("")]
+        subject = firm.subject_asked(asked)
+        return [_risk_row(asked, "", netted_position(subject.accounts, asked.last), subject.firm)]
+    accounts = to_net(asked.accounts)
+    firms = _firms_by_account(asked, accounts) if firm.counts_profiles(asked) else {}
     rows = []
-    for account, position in value_at_risk.positions_of(to_net(asked.accounts), asked.last):
-        rows.append(position.row(account))
-        for remark in position.remarks():
-            _remark(asked, account, remark)
+    for account, position in value_at_risk.positions_of(accounts, asked.last):
+        rows.append(_risk_row(asked, account, position, firms.get(account)))
     return rows
+
+
+def _firms_by_account(asked: Asked, accounts: Accounts) -> dict[str, Firm]:
+    horizon = firm.horizon_asked(asked)
+    by_account = defaultdict(list)
+    for profile in firm_profiles(accounts):
+        by_account[accounts[profile.account_id]].append(profile)
+    if not by_account:
+        asked.remarks.append(firm.no_profile())
+    return {account: Firm(own, asked.last, horizon) for account, own in by_account.items()}
+
+
+def _risk_row(
+    asked: Asked, account: str, contracts: value_at_risk.Position, whole: Firm | None
+) -> value_at_risk.RiskRow:
+    """Returns a book's figures, with those of its profiles if any are given. They are blank unless all count."""
+    for remark in whole.remarks() if whole else []:
+        _remark(asked, account, remark)
+    if whole and not whole.is_whole:
+        return value_at_risk.RiskRow(asked.last, account, var_eur=None, shortfall_eur=None, days=None)
+    position = whole.position(contracts.book) if whole else contracts
+    for remark in position.remarks():
+        _remark(asked, account, remark)
+    return position.row(account)
 
 
 def _backtest(asked: Asked) -> list[backtest.Check]:
@@ -85,7 +120,14 @@ def _scenario(asked: Asked) -> list[scenarios.Shifted]:
     period_name = asked.text("period").strip()
     period = scenarios.delivery_period(period_name) if period_name else None
     shift = scenarios.Shift(move, size.endswith("%"), index.upper(), period)
-    return scenarios.shifted(netted_book(asked.accounts, asked.last), asked.last, shift)
+    accounts, whole = firm.subject_asked(asked)
+    book = netted_book(accounts, asked.last)
+    if whole is None:
+        return scenarios.shifted(book, asked.last, shift)
+    if not whole.is_whole:
+        raise whole.why_not_whole()
+    asked.remarks.extend(whole.remarks(of_history=False))
+    return scenarios.shifted(book, asked.last, shift, whole.equivalent.rows)
 
 
 def _what_if(asked: Asked) -> list[scenarios.Change]:
@@ -97,12 +139,14 @@ def _what_if(asked: Asked) -> list[scenarios.Change]:
         if not contract:
             raise Refusal("trades: write each like FTB Cal-27=-5, with ; between them.")
         trials.append(scenarios.trial(contract.strip(), number_in("trades", size, SIZE), asked.last))
-    before = _netted_position(asked)
-    after = value_at_risk.Position(scenarios.with_trials(before.book, trials), asked.last)
+    subject = firm.subject_asked(asked)
+    position_of = subject.firm.position if subject.firm else partial(value_at_risk.Position, day=asked.last)
+    before = _position_of(asked, subject)
+    after = position_of(scenarios.with_trials(before.book, trials))
     for remark in after.remarks():
         if remark not in asked.remarks:
             asked.remarks.append(remark)
-    return scenarios.what_if(before.book, asked.last, trials)
+    return scenarios.changes(before, after)
 
 
 def _capture(asked: Asked) -> Iterable[capture.CaptureRow]:
@@ -156,25 +200,28 @@ TABLES = (
         "value at risk over one trading day, at 99 in 100",
         row=value_at_risk.RiskRow,
         rows=_risk,
-        options=(_NETTED,),
+        options=(_NETTED, *firm.WITH_PROFILES),
     ),
     members_table(
         "risk-by-index",
         "the value at risk of each index on its own",
         row=value_at_risk.IndexRisk,
         rows=lambda asked: _netted_position(asked).by_index(),
+        options=firm.WITH_PROFILES,
     ),
     members_table(
         "risk-parts",
         "what each index and period adds to the netted value at risk",
         row=value_at_risk.Contribution,
         rows=lambda asked: _netted_position(asked).contributions(),
+        options=firm.WITH_PROFILES,
     ),
     members_table(
         "risk-days",
         "the past days behind the netted value at risk, the worst first",
         row=value_at_risk.PastDay,
         rows=lambda asked: _netted_position(asked).past_days(),
+        options=firm.WITH_PROFILES,
     ),
     members_table(
         "backtest",
@@ -193,6 +240,7 @@ TABLES = (
             Option("shift", "in euros, or with % in per cent", default="10"),
             Option("index", "only this index"),
             Option("period", "only this month, quarter or year"),
+            *firm.WITH_PROFILES,
         ),
     ),
     members_table(
@@ -200,6 +248,7 @@ TABLES = (
         "the worst days and weeks of the held history, on today's book",
         row=scenarios.Replayed,
         rows=lambda asked: scenarios.worst_times(_netted_position(asked)),
+        options=firm.WITH_PROFILES,
     ),
     members_table(
         "what-if",
@@ -208,6 +257,7 @@ TABLES = (
         rows=_what_if,
         options=(
             Option("trades", "contract=MW, negative to sell, such as: FTB Cal-27=-5; FTS Q2-27=10", required=True),
+            *firm.WITH_PROFILES,
         ),
     ),
     members_table(
@@ -267,6 +317,7 @@ TABLES = (
             Option("product", "to close the rest with; default: the zone's base"),
         ),
     ),
+    *firm.TABLES,
     *value.TABLES,
     *agreements.TABLES,
     *proposal.TABLES,

@@ -13,25 +13,55 @@ from contracts.forms import ALL, product_choices
 from contracts.queries.market import current_market
 from contracts.rules.periods import Period
 from contracts.rules.products import Profile
+from foundation.days import month_end
 from foundation.errors import Refusal
 from indexes.rules.catalogue import INDEXES
 from pagekit.audiences import for_a_page
 from pagekit.formatting import show
-from pagekit.forms import DecimalNumberField, NumberField, PlainForm, RangeFilter
+from pagekit.forms import DayField, DecimalNumberField, NumberField, PlainForm, RangeFilter
 from risk.data_tables import SHIFT, SIZE
 from risk.models import Meter
 from risk.queries import scenarios
 from risk.queries.hedges import LARGEST_RATIO, LEADS
+from risk.queries.profiles import profiles_of
 from settlement.access import Scope
 from settlement.forms import AccountDayFilter, AccountRangeFilter
 from settlement.rules.margins import Book
 from tabular.numbers import Number
 
-_TRIALS = range(1, 4)
+MOST_TRIALS = 100
+_FEWEST_TRIALS = 3
 _DAYS_A_YEAR = 366
 
 
-class ScenarioFilter(AccountDayFilter):
+class FirmFilter(AccountDayFilter):
+    """Also asks how far profiles count, if the member has any."""
+
+    through = DayField(label=_("Profiles count through"))
+
+    def __init__(self, request: HttpRequest, scope: Scope, **defaults: object) -> None:
+        super().__init__(request, scope, **defaults)
+        if not profiles_of(scope.accounts).exists():
+            del self.fields["through"]
+
+    def clean_through(self) -> date | None:
+        """Returns the horizon that was typed, if any."""
+        through: date | None = self.cleaned_data["through"]
+        day = self.cleaned_data.get("on")
+        if through and day and month_end(through) <= day:
+            raise forms.ValidationError(_("Choose a day after the close."))
+        return through
+
+    def horizon(self) -> date | None:
+        """Returns the day that profiles count through, or None for the usual one."""
+        return self.values().get("through")
+
+    def dates(self) -> dict[str, date | None]:
+        """Returns the close and the horizon, for the address of another page."""
+        return {"on": self.values()["on"], "through": self.horizon()}
+
+
+class ScenarioFilter(FirmFilter):
     shift = DecimalNumberField(SHIFT, label=_("Prices move by"))
     unit = forms.ChoiceField(label=_("Unit"), choices=[("", "€/MWh"), ("percent", "%")])
     index = forms.ChoiceField(label=_("Index"))
@@ -64,10 +94,15 @@ class ScenarioFilter(AccountDayFilter):
         )
 
 
-class TrialFilter(AccountDayFilter):
+class TrialFilter(FirmFilter):
+    """Has fields for every trial trade in the address, and for one more."""
+
     def __init__(self, request: HttpRequest, scope: Scope, **defaults: object) -> None:
         super().__init__(request, scope, **defaults)
-        for n in _TRIALS:
+        given = [n for n in range(1, MOST_TRIALS + 1) if self.data.get(f"contract{n}") or self.data.get(f"mw{n}")]
+        count = max(_FEWEST_TRIALS, max(given, default=0) + 1)
+        self._numbers = range(1, min(count, MOST_TRIALS) + 1)
+        for n in self._numbers:
             hint = forms.TextInput({"placeholder": "FTB Cal-27"})
             self.fields[f"contract{n}"] = forms.CharField(label=f"{_('Contract')} {n}", required=False, widget=hint)
             self.fields[f"mw{n}"] = DecimalNumberField(SIZE, label=f"MW {n}", required=False)
@@ -75,7 +110,9 @@ class TrialFilter(AccountDayFilter):
     def clean(self) -> None:
         self.trials: list[Book] = []
         day: date | None = self.cleaned_data.get("on")
-        for n in _TRIALS:
+        if self.data.get(f"contract{MOST_TRIALS + 1}"):
+            raise forms.ValidationError(_("Try at most {most} trades at a time.").format(most=MOST_TRIALS))
+        for n in self._numbers:
             name = self.cleaned_data.get(f"contract{n}")
             size = self.cleaned_data.get(f"mw{n}")
             if name and size and day:

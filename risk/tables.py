@@ -84,6 +84,15 @@ COMPARISON = (
     number("months", _("Months"), minor=True),
     number("months_hedged", _("Months hedged"), minor=True),
 )
+EQUIVALENT_MONTHS = (MONTH, PRODUCT, number("mw", _("Profiles"), "MW"))
+EQUIVALENT_PERIODS = (
+    _PERIOD,
+    INDEX,
+    number("equivalent_mw", _("Profiles"), "MW"),
+    number("hedge_mw", _("Hedges"), "MW"),
+    number("open_mw", _("Unhedged"), "MW"),
+    number("open_mwh", _("Unhedged"), "MWh", minor=True),
+)
 OPEN_POSITION = (
     _PERIOD,
     number("expected_mwh", _("Expected"), "MWh", minor=True),

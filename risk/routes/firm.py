@@ -1,3 +1,5 @@
-from django.urls import URLPattern
+from django.urls import path
 
-urlpatterns: list[URLPattern] = []
+from risk.views.firm import equivalent_page
+
+urlpatterns = [path("risk/equivalent/", equivalent_page)]
