@@ -1,6 +1,6 @@
 """Builds the hourly curve from a day's quotes and the prices that were known by then."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
@@ -14,9 +14,10 @@ from forward_curve.rules.fitting import Fitter, Quotes
 from forward_curve.rules.hours import Floats, span
 from forward_curve.rules.overlaps import sift
 from forward_curve.rules.refusals import NoCurve
-from forward_curve.rules.shape import History, UsualShape
+from forward_curve.rules.shape import History, UsualShape, spread
 from foundation.days import DAY, month_end, month_start
 from foundation.messages import message as _
+from indexes.rules.curves import EURO
 
 # Days without a quote take their level from this many days after them.
 _DAYS_THAT_LEAD = 28
@@ -37,7 +38,7 @@ def build_curve(zone: str, on: date, history: History, quotes: Quotes, *, spain:
     spain = _still_to_deliver(spain or {}, on)
     if _base_of(spain) and _base_of(spain) != spain:
         borrowed = draft.take_tilt(_Draft(zone, on, shape, spain))
-    return replace(draft.finished(), borrowed=tuple(borrowed))
+    return replace(draft.finished(), borrowed=tuple(borrowed), unseen_months=shape.unseen_months)
 
 
 class _Draft:
@@ -46,6 +47,7 @@ class _Draft:
     def __init__(self, zone: str, on: date, shape: UsualShape, quotes: Quotes) -> None:
         self._zone = zone
         self._on = on
+        self._shape = shape
         self._quotes = quotes
         self._first = on + DAY
         self._last = max(contract.period.last for contract in _base_of(quotes))
@@ -57,7 +59,7 @@ class _Draft:
         self._unpriced = within(gaps, estimates_end + DAY, self._last)
         self._usable = {contract: price for contract, price in quotes.items() if self._has_days_of(contract)}
         self._sifted = sift(self._usable)
-        self._prices = self._under_base(shape, gaps)
+        self._prices = self._under_base(gaps)
 
     def take_tilt(self, other: "_Draft") -> list[CurveQuote]:
         """Adds the change that the other's solar and peak quotes make, and returns those quotes."""
@@ -78,17 +80,33 @@ class _Draft:
         estimated, unpriced = tuple(self._estimated), tuple(self._unpriced)
         return HourlyCurve(self._zone, self._on, self._first, self._last, prices, quotes, estimated, unpriced)
 
-    def _under_base(self, shape: UsualShape, gaps: Iterable[Days]) -> Floats:
+    def _under_base(self, gaps: Sequence[Days]) -> Floats:
         base = _base_of(self._sifted.binding)
-        usual_levels = shape.levels(self._first, self._last)
-        shift = self._fitter.least_change(usual_levels, base)
-        # From the last gap back, since the days that lead one gap may hold the next.
-        for gap in sorted(gaps, reverse=True):
-            leading_days = span(self._first, gap.last + DAY, gap.last + _DAYS_THAT_LEAD * DAY)
-            shift[span(self._first, *gap)] = shift[leading_days].mean()
-        levels = self._by_month(usual_levels + shift)
-        prices = usual_levels + shift + shape.swings(self._first, self._last, levels)
+        levels = self._rough_levels(base, gaps)
+        levels += self._fitter.least_change(levels, base)
+        prices = levels + self._shape.swings(self._first, self._last, self._by_month(levels))
         return prices + self._fitter.least_change(prices, base)
+
+    def _rough_levels(self, base: Quotes, gaps: Sequence[Days]) -> Floats:
+        """Each hour's level, from the shortest quote that covers it.
+
+        Fitting from past levels instead would leave a step in any week that lies partly in a quoted month.
+        """
+        seasons = self._shape.seasons(self._first, self._last)
+        levels = np.zeros(len(seasons))
+        for contract in sorted(base, key=lambda contract: contract.period.days, reverse=True):
+            hours = self._fitter.hours(contract)
+            levels[hours] = spread(base[contract] / EURO, seasons[hours] - seasons[hours].mean())
+        # From the last gap back, since the days that lead one gap may hold the next.
+        for gap in reversed(gaps):
+            hours = span(self._first, *gap)
+            leading = span(self._first, gap.last + DAY, gap.last + _DAYS_THAT_LEAD * DAY)
+            levels[hours] = spread(levels[leading].mean(), seasons[hours] - seasons[leading].mean())
+        if gaps and gaps[0].first == self._first and self._shape.recent_level is not None:
+            # Last week's prices say as much about the rest of this month as the first quote does.
+            hours = span(self._first, self._first, min(gaps[0].last, month_end(self._on)))
+            levels[hours] = (levels[hours] + self._shape.recent_level) / 2
+        return levels
 
     def _by_month(self, prices: Floats) -> Floats:
         """Each hour gets the mean of its month."""

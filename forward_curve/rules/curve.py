@@ -11,6 +11,7 @@ from contracts.rules.products import Profile
 from forward_curve.rules.coverage import Days, uncovered, within
 from forward_curve.rules.hours import Floats, span
 from forward_curve.rules.refusals import NoCurve
+from foundation.days import each_day
 from foundation.messages import joined
 from foundation.messages import message as _
 
@@ -63,14 +64,16 @@ class HourlyCurve:
     unpriced: tuple[Days, ...]
     # Spain's solar and peak quotes, in Portugal's curve. They shape its hours, but it does not meet them.
     borrowed: tuple[CurveQuote, ...] = ()
+    # The months of the year, from 1 to 12, of which no past prices are held, nor of a month beside them.
+    unseen_months: frozenset[int] = frozenset()
 
     def prices(self, first: date, last: date) -> Floats:
         """Returns the price of each hour of these days, read-only. Raises `NoCurve` if any day is not priced."""
         if first < self.first:
             reason = _("The curve of {on} starts on {first}, so it has no price for {day}.")
             raise NoCurve(reason.format(on=self.on, first=self.first, day=first))
-        if gaps := within(self.unpriced, first, last):
-            raise NoCurve(self._why_unpriced(gaps))
+        if within(self.unpriced, first, last):
+            raise NoCurve(self._why_unpriced(self.unpriced))
         if last > self.last:
             reason = _("On {on}, no base price of {zone} is held for the days after {last}, so the curve ends there.")
             raise NoCurve(reason.format(on=self.on, zone=self.zone, last=self.last))
@@ -101,9 +104,16 @@ class HourlyCurve:
 
     def remarks_for(self, first: date, last: date) -> list[str]:
         """Returns the messages that a figure must show if it rests only on these days."""
-        remarks = self._about_the_sun(max(first, self.first), min(last, self.last))
+        first, last = max(first, self.first), min(last, self.last)
+        remarks = self._about_the_sun(first, last)
+        if self.unseen_months and any(day.month in self.unseen_months for day in each_day(first, last)):
+            remark = _(
+                "The day-ahead prices of {zone} that are held up to {on} do not cover a whole year, "
+                "so some months take the hourly shape of other seasons."
+            )
+            remarks.append(remark.format(zone=self.zone, on=self.on))
         if estimated := within(self.estimated, first, last):
-            remark = _("No base contract is priced for {days}, so those days follow the nearest days that have one.")
+            remark = _("No base contract is priced for {days}, so the price level of those days is an estimate.")
             remarks.append(remark.format(days=_in_words(estimated)))
         if unpriced := within(self.unpriced, first, last):
             remarks.append(self._why_unpriced(unpriced))
