@@ -31,7 +31,7 @@ def curve_on(zone: str, day: date) -> "HourlyCurve":
     if not market.calendar.is_open(day):
         reason = _("{day} is not a trading day, so it has no hourly curve. The last one before it is {before}.")
         raise NoCurve(reason.format(day=day, before=market.calendar.before(day)))
-    return _kept_curve(market, db.stamp("public"), zone, day)
+    return _kept_curve(market, _prices_stamp(), zone, day)
 
 
 def futures_of(market: Market, zone: str) -> list[Terms]:
@@ -55,6 +55,16 @@ def spot_history(zone: str, first: date, last: date) -> "History":
         by_hour = np.array(prices).reshape(-1, 60 // minutes)
         history[day] = by_hour.sum(axis=1) / (by_hour.shape[1] * EURO)
     return history
+
+
+def _prices_stamp() -> str:
+    """Changes with every settlement price and every day of spot prices, and with nothing else."""
+    # An id alone may come again after a rollback, but not with the same time.
+    newest_spot = db.select(
+        "SELECT c.id, s.created_at FROM indexes_spotcurve c JOIN foundation_source s ON s.id = c.source_id"
+        " WHERE c.id = (SELECT MAX(id) FROM indexes_spotcurve)"
+    )
+    return f"{db.stamp('prices')} {newest_spot}"
 
 
 @lru_cache(maxsize=16)
