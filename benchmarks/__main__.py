@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import hostile, imports, meters, pages, risk, settling
+from benchmarks import curve, hostile, imports, meters, pages, risk, settling
 from benchmarks.harness import Bench
 
 CASES = {
@@ -25,6 +25,7 @@ CASES = {
     "export": pages.export,
     "risk": risk.many_accounts,
     "breaches": risk.breaches,
+    "curve": curve.errors_and_speed,
     "workers": settling.workers,
 }
 
