@@ -1,9 +1,11 @@
-"""The tables of a profile's fair price."""
+"""The tables of a profile's fair price, and of what its hedges paid."""
 
 from contracts.rules.periods import Tenor
-from pagekit.registry import Asked, DataTable, Option, SeenOnADay
+from pagekit.registry import Asked, Between, DataTable, Option, SeenOnADay
 from risk.declared.common import NAME, members_table, profile_asked
+from risk.queries.capture import takings_by_month
 from risk.queries.fair_price import FairPrice, ValueRow, latest_curve_day
+from risk.queries.hedge_result import HedgeResult, ResultRow
 from risk.queries.named_days import TENORS
 
 
@@ -12,6 +14,13 @@ def _value(asked: Asked) -> list[ValueRow]:
     fair_price.require_figures()
     asked.remarks.extend(fair_price.remarks())
     return [*fair_price.rows(Tenor(asked.text("by"))), fair_price.total]
+
+
+def _hedge_result(asked: Asked) -> list[ResultRow]:
+    profile = profile_asked(asked)
+    result = HedgeResult(profile, takings_by_month(profile, asked.first, asked.last))
+    asked.remarks.extend(result.remarks())
+    return [*result.rows(), result.total]
 
 
 _BY = Option("by", "a row for each", default=Tenor.MONTH.value, choices=[tenor.value for tenor in TENORS])
@@ -24,5 +33,13 @@ TABLES: tuple[DataTable, ...] = (
         rows=_value,
         when=SeenOnADay(latest_curve_day, "Default: the last day with settlement prices."),
         options=(NAME, _BY),
+    ),
+    members_table(
+        "hedge-result",
+        "a profile's revenue without and with its real trades and agreements",
+        row=ResultRow,
+        rows=_hedge_result,
+        when=Between(),
+        options=(NAME,),
     ),
 )

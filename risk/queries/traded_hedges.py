@@ -1,6 +1,7 @@
 """What an account's real trades earned on each month of a profile."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
@@ -32,7 +33,7 @@ class _Holding(NamedTuple):
 
 
 @dataclass
-class _Delivery:
+class Delivery:
     """What the holdings delivered in one month."""
 
     volume: Volume
@@ -43,9 +44,14 @@ class _Delivery:
 
 def as_traded(profile: Profile, months: dict[date, Takings]) -> list[HedgedMonth]:
     """Returns what the account's real trades earned on each month's delivery, from trade price to index."""
-    first, last = days_of(months)
-    deliveries = _deliveries(_holdings(profile, first), first, last)
+    deliveries = deliveries_for(profile, months)
     return [_traded_month(month, takings, deliveries.get(month)) for month, takings in months.items()]
+
+
+def deliveries_for(profile: Profile, months: Collection[date]) -> dict[date, Delivery]:
+    """Returns, by month, what the account's trades in the profile's region delivered."""
+    first, last = days_of(months)
+    return dict(_deliveries(_holdings(profile, first), first, last))
 
 
 def _holdings(profile: Profile, first: date) -> list[_Holding]:
@@ -73,11 +79,11 @@ def _holdings(profile: Profile, first: date) -> list[_Holding]:
     return holdings
 
 
-def _deliveries(holdings: list[_Holding], first: date, last: date) -> dict[date, _Delivery]:
+def _deliveries(holdings: list[_Holding], first: date, last: date) -> dict[date, Delivery]:
     """Returns, by month, what the holdings delivered from the first day to the last."""
     indexes = {holding.contract.product.index for holding in holdings}
     index_values = {(point.code, point.day): point.value for point in histories(indexes, first, last)}
-    deliveries: dict[date, _Delivery] = defaultdict(lambda: _Delivery(Volume(0)))
+    deliveries: dict[date, Delivery] = defaultdict(lambda: Delivery(Volume(0)))
     for holding in holdings:
         terms = holding.contract.product
         period = holding.contract.period
@@ -94,7 +100,7 @@ def _deliveries(holdings: list[_Holding], first: date, last: date) -> dict[date,
     return deliveries
 
 
-def _traded_month(month: date, takings: Takings, delivery: _Delivery | None) -> HedgedMonth:
+def _traded_month(month: date, takings: Takings, delivery: Delivery | None) -> HedgedMonth:
     unhedged = unhedged_month(month, takings)
     if unhedged.reason or delivery is None:
         return unhedged

@@ -5,11 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, NamedTuple
 
+from risk.rules.profiles import nets_to_nothing
+
 if TYPE_CHECKING:
     from risk.rules.moves import Array
-
-# Below this share of all that flows either way, the net energy is too small to divide a value by.
-_SMALLEST_NET_SHARE = 0.1
 
 
 class Worth(NamedTuple):
@@ -25,7 +24,7 @@ class Worth(NamedTuple):
     @property
     def price(self) -> float | None:
         """Returns the fair price, or None if there is no energy or it nets to almost nothing."""
-        if abs(self.mwh) <= _SMALLEST_NET_SHARE * self.gross_mwh:
+        if nets_to_nothing(self.mwh, self.gross_mwh):
             return None
         return self.euros / self.mwh
 

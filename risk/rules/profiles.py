@@ -113,6 +113,11 @@ def rounded_or_none(value: Fraction | None, places: int = 2) -> Decimal | None:
     return None if value is None else rounded(value, places)
 
 
+def nets_to_nothing(net: float, gross: float) -> bool:
+    """Returns whether output and load cancel to a tenth of their sum or less, so that a price per MWh would mislead."""
+    return 10 * abs(net) <= gross
+
+
 @dataclass
 class Takings:
     """Sums over the hours that have both an energy and a price."""
@@ -124,6 +129,7 @@ class Takings:
     # Both count four times the price, so that the mean of an hour's quarters stays whole.
     _earned: int = 0
     _prices: int = 0
+    _gross: int = 0
 
     def add_day(self, day: date, hours: Sequence[Hour] | None, curve: Curve | None) -> None:
         """Adds a day's takings: by quarter-hour where both have quarter-hours, else by hour."""
@@ -147,6 +153,7 @@ class Takings:
 
     def _add_period(self, energy: int, fourfold_price: int) -> None:
         self._earned += energy * fourfold_price
+        self._gross += abs(energy)
         if fourfold_price <= 0:
             self.at_or_below_zero += energy
 
@@ -158,12 +165,18 @@ class Takings:
             hours_missing=self.hours_missing + other.hours_missing,
             _earned=self._earned + other._earned,
             _prices=self._prices + other._prices,
+            _gross=self._gross + other._gross,
         )
 
     @property
     def mwh(self) -> Fraction:
         """Returns the energy in MWh."""
         return Fraction(self.energy, MWH)
+
+    @property
+    def has_net_energy(self) -> bool:
+        """Returns whether the energy is large enough to give a price per MWh."""
+        return not nets_to_nothing(self.energy, self._gross)
 
     @property
     def revenue(self) -> Fraction:

@@ -30,9 +30,10 @@ from pagekit.registry import Days, days_of_year
 from pagekit.tables import Column, Table, number
 from risk import tables
 from risk.models import Profile
-from risk.queries.fair_price import TOTAL, FairPrice, ValueRow, latest_curve_day
+from risk.queries.fair_price import FairPrice, ValueRow, latest_curve_day
 from risk.queries.named_days import days_named, name_of_days
 from risk.views.addresses import allowed_profile, profile_url
+from risk.views.columns import month_or_total
 from settlement.access import Scope, for_members
 
 _NO_PREMIUM = gettext_lazy(
@@ -137,7 +138,7 @@ def _blocks(scope: Scope, profile: Profile, fair_price: FairPrice) -> list[Block
     if fair_price.has_figures:
         months = fair_price.rows()
         quarters = fair_price.rows(Tenor.QUARTER)
-        month = replace(tables.MONTH, key="period", text=_month_or_total)
+        month = replace(tables.MONTH, key="period", text=month_or_total)
         blocks += [
             _chart(months) if len(months) > 1 else None,
             Table("value", [month, *_FIGURES], [*months, fair_price.total], "", title=_("By month"), sortable=False),
@@ -148,10 +149,6 @@ def _blocks(scope: Scope, profile: Profile, fair_price: FairPrice) -> list[Block
         note = with_local_dates(joined(" ", [_("These are all the years that the curve prices."), *remarks]))
         blocks.append(Table("years", [period, *_FIGURES], years, "", title=_("By year"), note=note))
     return blocks
-
-
-def _month_or_total(period: str, style: Style) -> str:
-    return _("Total") if period == TOTAL else tables.MONTH.text(period, style)
 
 
 def _period_address(scope: Scope, profile: Profile, day: date, name: str) -> str:

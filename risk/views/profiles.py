@@ -28,10 +28,13 @@ from risk.forms import HedgeFilter, LeaversForm, MonthsFilter
 from risk.models import Profile
 from risk.operations.profiles import delete_profile, say_who_left
 from risk.queries import capture, hedges
+from risk.queries.hedge_result import HedgeResult
 from risk.queries.meters import MeterRow, meter_rows, meters_that_stop
+from risk.queries.shared_trades import counted_in_full
 from risk.rules.profiles import Takings
 from risk.views.addresses import allowed_profile, profile_url
 from risk.views.fair_price import worth_block
+from risk.views.hedge_result import answer_block, months_table
 
 # Kept for the promise to programs written against version 1.1, which found them here.
 from risk.views.hedging import open_position_table as open_position_table
@@ -70,10 +73,11 @@ def _no_whole_month(profile: Profile) -> Message:
 @for_members
 @read_only_page
 def capture_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase:
-    """Shows what a profile earned at day-ahead prices, by month."""
+    """Shows whether a profile's hedges paid, what it is worth next year, and what it earned by month."""
     profile = allowed_profile(scope, pk)
     form = MonthsFilter(request, scope, **_recent_months(profile))
     months = capture.takings_by_month(profile, *form.days())
+    result = HedgeResult(profile, months)
     rows = capture.capture_rows(months)
     whole = [takings for takings in months.values() if not takings.hours_missing]
     total = capture.capture_row("", sum(whole, Takings()))
@@ -91,9 +95,11 @@ def capture_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBas
     return page(
         request,
         f"{profile.name} · {profile.zone}",
+        answer_block(result) if whole else None,
         worth_block(scope, profile),
-        Facts(tiles, headline=True) if whole else _no_whole_month(profile),
+        Facts(tiles, headline=True, title=_("At day-ahead prices")) if whole else _no_whole_month(profile),
         _capture_chart(rows, min(months), month_end(max(months))) if whole else None,
+        months_table(result, lambda month: profile_url(scope, f"{pk}/{month}-01/")),
         Table(
             "capture", [_month_column(scope, profile), *tables.CAPTURE], rows[::-1], "", title=_("By month"), note=note
         ),
@@ -170,6 +176,8 @@ def hedge_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase:
         ),
         _monthly_chart(traces, _("Price achieved")),
     ]
+    if hedges.AS_TRADED in strategies:
+        blocks[1:1] = [Message(warning, warning=True) for warning in counted_in_full(profile)]
     columns = [_month_column(scope, profile), *tables.HEDGE]
     for code, hedged_months in strategies.items():
         # The months without any hedge are those of the capture page.

@@ -1,0 +1,155 @@
+"""What a profile's real trades and agreements added to its revenue at day-ahead prices."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from itertools import product
+from typing import NamedTuple
+
+from foundation.days import month_end
+from foundation.exact import amount_decimal
+from foundation.messages import message as _
+from foundation.wording import some_of
+from risk.models import Profile
+from risk.queries.agreements import terms_of
+from risk.queries.capture import takings_of_days
+from risk.queries.fair_price import TOTAL
+from risk.queries.hedged_months import achieved_price, not_published
+from risk.queries.shared_trades import others_hedged, own_shares
+from risk.queries.traded_hedges import deliveries_for
+from risk.rules.profiles import Takings, rounded, rounded_or_none
+
+
+class ResultRow(NamedTuple):
+    """Amounts are negative where they are paid. All figures are None in a month that is left out."""
+
+    month: str
+    mwh: Decimal | None = None
+    revenue_eur: Decimal | None = None
+    # This profile's share of the account's trades.
+    trades_eur: Decimal | None = None
+    agreements_eur: Decimal | None = None
+    hedged_revenue_eur: Decimal | None = None
+    capture_price: Decimal | None = None
+    hedged_price: Decimal | None = None
+    account_trades_eur: Decimal | None = None
+
+
+class _Month(NamedTuple):
+    takings: Takings
+    trades: Fraction
+    agreements: Fraction
+    account_trades: Fraction
+    is_hedged: bool
+
+
+def _row(name: str, months: Sequence[_Month]) -> ResultRow:
+    if not months:
+        return ResultRow(name)
+    takings = sum((month.takings for month in months), Takings())
+    trades = sum((month.trades for month in months), Fraction(0))
+    agreements = sum((month.agreements for month in months), Fraction(0))
+    achieved = achieved_price(takings, trades + agreements) if takings.has_net_energy else None
+    return ResultRow(
+        month=name,
+        mwh=rounded(takings.mwh, 3),
+        revenue_eur=rounded(takings.revenue, 2),
+        trades_eur=rounded(trades, 2),
+        agreements_eur=rounded(agreements, 2),
+        hedged_revenue_eur=rounded(takings.revenue + trades + agreements, 2),
+        capture_price=rounded_or_none(takings.capture_price if takings.has_net_energy else None),
+        hedged_price=rounded_or_none(achieved),
+        account_trades_eur=rounded(sum((month.account_trades for month in months), Fraction(0)), 2),
+    )
+
+
+def _agreement_results(profile: Profile, months: dict[date, Takings]) -> dict[date, Fraction]:
+    """Returns what the agreements earned in each of these whole months that has any."""
+    results: dict[date, Fraction] = defaultdict(Fraction)
+    for terms, month in product(terms_of(profile), months):
+        first, last = max(terms.first, month), min(terms.last, month_end(month))
+        if first > last:
+            continue
+        is_whole = (first, last) == (month, month_end(month))
+        takings = months[month] if is_whole else takings_of_days(profile, first, last)[month]
+        agreed = takings.revenue if terms.price is None else takings.mwh * Fraction(terms.price)
+        results[month] += Fraction(terms.share) * (agreed - takings.revenue)
+    return dict(results)
+
+
+class HedgeResult:
+    """A profile's months with and without its hedges. A month counts only if all its figures are known."""
+
+    def __init__(self, profile: Profile, takings: dict[date, Takings]) -> None:
+        self._asked = list(takings)
+        self._left_out: dict[str, list[str]] = defaultdict(list)
+        deliveries = deliveries_for(profile, takings)
+        whole = {}
+        for month, its_takings in takings.items():
+            if its_takings.hours_missing:
+                reason = _("Hours of the profile or of the day-ahead price are missing.")
+                self._left_out[reason].append(f"{month:%Y-%m}")
+            elif month in deliveries and deliveries[month].unpublished_index:
+                self._left_out[not_published(deliveries[month].unpublished_index)].append(f"{month:%Y-%m}")
+            else:
+                whole[month] = its_takings
+
+        traded = {month: deliveries[month] for month in whole if month in deliveries}
+        self._others = others_hedged(profile) if traded else []
+        shares = own_shares(profile, self._others, {month: delivery.volume for month, delivery in traded.items()})
+        agreed = _agreement_results(profile, whole)
+        self._months: dict[date, _Month] = {}
+        for month, its_takings in whole.items():
+            result = traded[month].result if month in traded else None
+            account_trades = Fraction(amount_decimal(result)) if result else Fraction(0)
+            share = shares.get(month, Fraction(0))
+            self._months[month] = _Month(
+                takings=its_takings,
+                trades=share * account_trades,
+                agreements=agreed.get(month, Fraction(0)),
+                account_trades=account_trades,
+                is_hedged=bool(share) or month in agreed,
+            )
+
+    @property
+    def counted(self) -> list[date]:
+        """Returns the months that are in the total, oldest first."""
+        return list(self._months)
+
+    @property
+    def hedged_months(self) -> int:
+        """Returns how many of those had a share in a trade, or an agreement."""
+        return sum(month.is_hedged for month in self._months.values())
+
+    @property
+    def total(self) -> ResultRow:
+        """Returns the figures of the months that count."""
+        return _row(TOTAL, list(self._months.values()))
+
+    def rows(self) -> list[ResultRow]:
+        """Returns a row for each month that was asked for."""
+        rows = []
+        for month in self._asked:
+            counted = [self._months[month]] if month in self._months else []
+            rows.append(_row(f"{month:%Y-%m}", counted))
+        return rows
+
+    def remarks(self) -> list[str]:
+        """Returns how the trades were shared, and which months the total leaves out."""
+        remarks: list[str] = []
+        if self._others:
+            remark = _(
+                "The account also holds {profiles}. Each month's trades are shared among its profiles by the energy "
+                "that no agreement covers: a net sale goes to output, and a net purchase to load. Only this profile's "
+                "share is counted."
+            )
+            remarks.append(remark.format(profiles=some_of([other.name for other in self._others])))
+        if self._months and self.total.hedged_price is None:
+            remarks.append(
+                _("Over these days the energy nets to nothing, or almost, so it has a value but no price per MWh.")
+            )
+        for reason, months in self._left_out.items():
+            remarks.append(_("The total leaves out {months}.").format(months=some_of(months)) + " " + reason)
+        return remarks
