@@ -1,6 +1,7 @@
 """Believable prices. Each is a function of its day alone, so the demo can be continued on any later day."""
 
 import math
+from collections.abc import Callable
 from datetime import date
 from functools import cache, lru_cache
 from random import Random
@@ -105,10 +106,11 @@ def _mood(name: str, on: date, days: int) -> float:
     return drift(name, on, days) + 0.2 * drift(f"{name}-news", on, 1)
 
 
-@cache
-def _month_price(terms: Terms, month: date, on: date) -> float:
-    """On a tick, so that a quarter is within half a tick of its months."""
-    return round(_month_value(terms, month, on), terms.decimals)
+@lru_cache(maxsize=64)
+def _month_prices(terms: Terms, on: date) -> Callable[[date], float]:
+    """Gives a month's price. It is on a tick, so that a quarter is within half a tick of its months."""
+    decimals = terms.decimals
+    return cache(lambda month: round(_month_value(terms, month, on), decimals))
 
 
 def _month_value(terms: Terms, month: date, on: date) -> float:
@@ -135,7 +137,8 @@ def _month_value(terms: Terms, month: date, on: date) -> float:
 def settlement_price(contract: Contract, on: date) -> float:
     """Returns the volume-weighted mean over a contract's days, so that parents agree with their parts."""
     parts = _parts(contract)
-    mean = sum(_month_price(contract.product, month, on) * share for month, share in parts.shares.items())
+    price_of = _month_prices(contract.product, on)
+    mean = sum(price_of(month) * share for month, share in parts.shares.items())
     return mean + parts.weekday_premium
 
 
