@@ -14,7 +14,7 @@ from forward_curve.forms import ZONE_NAMES, HourlyCurveFilter
 from forward_curve.queries.curves import NoCurve
 from forward_curve.queries.extracts import days_of_curve, latest_day, year_of_curve
 from forward_curve.rules.rows import CurveMonth, MonthsHour, QuoteOutcome, SeasonsHour
-from foundation.days import DAY, month_end
+from foundation.days import month_end, month_start
 from pagekit import charts
 from pagekit.blocks import Block, Message
 from pagekit.caching import read_only_page
@@ -26,7 +26,8 @@ if TYPE_CHECKING:
     from forward_curve.rules.extract import Extract
 
 _HOURS_A_DAY = 24
-_MONTHS_A_PAGE = 12
+_ROWS_A_PAGE = 12
+_MONTH_AXIS = {"type": "category", "nticks": 8}
 
 
 @read_only_page
@@ -48,17 +49,18 @@ def hourly_curve(request: HttpRequest) -> HttpResponseBase:
         "{zone}: a price for each hour from {first} to {last}, made from past day-ahead prices and the settlement "
         "prices of {day}. It is the portal's own estimate, and not a price at which you can trade."
     )
-    months = extract.months()
+    months = _months_of(extract)
+    means = extract.months()
     seasons = extract.seasons()
     month_hours = extract.heat_map()
     return page(
         request,
         title,
         *(Message(remark, warning=True) for remark in extract.remarks),
-        _months_chart(months),
+        _months_chart(months, means),
         _seasons_chart(seasons),
-        _heat_map(month_hours),
-        _months_table(months),
+        _heat_map(months, month_hours),
+        _months_table(means),
         _quotes_table(extract),
         _seasons_table(seasons),
         _heat_map_table(month_hours),
@@ -76,20 +78,23 @@ def _seasons() -> dict[str, str]:
     return {"winter": _("Winter"), "spring": _("Spring"), "summer": _("Summer"), "autumn": _("Autumn")}
 
 
-def _months_chart(months: Sequence[CurveMonth]) -> Block:
+def _months_of(extract: "Extract") -> list[str]:
+    """Those without a price too, so that a chart leaves a gap for them."""
+    months = []
+    month = month_start(extract.first)
+    while month <= extract.last:
+        months.append(f"{month:%Y-%m}")
+        month = month_start(month, 1)
+    return months
+
+
+def _months_chart(months: Sequence[str], rows: Sequence[CurveMonth]) -> Block:
     traces = []
     for key, name in _shapes().items():
-        points: list[charts.Point] = []
-        next_day = months[0].first
-        for row in months:
-            # The line breaks where the curve has no price.
-            if row.first != next_day:
-                points.append((next_day, None))
-            points.append((row.first, getattr(row, key)))
-            next_day = row.last + DAY
+        means = {row.month: getattr(row, key) for row in rows}
+        points = [(with_local_dates(month), means.get(month)) for month in months]
         traces.append(charts.line(name, points, mode="lines+markers", marker={"size": 4}))
-    axis = {"type": "date", "hoverformat": "%B %Y"}
-    return charts.Chart("months_chart", traces, PRICE_UNIT, "", x_axis=axis, title=_("Mean price of each month"))
+    return charts.Chart("months_chart", traces, PRICE_UNIT, "", x_axis=_MONTH_AXIS, title=_("Mean price of each month"))
 
 
 def _seasons_chart(hours: Sequence[SeasonsHour]) -> Block:
@@ -110,10 +115,9 @@ def _seasons_chart(hours: Sequence[SeasonsHour]) -> Block:
     )
 
 
-def _heat_map(month_hours: Sequence[MonthsHour]) -> Block:
+def _heat_map(months: Sequence[str], month_hours: Sequence[MonthsHour]) -> Block:
     """A column for each month keeps ten years under 3,000 cells."""
     prices = {(row.month, row.hour): float(row.price) for row in month_hours}
-    months = list(dict.fromkeys(row.month for row in month_hours))
     grid = []
     for hour in range(_HOURS_A_DAY):
         grid.append([prices.get((month, hour)) for month in months])
@@ -125,7 +129,7 @@ def _heat_map(month_hours: Sequence[MonthsHour]) -> Block:
         _("Hour (Madrid time)"),
         "",
         0,
-        {"type": "category", "nticks": 6, "tickangle": 0},
+        _MONTH_AXIS,
         title=_("Heat map"),
         note=_("Each column is the mean day of one month."),
         half=True,
@@ -149,7 +153,7 @@ def _months_table(months: Sequence[CurveMonth]) -> Block:
         *(number(key, name, PRICE_UNIT) for key, name in _shapes().items()),
     ]
     note = _("Solar weights the hours as Spain's solar future does. Peak is 08:00 to 20:00, Monday to Friday.")
-    return Table("curve_months", columns, months, "", page_size=_MONTHS_A_PAGE, title=_("Months"), note=note)
+    return Table("curve_months", columns, months, "", page_size=_ROWS_A_PAGE, title=_("Months"), note=note)
 
 
 def _quotes_table(extract: "Extract") -> Block:
@@ -167,7 +171,7 @@ def _quotes_table(extract: "Extract") -> Block:
         shown_if(met < len(quotes), Column("reason", _("Reason"), text=with_local_dates, wraps=True)),
     ]
     empty = _("No quote delivers on these days.")
-    return Table("curve_quotes", columns, quotes, empty, page_size=_MONTHS_A_PAGE, title=_("Quotes"), note=note)
+    return Table("curve_quotes", columns, quotes, empty, page_size=_ROWS_A_PAGE, title=_("Quotes"), note=note)
 
 
 def _quotes_link(quote: QuoteOutcome) -> str:
@@ -179,13 +183,13 @@ def _seasons_table(hours: Sequence[SeasonsHour]) -> Block:
         Column("hour", _("Hour"), text=_on_the_clock),
         *(number(key, name, PRICE_UNIT) for key, name in _seasons().items()),
     ]
-    return Table("curve_seasons", columns, hours, "", title=_("Prices by season and hour"))
+    return Table("curve_seasons", columns, hours, "", page_size=_ROWS_A_PAGE, title=_("Prices by season and hour"))
 
 
 def _heat_map_table(month_hours: Sequence[MonthsHour]) -> Block:
     columns = [Column("month", _("Month"), text=with_local_dates), Column("hour", _("Hour"), text=_on_the_clock), PRICE]
     title = _("Prices by month and hour")
-    return Table("curve_heat_map", columns, month_hours, "", page_size=_HOURS_A_DAY, title=title, half=True)
+    return Table("curve_heat_map", columns, month_hours, "", page_size=_ROWS_A_PAGE, title=title, half=True)
 
 
 def _hours_table(extract: "Extract") -> Block:
@@ -199,7 +203,7 @@ def _hours_table(extract: "Extract") -> Block:
         extract.places(),
         "",
         convert=extract.hours,
-        page_size=_HOURS_A_DAY,
+        page_size=_ROWS_A_PAGE,
         sortable=False,
         title=_("Hourly prices"),
         half=True,

@@ -71,7 +71,7 @@ def test_a_year_without_a_quote_is_left_out_and_named(client):
     assert client.get("/api/v1/curve/?from=2026-12-31&to=2028-01-01").status_code == 400
 
     base, _solar, _peak = chart(client.get(PAGE), "months_chart")
-    assert base["y"][base["x"].index("2027-01-01")] is None
+    assert base["y"][base["x"].index("2027-01")] is None
     refusal = client.get(f"{PAGE}&year=2027")
     assert "no base price of ES is held for 2027-01-01 to 2027-12-31" in text_of(refusal)
     assert "<table" not in refusal.text
