@@ -1,7 +1,8 @@
 """A profile's agreements, and the share of it that they leave open."""
 
 from datetime import date
-from typing import TYPE_CHECKING
+from decimal import Decimal
+from typing import TYPE_CHECKING, NamedTuple
 
 from foundation.days import DAY, day_start
 from risk.models import Profile
@@ -10,6 +11,27 @@ from risk.rules.agreements import Terms, stretches
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
+
+
+class TermsRow(NamedTuple):
+    name: str
+    first: date
+    last: date
+    share: Decimal
+    price: Decimal | None
+    account: str
+    id: int
+
+
+def terms_rows(profile: Profile) -> list[TermsRow]:
+    """Returns a row for each of the profile's agreements, earliest first."""
+    rows = []
+    for agreement in profile.agreements.order_by("first", "last", "pk"):
+        terms = agreement.terms
+        share = terms.share.normalize()
+        account = profile.account.code
+        rows.append(TermsRow(profile.name, terms.first, terms.last, share, terms.shown_price, account, agreement.pk))
+    return rows
 
 
 def terms_of(profile: Profile) -> list[Terms]:

@@ -54,7 +54,8 @@ def covered(profile: Profile) -> tuple[date, date] | None:
     return (first, last) if first <= last else None
 
 
-def _curves(zone: str, first: date, last: date) -> dict[date, Curve]:
+def spot_by_day(zone: str, first: date, last: date) -> dict[date, Curve]:
+    """Returns the day-ahead prices of those days that have any."""
     rows = curves_between(zone, first, last).values_list("day", "minutes", "prices")
     return {day: Curve(zone, day, minutes, tuple(prices)) for day, minutes, prices in rows}
 
@@ -73,7 +74,7 @@ def takings_by_month(profile: Profile, first: date, last: date) -> dict[date, Ta
 def takings_of_days(profile: Profile, first: date, last: date) -> dict[date, Takings]:
     """Returns the takings of just these days, by month."""
     hours = hours_by_day(profile, first, last)
-    curves = _curves(profile.zone, first, last)
+    curves = spot_by_day(profile.zone, first, last)
     months: dict[date, Takings] = {}
     for day in each_day(first, last):
         takings = months.setdefault(month_start(day), Takings())
@@ -105,16 +106,18 @@ def capture_rows(months: dict[date, Takings]) -> list[CaptureRow]:
 def hour_rows(profile: Profile, first: date, last: date) -> Iterator[HourRow]:
     """Yields the periods that a month's figures add up: quarter-hours where the profile has them."""
     profile_days = hours_by_day(profile, first, last)
-    curves = _curves(profile.zone, first, last)
+    curves = spot_by_day(profile.zone, first, last)
     for day in each_day(first, last):
-        starts = [start.isoformat(" ", "minutes") for start in period_starts(day, 15)]
-        prices: list[Price | None] = [None] * len(starts)
-        if day in curves:
-            prices = [None if price is None else Price(price) for price in curves[day].quarters]
-        hours = profile_days.get(day) or [None] * (len(starts) // 4)
-        for place, hour in zip(range(0, len(starts), 4), hours, strict=True):
-            quarters = slice(place, place + 4)
-            yield from _rows_of_hour(hour, starts[quarters], prices[quarters])
+        yield from rows_of_day(day, profile_days.get(day), curves.get(day))
+
+
+def rows_of_day(day: date, hours: Sequence[Hour] | None, curve: Curve | None) -> Iterator[HourRow]:
+    """Yields a day's periods, with blanks for the energies and the prices that are not given."""
+    starts = [start.isoformat(" ", "minutes") for start in period_starts(day, 15)]
+    prices = curve.quarters if curve else [None] * len(starts)
+    for place, hour in zip(range(0, len(starts), 4), hours or [None] * (len(starts) // 4), strict=True):
+        quarters = slice(place, place + 4)
+        yield from _rows_of_hour(hour, starts[quarters], prices[quarters])
 
 
 def _rows_of_hour(hour: Hour, starts: Sequence[str], prices: Sequence[Price | None]) -> Iterator[HourRow]:

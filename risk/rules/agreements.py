@@ -1,13 +1,14 @@
 """Agreements on a share of a profile, and how much of each day they cover."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
+from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
 
-from foundation.days import DAY
+from foundation.days import DAY, each_day
 from foundation.exact import price_decimal, to_price
 
 SHARE_PLACES = 6
@@ -49,6 +50,41 @@ def stretches(agreements: Iterable[Terms]) -> list[Stretch]:
         if share:
             found.append(Stretch(first, next_first - DAY, share))
     return found
+
+
+class Cover(NamedTuple):
+    """What the agreements of one day add up to."""
+
+    share: Decimal = Decimal(0)
+    # The part of that share which has a fixed price, and what it is paid for each MWh of the whole profile.
+    fixed_share: Decimal = Decimal(0)
+    fixed_euros: Decimal = Decimal(0)
+
+    @property
+    def price(self) -> Fraction | None:
+        """Returns the mean of the fixed prices, or None if there is none."""
+        return Fraction(self.fixed_euros) / Fraction(self.fixed_share) if self.fixed_share else None
+
+    def with_terms(self, terms: Terms) -> "Cover":
+        """Returns the cover with one more agreement."""
+        if terms.price is None:
+            return self._replace(share=self.share + terms.share)
+        fixed_euros = self.fixed_euros + terms.share * terms.price
+        return Cover(self.share + terms.share, self.fixed_share + terms.share, fixed_euros)
+
+
+def covers_by_day(agreements: Sequence[Terms], first: date, last: date) -> dict[date, Cover]:
+    """Returns the cover of each of these days that has an agreement, in order."""
+    turning_days = {terms.first for terms in agreements} | {terms.last + DAY for terms in agreements}
+    covers = {}
+    for start, next_start in pairwise(sorted(turning_days)):
+        cover = Cover()
+        for terms in agreements:
+            if terms.first <= start <= terms.last:
+                cover = cover.with_terms(terms)
+        if cover.share:
+            covers |= dict.fromkeys(each_day(max(first, start), min(last, next_start - DAY)), cover)
+    return covers
 
 
 def per_cent(share: Decimal) -> Decimal:
