@@ -1,10 +1,11 @@
 """The tables of a profile's fair price, and of what its hedges paid."""
 
 from contracts.rules.periods import Tenor
+from forward_curve.queries.extracts import latest_day
 from pagekit.registry import Asked, Between, DataTable, Option, SeenOnADay
 from risk.declared.common import NAME, members_table, profile_asked
 from risk.queries.capture import takings_by_month
-from risk.queries.fair_price import FairPrice, ValueRow, latest_curve_day
+from risk.queries.fair_price import FairPrice, ValueRow
 from risk.queries.hedge_result import HedgeResult, ResultRow
 from risk.queries.named_days import TENORS
 
@@ -31,7 +32,7 @@ TABLES: tuple[DataTable, ...] = (
         "a profile's fair price on the hourly curve, with no premium for risk, losses, imbalances or tolls",
         row=ValueRow,
         rows=_value,
-        when=SeenOnADay(latest_curve_day, "Default: the last day with settlement prices."),
+        when=SeenOnADay(latest_day, "The trading day whose prices count. Default: the last that has prices."),
         options=(NAME, _BY),
     ),
     members_table(

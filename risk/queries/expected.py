@@ -46,7 +46,8 @@ def _in_mwh(days: Iterable[list[Hour]]) -> Array | None:
     energies = hours if set(map(type, hours)) == {int} else list(map(energy_of, hours))
     if energies is not hours and None in energies:
         return None
-    return np.array(energies, dtype=float) / MWH
+    mwh: Array = np.array(energies, dtype=float) / MWH
+    return mwh
 
 
 class Expected:

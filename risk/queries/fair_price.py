@@ -7,10 +7,8 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from contracts.queries.prices import latest_price_day
 from contracts.rules.periods import Tenor
 from forward_curve.queries.curves import NoCurve, curve_on
-from foundation import clock
 from foundation.days import FIRST_DAY, LAST_DAY, month_end
 from foundation.errors import Refusal
 from foundation.messages import message as _
@@ -51,11 +49,6 @@ class _Month(NamedTuple):
     @property
     def name(self) -> str:
         return f"{self.first:%Y-%m}"
-
-
-def latest_curve_day() -> date | None:
-    """Returns the last day that has settlement prices."""
-    return latest_price_day(clock.today())
 
 
 def _figure(value: float | None, places: int) -> Decimal | None:
@@ -145,7 +138,7 @@ class FairPrice:
             return remarks
         if remarks:
             remarks.insert(0, _("There is no total, because some months have no figures."))
-        remarks += self._about_the_prices()
+        remarks += self.about_the_prices()
         for month in self._months:
             if month.worth and (month.first.day > 1 or month.last < month_end(month.last)):
                 remark = _("Of {month}, only the days from {first} to {last} are counted.")
@@ -185,7 +178,7 @@ class FairPrice:
             return [refusal.message]
         return []
 
-    def _about_the_prices(self) -> list[str]:
+    def about_the_prices(self) -> list[str]:
         """Returns why periods have a value but no price, and what a price below zero means."""
         remarks: list[str] = []
         netting = []

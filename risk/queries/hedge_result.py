@@ -17,6 +17,7 @@ from risk.queries.agreements import terms_of
 from risk.queries.capture import takings_of_days
 from risk.queries.fair_price import TOTAL
 from risk.queries.hedged_months import achieved_price, not_published
+from risk.queries.profiles import Volumes
 from risk.queries.shared_trades import others_hedged, own_shares
 from risk.queries.traded_hedges import deliveries_for
 from risk.rules.profiles import Takings, rounded, rounded_or_none
@@ -83,6 +84,7 @@ class HedgeResult:
     """A profile's months with and without its hedges. A month counts only if all its figures are known."""
 
     def __init__(self, profile: Profile, takings: dict[date, Takings]) -> None:
+        self._profile = profile
         self._asked = list(takings)
         self._left_out: dict[str, list[str]] = defaultdict(list)
         deliveries = deliveries_for(profile, takings)
@@ -138,7 +140,12 @@ class HedgeResult:
 
     def remarks(self) -> list[str]:
         """Returns how the trades were shared, and which months the total leaves out."""
+        if not self._asked:
+            return [_("No day has both the profile's energy and day-ahead prices.")]
         remarks: list[str] = []
+        if self._profile.typical_year and (undated := self._months_not_all_dated()):
+            remark = _("In {months}, the typical year stands for hours that have no figure of their own.")
+            remarks.append(remark.format(months=some_of(undated)))
         if self._others:
             remark = _(
                 "The account also holds {profiles}. Each month's trades are shared among its profiles by the energy "
@@ -153,3 +160,7 @@ class HedgeResult:
         for reason, months in self._left_out.items():
             remarks.append(_("The total leaves out {months}.").format(months=some_of(months)) + " " + reason)
         return remarks
+
+    def _months_not_all_dated(self) -> list[str]:
+        volumes = Volumes(self._profile)
+        return [f"{month:%Y-%m}" for month in self._months if volumes.source(month) != month]

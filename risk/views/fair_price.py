@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import ROUND_HALF_UP, Decimal
+from urllib.parse import urlencode
 
 from django import forms
 from django.http import HttpRequest, HttpResponseBase
-from django.utils.http import urlencode
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -15,7 +15,7 @@ from contracts.rules.periods import Tenor
 from contracts.suggestions import SuggestingInput, period_names
 from contracts.tables import PRICE
 from forward_curve.queries.curves import NoCurve
-from foundation import clock
+from forward_curve.queries.extracts import latest_day
 from foundation.days import FIRST_DAY, LAST_DAY
 from foundation.errors import Refusal
 from foundation.messages import joined
@@ -30,7 +30,7 @@ from pagekit.registry import Days, days_of_year
 from pagekit.tables import Column, Table, number
 from risk import tables
 from risk.models import Profile
-from risk.queries.fair_price import FairPrice, ValueRow, latest_curve_day
+from risk.queries.fair_price import FairPrice, ValueRow
 from risk.queries.named_days import days_named, name_of_days
 from risk.views.addresses import allowed_profile, profile_url
 from risk.views.columns import month_or_total
@@ -63,7 +63,9 @@ class _PeriodFilter(FilterForm):
     period = forms.CharField(label=gettext_lazy("Delivery"), max_length=40, widget=SuggestingInput(period_names))
 
     def __init__(self, request: HttpRequest, scope: Scope) -> None:
-        super().__init__(request, on=latest_curve_day() or clock.today())
+        day = latest_day()
+        super().__init__(request, on=day)
+        self.fields["period"].widget.attrs["placeholder"] = name_of_days(*days_of_year(day.year + 1))
         self.fields["from"] = DayField(label=_("Or from"), required=False)
         self.fields["to"] = DayField(label=_("To"), required=False)
         self.fields["on"] = DayField(label=_("At the prices of"), required=False)
@@ -93,7 +95,7 @@ class _PeriodFilter(FilterForm):
         return period or days_of_year(values["on"].year + 1)
 
 
-def _address(scope: Scope, profile: Profile, query: dict[str, object]) -> str:
+def _address(scope: Scope, profile: Profile, query: dict[str, str | date]) -> str:
     address = profile_url(scope, f"{profile.pk}/value/")
     return address + ("&" if "?" in address else "?") + urlencode(query)
 
@@ -145,7 +147,7 @@ def _blocks(scope: Scope, profile: Profile, fair_price: FairPrice) -> list[Block
             Table("quarters", [period, *_FIGURES], quarters, "", title=_("By quarter")) if len(quarters) > 1 else None,
         ]
     if every_year.has_figures:
-        remarks = [*every_year.gaps(), *curve.remarks]
+        remarks = dict.fromkeys([*every_year.gaps(), *every_year.about_the_prices(), *curve.remarks])
         note = with_local_dates(joined(" ", [_("These are all the years that the curve prices."), *remarks]))
         blocks.append(Table("years", [period, *_FIGURES], years, "", title=_("By year"), note=note))
     return blocks
@@ -186,7 +188,7 @@ def _chart(months: Sequence[ValueRow]) -> Block:
 
 def worth_block(scope: Scope, profile: Profile) -> Block:
     """Returns a tile with next year's fair price, which opens the page, or a sentence that says why there is none."""
-    day = latest_curve_day() or clock.today()
+    day = latest_day()
     year = days_of_year(day.year + 1)
     question = _question(*year)
     address = profile_url(scope, f"{profile.pk}/value/")

@@ -35,11 +35,11 @@ def _is_load(total: ResultRow) -> bool:
     return (total.mwh or 0) < 0
 
 
-def answer_block(result: HedgeResult) -> Block | None:
+def answer_block(result: HedgeResult) -> Block:
     """Returns the revenue without and with the hedges and the price achieved, or why there is nothing to compare."""
     remarks = result.remarks()
     if not result.counted:
-        return Message(remarks[0], remarks[1:], warning=True, title=_QUESTION) if remarks else None
+        return Message(remarks[0], remarks[1:], warning=True, title=_QUESTION)
     first, last = result.counted[0], result.counted[-1]
     if not result.hedged_months:
         text = _("No trade or agreement hedged this profile from {first} to {last}.")
@@ -49,8 +49,8 @@ def answer_block(result: HedgeResult) -> Block | None:
     extent = extent.format(
         first=f"{first:%Y-%m}", last=f"{last:%Y-%m}", count=len(result.counted), hedged=result.hedged_months
     )
-    note = with_local_dates(joined(" ", [_verdict(total), extent, *remarks]))
-    return Facts(_tiles(total), headline=True, title=_QUESTION, note=note)
+    note = with_local_dates(joined(" ", [extent, *remarks]))
+    return Facts(_tiles(total), headline=True, title=f"{_QUESTION} {_verdict(total)}", note=note)
 
 
 def _verdict(total: ResultRow) -> str:

@@ -81,3 +81,9 @@ def test_a_month_that_is_not_known_gives_no_hours_and_is_named(profile):
     fill(profile, "2026-02", lambda day, hour: 1)
     assert expected(profile, "2027-02-28", "2027-03-01") is None
     assert Expected(profile).unknown_months(D("2027-01-31"), D("2027-03-01")) == [D("2027-01-01"), D("2027-03-01")]
+
+
+def test_a_zone_outside_iberia_has_expected_hours_too(profile):
+    profile.zone = "FR"
+    fill(profile, "2026-02", lambda day, hour: 1)
+    assert expected(profile, "2027-02-01") == pytest.approx([1] * 24)

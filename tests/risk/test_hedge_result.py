@@ -98,6 +98,20 @@ def test_a_profile_that_nets_to_nothing_has_no_price(market, member):
     assert "nets to nothing" in page_of(member("A"), store)
 
 
+def test_a_typical_year_is_not_passed_off_as_delivered(market, member):
+    account = Account.objects.get(code="A")
+    planned = Profile.objects.create(account=account, name="Planned", zone="ES", typical_year=[MWH] * 8760)
+    assert rows("Planned")[0].split(",")[3] == "20160.00"
+    assert "In 2023-02, the typical year stands for hours" in page_of(member("A"), planned)
+
+
+def test_without_day_ahead_prices_there_is_only_the_reason(market, member):
+    flat("French", 1, zone="FR")
+    answer = member("A").get("/api/v1/hedge-result/", {"name": "French"}).json()
+    assert [row["revenue_eur"] for row in answer["results"]] == [None]
+    assert answer["remarks"] == ["No day has both the profile's energy and day-ahead prices."]
+
+
 def test_an_outsider_is_refused(market, member):
     flat("Plant", 10)
     assert member("B").get("/api/v1/hedge-result/", {"name": "Plant"}).status_code == 400
