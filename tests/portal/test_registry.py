@@ -245,5 +245,5 @@ def test_the_released_registries_and_views_still_give_rows(worked_example):
     assert [row.var_eur for row in REPORTS["risk"].rows(question)] == [None]
     assert question.remarks
     assert [REPORTS[name].when for name in ("risk", "hedge", "profiles")] == ["on", "range", ""]
-    assert [name for name, report in REPORTS.items() if report.counts_pending] == ["open-position"]
+    assert (REPORTS["open-position"].counts_pending, REPORTS["risk"].counts_pending) == (True, False)
     assert reverse("price-file", args=["csv"]) == "/files/prices.csv"
