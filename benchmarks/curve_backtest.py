@@ -17,7 +17,7 @@ from contracts.rules.market import Contract
 from contracts.rules.periods import Period, Tenor, periods_starting
 from contracts.rules.products import Profile
 from forward_curve.queries.curves import spot_history
-from forward_curve.rules.building import build_curve
+from forward_curve.queries.hourly_curve import hourly_curve
 from forward_curve.rules.day_kinds import DayKind, kind_of
 from forward_curve.rules.hours import Floats, clock_of
 from forward_curve.rules.shape import History
@@ -93,7 +93,7 @@ def _curve(history: History, month: Period, profiles: Iterable[Profile]) -> Floa
         quotes[Contract(profile, terms, month, date.min, date.max)] = Price(round(100 * index) * CENT)
     if not quotes:
         return np.full(len(delivered), np.nanmean(delivered))
-    curve = build_curve(_ZONE, market.calendar.before(month.first), history, quotes)
+    curve = hourly_curve(_ZONE, market.calendar.before(month.first), history, quotes)
     return curve.prices(month.first, month.last)
 
 

@@ -8,7 +8,7 @@ from contracts.queries.market import current_market
 from contracts.queries.prices import forward_curve, prices_on
 from contracts.rules.market import Contract, Market
 from contracts.rules.products import Kind, Terms
-from forward_curve.rules.refusals import NoCurve as NoCurve
+from forward_curve.queries.refusals import NoCurve as NoCurve
 from foundation import db
 from foundation.exact import Price
 from foundation.messages import message as _
@@ -17,7 +17,7 @@ from indexes.rules.catalogue import INDEXES
 from indexes.rules.curves import EURO, IBERIA
 
 if TYPE_CHECKING:
-    from forward_curve.rules.curve import HourlyCurve
+    from forward_curve.queries.hourly_curve import HourlyCurve
     from forward_curve.rules.shape import History
 
 _SPAIN = "ES"
@@ -69,14 +69,14 @@ def _prices_stamp() -> str:
 
 @lru_cache(maxsize=16)
 def _kept_curve(market: Market, stamp: str, zone: str, day: date) -> "HourlyCurve":
-    from forward_curve.rules.building import build_curve
+    from forward_curve.queries.hourly_curve import hourly_curve
     from forward_curve.rules.shape import history_starts
 
     prices = prices_on(day)
     quotes = _quotes(market, zone, day, prices)
     spain = None if zone == _SPAIN else _quotes(market, _SPAIN, day, prices)
     history = spot_history(zone, history_starts(day), day) if quotes else {}
-    return build_curve(zone, day, history, quotes, spain=spain)
+    return hourly_curve(zone, day, history, quotes, spain=spain)
 
 
 def _quotes(market: Market, zone: str, day: date, prices: dict[str, Price]) -> dict[Contract, Price]:

@@ -9,7 +9,7 @@ from forward_curve.queries.curves import curve_on
 from foundation import clock
 
 if TYPE_CHECKING:
-    from forward_curve.rules.extract import Extract
+    from forward_curve.queries.extract import Extract
 
 
 def latest_day() -> date:
@@ -24,7 +24,7 @@ def days_of_curve(zone: str, on: date, first: date | None = None, last: date | N
 
     Raises `NoCurve` if a given end is not priced, or any day between two given ends.
     """
-    from forward_curve.rules.extract import Extract
+    from forward_curve.queries.extract import Extract
 
     curve = curve_on(zone, on)
     given = [day for day in (first, last) if day]
@@ -35,7 +35,7 @@ def days_of_curve(zone: str, on: date, first: date | None = None, last: date | N
 
 def year_of_curve(zone: str, on: date, year: int) -> "Extract":
     """Returns the priced days of a year. Raises `NoCurve` if it has none."""
-    from forward_curve.rules.extract import Extract
+    from forward_curve.queries.extract import Extract
 
     curve = curve_on(zone, on)
     new_year, year_end = date(year, 1, 1), date(year, 12, 31)

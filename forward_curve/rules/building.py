@@ -9,29 +9,30 @@ import numpy as np
 from contracts.rules.market import Contract
 from contracts.rules.products import Profile
 from forward_curve.rules.coverage import Days, uncovered, within
-from forward_curve.rules.curve import CurveQuote, Fate, HourlyCurve
+from forward_curve.rules.curve import CurveQuote, Fate, FittedCurve
 from forward_curve.rules.fitting import Fitter, Quotes
 from forward_curve.rules.hours import Floats, span
 from forward_curve.rules.overlaps import sift
-from forward_curve.rules.refusals import NoCurve
 from forward_curve.rules.shape import History, UsualShape, spread
 from foundation.days import DAY, month_end, month_start
-from foundation.messages import message as _
 from indexes.rules.curves import EURO
 
 # Days without a quote take their level from this many days after them.
 _DAYS_THAT_LEAD = 28
 
 
-def build_curve(zone: str, on: date, history: History, quotes: Quotes, *, spain: Quotes | None = None) -> HourlyCurve:
-    """Returns the curve of a zone on a trading day. Raises `NoCurve` if base quotes or history are lacking.
+class NoBaseQuote(LookupError):
+    pass
+
+
+def build_curve(zone: str, on: date, history: History, quotes: Quotes, *, spain: Quotes | None = None) -> FittedCurve:
+    """Returns the curve of a zone on a trading day. Raises `NoBaseQuote` or `TooLittleHistory`.
 
     Days of `history` after `on` are not used. Portugal is given the quotes of `spain` too, and takes their tilt.
     """
     quotes = _still_to_deliver(quotes, on)
     if not _base_of(quotes):
-        reason = _("No settlement price of a base future of {zone} is held for {day}, so there is no hourly curve.")
-        raise NoCurve(reason.format(zone=zone, day=on))
+        raise NoBaseQuote
     shape = UsualShape(zone, on, history)
     draft = _Draft(zone, on, shape, quotes)
     borrowed: list[CurveQuote] = []
@@ -69,7 +70,7 @@ class _Draft:
         shaping = [quote for quote in theirs.quotes if quote.contract.product.profile != Profile.BASE]
         return [quote for quote in shaping if quote.contract.period.first <= self._last]
 
-    def finished(self) -> HourlyCurve:
+    def finished(self) -> FittedCurve:
         """Returns the curve that meets all the quotes."""
         prices = self._prices + self._fitter.least_change(self._prices, self._sifted.binding)
         for gap in self._unpriced:
@@ -78,7 +79,7 @@ class _Draft:
         prices.flags.writeable = False
         quotes = tuple(self._outcome(contract, prices) for contract in sorted(self._quotes, key=Contract.sort_key))
         estimated, unpriced = tuple(self._estimated), tuple(self._unpriced)
-        return HourlyCurve(self._zone, self._on, self._first, self._last, prices, quotes, estimated, unpriced)
+        return FittedCurve(self._zone, self._on, self._first, self._last, prices, quotes, estimated, unpriced)
 
     def _under_base(self, gaps: Sequence[Days]) -> Floats:
         base = _base_of(self._sifted.binding)

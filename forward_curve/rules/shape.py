@@ -9,15 +9,13 @@ import numpy as np
 
 from forward_curve.rules.day_kinds import DayKind, kind_of
 from forward_curve.rules.hours import Floats, Integers, clock_of, hours_of
-from forward_curve.rules.refusals import NoCurve
 from foundation.days import DAY, WEEK, each_day, month_start
-from foundation.messages import message as _
 
 # A day's hourly prices in €/MWh, for the days that have all of them.
 History = Mapping[date, Sequence[float] | Floats]
 
 _MONTHS_OF_HISTORY = 37
-_LEAST_MONTHS = 3
+LEAST_MONTHS = 3
 # A month with fewer days, or without every kind of day, has no mean to measure its hours from.
 _LEAST_DAYS = 14
 _WEIGHT_OF_MONTH_BESIDE = 0.5
@@ -26,6 +24,10 @@ _WEIGHT_A_YEAR_OLDER = 0.4
 _WEIGHT_OF_NO_SEASON = 1.0
 # Prices still swing when their mean is near zero or below it, so no level counts as less than this.
 _LOWEST_LEVEL = 20.0
+
+
+class TooLittleHistory(LookupError):
+    pass
 
 
 class _PastMonth(NamedTuple):
@@ -39,17 +41,13 @@ class _PastMonth(NamedTuple):
 class UsualShape:
     """What a zone's prices up to the day `on` say about the days after it.
 
-    Raises `NoCurve` if there are too few of them.
+    Raises `TooLittleHistory` if there are too few of them.
     """
 
     def __init__(self, zone: str, on: date, history: History) -> None:
         past = _past_months(zone, on, history)
-        if len(past) < _LEAST_MONTHS:
-            reason = _(
-                "There is too little history for an hourly curve of {zone} on {day}. "
-                "Import the day-ahead prices of at least {months} months before that day, and of a year if you can."
-            )
-            raise NoCurve(reason.format(zone=zone, day=on, months=_LEAST_MONTHS))
+        if len(past) < LEAST_MONTHS:
+            raise TooLittleHistory
         self._zone = zone
         by_age = np.array([_WEIGHT_A_YEAR_OLDER ** ((on - month.first).days / 365) for month in past])
         # A row for each month of the year, and a column for each past month.

@@ -2,8 +2,8 @@ from decimal import Decimal
 
 import numpy as np
 
-from forward_curve.rules.curve import HourlyCurve
-from forward_curve.rules.extract import Extract
+from forward_curve.queries.extract import Extract
+from forward_curve.queries.hourly_curve import HourlyCurve
 from foundation.days import DAY, clock_hours, each_day
 from tests.support.market import D
 

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from contracts.rules.market import Contract
 from contracts.rules.names import parse_name
 from contracts.rules.products import Dealing, Kind, Profile, Terms
-from forward_curve.rules.building import build_curve
-from forward_curve.rules.refusals import NoCurve
+from forward_curve.queries.hourly_curve import hourly_curve, why_left_out
+from forward_curve.queries.refusals import NoCurve
 from forward_curve.rules.weights import hourly_volumes
 from foundation.days import DAY, clock_hours, each_day, hours_in
 
@@ -42,7 +42,7 @@ DIPPED = history_of(lambda day, hour: 30 if 10 <= hour < 18 else 60)
 
 
 def curve_of(prices, history=FLAT, on=ON):
-    return build_curve("ES", on, history, quoted(prices))
+    return hourly_curve("ES", on, history, quoted(prices))
 
 
 def mean_of(curve, name):
@@ -182,7 +182,7 @@ def test_five_days_of_peak_fix_their_week():
 
 def test_portugal_takes_the_tilt_of_spain_under_its_own_base_price():
     spain = {"FTB M Jan-26": 50, "FTS M Jan-26": 30, "FTK M Jan-26": 45}
-    curve = build_curve("PT", ON, FLAT, quoted({"FPB Q1-26": 53}), spain=quoted(spain))
+    curve = hourly_curve("PT", ON, FLAT, quoted({"FPB Q1-26": 53}), spain=quoted(spain))
     assert [mean_of(curve, name) for name in spain] == near([53, 33, 48])
     assert [quote.contract.name for quote in curve.quotes] == ["FPB Q1-26"]
     assert curve.has_solar_for(D("2026-01-01"), D("2026-01-31"))
@@ -190,7 +190,7 @@ def test_portugal_takes_the_tilt_of_spain_under_its_own_base_price():
 
 
 def test_portugal_says_so_if_spain_has_no_base_price_to_tilt_from():
-    curve = build_curve("PT", ON, FLAT, quoted({"FPB M Jan-26": 53}), spain=quoted({"FTS M Jan-26": 30}))
+    curve = hourly_curve("PT", ON, FLAT, quoted({"FPB M Jan-26": 53}), spain=quoted({"FTS M Jan-26": 30}))
     assert not curve.has_solar
     assert curve.remarks[0].startswith("No solar price could be used on 2025-12-15")
 
@@ -214,7 +214,7 @@ def test_a_year_without_a_base_price_has_no_hours_and_takes_no_solar_price():
     assert any(remark.startswith(reason) for remark in curve.remarks)
     assert mean_of(curve, "FTB YR-28") == near(50)
     assert [curve.is_priced(date(year, 1, 1), date(year, 1, 1)) for year in range(2025, 2030)] == [0, 1, 0, 1, 0]
-    assert [(quote.mean, quote.why_left_out) for quote in curve.quotes[2:]] == [
+    assert [(quote.mean, why_left_out(quote)) for quote in curve.quotes[2:]] == [
         (None, f"FTS YR-{year} was left out, because some of its days have no base price in its zone.")
         for year in (27, 29)
     ]

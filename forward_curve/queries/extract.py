@@ -7,8 +7,8 @@ from decimal import Decimal
 import numpy as np
 
 from contracts.rules.products import Profile
+from forward_curve.queries.hourly_curve import HourlyCurve, why_left_out
 from forward_curve.rules.coverage import Days
-from forward_curve.rules.curve import HourlyCurve
 from forward_curve.rules.hours import Floats, Integers, hours_of, span
 from forward_curve.rules.rows import CurveHour, CurveMonth, MonthsHour, QuoteOutcome, SeasonsHour
 from forward_curve.rules.weights import hourly_weights
@@ -97,7 +97,7 @@ class Extract:
             starts_in_time = period.first <= self.last or self.last == self.curve.last
             if starts_in_time and self.first <= period.last:
                 mean = None if quote.mean is None else _rounded(quote.mean, _QUOTE_PLACES)
-                rows.append(QuoteOutcome(quote.contract.name, quote.price, mean, quote.is_met, quote.why_left_out))
+                rows.append(QuoteOutcome(quote.contract.name, quote.price, mean, quote.is_met, why_left_out(quote)))
         return rows
 
     def _span(self, days: Days) -> slice:
