@@ -51,8 +51,6 @@ def open_position(
         return []
     if terms:
         require_power(terms)
-    else:
-        terms = future_for(current_market(), profiles[0].zone, products.Profile.BASE)
     exposure = Counter(margins.exposure(book, day))
     exposure.update(pending or {})
     held = _held_by_month(profiles, exposure)
@@ -60,12 +58,24 @@ def open_position(
     steps = rungs(day, max([end_of_next_year, *held]))
     rung_of = rung_of_month(steps)
     volumes = [Volumes(profile) for profile in profiles]
+    if terms is None:
+        zone = _main_zone(profiles, volumes, list(rung_of))
+        terms = future_for(current_market(), zone, products.Profile.BASE)
     rows = []
     for rung in steps:
         months = [month for month in rung_of if rung_of[month] == rung]
         held_mwh = Fraction(sum(held.get(month, 0) for month in months), ONE_MWH)
         rows.append(_open_row(rung, _expected_mwh(volumes, rung, months), held_mwh, terms))
     return rows
+
+
+def _main_zone(profiles: Sequence[Profile], volumes: Sequence[Volumes], months: Sequence[date]) -> str:
+    """Returns the zone whose profiles have the largest net volume in these months."""
+    net = dict.fromkeys((profile.zone for profile in profiles), 0)
+    if len(net) > 1:
+        for profile, profile_volumes in zip(profiles, volumes, strict=True):
+            net[profile.zone] += sum(profile_volumes.expected(month) or 0 for month in months)
+    return max(net, key=lambda zone: abs(net[zone]))
 
 
 def _held_by_month(profiles: Sequence[Profile], exposure: Counter[tuple[date, str]]) -> dict[date, Volume]:
