@@ -5,7 +5,7 @@ from risk.views import book, fair_price, hedging, profiles
 from settlement.views.positions import positions
 
 urlpatterns = [
-    path("positions/", positions, {"beside": hedging.open_position_table}),
+    path("positions/", positions, {"hedging": hedging.beside_ladder}),
     path("risk/", book.value_at_risk, name="risk"),
     path("risk/scenarios/", book.scenario),
     path("risk/what-if/", book.what_if),

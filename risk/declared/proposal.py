@@ -1,5 +1,61 @@
-"""The tables of the proposal."""
+"""The tables of the proposal, and of what is hedged already."""
 
-from pagekit.registry import DataTable
+from foundation.messages import message as _
+from pagekit.registry import Asked, DataTable, Option
+from risk.declared.common import members_table, number_in
+from risk.declared.firm import THROUGH, horizon_asked
+from risk.models import Profile
+from risk.queries.cover import CoverRow, cover_rows
+from risk.queries.firm import firm_profiles
+from risk.queries.profiles import accounts_beside
+from risk.queries.proposal import Proposal, ProposalRow
+from settlement.data_tables import AT_ANY_CLOSE
+from settlement.queries.book import Desk, desk_at
+from tabular.numbers import Number
 
-TABLES: tuple[DataTable, ...] = ()
+_RATIO = Number(4, 100, 4)
+
+
+def _desk_and_profiles(asked: Asked) -> tuple[Desk, list[Profile]]:
+    """Returns the profiles, and the book of their own member alone."""
+    profiles = firm_profiles(asked.accounts)
+    if not profiles:
+        asked.remarks.append(_("These accounts have no profile, so there is nothing to hedge."))
+    return desk_at(accounts_beside(profiles, asked.accounts), asked.last), profiles
+
+
+def _proposal(asked: Asked) -> list[ProposalRow]:
+    ratio = number_in("ratio", asked.text("ratio"), _RATIO)
+    desk, profiles = _desk_and_profiles(asked)
+    if not profiles:
+        return []
+    proposal = Proposal(desk, profiles, ratio, horizon_asked(asked))
+    if not proposal.trades:
+        asked.remarks.append(proposal.why_empty())
+    asked.remarks.extend([*proposal.warnings(), *proposal.remarks()])
+    return [trade.row() for trade in proposal.trades]
+
+
+def _cover(asked: Asked) -> list[CoverRow]:
+    desk, profiles = _desk_and_profiles(asked)
+    return cover_rows(desk, profiles, horizon_asked(asked))
+
+
+TABLES: tuple[DataTable, ...] = (
+    members_table(
+        "proposal",
+        "the trades that hedge a share of the profiles",
+        row=ProposalRow,
+        rows=_proposal,
+        when=AT_ANY_CLOSE,
+        options=(Option("ratio", "the share to hedge, 0 to 2", default="1"), THROUGH),
+    ),
+    members_table(
+        "hedged",
+        "how much of each period agreements and trades hedge",
+        row=CoverRow,
+        rows=_cover,
+        when=AT_ANY_CLOSE,
+        options=(THROUGH,),
+    ),
+)

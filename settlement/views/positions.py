@@ -38,9 +38,12 @@ from settlement.views.records import corrections_waiting, nothing_settled, unmar
 @for_members
 @read_only_page
 def positions(
-    request: HttpRequest, scope: Scope, beside: Callable[[Desk], Block | None] | None = None
+    request: HttpRequest,
+    scope: Scope,
+    beside: Callable[[Desk], Block | None] | None = None,
+    hedging: Callable[[HttpRequest, Desk, AccountDayFilter], Sequence[Block | None]] | None = None,
 ) -> HttpResponseBase:
-    """Shows the positions at a close. `beside` lets an app above this one add to the ladder."""
+    """Shows the positions at a close. An app above adds a block with `beside`, or several with `hedging`."""
     through = settled_through()
     form = AccountDayFilter(request, scope, on=latest_close())
     day = form.values()["on"]
@@ -67,6 +70,8 @@ def positions(
     ]
     if beside:
         blocks.append(beside(desk))
+    if hedging:
+        blocks += hedging(request, desk, form)
     if power_rows:
         blocks.append(ladder_chart(ladder, empty=why_empty))
     if power_rows or not gas_rows:
