@@ -6,6 +6,7 @@ import json
 from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date, timedelta
+from functools import cached_property
 from itertools import chain
 from typing import TYPE_CHECKING
 
@@ -17,7 +18,7 @@ from foundation.days import DAY, day_start, month_end, month_start
 from risk.models import Profile
 from risk.queries.profiles import Volumes, hours_by_day
 from risk.rules.expected import carried_over
-from risk.rules.profiles import MWH, Hour, energy_of
+from risk.rules.profiles import MWH, Hour, energy_of, typical_days
 
 if TYPE_CHECKING:
     from risk.rules.moves import Array
@@ -115,7 +116,15 @@ class Expected:
     def _from_typical_year(self, month: date) -> Array | None:
         if not self._profile.typical_year:
             return None
-        if month not in self._typical:
+        if month in self._typical:
+            return self._typical[month]
+        if month in self._months_with_dated_days:
             days = hours_by_day(self._profile, month, month_end(month))
             self._typical[month] = _in_mwh(days[day] for day in sorted(days))
+        else:
+            self._typical[month] = _in_mwh([typical_days(self._profile.typical_year, month, month_end(month))])
         return self._typical[month]
+
+    @cached_property
+    def _months_with_dated_days(self) -> set[date]:
+        return {month_start(day) for (day,) in db.plain_rows(self._profile.days.values_list("day"))}

@@ -96,10 +96,16 @@ def typical_day(year: Sequence[Hour], day: date) -> list[Hour]:
 
     They are counted from 1 January, so they ignore summer time. A leap year repeats 28 February.
     """
-    new_year = day.replace(month=1, day=1)
-    start = (day_start(day) - day_start(new_year)) // timedelta(hours=1)
-    repeated_hours = 24 if isleap(day.year) else 0
-    places = range(start, start + hours_in(day))
+    return typical_days(year, day, day)
+
+
+def typical_days(year: Sequence[Hour], first: date, last: date) -> list[Hour]:
+    """Returns the hours of some days of one calendar year in a row, as `typical_day` gives them."""
+    new_year = day_start(first.replace(month=1, day=1))
+    start = (day_start(first) - new_year) // timedelta(hours=1)
+    end = (day_start(last) - new_year) // timedelta(hours=1) + hours_in(last)
+    repeated_hours = 24 if isleap(first.year) else 0
+    places = range(start, end)
     return [year[place if place < _END_OF_28_FEBRUARY else place - repeated_hours] for place in places]
 
 

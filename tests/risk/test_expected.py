@@ -77,6 +77,12 @@ def test_the_typical_year_comes_last(profile):
     assert expected(profile, "2027-01-31", "2027-02-01") == pytest.approx([7] * 24 + [1] * 24)
 
 
+def test_a_typical_year_repeats_28_february_and_yields_to_dated_hours(profile):
+    profile.typical_year = [place * MWH for place in range(8760)]
+    ProfileDay.objects.create(profile=profile, day="2028-03-02", hours=[-MWH] + [None] * 23)
+    assert expected(profile, "2028-02-28", "2028-03-02")[::24] == [58 * 24, 58 * 24, 59 * 24, -1]
+
+
 def test_a_month_that_is_not_known_gives_no_hours_and_is_named(profile):
     fill(profile, "2026-02", lambda day, hour: 1)
     assert expected(profile, "2027-02-28", "2027-03-01") is None
