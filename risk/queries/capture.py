@@ -68,11 +68,7 @@ def takings_by_month(profile: Profile, first: date, last: date) -> dict[date, Ta
             first = first_covered
         if last == LAST_DAY:
             last = last_covered
-    return takings_of_days(profile, month_start(first), month_end(last))
-
-
-def takings_of_days(profile: Profile, first: date, last: date) -> dict[date, Takings]:
-    """Returns the takings of just these days, by month."""
+    first, last = month_start(first), month_end(last)
     hours = hours_by_day(profile, first, last)
     curves = spot_by_day(profile.zone, first, last)
     months: dict[date, Takings] = {}

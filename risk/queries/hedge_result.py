@@ -1,22 +1,19 @@
 """What a profile's real trades and agreements added to its revenue at day-ahead prices."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from itertools import product
 from typing import NamedTuple
 
-from foundation.days import month_end
 from foundation.exact import amount_decimal
 from foundation.messages import message as _
 from foundation.wording import some_of
 from risk.models import Profile
-from risk.queries.agreements import terms_of
-from risk.queries.capture import takings_of_days
+from risk.queries.agreement_amounts import agreement_months
 from risk.queries.fair_price import TOTAL
-from risk.queries.hedged_months import achieved_price, not_published
+from risk.queries.hedged_months import achieved_price, days_of, not_published
 from risk.queries.profiles import Volumes
 from risk.queries.shared_trades import others_hedged, own_shares
 from risk.queries.traded_hedges import deliveries_for
@@ -66,18 +63,13 @@ def _row(name: str, months: Sequence[_Month]) -> ResultRow:
     )
 
 
-def _agreement_results(profile: Profile, months: dict[date, Takings]) -> dict[date, Fraction]:
-    """Returns what the agreements earned in each of these whole months that has any."""
-    results: dict[date, Fraction] = defaultdict(Fraction)
-    for terms, month in product(terms_of(profile), months):
-        first, last = max(terms.first, month), min(terms.last, month_end(month))
-        if first > last:
-            continue
-        is_whole = (first, last) == (month, month_end(month))
-        takings = months[month] if is_whole else takings_of_days(profile, first, last)[month]
-        agreed = takings.revenue if terms.price is None else takings.mwh * Fraction(terms.price)
-        results[month] += Fraction(terms.share) * (agreed - takings.revenue)
-    return dict(results)
+def _agreement_results(profile: Profile, months: Collection[date]) -> dict[date, Fraction]:
+    """Returns what the agreements earned in each month that has any, from the first of these months to the last."""
+    results = {}
+    for row in agreement_months(profile, *days_of(months)) if months else ():
+        if row.result_eur is not None:
+            results[date.fromisoformat(f"{row.month}-01")] = Fraction(row.result_eur)
+    return results
 
 
 class HedgeResult:

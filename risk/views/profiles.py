@@ -33,6 +33,7 @@ from risk.queries.meters import MeterRow, meter_rows, meters_that_stop
 from risk.queries.shared_trades import counted_in_full
 from risk.rules.profiles import Takings
 from risk.views.addresses import allowed_profile, profile_url
+from risk.views.agreements import agreements_block
 from risk.views.fair_price import worth_block
 from risk.views.hedge_result import answer_block, months_table
 
@@ -97,6 +98,7 @@ def capture_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBas
         f"{profile.name} · {profile.zone}",
         answer_block(result) if whole else None,
         worth_block(scope, profile),
+        agreements_block(request, scope, profile),
         Facts(tiles, headline=True, title=_("At day-ahead prices")) if whole else _no_whole_month(profile),
         _capture_chart(rows, min(months), month_end(max(months))) if whole else None,
         months_table(result, lambda month: profile_url(scope, f"{pk}/{month}-01/")),
@@ -225,4 +227,7 @@ def delete_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase
         messages.success(request, _("The profile is deleted."))
         return redirect(profile_url(scope))
     note = _("All its hours are deleted for good. No trade or payment changes.")
+    if count := profile.agreements.count():
+        warning = _("Its agreements are deleted too: {count}. You can download them on the profile's page first.")
+        note += " " + warning.format(count=count)
     return page(request, profile.name, FormBlock(PlainForm(), [("delete", _("Delete"))], note=note))

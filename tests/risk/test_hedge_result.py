@@ -57,6 +57,13 @@ def test_a_producer_sees_first_what_its_trades_and_agreements_added(market, memb
     assert "Price achieved 44.05" in top
 
 
+def test_the_profiles_page_lists_its_agreements_and_warns_before_deleting_them(market, member, operator):
+    plant = flat("Plant", 10)
+    add_agreement(plant, D("2023-02-15"), D("2023-12-31"), Decimal("0.5"), Decimal(45), "tester")
+    assert "2023-02-15 2023-12-31 50 45.00" in page_of(member("A"), plant)
+    assert "Its agreements are deleted too: 1." in page_of(operator, plant, "delete/")
+
+
 def test_a_load_is_answered_in_a_buyers_words(market, member):
     text = page_of(member("B"), flat("Customers", -6, "B"))
     assert "No. Its trades and agreements added 20,160.00 € to its cost." in text
