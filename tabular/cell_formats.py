@@ -9,26 +9,19 @@ from foundation.wording import some_of
 from tabular._workbook_process import STRUCK as STRUCK
 from tabular.columns import Column
 from tabular.numbers import Number
-from tabular.sheets import Marks, Row, Sheet
+from tabular.sheets import AlteredSheet, Marks, Row, Sheet
 from tabular.text import fold
 
 SKIP, KEEP = ANSWERS = ("skip", "keep")
 _ENERGY = re.compile("[kg]?wh?|therm|mmbtu")
 
 
-class WithoutLines(Sheet):
+class WithoutLines(AlteredSheet):
     """A sheet in which some rows are blank, so that the others keep their lines."""
 
     def __init__(self, sheet: Sheet, lines: Collection[int]) -> None:
-        self._sheet, self._lines = sheet, set(lines)
-        self.name, self.last_lines = sheet.name, sheet.last_lines
-
-    @property
-    def length(self) -> int:
-        return self._sheet.length
-
-    def located(self, line: int) -> int:
-        return self._sheet.located(line)
+        super().__init__(sheet)
+        self._lines = set(lines)
 
     def marks(self) -> Marks:
         marks = {}

@@ -72,6 +72,24 @@ class Sheet:
         return list(islice(self.rows(), HEAD_ROWS))
 
 
+class AlteredSheet(Sheet):
+    """Another sheet's rows with some change, on the same lines."""
+
+    def __init__(self, sheet: Sheet) -> None:
+        self._sheet = sheet
+        self.name, self.delimiter, self.last_lines = sheet.name, sheet.delimiter, sheet.last_lines
+
+    @property
+    def length(self) -> int:
+        return self._sheet.length
+
+    def located(self, line: int) -> int:
+        return self._sheet.located(line)
+
+    def marks(self) -> Marks:
+        return self._sheet.marks()
+
+
 @dataclass
 class TextSheet(Sheet):
     content: bytes

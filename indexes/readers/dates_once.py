@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from indexes.readers.days_across import cell_at, names_a_period
 from tabular.reading import Table
-from tabular.sheets import Cell, Marks, Row, Sheet
+from tabular.sheets import AlteredSheet, Cell, Row, Sheet
 from tabular.text import clean
 
 
@@ -24,21 +24,11 @@ def with_dates_filled_down(table: Table) -> Table:
     return replace(table, sheet=_FilledDown(table.sheet, table.header_line, date_place, period_place))
 
 
-class _FilledDown(Sheet):
+class _FilledDown(AlteredSheet):
     def __init__(self, sheet: Sheet, header_line: int, date_place: int, period_place: int) -> None:
-        self._sheet, self._header_line = sheet, header_line
+        super().__init__(sheet)
+        self._header_line = header_line
         self._date_place, self._period_place = date_place, period_place
-        self.name, self.delimiter, self.last_lines = sheet.name, sheet.delimiter, sheet.last_lines
-
-    @property
-    def length(self) -> int:
-        return self._sheet.length
-
-    def located(self, line: int) -> int:
-        return self._sheet.located(line)
-
-    def marks(self) -> Marks:
-        return self._sheet.marks()
 
     def rows(self) -> Iterator[Row]:
         day: Cell = ""
