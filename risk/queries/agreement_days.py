@@ -19,7 +19,7 @@ from risk.rules.agreements import Cover
 from risk.rules.profiles import MWH, Hour, total_of
 
 if TYPE_CHECKING:
-    from forward_curve.rules.curve import HourlyCurve
+    from forward_curve.queries.hourly_curve import HourlyCurve
 
 
 class CoveredDay(NamedTuple):

@@ -76,7 +76,7 @@ class Cover(NamedTuple):
 def covers_by_day(agreements: Sequence[Terms], first: date, last: date) -> dict[date, Cover]:
     """Returns the cover of each of these days that has an agreement, in order."""
     turning_days = {terms.first for terms in agreements} | {terms.last + DAY for terms in agreements}
-    covers = {}
+    covers: dict[date, Cover] = {}
     for start, next_start in pairwise(sorted(turning_days)):
         cover = Cover()
         for terms in agreements:
