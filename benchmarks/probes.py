@@ -23,7 +23,7 @@ from django.http import HttpResponse
 from django.test import Client
 from django.urls import path
 
-from benchmarks import import_inputs, inputs, large_days
+from benchmarks import firm_inputs, import_inputs, inputs, large_days
 from benchmarks.harness import is_private, percentile_95
 from contracts.queries.market import current_market
 from contracts.rules.market import Contract
@@ -170,12 +170,17 @@ def _timed(client: Client, address: str, *, cold: bool = False) -> float:
 
 
 def time_pages(*addresses: str) -> dict[str, _PageTimes]:
-    """Times each page, cached and uncached, beside an empty view."""
+    """Gives the member a plant, and times each page."""
+    plant = next(profile_files(inputs.YEAR))
+    import_files([plant._replace(choices=Choices("profile", account="A1", zone="ES", name="Plant"))], Options("bench"))
+    return time_held_pages(*addresses)
+
+
+def time_held_pages(*addresses: str) -> dict[str, _PageTimes]:
+    """Times each page of the market as it is, cached and uncached, beside an empty view."""
     _as_a_server()
     visitor = Client(headers={"host": "127.0.0.1"})
     member = _member_client()
-    plant = next(profile_files(inputs.YEAR))
-    import_files([plant._replace(choices=Choices("profile", account="A1", zone="ES", name="Plant"))], Options("bench"))
     figures = {}
     for address in addresses:
         client = member if is_private(address) else visitor
@@ -188,6 +193,15 @@ def time_pages(*addresses: str) -> dict[str, _PageTimes]:
             cached.append(_timed(client, address))
         figures[address] = _PageTimes(percentile_95(empty), percentile_95(cached), percentile_95(uncached))
     return figures
+
+
+def time_after_a_profile_changes(address: str) -> float:
+    """Times a page that must add up the profiles' hours again."""
+    _as_a_server()
+    member = _member_client()
+    _timed(member, address)
+    db.restamp("profiles")
+    return _timed(member, address, cold=True)
 
 
 def time_file(address: str) -> _FileTimes:
@@ -205,5 +219,5 @@ def time_file(address: str) -> _FileTimes:
 
 if __name__ == "__main__":
     name, *arguments = sys.argv[1:]
-    functions = globals() | vars(inputs) | vars(large_days) | vars(import_inputs)
+    functions = globals() | vars(inputs) | vars(large_days) | vars(import_inputs) | vars(firm_inputs)
     print(json.dumps(functions[name](*arguments)))
