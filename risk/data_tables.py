@@ -56,7 +56,7 @@ def _position_of(asked: Asked, subject: firm.Subject) -> value_at_risk.Position:
     position = netted_position(subject.accounts, asked.last)
     if subject.firm:
         position = subject.firm.position(position.book)
-        asked.remarks.extend(subject.firm.remarks())
+        asked.remarks.extend(subject.firm.remarks(position.book))
     asked.remarks.extend(position.remarks())
     return position
 
@@ -87,7 +87,7 @@ def _risk_row(
     asked: Asked, account: str, contracts: value_at_risk.Position, whole: Firm | None
 ) -> value_at_risk.RiskRow:
     """Returns a book's figures, with those of its profiles if any are given. They are blank unless all count."""
-    for remark in whole.remarks() if whole else []:
+    for remark in whole.remarks(contracts.book) if whole else []:
         _remark(asked, account, remark)
     if whole and not whole.is_whole:
         return value_at_risk.RiskRow(asked.last, account, var_eur=None, shortfall_eur=None, days=None)
@@ -126,7 +126,7 @@ def _scenario(asked: Asked) -> list[scenarios.Shifted]:
         return scenarios.shifted(book, asked.last, shift)
     if not whole.is_whole:
         raise whole.why_not_whole()
-    asked.remarks.extend(whole.remarks(of_history=False))
+    asked.remarks.extend(whole.remarks(book, of_history=False))
     return scenarios.shifted(book, asked.last, shift, whole.equivalent.rows)
 
 
@@ -143,7 +143,8 @@ def _what_if(asked: Asked) -> list[scenarios.Change]:
     position_of = subject.firm.position if subject.firm else partial(value_at_risk.Position, day=asked.last)
     before = _position_of(asked, subject)
     after = position_of(scenarios.with_trials(before.book, trials))
-    for remark in after.remarks():
+    of_profiles = subject.firm.remarks(after.book) if subject.firm else []
+    for remark in [*of_profiles, *after.remarks()]:
         if remark not in asked.remarks:
             asked.remarks.append(remark)
     return scenarios.changes(before, after)

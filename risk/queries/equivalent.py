@@ -25,9 +25,10 @@ from risk.queries.hedges import future_for
 from risk.queries.open_hours import hours_between, open_hours
 from risk.queries.profiles import accounts_beside
 from risk.rules.equivalent import LOWEST_MEAN_PRICE, closest_sizes, size_by_value, size_by_volume
+from risk.rules.zones import region
 
 if TYPE_CHECKING:
-    from forward_curve.rules.curve import HourlyCurve
+    from forward_curve.queries.hourly_curve import HourlyCurve
     from risk.rules.moves import Array
 
 # A watt. What is finer is the floats' noise.
@@ -69,6 +70,12 @@ class Equivalent:
     def remarks(self) -> list[str]:
         """Returns the gaps and then the notes, each once."""
         return list(dict.fromkeys([*self.gaps, *self.notes]))
+
+    @property
+    def zones(self) -> set[str]:
+        """Returns the zones whose power contracts can hedge the profiles."""
+        own = {row.zone for row in self.rows} | {zone for zone, _month in self.lacking}
+        return set().union(*map(region, own))
 
     def exposure(self) -> dict[tuple[date, str], Volume]:
         """Returns the volumes by delivery month and index."""
@@ -220,7 +227,10 @@ class _ZoneFit:
             )
             self._lack(months, reason.format(name=name, months=_named(months)))
         if self._unpriced:
-            reason = _("The curve of {zone} has no prices for {months}, so its profiles cannot be counted there.")
+            reason = _(
+                "The curve of {zone} has no prices for {months}, so its profiles cannot be counted there. Choose an "
+                "earlier horizon, or ask an operator to load the prices."
+            )
             self._lack(self._unpriced, reason.format(zone=self._zone, months=_named(self._unpriced)))
 
     def _note_other_ways(self, *, with_solar: bool) -> None:

@@ -87,9 +87,7 @@ def _steps(equivalent: Equivalent) -> list[Rung]:
 
 
 def _hedges(equivalent: Equivalent, desk: Desk) -> margins.Exposure:
-    zones: set[str] = set()
-    for zone in {row.zone for row in equivalent.rows} | {zone for zone, _month in equivalent.lacking}:
-        zones |= region(zone)
+    zones = equivalent.zones
     held = Counter(margins.exposure(desk.book, desk.day))
     held.update(desk.pending_exposure())
     hedges = {}

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from contracts.queries.market import current_market
+from foundation.days import month_end
 from foundation.errors import Refusal
 from foundation.messages import message as _
 from risk.models import Profile
@@ -13,6 +14,7 @@ from risk.queries.equivalent import Equivalent, equivalent_position
 from risk.queries.history import held_history
 from risk.queries.profiles import profiles_of
 from risk.queries.value_at_risk import Position
+from risk.rules.zones import follows_any
 from settlement.queries.state import Accounts
 from settlement.rules import margins
 
@@ -55,18 +57,32 @@ class Firm:
             raise self.why_not_whole()
         return self._with(book, self._for_risk.equivalent)
 
-    def remarks(self, *, of_history: bool = True) -> list[str]:
-        """Returns what a figure of the whole firm must say. One that is not `of_history` replays no past day."""
+    def remarks(self, book: margins.Book | None = None, *, of_history: bool = True) -> list[str]:
+        """Returns what a figure of the profiles and the book must say. One not `of_history` replays no past day."""
         if not self.is_whole:
             return [self.why_not_whole().message, *self.equivalent.gaps]
         scope = _("Profiles count through {day}, and contracts in full. Weather and volume are not in these figures.")
-        remarks = [scope.format(day=self.equivalent.through), *self.equivalent.remarks]
+        remarks = [scope.format(day=self.equivalent.through), *self._past_the_horizon(book or {})]
+        remarks += self.equivalent.remarks
         if of_history and self._for_risk.lacks_solar_history:
             remarks.append(
                 _("The solar future has too little price history, so the risk counts the profiles as base alone.")
             )
             remarks += self._for_risk.equivalent.remarks
         return list(dict.fromkeys(remarks))
+
+    def _past_the_horizon(self, book: margins.Book) -> list[str]:
+        """A hedge of later years shows as a risk, and can even turn the sign of a scenario."""
+        zones = self.equivalent.zones
+        later = margins.exposure(book, self.equivalent.through)
+        months = [month for (month, index), volume in later.items() if volume and follows_any(index, zones)]
+        if not months:
+            return []
+        remark = _(
+            "Some contracts deliver later, up to {last}. No profile stands against them there, so they count as "
+            "open positions. Choose a later horizon if they are hedges."
+        )
+        return [remark.format(last=month_end(max(months)))]
 
     @cached_property
     def _for_risk(self) -> _ForRisk:

@@ -55,7 +55,7 @@ def value_at_risk(request: HttpRequest, scope: Scope) -> HttpResponseBase:
         whole = firm.position(position.book)
         blocks = [
             _side_by_side(whole, position),
-            firm_remarks(firm, form),
+            firm_remarks(firm, form, position.book),
             *_explained(whole, firms_side(), form),
             _by_index(whole, firms_side(), half=False),
             *_explained(position, side, form, in_brief=True),

@@ -21,6 +21,7 @@ from settlement.forms import AccountDayFilter, AccountFilter
 from settlement.queries.book import pending_book
 from settlement.queries.positions import books
 from settlement.queries.state import latest_run, settled_through
+from settlement.rules.margins import Book
 from settlement.views.records import corrections_waiting, nothing_settled
 from settlement.views.results import member_url
 
@@ -118,10 +119,10 @@ def firm_chosen(form: FirmFilter) -> Firm | None:
     return Firm(profiles, form.values()["on"], form.horizon()) if profiles else None
 
 
-def firm_remarks(firm: Firm, form: FirmFilter) -> Message:
+def firm_remarks(firm: Firm, form: FirmFilter, book: Book | None = None) -> Message:
     """Returns what the whole firm's figures leave out, or why there are none."""
     if not firm.is_whole:
         return refused(firm.why_not_whole())
-    scope, *others = firm.remarks()
+    scope, *others = firm.remarks(book)
     address = member_url("risk/equivalent/", form, **form.dates())
     return Message(scope, others, url=address, link=_("Equivalent position"))

@@ -43,7 +43,7 @@ def scenario(request: HttpRequest, scope: Scope) -> HttpResponseBase:
     book = netted_book(form.accounts(), day)
     firm = firm_chosen(form)
     results = {}
-    details: list[Block | None] = [firm_remarks(firm, form) if firm else None]
+    details: list[Block | None] = [firm_remarks(firm, form, book) if firm else None]
     if firm and firm.is_whole:
         side = firms_side()
         results[side] = scenarios.shifted(book, day, shift, firm.equivalent.rows)
@@ -112,7 +112,8 @@ def what_if(request: HttpRequest, scope: Scope) -> HttpResponseBase:
     if firm and firm.is_whole:
         firms_figures, *firms_details = _trial_blocks(book, firm.position, firms_side(), form)
         firms_figures.half = figures.half = True
-        blocks = [firms_figures, figures, firm_remarks(firm, form), *firms_details]
+        remarks = firm_remarks(firm, form, scenarios.with_trials(book, form.trials))
+        blocks = [firms_figures, figures, remarks, *firms_details]
     else:
         blocks = [firm_remarks(firm, form), figures] if firm else [figures]
     return risk_page(request, title, form, Message(how), *blocks, *details)

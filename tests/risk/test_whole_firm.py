@@ -74,6 +74,16 @@ def test_a_retailer_that_is_short_loses_when_prices_rise_and_the_defaults_stay()
     assert shift("10", *WHOLE, *JANUARY) == 10 * (2 * 8760 - 5 * (16 + 31) * 24)
 
 
+def test_contracts_that_deliver_past_the_horizon_are_named(member):
+    load_retailer()
+    client = member("A")
+    warning = "Some contracts deliver later, up to 2026-12-31."
+    assert warning in remarks(client, "scenario")
+    assert warning in text_of(client.get("/member/risk/?through=2026-01-31"))
+    assert "deliver later" not in remarks(client, query="")
+    assert "up to 2027-12-31" in remarks(client, "what-if", "trades=FTB+Cal-27%3D1")
+
+
 def test_every_table_of_risk_counts_the_profiles():
     load_retailer()
     assert (value_at_risk(*WHOLE), value_at_risk(*WHOLE[:-1])) == (f"{SHORT_MWH}", "17520")
