@@ -17,6 +17,7 @@ from risk.declared.common import NAME, members_table, number_in, profile_asked
 from risk.queries import backtest, capture, hedges, meters, profiles, scenarios, value_at_risk
 from risk.queries.firm import Firm, firm_profiles
 from risk.queries.open_position import OpenRow, open_position_at
+from risk.queries.shared_trades import counted_in_full
 from risk.queries.value_at_risk import netted_book, netted_position
 from settlement.data_tables import AT_ANY_CLOSE
 from settlement.queries.book import desk_at, to_net
@@ -176,6 +177,8 @@ def _hedge_comparison(asked: Asked) -> list[hedges.Comparison]:
     rows = []
     for product, months in hedges.strategies(profile, takings, terms.lead, terms.ratio).items():
         rows.append(hedges.compared(product, months))
+        if product == hedges.AS_TRADED:
+            asked.remarks.extend(counted_in_full(profile))
         for reason in hedges.reasons(months):
             _remark(asked, product, reason)
     return rows
