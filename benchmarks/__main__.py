@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import curve, hostile, imports, meters, pages, risk, settling
+from benchmarks import curve, firm, hostile, imports, meters, pages, risk, settling
 from benchmarks.harness import Bench
 
 CASES = {
@@ -24,6 +24,7 @@ CASES = {
     "load": pages.load,
     "export": pages.export,
     "risk": risk.many_accounts,
+    "firm": firm.whole_firm,
     "breaches": risk.breaches,
     "curve": curve.errors_and_speed,
     "workers": settling.workers,
