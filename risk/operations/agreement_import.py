@@ -6,6 +6,7 @@ from datetime import date
 from functools import cache
 from itertools import zip_longest
 from typing import NamedTuple
+from unicodedata import normalize
 
 from foundation import db
 from foundation.errors import Problems, Refusal
@@ -16,7 +17,7 @@ from foundation.outcome import Outcome
 from foundation.wording import said_once
 from risk.models import Agreement, AgreementFile, Profile
 from risk.operations.agreements import check_shares, check_terms, store_terms
-from risk.queries.profiles import find_profile
+from risk.queries.profiles import find_profile, named
 from risk.readers.agreement_table import AgreementReading, AgreementRow
 from risk.rules.agreements import Terms, per_cent
 from settlement.queries.codes import Codes
@@ -59,11 +60,11 @@ def _rows_by_profile(reading: AgreementReading, accounts: Accounts) -> dict[Prof
     @cache
     def profile_called(name: str, code: str) -> Profile:
         if not code:
-            return find_profile(accounts, name)
+            return _profile_among(accounts, name)
         account = codes.find(code)
         if account is None:
             raise Refusal(_("There is no account {code}.").format(code=code))
-        return find_profile({account: accounts[account]}, name)
+        return _profile_among({account: accounts[account]}, name)
 
     rows = defaultdict(list)
     for row in reading.rows:
@@ -75,6 +76,14 @@ def _rows_by_profile(reading: AgreementReading, accounts: Accounts) -> dict[Prof
         except Refusal as refusal:
             reading.problems.add(row.line, refusal.message)
     return rows
+
+
+def _profile_among(accounts: Accounts, name: str) -> Profile:
+    # Some programs write an accent apart from its letter.
+    for spelling in (name, normalize("NFC", name), normalize("NFD", name)):
+        if profile := named(accounts, spelling):
+            return profile
+    return find_profile(accounts, name)
 
 
 def _changes(profile: Profile, rows: Sequence[AgreementRow], problems: Problems) -> Iterator[_Change]:

@@ -63,6 +63,12 @@ def test_a_table_is_read_and_changes_nothing_when_brought_again(content):
     ]
 
 
+@pytest.mark.parametrize(("stored", "written"), [("\u00c9vora", "E\u0301vora"), ("E\u0301vora", "\u00c9vora")])
+def test_an_accent_may_stand_apart_from_its_letter(stored, written):
+    Profile.objects.update(name=stored)
+    assert bring(f"{written},2027-01-01,2027-12-31,1,40").added == 1
+
+
 def test_a_price_of_zero_is_a_price():
     bring(f"{YEAR},1,0")
     assert held() == [(1, 0)]
