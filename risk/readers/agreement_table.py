@@ -97,7 +97,7 @@ def _share_in(cell: Cell, *, is_in_per_cent: bool) -> Decimal:
     if is_in_per_cent and value > 0:
         reason = _(
             "“{value}” could be a share from 0 to 1, or in per cent as its header says; "
-            "write the % sign in the cell as text, or head the column “share”"
+            "write the per cent sign in the cell as text, or head the column “share”"
         )
         raise BadCell(reason.format(value=text[:40]))
     return value

@@ -92,7 +92,7 @@ def _page(request: HttpRequest, scope: Scope, profile: Profile, *blocks: Block) 
 def _saved(request: HttpRequest, scope: Scope, profile: Profile, terms: Terms) -> HttpResponseBase:
     # Files give the share from 0 to 1, so 0.6 may be typed here for 60.
     if per_cent(terms.share) <= 1:
-        messages.warning(request, _("The share is at most 1% of the profile. If you meant more, change it."))
+        messages.warning(request, _("The share is only 1 per cent or less. If you meant more, change it."))
     return _back(request, scope, profile, _("The agreement is saved."))
 
 

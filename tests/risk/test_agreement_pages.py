@@ -54,9 +54,15 @@ def test_a_refusal_keeps_what_was_typed_and_a_tiny_share_is_queried(keeper, plan
     refused = client.post(at(plant, "new/"), TYPED | {"first": "2023-01-01"})
     assert "would cover 110% of it" in text_of(refused)
     assert 'value="42,5"' in refused.text
-    assert "at most 1% of the profile" in text_of(
-        client.post(at(plant, "new/"), TYPED | {"percent": "0.6"}, follow=True)
-    )
+    assert "only 1 per cent or less" in text_of(client.post(at(plant, "new/"), TYPED | {"percent": "0.6"}, follow=True))
+
+
+def test_the_profile_shows_its_agreements_and_warns_before_they_go_with_it(keeper, plant):
+    client = keeper("A")
+    profile_page = client.get(f"/member/profiles/{plant.pk}/")
+    assert "2023-02-01 2023-02-01 50 40.00" in text_of(profile_page)
+    assert at(plant, "new/") in profile_page.text
+    assert "Its agreements are deleted too: 1." in text_of(client.get(f"/member/profiles/{plant.pk}/delete/"))
 
 
 def test_a_month_opens_to_its_hours(member, plant):
