@@ -1,7 +1,6 @@
 from django.urls import path
 
-from risk.routes import agreements, firm, proposal
-from risk.views import book, fair_price, hedging, profiles
+from risk.views import agreement_entry, agreements, book, fair_price, firm, hedging, profiles
 from settlement.views.positions import positions
 
 urlpatterns = [
@@ -9,6 +8,7 @@ urlpatterns = [
     path("risk/", book.value_at_risk, name="risk"),
     path("risk/scenarios/", book.scenario),
     path("risk/what-if/", book.what_if),
+    path("risk/equivalent/", firm.equivalent_page),
     path("risk/backtest/", book.backtest_page),
     path("profiles/", hedging.profile_list, name="profiles"),
     path("profiles/<int:pk>/", profiles.capture_page),
@@ -17,7 +17,8 @@ urlpatterns = [
     path("profiles/<int:pk>/leavers/", profiles.leavers_page),
     path("profiles/<int:pk>/delete/", profiles.delete_page),
     path("profiles/<int:pk>/<day:day>/", profiles.month_page),
-    *agreements.urlpatterns,
-    *firm.urlpatterns,
-    *proposal.urlpatterns,
+    path("profiles/<int:pk>/agreements/", agreements.months_page),
+    path("profiles/<int:pk>/agreements/<day:day>/", agreements.hours_page),
+    path("profiles/<int:pk>/agreements/new/", agreement_entry.new_page),
+    path("profiles/<int:pk>/agreements/<int:number>/", agreement_entry.change_page),
 ]
