@@ -15,6 +15,7 @@ from foundation.progress import silent
 from pagekit.registry import Access, all_tables
 from portal.demo import loading
 from risk.models import Profile
+from risk.operations.agreements import add_agreement
 from settlement.operations.trades import cancel_trade
 from tabular.layouts import Choices
 from tests.support.market import TRADES, D, command, load, settle_to, table, workbook
@@ -25,6 +26,9 @@ MONTHS = {"from": "2025-12-01", "to": "2026-01-31"}
 NAME = {"name": "Customers in Portugal (simulated)"}
 HEDGE = NAME | MONTHS | {"lead": "1", "ratio": "0.5"}
 HEDGE_PAGE = "/member/profiles/{profile}/hedge/?from=2025-12-01&to=2026-01-31&lead=1&percent=50"
+NEXT_YEAR = ON | {"from": "2027-01-01", "to": "2027-12-31"}
+CURVE_PAGE = f"/curves/hourly/?on={DAY}&zone=ES&year=2027"
+HEDGING, EQUIVALENT = f"/member/profiles/?on={DAY}", f"/member/risk/equivalent/?on={DAY}"
 POSITIONS, RISK = f"/member/positions/?on={DAY}", f"/member/risk/?on={DAY}"
 
 
@@ -101,7 +105,26 @@ WHERE = {
     "profile-hours": Where(NAME | {"on": "2026-01-01"}, [Shown("/member/profiles/{profile}/2026-01-01/?", "hours")]),
     "hedge": Where(HEDGE | {"product": "FPB"}, [Shown(HEDGE_PAGE, "hedge_FPB")]),
     "hedge-comparison": Where(HEDGE, [Shown(HEDGE_PAGE, "comparison")]),
-    "open-position": Where(ON, [Shown(POSITIONS, "open"), Shown(f"/member/profiles/?on={DAY}", "open")]),
+    "open-position": Where(ON, [Shown(POSITIONS, "open"), Shown(HEDGING, "open")]),
+    **{
+        name: Where(NEXT_YEAR | {"zone": "ES"}, [Shown(CURVE_PAGE, name.replace("-", "_"))])
+        for name in ("curve", "curve-months", "curve-seasons", "curve-heat-map", "curve-quotes")
+    },
+    "value": Where(NAME | NEXT_YEAR, [Shown(f"/member/profiles/{{profile}}/value/?on={DAY}&period=Cal-27", "value")]),
+    "hedge-result": Where(
+        NAME | MONTHS, [Shown("/member/profiles/{profile}/?from=2025-12-01&to=2026-01-31", "hedge_result")]
+    ),
+    "agreement-terms": Where(NAME, [Shown("/member/profiles/{profile}/?", "agreements")]),
+    "agreements": Where(
+        NAME | MONTHS, [Shown("/member/profiles/{profile}/agreements/?from=2025-12-01&to=2026-01-31", "months")]
+    ),
+    "agreement-hours": Where(
+        NAME | {"on": "2026-01-01"}, [Shown("/member/profiles/{profile}/agreements/2026-01-01/?", "hours")]
+    ),
+    "equivalent": Where(ON, [Shown(EQUIVALENT, "months")]),
+    "equivalent-periods": Where(ON, [Shown(EQUIVALENT, "periods")]),
+    "proposal": Where(ON | {"ratio": "0.8"}, [Shown(f"{HEDGING}&percent=80", "proposal")]),
+    "hedged": Where(ON, [Shown(HEDGING, "hedged"), Shown(POSITIONS, "hedged")]),
 }
 TABLES = all_tables()
 
@@ -124,8 +147,11 @@ def exported(name, member_code):
 def routed(client, name):
     query = {key: value or "true" for key, value in WHERE[name].options.items()}
     answer = client.get(f"/api/v1/{TABLES[name].route_name}/", query | {"page_size": 5000}).json()
-    assert answer["next"] is None, name
-    return answer["results"]
+    rows = answer["results"]
+    while answer["next"]:
+        answer = client.get(answer["next"]).json()
+        rows += answer["results"]
+    return rows
 
 
 def downloaded(client, shown, profile):
@@ -189,6 +215,9 @@ def test_page_export_and_route_agree_for_every_table(member, operator, time_mach
     pending = ["P1,2026-02-02,FTB Q2-26,NORTE-HOUSE,,7,50,", "P2,2026-02-11,FTB YR-27,,NORTE-HOUSE,30,60,"]
     load(table(TRADES, *pending), override_limit="A test")
     client, profile = member("NORTE"), Profile.objects.get(**NAME).pk
+    add_agreement(
+        Profile.objects.get(pk=profile), D("2025-12-01"), D("2026-12-31"), Decimal("0.25"), Decimal(55), "tester"
+    )
     for name, declared in TABLES.items():
         if name != "profile-meters":
             assert_agreement(name, operator if declared.access is Access.OPERATORS else client, "NORTE", profile)

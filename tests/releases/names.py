@@ -6,6 +6,7 @@ import inspect
 import io
 import pkgutil
 import re
+from datetime import date, timedelta
 from importlib import import_module
 from pathlib import Path
 from types import FunctionType
@@ -135,6 +136,23 @@ def load_market(scratch):
         profile = scratch / "plant.csv"
         profile.write_text("date,hour,mwh\n" + "".join(f"2026-01-05,{hour},1\n" for hour in range(1, 25)))
         _command("import_files", profile, "--kind", "profile", "--name", "Plant", "--account", "SWAP", "--zone", "PT")
+    if "export curve" in _parsers():
+        _load_a_curve(scratch)
+
+
+def _load_a_curve(scratch):
+    """Adds a summer of day-ahead prices, a quote for each zone, and a month of the plant to value."""
+    summer = [date(2025, 6, 1) + timedelta(days) for days in range(122)]
+    hours = [f"{day},{hour}" for day in summer for hour in range(1, 25)]
+    files = {
+        "spot.csv": ["date,period,ES,PT", *(f"{hour},50,50" for hour in hours)],
+        "quotes.csv": ["date,contract,price", "2026-01-30,FTB YR-27,60", "2026-01-30,FPB YR-27,60"],
+        "summer.csv": ["date,hour,mwh", *(f"{hour},1" for hour in hours)],
+    }
+    for name, lines in files.items():
+        (scratch / name).write_text("\n".join(lines))
+    _command("import_files", scratch / "spot.csv", scratch / "quotes.csv")
+    _command("import_files", scratch / "summer.csv", "--kind", "profile", "--name", "Plant")
 
 
 def export_columns():

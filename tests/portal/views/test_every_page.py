@@ -1,6 +1,7 @@
 import html
 import json
 import re
+from decimal import Decimal
 
 import pytest
 from django.db import connection
@@ -15,7 +16,8 @@ from foundation.operations import Origin
 from indexes.operations.backup import enter_model_value
 from portal import jobs, notices
 from portal.models import Job, MemberImport
-from risk.models import Profile
+from risk.models import Agreement, Profile
+from risk.operations.agreements import add_agreement
 from settlement.models import LedgerLine, Member, Membership, Payment, Trade
 from tabular.layouts import Choices
 from tests.support.market import PRICES, TRADES, D, draft, load, load_worked_example, omie, rows_of, settle_to, table
@@ -42,6 +44,7 @@ def full_market():
     load(omie("2026-02-01", [75] * 96))
     plant = table("date,hour,mwh", *(f"2026-02-01,{hour},2" for hour in range(1, 25)))
     load(plant, choices=Choices(kind="profile", name="Plant", account="LONG", zone="ES"))
+    add_agreement(Profile.objects.get(), D("2026-02-01"), D("2026-02-01"), Decimal("0.5"), Decimal(60), "tester")
     settle_to("2026-02-01")
     notice = draft("2027-01-04", text="Some **words**")
     notice.attachments.create(name="terms.txt", content=b"Terms")
@@ -69,6 +72,11 @@ def pages_of_rows():
         "/indexes/<slug:code>/": ["SPEL-BASE"],
         "/indexes/<slug:code>/<day:day>/": ["IFTR-EP", "2026-02-01"],
         "/member/profiles/<int:pk>/": [profile],
+        "/member/profiles/<int:pk>/value/": [profile],
+        "/member/profiles/<int:pk>/agreements/": [profile],
+        "/member/profiles/<int:pk>/agreements/new/": [profile],
+        "/member/profiles/<int:pk>/agreements/<int:number>/": [profile, Agreement.objects.get().pk],
+        "/member/profiles/<int:pk>/agreements/<day:day>/": [profile, "2026-02-01"],
         "/member/profiles/<int:pk>/hedge/": [profile],
         "/member/profiles/<int:pk>/leavers/": [profile],
         "/member/profiles/<int:pk>/delete/": [profile],
