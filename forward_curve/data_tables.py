@@ -11,7 +11,7 @@ from indexes.rules.curves import IBERIA
 from pagekit.registry import Access, Asked, DataTable, Option, Paged, Route, Row, SeenOnADay
 
 if TYPE_CHECKING:
-    from forward_curve.rules.extract import Extract
+    from forward_curve.queries.extract import Extract
 
 _WHEN = SeenOnADay(latest_day, "The trading day whose prices make the curve. Default: the last that has prices.")
 _ZONE = Option("zone", "ES for Spain, or PT for Portugal", default="ES", choices=IBERIA)

@@ -23,7 +23,7 @@ from pagekit.pages import page, refused
 from pagekit.tables import Column, Table, number
 
 if TYPE_CHECKING:
-    from forward_curve.rules.extract import Extract
+    from forward_curve.queries.extract import Extract
 
 _HOURS_A_DAY = 24
 _ROWS_A_PAGE = 12
