@@ -42,7 +42,7 @@ _HABITS = (
     _Habit(PRODUCER, "FTS", Tenor.MONTH, 1, -3, 18),
     _Habit(RETAILER, "FTB", Tenor.YEAR, 1, 1, 5),
     _Habit(RETAILER, "FTB", Tenor.YEAR, 2, 1, 8, range(1, 13, 3)),
-    _Habit(RETAILER, "FTB", Tenor.YEAR, 5, 5, 1, range(12, 13)),
+    _Habit(RETAILER, "FTB", Tenor.YEAR, 5, 1, 1, range(12, 13)),
     _Habit(RETAILER, "FTB", Tenor.QUARTER, 1, 2, 12),
     _Habit(RETAILER, "FTB", Tenor.MONTH, 1, 3, 18),
     _Habit(PORTUGAL, "SPB", Tenor.QUARTER, 2, 10, 7),

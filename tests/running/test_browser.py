@@ -175,9 +175,9 @@ def test_a_traders_three_questions_take_two_clicks_at_most(visit):
 
     user.page.goto("/member/")
     user.follow("Positions", charts=1)
-    # The demo's retailer holds 5 MW of the year that lies four years ahead.
+    # The demo's retailer holds 1 MW of the year that lies four years ahead.
     far = user.page.locator("#ladder tr").filter(has_text=f"Cal-{year + 2}")
-    expect(far.locator("td").nth(1)).to_have_text("5")
+    expect(far.locator("td").nth(1)).to_have_text("1")
 
     user.page.goto("/member/")
     user.page.get_by_role("link", name="Dashboard").click()
