@@ -128,6 +128,7 @@ def test_a_visitor_finds_a_last_trading_day_and_last_months_solar_index(visit, d
     for name, charts in (
         ("SPEL Solar Futures", 0),
         ("Forward curves", 1),
+        ("Hourly curve", 3),
         ("Calendar", 0),
         ("Notices", 0),
         ("Downloads", 0),
