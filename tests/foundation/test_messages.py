@@ -69,7 +69,7 @@ def test_no_text_for_translation_names_a_flag_and_every_choice_has_a_field():
 
 @pytest.mark.django_db
 class TestAJobsPage:
-    SHEET = table("Date,Book,Contract,MW,Price", "02/01/2026,A,FTB YR-27,2,1052.5")
+    SHEET = table("Date,Book,Side,Contract,MW,Price", "02/01/2026,A,B,FTB YR-27,2,1052.5")
 
     def test_each_reader_gets_their_own_words_and_no_sentence_is_searched(self, operator, monkeypatch):
         load(table(TRADES, "T1,2026-01-05,FTB Q2-26,A,,3,41.50,"))

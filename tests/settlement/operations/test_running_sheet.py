@@ -192,7 +192,8 @@ class TestAMendedRow:
         assert live() == [(10, "40.00"), (10, "58.00")]
 
     def test_an_order_that_fills_further_is_the_same_trade(self):
-        header, order = "Date,Book,Contract,Qty,Price,Filled Qty,Avg Fill Price", "2026-01-05,A,FTB YR-27,10,58"
+        header = "Date,Book,Side,Contract,Qty,Price,Filled Qty,Avg Fill Price"
+        order = "2026-01-05,A,Buy,FTB YR-27,10,58"
         load(table(header, f"{order},4,57.4"))
         assert "--update" in refusal(table(header, f"{order},10,57.46"))
         load(table(header, f"{order},10,57.46"), **UPDATE)
