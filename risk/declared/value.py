@@ -6,7 +6,7 @@ from pagekit.registry import Asked, Between, DataTable, Option, SeenOnADay
 from risk.declared.common import NAME, members_table, profile_asked
 from risk.queries.capture import takings_by_month
 from risk.queries.fair_price import FairPrice, ValueRow
-from risk.queries.hedge_result import HedgeResult, ResultRow
+from risk.queries.hedge_result import HedgeResult, HedgeResultRow
 from risk.queries.named_days import TENORS
 
 
@@ -17,7 +17,7 @@ def _value(asked: Asked) -> list[ValueRow]:
     return [*fair_price.rows(Tenor(asked.text("by"))), fair_price.total]
 
 
-def _hedge_result(asked: Asked) -> list[ResultRow]:
+def _hedge_result(asked: Asked) -> list[HedgeResultRow]:
     profile = profile_asked(asked)
     result = HedgeResult(profile, takings_by_month(profile, asked.first, asked.last))
     asked.remarks.extend(result.remarks())
@@ -38,7 +38,7 @@ TABLES: tuple[DataTable, ...] = (
     members_table(
         "hedge-result",
         "a profile's revenue without and with its real trades and agreements",
-        row=ResultRow,
+        row=HedgeResultRow,
         rows=_hedge_result,
         when=Between(),
         options=(NAME,),

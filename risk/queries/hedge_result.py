@@ -20,7 +20,7 @@ from risk.queries.traded_hedges import deliveries_for
 from risk.rules.profiles import Takings, rounded, rounded_or_none
 
 
-class ResultRow(NamedTuple):
+class HedgeResultRow(NamedTuple):
     """Amounts are negative where they are paid. All figures are None in a month that is left out."""
 
     month: str
@@ -43,14 +43,14 @@ class _Month(NamedTuple):
     is_hedged: bool
 
 
-def _row(name: str, months: Sequence[_Month]) -> ResultRow:
+def _row(name: str, months: Sequence[_Month]) -> HedgeResultRow:
     if not months:
-        return ResultRow(name)
+        return HedgeResultRow(name)
     takings = sum((month.takings for month in months), Takings())
     trades = sum((month.trades for month in months), Fraction(0))
     agreements = sum((month.agreements for month in months), Fraction(0))
     achieved = achieved_price(takings, trades + agreements) if takings.has_net_energy else None
-    return ResultRow(
+    return HedgeResultRow(
         month=name,
         mwh=rounded(takings.mwh, 3),
         revenue_eur=rounded(takings.revenue, 2),
@@ -118,11 +118,11 @@ class HedgeResult:
         return sum(month.is_hedged for month in self._months.values())
 
     @property
-    def total(self) -> ResultRow:
+    def total(self) -> HedgeResultRow:
         """Returns the figures of the months that count."""
         return _row(TOTAL, list(self._months.values()))
 
-    def rows(self) -> list[ResultRow]:
+    def rows(self) -> list[HedgeResultRow]:
         """Returns a row for each month that was asked for."""
         rows = []
         for month in self._asked:

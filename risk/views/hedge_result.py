@@ -14,7 +14,7 @@ from pagekit.columns import Column, number
 from pagekit.formatting import show, with_local_dates
 from pagekit.tables import Table
 from risk.queries.fair_price import TOTAL
-from risk.queries.hedge_result import HedgeResult, ResultRow
+from risk.queries.hedge_result import HedgeResult, HedgeResultRow
 from risk.views.columns import month_or_total
 
 _QUESTION = gettext_lazy("Did my hedge pay?")
@@ -31,7 +31,7 @@ _COLUMNS = (
 _ALL_TRADES = number("account_trades_eur", gettext_lazy("All the account's trades"), "€", minor=True)
 
 
-def _is_load(total: ResultRow) -> bool:
+def _is_load(total: HedgeResultRow) -> bool:
     return (total.mwh or 0) < 0
 
 
@@ -53,7 +53,7 @@ def answer_block(result: HedgeResult) -> Block:
     return Facts(_tiles(total), headline=True, title=f"{_QUESTION} {_verdict(total)}", note=note)
 
 
-def _verdict(total: ResultRow) -> str:
+def _verdict(total: HedgeResultRow) -> str:
     gain = (total.hedged_revenue_eur or Decimal(0)) - (total.revenue_eur or Decimal(0))
     if not gain:
         return _("Its trades and agreements neither gained nor lost.")
@@ -66,7 +66,7 @@ def _verdict(total: ResultRow) -> str:
     return (yes if gain > 0 else no).format(amount=show(abs(gain)))
 
 
-def _tiles(total: ResultRow) -> list[Fact]:
+def _tiles(total: HedgeResultRow) -> list[Fact]:
     if _is_load(total):
         sign = -1
         labels = [_("Cost without hedges"), _("Cost with hedges"), _("Price without hedges"), _("Price paid")]
