@@ -24,7 +24,7 @@ from risk.queries.expected import months_of
 from risk.queries.hedges import future_for
 from risk.queries.open_hours import hours_between, open_hours
 from risk.queries.profiles import accounts_beside
-from risk.rules.equivalent import LOWEST_MEAN_PRICE, closest_sizes, size_by_value, size_by_volume
+from risk.rules.equivalent import closest_sizes, size_by_value, size_by_volume
 from risk.rules.zones import region
 
 if TYPE_CHECKING:
@@ -239,11 +239,10 @@ class _ZoneFit:
             self._equivalent.notes.append(note.format(zone=self._zone, months=_named(self._base_alone)))
         if self._by_volume:
             note = _(
-                "The mean price of {zone} is below {lowest} €/MWh in {months}, so base is sized by volume there, and "
-                "not by value."
+                "The mean price of {zone} is so low in {months} that a size by value would mislead, so base is sized "
+                "by volume there."
             )
-            months = _named(self._by_volume)
-            self._equivalent.notes.append(note.format(zone=self._zone, lowest=LOWEST_MEAN_PRICE, months=months))
+            self._equivalent.notes.append(note.format(zone=self._zone, months=_named(self._by_volume)))
 
 
 def _named(months: Sequence[date]) -> str:

@@ -21,10 +21,17 @@ def closest_sizes(mwh: Array, base: Array, solar: Array) -> tuple[float, float]:
 
 
 def size_by_value(mwh: Array, base: Array, prices: Array) -> float | None:
-    """Returns the number of base contracts that is worth what `mwh` is, or None where the mean price is too low."""
+    """Returns the number of base contracts that is worth what `mwh` is, or None where that is no hedge.
+
+    In a cheap month, the cost of the shape can outweigh the mean price. A plant would then count as a large consumer.
+    """
     if prices.mean() < LOWEST_MEAN_PRICE:
         return None
-    return float(mwh @ prices / (base @ prices))
+    size = float(mwh @ prices / (base @ prices))
+    all_energy = size_by_volume(abs(mwh), base)
+    # For a plant, this allows a capture price from zero to twice the mean price.
+    is_near_its_volume = abs(size - size_by_volume(mwh, base)) <= all_energy
+    return size if is_near_its_volume else None
 
 
 def size_by_volume(mwh: Array, base: Array) -> float:

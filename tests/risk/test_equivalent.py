@@ -50,6 +50,13 @@ def test_base_alone_is_sized_by_value_unless_the_mean_price_is_about_zero():
     assert size_by_value(np.array([0, 10]), np.ones(2), np.array([20.5, -20])) is None
 
 
+def test_a_plant_whose_hours_cost_money_is_not_sized_as_a_consumer():
+    # By value, 10 MWh at -10 € would be -25 MW at the mean price of 2 €.
+    assert size_by_value(np.array([0, 10]), np.ones(2), np.array([14, -10])) is None
+    # A battery has no net volume, and still earns more when prices rise.
+    assert size_by_value(np.array([10, -10]), np.ones(2), np.array([60, 20])) == 5
+
+
 def test_a_horizon_is_taken_to_the_end_of_its_month_and_zones_have_their_own_base():
     load_full_history()
     load_profile("Spain", solar=3, flat=-2, **TWO_MONTHS)
@@ -86,7 +93,7 @@ def test_a_month_at_a_negative_price_is_sized_by_volume(member):
     load_quotes("FTB", {"M Jan-26": -5})
     load_profile(flat=4, **TWO_MONTHS)
     assert sizes(*JANUARY)["2026-01", "FTB"] == "4.000"
-    assert "2026-01, so base is sized by volume" in remarks(member("A"))
+    assert "so low in 2026-01 that a size by value would mislead" in remarks(member("A"))
 
 
 def test_each_change_of_a_profile_or_an_agreement_shows_at_once():
