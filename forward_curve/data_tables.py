@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from forward_curve.queries.extracts import days_of_curve, latest_day
+from forward_curve.queries.extracts import days_of_curve, latest_curve_day
 from forward_curve.rules.rows import CurveHour, CurveMonth, MonthsHour, QuoteOutcome, SeasonsHour
 from foundation.days import FIRST_DAY, LAST_DAY
 from indexes.rules.curves import IBERIA
@@ -13,7 +13,7 @@ from pagekit.registry import Access, Asked, DataTable, Option, Paged, Route, Row
 if TYPE_CHECKING:
     from forward_curve.queries.extract import Extract
 
-_WHEN = SeenOnADay(latest_day, "The trading day whose prices make the curve. Default: the last that has prices.")
+_WHEN = SeenOnADay(latest_curve_day, "The trading day whose prices make the curve. Default: the last that has prices.")
 _ZONE = Option("zone", "ES for Spain, or PT for Portugal", default="ES", choices=IBERIA)
 _CLOCK_HOUR = "The hour that Madrid's clock shows as the hour starts, from 0 to 23."
 

@@ -12,7 +12,7 @@ from contracts.queries.market import current_market
 from contracts.tables import PRICE, PRICE_UNIT, SETTLEMENT_PRICE, contract_url, shown_if
 from forward_curve.forms import ZONE_NAMES, HourlyCurveFilter
 from forward_curve.queries.curves import NoCurve
-from forward_curve.queries.extracts import days_of_curve, latest_day, year_of_curve
+from forward_curve.queries.extracts import days_of_curve, latest_curve_day, year_of_curve
 from forward_curve.rules.rows import CurveMonth, MonthsHour, QuoteOutcome, SeasonsHour
 from foundation.days import month_end, month_start
 from pagekit import charts
@@ -33,7 +33,7 @@ _MONTH_AXIS = {"type": "category", "nticks": 8}
 @read_only_page
 def hourly_curve(request: HttpRequest) -> HttpResponseBase:
     """Shows a zone's hourly curve on a trading day, for all its years or for one."""
-    form = HourlyCurveFilter(request, zone="ES", on=latest_day())
+    form = HourlyCurveFilter(request, zone="ES", on=latest_curve_day())
     values = form.values()
     zone, year = values["zone"], values["year"]
     day = current_market().calendar.on_or_before(values["on"])

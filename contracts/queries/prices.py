@@ -54,6 +54,15 @@ def latest_price_day(on_or_before: date) -> date | None:
     return next((day for (day,) in db.select(sql, [on_or_before.isoformat()])), None)
 
 
+def latest_price_day_of(product: str, on_or_before: date) -> date | None:
+    """Returns the last day up to this one that has a price of the product."""
+    sql = (
+        "SELECT p.day FROM contracts_settlementprice p JOIN contracts_listedcontract c ON c.id = p.contract_id"
+        " WHERE c.product_id = %s AND p.day <= %s AND p.current AND p.price IS NOT NULL ORDER BY p.day DESC LIMIT 1"
+    )
+    return next((day for (day,) in db.select(sql, [product, on_or_before.isoformat()])), None)
+
+
 def prices_on(day: date, *, up_to_id: int = 2**62) -> dict[str, Price]:
     """Returns a day's prices by contract name, as they stood when `up_to_id` was the newest."""
     rows = db.select(

@@ -4,8 +4,10 @@ from datetime import date
 from typing import TYPE_CHECKING
 
 from contracts.queries.market import current_market
+from contracts.queries.prices import latest_price_day_of
 from contracts.queries.quotes import quoted_day
-from forward_curve.queries.curves import curve_on
+from contracts.rules.products import Profile
+from forward_curve.queries.curves import curve_on, futures_of
 from foundation import clock
 
 if TYPE_CHECKING:
@@ -17,6 +19,17 @@ def latest_day() -> date:
     market = current_market()
     today = clock.today()
     return quoted_day(market, today) or market.calendar.on_or_before(today)
+
+
+def latest_curve_day(zone: str = "ES") -> date:
+    """Returns the last trading day with the zone's base prices, since other products' prices may run further."""
+    market = current_market()
+    days = []
+    for terms in futures_of(market, zone):
+        day = latest_price_day_of(terms.code, clock.today()) if terms.profile == Profile.BASE else None
+        if day and market.calendar.is_open(day):
+            days.append(day)
+    return max(days) if days else latest_day()
 
 
 def days_of_curve(zone: str, on: date, first: date | None = None, last: date | None = None) -> "Extract":

@@ -1,7 +1,7 @@
 """The tables of a profile's fair price, and of what its hedges paid."""
 
 from contracts.rules.periods import Tenor
-from forward_curve.queries.extracts import latest_day
+from forward_curve.queries.extracts import latest_curve_day
 from pagekit.registry import Asked, Between, DataTable, Option, SeenOnADay
 from risk.declared.common import NAME, members_table, profile_asked
 from risk.queries.capture import takings_by_month
@@ -32,7 +32,7 @@ TABLES: tuple[DataTable, ...] = (
         "a profile's fair price on the hourly curve, with no premium for risk, losses, imbalances or tolls",
         row=ValueRow,
         rows=_value,
-        when=SeenOnADay(latest_day, "The trading day whose prices count. Default: the last that has prices."),
+        when=SeenOnADay(latest_curve_day, "The trading day whose prices count. Default: the last that has prices."),
         options=(NAME, _BY),
     ),
     members_table(

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
 from forward_curve.queries.curves import NoCurve, curve_on
-from forward_curve.queries.extracts import latest_day
+from forward_curve.queries.extracts import latest_curve_day, latest_day
 from foundation.days import DAY
 from foundation.exact import Price
 from foundation.messages import message as _
@@ -60,13 +60,9 @@ class CoveredDays:
         return [remark.format(first=first, day=self._curve.on), *self._curve.remarks_for(first, last)]
 
     @cached_property
-    def _curve_day(self) -> date:
-        return latest_day()
-
-    @cached_property
     def _curve(self) -> "HourlyCurve | NoCurve":
         try:
-            return curve_on(self._profile.zone, self._curve_day)
+            return curve_on(self._profile.zone, latest_curve_day(self._profile.zone))
         except NoCurve as refusal:
             return refusal
 
@@ -74,8 +70,9 @@ class CoveredDays:
     def _last_past_day(self) -> date:
         """Up to this day a gap is named, and never estimated, even if the curve is older."""
         span = capture.covered(self._profile)
+        last_session = latest_day()
         # The last day with figures may still be filling.
-        return max(self._curve_day, span[1] - DAY) if span else self._curve_day
+        return max(last_session, span[1] - DAY) if span else last_session
 
     def _what_lacks(self, hours: Sequence[Hour] | None, prices: Curve | None) -> list[str]:
         lacks: list[str] = []

@@ -15,7 +15,7 @@ from contracts.rules.periods import Tenor
 from contracts.suggestions import SuggestingInput, period_names
 from contracts.tables import PRICE
 from forward_curve.queries.curves import NoCurve
-from forward_curve.queries.extracts import latest_day
+from forward_curve.queries.extracts import latest_curve_day
 from foundation.days import FIRST_DAY, LAST_DAY
 from foundation.errors import Refusal
 from foundation.messages import joined
@@ -62,8 +62,8 @@ _FIGURES = (_ENERGY, _BASE, _SHAPE, _FAIR, _VALUE)
 class _PeriodFilter(FilterForm):
     period = forms.CharField(label=gettext_lazy("Delivery"), max_length=40, widget=SuggestingInput(period_names))
 
-    def __init__(self, request: HttpRequest, scope: Scope) -> None:
-        day = latest_day()
+    def __init__(self, request: HttpRequest, scope: Scope, zone: str) -> None:
+        day = latest_curve_day(zone)
         super().__init__(request, on=day)
         self.fields["period"].widget.attrs["placeholder"] = name_of_days(*days_of_year(day.year + 1))
         self.fields["from"] = DayField(label=_("Or from"), required=False)
@@ -114,7 +114,7 @@ def _question(first: date, last: date) -> str:
 def fair_price_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase:
     """Shows what a profile is worth in a period, and then by month, quarter and year."""
     profile = allowed_profile(scope, pk)
-    form = _PeriodFilter(request, scope)
+    form = _PeriodFilter(request, scope, profile.zone)
     days = form.days()
     day = form.values()["on"]
     try:
@@ -188,7 +188,7 @@ def _chart(months: Sequence[ValueRow]) -> Block:
 
 def worth_block(scope: Scope, profile: Profile) -> Block:
     """Returns a tile with next year's fair price, which opens the page, or a sentence that says why there is none."""
-    day = latest_day()
+    day = latest_curve_day(profile.zone)
     year = days_of_year(day.year + 1)
     question = _question(*year)
     address = profile_url(scope, f"{profile.pk}/value/")

@@ -9,7 +9,7 @@ from risk.queries.agreement_amounts import Amounts
 from risk.rules.profiles import MWH
 from settlement.models import Account
 from tabular.layouts import Choices
-from tests.forward_curve.markets import load_base_market
+from tests.forward_curve.markets import load_base_market, load_quotes
 from tests.support.market import D, command, export, load, spot, table
 
 pytestmark = pytest.mark.django_db
@@ -159,3 +159,13 @@ def test_the_exported_terms_can_be_imported_again(plant):
     agree(plant, "2027-01-01", "2027-12-31", "0.333333", "40.125")
     agree(plant, "2027-01-01", "2027-12-31", "0.5")
     assert load(command("export", "agreement-terms"), choices=Choices(kind="agreements")).summary() == "unchanged: 2"
+
+
+def test_a_later_price_of_another_product_leaves_the_estimates_standing(plant):
+    load_base_market()
+    give(plant, "2025-02-01", "2025-02-28", lambda hour: 1)
+    agree(plant, "2026-02-01", "2026-02-28", "1", "65")
+    load_quotes("FFB", {"YR-27": 55}, D("2025-12-16"))
+    (february,) = export("agreements", "--name", "plant", "--from", "2026-02-01", "--to", "2026-02-28")
+    # 672 MWh at 65 €, against February's quote of 60 €.
+    assert Decimal(february["result_eur"]) == 3360
