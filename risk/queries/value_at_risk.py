@@ -16,14 +16,16 @@ from foundation.messages import joined
 # Under this name its text is found for translation.
 from foundation.messages import lazy_message as gettext_lazy
 from foundation.messages import message as _
+from risk.models import Profile
 from risk.queries.history import held_history
 from risk.queries.lacking_prices import lacking_prices
 from risk.rules.exposure import by_months_ahead, is_open, months_ahead
 from risk.rules.moves import month_number
 from risk.rules.value_at_risk import FEWEST_DAYS, MOST_DAYS_BEHIND, History, estimate, is_out_of_date
+from settlement.models import Trade
 from settlement.queries.book import netted, period_name, to_net
 from settlement.queries.positions import books, require_settled
-from settlement.queries.state import Accounts
+from settlement.queries.state import Accounts, settled_through
 from settlement.rules import margins
 from settlement.rules.ladder import Rung, rung_of_month, rungs
 
@@ -242,9 +244,19 @@ class Position:
         return rows
 
 
+def has_only_profiles() -> bool:
+    """Returns whether the market has profiles but no trade. It can then never be settled, and need not be."""
+    return not Trade.objects.exists() and Profile.objects.exists()
+
+
+def _require_close(day: date) -> None:
+    if settled_through() or not has_only_profiles():
+        require_settled(day)
+
+
 def netted_book(accounts: Accounts, day: date) -> margins.Book:
     """Returns the accounts' positions at a settled close, as one book."""
-    require_settled(day)
+    _require_close(day)
     return netted(books(to_net(accounts), day))
 
 
@@ -255,7 +267,7 @@ def netted_position(accounts: Accounts, day: date) -> Position:
 
 def positions_of(accounts: Accounts, day: date, history: History | None = None) -> Iterator[tuple[str, Position]]:
     """Yields each account's code, and its book at a settled close with its risk."""
-    require_settled(day)
+    _require_close(day)
     history = history or held_history()
     market = current_market()
     for account, book in books(accounts, day):

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from django.http import HttpRequest, HttpResponseBase
 from django.utils.translation import gettext as _
 
+from forward_curve.queries.extracts import latest_curve_day
 from foundation import clock
 from foundation.messages import joined, labelled
 from pagekit.blocks import Block, Message
@@ -15,7 +16,7 @@ from risk import tables
 from risk.forms import FirmFilter
 from risk.queries.firm import Firm, firm_profiles
 from risk.queries.profiles import profiles_of
-from risk.queries.value_at_risk import NETS_TO_NOTHING, Position
+from risk.queries.value_at_risk import NETS_TO_NOTHING, Position, has_only_profiles
 from risk.rules.exposure import is_open
 from settlement.forms import AccountDayFilter, AccountFilter
 from settlement.queries.book import pending_book
@@ -57,7 +58,9 @@ def contracts_side(*, has_profiles: bool) -> Side:
 
 def last_close() -> date:
     """Returns the day that a page shows unless another is chosen."""
-    return settled_through() or clock.today()
+    if through := settled_through():
+        return through
+    return latest_curve_day() if has_only_profiles() else clock.today()
 
 
 def other_pages(title: str, form: AccountFilter) -> list[tuple[str, str]]:
@@ -90,6 +93,8 @@ def _not_counted(form: AccountFilter) -> Block | None:
 def not_settled(form: AccountDayFilter) -> Message | None:
     """Returns what to say in place of the figures, if the chosen close is not settled."""
     through = settled_through()
+    if through is None and has_only_profiles():
+        return None
     return nothing_settled(through) if through is None or form.values()["on"] > through else None
 
 

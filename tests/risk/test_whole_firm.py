@@ -8,8 +8,9 @@ from foundation.exact import ONE_MWH
 from risk.forms import MOST_TRIALS
 from risk.models import Profile
 from risk.operations.agreements import add_agreement
-from tests.forward_curve.markets import ON, SOLAR, load_quotes
-from tests.risk.firms import HOURS, load_base_history, load_full_history, load_profile, trade
+from settlement.models import Account, Member
+from tests.forward_curve.markets import ON, SOLAR, SPAIN, load_base_market, load_quotes
+from tests.risk.firms import HOURS, load_base_history, load_full_history, load_moves, load_profile, trade
 from tests.support.market import D, export, text_of
 from tests.support.snapshots import shared_market
 
@@ -176,3 +177,14 @@ def test_a_horizon_without_the_profiles_is_refused():
     load_full_history()
     with pytest.raises(CommandError, match="applies only to profiles"):
         export("risk", "--on", ON, *JANUARY)
+
+
+def test_a_firm_that_has_never_traded_sees_the_risk_of_its_profiles(member):
+    load_base_market()
+    load_moves("FTB", SPAIN, 1)
+    Account.objects.create(code="A", member=Member.objects.create(code="A", name="A"))
+    load_profile(flat=4, **TWO_MONTHS)
+    # 4 MW in the 47 days up to the end of January, and prices that move by 1 € a day.
+    assert value_at_risk(*WHOLE, *JANUARY) == "4512"
+    assert shift("10", *WHOLE, *JANUARY) == 45_120
+    assert "4,512" in text_of(member("A").get("/member/risk/?through=2026-01-31"))
