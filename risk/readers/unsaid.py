@@ -54,4 +54,5 @@ def settle_flow(channels: Sequence[Channel], doubts: Doubts, notes: list[str]) -
     if _are_of_a_supply_point(unsaid) and sum(sum(filter(None, channel.figures)) for channel in unsaid) > 0:
         reason = _("The file does not say whether its figures are output or load. Say so with {choice.flow}.")
         doubts.add(Doubt("flow", reason, likely="load"))
-    notes.append(_("Positive figures were read as output. If they are consumption, say so with {choice.flow}."))
+    if any(max(filter(None, channel.figures), default=0) > 0 for channel in unsaid):
+        notes.append(_("Positive figures were read as output. If they are consumption, say so with {choice.flow}."))

@@ -131,3 +131,8 @@ class TestOtherColumns:
     def test_a_multiplier_is_a_question_unless_it_is_one(self):
         assert doubts_of(hours("kWh;Factor", ["5;40"]))[0].subject == "Factor"
         assert understood(hours("kWh;Factor", ["5;1"])).reading
+
+
+def test_figures_that_are_all_negative_get_no_note_about_positive_ones():
+    said_of_each_sign = [" ".join(reading_of(hours("MWh", [figure] * 24)).notes) for figure in (2, -2)]
+    assert ["Positive figures" in said for said in said_of_each_sign] == [True, False]
