@@ -191,5 +191,6 @@ class Portal:
 if __name__ == "__main__":
     # Runs a command with TEST_DATABASE_URL naming a throw-away PostgreSQL.
     # Tests roll back, so autovacuum would record every table as empty, and the planner would believe it.
-    with postgres("fsync=off", "autovacuum=off") as address:
+    # Compiling a query never pays on tables as small as these.
+    with postgres("fsync=off", "autovacuum=off", "jit=off") as address:
         sys.exit(subprocess.call(sys.argv[1:], env=os.environ | {"TEST_DATABASE_URL": f"{address}/postgres"}))
