@@ -96,6 +96,14 @@ def _header(
     return Header(layout, [fold(title) for title in titles], rows, leads)
 
 
+def mapped_places(layout: Layout) -> set[int]:
+    """Returns the places of the columns whose roles a person gave."""
+    places: set[int] = set()
+    for name in layout.choices.roles:
+        places.update(places_called(layout, name))
+    return places
+
+
 def places_called(layout: Layout, name: str) -> list[int]:
     """Returns the columns that a person means by a header, or by a number such as `#3`."""
     exact = [place for place, title in enumerate(layout.titles) if name.strip() in (title, f"#{place + 1}")]

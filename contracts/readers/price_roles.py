@@ -8,7 +8,7 @@ from contracts.readers.records import with_everyday_roles
 from contracts.rules.written_periods import DateForMonth, is_strip, split_name
 from tabular.columns import holds_nothing
 from tabular.dates import begins_as_a_date, is_date
-from tabular.headers import places_called
+from tabular.headers import mapped_places
 from tabular.layouts import IGNORE, Layout
 from tabular.numbers import readings
 from tabular.sheets import Cell
@@ -87,16 +87,9 @@ def with_periods_as_contract(layout: Layout, periods: list[int]) -> Layout:
     return layout.with_role(periods, "contract")
 
 
-def _mapped(layout: Layout) -> set[int]:
-    places: set[int] = set()
-    for name in layout.choices.roles:
-        places.update(places_called(layout, name))
-    return places
-
-
 def _with_price(layout: Layout, rows: Rows) -> Layout:
     """A settlement price outranks any other. A closing price beside a plain one is left as a question."""
-    mapped = _mapped(layout)
+    mapped = mapped_places(layout)
     if mapped.intersection(layout.places("price")):
         return layout
     ranks = {}

@@ -7,9 +7,10 @@ from dataclasses import replace
 from indexes.readers.period_roles import sample
 from indexes.readers.time_cells import TimeOfDay, is_timestamp, time_of_day
 from risk.readers.meter_codes import supply_points_in
-from risk.readers.profile_roles import ROLES, mapped_places
+from risk.readers.profile_roles import ROLES
 from risk.readers.surroundings import Surroundings
 from tabular.documents import Document
+from tabular.headers import mapped_places
 from tabular.layouts import Choices, Layout
 from tabular.sheets import Cell
 from tabular.text import clean, fold

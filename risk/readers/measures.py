@@ -7,10 +7,11 @@ from foundation.messages import message as _
 from foundation.wording import some_of
 from indexes.readers.listed_sheets import units_in_formats
 from indexes.readers.period_roles import ACROSS
-from risk.readers.profile_roles import ROLES, UNITS, flow_in_a_cell, flow_named, mapped_places, unit_named
+from risk.readers.profile_roles import ROLES, UNITS, flow_in_a_cell, flow_named, unit_named
 from risk.readers.series_rows import Labels, SeriesRows
 from risk.readers.surroundings import Surroundings
 from tabular.doubts import Doubts
+from tabular.headers import mapped_places
 from tabular.layouts import FLOWS, Doubt, Layout
 
 SKIP = "skip"

@@ -7,7 +7,7 @@ from indexes.readers import period_roles
 from indexes.readers.period_roles import ACROSS, mostly, sample
 from risk.readers.meter_codes import supply_points_in, without_supply_points
 from tabular import margins
-from tabular.headers import places_called
+from tabular.headers import mapped_places
 from tabular.layouts import Layout
 from tabular.numbers import readings
 from tabular.reading import NO_VALUE, Column
@@ -111,14 +111,6 @@ def names_energy(title: str) -> bool:
 def is_mapped(layout: Layout) -> bool:
     """Returns whether a person has said which column is the energy."""
     return any(role in ROLES for role in layout.choices.roles.values())
-
-
-def mapped_places(layout: Layout) -> set[int]:
-    """Returns the places of the columns whose roles a person gave."""
-    places: set[int] = set()
-    for name in layout.choices.roles:
-        places.update(places_called(layout, name))
-    return places
 
 
 def refine(layout: Layout, rows: Sequence[Sequence[Cell]]) -> Layout:
