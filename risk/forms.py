@@ -128,6 +128,7 @@ class BacktestFilter(AccountRangeFilter):
     longest = 10 * _DAYS_A_YEAR
 
 
+# Kept for the promise to programs written against version 1.1.
 class ClosingFilter(AccountDayFilter):
     product = forms.ChoiceField(label=_("Close the rest with"))
 

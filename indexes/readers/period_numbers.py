@@ -35,6 +35,7 @@ _ON_MADRIDS_CLOCK = Column("period", Number(0, 100, 0, unit="CET", wrong_units=r
 
 
 # Kept for the promise to programs written against version 1.1.
+# Kept for the promise to programs written against version 1.1.
 def check_counting(layout: Layout, title: str) -> None:
     """Refuses numbered periods that their header or a person puts on another clock than Madrid's."""
     _ON_MADRIDS_CLOCK.check_unit(title)
