@@ -53,6 +53,21 @@ def each_day(first: date, last: date) -> Iterator[date]:
     return map(date.fromordinal, range(first.toordinal(), last.toordinal() + 1))
 
 
+def months_of(first: date, last: date) -> list[date]:
+    """Returns the first day of each month that has a day from `first` to `last`."""
+    months = []
+    month = month_start(first)
+    while first <= last and month <= last:
+        months.append(month)
+        month = month_start(month, 1)
+    return months
+
+
+def hours_between(first: date, later: date) -> int:
+    """Returns the number of hours from the start of one day to the start of a later one."""
+    return (day_start(later) - day_start(first)) // timedelta(hours=1)
+
+
 @lru_cache(maxsize=20_000)
 def month_start(day: date, months_later: int = 0) -> date:
     """Returns the first day of the day's month, or of the month that is so many months later."""

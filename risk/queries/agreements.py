@@ -4,7 +4,7 @@ from datetime import date
 from decimal import Decimal
 from typing import TYPE_CHECKING, NamedTuple
 
-from foundation.days import DAY, day_start
+from foundation.days import DAY, hours_between
 from risk.models import Profile
 from risk.rules.agreements import Terms, stretches
 
@@ -45,14 +45,10 @@ def open_shares(profile: Profile, first: date, last: date) -> "NDArray[np.float6
     """Returns, for each hour of these days, the share of the profile that no agreement covers."""
     import numpy as np
 
-    shares = np.ones(_hours_between(first, last + DAY))
+    shares = np.ones(max(0, hours_between(first, last + DAY)))
     for stretch in stretches(terms_of(profile)):
-        start = _hours_between(first, stretch.first)
-        end = _hours_between(first, stretch.last + DAY)
+        # An agreement may begin or end before the first day.
+        start = max(0, hours_between(first, stretch.first))
+        end = max(0, hours_between(first, stretch.last + DAY))
         shares[start:end] = float(1 - stretch.share)
     return shares
-
-
-def _hours_between(first: date, later: date) -> int:
-    seconds = (day_start(later) - day_start(first)).total_seconds()
-    return max(0, int(seconds) // 3600)

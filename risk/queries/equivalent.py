@@ -12,7 +12,7 @@ from contracts.queries.market import current_market
 from contracts.rules import products
 from contracts.rules.products import Terms
 from forward_curve.queries.curves import NoCurve, curve_on
-from foundation.days import DAY, month_end, month_start
+from foundation.days import DAY, hours_between, month_end, month_start, months_of
 from foundation.errors import Refusal
 from foundation.exact import ONE_MWH, Volume
 from foundation.messages import joined
@@ -20,9 +20,8 @@ from foundation.messages import message as _
 from foundation.wording import some_of
 from indexes.rules.catalogue import INDEXES
 from risk.models import Profile
-from risk.queries.expected import months_of
 from risk.queries.hedges import future_for
-from risk.queries.open_hours import hours_between, open_hours
+from risk.queries.open_hours import open_hours
 from risk.queries.profiles import accounts_beside
 from risk.rules.equivalent import closest_sizes, size_by_value, size_by_volume
 from risk.rules.zones import region

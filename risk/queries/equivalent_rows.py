@@ -7,10 +7,9 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from contracts.rules.periods import Period, Tenor
-from foundation.days import month_start
+from foundation.days import month_start, months_of
 from foundation.exact import ONE_MWH, Volume
 from risk.queries.equivalent import Equivalent
-from risk.queries.expected import months_of
 from risk.rules.profiles import rounded
 from risk.rules.zones import follows_any, region
 from settlement.queries.book import Desk, period_name

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from collections import defaultdict
 from collections.abc import Iterable
-from datetime import date, timedelta
+from datetime import date
 from functools import cached_property
 from itertools import chain
 from typing import TYPE_CHECKING
@@ -14,7 +14,7 @@ from django.db.models import TextField
 from django.db.models.functions import Cast
 
 from foundation import db
-from foundation.days import DAY, day_start, month_end, month_start
+from foundation.days import DAY, hours_between, month_end, month_start, months_of
 from risk.models import Profile
 from risk.queries.profiles import Volumes, hours_by_day
 from risk.rules.expected import carried_over
@@ -22,20 +22,6 @@ from risk.rules.profiles import MWH, Hour, energy_of, typical_days
 
 if TYPE_CHECKING:
     from risk.rules.moves import Array
-
-
-def months_of(first: date, last: date) -> list[date]:
-    """Returns the first day of each month that has a day from `first` to `last`."""
-    months = []
-    month = month_start(first)
-    while first <= last and month <= last:
-        months.append(month)
-        month = month_start(month, 1)
-    return months
-
-
-def _hours_between(earlier: date, later: date) -> int:
-    return (day_start(later) - day_start(earlier)) // timedelta(hours=1)
 
 
 def _in_mwh(days: Iterable[list[Hour]]) -> Array | None:
@@ -78,8 +64,8 @@ class Expected:
             if hours is None:
                 return None
             parts.append(hours)
-        start = _hours_between(months[0], first)
-        end = _hours_between(months[0], last + DAY)
+        start = hours_between(months[0], first)
+        end = hours_between(months[0], last + DAY)
         return np.concatenate(parts)[start:end]
 
     def unknown_months(self, first: date, last: date) -> list[date]:

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 from contracts.rules.periods import Tenor
 from forward_curve.queries.curves import NoCurve, curve_on
-from foundation.days import FIRST_DAY, LAST_DAY, month_end
+from foundation.days import FIRST_DAY, LAST_DAY, month_end, months_of
 from foundation.errors import Refusal
 from foundation.messages import message as _
 from foundation.wording import some_of
 from risk.models import Profile
-from risk.queries.expected import Expected, months_of
+from risk.queries.expected import Expected
 from risk.queries.named_days import TENORS, name_of_days, period_around
 from risk.rules.fair_price import Worth, together, worth_of
 from risk.rules.profiles import rounded

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from datetime import date, timedelta
+from datetime import date
 from functools import lru_cache
 from typing import TYPE_CHECKING, NamedTuple
 
 from foundation import db
-from foundation.days import DAY, day_start, month_end, month_start
+from foundation.days import DAY, hours_between, month_end, month_start, months_of
 from risk.models import Profile
 from risk.queries.agreements import open_shares
-from risk.queries.expected import Expected, months_of
+from risk.queries.expected import Expected
 
 if TYPE_CHECKING:
     from risk.rules.moves import Array
@@ -23,11 +23,6 @@ class OpenHours(NamedTuple):
     by_month: dict[date, Array]
     # By a profile's name, the months that it does not know.
     unknown: dict[str, list[date]]
-
-
-def hours_between(first: date, later: date) -> int:
-    """Returns the number of hours from the start of one day to the start of a later one."""
-    return (day_start(later) - day_start(first)) // timedelta(hours=1)
 
 
 def open_hours(profiles: Sequence[Profile], first: date, last: date) -> OpenHours:

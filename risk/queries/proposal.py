@@ -12,7 +12,7 @@ from contracts.queries.prices import prices_on
 from contracts.rules.market import Contract
 from contracts.rules.periods import Period, Tenor
 from contracts.rules.products import Terms
-from foundation.days import month_end
+from foundation.days import month_end, months_of
 from foundation.errors import Refusal
 from foundation.exact import Price, Volume, volume_decimal
 from foundation.messages import message as _
@@ -24,7 +24,7 @@ from risk.queries.firm import Firm
 from risk.queries.hedges import LARGEST_RATIO
 from risk.queries.scenarios import with_trials
 from risk.queries.value_at_risk import Position
-from risk.rules.proposal import Proposed, Sizes, months_of, propose
+from risk.rules.proposal import Proposed, Sizes, propose
 from risk.rules.zones import region
 from settlement.queries.book import Desk, period_name
 from settlement.rules import margins
@@ -97,7 +97,7 @@ class Proposal:
         terms = contract.product
         price_of_month = {row.month: row.price for row in self._equivalent if row.product == terms.code}
         value = 0.0
-        for month in months_of(contract.period):
+        for month in months_of(contract.period.first, contract.period.last):
             value += price_of_month[month] * terms.volume(month, month_end(month))
         mean = Decimal(f"{value / contract.nominal:.{terms.decimals}f}")
         return PricedTrade(contract, quantity, mean, is_estimate=True)

@@ -8,9 +8,9 @@ from math import ceil
 from typing import NamedTuple
 
 from contracts.rules.market import Contract, Market
-from contracts.rules.periods import MONTHS_IN, Period, Tenor, periods_starting
+from contracts.rules.periods import Period, Tenor, periods_starting
 from contracts.rules.products import Profile, Terms
-from foundation.days import month_end, month_start
+from foundation.days import month_end, months_of
 from foundation.exact import ONE_MWH, Volume
 from indexes.rules.catalogue import INDEXES
 from risk.rules.zones import region
@@ -47,7 +47,7 @@ def propose(market: Market, day: date, sizes: Sizes, held: Exposure, ratio: Frac
         months_left = set(mw_by_month)
         for contract in open_contracts(market, terms, mw_by_month, session):
             lacking = Fraction(0)
-            for month in months_of(contract.period):
+            for month in months_of(contract.period.first, contract.period.last):
                 wanted = -ratio * Fraction(mw_by_month[month]) * _volume_of_one_mw(terms, month)
                 lacking += wanted - counted.get((terms, month), 0)
                 months_left.remove(month)
@@ -69,7 +69,8 @@ def open_contracts(market: Market, terms: Terms, months: Collection[date], sessi
         if sum(part.period.days for part in parts) == period.days:
             return parts
         whole = market.contract(terms.code, period)
-        if whole and whole.is_listed_on(session) and all(month in months for month in months_of(period)):
+        is_wanted = all(month in months for month in months_of(period.first, period.last))
+        if whole and whole.is_listed_on(session) and is_wanted:
             return [whole]
         return parts
 
@@ -77,11 +78,6 @@ def open_contracts(market: Market, terms: Terms, months: Collection[date], sessi
     for year in sorted({month.year for month in months}):
         contracts += covering(Period.starting(Tenor.YEAR, date(year, 1, 1)))
     return contracts
-
-
-def months_of(period: Period) -> list[date]:
-    """Returns the first day of each month of a month, a quarter or a year."""
-    return [month_start(period.first, later) for later in range(MONTHS_IN[period.tenor])]
 
 
 def hedged_zone(index: str, zones: Collection[str]) -> str | None:
