@@ -19,7 +19,7 @@ from risk.queries.firm import Firm, firm_profiles
 from risk.queries.open_position import OpenRow, open_position_at
 from risk.queries.shared_trades import counted_in_full
 from risk.queries.value_at_risk import netted_book, netted_position
-from settlement.data_tables import AT_ANY_CLOSE
+from settlement.declared.common import AT_ANY_CLOSE
 from settlement.queries.book import desk_at, to_net
 from settlement.queries.state import Accounts
 from tabular.numbers import Number

@@ -13,7 +13,7 @@ from risk.data_tables import SIZE as SIZE
 from risk.data_tables import TABLES, hedge_terms
 from risk.models import Profile
 from risk.queries.profiles import find_profile
-from settlement.data_tables import AT_ANY_CLOSE
+from settlement.declared.common import AT_ANY_CLOSE
 
 
 class Option(NamedTuple):

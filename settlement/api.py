@@ -15,6 +15,7 @@ from pagekit.api_tables import TableList, serves, view_of
 from pagekit.registry import Access, Asked, Row, Source, as_mapping
 from settlement import data_tables
 from settlement.access import accounts_of
+from settlement.declared.results import RESULTS
 from settlement.models import Membership
 from settlement.models.trades import CODE_LENGTH
 from settlement.operations.trades import enter_trade
@@ -113,7 +114,7 @@ Payments = view_of(data_tables.PAYMENTS, MemberTableList)
 PaymentQuery, PaymentRow = Payments.query_class, Payments.serializer_class
 
 # Kept for the promise to programs written against version 1.1.
-Results = view_of(data_tables.RESULTS, _TableAtAClose)
+Results = view_of(RESULTS, _TableAtAClose)
 Book = view_of(data_tables.BOOK, _TableAtAClose)
 Ladder = view_of(data_tables.LADDER, _TableAtAClose)
 

@@ -8,7 +8,7 @@ from foundation.exact import to_decimal
 from pagekit.registry import Access, Asked, DataTable, OnADay, Option, Row, Switch, When
 from risk.models import Profile
 from risk.queries import profiles
-from settlement.data_tables import AT_A_CLOSE, warn_of_late_inputs
+from settlement.declared.common import AT_A_CLOSE, warn_of_late_inputs
 from tabular.numbers import Number
 from tabular.text import BadCell
 

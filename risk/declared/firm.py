@@ -12,7 +12,7 @@ from risk.queries import equivalent_rows
 from risk.queries.equivalent import Equivalent, equivalent_position
 from risk.queries.firm import Firm, firm_profiles
 from risk.queries.profiles import accounts_beside
-from settlement.data_tables import AT_ANY_CLOSE
+from settlement.declared.common import AT_ANY_CLOSE
 from settlement.queries.book import desk_at, to_net
 from settlement.queries.state import Accounts
 from tabular.dates import parse_date

@@ -9,7 +9,7 @@ from risk.queries.cover import CoverRow, cover_rows
 from risk.queries.firm import firm_profiles
 from risk.queries.profiles import accounts_beside
 from risk.queries.proposal import Proposal, ProposalRow
-from settlement.data_tables import AT_ANY_CLOSE
+from settlement.declared.common import AT_ANY_CLOSE
 from settlement.queries.book import Desk, desk_at
 from tabular.numbers import Number
 

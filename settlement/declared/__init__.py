@@ -1,0 +1,1 @@
+"""Declarations of tables, which `settlement/data_tables.py` gathers."""
