@@ -75,7 +75,8 @@ def _agree_ppa(first: date) -> None:
 def _set_up_market(first: date) -> None:
     with db.writing():
         for code, (name, accounts) in MEMBERS.items():
-            member = Member.objects.create(code=code, name=name)
+            legal_name = name.replace(" (", ", S.A. (")
+            member = Member.objects.create(code=code, name=name, legal_name=legal_name, tax_id=f"SIMULATED-{code}")
             Account.objects.bulk_create(Account(code=account, member=member) for account in accounts)
         notice = Notice.objects.create(
             number="DEMO-1",

@@ -62,6 +62,10 @@ class Coded(models.Model):
 class Member(Coded):
     code = models.CharField(_("code"), max_length=CODE_LENGTH, unique=True)
     name = models.CharField(_("name"), max_length=200)
+    legal_name = models.CharField(
+        _("legal name"), max_length=200, blank=True, help_text=_("Optional. Statements show it.")
+    )
+    tax_id = models.CharField(_("tax id"), max_length=32, blank=True, help_text=_("Optional. Statements show it."))
 
     class Meta:
         ordering = ("code",)
