@@ -18,6 +18,11 @@ from pagekit.formatting import current_style
 # A day or a label, and the figure there: any kind of number, or None to leave a gap.
 Point = tuple[object, object]
 
+# A colour is the name of a variable in `static/portal/portal.css`, which gives it a value in each theme.
+GAIN = "gain"
+LOSS = "loss"
+NEUTRAL = "series-1"
+
 _MILLISECONDS_A_DAY = 86_400_000
 # Per cent of a timeline's width, so that a single day still shows.
 _NARROWEST_BAR = 0.6
@@ -52,12 +57,22 @@ class Trace(LineOptions, total=False):
     meta: Mapping[str, object]
 
 
+class Mark(NamedTuple):
+    """A labelled vertical line across a chart."""
+
+    # A number on a linear axis, a day on an axis of dates, or one of the labels on any other.
+    place: object
+    label: Text
+    colour: str = "text"
+
+
 class Figure(TypedDict):
     """What `static/portal/charts.js` draws."""
 
     data: list[Mapping[str, object]]
     layout: Mapping[str, object]
     format: Mapping[str, object]
+    marks: list[Mapping[str, object]]
 
 
 def _escaped(label: object) -> str:
@@ -65,12 +80,16 @@ def _escaped(label: object) -> str:
     return escape(str(label), quote=False)
 
 
+def _place(place: object) -> str:
+    return place.isoformat() if type(place) is date else _escaped(place)
+
+
 def line(name: Text, points: Iterable[Point], *, steps: bool = False, **more: Unpack[LineOptions]) -> Trace:
     """Returns a line through the points. A single point is drawn as a marker."""
     places = []
     figures = []
     for place, figure in points:
-        places.append(place.isoformat() if type(place) is date else _escaped(place))
+        places.append(_place(place))
         figures.append(None if figure is None else float(figure))  # type: ignore[arg-type]
     trace: Trace = {
         "type": "scatter",
@@ -109,6 +128,17 @@ def bars(name: Text, points: Iterable[Point]) -> Trace:
     return {"name": as_line["name"], "x": as_line["x"], "y": as_line["y"], "type": "bar"}
 
 
+def coloured(trace: Trace, colour: str | Sequence[str]) -> Trace:
+    """Returns the trace in one colour, or bars in a colour each."""
+    return {**trace, "meta": {"colour": colour}}
+
+
+def signed_bars(name: Text, points: Iterable[Point]) -> Trace:
+    """Returns a bar at each point, in the colour of a loss where it is below zero and of a gain elsewhere."""
+    trace = bars(name, points)
+    return coloured(trace, [LOSS if figure and figure < 0 else GAIN for figure in trace["y"]])
+
+
 def heat_map(days: Sequence[date], rows: Sequence[Sequence[float | None]], unit: str) -> Trace:
     """Returns a heat map with a column for each day. `rows` has one row for each hour."""
     return {
@@ -135,6 +165,7 @@ class Chart(Block):
     empty: Text
     decimals: int = 2
     x_axis: Mapping[str, object] = field(default_factory=dict)
+    marks: Sequence[Mark] = ()
 
     @property
     def has_data(self) -> bool:
@@ -170,7 +201,10 @@ class Chart(Block):
             "dayMonth": "%-d %b",
             "dayMonthYear": "%-d %b %Y",
         }
-        return {"data": traces, "layout": layout, "format": date_formats}
+        marks: list[Mapping[str, object]] = [
+            {"x": _place(mark.place), "text": _escaped(mark.label), "colour": mark.colour} for mark in self.marks
+        ]
+        return {"data": traces, "layout": layout, "format": date_formats, "marks": marks}
 
     def _traces_with_points(self) -> list[Mapping[str, object]]:
         return [trace for trace in self.traces if trace["x"] != []]

@@ -4,7 +4,7 @@ function drawCharts() {
   const axis = { gridcolor: token("line"), linecolor: token("line"), zerolinecolor: token("muted"), automargin: true };
   for (const host of document.querySelectorAll(".chart")) {
     host.figure ??= JSON.parse(host.querySelector("script").textContent);
-    const { data, layout, format } = host.figure;
+    const { data, layout, format, marks } = host.figure;
     const themed = {
       ...layout,
       xaxis: { ...axis, showgrid: false, ...layout.xaxis },
@@ -14,12 +14,20 @@ function drawCharts() {
       hoverlabel: { bgcolor: token("panel"), font: { color: token("text") } },
       legend: { orientation: "h", x: 0, y: 1, yanchor: "bottom" },
       margin: { l: 8, r: 8, t: 8, b: 8 },
+      shapes: marks.map(({ x, colour }) => ({ type: "line", x0: x, x1: x, yref: "paper", y0: 0, y1: 1, line: { color: token(colour), width: 1.5, dash: "dash" } })),
+      annotations: marks.map(({ x, text, colour }) => ({ x, text, yref: "paper", y: 1, xanchor: "left", yanchor: "top", xshift: 3, showarrow: false, bgcolor: token("panel"), font: { color: token(colour), size: 12 } })),
       paper_bgcolor: "rgba(0,0,0,0)",
       plot_bgcolor: "rgba(0,0,0,0)",
     };
     // A trace may ask for its colour, where the order of drawing is not that of importance.
     for (const trace of data.filter((trace) => trace.meta?.series)) {
       trace.line.color = trace.marker.color = token(`series-${trace.meta.series}`);
+    }
+    for (const trace of data.filter((trace) => trace.meta?.colour)) {
+      const { colour } = trace.meta;
+      const color = Array.isArray(colour) ? colour.map(token) : token(colour);
+      trace.marker = { ...trace.marker, color };
+      if (trace.line) trace.line.color = color;
     }
     Plotly.react(host, data, themed, { responsive: true, displayModeBar: false, locale: "page", locales: { page: { format } } });
   }
