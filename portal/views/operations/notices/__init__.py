@@ -1,0 +1,1 @@
+"""The pages on which operators write, check and publish notices."""
