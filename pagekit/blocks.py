@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from decimal import Decimal
 from typing import ClassVar, NamedTuple, TypedDict
 
 from django.forms import BaseForm
@@ -29,7 +30,10 @@ class Layout(TypedDict, total=False):
 
 
 class Fact(NamedTuple):
-    """A labelled value. `exact` and `trim` mean what they do for `for_page`."""
+    """A labelled value. `exact` and `trim` mean what they do for `for_page`.
+
+    One that `is_result` is money made, so it shows as a loss when it is negative.
+    """
 
     label: Text
     value: object
@@ -37,6 +41,13 @@ class Fact(NamedTuple):
     url: str = ""
     exact: bool = False
     trim: bool | None = None
+    is_result: bool = False
+
+    @property
+    def is_loss(self) -> bool:
+        """Returns whether it is a result that shows as less than zero."""
+        shown = self.shown
+        return self.is_result and isinstance(shown, Decimal | int) and shown < 0
 
     @property
     def shown(self) -> object:

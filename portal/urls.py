@@ -40,6 +40,7 @@ _account = [
 _operations: list[URLPattern | URLResolver] = [
     path("", overview.overview, name="operations"),
     path("start/", include("portal.views.start.urls")),
+    path("notices/", include("portal.views.operations.notices.urls")),
     path("corrections/", corrections.corrections, name="corrections"),
     path("choices/<slug:code>/<day:day>/", challenges.decide, name="decide"),
     path("", include(uploads.for_operators)),
@@ -56,7 +57,8 @@ _operations: list[URLPattern | URLResolver] = [
     path("backup/", backup.backup, name="backup"),
 ]
 urlpatterns = [
-    path("", dashboard.dashboard, name="dashboard"),
+    path("", site.front_page, name="dashboard"),
+    path("dashboard/", dashboard.dashboard),
     path("", include("contracts.urls")),
     path("", include(indexes.urls)),
     path("", include("forward_curve.urls")),

@@ -20,6 +20,7 @@ from pagekit.blocks import Custom
 from pagekit.caching import read_only_page
 from pagekit.pages import page
 from pagekit.registry import DataTable, all_tables
+from portal.views.dashboard import dashboard
 from settlement.queries.state import settled_through
 from tabular.writing import CONTENT_TYPES
 
@@ -80,6 +81,17 @@ def switch_language(request: HttpRequest) -> HttpResponse:
     if (language := request.GET.get("to", "")) in dict(settings.LANGUAGES):
         response.set_cookie(settings.LANGUAGE_COOKIE_NAME, language, settings.LANGUAGE_COOKIE_AGE, samesite="Lax")
     return response
+
+
+def front_page(request: HttpRequest) -> HttpResponseBase:
+    """Shows the dashboard, but sends a member who opens the portal in a browser to its desk.
+
+    An address with a query asks for something of the dashboard, such as one of its files.
+    """
+    opens_the_portal = not request.GET and "text/html" in request.headers.get("Accept", "")
+    if opens_the_portal and not request.user.is_staff and hasattr(request.user, "membership"):
+        return redirect("overview")
+    return dashboard(request)
 
 
 @login_required

@@ -12,7 +12,7 @@ from tests.conftest import signed_in
 
 pytestmark = pytest.mark.usefixtures("worked_example")
 PUBLIC = re.compile(
-    r"/$|/(products|contracts|curves|calendar|notices|files|indexes|downloads|language|healthz|admin/log(in|out))\b"
+    r"/$|/(dashboard|products|contracts|curves|calendar|notices|files|indexes|downloads|language|healthz|admin/log(in|out))\b"
     r"|/account/(sign-in|sign-out|reset)/|/api/v1/($|docs|schema|products|contracts|settlement-prices|notices|indexes|averages|strips|quotes|spot-prices)"
     r"|/api/v1/curve(-months|-seasons|-heat-map|-quotes)?/"
 )
