@@ -68,12 +68,13 @@ class LedgerFilter(TradeFilter):
     show = forms.ChoiceField(label=_("Show"), choices=[("", _("Lines")), ("totals", _("Daily totals"))])
 
 
-class StatementFilter(AccountFilter):
+class PeriodFilter(AccountFilter):
+    """A month, or one day."""
+
     month = forms.CharField(
         label=_("Month"), max_length=7, widget=forms.TextInput({"type": "month", "placeholder": "2026-01"})
     )
     on = DayField(label=_("Or one day"))
-    show = forms.ChoiceField(label=_("Show"), choices=[("summary", _("Summary")), ("annex", _("With every line"))])
 
     def clean_month(self) -> date:
         """Returns the month's first day."""
@@ -85,11 +86,15 @@ class StatementFilter(AccountFilter):
             raise forms.ValidationError(_("Write the month like 2026-01.")) from None
 
     def days(self) -> tuple[date, date]:
-        """Returns the statement's first and last day. One day, if given, goes before the month."""
+        """Returns the period's first and last day. One day, if given, goes before the month."""
         values = self.values()
         if day := values["on"]:
             return day, day
         return values["month"], month_end(values["month"])
+
+
+class StatementFilter(PeriodFilter):
+    show = forms.ChoiceField(label=_("Show"), choices=[("summary", _("Summary")), ("annex", _("With every line"))])
 
 
 class ReconciliationForm(PlainForm):

@@ -1,3 +1,4 @@
+from settlement.models.journal import LedgerCode
 from settlement.models.ledger import Accrual, Batch, Holding, LedgerLine, Marking, Marks, Payment, Run
 from settlement.models.trades import (
     CLEARING_HOUSE,
@@ -20,6 +21,7 @@ __all__ = [
     "Batch",
     "Cancellation",
     "Holding",
+    "LedgerCode",
     "LedgerLine",
     "Marking",
     "Marks",
