@@ -9,7 +9,7 @@ from django.http import HttpRequest, HttpResponseBase
 from django.utils.translation import gettext as _
 
 from contracts.queries.market import current_market
-from contracts.tables import PRICE, PRICE_UNIT, SETTLEMENT_PRICE, contract_url, shown_if
+from contracts.tables import PRICE, PRICE_UNIT, SETTLEMENT_PRICE, contract_url
 from forward_curve.forms import ZONE_NAMES, HourlyCurveFilter
 from forward_curve.queries.curves import NoCurve
 from forward_curve.queries.extracts import days_of_curve, latest_curve_day, year_of_curve
@@ -168,7 +168,7 @@ def _quotes_table(extract: "Extract") -> Block:
         SETTLEMENT_PRICE,
         number("curve_price", _("Curve"), PRICE_UNIT),
         Column("met", _("Outcome"), words={True: _("Met"), False: _("Left out")}, minor=True),
-        shown_if(met < len(quotes), Column("reason", _("Reason"), text=with_local_dates, wraps=True)),
+        Column("reason", _("Reason"), text=with_local_dates, wraps=True),
     ]
     empty = _("No quote delivers on these days.")
     return Table("curve_quotes", columns, quotes, empty, page_size=_ROWS_A_PAGE, title=_("Quotes"), note=note)

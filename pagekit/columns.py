@@ -62,6 +62,10 @@ class Column:
     trim: bool | None = None
     # Comes last in downloads, so that the older columns keep their places.
     appended: bool = False
+    # Stays on the page even if it is zero or empty in every row.
+    keep: bool = False
+    # A figure that need not apply to a row. In any other column, a missing figure is lacking, and the page shows that.
+    optional: bool = False
 
     def named(self, key: str, label: Text | None = None) -> "Column":
         """Returns a copy with another key, and with another label if one is given."""
@@ -77,6 +81,11 @@ class Column:
         kinds = {"number": self.numeric, "wraps": self.wraps, "words": self.words is not None, "minor": self.minor}
         return " ".join(name for name, applies in kinds.items() if applies)
 
+    @property
+    def is_price(self) -> bool:
+        """Returns whether its figures are for each unit of something, as €/MWh are."""
+        return "/" in self.unit
+
     def rank(self, row: object) -> Any:
         """Returns what a row sorts by, or None for a blank."""
         if not self.draw and value_in(row, self.key) in (None, ""):
@@ -89,6 +98,25 @@ class Column:
         if isinstance(value, str | Promise):
             return _in_natural_order(str(value))
         return value
+
+    def is_idle_in(self, row: object) -> bool:
+        """Returns whether a row's cell says nothing."""
+        if self.draw:
+            return not self.draw(row)
+        if self.badge and self.badge(row):
+            return False
+        return self.is_idle_value(value_in(row, self.key))
+
+    def is_idle_value(self, value: object) -> bool:
+        """Returns whether a value says nothing in this column: it is empty, or it is a zero amount."""
+        if self.words is not None:
+            return not self.words.get(value, value)
+        if value is None:
+            return self.optional or not self.numeric
+        # A price of zero is a price like any other.
+        if self.numeric and not self.is_price:
+            return not value
+        return value == ""
 
     def cell(self, row: object, style: Style) -> str:
         """Returns the HTML of a row's cell."""
@@ -148,6 +176,8 @@ class ColumnOptions(TypedDict, total=False):
     exact: bool
     trim: bool | None
     appended: bool
+    keep: bool
+    optional: bool
 
 
 def number(key: str, label: Text, unit: str = "", **more: Unpack[ColumnOptions]) -> Column:

@@ -21,10 +21,13 @@ from pagekit.columns import Row as Row
 from pagekit.columns import number as number
 from pagekit.columns import value_in
 from pagekit.formatting import current_style, show
+from pagekit.idle_columns import idle_in_database, idle_in_rows, without_idle
 
 LAST_PAGE = 100_000
 # A queryset up to this long also sorts by the columns that the database cannot order.
 _SORTED_IN_MEMORY = 5000
+# A list up to this long is converted whole, to learn whether a column says nothing on its other pages too.
+_CONVERTED_WHOLE = 500
 
 _Query = QuerySet[Model, object]
 
@@ -66,11 +69,13 @@ class Table(Block):
     foot: str = field(default="", init=False)
     extent: str = field(default="", init=False)
     heads: list[_Head] = field(default_factory=list, init=False)
+    # The labels of the columns that the page leaves out, since they are zero or empty in every row.
+    left_out: list[Text] = field(default_factory=list, init=False)
     links: dict[str, str] = field(default_factory=dict, init=False)
 
     @property
     def headers(self) -> list[Column]:
-        """Returns the columns that show on the page."""
+        """Returns the columns that a page may show. It leaves out those that say nothing in any row."""
         return [column for column in self.columns if column.on_screen]
 
     @property
@@ -116,15 +121,20 @@ class Table(Block):
             return
 
         rows = list(self.convert(fetched[: self.page_size]))
-        self.body = self._body(rows)
-        self.heads = self._heads(request)
         has_one_page = not self.links
         if not has_one_page:
             self.extent = self._extent(start)
+        totals: Mapping[str, object] = {}
         if self._count > 1 and any(column.total for column in self.headers):
             every_row = rows if has_one_page else self._rows()
             totals = self.totals() if self.totals else self._sums(every_row)
-            self.foot = self._foot(totals)
+        idle = self._idle_columns(request, rows, totals, has_one_page=has_one_page)
+        columns = without_idle(self.headers, idle)
+        self.left_out = [column.label for column in idle if column not in columns and not column.draw]
+        self.body = _body(columns, rows)
+        self.heads = self._heads(columns, request)
+        if self._count > 1 and any(column.total for column in columns):
+            self.foot = _foot(columns, totals)
         if self.downloads:
             self.links["download"] = _query_with(request, "download", self.name)
 
@@ -144,6 +154,25 @@ class Table(Block):
         items = self.source.iterator() if isinstance(self.source, QuerySet) else self.source
         for chunk in db.chunks(items):
             yield from self.convert(chunk)
+
+    def _idle_columns(
+        self, request: HttpRequest, rows: Sequence[object], totals: Mapping[str, object], *, has_one_page: bool
+    ) -> list[Column]:
+        """Judges by the whole table, so that all of its pages have the same columns. In doubt, a column stays."""
+        sorted_key = request.GET.get(self._sort_parameter, "").removeprefix("-")
+        candidates = []
+        # The first column names the rows.
+        for column in self.headers[1:]:
+            if not column.keep and column.key != sorted_key and not totals.get(column.key):
+                candidates.append(column)
+        idle_here = idle_in_rows(candidates, rows)
+        if has_one_page:
+            return idle_here
+        if isinstance(self.source, QuerySet):
+            return idle_in_database(idle_here, self.source)
+        if self.convert is iter or self._count <= _CONVERTED_WHOLE:
+            return idle_in_rows(idle_here, self._rows())
+        return []
 
     def _sorting_column(self, key: str) -> Column | None:
         for column in self.headers:
@@ -172,18 +201,12 @@ class Table(Block):
         text = _("{first} to {last} of {count}")
         return text.format(first=show(start + 1), last=show(last), count=show(self._count))
 
-    def _body(self, rows: Sequence[object]) -> SafeString:
-        style = current_style()
-        cells_by_column = [column.cells(rows, style) for column in self.headers]
-        lines = [f"<tr>{''.join(cells)}</tr>" for cells in zip(*cells_by_column, strict=True)]
-        return mark_safe("".join(lines))  # noqa: S308 - each column escapes its cells
-
-    def _heads(self, request: HttpRequest) -> list[_Head]:
+    def _heads(self, columns: Sequence[Column], request: HttpRequest) -> list[_Head]:
         present_order = request.GET.get(self._sort_parameter, "")
         # It ends where the order is written. A new order starts again from the first page.
         query = _query_with(request, self._sort_parameter, "", without=self._page_parameter)
         heads = []
-        for column in self.headers:
+        for column in columns:
             rising, falling = column.key, f"-{column.key}"
             if self._count <= 1 or not self._sorts_by(column):
                 heads.append(_Head(column))
@@ -204,20 +227,28 @@ class Table(Block):
                     sums[key] = sums.get(key, 0) + value
         return sums
 
-    def _foot(self, totals: Mapping[str, object]) -> SafeString:
-        style = current_style()
-        # The word "Total" goes into the first free cell that a phone shows too.
-        label = _("Total")
-        cells = []
-        for column in self.headers:
-            if column.total:
-                cells.append(column.total_cell(totals.get(column.key), style))
-            elif column.minor:
-                cells.append(column.label_cell(""))
-            else:
-                cells.append(column.label_cell(label))
-                label = ""
-        return mark_safe("".join(cells))  # noqa: S308 - each column escapes its cells
+
+def _body(columns: Sequence[Column], rows: Sequence[object]) -> SafeString:
+    style = current_style()
+    cells_by_column = [column.cells(rows, style) for column in columns]
+    lines = [f"<tr>{''.join(cells)}</tr>" for cells in zip(*cells_by_column, strict=True)]
+    return mark_safe("".join(lines))  # noqa: S308 - each column escapes its cells
+
+
+def _foot(columns: Sequence[Column], totals: Mapping[str, object]) -> SafeString:
+    style = current_style()
+    # The word "Total" goes into the first free cell that a phone shows too.
+    label = _("Total")
+    cells = []
+    for column in columns:
+        if column.total:
+            cells.append(column.total_cell(totals.get(column.key), style))
+        elif column.minor:
+            cells.append(column.label_cell(""))
+        else:
+            cells.append(column.label_cell(label))
+            label = ""
+    return mark_safe("".join(cells))  # noqa: S308 - each column escapes its cells
 
 
 def _page_number(asked: str) -> int:

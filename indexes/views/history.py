@@ -140,7 +140,7 @@ def heat_map(request: HttpRequest) -> HttpResponseBase:
     traces = [charts.heat_map(days, _grid(days, prices), PRICE_UNIT), charts.markers(_("Backup value"), backups)]
     columns = [
         Column("date", _("Date"), badge=lambda row: _("Backup value") if row["backup"] else ""),
-        *(number(hour, hour) for hour in _HOURS),
+        *(number(hour, hour, keep=True) for hour in _HOURS),
         Column("backup", "", on_screen=False),
     ]
     rows = [{"date": curve.day, "backup": curve.backup_method, **prices[curve.day]} for curve in reversed(curves)]

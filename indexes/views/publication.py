@@ -148,7 +148,11 @@ def _power(publication: Publication, is_operator: bool) -> list[Block]:
     for place, start in enumerate(period_starts(publication.day, 60)):
         prices = {curve.zone: _hour_price(curve.hour_sums[place], places) for curve in curves}
         hours.append({"start": start, "weight": weights[place], "weighted": weighted[place], **prices})
-    columns = [*_period_columns(curves), number("weight", _("Weight")), number("weighted", _("Weighted price"))]
+    columns = [
+        *_period_columns(curves),
+        number("weight", _("Weight")),
+        number("weighted", _("Weighted price"), keep=True),
+    ]
     note = _("An hour's price is the unrounded mean of its quarter-hours.") if has_quarters else ""
 
     blocks: list[Block] = [

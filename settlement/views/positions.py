@@ -124,7 +124,6 @@ def _book_table(
         contract = row["contract"].replace(" ", "+")
         return f"{period_url}&contract={contract}#lines"
 
-    has_pending = any(row.pending_mw for row in rows)
     has_old_prices = any(row.price_date and row.price_date < trading_day for row in rows)
     result_label = f"{_('Result')}, {show_days(trading_day, close)}"
     columns = [
@@ -132,7 +131,7 @@ def _book_table(
         CONTRACT,
         Column("quantity", "", on_screen=False),
         number("mw", _("Position"), unit, trim=True),
-        number("pending_mw", _("Pending"), unit, trim=True, on_screen=has_pending),
+        number("pending_mw", _("Pending"), unit, trim=True),
         number("undelivered_mwh", _("Undelivered"), "MWh", total=True, minor=True),
         PRICE.named("carried_at", _("Carried at")).as_minor(),
         PRICE.named("market_price", _("Market price")),
@@ -145,7 +144,6 @@ def _book_table(
     if any(row.locked_in_eur for row in rows):
         note = joined(" ", [note, labels.LOCKED_IN, _("A swap's unrealised result includes it.")])
     source = [row._asdict() for row in rows]
-    columns = tables.with_locked_in_if_any(columns, source)
     return Table(name, columns, source, empty, page_size=25, title=title, note=note)
 
 
@@ -158,12 +156,11 @@ def _ladder_table(name: str, ladder: Sequence[LadderRow], unit: str, title: str)
         whole, *by_index = rows_of_period
         mw_by_index = {part.index_code: part.mw for part in by_index}
         rows.append(whole._asdict() | mw_by_index)
-    has_pending = any(row.pending_mwh for row in ladder)
     columns = [
         Column("period", _("Delivery"), sort_key=lambda row: row["first"]),
         number("mw", _("Net"), unit, trim=True),
         number("mwh", _("Net"), "MWh", total=True),
-        number("pending_mwh", _("Pending"), "MWh", total=True, on_screen=has_pending),
+        number("pending_mwh", _("Pending"), "MWh", total=True),
     ]
     # Every period has the same indexes.
     _whole, *first_parts = (row for row in ladder if row.period == ladder[0].period)
