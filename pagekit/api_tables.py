@@ -71,6 +71,9 @@ class TableList(RowList):
                 return []
         asked = Asked(accounts, days.first, days.last, self.table.with_defaults(filters), seen_on=seen_on)
         self.remarks = asked.remarks
+        if self.table.widest_row is not self.table.row:
+            # The class's own serializer is the schema's, which also has the columns that were not asked for.
+            self.serializer_class = fields_of(self.table.row_for(asked.options))
         if self.table.route.paged:
             self._paged = self.table.route.paged(asked)
         else:
@@ -106,7 +109,7 @@ def serves(table: DataTable) -> Callable[[type[_View]], type[_View]]:
             raise ValueError(f"{view.__name__} is not for the readers of the table {table.name}.")
         view.table = table
         view.query_class = _query_class(table, view.common_query)
-        view.serializer_class = fields_of(table.row, table.route.row_name, table.column_notes)
+        view.serializer_class = _schema_fields(table)
         if table.route.has_remarks:
             view.pagination_class = PagingWithRemarks
         about = table.route.about or f"{table.about[0].upper()}{table.about[1:]}."
@@ -114,6 +117,20 @@ def serves(table: DataTable) -> Callable[[type[_View]], type[_View]]:
         return view
 
     return decorate
+
+
+def _schema_fields(table: DataTable) -> type[Fields]:
+    """Returns the serializer of every column. Those that a switch adds are not required."""
+
+    class AddedColumnsOptional(Fields):
+        def get_fields(self) -> dict[str, AnyField]:
+            fields = super().get_fields()
+            for column in fields.keys() - table.columns:
+                fields[column].required = False
+            return fields
+
+    every_column = fields_of(table.widest_row, notes=table.column_notes)
+    return type(table.route.row_name or table.row.__name__, (AddedColumnsOptional, every_column), {})
 
 
 def view_of(table: DataTable, base: type[TableList] = TableList) -> type[TableList]:

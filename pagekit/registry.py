@@ -120,6 +120,8 @@ class Switch:
 
     name: str
     about: str
+    # The table's row while this is on: its usual columns, and then more. At most one of a table's switches has it.
+    row: type | None = None
 
 
 @dataclass(frozen=True)
@@ -272,6 +274,22 @@ class DataTable:
     def columns(self) -> tuple[str, ...]:
         """Returns the names of the columns, in order."""
         return tuple(get_type_hints(self.row))
+
+    @property
+    def widest_row(self) -> type:
+        """Returns the type of the rows with every switch on."""
+        return self.row_for({option.name: True for option in self.options})
+
+    def row_for(self, options: Mapping[str, object]) -> type:
+        """Returns the type of the rows under these options, since a switch may add columns."""
+        for option in self.options:
+            if isinstance(option, Switch) and option.row and options.get(option.name):
+                return option.row
+        return self.row
+
+    def columns_for(self, asked: Asked) -> tuple[str, ...]:
+        """Returns the names of the columns that are asked for, in order."""
+        return tuple(get_type_hints(self.row_for(asked.options)))
 
     @property
     def route_name(self) -> str:

@@ -55,7 +55,7 @@ class Command(PortalCommand):
                 content = table.documents.write(asked, file_format)
                 self.write_file([content], table.documents.endings[file_format], given["output"])
             else:
-                self.write_table(table.columns, table.read(asked), given)
+                self.write_table(table.columns_for(asked), table.read(asked), given)
             for remark in asked.remarks:
                 self.warn(remark)
             for warnings_of in table.warnings:
