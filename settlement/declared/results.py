@@ -1,22 +1,22 @@
 """The table of results."""
 
-from pagekit.registry import (
-    Access,
-    Asked,
-    DataTable,
-    Route,
-)
+from pagekit.registry import Access, Asked, DataTable, Route, Switch
 from settlement.declared.common import FOR_A_DAY_OR_MONTH, WARNINGS, unmarked_days_of
-from settlement.queries.positions import (
-    require_settled,
-)
+from settlement.queries.period_results import WholeResultRow, whole_result_rows
+from settlement.queries.positions import require_settled
 from settlement.queries.results import ResultRow, result_rows
 
+_UNREALISED = Switch("unrealised", "add each day's change in unrealised value, as the last column", WholeResultRow)
 
-def _results(asked: Asked) -> list[ResultRow]:
+
+def _results(asked: Asked) -> list[ResultRow] | list[WholeResultRow]:
     require_settled(asked.last)
     asked.remarks.extend(unmarked_days_of(asked))
-    return result_rows(asked.accounts, asked.first, asked.last)
+    if not asked.is_on(_UNREALISED.name):
+        return result_rows(asked.accounts, asked.first, asked.last)
+    rows, remarks = whole_result_rows(asked.accounts, asked.first, asked.last)
+    asked.remarks.extend(remarks)
+    return rows
 
 
 RESULTS = DataTable(
@@ -26,6 +26,10 @@ RESULTS = DataTable(
     row=ResultRow,
     rows=_results,
     when=FOR_A_DAY_OR_MONTH,
+    options=(_UNREALISED,),
+    column_notes={
+        "unrealised_change_eur": "Only with `unrealised`. It is not in the ledger. Null where a price is lacking."
+    },
     warnings=WARNINGS,
     route=Route(about="A day's result by account and contract, split four ways. It adds up to that day's ledger."),
 )

@@ -79,6 +79,16 @@ class Entry(NamedTuple):
     cause: str = ""
 
 
+class RowKey(NamedTuple):
+    day: date
+    account: str
+    contract: Contract
+
+    def sort_key(self) -> tuple[date, str, tuple[str, int, date]]:
+        """Returns what puts rows in order: by day, account and contract."""
+        return self.day, self.account, self.contract.sort_key()
+
+
 class ResultRow(NamedTuple):
     date: date
     account: str
@@ -198,28 +208,29 @@ def by_contract(found: Iterable[Entry]) -> dict[Contract, Counter[Part]]:
     return {contract: parts[contract] for contract in largest_first}
 
 
+def parts_by_row(accounts: Accounts, first: date, last: date) -> dict[RowKey, Counter[Part]]:
+    """Returns the sum of each part for each day, account and contract. Any other key gives no parts."""
+    parts: dict[RowKey, Counter[Part]] = defaultdict(Counter)
+    for entry in entries(accounts, first, last):
+        parts[RowKey(entry.day, entry.account, entry.contract)][entry.part] += entry.amount
+    return parts
+
+
+def result_row(key: RowKey, sums: Counter[Part]) -> ResultRow:
+    """Returns the row of one day, account and contract, with its parts in euros."""
+    return ResultRow(
+        date=key.day,
+        account=key.account,
+        product=key.contract.product.code,
+        contract=key.contract.name,
+        price_move_eur=amount_decimal(Amount(sums[Part.PRICE_MOVE])),
+        new_trades_eur=amount_decimal(Amount(sums[Part.NEW_TRADES])),
+        delivery_eur=amount_decimal(Amount(sums[Part.DELIVERY])),
+        corrections_eur=amount_decimal(Amount(sums[Part.CORRECTIONS])),
+    )
+
+
 def result_rows(accounts: Accounts, first: date, last: date) -> list[ResultRow]:
     """Returns the parts of the result for each day, account and contract, in that order."""
-    parts: dict[tuple[date, str, Contract], Counter[Part]] = defaultdict(Counter)
-    for entry in entries(accounts, first, last):
-        parts[entry.day, entry.account, entry.contract][entry.part] += entry.amount
-    rows = []
-    for day, account, contract in sorted(parts, key=_by_day_account_and_contract):
-        sums = parts[day, account, contract]
-        row = ResultRow(
-            date=day,
-            account=account,
-            product=contract.product.code,
-            contract=contract.name,
-            price_move_eur=amount_decimal(Amount(sums[Part.PRICE_MOVE])),
-            new_trades_eur=amount_decimal(Amount(sums[Part.NEW_TRADES])),
-            delivery_eur=amount_decimal(Amount(sums[Part.DELIVERY])),
-            corrections_eur=amount_decimal(Amount(sums[Part.CORRECTIONS])),
-        )
-        rows.append(row)
-    return rows
-
-
-def _by_day_account_and_contract(key: tuple[date, str, Contract]) -> tuple[date, str, tuple[str, int, date]]:
-    day, account, contract = key
-    return day, account, contract.sort_key()
+    parts = parts_by_row(accounts, first, last)
+    return [result_row(key, parts[key]) for key in sorted(parts, key=RowKey.sort_key)]
