@@ -47,6 +47,11 @@ class Valuation:
             by_product[contract.product.code].append(contract)
         return by_product
 
+    @cached_property
+    def _parts(self) -> dict[Contract, list[PricedVolume]]:
+        """Many accounts hold the same contract."""
+        return {}
+
     def _still_trades(self, contract: Contract) -> bool:
         return self.day <= contract.last_trading_day
 
@@ -87,16 +92,26 @@ class Valuation:
         terms = contract.product
         return terms.kind == Kind.FUTURE and self._still_trades(contract) and terms.priced_as not in self.unmarked
 
+    def price_for(self, contract: Contract, delivery_day: date) -> Price | None:
+        """Returns the price that values one of its delivery days: its own while it trades, afterwards the day's."""
+        if not self._still_trades(contract):
+            return self.of_day(contract, delivery_day)
+        price = self._own_price(contract)
+        if price is None and (self.takes_old_prices or contract.product.priced_as in self.unmarked):
+            return self.last_price(contract)
+        return price
+
     def parts(self, contract: Contract) -> list[PricedVolume]:
-        """Returns its undelivered volumes with their prices: its own while it trades, afterwards each day's."""
-        terms = contract.product
+        """Returns its undelivered volumes with their prices: the whole while it trades, afterwards each day's."""
+        if contract not in self._parts:
+            self._parts[contract] = self._find_parts(contract)
+        return self._parts[contract]
+
+    def _find_parts(self, contract: Contract) -> list[PricedVolume]:
         if self._still_trades(contract):
-            price = self._own_price(contract)
-            if price is None and (self.takes_old_prices or terms.priced_as in self.unmarked):
-                price = self.last_price(contract)
-            return [PricedVolume(contract.nominal, price)]
+            return [PricedVolume(contract.nominal, self.price_for(contract, contract.period.first))]
         days = self._undelivered_days(contract)
-        return [PricedVolume(terms.day_volume(day), self.of_day(contract, day)) for day in days]
+        return [PricedVolume(contract.product.day_volume(day), self.price_for(contract, day)) for day in days]
 
     def of_contract(self, contract: Contract) -> Price | None:
         """Returns the mean price of what is undelivered, to the tick. None if nothing is, or a price is lacking."""
