@@ -1,6 +1,7 @@
 """Payments: issued, still accruing, and the lines behind each."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple, NotRequired, TypedDict
@@ -12,7 +13,7 @@ from contracts.rules.products import Kind
 from foundation.days import DAY
 from foundation.exact import Amount, amount_decimal, in_cents
 from settlement.models import Accrual, LedgerLine, Payment
-from settlement.queries.state import Accounts
+from settlement.queries.state import Accounts, settled_through
 from settlement.rules.payments import value_date
 
 # The value date, the account's code, the amount in cents, the exact amount and the id.
@@ -39,6 +40,15 @@ class ComingPayment(TypedDict):
     final: bool
     # The part of the amount that corrects settled days.
     corrections_eur: Decimal
+
+
+class UnpaidAccrual(NamedTuple):
+    value_date: date
+    account: str
+    amount: Decimal
+    # Whether its payment has been issued by now.
+    is_issued: bool
+    is_correction: bool
 
 
 class _Coming(NamedTuple):
@@ -92,18 +102,25 @@ def coming_payments(accounts: Accounts, through: date) -> list[ComingPayment]:
 
 
 def _coming_sums(accounts: Accounts, through: date) -> _Coming:
-    market = current_market()
     coming = _Coming(not_issued=defaultdict(Decimal), corrections=defaultdict(Decimal))
-    is_coming = Q(value_date=None) | Q(value_date__gt=through)
-    accruals = Accrual.objects.filter(is_coming, account__in=list(accounts), day__lte=through)
-    columns = ("account", "day", "monthly", "amount", "value_date", "run__is_correction")
-    for account, day, monthly, amount, issued_for, is_correction in accruals.values_list(*columns):
-        due = issued_for or value_date(market, day, monthly=monthly, issued_through=through + DAY)
-        if not issued_for:
-            coming.not_issued[due, accounts[account]] += amount
-        if is_correction:
-            coming.corrections[due, accounts[account]] += amount
+    for accrual in unpaid_accruals(accounts, through):
+        if not accrual.is_issued:
+            coming.not_issued[accrual.value_date, accrual.account] += accrual.amount
+        if accrual.is_correction:
+            coming.corrections[accrual.value_date, accrual.account] += accrual.amount
     return coming
+
+
+def unpaid_accruals(accounts: Accounts, day: date) -> Iterator[UnpaidAccrual]:
+    """Yields the sums that are dated up to a settled day and paid after it, with corrections that were booked since."""
+    market = current_market()
+    issued_through = (settled_through() or day) + DAY
+    is_coming = Q(value_date=None) | Q(value_date__gt=day)
+    accruals = Accrual.objects.filter(is_coming, account__in=list(accounts), day__lte=day)
+    columns = ("account", "day", "monthly", "amount", "value_date", "run__is_correction")
+    for account, booked_for, monthly, amount, issued_for, is_correction in accruals.values_list(*columns):
+        due = issued_for or value_date(market, booked_for, monthly=monthly, issued_through=issued_through)
+        yield UnpaidAccrual(due, accounts[account], amount, is_issued=bool(issued_for), is_correction=is_correction)
 
 
 def lines_paid_by(payment: Payment) -> QuerySet[LedgerLine]:
