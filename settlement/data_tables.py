@@ -20,6 +20,7 @@ from pagekit.registry import (
     Row,
     UpToADay,
 )
+from settlement.declared.cash import CASH, CASH_CALL
 from settlement.declared.common import AT_A_CLOSE, AT_ANY_CLOSE, WARNINGS, settled_books, unmarked_days_of
 from settlement.declared.results import RESULTS
 from settlement.declared.statements import STATEMENT
@@ -225,6 +226,8 @@ TABLES = (
     RESULTS,
     LEDGER,
     PAYMENTS,
+    CASH,
+    CASH_CALL,
     MARGINS,
     EXPOSURE,
     STATEMENT,

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from settlement.views import explanation, overview, positions, records, results, statements, trade_entry
+from settlement.views import cash, explanation, overview, positions, records, results, statements, trade_entry
 
 urlpatterns = [
     path("", overview.overview, name="overview"),
@@ -13,5 +13,6 @@ urlpatterns = [
     path("ledger/<int:pk>/", explanation.line_page, name="line"),
     path("payments/", records.payments, name="payments"),
     path("payments/<int:pk>/", records.payment_page, name="payment"),
+    path("cash/", cash.cash_page, name="cash"),
     path("statement/", statements.statement_page, name="statement"),
 ]

@@ -40,7 +40,7 @@ from settlement.queries.search import lines_matching, trades_matching
 from settlement.queries.state import Accounts, settled_through
 from settlement.queries.trades import sized_trade_rows, trade_sides
 from settlement.queries.unmarked import unmarked_sentences
-from settlement.views.addresses import member_query
+from settlement.views.addresses import member_query, member_url
 
 
 def nothing_settled(through: date | None) -> Message:
@@ -181,7 +181,12 @@ def payments(request: HttpRequest, scope: Scope) -> HttpResponseBase:
         note=_("A positive amount is paid to you. Open one to see what it is made of."),
     )
     coming = next_payments(accounts, through) if through else None
-    return page(request, _("Payments"), corrections_waiting(accounts), table, coming, filters=form)
+    ahead = Message(
+        _("These tables show only what is already booked. Open positions also bring payments in the months ahead."),
+        url=member_url("cash/", form),
+        link=_("See the cash ahead"),
+    )
+    return page(request, _("Payments"), corrections_waiting(accounts), ahead, coming, table, filters=form)
 
 
 @for_members

@@ -74,6 +74,8 @@ WHERE = {
     ),
     "ledger": Where(DAYS, [Shown(f"/member/ledger/?from={FIRST}&to={DAY}", "ledger")]),
     "payments": Where(DAYS, [Shown(f"/member/payments/?from={FIRST}&to={DAY}", "payments")]),
+    "cash": Where(ON, [Shown(f"/member/cash/?on={DAY}", "cash")]),
+    "cash-call": Where(ON, [Shown(f"/member/cash/?on={DAY}", "cash_call")]),
     "margins": Where(ON, [Shown(POSITIONS, "margins"), Shown("/member/?", "margins")]),
     "exposure": Where(ON, [Shown(POSITIONS, "exposure")]),
     "statement": Where({"month": "2026-01", "as-issued": ""}, [Shown("/member/statement/?month=2026-01", "statement")]),
