@@ -10,6 +10,7 @@ put messages together with `+`, `joined` or `labelled`.
 import re
 from collections.abc import Callable, Container, Iterable, Mapping
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import lru_cache
 from typing import TYPE_CHECKING, Self, cast
 
@@ -37,6 +38,8 @@ class Audience:
     name_of: Callable[[str], str]
     # The choices that can be made there; None for all.
     offered: Container[str] | None = None
+    # Gives the decimal mark of figures. Without it, they keep their point.
+    decimal_mark: Callable[[], str] | None = None
 
     def offers(self, choices: Iterable[str]) -> bool:
         """Returns whether all of these choices can be made there."""
@@ -78,7 +81,7 @@ class Message(str):
 
     def format(self, **values: object) -> "Message":  # type: ignore[override]
         """Returns the message with these values in its slots."""
-        as_text = {name: str(value) for name, value in values.items()}
+        as_text = {name: _as_text(value) for name, value in values.items()}
         return type(self)(self.id, {**self.values, **as_text})
 
     @property
@@ -133,7 +136,29 @@ class _Clause(Message):
         return values["sentence"].rstrip(".")
 
 
-_KINDS: dict[str, type[Message]] = {"text": Message, "joined": _Joined, "either": _Either, "clause": _Clause}
+class _Figure(Message):
+    """Its one value is a decimal number, which it says with the audience's decimal mark."""
+
+    def worded(self, audience: Audience) -> str:
+        digits = self.values["digits"]
+        return digits.replace(".", audience.decimal_mark()) if audience.decimal_mark else digits
+
+    @staticmethod
+    def _word(id: str, values: Mapping[str, str], audience: Audience) -> str:
+        return values["digits"]
+
+
+def _as_text(value: object) -> str:
+    return _Figure("", {"digits": str(value)}) if isinstance(value, Decimal) else str(value)
+
+
+_KINDS: dict[str, type[Message]] = {
+    "text": Message,
+    "joined": _Joined,
+    "either": _Either,
+    "clause": _Clause,
+    "figure": _Figure,
+}
 _KIND_NAMES = {kind: name for name, kind in _KINDS.items()}
 
 
@@ -153,7 +178,7 @@ def choice(name: str) -> Message:
 
 def joined(between: str, parts: Iterable[object]) -> Message:
     """Returns the parts as one message, as `between.join` would."""
-    return _Joined(between, {str(place): str(part) for place, part in enumerate(parts)})
+    return _Joined(between, {str(place): _as_text(part) for place, part in enumerate(parts)})
 
 
 def labelled(label: object, text: object) -> Message:

@@ -1,5 +1,6 @@
 """How pages and routes name the choices that messages ask for."""
 
+from django.utils.formats import get_format
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
@@ -41,9 +42,13 @@ def _parameter(choice: str) -> str:
     return gettext("the parameter “{name}”").format(name=choice)
 
 
+def _decimal_mark() -> str:
+    return str(get_format("DECIMAL_SEPARATOR"))
+
+
 # The upload page has a field for every choice, and other pages for none.
-UPLOAD_PAGE = Audience(_field)
-PAGE = Audience(_field, offered=())
+UPLOAD_PAGE = Audience(_field, decimal_mark=_decimal_mark)
+PAGE = Audience(_field, offered=(), decimal_mark=_decimal_mark)
 ROUTE = Audience(_parameter, offered=("account", "name"))
 
 

@@ -16,8 +16,9 @@ from foundation import clock, db
 from foundation.days import DAY
 from foundation.errors import Refusal
 from foundation.exact import Price, Volume
+from foundation.messages import joined
 from foundation.messages import message as _
-from foundation.wording import Remarks
+from foundation.wording import Remarks, with_aside
 from settlement.models import Trade
 from settlement.operations.accounts import AccountFinder, check_code
 from settlement.queries.state import Accounts, settled_through
@@ -227,9 +228,9 @@ class Checker:
         market_price = session.market_price
         if market_price is not None and abs(row.price - market_price) > session.distance:
             contract = session.contract
-            prices = f"{contract.price(row.price)} \u2260 {contract.price(market_price)}"
+            prices = joined(" \u2260 ", [contract.price(row.price), contract.price(market_price)])
             sentence = self._far if session.distance else _("Futures not carried at their settlement price: {cases}.")
-            doubt = self._remark(sentence, f"{row.trade_id} ({contract.name}, {prices})")
+            doubt = self._remark(sentence, with_aside(row.trade_id, joined(", ", [contract.name, prices])))
         if session.mode == OPENING and self._has_traded(row, session):
             sentence = _("These add to what the account already holds from that day or before: {cases}.")
             doubt = self._remark(sentence, f"{row.trade_id} ({session.contract.name})")
