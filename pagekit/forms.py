@@ -59,14 +59,16 @@ class NumberField(forms.Field):
             raise forms.ValidationError(for_a_page(str(error))) from None
 
 
+def as_typed(number: Decimal) -> str:
+    """Returns a number for a form's box. It has the reader's decimal mark and no thousands mark, to read back alike."""
+    return f"{number:f}".replace(".", current_style().decimal)
+
+
 class DecimalNumberField(NumberField):
     """Gives a `Decimal`, as models hold them."""
 
     def prepare_value(self, value: object) -> object:
-        # With no thousands mark and no padding, so that it reads back as the same number.
-        if isinstance(value, Decimal):
-            return f"{value.normalize():f}".replace(".", current_style().decimal)
-        return value
+        return as_typed(value.normalize()) if isinstance(value, Decimal) else value
 
     def to_python(self, value: str | None) -> Decimal | None:  # type: ignore[override]
         units = super().to_python(value)
@@ -121,11 +123,13 @@ class PreviewedForm(PlainForm):
 
 
 @contextmanager
-def refusals_into(form: forms.BaseForm) -> Iterator[None]:
-    """Shows a refusal on the form, which keeps what was typed."""
+def refusals_into(form: forms.BaseForm, heading: str = "") -> Iterator[None]:
+    """Shows a refusal on the form, which keeps what was typed. A `heading` first says what was refused."""
     try:
         yield
     except Refusal as refusal:
+        if heading:
+            form.add_error(None, heading)
         for text in (refusal.message, *refusal.details):
             form.add_error(None, for_a_page(text))
 

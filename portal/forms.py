@@ -11,7 +11,7 @@ from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
 from contracts import labels as contract_labels
-from contracts.forms import ALL, product_choices
+from contracts.forms import ALL
 from contracts.queries.market import current_market
 from contracts.queries.prices import PriceMoves
 from contracts.readers.records import PRICE
@@ -34,7 +34,7 @@ from settlement.models import Trade
 from settlement.models.trades import CODE_LENGTH
 from settlement.queries.state import Gap
 from settlement.readers.trade_table import QUANTITY
-from settlement.trade_forms import override_field
+from settlement.trade_forms import override_field, product_to_choose
 from tabular.documents import Document
 
 # isort: split
@@ -217,7 +217,7 @@ class CancellationForm(PreviewedForm):
 
 class LimitForm(PlainForm):
     day = DayField(label=_("Trading day"))
-    product = forms.ChoiceField(label=_("Product"), choices=product_choices)
+    product = product_to_choose()
     tenor = forms.ChoiceField(label=_("Tenor"), choices=[ALL, *contract_labels.TENORS.items()], required=False)
     move = NumberField(
         PRICE, label=_("Largest move (€/MWh)"), validators=[MinValueValidator(1, _("Give more than zero."))]

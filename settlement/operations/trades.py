@@ -20,7 +20,7 @@ from settlement.operations.trade_import import TradeImport
 from settlement.operations.trade_preview import Previewed
 from settlement.operations.trade_questions import Question
 from settlement.queries.state import Accounts
-from settlement.queries.trades import cancellable_trade, in_own_book, legs_of, live_trades_of
+from settlement.queries.trades import cancellable_trade, changeable_by, legs_of, live_trades_of, why_unchangeable
 from settlement.readers.trade_table import TradeReading
 from settlement.rules.answers import Answers
 from settlement.rules.trade_rows import GivenTrade
@@ -138,8 +138,9 @@ def cancel_legs(trade: Trade, reason: str, actor: str, *, own_accounts: Accounts
 
 
 def _cancel_legs(trade: Trade, reason: str, actor: str, own_accounts: Accounts | None) -> None:
-    if not _cancel(legs_of(trade), reason, actor, own_accounts, with_import=False):
-        raise Refusal(_("Trade {trade} is already cancelled.").format(trade=trade.trade_id))
+    if objection := why_unchangeable(trade, own_accounts):
+        raise Refusal(objection)
+    _cancel(legs_of(trade), reason, actor, own_accounts, with_import=False)
     audit(actor, "cancel-trade", f"{trade.trade_id}: {reason}")
 
 
@@ -161,7 +162,7 @@ def _cancel(
 ) -> int:
     _require_reason(reason)
     live = trades.filter(cancellation=None)
-    if own_accounts is not None and live.exclude(in_own_book(own_accounts)).exists():
+    if own_accounts is not None and live.exclude(changeable_by(own_accounts)).exists():
         raise Refusal(_("Only an operator can change a trade that is not your own with the clearing house."))
     count = live.values("source", "line").distinct().count()
     leg_pks = list(live.order_by("pk").values_list("pk", flat=True))

@@ -4,9 +4,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
-from typing import TypedDict
+from typing import NamedTuple, TypedDict
 
-from django.db.models import F, Q, QuerySet, Value
+from django.db.models import Count, F, Max, Q, QuerySet, Value
 
 from contracts.queries.market import current_market, stored_contracts
 from contracts.queries.prices import PriceMoves
@@ -78,13 +78,14 @@ def cancellable_trade(trade_id: str, account: str = "") -> Trade:
     if account:
         account_id = account_codes().find(account) or 0
         trades = trades.filter(Q(buyer=account_id) | Q(seller=account_id))
-    if not trades.exists():
+    latest = trades.last()
+    if latest is None:
         raise Refusal(_("There is no trade {trade}.").format(trade=trade_id))
     # The legs of one trade share their file and line.
     by_file_and_line = {(leg.source_id, leg.line): leg for leg in trades.filter(cancellation=None)}
     live = list(by_file_and_line.values())
     if not live:
-        raise Refusal(_("Trade {trade} is already cancelled.").format(trade=trade_id))
+        raise Refusal(_already_cancelled(latest))
     if len(live) > 1:
         raise Refusal(_why_ambiguous(trade_id, live))
     return live[0]
@@ -139,6 +140,63 @@ def in_own_book(accounts: Accounts) -> Q:
     """Returns the test for trades between one of these accounts and the clearing house."""
     ids = list(accounts)
     return Q(buyer__in=ids, seller__member=None) | Q(seller__in=ids, buyer__member=None)
+
+
+def changeable_by(own_accounts: Accounts | None) -> Q:
+    """Returns the test for the trades that a user may amend or cancel. An operator has no `own_accounts`."""
+    is_live = Q(cancellation=None)
+    return is_live if own_accounts is None else is_live & in_own_book(own_accounts)
+
+
+def why_unchangeable(trade: Trade, own_accounts: Accounts | None) -> str | None:
+    """Returns why a user may neither amend nor cancel a trade, or None if the user may."""
+    legs = legs_of(trade)
+    if legs.filter(changeable_by(own_accounts)).exists():
+        return None
+    if not legs.filter(cancellation=None).exists():
+        return _already_cancelled(trade)
+    reason = _("Only an operator can change this trade in {contract}: its other side is not the clearing house.")
+    return reason.format(contract=trade_contract(trade))
+
+
+def _already_cancelled(trade: Trade) -> str:
+    reason = _("Trade {trade} is already cancelled. It was in {contract}.")
+    return reason.format(trade=trade.trade_id, contract=trade_contract(trade))
+
+
+def trade_contract(trade: Trade) -> str:
+    """Returns the name of the contract that was traded. For a leg of a strip, that is the strip."""
+    return trade.booked_as or trade.contract.name
+
+
+class _Activity(NamedTuple):
+    trades: int = 0
+    latest: date = date.min
+
+
+def usual_products(accounts: Accounts) -> dict[str, str]:
+    """Returns, by account code, the product with the most live trades. Of equals, it is the one traded last.
+
+    An account without trades gets that of all the accounts together. If none has a trade, the result is empty.
+    """
+    by_account: dict[int, dict[str, _Activity]] = defaultdict(dict)
+    together: dict[str, _Activity] = {}
+    for side in ("buyer", "seller"):
+        live = Trade.objects.filter(**{f"{side}__in": list(accounts)}, cancellation=None)
+        # The legs of a strip share their id, and so count once.
+        by_product = live.values_list(side, "contract__product")
+        counts = by_product.annotate(Count("trade_id", distinct=True), Max("trade_date"))
+        for account, product, count, latest in counts:
+            for activities in (by_account[account], together):
+                before = activities.get(product, _Activity())
+                activities[product] = _Activity(before.trades + count, max(before.latest, latest))
+    if not together:
+        return {}
+    return {code: _most_active(by_account[pk] or together) for pk, code in accounts.items()}
+
+
+def _most_active(activities: dict[str, _Activity]) -> str:
+    return max(sorted(activities), key=activities.__getitem__)
 
 
 def recent_price(moves: PriceMoves, contract: Contract, day: date) -> tuple[date, Price] | None:

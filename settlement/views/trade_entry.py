@@ -1,9 +1,10 @@
 """Entering, amending and cancelling one trade."""
 
+from collections.abc import Iterator
+from dataclasses import replace
 from secrets import token_hex
 
 from django.contrib import messages
-from django.core.exceptions import PermissionDenied
 from django.http import Http404, HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import reverse
@@ -21,15 +22,23 @@ from pagekit.blocks import Block, Fact, Facts, FormBlock, Message
 from pagekit.formatting import show
 from pagekit.forms import refusals_into
 from pagekit.pages import page
-from pagekit.tables import Table
-from settlement import tables
+from pagekit.tables import Row, Table
+from settlement import tables, trade_messages
 from settlement.access import Scope, for_traders
 from settlement.models import CLEARING_HOUSE, Trade
 from settlement.operations.trades import amend_trade, cancel_legs, enter_trade
-from settlement.queries.trades import in_own_book, legs_of, sides_of, trade_rows
+from settlement.queries.trades import (
+    TradeSide,
+    changeable_by,
+    sides_of,
+    sized_trade_rows,
+    trade_contract,
+    trade_rows,
+    why_unchangeable,
+)
 from settlement.rules.trade_rows import GivenTrade
 from settlement.rules.trades import OPENING
-from settlement.trade_forms import AmendmentForm, EnteredTrade, ReasonForm, TradeEntryForm
+from settlement.trade_forms import AmendmentForm, EnteredTrade, NewTradeForm, ReasonForm, TradeEntryForm
 from settlement.views.addresses import member_query
 
 # The fields that a link may fill in. The trade is still checked and previewed before it is saved.
@@ -43,7 +52,7 @@ def new_trade(request: HttpRequest, scope: Scope) -> HttpResponseBase:
         return page(request, _("New trade"), Message(_("This member has no account yet. An operator can add one.")))
     initial: dict[str, object] = {name: request.GET[name] for name in _PREFILLED if name in request.GET}
     initial["trade_date"] = current_market().calendar.on_or_before(clock.today())
-    form = TradeEntryForm(request.POST or None, scope, initial=initial)
+    form = NewTradeForm(request.POST or None, scope, initial)
     if form.is_valid() and not form.cleaned_data["trade_id"]:
         # Made once, and kept in the form, so that a second click on Save books nothing.
         day = form.cleaned_data["trade_date"]
@@ -63,27 +72,24 @@ def trade_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase:
     trade = get_object_or_404(Trade.objects.select_related("buyer", "seller", "contract"), pk=pk)
     if trade.buyer_id not in scope.accounts and trade.seller_id not in scope.accounts:
         raise Http404
-    title = f"{_('Trade')} {trade.trade_id}"
+    contract = trade_contract(trade)
+    title = f"{_('Trade')} {trade.trade_id} · {contract}"
     sides = sides_of(trade, scope.accounts)
     table = Table("trade", tables.TRADES, sides, "", trade_rows, downloads=False, title=scope.name)
 
-    live_legs = legs_of(trade).filter(cancellation=None)
-    if not live_legs.exists():
-        return page(request, title, table)
-    may_change = scope.is_operator or live_legs.filter(in_own_book(scope.accounts)).exists()
-    if not may_change:
-        if request.method == "POST":
-            raise PermissionDenied
-        reason = _("Only an operator can change a trade that is not your own with the clearing house.")
-        return page(request, title, table, Message(reason))
+    if objection := why_unchangeable(trade, scope.own_accounts):
+        # A second click on Save or Cancel finds the trade cancelled, which is no lack of rights.
+        is_forbidden = request.method == "POST" and not hasattr(trade, "cancellation")
+        status = 403 if is_forbidden else 200
+        return page(request, title, Message(objection, warning=is_forbidden), table, status=status)
 
     is_cancelling = "cancel" in request.POST
     cancellation = ReasonForm(request.POST if is_cancelling else None, prefix="cancel")
     if cancellation.is_valid():
-        with refusals_into(cancellation):
+        with refusals_into(cancellation, trade_messages.not_cancelled(contract)):
             actor = request.user.get_username()
             cancel_legs(trade, cancellation.cleaned_data["reason"], actor, own_accounts=scope.own_accounts)
-            messages.success(request, _("The trade is cancelled. The next settlement books the difference."))
+            messages.success(request, trade_messages.cancelled(contract))
             return _to_trades(scope)
 
     is_amending = bool(request.POST) and not is_cancelling
@@ -94,6 +100,27 @@ def trade_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase:
     amend_block = _entry_block(amendment, preview, _("Amend the trade"))
     cancel_block = FormBlock(cancellation, [("cancel", _("Cancel the trade"))], title=_("Cancel a trade"), half=True)
     return page(request, title, table, *preview, amend_block, cancel_block)
+
+
+def offer_changes(table: Table, scope: Scope) -> None:
+    """Makes a link of each trade that the user may amend or cancel, in a table of `trade_sides`."""
+    query = member_query(scope)
+
+    def marked_rows(sides: list[TradeSide]) -> Iterator[Row]:
+        rows = list(sized_trade_rows(sides))
+        trades = Trade.objects.filter(changeable_by(scope.own_accounts), pk__in=[row["pk"] for row in rows])
+        changeable = set(trades.values_list("pk", flat=True))
+        for row in rows:
+            yield {**row, "may_change": row["pk"] in changeable}
+
+    def trade_url(row: Row) -> str | None:
+        return f"/member/trades/{row['pk']}/{query}" if row["may_change"] else None
+
+    table.convert = marked_rows
+    # The date opens it too, since a phone has no room for the id.
+    trade_id, trade_date, *others = table.columns
+    table.columns = [replace(trade_id, link=trade_url), replace(trade_date, link=trade_url), *others]
+    table.note = _("The trades that you may amend or cancel are links.")
 
 
 def _entry_block(form: TradeEntryForm, preview: list[Block], title: str) -> FormBlock:
@@ -114,25 +141,26 @@ def _preview_or_save(request: HttpRequest, scope: Scope, form: TradeEntryForm, o
     """
     if not form.is_valid():
         return []
-    with refusals_into(form):
+    contract = form.entered().contract.name
+    with refusals_into(form, trade_messages.not_saved(contract)):
         trade = _as_given(form, old)
         is_approved = form.was_previewed(trade) and "save" in request.POST
         with db.writing(dry_run=not is_approved):
             outcome = _register(request, scope, form, trade, old)
         if not is_approved:
-            text = _("Nothing is saved yet. If this is right, save it.")
+            text = _("The trade in {contract} is not saved yet. If this is right, save it.").format(contract=contract)
             note = Message(text, outcome.warnings, warning=bool(outcome.warnings))
             return [Facts(_figures(form.entered()), headline=True), note]
-        messages.success(request, _confirmation(outcome, old))
+        messages.success(request, _confirmation(outcome, contract, old))
         return None
     # It was refused, and the form says why.
     return []
 
 
-def _confirmation(outcome: Outcome, old: Trade | None) -> str:
-    if not outcome.added:
-        return _("This trade was already registered.")
-    return _("The trade is amended.") if old else _("The trade is registered.")
+def _confirmation(outcome: Outcome, contract: str, old: Trade | None) -> str:
+    if old:
+        return trade_messages.amended(trade_contract(old), contract)
+    return trade_messages.registered(contract, is_new=bool(outcome.added))
 
 
 def _as_given(form: TradeEntryForm, old: Trade | None) -> GivenTrade:

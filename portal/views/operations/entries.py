@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from datetime import date
 
 from django.contrib import messages
-from django.db.models import Q
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
 from django.urls import reverse
@@ -13,7 +12,7 @@ from django.utils.translation import gettext as _
 from contracts.labels import product_name
 from contracts.operations.prices import import_prices
 from contracts.operations.withdrawals import withdraw_price
-from contracts.queries.market import current_market
+from contracts.queries.market import NoSuchContract, current_market, find_contract
 from contracts.readers.records import PriceReading
 from contracts.rules.market import Contract
 from contracts.rules.products import Profile
@@ -41,10 +40,11 @@ from portal.forms import (
 )
 from portal.views.operations import for_operators, posted
 from portal.views.operations.price_grid import DayPricesForm, GridFilter, grid_rows, revisions_on
+from settlement import trade_messages
 from settlement.models import Trade
 from settlement.operations.trades import cancel_trade, enter_trade
 from settlement.queries.pending import correction_gaps, has_late_inputs, next_day_gaps
-from settlement.queries.trades import cancellable_trade, trade_rows, trade_sides
+from settlement.queries.trades import cancellable_trade, sides_of, trade_contract, trade_rows
 from settlement.tables import TRADES
 
 
@@ -169,7 +169,7 @@ def trades(request: HttpRequest) -> HttpResponseBase:
     new = TradeForm(posted(request, "register"), initial={"trade_date": clock.today()})
     cancellation = CancellationForm(posted(request, "cancel"), prefix="cancel")
     if new.is_valid():
-        with refusals_into(new):
+        with refusals_into(new, trade_messages.not_saved(_contract_name(new))):
             return _register(request, new)
     preview = None
     if cancellation.is_valid():
@@ -177,7 +177,7 @@ def trades(request: HttpRequest) -> HttpResponseBase:
             trade = cancellable_trade(cancellation.cleaned_data["trade_id"])
             if cancellation.was_previewed(trade.pk):
                 cancel_trade(trade.trade_id, cancellation.cleaned_data["reason"], actor)
-                messages.success(request, _("The trade is cancelled. The next settlement books the difference."))
+                messages.success(request, trade_messages.cancelled(trade_contract(trade)))
                 return redirect("operator-trades")
             preview = _cancellation_preview(trade)
     return page(
@@ -190,21 +190,27 @@ def trades(request: HttpRequest) -> HttpResponseBase:
     )
 
 
+def _contract_name(form: TradeForm) -> str:
+    """The contract's own name, or what was typed if that names none."""
+    typed: str = form.cleaned_data["contract"]
+    try:
+        return find_contract(current_market(), typed).name
+    except NoSuchContract:
+        return typed
+
+
 def _register(request: HttpRequest, form: TradeForm) -> HttpResponseBase:
     given = form.cleaned_data
     values = [given[name] for name in ("trade_id", "trade_date", "contract", "buyer", "seller", "quantity", "price")]
     outcome = enter_trade([*values, "bilateral"], request.user.get_username(), override_limit=given["override_limit"])
-    if outcome.added:
-        messages.success(request, _("The trade is registered."))
-    else:
-        messages.success(request, _("This trade was already registered."))
+    messages.success(request, trade_messages.registered(_contract_name(form), is_new=bool(outcome.added)))
     for warning in outcome.warnings:
         messages.warning(request, for_a_page(warning))
     return redirect("operator-trades")
 
 
 def _cancellation_preview(trade: Trade) -> Table:
-    sides = trade_sides({trade.buyer_id: "", trade.seller_id: ""}, condition=Q(pk=trade.pk))
+    sides = sides_of(trade, {trade.buyer_id: "", trade.seller_id: ""})
     note = _("A cancellation cannot be undone. If this is the trade, press the button again.")
     return Table("trade", TRADES, sides, "", trade_rows, downloads=False, title=_("Cancel a trade"), note=note)
 

@@ -1,7 +1,8 @@
 import pytest
 
 from foundation.models import AuditEntry
-from settlement.models import Membership, Trade
+from settlement.models import Account, Member, Membership, Trade
+from settlement.operations.trades import cancel_trade
 from tests.support.market import PRICES, TRADES, export, load, publish, table
 
 pytestmark = pytest.mark.django_db
@@ -110,3 +111,87 @@ def test_an_address_fills_in_the_form_and_books_nothing(trader):
     filled = [form[name].value() for name in ("account", "product", "period", "side", "size", "price")]
     assert filled == ["A", "SPB", "Feb-26", "sell", "1,5", "63"]
     assert own_trades() == []
+
+
+def first_form(page):
+    return next(block.form for block in page.context["blocks"] if hasattr(block, "form"))
+
+
+def address_of(trade_id):
+    return f"/member/trades/{Trade.objects.filter(trade_id=trade_id).last().pk}/"
+
+
+def test_the_form_starts_from_the_product_with_the_most_live_trades_of_the_account(trader):
+    firm = Member.objects.get(code="A")
+    for code in ("A2", "A3"):
+        Account.objects.create(code=code, member=firm)
+    load(
+        table(
+            TRADES,
+            "S1,2026-01-05,FTS YR-27,A,,1,40,",
+            "S2,2026-01-05,FTS YR-28,,A,1,40,",
+            "STRIP,2026-01-05,FTB PPA 27/31,A2,,9,60,",
+            "P1,2026-01-06,FPB YR-27,A2,,1,60,",
+            "P2,2026-01-05,FTS YR-27,A2,,1,40,",
+        )
+    )
+
+    def offered(**query):
+        return first_form(trader.get(NEW, query))["product"].value()
+
+    # A2 has one trade in each of three products, and the last was in FPB. A3 has none, and the firm has three in FTS.
+    assert [offered(), offered(account="A2"), offered(account="A3")] == ["FTS", "FPB", "FTS"]
+    assert offered(product="SPB") == "SPB"
+    for trade_id in ("S1", "S2"):
+        cancel_trade(trade_id, "Wrong", "tester")
+    assert offered() == "FTB"
+
+
+def test_a_firm_without_trades_must_choose_a_product_which_is_named_in_its_language(trader, operator):
+    cancel_trade("BOTH", "Wrong", "tester")
+    for page in (trader.get(NEW), operator.get("/operations/limit/")):
+        assert '<option value="" selected>Choose a product' in page.text
+    assert list(first_form(trader.post(NEW, TRADE | {"product": ""})).errors) == ["product"]
+    trader.cookies["django_language"] = "es"
+    assert "German Base Futures" not in trader.get(NEW).text
+
+
+def test_every_message_names_the_contract(trader):
+    def said(response):
+        return trader.get(response.url).text
+
+    typed = TRADE | {"trade_id": "T"}
+    assert "The trade in SPB M Feb-26 cannot be saved." in trader.post(NEW, typed | {"price": "63.005"}).text
+    assert "0.1 MW in SPB M Feb-26" in trader.post(NEW, typed | {"size": "1.55"}).text
+    checked, saved = save(trader, NEW, typed)
+    assert "The trade in SPB M Feb-26 is not saved yet." in checked.text
+    assert "The trade in SPB M Feb-26 is registered." in said(saved)
+    _checked, saved = save(trader, address_of("T"), typed | {"period": "Mar-26", "reason": "Typo"})
+    assert "The trade in SPB M Feb-26 is amended, and is now in SPB M Mar-26." in said(saved)
+    cancel = {"cancel": "", "cancel-reason": "Twice"}
+    assert "The trade in SPB M Mar-26 is cancelled." in said(trader.post(address_of("T"), cancel))
+    assert "Trade T is already cancelled. It was in SPB M Mar-26." in trader.post(address_of("T"), cancel).text
+
+
+def test_an_operators_messages_name_the_strip_and_not_one_of_its_legs(trader, operator):
+    address = "/operations/trades/"
+    typed = {"trade_id": "S", "trade_date": "2026-01-05", "contract": "ftb ppa 27/31", "buyer": "A", "register": ""}
+    registered = operator.post(address, typed | {"quantity": 1, "price": 60}, follow=True)
+    assert "The trade in FTB PPA 27/31 is registered." in registered.text
+    cancel = {"cancel": "", "cancel-trade_id": "S", "cancel-reason": "Wrong"}
+    previewed = operator.post(address, cancel)
+    assert "FTB YR-27" in previewed.context["blocks"][0].body
+    assert "FTB YR-31" in previewed.context["blocks"][0].body
+    cancelled = operator.post(address, previewed.context["blocks"][-1].form.data.dict(), follow=True)
+    assert "The trade in FTB PPA 27/31 is cancelled." in cancelled.text
+
+
+def test_in_spanish_the_boxes_and_the_refusals_have_a_decimal_comma(trader):
+    load(table(TRADES, "BIG,2026-01-06,SPB M Feb-26,A,,12345,63.10,"))
+    trader.cookies["django_language"] = "es"
+    form = first_form(trader.get(address_of("BIG")))
+    assert (form["size"].value(), form["price"].value()) == ("1234,5", "63,10")
+    refused = trader.post(NEW, TRADE | {"price": "63,005"}).text
+    assert ("63,005" in refused, "0,01" in refused, "63.005" in refused) == (True, True, False)
+    far = trader.post(NEW, TRADE | {"product": "FPB", "size": "1", "price": "630,5"}).text
+    assert "630,50 \u2260 62,50" in far
