@@ -5,10 +5,11 @@ from pagekit.registry import Asked, DataTable, Option
 from risk.declared.common import members_table, number_in
 from risk.declared.firm import THROUGH, horizon_asked
 from risk.models import Profile
-from risk.queries.cover import CoverRow, cover_rows
+from risk.queries.cover import CoverRow, cover_rows, next_years_cover, why_no_share
 from risk.queries.firm import firm_profiles
 from risk.queries.profiles import accounts_beside
 from risk.queries.proposal import Proposal, ProposalRow
+from risk.rules.cover import YearCover
 from settlement.declared.common import AT_ANY_CLOSE
 from settlement.queries.book import Desk, desk_at
 from tabular.numbers import Number
@@ -41,6 +42,16 @@ def _cover(asked: Asked) -> list[CoverRow]:
     return cover_rows(desk, profiles, horizon_asked(asked))
 
 
+def _next_year(asked: Asked) -> list[YearCover]:
+    desk, profiles = _desk_and_profiles(asked)
+    if not profiles:
+        return []
+    cover = next_years_cover(desk, profiles)
+    if reason := why_no_share(cover):
+        asked.remarks.append(reason)
+    return [cover]
+
+
 TABLES: tuple[DataTable, ...] = (
     members_table(
         "proposal",
@@ -57,5 +68,12 @@ TABLES: tuple[DataTable, ...] = (
         rows=_cover,
         when=AT_ANY_CLOSE,
         options=(THROUGH,),
+    ),
+    members_table(
+        "hedged-year",
+        "how much of next year agreements and trades hedge",
+        row=YearCover,
+        rows=_next_year,
+        when=AT_ANY_CLOSE,
     ),
 )

@@ -1,18 +1,20 @@
 """How much of each zone's expected volume is hedged already, by agreements and by trades."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import lru_cache
 from typing import NamedTuple
 
 from foundation import db
 from foundation.exact import ONE_MWH
+from foundation.messages import message as _
 from risk.models import Profile
 from risk.queries.agreements import open_shares
 from risk.queries.equivalent import default_horizon
 from risk.queries.expected import Expected
 from risk.queries.proposal import held_with_pending
+from risk.rules.cover import YearCover, period_cover, year_cover
 from risk.rules.proposal import hedged_zone
 from settlement.queries.book import Desk, period_name
 from settlement.rules.ladder import Rung, rung_of_month, rungs
@@ -40,9 +42,49 @@ class _Energy(NamedTuple):
     agreed: float
 
 
+class _ZoneInPeriod(NamedTuple):
+    zone: str
+    rung: Rung
+    # None for a profile that knows nothing of some month.
+    energies: Sequence[_Energy | None]
+    traded: float
+
+
 def cover_rows(desk: Desk, profiles: Sequence[Profile], through: date | None = None) -> list[CoverRow]:
     """Returns a row for each zone and each period of the ladder up to the horizon. Pending trades count."""
-    steps = rungs(desk.day, through or default_horizon(desk.day))
+    parts = _zones_in_periods(desk, profiles, through or default_horizon(desk.day))
+    return [_row(part.zone, part.rung, part.energies, part.traded) for part in parts]
+
+
+def next_years_cover(desk: Desk, profiles: Sequence[Profile]) -> YearCover:
+    """Returns how much of the year after the close is hedged, over all zones. Pending trades count."""
+    year = desk.day.year + 1
+    covers = []
+    for part in _zones_in_periods(desk, profiles, date(year, 12, 31)):
+        if part.rung.first.year < year:
+            continue
+        known = [energy for energy in part.energies if energy]
+        if len(known) < len(part.energies):
+            return YearCover(year)
+        agreed = sum(abs(energy.agreed) for energy in known)
+        rest = sum(energy.expected - energy.agreed for energy in known)
+        covers.append(period_cover(agreed, rest, part.traded))
+    return year_cover(year, covers)
+
+
+def why_no_share(cover: YearCover) -> str:
+    """Returns why the year has no hedged share, or nothing if it has one."""
+    if cover.hedged_percent is not None:
+        return ""
+    if cover.to_hedge_mwh is None:
+        reason = _("A profile lacks some months of {year}. Upload those months of an earlier year, or a typical year.")
+    else:
+        reason = _("Your plants and customers leave no net volume to hedge in {year}.")
+    return reason.format(year=str(cover.year))
+
+
+def _zones_in_periods(desk: Desk, profiles: Sequence[Profile], through: date) -> Iterator[_ZoneInPeriod]:
+    steps = rungs(desk.day, through)
     zones = sorted({profile.zone for profile in profiles})
     ids = tuple(sorted(profile.pk for profile in profiles))
     energies = _energies(db.stamp("profiles"), ids, tuple(steps))
@@ -54,11 +96,9 @@ def cover_rows(desk: Desk, profiles: Sequence[Profile], through: date | None = N
         if zone and month in rung_of:
             traded[zone, rung_of[month]] += volume / ONE_MWH
 
-    rows = []
     for zone in zones:
         for rung in steps:
-            rows.append(_row(zone, rung, energies.get((zone, rung), []), traded[zone, rung]))
-    return rows
+            yield _ZoneInPeriod(zone, rung, energies.get((zone, rung), []), traded[zone, rung])
 
 
 @lru_cache(maxsize=128)
