@@ -1,9 +1,12 @@
 from django.urls import path
 
 from risk.views import agreement_entry, agreements, book, fair_price, firm, hedging, profiles
+from risk.views.overview import risk_cards
+from settlement.views.overview import overview
 from settlement.views.positions import positions
 
 urlpatterns = [
+    path("", overview, {"more_cards": risk_cards}),
     path("positions/", positions, {"hedging": hedging.beside_ladder}),
     path("risk/", book.value_at_risk, name="risk"),
     path("risk/scenarios/", book.scenario),

@@ -21,7 +21,7 @@ from risk.rules.exposure import is_open
 from settlement.forms import AccountDayFilter, AccountFilter
 from settlement.queries.book import pending_book
 from settlement.queries.positions import books
-from settlement.queries.state import latest_run, settled_through
+from settlement.queries.state import Accounts, latest_run, settled_through
 from settlement.rules.margins import Book
 from settlement.views.records import corrections_waiting, nothing_settled
 from settlement.views.results import member_url
@@ -100,11 +100,15 @@ def not_settled(form: AccountDayFilter) -> Message | None:
 
 def why_no_exposure(form: AccountDayFilter, position: Position) -> str:
     """Returns what to say if a position of the accounts shown has no net MWh in any month."""
-    day = form.values()["on"]
-    holds_positions = any(is_open(book, day) for _account, book in books(form.accounts(), day))
+    return why_flat(form.accounts(), form.values()["on"], position)
+
+
+def why_flat(accounts: Accounts, day: date, position: Position) -> str:
+    """Returns why these accounts' position at a close has no net MWh in any month."""
+    holds_positions = any(is_open(book, day) for _account, book in books(accounts, day))
     if holds_positions or position.nets_to_nothing:
         return str(NETS_TO_NOTHING)
-    if pending_book(form.accounts(), latest_run()):
+    if pending_book(accounts, latest_run()):
         return _("No settled position was open at this close.")
     return _("There are no open positions.")
 
