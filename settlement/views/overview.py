@@ -22,7 +22,7 @@ from settlement.forms import AccountFilter
 from settlement.queries.book import Desk, latest_close
 from settlement.queries.cash import CashAhead
 from settlement.queries.ledger import ContractSum, earlier_corrections, results_by_day, sums_by_contract
-from settlement.queries.period_results import PeriodResult, period_results
+from settlement.queries.period_results import period_results
 from settlement.queries.positions import PositionRow, coming_cascades
 from settlement.queries.results import entries, latest_days
 from settlement.queries.unrealised import Closes
@@ -57,16 +57,15 @@ class _Made:
         self._month = month_start(through), through
         self._year = through.replace(month=1, day=1), through
         self._days_since = self._trading_day + DAY, through
-
-    def _result(self, period: tuple[date, date]) -> PeriodResult:
-        (result,) = period_results(self._accounts, [period], self._booked_by_day, self._closes)
-        return result
+        periods = [self._day, self._month, self._year, self._days_since]
+        results = period_results(self._accounts, periods, self._booked_by_day, self._closes)
+        self._results = dict(zip(periods, results, strict=True))
 
     def price_remarks(self) -> list[str]:
         """Returns the sentences on the prices that the results lack, each once."""
         remarks = []
-        for period in (self._day, self._month, self._year):
-            remarks += self._result(period).remarks
+        for result in self._results.values():
+            remarks += result.remarks
         return list(dict.fromkeys(remarks))
 
     def cards(self) -> list[Card]:
@@ -79,7 +78,7 @@ class _Made:
         ]
 
     def _card(self, name: str, title: str, period: tuple[date, date], beside: Sequence[Fact] = ()) -> Card:
-        result = self._result(period)
+        result = self._results[period]
         url = results_url(self._form, *period)
         facts = [
             Fact(_("Total result"), result.total_eur, "€", url, is_result=True),
@@ -94,7 +93,7 @@ class _Made:
         facts = []
         if self._trading_day < self._through:
             label = _("Delivery, {days}").format(days=show_days(*self._days_since))
-            total = self._result(self._days_since).total_eur
+            total = self._results[self._days_since].total_eur
             facts.append(Fact(label, total, "€", results_url(self._form, *self._days_since), is_result=True))
         if self._corrections:
             facts.append(earlier_corrections_tile(self._corrections, self._lines_url))

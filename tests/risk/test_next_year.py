@@ -3,7 +3,8 @@
 import pytest
 
 from risk.rules.cover import period_cover, year_cover
-from tests.forward_curve.markets import ON
+from settlement.models import Account, Member
+from tests.forward_curve.markets import ON, load_base_market
 from tests.risk.firms import HOURS, load_base_history, load_profile, trade
 from tests.support.market import export, text_of
 from tests.support.overview import card
@@ -55,3 +56,14 @@ def test_a_profile_that_lacks_months_gives_no_share_and_no_figure_for_the_firm(m
     assert "%" not in card(client, "hedged")
     assert "Contracts alone · Value at risk 35,040 €" in card(client, "risk")
     assert "no figure for the whole firm" in card(client, "risk")
+
+
+def test_a_firm_with_only_profiles_is_told_that_nothing_is_hedged(member, time_machine):
+    time_machine.move_to("2025-12-16 10:00Z")
+    load_base_market()
+    Account.objects.create(code="A", member=Member.objects.create(code="A", name="A"))
+    load_profile(flat=10)
+    client = member("A")
+    assert "Hedged in 2026 Share of the expected volume 0 % Unhedged 87,600 MWh" in card(client, "hedged")
+    assert "past prices are lacking" in card(client, "risk")
+    assert "Nothing needs your attention." in card(client, "attention")
