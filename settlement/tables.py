@@ -50,6 +50,9 @@ MEAN_PRICE = PRICE.named("price", _("Carried at"))
 LOCKED_IN = number("locked_in_eur", _("Locked in"), "€", minor=True, appended=True)
 VALUE_DATE = Column("value_date", _("Value date"))
 PAYMENT_AMOUNT = replace(AMOUNT, link=payment_url)
+BOOKED_RESULT = number("result_eur", _("Booked result"), "€", total=True, keep=True)
+UNREALISED_CHANGE = number("unrealised_change_eur", _("Change in unrealised value"), "€", total=True, appended=True)
+TOTAL_RESULT = number("total_eur", _("Total result"), "€", total=True, keep=True, appended=True)
 
 LEDGER = (
     _ordered_by(DATE, "day"),

@@ -4,6 +4,7 @@ import logging
 from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
+from typing import NamedTuple
 
 from django.conf import settings
 from django.core.mail import send_mail
@@ -20,13 +21,24 @@ from settlement.models import Membership
 from settlement.queries.ledger import earlier_corrections, sums_by_contract
 from settlement.queries.payments import coming_payments
 from settlement.queries.pending import corrections_wait_for
+from settlement.queries.period_results import PeriodResult, contract_results, result_of
 from settlement.queries.results import Entry, by_contract, entries, latest_days
 from settlement.queries.state import settled_through
 from settlement.queries.unmarked import unmarked_sentences
+from settlement.queries.unrealised import Closes
 from settlement.rules.results import Part
 
 logger = logging.getLogger(__name__)
 _MOST_CONTRACTS = 10
+
+
+class _Figures(NamedTuple):
+    """A result as the mail writes it."""
+
+    total: str
+    booked: str
+    change: str
+    is_all_booked: bool
 
 
 def send_summaries() -> None:
@@ -61,23 +73,24 @@ def _send(reader: Membership, through: date) -> None:
         first = max(unreported, first - 7 * DAY)
     new_entries = entries(accounts, first, through)
     earlier = sums_by_contract(earlier_corrections(accounts, first, through, booked_from=unreported))
-    if not new_entries and not earlier:
+    change = Closes(accounts).change(first, through)
+    result = result_of(_total(new_entries), change)
+    contracts = contract_results(by_contract(new_entries), change)
+    # A value that lacks a price is no news: a firm with only swaps may never import any.
+    has_changed_in_value = any(each.unrealised_change_eur for each in contracts.values())
+    if not new_entries and not earlier and not has_changed_in_value:
         return
-    result = _total(new_entries)
     corrected = sum((row.amount_eur for row in earlier), Decimal(0))
-    contracts = []
-    for contract, parts in by_contract(new_entries).items():
-        contracts.append((contract.name, amount_decimal(Amount(parts.total()))))
-    subject = _("{member}, result of {days}: {result} €").format(
-        member=reader.member.name, days=show_days(first, through), result=_euros(result)
-    )
+    subject = _subject(reader.member.name, show_days(first, through), result)
     values = {
         "heading": subject,
+        "result": _in_words(result),
         "parts": _parts(new_entries),
-        "contracts": [(name, _euros(amount)) for name, amount in contracts[:_MOST_CONTRACTS]],
+        "price_remarks": result.remarks,
+        "contracts": [(contract.name, _in_words(each)) for contract, each in contracts.items()][:_MOST_CONTRACTS],
         "earlier": [(row.contract, _euros(row.amount_eur)) for row in earlier[:_MOST_CONTRACTS]],
         "corrected": _euros(corrected),
-        "booked": _euros(result + corrected),
+        "booked": _euros(result.booked_eur + corrected),
         "waiting": labels.CORRECTIONS_WAIT if corrections_wait_for(accounts) else "",
         "unmarked": unmarked_sentences(accounts, first, through),
         "payments": coming_payments(accounts, through),
@@ -89,6 +102,26 @@ def _send(reader: Membership, through: date) -> None:
         subject += f"; {label}: {_euros(corrected)} €"
     on_one_line = " ".join(subject.split())
     send_mail(f"[mibel-portal] {on_one_line}", text, settings.DEFAULT_FROM_EMAIL, [reader.user.email])
+
+
+def _subject(member: str, days: str, result: PeriodResult) -> str:
+    if result.total_eur is None:
+        subject = _("{member}, booked result of {days}: {result} €")
+    else:
+        subject = _("{member}, total result of {days}: {result} €")
+    return subject.format(member=member, days=days, result=_euros(result.known_eur))
+
+
+def _in_words(result: PeriodResult) -> _Figures:
+    def written(amount: Decimal | None) -> str:
+        return _("Not known").lower() if amount is None else f"{_euros(amount)} €"
+
+    return _Figures(
+        total=written(result.total_eur),
+        booked=written(result.booked_eur),
+        change=written(result.unrealised_change_eur),
+        is_all_booked=result.unrealised_change_eur == 0,
+    )
 
 
 def _parts(new_entries: list[Entry]) -> list[tuple[str, str]]:

@@ -1,16 +1,20 @@
 """What was really made: the booked result, the change in unrealised value, and their total."""
 
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
+from contracts.rules.market import Contract
 from foundation.days import DAY
 from foundation.exact import Amount, amount_decimal
 from settlement.queries.ledger import results_by_day, settled_days
 from settlement.queries.results import RowKey, parts_by_row, result_row
 from settlement.queries.state import Accounts
 from settlement.queries.unrealised import Change, Closes, price_remarks
+from settlement.rules.results import Part
+from settlement.rules.unrealised import Movement
 
 
 class PeriodResult(NamedTuple):
@@ -20,6 +24,11 @@ class PeriodResult(NamedTuple):
     total_eur: Decimal | None
     # Sentences on the prices that are lacking, or older than the close.
     remarks: list[str]
+
+    @property
+    def known_eur(self) -> Decimal:
+        """Returns the total, or the booked result where the total is not known."""
+        return self.booked_eur if self.total_eur is None else self.total_eur
 
 
 class WholeResultRow(NamedTuple):
@@ -41,11 +50,31 @@ def euros_if_known(amount: Amount | None) -> Decimal | None:
     return None if amount is None else amount_decimal(amount)
 
 
+def _with_total(booked_eur: Decimal, change: Amount | None, remarks: list[str]) -> PeriodResult:
+    change_eur = euros_if_known(change)
+    total_eur = None if change_eur is None else booked_eur + change_eur
+    return PeriodResult(booked_eur, change_eur, total_eur, remarks)
+
+
 def result_of(booked_eur: Decimal, change: Change) -> PeriodResult:
     """Returns a period's result, given what was booked in it and how its unrealised value changed."""
-    change_eur = euros_if_known(change.total)
-    total_eur = None if change_eur is None else booked_eur + change_eur
-    return PeriodResult(booked_eur, change_eur, total_eur, price_remarks(change.values_used))
+    return _with_total(booked_eur, change.total, price_remarks(change.values_used))
+
+
+def contract_results(parts: Mapping[Contract, Counter[Part]], change: Change | None) -> dict[Contract, PeriodResult]:
+    """Returns the result of each contract that booked something or changed in value, the largest total first.
+
+    One whose total is not known stands by what it booked. Without a `change`, only what was booked counts.
+    """
+    movements = change.by_contract if change else {}
+    results = {}
+    for contract in {*parts, *movements}:
+        changed = movements.get(contract, Movement()).change
+        if contract in parts or changed != 0:
+            booked = Amount(parts.get(contract, Counter()).total())
+            results[contract] = _with_total(amount_decimal(booked), changed, remarks=[])
+    largest_first = sorted(results, key=lambda contract: (-abs(results[contract].known_eur), contract.name))
+    return {contract: results[contract] for contract in largest_first}
 
 
 def period_results(

@@ -10,7 +10,7 @@ from datetime import date
 from functools import cache, cached_property
 from typing import NamedTuple
 
-from contracts.queries.market import current_market, stored_contracts
+from contracts.queries.market import current_market
 from contracts.rules.market import Contract
 from foundation.days import DAY
 from foundation.exact import Amount, to_price
@@ -20,7 +20,7 @@ from settlement.queries.positions import books, cascades_on, valuation_at
 from settlement.queries.state import Accounts
 from settlement.queries.unmarked import as_ranges
 from settlement.rules.margins import Valuation
-from settlement.rules.unrealised import Movement, combined, moved_by_cascade, sum_if_known, value_of
+from settlement.rules.unrealised import Movement, cascade_days, combined, moved_by_cascade, sum_if_known, value_of
 
 
 class Held(NamedTuple):
@@ -105,7 +105,7 @@ class Closes:
 
     def change(self, first: date, last: date) -> Change:
         """Returns the change from the close before `first` to the close of `last`, with the cascades in between."""
-        cascades = [self._moved_on(day) for day in self._cascade_days if first <= day <= last]
+        cascades = [self._moved_on(day) for day in cascade_days(self._market, first, last)]
         return Change(self.at(first - DAY), self.at(last), cascades)
 
     def _valued(self, day: date) -> Values:
@@ -120,11 +120,6 @@ class Closes:
                 if quantity and amount is not None and _takes_an_older_price(contract, valuation):
                     values.at_older_prices.add(contract)
         return values
-
-    @cached_property
-    def _cascade_days(self) -> list[date]:
-        contracts = stored_contracts(self._market).values()
-        return sorted({contract.last_trading_day for contract in contracts if contract.period.children()})
 
     def _moved_on(self, day: date) -> Values:
         values = Values(day)

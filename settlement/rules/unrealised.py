@@ -1,9 +1,12 @@
 """How the unrealised value, which is the variation margin, changes from one close to another."""
 
 from collections.abc import Iterable
+from datetime import date
 from typing import NamedTuple
 
-from contracts.rules.market import Contract
+from contracts.rules.market import Contract, Market
+from contracts.rules.periods import Tenor, periods_starting
+from foundation.days import month_start
 from foundation.exact import Amount
 from settlement.rules.day import Position
 from settlement.rules.margins import Valuation, variation_margin
@@ -55,6 +58,18 @@ def combined(movements: Iterable[Movement]) -> Movement:
         cascaded=sum_if_known(movement.cascaded for movement in movements),
         closing=sum_if_known(movement.closing for movement in movements),
     )
+
+
+def cascade_days(market: Market, first: date, last: date) -> list[date]:
+    """Returns the days from `first` to `last` on which some contract cascades."""
+    # A contract cascades in the quarter before it starts to deliver.
+    latest_start = month_start(last, 3)
+    days: set[date] = set()
+    for tenor in (Tenor.QUARTER, Tenor.SEASON, Tenor.YEAR):
+        for period in periods_starting(tenor, first, latest_start):
+            contracts = (market.contract(product, period) for product in market.products)
+            days.update(contract.last_trading_day for contract in contracts if contract)
+    return sorted(day for day in days if first <= day <= last)
 
 
 def moved_by_cascade(parent: Contract, position: Position, valuation: Valuation) -> dict[Contract, Amount | None]:

@@ -1,7 +1,8 @@
-"""Why did I make that? A period's result by part and by contract, down to its ledger lines."""
+"""What did I make, and why? A period's result by part and by contract, down to its ledger lines."""
 
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from typing import TypedDict, Unpack
@@ -26,13 +27,16 @@ from settlement.desk_forms import ResultFilter
 from settlement.forms import AccountFilter
 from settlement.models import LedgerLine
 from settlement.queries.causes import CauseNames
-from settlement.queries.ledger import ContractSum, earlier_corrections, results_by_day, sums_by_contract
+from settlement.queries.ledger import ContractSum, earlier_corrections, sums_by_contract
+from settlement.queries.period_results import contract_results, result_of
 from settlement.queries.results import Entry, ShownFormulas, by_contract, entries, latest_days
 from settlement.queries.state import Accounts, settled_through
+from settlement.queries.unrealised import Change, Closes
 from settlement.rules.results import Part
 from settlement.views.addresses import member_url, results_url
 from settlement.views.formulas import written
 from settlement.views.records import corrections_waiting, line_table, nothing_settled, unmarked_days
+from settlement.views.whole_result import by_month, price_warnings, result_cells, result_tiles, value_table
 
 # Kept for the promise to programs written against version 1.1: `member_url`, `results_url` and `written`.
 __all__ = ["contract_table", "earlier_corrections_tile", "member_url", "results", "results_url", "written"]
@@ -63,7 +67,7 @@ def results(request: HttpRequest, scope: Scope) -> HttpResponseBase:
         return page(request, _("Results"), nothing_settled(through), filters=form)
     last = min(last, through)
     if (last - first).days >= _MOST_DAYS:
-        blocks: list[Block] = [_month_table(form, accounts, first, last)]
+        blocks = by_month(form, accounts, first, last)
     else:
         blocks = _explained(form, accounts, first, last)
     previous_trading_day, _day_before = latest_days(first - DAY)
@@ -91,13 +95,20 @@ def _filter(request: HttpRequest, scope: Scope, latest_day: date) -> ResultFilte
 
 def _explained(form: ResultFilter, accounts: Accounts, first: date, last: date) -> list[Block]:
     all_entries = entries(accounts, first, last)
-    tiles = _result_tiles(form, all_entries, first, last)
+    change = Closes(accounts).change(first, last)
+    result = result_of(_euros(entry.amount for entry in all_entries), change)
+    period_url = results_url(form, first, last)
+    tiles = result_tiles(result, f"{period_url}#contracts", f"{period_url}#lines", f"{period_url}#unrealised")
     earlier_lines = earlier_corrections(accounts, first, last)
     if earlier_sums := sums_by_contract(earlier_lines):
         tiles.append(earlier_corrections_tile(earlier_sums, "#ledger"))
+    title = _("By contract, the largest first")
     blocks = [
         Facts(tiles, headline=True),
-        contract_table(form, all_entries, first, last, page_size=15, title=_("By contract, the largest first")),
+        *price_warnings(result.remarks),
+        contract_table(form, all_entries, first, last, change=change, page_size=15, title=title),
+        value_table(change, first, last, only=form.values()["contract"]),
+        Facts(_part_tiles(form, all_entries, first, last), headline=True, title=_("The booked result in its parts")),
         _entry_table(_chosen_entries(form, all_entries), ShownFormulas(accounts, first), _entries_title(form)),
     ]
     if earlier_lines.exists():
@@ -110,42 +121,70 @@ def _euros(amounts: Iterable[int]) -> Decimal:
     return amount_decimal(Amount(sum(amounts)))
 
 
-def _result_tiles(form: ResultFilter, all_entries: Sequence[Entry], first: date, last: date) -> list[Fact]:
-    """Returns the whole result, and then its parts, the largest first."""
+def _part_tiles(form: ResultFilter, all_entries: Sequence[Entry], first: date, last: date) -> list[Fact]:
+    """Returns the parts of the booked result, the largest first."""
     totals = {}
     for part in Part:
         totals[part] = _euros(entry.amount for entry in all_entries if entry.part == part)
-    tiles = [Fact(_("Result"), sum(totals.values()), "€", results_url(form, first, last))]
+    tiles = []
     for part in sorted(Part, key=lambda part: -abs(totals[part])):
         if totals[part] or part != Part.CORRECTIONS:
             url = f"{results_url(form, first, last, part=part)}#lines"
-            tiles.append(Fact(labels.PARTS[part], totals[part], "€", url))
+            tiles.append(Fact(labels.PARTS[part], totals[part], "€", url, is_result=True))
     return tiles
 
 
 def contract_table(
-    form: AccountFilter, found: Iterable[Entry], first: date, last: date, **layout: Unpack[TableLayout]
+    form: AccountFilter,
+    found: Iterable[Entry],
+    first: date,
+    last: date,
+    *,
+    change: Change | None = None,
+    **layout: Unpack[TableLayout],
 ) -> Table:
-    """Returns the table of each contract's result and its parts. A result opens its lines."""
+    """Returns the table of each contract's booked result and its parts. A result opens its lines.
+
+    Given the period's `change`, it also has the change in unrealised value and the total.
+    """
+    parts = by_contract(found)
+    results = contract_results(parts, change)
     rows = []
-    for contract, amounts in by_contract(found).items():
-        row = {"contract": contract.name, "product": contract.product.code, "result_eur": _euros(amounts.values())}
-        for part in Part:
-            row[f"{part}_eur"] = amount_decimal(Amount(amounts[part]))
-        rows.append(row)
+    for contract, result in results.items():
+        names = {"contract": contract.name, "product": contract.product.code}
+        rows.append({**names, **result_cells(result), **_part_cells(parts.get(contract, Counter()))})
     period_url = results_url(form, first, last)
 
-    def lines_url(row: Row) -> str:
-        return f"{period_url}&{urlencode({'contract': row['contract']})}#lines"
+    def opening(column: Column, anchor: str) -> Column:
+        def url(row: Row) -> str | None:
+            return f"{period_url}&{urlencode({'contract': row['contract']})}#{anchor}" if row[column.key] else None
 
-    # A column of zeros would deny the corrections of earlier days, which are shown apart.
-    has_corrections = any(row["corrections_eur"] for row in rows)
-    columns = [CONTRACT, number("result_eur", _("Result"), "€", total=True, link=lines_url)]
+        return replace(column, link=url)
+
+    columns = [CONTRACT, opening(tables.BOOKED_RESULT, "lines")]
+    if change:
+        columns.insert(1, tables.TOTAL_RESULT)
+        columns.append(opening(tables.UNREALISED_CHANGE.as_minor(), "unrealised"))
     for code, label in labels.PARTS.items():
-        on_screen = has_corrections or code != Part.CORRECTIONS
-        columns.append(number(f"{code}_eur", label, "€", total=True, minor=True, on_screen=on_screen))
-    columns.append(PRODUCT.as_minor())
-    return Table("contracts", columns, rows, _("Nothing was earned or lost in these days."), **layout)
+        columns.append(number(f"{code}_eur", label, "€", total=True, minor=True))
+    columns.append(replace(PRODUCT, on_screen=False))
+    table = Table("contracts", columns, rows, _("Nothing was earned or lost in these days."), **layout)
+    if change:
+        table.totals = lambda: _contract_totals(parts.values(), change)
+    return table
+
+
+def _part_cells(amounts: Counter[Part]) -> dict[str, Decimal]:
+    return {f"{part}_eur": amount_decimal(Amount(amounts[part])) for part in Part}
+
+
+def _contract_totals(parts: Iterable[Counter[Part]], change: Change) -> dict[str, Decimal | None]:
+    """The table cannot add these up itself, since it would take a change that lacks a price for zero."""
+    amounts: Counter[Part] = Counter()
+    for of_contract in parts:
+        amounts.update(of_contract)
+    result = result_of(_euros(amounts.values()), change)
+    return {**result_cells(result), **_part_cells(amounts)}
 
 
 def _chosen_entries(form: ResultFilter, all_entries: list[Entry]) -> list[Entry]:
@@ -159,7 +198,7 @@ def _chosen_entries(form: ResultFilter, all_entries: list[Entry]) -> list[Entry]
 
 
 def _entries_title(form: ResultFilter) -> str:
-    title = _("Lines, the largest first")
+    title = _("Booked lines, the largest first")
     values = form.values()
     choices = (labels.PARTS.get(values["part"]), values["contract"])
     narrowed_to = " · ".join(str(choice) for choice in choices if choice)
@@ -211,29 +250,10 @@ def _line_url_if_booked(row: Row) -> str | None:
 def earlier_corrections_tile(booked: Sequence[ContractSum], url: str) -> Fact:
     """Returns the sum of the corrections of earlier days, as a headline figure."""
     total = sum((row.amount_eur for row in booked), Decimal(0))
-    return Fact(labels.SHORT_SECTIONS["earlier-correction"], total, "€", url)
+    return Fact(labels.SHORT_SECTIONS["earlier-correction"], total, "€", url, is_result=True)
 
 
 def _earlier_lines(accounts: Accounts, lines: QuerySet[LedgerLine]) -> Table:
     table = line_table(accounts, lines.order_by("day", "pk"), str(labels.SECTIONS["earlier-correction"]))
     table.note = _("They are added to the next payments, and count in the results of the days that they correct.")
     return table
-
-
-def _month_table(form: ResultFilter, accounts: Accounts, first: date, last: date) -> Table:
-    # By each month's first day within the period.
-    months: dict[date, Decimal] = defaultdict(Decimal)
-    for day, amount in results_by_day(accounts, last):
-        if day >= first:
-            months[max(first, month_start(day))] += amount
-
-    def month_url(row: Row) -> str:
-        end = min(last, month_end(row["month"]))
-        return results_url(form, row["month"], end)
-
-    columns = [
-        Column("month", _("Month"), text=lambda month, _style: show_month(month)),
-        number("result_eur", _("Result"), "€", total=True, link=month_url),
-    ]
-    rows = [{"month": month, "result_eur": months[month]} for month in sorted(months, reverse=True)]
-    return Table("months", columns, rows, _("Nothing was earned or lost in these days."), title=_("By month"))
