@@ -25,6 +25,10 @@ from settlement.queries.state import Accounts
 from tabular.numbers import Number
 from tabular.text import not_one_of
 
+_BACKTEST_IS_A_MODEL = (
+    "result_eur is a model's: the MWh held at the close, times the next trading day's moves. The real result is in the "
+    "table results, with its change in unrealised value."
+)
 SHIFT = Number(2, LARGEST_PRICE, 2)
 SIZE = Number(2, LARGEST_QUANTITY, 2)
 _LEAD = Number(0, 99, 0)
@@ -107,6 +111,8 @@ def _backtest(asked: Asked) -> list[backtest.Check]:
         asked.remarks.append(backtest.verdict([]))
     for account in sorted(by_account):
         _remark(asked, account, backtest.verdict(by_account[account]))
+    if checks:
+        asked.remarks.append(_BACKTEST_IS_A_MODEL)
     for account in sorted(left_out):
         _remark(asked, account, backtest.left_out_remark(left_out[account]))
     return checks
@@ -229,7 +235,7 @@ TABLES = (
     ),
     members_table(
         "backtest",
-        "each close's value at risk against what followed",
+        "each close's value at risk against a model's result of the next day, which is not the real result",
         row=backtest.Check,
         rows=_backtest,
         when=Between(),

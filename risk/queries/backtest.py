@@ -25,6 +25,7 @@ class Check(NamedTuple):
     account: str
     var_eur: int
     next_day: datetime.date
+    # A model's: the close's MWh times the months' moves. It has no delivery and no new trades.
     result_eur: int
     # 1 where the loss exceeded the figure.
     breach: int

@@ -3,20 +3,24 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from datetime import date
 
 from django.http import HttpRequest, HttpResponseBase
+from django.utils.html import format_html
+from django.utils.safestring import SafeString
 from django.utils.translation import gettext as _
 
+from foundation.days import DAY
 from foundation.messages import labelled
 from foundation.wording import some_of
 from pagekit import charts
 from pagekit.blocks import Block, Fact, Facts, Message
 from pagekit.caching import read_only_page
 from pagekit.formatting import show
-from pagekit.tables import Table
+from pagekit.tables import Column, Table, number
 from risk import tables
 from risk.forms import BacktestFilter, FirmFilter
-from risk.queries.backtest import left_out_remark, outcome_of, verdict
+from risk.queries.backtest import Check, left_out_remark, outcome_of, verdict
 from risk.queries.value_at_risk import NETS_TO_NOTHING, PastDay, Position, netted_position, positions_of
 from risk.views.risk_pages import (
     Side,
@@ -33,8 +37,9 @@ from risk.views.risk_pages import (
 from risk.views.scenarios import scenario as scenario
 from risk.views.scenarios import what_if as what_if
 from settlement.access import Scope, for_members
+from settlement.queries.state import settled_through
 from settlement.tables import ACCOUNT
-from settlement.views.results import member_url
+from settlement.views.addresses import member_url, results_url
 
 _BINS = 30
 
@@ -165,24 +170,54 @@ def _distribution(days: Sequence[PastDay], side: Side) -> Block:
 @for_members
 @read_only_page
 def backtest_page(request: HttpRequest, scope: Scope) -> HttpResponseBase:
-    """Shows each close's value at risk against the next day's result."""
+    """Shows each close's value at risk against the model's result of the next day."""
     form = BacktestFilter(request, scope, last=last_close(), days=365)
     checks, left_out = outcome_of(form.accounts(), *form.days(), net=True)
     traces = [
-        charts.bars(_("The next day's result"), ((check.date, check.result_eur) for check in checks)),
+        charts.bars(_("The model's result"), ((check.date, check.result_eur) for check in checks)),
         charts.line(_("Value at risk"), ((check.date, -check.var_eur) for check in checks)),
         charts.markers(_("Breach"), ((check.date, check.result_eur) for check in checks if check.breach)),
     ]
     address = member_url("risk/", form)
-    linked_figure = replace(tables.VAR, link=lambda row: f"{address}&on={row.date}")
-    columns = [linked_figure if column is tables.VAR else column for column in tables.CHECKS]
     checks.sort(key=lambda check: (check.breach, check.date), reverse=True)
     chart = charts.Chart("backtest", traces, "€", "", 0, title=_("Each close's figure against what followed"))
-    table = Table("checks", columns, checks, "", page_size=20, title=_("Day by day, breaches first"))
+    table = Table("checks", _check_columns(form), checks, "", page_size=20, title=_("Day by day, breaches first"))
     blocks: list[Block] = [Message(verdict(checks))]
     for closes in left_out.values():
         last_of_them = f"{address}&on={closes[-1]}"
         blocks.append(Message(left_out_remark(closes), warning=True, url=last_of_them, link=_("Value at risk")))
     if checks:
-        blocks += [chart, table]
+        blocks += [_about_the_model(), chart, table]
     return risk_page(request, _("Back-test"), form, *blocks)
+
+
+def _about_the_model() -> Message:
+    text = _(
+        "The results here are a model's: the MWh held at each close, times the next trading day's move of each "
+        "delivery month. Your real total result differs, for these reasons:"
+    )
+    reasons = [
+        _("Each delivered day earns its spot index. The model moves the month in delivery as it moves the next."),
+        _("The model leaves out the day's new trades."),
+        _("Each contract has a price of its own. The model moves each month as the shortest future that covers it."),
+    ]
+    return Message(text, reasons)
+
+
+def _check_columns(form: BacktestFilter) -> list[Column]:
+    address = member_url("risk/", form)
+    through = settled_through() or date.min
+
+    def real_result(check: Check) -> SafeString:
+        if check.next_day > through:
+            return SafeString()
+        # From close to close, as the model's result is, and so with any weekend between them.
+        url = results_url(form, check.date + DAY, check.next_day)
+        return format_html('<a href="{}">{}</a>', url, _("Show"))
+
+    changed = {
+        "var_eur": replace(tables.VAR, link=lambda row: f"{address}&on={row.date}"),
+        "result_eur": number("result_eur", _("The model's result"), "€"),
+    }
+    columns = [changed.get(column.key, column) for column in tables.CHECKS]
+    return [*columns, Column("real_result", _("Real result"), draw=real_result)]
