@@ -1,5 +1,6 @@
 """What can happen to my book? Value at risk, its back-test, scenarios and trial trades."""
 
+import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -155,16 +156,29 @@ def _explained(position: Position, side: Side, form: FirmFilter, *, in_brief: bo
             half=in_brief,
         ),
     ]
-    return details if in_brief else [Message(meaning), _distribution(days, side), *details]
+    if in_brief:
+        return details
+    return [Message(meaning), _distribution(days, round(position.estimate.value_at_risk), side), *details]
 
 
-def _distribution(days: Sequence[PastDay], side: Side) -> Block:
+def _distribution(days: Sequence[PastDay], value_at_risk: int, side: Side) -> Block:
+    """Returns the histogram of the days' results. Its bars meet at the value at risk, so none lies on both sides."""
     width = max(1, (days[-1].scaled_eur - days[0].scaled_eur) // _BINS)
-    counts = Counter(round(day.scaled_eur / width) * width for day in days)
-    bars = charts.bars(_("Days"), sorted(counts.items()))
+    counts: Counter[float] = Counter()
+    for day in days:
+        bars_from_figure = math.ceil((day.scaled_eur + value_at_risk) / width)
+        middle = (bars_from_figure - 0.5) * width - value_at_risk
+        counts[middle] += 1
+    tail = [(middle, count) for middle, count in sorted(counts.items()) if middle < -value_at_risk]
+    others = [(middle, count) for middle, count in sorted(counts.items()) if middle > -value_at_risk]
+    traces = [
+        charts.coloured(charts.bars(_("Days that lose the value at risk or more"), tail), charts.LOSS),
+        charts.coloured(charts.bars(_("Other days"), others), charts.NEUTRAL),
+    ]
+    mark = charts.Mark(-value_at_risk, f"{_('Value at risk')}: {show(value_at_risk)} €", charts.LOSS)
     axis = {"type": "linear", "title": {"text": "€"}, "hoverformat": ",.0f", "tickformat": ",.0f"}
     title = side.title(_("A day's result at today's volatility"))
-    return charts.Chart("distribution", [bars], _("Days"), "", 0, axis, title=title, half=True)
+    return charts.Chart("distribution", traces, _("Days"), "", 0, axis, title=title, half=True, marks=[mark])
 
 
 @for_members

@@ -1,5 +1,6 @@
 """The histogram and the back-test's page, on the example of docs/risk.md."""
 
+import json
 import re
 from html import unescape
 
@@ -9,6 +10,18 @@ from tests.risk.test_value_at_risk import load_the_example
 from tests.support.market import text_of
 
 pytestmark = pytest.mark.django_db
+
+
+def test_the_histogram_marks_the_value_at_risk_and_tells_its_tail_apart(member):
+    load_the_example()
+    page = member("LONG").get("/member/risk/").text
+    (script,) = re.findall(r'<script[^>]*>(\{"data".*?)</script>', page, flags=re.S)
+    figure = json.loads(script)
+    assert [(int(mark["x"]), mark["text"]) for mark in figure["marks"]] == [(-31_971, "Value at risk: 31,971 €")]
+    tail, others = figure["data"]
+    assert (sum(tail["y"]), sum(others["y"])) == (1, 119)
+    assert max(map(float, tail["x"])) < -31_971 < min(map(float, others["x"]))
+    assert tail["meta"]["colour"] != others["meta"]["colour"]
 
 
 def test_the_back_test_calls_its_result_a_models_and_leads_to_the_real_one(member):
