@@ -75,17 +75,27 @@ def prices_on(day: date, *, up_to_id: int = 2**62) -> dict[str, Price]:
     return {name: price for name, price in latest.items() if price is not None}
 
 
-def price_history(market: Market, contract: Contract) -> dict[date, Price]:
-    """Returns a contract's price on each trading day that has one, oldest first."""
+def price_history(market: Market, contract: Contract, *, up_to_id: int | None = None) -> dict[date, Price]:
+    """Returns a contract's price on each trading day that has one, oldest first.
+
+    With `up_to_id`, they are the prices that stood when that id was the newest.
+    """
     if isinstance(contract, Strip):
-        return _strip_history(market, contract)
-    rows = db.select(f"{_HISTORY} ORDER BY day", [market.price_source(contract).name])
+        return _strip_history(market, contract, up_to_id)
+    name = market.price_source(contract).name
+    rows = db.select(f"{_HISTORY} ORDER BY day", [name]) if up_to_id is None else _history_up_to(name, up_to_id)
     # A notice may have closed a day after its prices came.
     return {day: price for day, price in rows if market.calendar.is_open(day)}
 
 
-def _strip_history(market: Market, strip: Strip) -> dict[date, Price]:
-    histories = {year: price_history(market, year) for year in strip.years}
+def _history_up_to(name: str, up_to_id: int) -> list[DatedPrice]:
+    revisions = SettlementPrice.objects.filter(contract__name=name, pk__lte=up_to_id).order_by("day", "revision")
+    latest = dict(revisions.values_list("day", units("price")))
+    return [(day, price) for day, price in latest.items() if price is not None]
+
+
+def _strip_history(market: Market, strip: Strip, up_to_id: int | None) -> dict[date, Price]:
+    histories = {year: price_history(market, year, up_to_id=up_to_id) for year in strip.years}
     prices = {}
     for day in histories[strip.years[0]]:
         years_prices = {year: history[day] for year, history in histories.items() if day in history}
