@@ -40,6 +40,12 @@ class StatementRow(TypedDict):
     note: str | None
     carried_at: Decimal | None
     locked_in_eur: Decimal | None
+    mwh: Decimal | None
+    market_price: Decimal | None
+    price_date: date | None
+    unrealised_eur: Decimal | None
+    statement: str
+    issued_on: date | None
 
 
 def _remark_on(found: Statement, asked: Asked) -> None:
@@ -77,7 +83,12 @@ STATEMENT = DataTable(
     rows=_statement_rows,
     when=FOR_A_DAY_OR_MONTH,
     options=(Switch("as_issued", "without corrections booked later"),),
-    column_notes={"reference": "A trade's id, the number of a ledger line or a payment, or an unmarked product."},
+    column_notes={
+        "reference": "A trade's id, the number of a ledger line or a payment, or a delivered or unmarked product.",
+        "mwh": "The volume of a trade, the net delivered volume, or what a closing position has left to deliver.",
+        "statement": "The statement's number.",
+        "issued_on": "The statement's date of issue. A restated statement has none.",
+    },
     warnings=WARNINGS,
     needs_owner=True,
     documents=Documents(

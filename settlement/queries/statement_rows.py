@@ -25,6 +25,12 @@ COLUMNS = (
     "note",
     "carried_at",
     "locked_in_eur",
+    "mwh",
+    "market_price",
+    "price_date",
+    "unrealised_eur",
+    "statement",
+    "issued_on",
 )
 # With the decimals of an exact amount.
 NO_EUROS = amount_decimal(Amount(0))
@@ -42,6 +48,12 @@ class Row(TypedDict, total=False):
     price: Decimal | None
     amount_eur: Decimal
     note: str
+    # Of a trade, of delivered energy, or what a closing position has left to deliver.
+    mwh: Decimal | None
+    # Of a closing position. They are None where a price is lacking.
+    market_price: Decimal | None
+    price_date: date | None
+    unrealised_eur: Decimal | None
     # Of a position or a cascade.
     cost: Decimal
     cost_price: Decimal | None
@@ -67,6 +79,8 @@ class Row(TypedDict, total=False):
     rounding_eur: Decimal
     payment: int
 
+
+_UNVALUED: Row = {"mwh": None, "market_price": None, "price_date": None, "unrealised_eur": None}
 
 BalanceRow = TypedDict(
     "BalanceRow",
@@ -115,6 +129,11 @@ class Statement:
     # The approximate and backup index values that its deliveries rest on.
     doubtful: tuple[DoubtfulValue, ...] = ()
     unmarked: Unmarked = field(default_factory=Unmarked)
+    number: str = ""
+    # A restated statement has none, since it was never issued.
+    issued_on: date | None = None
+    # By account and contract: the cells that value a closing position.
+    market_values: Mapping[tuple[str, str], Row] = field(default_factory=dict)
 
     @property
     def earned(self) -> tuple[str, ...]:
@@ -133,6 +152,13 @@ class Statement:
         """Returns what the accounts earned or lost in the period."""
         return self.total(*self.earned)
 
+    def valued_sections(self) -> dict[str, list[Row]]:
+        """Returns the sections, with each closing position's market value beside it."""
+        valued: list[Row] = []
+        for row in self.sections.get("closing-position", ()):
+            valued.append(row | self.market_values.get((row["account"], row["contract"]), _UNVALUED))
+        return {**self.sections, "closing-position": valued}
+
     def by_contract(self) -> list[ContractRow]:
         """Returns the result of each account in each contract, with its parts."""
         parts: dict[tuple[str, str], dict[str, Decimal]] = defaultdict(lambda: dict.fromkeys(_EARNED, NO_EUROS))
@@ -144,13 +170,18 @@ class Statement:
 
     def rows(self) -> Iterator[dict[str, object]]:
         """Yields the rows of the flat file, each of which has all of `COLUMNS`."""
+        for row in self._unnumbered_rows():
+            row.update(statement=self.number, issued_on=self.issued_on)
+            yield row
+
+    def _unnumbered_rows(self) -> Iterator[dict[str, object]]:
         for balance in self.balances:
             yield _balance_row("opening-unpaid", self.first - DAY, balance["account"], balance["opening-unpaid"])
         for balance in self.balances:
             yield _balance_row("result", self.last, balance["account"], balance["result"])
         for balance in self.balances:
             yield _balance_row("closing-unpaid", self.last, balance["account"], balance["closing-unpaid"])
-        for section, rows in self.sections.items():
+        for section, rows in self.valued_sections().items():
             for row in rows:
                 yield _section_row(section, row)
         for day, product in self.unmarked.days:

@@ -12,10 +12,12 @@ from typing import cast
 
 from django.db.models import Q, QuerySet
 
+from contracts.models import SettlementPrice
 from contracts.queries.market import current_market
+from contracts.rules.market import Contract
 from foundation import db
 from foundation.days import DAY
-from foundation.exact import in_cents
+from foundation.exact import Volume, in_cents, volume_decimal
 from foundation.messages import joined
 from foundation.messages import message as _
 from indexes.labels import METHODS
@@ -23,11 +25,12 @@ from indexes.queries.publications import methods_on
 from indexes.rules.catalogue import DOUBTFUL
 from settlement.models import Accrual, LedgerLine, Marks, Run
 from settlement.queries import issued
-from settlement.queries.carrying import Carrying, PricedPosition
+from settlement.queries.carrying import Carrying, PricedPosition, undelivered
 from settlement.queries.ledger import LineRow, LineRows, line_values, method_known_at, visible_lines
 from settlement.queries.payments import PaymentRow, issued_payments, payment_row, unpaid_after
 from settlement.queries.positions import PositionRow, books, cascades_on, position_rows, require_settled
 from settlement.queries.state import Accounts, ids_by_code, latest_run, settled_through
+from settlement.queries.statement_identity import date_of_issue, number_of, restated_number
 from settlement.queries.statement_rows import (
     COLUMNS,
     NO_EUROS,
@@ -37,6 +40,7 @@ from settlement.queries.statement_rows import (
     Statement,
     earned_sections,
 )
+from settlement.queries.statement_values import delivered_rows, market_values
 from settlement.queries.trades import TradeSideRow, trade_rows, trade_sides
 from settlement.queries.unmarked import unmarked_for
 from settlement.rules.trades import OPENING
@@ -55,7 +59,10 @@ def statement(accounts: Accounts, first: date, last: date, *, as_issued: bool = 
         if as_issued or not _may_be_restated(accounts, first, asked_for.last):
             return asked_for
         original = _Builder(accounts, first, last, as_issued=True).statement()
-        return replace(asked_for, is_restated=_figures(asked_for) != _figures(original))
+        if _figures(asked_for) == _figures(original):
+            return replace(asked_for, number=original.number)
+        restated = replace(asked_for, is_restated=True, number=original.number, issued_on=None)
+        return replace(restated, number=restated_number(restated))
 
 
 def later_corrections(accounts: Accounts, first: date, last: date) -> list[date]:
@@ -66,7 +73,10 @@ def later_corrections(accounts: Accounts, first: date, last: date) -> list[date]
 
 def _may_be_restated(accounts: Accounts, first: date, last: date) -> bool:
     corrected = Run.objects.filter(is_correction=True, day__gte=first)
-    return corrected.exists() or issued.changed_since(accounts, issued.close_of(last)).exists()
+    close = issued.close_of(last)
+    # A price that came later corrects no swap, but it may change what the swap was worth.
+    later_prices = SettlementPrice.objects.filter(pk__gt=close.marks.price_mark, day__lte=last)
+    return corrected.exists() or issued.changed_since(accounts, close).exists() or later_prices.exists()
 
 
 def _figures(statement: Statement) -> Counter[tuple[object, ...]]:
@@ -74,7 +84,7 @@ def _figures(statement: Statement) -> Counter[tuple[object, ...]]:
     figures: Counter[tuple[object, ...]] = Counter()
     for row in statement.rows():
         if row["amount_eur"] != 0:
-            figures[tuple(row[column] for column in COLUMNS)] += 1
+            figures[tuple(row[column] for column in COLUMNS if column != "statement")] += 1
     return figures
 
 
@@ -86,7 +96,7 @@ class _Builder:
         self._as_issued = as_issued
         self._first = first
         self._last = min(last, settled_through() or last)
-        self._is_partial = self._last < last
+        self._asked_last = last
         self._opening = issued.close_of(first - DAY)
         self._closing = issued.close_of(self._last)
         # The inputs that the statement knows.
@@ -106,20 +116,24 @@ class _Builder:
             "cascade": self._cascades(),
             **_line_sections(lines),
             "earlier-correction": [_ledger_row(line) for line in earlier_corrections],
+            "delivered": delivered_rows(self._accounts, self._first, self._last, self._marks),
             "payment": payments,
             "rounding": [{**row, "amount_eur": row["rounding_eur"]} for row in payments if row["rounding_eur"]],
             "closing-position": self._positions(self._closing, self._marks),
         }
-        return Statement(
+        unnumbered = Statement(
             first=self._first,
             last=self._last,
-            is_partial=self._is_partial,
+            is_partial=self._last < self._asked_last,
             sections=sections,
             balances=list(self._balances(sections)),
             as_issued=self._as_issued,
             doubtful=_doubtful([*lines, *earlier_corrections], self._marks.publication_mark),
             unmarked=unmarked_for(self._accounts, self._first, self._last, self._marks),
+            issued_on=date_of_issue(self._last),
+            market_values=market_values(sections["closing-position"], self._last, self._marks),
         )
+        return replace(unnumbered, number=number_of(unnumbered, self._accounts, self._asked_last))
 
     def _line_rows(self, lines: QuerySet[LedgerLine]) -> list[LineRow]:
         values = line_values(lines.order_by("day", "account", "pk"))
@@ -223,10 +237,11 @@ def _ledger_row(line: LineRow) -> Row:
 
 
 def _trade_section(trades: Iterable[TradeSideRow]) -> list[Row]:
-    return [_trade_row(trade) for trade in trades]
+    market = current_market()
+    return [_trade_row(trade, market.named(trade["contract"])) for trade in trades]
 
 
-def _trade_row(trade: TradeSideRow) -> Row:
+def _trade_row(trade: TradeSideRow, contract: Contract) -> Row:
     quantity = trade["quantity"] if trade["side"] == "buy" else -trade["quantity"]
     note = trade["booked_as"]
     if trade["cancelled"]:
@@ -234,6 +249,8 @@ def _trade_row(trade: TradeSideRow) -> Row:
     elif trade["mode"] == OPENING:
         note = _("Opening position")
     cells: Row = {"date": trade["trade_date"], "reference": trade["trade_id"], "quantity": quantity, "note": note}
+    # An opening position may be taken over after part of it was delivered.
+    cells["mwh"] = volume_decimal(Volume(quantity * undelivered(contract, trade["trade_date"])))
     return _row(trade, cells)
 
 

@@ -1,5 +1,6 @@
 """A statement on the page, and as files."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -18,7 +19,9 @@ from pagekit.tables import Row, Table
 from settlement import tables
 from settlement.access import Scope, for_members
 from settlement.documents import files
-from settlement.documents.content import Document, Part, document
+from settlement.documents.content import document
+from settlement.documents.parts import Document, Fact, Part
+from settlement.documents.sections import TRADE_SECTIONS
 from settlement.forms import StatementFilter
 from settlement.queries import statements
 from settlement.queries.state import settled_through
@@ -30,6 +33,8 @@ __all__ = ["reconcile_page", "statement_page"]
 
 # A statement is printed whole, so its tables are as long as a month can be.
 _WHOLE = 10_000
+# Until every line is asked for, a very long list of trades is paged, to keep the page quick.
+_TRADES_A_PAGE = 200
 # By the name that the address gives, the format of each file that is made for reading.
 _DOCUMENTS = {"statement.pdf": "pdf", "workbook.xlsx": "workbook"}
 _DOWNLOAD_LABELS = {"statement.pdf": "PDF", "workbook.xlsx": "XLSX", "statement.csv": "CSV"}
@@ -51,6 +56,7 @@ class _Panel(NamedTuple):
 @dataclass
 class _Summary(Block):
     template = "statement/summary.html"
+    facts: Sequence[Fact]
     warnings: list[str]
     badges: list[str]
     summary: list[Part]
@@ -132,6 +138,8 @@ def _on_screen(
     parts = contents.body + contents.annex if with_annex else contents.body
     part_tables = [_table(part) for part in parts]
     for table in part_tables:
+        if table.name in TRADE_SECTIONS and not with_annex:
+            table.page_size = _TRADES_A_PAGE
         table.turn_to(request)
     badges = sorted({str(METHODS[value.method]) for value in statement.doubtful})
     query = request.GET.urlencode()
@@ -140,7 +148,7 @@ def _on_screen(
         "intro": contents.subtitle,
         "filters": form,
         "actions": [(f"?{query}&download={name}", label) for name, label in _DOWNLOAD_LABELS.items()],
-        "blocks": [_Summary(contents.warnings, badges, contents.summary), *part_tables],
+        "blocks": [_Summary(contents.facts, contents.warnings, badges, contents.summary), *part_tables],
     }
     return render(request, "statement/page.html", context)
 

@@ -1,6 +1,8 @@
 import io
+import re
 import shutil
 import subprocess
+import zipfile
 from datetime import date
 from decimal import Decimal as D
 
@@ -47,7 +49,7 @@ def test_the_pdf_is_as_issued_and_has_its_lines_only_on_request(worked_example, 
     settle_to("2026-02-02")
     command(*JANUARY, "--output", tmp_path / "a.PDF")
     summary, *rest = pages_of((tmp_path / "a.PDF").read_bytes())
-    assert "Result 3,120.00 Payments made less received -2,880.00 Rounding 0.00 Unpaid at the end 240.00" in summary
+    assert "Result 3,120.00 Less net payments received 2,880.00 Rounding 0.00 Unpaid at the end 240.00" in summary
     assert "corrected later" in summary
     assert "Annex" not in str(rest)
     command(*JANUARY, "--output", tmp_path / "a.pdf", "--annex", "--language", "es")
@@ -85,3 +87,31 @@ def test_an_account_of_no_member_is_named_by_its_code(worked_example, tmp_path):
     Account.objects.filter(code="SWAP").update(member=None)
     command("export", "statement", "--on", "2026-01-01", "--account", "SWAP", "--output", tmp_path / "a.pdf")
     assert pages_of((tmp_path / "a.pdf").read_bytes())[0].startswith("Statement · SWAP")
+
+
+def test_every_page_has_its_number_and_the_whole_legal_name(worked_example, tmp_path):
+    legal_name = "Comercialização de Energía " * 7 + "S.A."
+    Member.objects.filter(code="FUTURE").update(legal_name=legal_name, tax_id="PT-1")
+    command("export", "statement", "--month", "2025-12", "--member", "FUTURE", "--output", tmp_path / "a.pdf")
+    pages = pages_of((tmp_path / "a.pdf").read_bytes())
+    assert f"Legal name {legal_name} Tax id PT-1" in pages[0]
+    for place, page in enumerate(pages, 1):
+        assert f"Page {place} of {len(pages)}" in page
+        assert f"{legal_name} · PT-1 · 2025-12-01" in page
+    assert "2025-12-29 T1 FUTURE FPB YR-26 1 8,760.00 60.00" in pages[-1]
+
+
+def test_a_long_table_keeps_every_row_and_has_its_heads_on_each_page():
+    part = Part("p", "P", [ACCOUNT], [{"account": f"A{count}"} for count in range(200)])
+    _summary, *pages = pages_of(as_file(Document("T", "S", [], [], [part], []), "pdf"))
+    assert [page.count("Account") for page in pages] == [1] * 4
+    assert re.findall(r"A\d+", " ".join(pages)) == [row["account"] for row in part.rows]
+
+
+def test_a_workbooks_totals_are_formulas_and_its_texts_never(worked_example, member):
+    Member.objects.filter(code="FUTURE").update(name="=1+1", legal_name="=2+2")
+    content = member("FUTURE").get("/member/statement/?month=2026-01&download=workbook.xlsx").getvalue()
+    summary = zipfile.ZipFile(io.BytesIO(content)).read("xl/worksheets/sheet1.xml").decode()
+    formulas = re.findall("<f>(.*?)</f><v>(.*?)</v>", summary)
+    assert formulas == [("ROUND(SUM(B8:B11),2)", "3120.00"), ("ROUND(B17+B18-B19+B20,2)", "240.00")]
+    assert "Page &amp;P of &amp;N" in summary

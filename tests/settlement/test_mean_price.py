@@ -87,7 +87,9 @@ def test_a_delivery_is_written_from_the_mean_price(mostly_sold, member):
 
 def test_a_statement_shows_both_and_its_flat_file_keeps_its_old_price(mostly_sold, member):
     client = member("A")
-    assert "-38.000 52.00 6,048.00" in text_of(client.get("/member/statement/", {"month": "2026-01"}))
+    assert "SPB M Feb-26 1 52.00 6,048.00 67.2 60.00 6,585.60" in text_of(
+        client.get("/member/statement/", {"month": "2026-01"})
+    )
     workbook = client.get("/member/statement/", {"month": "2026-01", "download": "workbook.xlsx"}).getvalue()
     with zipfile.ZipFile(io.BytesIO(workbook)) as archive:
         sheets = [archive.read(name).decode() for name in archive.namelist()]
