@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import curve, firm, hostile, imports, meters, pages, risk, settling
+from benchmarks import curve, firm, hostile, imports, meters, pages, risk, settling, statements
 from benchmarks.harness import Bench
 
 CASES = {
@@ -23,6 +23,7 @@ CASES = {
     "pages": pages.latency,
     "load": pages.load,
     "export": pages.export,
+    "statement": statements.long_pdf,
     "risk": risk.many_accounts,
     "firm": firm.whole_firm,
     "breaches": risk.breaches,
