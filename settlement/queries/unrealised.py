@@ -94,7 +94,7 @@ class Closes:
     def __init__(self, accounts: Accounts) -> None:
         self._accounts = accounts
         self._market = current_market()
-        self._valuation_at = cache(valuation_at)
+        self.valuation_at = cache(valuation_at)
         self._closes: dict[date, Values] = {}
 
     def at(self, day: date) -> Values:
@@ -112,7 +112,7 @@ class Closes:
         values = Values(self._market.calendar.on_or_before(day))
         for account, book in books(self._accounts, day):
             for contract, position in book.items():
-                valuation = self._valuation_at(day)
+                valuation = self.valuation_at(day)
                 amount = value_of(contract, position, valuation)
                 if amount != 0:
                     values.amounts[Held(account, contract)] = amount
@@ -126,7 +126,7 @@ class Closes:
         for row in cascades_on(self._accounts, [day]):
             parent = self._market.named(row["contract"])
             position = row["quantity"], to_price(row["cost"])
-            for contract, amount in moved_by_cascade(parent, position, self._valuation_at(day)).items():
+            for contract, amount in moved_by_cascade(parent, position, self.valuation_at(day)).items():
                 if amount != 0:
                     # A quarter and its year cascade on one day, and into the same months.
                     held = Held(row["account"], contract)
