@@ -103,7 +103,8 @@ class _Made:
         """Returns the table of the last trading day's result by contract."""
         title = _("Result of {day} by contract").format(day=show(self._trading_day))
         found = entries(self._accounts, *self._day)
-        return contract_table(self._form, found, *self._day, title=title, page_size=6)
+        change = self._closes.change(*self._day)
+        return contract_table(self._form, found, *self._day, change=change, title=title, page_size=6)
 
     def correction_table(self) -> Table | None:
         """Returns the table of the corrections that the last settlement booked for earlier days, if it booked any."""

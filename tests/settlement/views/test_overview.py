@@ -34,6 +34,10 @@ def test_each_result_has_both_parts_and_only_a_loss_is_called_one(wednesday, mem
     assert [card(seller, "month"), card(seller, "year")] == [f"January 2026 {parts}", f"Year 2026 {parts}"]
 
 
+def test_the_days_table_adds_up_to_the_days_total(wednesday, member):
+    assert "Total -52,560.00" in card(member("A"), "contracts")
+
+
 def test_the_next_cash_says_who_pays(wednesday, member):
     assert "2026-01-07 · Issued -26,280.00 € You pay" in card(member("A"), "cash")
     assert "2026-01-07 · Issued 26,280.00 € You receive" in card(member("B"), "cash")
