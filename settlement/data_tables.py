@@ -22,6 +22,7 @@ from pagekit.registry import (
 )
 from settlement.declared.cash import CASH, CASH_CALL
 from settlement.declared.common import AT_A_CLOSE, AT_ANY_CLOSE, WARNINGS, settled_books, unmarked_days_of
+from settlement.declared.journal import JOURNAL
 from settlement.declared.results import RESULTS
 from settlement.declared.statements import STATEMENT
 from settlement.queries import needs
@@ -231,6 +232,7 @@ TABLES = (
     MARGINS,
     EXPOSURE,
     STATEMENT,
+    JOURNAL,
     NEEDED,
     PRICES_TO_FILL,
 )

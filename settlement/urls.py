@@ -1,6 +1,6 @@
 from django.urls import path
 
-from settlement.views import cash, explanation, overview, positions, records, results, statements, trade_entry
+from settlement.views import cash, explanation, journal, overview, positions, records, results, statements, trade_entry
 
 urlpatterns = [
     path("", overview.overview, name="overview"),
@@ -15,4 +15,6 @@ urlpatterns = [
     path("payments/<int:pk>/", records.payment_page, name="payment"),
     path("cash/", cash.cash_page, name="cash"),
     path("statement/", statements.statement_page, name="statement"),
+    path("journal/", journal.journal_page, name="journal"),
+    path("journal/codes/", journal.codes_page, name="ledger-codes"),
 ]

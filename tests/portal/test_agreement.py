@@ -79,6 +79,7 @@ WHERE = {
     "margins": Where(ON, [Shown(POSITIONS, "margins"), Shown("/member/?", "margins")]),
     "exposure": Where(ON, [Shown(POSITIONS, "exposure")]),
     "statement": Where({"month": "2026-01", "as-issued": ""}, [Shown("/member/statement/?month=2026-01", "statement")]),
+    "journal": Where({"month": "2026-01"}, [Shown("/member/journal/?month=2026-01", "journal")]),
     "needed": Where({"to": "2026-02-11"}, [Shown("/operations/start/?", "needed")]),
     "prices-to-fill": Where({"to": "2026-02-11"}, []),
     "risk": Where(ON, [Shown(RISK, "accounts")]),
