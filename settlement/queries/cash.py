@@ -174,7 +174,7 @@ class CashAhead:
             return []
         sentence = _(
             "These contracts lack a settlement price: {contracts}. The value dates on which they are paid have no "
-            "estimate, and there is no total. Import the prices of {day} to see them."
+            "estimate, and there is no total. An operator must import the prices of {day}."
         )
         trading_day = self.forecast.last_trading_day
         return [sentence.format(contracts=some_of(sorted(names)), day=trading_day)]
@@ -185,8 +185,8 @@ class CashAhead:
         if any(row.not_yet_marked_eur != 0 for row in self.calls):
             not_yet_marked = _(
                 "Some futures are not yet marked at this close's prices, as happens after a cascade or with an opening "
-                "position. Like the variation margin, the cash ahead leaves that amount out. The table of the call "
-                "shows it."
+                "position. Like the variation margin, the cash ahead leaves that amount out. It is shown with the call "
+                "that a price move would make."
             )
             sentences.append(not_yet_marked)
         return sentences + self.pending_trades()

@@ -6,30 +6,25 @@ from datetime import date
 
 from django.http import HttpRequest, HttpResponseBase
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy, pgettext_lazy
 
 from foundation.days import DAY
 from pagekit import charts
 from pagekit.blocks import Fact, Facts, Message
 from pagekit.caching import read_only_page
-from pagekit.formatting import Style, show, show_month
+from pagekit.formatting import show
 from pagekit.pages import page
 from pagekit.tables import Column, Table, number
 from settlement import tables
 from settlement.access import Scope, for_members
 from settlement.forms import AccountDayFilter
 from settlement.queries.book import latest_close, to_net
-from settlement.queries.cash import ACCRUED, ESTIMATED, ISSUED, MOVE, CashAhead, PeriodSum, whole_sum
+from settlement.queries.cash import MOVE, CashAhead, PeriodSum, whole_sum
 from settlement.queries.results import latest_days
 from settlement.queries.state import settled_through
-from settlement.views.addresses import member_url
+from settlement.views.cash_months import STATES as STATES
+from settlement.views.cash_months import month_table
 from settlement.views.records import corrections_waiting, nothing_settled, unmarked_days
 
-STATES = {
-    ISSUED: gettext_lazy("Issued"),
-    ACCRUED: gettext_lazy("Accrued so far"),
-    ESTIMATED: pgettext_lazy("cash", "Estimated"),
-}
 # Cash that ends within this time is charted by value date, since it would fill only a few bars by month.
 _SHORT_SPAN = 62 * DAY
 
@@ -56,13 +51,12 @@ def cash_page(request: HttpRequest, scope: Scope) -> HttpResponseBase:
         _headline(cash, months),
         _chart(cash, months, day),
         _call_table(cash),
-        _month_table(months),
+        month_table(months, half=True),
         _row_table(cash),
         filters=form,
         intro=_(
             "What you will pay or get if prices stay as they were at this close. A positive amount is paid to you."
         ),
-        actions=[(member_url("payments/", form), _("Payments"))],
     )
 
 
@@ -71,11 +65,12 @@ def _headline(cash: CashAhead, months: Sequence[PeriodSum]) -> Facts | None:
     if payment is None:
         return None
     next_label = _("Next payment, {day}").format(day=show(payment.value_date))
+    estimated = whole_sum(month.estimated_eur for month in months)
     facts = [
-        Fact(f"{next_label} · {STATES[payment.state]}", payment.amount_eur, "€"),
-        Fact(_("Issued or accrued"), whole_sum(month.unpaid_eur for month in months), "€"),
-        Fact(_("Estimated (the variation margin)"), whole_sum(month.estimated_eur for month in months), "€"),
-        Fact(_("Total ahead"), months[-1].running_total_eur, "€"),
+        Fact(f"{next_label} · {STATES[payment.state]}", payment.amount_eur, "€", is_result=True),
+        Fact(_("Issued or accrued"), whole_sum(month.unpaid_eur for month in months), "€", is_result=True),
+        Fact(_("Estimated (the variation margin)"), estimated, "€", is_result=True),
+        Fact(_("Total ahead"), months[-1].running_total_eur, "€", is_result=True),
     ]
     return Facts(facts, headline=True)
 
@@ -97,21 +92,15 @@ def _chart(cash: CashAhead, months: Sequence[PeriodSum], day: date) -> charts.Ch
 
 
 def _call_table(cash: CashAhead) -> Table:
-    not_yet_marked = [row.not_yet_marked_eur for row in cash.calls]
+    has_total = all(row.not_yet_marked_eur is not None for row in cash.calls)
     columns = [
         replace(tables.VALUE_DATE, on_screen=False),
         tables.ACCOUNT,
         number("marked_mwh", _("Marked"), "MWh", total=True, minor=True),
         number("delivered_mwh", _("Delivered"), "MWh", total=True, minor=True),
-        number("up_eur", _("Prices rise"), "€", total=True),
-        number("down_eur", _("Prices fall"), "€", total=True),
-        number(
-            "not_yet_marked_eur",
-            _("Not yet marked"),
-            "€",
-            total=None not in not_yet_marked,
-            on_screen=any(amount != 0 for amount in not_yet_marked),
-        ),
+        number("up_eur", _("Prices rise"), "€", total=True, keep=True),
+        number("down_eur", _("Prices fall"), "€", total=True, keep=True),
+        number("not_yet_marked_eur", _("Not yet marked"), "€", total=has_total),
     ]
     note = _(
         "A future pays a price move on all of its MWh at once, long before a plant earns it back or customers pay for "
@@ -130,28 +119,6 @@ def _call_table(cash: CashAhead) -> Table:
     )
 
 
-def _month_name(first: date, _style: Style) -> str:
-    return show_month(first)
-
-
-def _month_table(months: Sequence[PeriodSum]) -> Table | None:
-    if not months:
-        return None
-    has_total = months[-1].running_total_eur is not None
-    columns = [
-        Column("first", _("Month"), text=_month_name),
-        number("unpaid_eur", _("Issued or accrued"), "€", total=True, minor=True),
-        number("estimated_eur", STATES[ESTIMATED], "€", total=has_total, minor=True),
-        replace(tables.AMOUNT, total=has_total),
-        number("running_total_eur", _("Running total"), "€"),
-    ]
-    note = _(
-        "A month's swaps are paid in the next month. A swap for a quarter or a year has one price for all of its "
-        "months until it cascades, so single months can turn out quite differently."
-    )
-    return Table("cash_months", columns, months, "", title=_("By month of payment"), note=note, page_size=18)
-
-
 def _row_table(cash: CashAhead) -> Table:
     has_total = all(row.amount_eur is not None for row in cash.rows)
     columns = [
@@ -161,4 +128,5 @@ def _row_table(cash: CashAhead) -> Table:
         Column("state", _("State"), words=STATES),
     ]
     note = _("An issued amount is final. An accrued one is booked, but not yet issued. An estimate moves with prices.")
-    return Table("cash", columns, cash.rows, _("Nothing is due."), title=_("By value date"), note=note, page_size=25)
+    title = _("By value date")
+    return Table("cash", columns, cash.rows, _("Nothing is due."), title=title, note=note, page_size=20, half=True)

@@ -18,7 +18,7 @@ from foundation import clock
 from foundation.days import DAY
 from foundation.fields import units
 from foundation.messages import joined
-from pagekit.blocks import Fact, Facts, Message
+from pagekit.blocks import Block, Fact, Facts, Message
 from pagekit.caching import read_only_page
 from pagekit.formatting import show
 from pagekit.pages import page
@@ -27,6 +27,8 @@ from settlement import labels, tables
 from settlement.access import Scope, for_members
 from settlement.forms import AccountRangeFilter, LedgerFilter, TradeFilter
 from settlement.models import LedgerLine, Payment
+from settlement.queries.book import to_net
+from settlement.queries.cash import CashAhead
 from settlement.queries.ledger import LineRows, daily_totals, line_values, narrowed, total_row, visible_lines
 from settlement.queries.payments import (
     coming_payments,
@@ -41,6 +43,7 @@ from settlement.queries.state import Accounts, settled_through
 from settlement.queries.trades import sized_trade_rows, trade_sides
 from settlement.queries.unmarked import unmarked_sentences
 from settlement.views.addresses import member_query, member_url
+from settlement.views.cash_months import month_table
 
 
 def nothing_settled(through: date | None) -> Message:
@@ -53,8 +56,7 @@ def nothing_settled(through: date | None) -> Message:
 def next_payments(accounts: Accounts, through: date, **layout: Unpack[TableLayout]) -> Table:
     """Returns the table of the payments that are due after a settled day."""
     rows = coming_payments(accounts, through)
-    has_corrections = any(row["corrections_eur"] for row in rows)
-    columns = [*tables.COMING_PAYMENTS, replace(tables.PAID_CORRECTIONS, on_screen=has_corrections)]
+    columns = [*tables.COMING_PAYMENTS, tables.PAID_CORRECTIONS]
     layout.setdefault("title", _("Next payments"))
     return Table("next_payments", columns, rows, _("Nothing is due."), **layout)
 
@@ -180,13 +182,22 @@ def payments(request: HttpRequest, scope: Scope) -> HttpResponseBase:
         title=scope.name,
         note=_("A positive amount is paid to you. Open one to see what it is made of."),
     )
-    coming = next_payments(accounts, through) if through else None
-    ahead = Message(
-        _("These tables show only what is already booked. Open positions also bring payments in the months ahead."),
-        url=member_url("cash/", form),
-        link=_("See the cash ahead"),
-    )
-    return page(request, _("Payments"), corrections_waiting(accounts), ahead, coming, table, filters=form)
+    ahead = _blocks_ahead(form, through) if through else []
+    return page(request, _("Payments"), corrections_waiting(accounts), *ahead, table, filters=form)
+
+
+def _blocks_ahead(form: AccountRangeFilter, through: date) -> list[Block | None]:
+    accounts = form.accounts()
+    cash = CashAhead(to_net(accounts), through)
+    lead = _("The months ahead are estimated at the prices of the close of {day}.").format(day=show(through))
+    lacking = cash.lacking_prices()
+    details = lacking + cash.left_out()
+    link = _("See each value date, and what a price move would call")
+    return [
+        Message(lead, details, warning=bool(lacking), url=member_url("cash/", form), link=link),
+        next_payments(accounts, through, half=True),
+        month_table(cash.sums(by_month=True), half=True, page_size=6),
+    ]
 
 
 @for_members

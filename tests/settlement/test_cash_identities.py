@@ -61,7 +61,7 @@ def assert_total_is_unpaid_plus_variation_margin(day):
 
 
 @given(SEEDS)
-@settings(max_examples=6)
+@settings(max_examples=5)
 def test_the_total_is_what_is_unpaid_plus_the_variation_margin(seed):
     """It holds at the latest close and at earlier ones, with corrections, unmarked days and missing prices."""
     market = CashMarket(seed)

@@ -132,6 +132,7 @@ def test_a_contract_without_a_price_leaves_its_dates_and_the_totals_empty(member
     assert "lack a settlement price: SPB M Feb-26" in client.get("/api/v1/cash/").json()["remarks"][0]
     page = text_of(client.get("/member/cash/"))
     assert "lack a settlement price: SPB M Feb-26" in page
+    assert "lack a settlement price: SPB M Feb-26" in text_of(client.get("/member/payments/"))
     # April's estimate and amount, and its row; no total repeats it.
     assert page.count("743.00") == 3
 
@@ -156,7 +157,9 @@ def test_a_future_that_awaits_its_first_mark_is_named_beside_the_call():
 def test_the_page_gives_the_totals_and_names_the_trades_that_it_leaves_out(member):
     paper_market()
     client = member("A")
-    assert 'href="/member/cash/?"' in client.get("/member/payments/").text
+    payments = client.get("/member/payments/")
+    assert 'href="/member/cash/?"' in payments.text
+    assert "July 2026 0.00 1,440.00 1,440.00 4,896.00" in text_of(payments)
     page = text_of(client.get("/member/cash/"))
     for words in ("Issued or accrued 552.00", "variation margin) 4,344.00", "Total ahead 4,896.00", "-14,140.00"):
         assert words in page
