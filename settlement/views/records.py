@@ -22,7 +22,7 @@ from pagekit.blocks import Block, Fact, Facts, Message
 from pagekit.caching import read_only_page
 from pagekit.formatting import show
 from pagekit.pages import page
-from pagekit.tables import Column, Row, Table, TableLayout
+from pagekit.tables import Table, TableLayout
 from settlement import labels, tables
 from settlement.access import Scope, for_members
 from settlement.forms import AccountRangeFilter, LedgerFilter, TradeFilter
@@ -44,6 +44,7 @@ from settlement.queries.trades import sized_trade_rows, trade_sides
 from settlement.queries.unmarked import unmarked_sentences
 from settlement.views.addresses import member_query, member_url
 from settlement.views.cash_months import month_table
+from settlement.views.trade_entry import offer_changes
 
 
 def nothing_settled(through: date | None) -> Message:
@@ -125,21 +126,9 @@ def trades(request: HttpRequest, scope: Scope) -> HttpResponseBase:
     table = Table("trades", tables.SIZED_TRADES, sides, _nothing_found(searched), sized_trade_rows, title=scope.name)
     actions = []
     if scope.may_trade:
-        table.columns = _columns_that_open_trades(scope)
-        table.note = _("Open a trade to amend or cancel it.")
+        offer_changes(table, scope)
         actions.append((reverse("new-trade") + member_query(scope), _("New trade")))
     return page(request, _("Trades"), table, filters=form, actions=actions)
-
-
-def _columns_that_open_trades(scope: Scope) -> list[Column]:
-    query = member_query(scope)
-
-    def trade_url(row: Row) -> str:
-        return f"/member/trades/{row['pk']}/{query}"
-
-    # The date opens it too, since a phone has no room for the id.
-    trade_id, trade_date, *others = tables.SIZED_TRADES
-    return [replace(trade_id, link=trade_url), replace(trade_date, link=trade_url), *others]
 
 
 @for_members

@@ -128,6 +128,7 @@ WHERE = {
     "equivalent-periods": Where(ON, [Shown(EQUIVALENT, "periods")]),
     "proposal": Where(ON | {"ratio": "0.8"}, [Shown(f"{HEDGING}&percent=80", "proposal")]),
     "hedged": Where(ON, [Shown(HEDGING, "hedged"), Shown(POSITIONS, "hedged")]),
+    "hedged-year": Where(ON, [Shown(HEDGING, "hedged_year")]),
 }
 TABLES = all_tables()
 

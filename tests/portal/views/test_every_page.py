@@ -93,6 +93,8 @@ def pages_of_rows():
         "/operations/choices/<slug:code>/<day:day>/": ["SPEL-BASE", "2026-02-01"],
         "/operations/upload/templates/<slug:kind>/": ["prices"],
         "/operations/imports/<int:pk>/": [source],
+        "/operations/notices/<int:pk>/": [attachment.notice_id],
+        "/operations/notices/<int:pk>/edit/": [attachment.notice_id],
         "/operations/jobs/<int:pk>/": [preview],
     }
     return [filled(route, *values[route]) for route in page_routes() if "<" in route]
