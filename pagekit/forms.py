@@ -188,6 +188,8 @@ class RangeFilter(FilterForm):
         if not first or not last:
             return
         if reason := why_bad_range(first, last, self.longest):
+            # The page shows this above the filter, which has no list of errors to take the focus.
+            self.fields["from"].widget.attrs["autofocus"] = True
             raise forms.ValidationError(for_a_page(reason))
 
     def days(self) -> tuple[date, date]:
