@@ -5,6 +5,7 @@ The headers are words that the readers know, so they stand here and not in the c
 """
 
 import io
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
@@ -14,6 +15,7 @@ from django.utils.translation import gettext as _
 
 from pagekit.formatting import show
 from portal.importing.recognition import TABLES
+from settlement.queries.needs import Cell
 
 _LANGUAGES = ("en", "pt", "es")
 _Words = tuple[str, str, str]
@@ -115,6 +117,33 @@ def kind_of_sheet(name: str) -> str:
         if name in blank.sheet and not TABLES[kind].is_inferred:
             return kind
     return ""
+
+
+def prices_to_fill(cells: Sequence[Cell]) -> bytes:
+    """Returns the workbook of settlement prices in the active language, with a row to fill for each of these cells."""
+    import xlsxwriter
+
+    blank = BLANKS["prices"]
+    is_english = in_language(_LANGUAGES) == "en"
+    # In English, programs may rely on the export's own columns.
+    headers = Cell._fields if is_english else [in_language(heading.words) for heading in blank.headings]
+    instructions = _(
+        "Type each settlement price in €/MWh, in the third column. You may leave some empty. "
+        "Then save this workbook, and upload it under Operations."
+    )
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        sheet = book.add_worksheet(in_language(blank.sheet))
+        sheet.freeze_panes(1, 0)
+        sheet.set_column(0, len(headers) - 1, 20)
+        sheet.write_row(0, 0, headers, book.add_format({"bold": True}))
+        day_format = book.add_format({"num_format": "yyyy-mm-dd" if is_english else "dd/mm/yyyy", "align": "left"})
+        for row, cell in enumerate(cells, start=1):
+            sheet.write_datetime(row, 0, cell.date, day_format)
+            sheet.write_string(row, 1, cell.contract)
+        # A box is no cell, so the reader never meets its words.
+        sheet.insert_textbox(1, len(headers) + 1, instructions, {"width": 320, "height": 120})
+    return content.getvalue()
 
 
 def workbook(kind: str) -> bytes:

@@ -7,10 +7,12 @@ from typing import NamedTuple
 
 from django import forms
 from django.contrib import messages
-from django.http import HttpRequest, HttpResponseBase
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import redirect
+from django.utils.http import content_disposition_header
+from django.utils.text import slugify
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext_lazy, override
 from django.views.decorators.http import require_POST
 
 from contracts.tables import DATE
@@ -24,6 +26,7 @@ from pagekit.tables import Column, Table, number
 from portal import jobs
 from portal.downloads import plans, sources
 from portal.forms import DayForm
+from portal.importing.blanks import prices_to_fill
 from portal.views.operations import for_operators, posted
 from portal.views.operations.marking import marking_choices
 from portal.views.start.checklist import checklist, missing_prices
@@ -33,6 +36,7 @@ from settlement.models.trades import CODE_LENGTH
 from settlement.operations.firms import open_accounts
 from settlement.queries import needs
 from settlement.queries.state import Gap, first_trade_day
+from tabular.writing import CONTENT_TYPES
 
 
 class _Publisher(NamedTuple):
@@ -78,6 +82,8 @@ def start(request: HttpRequest) -> HttpResponseBase:
     last = up_to.values()["to"]
     gaps = missing_prices(last)
     name, _point, file_format = request.GET.get("download", "").partition(".")
+    if name == "prices-to-fill" and file_format == "xlsx":
+        return _workbook_to_fill(request, gaps)
     if name == "prices-to-fill":
         rows = (cell._asdict() for cell in needs.cells_to_fill(gaps))
         return download(name, file_format, needs.Cell._fields, rows)
@@ -91,6 +97,15 @@ def start(request: HttpRequest) -> HttpResponseBase:
         FormBlock(form, [("open", _("Save"))], title=form_title),
         filters=up_to if first_trade_day() else None,
     )
+
+
+def _workbook_to_fill(request: HttpRequest, gaps: Sequence[Gap]) -> HttpResponse:
+    # Other downloads are the same in every language, but a person fills in this one.
+    with override(request.LANGUAGE_CODE):
+        content = prices_to_fill(list(needs.cells_to_fill(gaps)))
+        name = slugify(_("Prices to fill"))
+    headers = {"Content-Disposition": content_disposition_header(True, f"{name}.xlsx")}
+    return HttpResponse(content, content_type=CONTENT_TYPES["xlsx"], headers=headers)
 
 
 def _needed_blocks(gaps: Sequence[Gap]) -> list[Block]:

@@ -3,16 +3,18 @@
 import io
 import re
 from datetime import date
+from zipfile import ZipFile
 
 import pytest
 from django.contrib.auth.models import User
+from django.utils.translation import override
 from python_calamine import CalamineWorkbook
 
 from foundation.errors import Refusal
 from portal import users
 from settlement.models import Account, Member
 from tests.portal.downloads.test_fetching import offer, server  # noqa: F401 - a fixture
-from tests.support.market import PRICES, TRADES, VALUES, export, load, omie, table, workbook
+from tests.support.market import PRICES, TRADES, VALUES, export, load, omie, table, workbook, zipped
 
 START = "/operations/start/"
 UP_TO = {"to": "2026-01-07"}
@@ -129,3 +131,34 @@ def test_the_first_operator_is_made_once_and_can_get_a_new_password(db):
     assert User.objects.get(username=name).check_password(password)
     with pytest.raises(Refusal, match="no active user nobody"):
         users.new_password("nobody", "tester")
+
+
+@pytest.mark.parametrize(
+    ("language", "reader", "sheet_name", "headers", "instruction"),
+    [
+        ("en", "pt", "Settlement prices", ["date", "contract", "price"], "Type each"),
+        ("es", "en", "Precios de liquidación", ["Fecha", "Contrato", "Precio"], "Escriba cada"),
+        ("pt", "es", "Preços de referência", ["Data", "Contrato", "Preço"], "Escreva cada"),
+    ],
+)
+def test_the_workbook_to_fill_is_in_the_readers_language_and_imports_in_any(
+    operator, language, reader, sheet_name, headers, instruction
+):
+    load(BOOK)
+    operator.cookies["django_language"] = language
+    file = operator.get(START, UP_TO | {"download": "prices-to-fill.xlsx"}).getvalue()
+    sheet = CalamineWorkbook.from_filelike(io.BytesIO(file)).get_sheet_by_index(0)
+    assert (sheet.name, sheet.to_python()[0]) == (sheet_name, headers)
+    with ZipFile(io.BytesIO(file)) as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+    assert instruction in parts["xl/drawings/drawing1.xml"]
+
+    # One price is typed into C2, and nothing else changes.
+    cells = parts["xl/worksheets/sheet1.xml"]
+    parts["xl/worksheets/sheet1.xml"] = cells.replace('</row><row r="3"', '<c r="C2"><v>51.25</v></c></row><row r="3"')
+    with override(reader):
+        load(zipped(parts), "filled.xlsx")
+    stored = export("prices", "--from", "2026-01-05", "--to", "2026-01-07")
+    assert [(row["date"], row["contract"], row["price"]) for row in stored] == [("2026-01-05", "FTB M Feb-26", "51.25")]
+    csv = operator.get(START, UP_TO | {"download": "prices-to-fill.csv"}).getvalue()
+    assert csv.startswith(b"date,contract,price\n")
