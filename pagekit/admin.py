@@ -20,6 +20,25 @@ ModelAdmin: Any = admin.ModelAdmin
 _LARGEST = 999_999_999
 
 
+def read_like_pages(db_field: "models.Field[object, object]", usual: forms.Field | None) -> forms.Field | None:
+    """Returns the pages' own field for a date, a time or a number, and the usual field for anything else."""
+    if usual is None or db_field.choices:
+        return usual
+    options = {name: getattr(usual, name) for name in ("label", "help_text", "required", "initial")}
+    match db_field:
+        case models.DateTimeField():
+            return MomentField(widget=usual.widget, **options)
+        case models.DateField():
+            return DayField(widget=usual.widget, **options)
+        case models.TimeField():
+            return ClockField(widget=usual.widget, **options)
+        case ScaledField(places=places):
+            return DecimalNumberField(Number(scale=places, largest=_LARGEST, decimals=places), **options)
+        case models.IntegerField():
+            return NumberField(Number(scale=0, largest=_LARGEST, decimals=0), **options)
+    return usual
+
+
 class ReadsLikePages:
     """Reads dates, times and numbers as the pages' forms do. Django's own fields read English dates month first."""
 
@@ -27,21 +46,7 @@ class ReadsLikePages:
         self, db_field: "models.Field[object, object]", request: HttpRequest, **kwargs: object
     ) -> forms.Field | None:
         usual: forms.Field | None = super().formfield_for_dbfield(db_field, request, **kwargs)  # type: ignore[misc]
-        if usual is None or db_field.choices:
-            return usual
-        options = {name: getattr(usual, name) for name in ("label", "help_text", "required", "initial")}
-        match db_field:
-            case models.DateTimeField():
-                return MomentField(widget=usual.widget, **options)
-            case models.DateField():
-                return DayField(widget=usual.widget, **options)
-            case models.TimeField():
-                return ClockField(widget=usual.widget, **options)
-            case ScaledField(places=places):
-                return DecimalNumberField(Number(scale=places, largest=_LARGEST, decimals=places), **options)
-            case models.IntegerField():
-                return NumberField(Number(scale=0, largest=_LARGEST, decimals=0), **options)
-        return usual
+        return read_like_pages(db_field, usual)
 
 
 class AuditedAdmin(ReadsLikePages, ModelAdmin):

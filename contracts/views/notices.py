@@ -38,7 +38,15 @@ def notice_list(request: HttpRequest) -> HttpResponseBase:
     columns = [*tables.NOTICES, Column("published_at", _("Published"))]
     empty = _("No notice matches. Try fewer words.")
     table = Table("notices", columns, latest_versions(form.values()["q"]), empty, notice_rows, title=_("Published"))
-    return page(request, _("Notices"), table, filters=form, actions=[(reverse("notice-feed"), _("Atom feed"))])
+    actions = [(reverse("notice-feed"), _("Atom feed"))]
+    if _may(request, "add"):
+        actions.insert(0, (reverse("write-notice"), _("Write a notice")))
+    return page(request, _("Notices"), table, filters=form, actions=actions)
+
+
+def _may(request: HttpRequest, action: str) -> bool:
+    """Whether an operator may add or change notices. Each signed-in reader has a cached page of its own."""
+    return request.user.is_staff and request.user.has_perm(f"contracts.{action}_notice")
 
 
 @read_only_page
@@ -58,6 +66,7 @@ def notice_page(request: HttpRequest, pk: int) -> HttpResponseBase:
         Custom("blocks/notice.html", values, title=_("Notice"), half=True),
         Facts(list(effects(notice)), title=_("Effects"), half=True),
         Table("versions", columns, versions, "", notice_rows, title=_("Versions index")),
+        actions=[(reverse("check-notice", args=[pk]), _("Revise"))] if _may(request, "change") else [],
     )
 
 

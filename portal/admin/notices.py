@@ -1,6 +1,5 @@
-"""Notices: drafted here, and published only through a preview of what they would move."""
+"""Notices in the admin. They are published only through the operators' preview of what they would move."""
 
-from datetime import date
 from typing import Any
 
 from django import forms
@@ -14,24 +13,14 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
 from contracts.models import Attachment, CalendarDay, ListingRule, MarginRange, Notice, PriceLimit
-from contracts.operations.notices import start_new_version
-from contracts.tables import DAYS
-from contracts.views.notices import effects
-from foundation.operations import audit
 from pagekit.admin import AuditedAdmin, ReadsLikePages
-from pagekit.blocks import Block, Custom, Fact, Facts, FormBlock, Message
 from pagekit.controls import links
-from pagekit.formatting import spelled_out
-from pagekit.forms import PlainForm
-from pagekit.pages import View, explains_refusals, page
-from pagekit.tables import Column, Table
-from portal import notices
+from pagekit.pages import View, explains_refusals
 from portal.admin.products import index_field
 from portal.forms import checked_size
+from portal.views.operations.notices import checking
+from portal.views.operations.notices.checking import LARGEST_ATTACHMENT as LARGEST_ATTACHMENT
 
-LARGEST_ATTACHMENT = 20_000_000
-# The columns of the first and the last trading day.
-_TRADING_DAYS = DAYS[:2]
 # Django's stubs make it generic, but the class itself takes no type arguments.
 Inline: Any = admin.StackedInline
 
@@ -47,7 +36,7 @@ class DraftOnly:
 
 
 class EffectInline(DraftOnly, ReadsLikePages, Inline):
-    extra = 1
+    extra = 0
 
 
 class DayInline(EffectInline):
@@ -69,7 +58,6 @@ class MarginRangeInline(EffectInline):
 
 class ListingRuleInline(EffectInline):
     model = ListingRule
-    classes = ("collapse",)
 
 
 class AttachmentForm(forms.ModelForm):  # type: ignore[type-arg]
@@ -104,7 +92,10 @@ class NoticeAdmin(DraftOnly, AuditedAdmin):
     fieldsets = (
         (None, {"fields": ("number", "title", "text", "change", "in_force_from", "in_force_until")}),
         (_("Translations"), {"classes": ("collapse",), "fields": ("title_pt", "text_pt", "title_es", "text_es")}),
-        (_("Effects"), {"fields": ("session_opens", "session_closes", "swap_payment_day", "gas_basis")}),
+        (
+            _("Effects"),
+            {"classes": ("collapse",), "fields": ("session_opens", "session_closes", "swap_payment_day", "gas_basis")},
+        ),
     )
 
     @admin.display(boolean=True, description=_("Published"))
@@ -139,60 +130,14 @@ class NoticeAdmin(DraftOnly, AuditedAdmin):
 
     def new_version(self, request: HttpRequest, pk: int) -> HttpResponseBase:
         """Drafts the next version of a notice, and opens it for editing."""
-        draft = start_new_version(self._changeable_notice(request, pk))
-        audit(request.user.get_username(), "add", f"notice {draft}")
+        draft = checking.new_version(request, self._changeable_notice(request, pk))
         return redirect("admin:contracts_notice_change", draft.pk)
 
     def publish(self, request: HttpRequest, pk: int) -> HttpResponseBase:
         """Shows what a notice would change, and publishes it on a POST."""
         notice = self._changeable_notice(request, pk)
-        if request.method == "POST":
-            notices.publish(notice, request.user.get_username())
-            messages.success(request, _("The notice is published."))
-            return redirect(notice)
-        consequences = notices.consequences(notice)
-        return page(
-            request,
-            f"{_('Preview')} · {notice} · {notice.local_title}",
-            _objections_or_button(notice, consequences.objections),
-            Custom(
-                "blocks/notice.html",
-                {"notice": notice, "attachments": notice.attachments.all()},
-                title=_("Notice"),
-                half=True,
-            ),
-            Facts([_with_date_spelled_out(fact) for fact in effects(notice)], title=_("Effects"), half=True),
-            _moves_table(consequences.moves),
-            actions=[(reverse("admin:contracts_notice_change", args=[pk]), _("Edit"))],
-        )
-
-
-def _objections_or_button(notice: Notice, objections: list[str]) -> Block:
-    if objections:
-        return Message(_("Notice {notice} cannot be published.").format(notice=notice), objections, warning=True)
-    return FormBlock(PlainForm(), [("publish", _("Publish"))], note=_("A published version cannot be changed."))
-
-
-def _with_date_spelled_out(fact: Fact) -> Fact:
-    return fact._replace(value=spelled_out(fact.value)) if isinstance(fact.value, date) else fact
-
-
-def _moves_table(moves: list[notices.Move]) -> Table:
-    now = _("now")
-    then = _("then")
-    columns = [Column("contract", _("Contract"))]
-    for day in _TRADING_DAYS:
-        columns.append(day.named(f"{day.key}_before", f"{day.label}, {now}"))
-        columns.append(day.named(f"{day.key}_after", f"{day.label}, {then}"))
-    rows = [_move_row(move) for move in moves]
-    title = _("Contracts whose dates move")
-    note = _("For listing rules, the first two years are shown.")
-    return Table("moves", columns, rows, _("No contract's dates move."), title=title, note=note)
-
-
-def _move_row(move: notices.Move) -> dict[str, str | date | None]:
-    row: dict[str, str | date | None] = {"contract": move.contract.name}
-    for day in _TRADING_DAYS:
-        row[f"{day.key}_before"] = getattr(move.before, day.key, None)
-        row[f"{day.key}_after"] = getattr(move.after, day.key, None)
-    return row
+        if request.method != "POST":
+            return checking.preview(request, notice)
+        if "new_version" in request.POST:
+            return self.new_version(request, pk)
+        return checking.publish(request, notice)

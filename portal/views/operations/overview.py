@@ -62,6 +62,7 @@ def overview(request: HttpRequest) -> HttpResponseBase:
     days = status.day_rows(first, last, gaps)
     has_figures = any(day["published"] or day["prices"] or day["trades"] for day in days)
     shows_days = is_in_use or has_figures or bool(request.GET)
+    may_write_notices = request.user.has_perm("contracts.add_notice")
     stale = _("Inputs of settled days have changed. The next settlement books the differences.")
     lacking = _("The book lacks prices for some days up to yesterday.")
     return page(
@@ -79,6 +80,7 @@ def overview(request: HttpRequest) -> HttpResponseBase:
         _days_table(request, days, can_download=can_download) if shows_days else None,
         _jobs_table(),
         filters=form if shows_days else None,
+        actions=[(reverse("write-notice"), _("Write a notice"))] if may_write_notices else [],
     )
 
 
