@@ -101,6 +101,7 @@ def test_a_draft_reads_back_unchanged_in_spanish_and_loses_only_what_is_removed(
         ({"effect": ["gas_basis"]}, "This field is required"),
         ({"effect": ["hours"], "session_opens": "17:00", "session_closes": "9:00"}, "close after the opening"),
         ({"in_force_until": "2026-01-01"}, "The end lies before the start"),
+        ({"number": "3 of 2026"}, "Use only letters"),
         ({"number": "TERMS-FTS"}, "This number is taken"),
     ],
 )

@@ -62,6 +62,7 @@ class NoticeForm(ModelForm):
         super().__init__(*args, **options)
         self.fields["number"].disabled = self.instance.version > 1
         self.fields["number"].help_text = _("Such as 3/2026.")
+        self.fields["number"].error_messages["invalid"] = _("Use only letters, digits and the signs . / -")
         self.fields["in_force_until"].help_text = _("Empty for no end.")
         self.fields["text"].help_text = _("Markdown: **bold**, # heading, - list, [link](https://…).")
 
