@@ -41,6 +41,8 @@ class EffectInline(DraftOnly, ReadsLikePages, Inline):
 
 class DayInline(EffectInline):
     model = CalendarDay
+    # Most notices close a day.
+    extra = 1
 
 
 class LimitInline(EffectInline):

@@ -24,7 +24,7 @@ def shown(page):
     fields = [values["form"][name] for name in ("number", "title", "text", "in_force_from", "title_es")]
     for effect in values["effects"]:
         fields += effect.fields
-    typed = {field.html_name: field.value() for field in fields if field.value() not in (None, "", False)}
+    typed = {field.html_name: field.value() for field in fields if str(field.value()) not in ("None", "", "False")}
     return typed | {"effect": [effect.name for effect in values["effects"]]}
 
 

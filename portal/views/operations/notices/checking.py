@@ -38,7 +38,8 @@ class _FileForm(PlainForm):
     file = forms.FileField(label=gettext_lazy("File"))
 
     def clean_file(self) -> "UploadedFile[bytes] | None":
-        return checked_size(self.cleaned_data["file"], LARGEST_ATTACHMENT)
+        file: UploadedFile[bytes] = self.cleaned_data["file"]
+        return checked_size(file, LARGEST_ATTACHMENT)
 
 
 @for_operators
