@@ -195,3 +195,18 @@ def test_in_spanish_the_boxes_and_the_refusals_have_a_decimal_comma(trader):
     assert ("63,005" in refused, "0,01" in refused, "63.005" in refused) == (True, True, False)
     far = trader.post(NEW, TRADE | {"product": "FPB", "size": "1", "price": "630,5"}).text
     assert "630,50 \u2260 62,50" in far
+
+
+def test_the_list_links_just_the_trades_whose_page_offers_a_change(trader, operator):
+    Account.objects.create(code="A2", member=Member.objects.get(code="A"))
+    rows = ("OWN,2026-01-05,FTB YR-28,A,,1,60,", "GONE,2026-01-05,FTB YR-29,A,,1,60,")
+    load(table(TRADES, *rows, "INNER,2026-01-05,FTB YR-28,A,A2,1,60,", "STRIP,2026-01-05,FTB PPA 27/31,A,,1,60,"))
+    cancel_trade("GONE", "Wrong", "tester")
+    names = ("OWN", "GONE", "INNER", "STRIP", "BOTH")
+    for client, changeable in ((trader, ["OWN", "STRIP"]), (operator, ["OWN", "INNER", "STRIP", "BOTH"])):
+        listed = client.get("/member/trades/?from=2026-01-01&to=2026-02-01&member=A").text
+        assert [name for name in names if address_of(name) in listed] == changeable
+        pages = {name: client.get(address_of(name), {"member": "A"}) for name in names}
+        assert [name for name in names if "Amend the trade" in pages[name].text] == changeable
+    assert first_form(pages["INNER"]).fields["account"].choices == [("A", "A")]
+    assert first_form(pages["STRIP"])["period"].value() == "PPA 27/31"
