@@ -26,6 +26,7 @@ from settlement.queries.period_results import period_results
 from settlement.queries.positions import PositionRow, coming_cascades
 from settlement.queries.results import entries, latest_days
 from settlement.queries.unrealised import Closes
+from settlement.rules.margins import Valuation
 from settlement.views.addresses import member_url, results_url
 from settlement.views.attention import needs_attention
 from settlement.views.cards import Card
@@ -45,12 +46,12 @@ _MoreCards = Callable[[AccountFilter, Desk], Sequence[Card]]
 class _Made:
     """What the accounts made up to a settled close. Each close is valued once for all the periods."""
 
-    def __init__(self, form: AccountFilter, through: date) -> None:
+    def __init__(self, form: AccountFilter, through: date, closes: Closes) -> None:
         self._form = form
         self._accounts = form.accounts()
         self._trading_day, self._through = latest_days(through)
         self._booked_by_day = results_by_day(self._accounts, through)
-        self._closes = Closes(self._accounts)
+        self._closes = closes
         self._corrections = sums_by_contract(earlier_corrections(self._accounts, self._trading_day, through))
         self._lines_url = f"{results_url(form, self._trading_day, through)}#ledger"
         self._day = self._trading_day, self._trading_day
@@ -137,13 +138,14 @@ def overview(request: HttpRequest, scope: Scope, more_cards: _MoreCards | None =
         answers = _answers(cards, needs_attention(form, desk, [], []))
         return page(request, scope.name, nothing_settled(None), answers, filters=form)
 
-    made = _Made(form, through)
+    closes = Closes(accounts)
+    made = _Made(form, through, closes)
     cascades = coming_cascades(desk.books, through + _CASCADES_AHEAD)
     matters = needs_attention(form, desk, cascades, made.price_remarks())
     return page(
         request,
         scope.name,
-        _answers([*made.cards(), *cards, _cash_card(form, desk)], matters),
+        _answers([*made.cards(), *cards, _cash_card(form, desk, closes.valuation_at(through))], matters),
         made.day_by_contract(),
         made.correction_table(),
         made.chart(),
@@ -160,11 +162,11 @@ def _answers(cards: Sequence[Card], matters: Sequence[Message]) -> Custom:
     return Custom("blocks/desk.html", {"cards": cards, "matters": matters})
 
 
-def _cash_card(form: AccountFilter, desk: Desk) -> Card:
+def _cash_card(form: AccountFilter, desk: Desk, valuation: Valuation) -> Card:
     title = _("Cash that moves next")
     url = member_url("cash/", form)
     link = _("Cash ahead")
-    payment = CashAhead(desk.accounts, desk.day, held=desk.books).next_payment()
+    payment = CashAhead(desk.accounts, desk.day, held=desk.books, valuation=valuation).next_payment()
     if payment is None:
         return Card("cash", title, text=_("Nothing is due."), url=url, link=link)
     if payment.amount_eur is None:
