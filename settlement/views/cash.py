@@ -67,10 +67,10 @@ def _headline(cash: CashAhead, months: Sequence[PeriodSum]) -> Facts | None:
     next_label = _("Next payment, {day}").format(day=show(payment.value_date))
     estimated = whole_sum(month.estimated_eur for month in months)
     facts = [
-        Fact(f"{next_label} · {STATES[payment.state]}", payment.amount_eur, "€", is_result=True),
-        Fact(_("Issued or accrued"), whole_sum(month.unpaid_eur for month in months), "€", is_result=True),
-        Fact(_("Estimated (the variation margin)"), estimated, "€", is_result=True),
-        Fact(_("Total ahead"), months[-1].running_total_eur, "€", is_result=True),
+        Fact(f"{next_label} · {STATES[payment.state]}", payment.amount_eur, "€"),
+        Fact(_("Issued or accrued"), whole_sum(month.unpaid_eur for month in months), "€"),
+        Fact(_("Estimated (the variation margin)"), estimated, "€"),
+        Fact(_("Total ahead"), months[-1].running_total_eur, "€"),
     ]
     return Facts(facts, headline=True)
 
