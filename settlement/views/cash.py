@@ -51,7 +51,7 @@ def cash_page(request: HttpRequest, scope: Scope) -> HttpResponseBase:
         _headline(cash, months),
         _chart(cash, months, day),
         _call_table(cash),
-        month_table(months, half=True),
+        month_table(months),
         _row_table(cash),
         filters=form,
         intro=_(

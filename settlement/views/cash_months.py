@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
-from typing import Unpack
 
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, pgettext_lazy
 
 from pagekit.formatting import Style, show_month
-from pagekit.tables import Column, Table, TableLayout, number
+from pagekit.tables import Column, Table, number
 from settlement import tables
 from settlement.queries.cash import ACCRUED, ESTIMATED, ISSUED, PeriodSum
 
@@ -24,7 +23,7 @@ def _month_name(first: date, _style: Style) -> str:
     return show_month(first)
 
 
-def month_table(months: Sequence[PeriodSum], **layout: Unpack[TableLayout]) -> Table | None:
+def month_table(months: Sequence[PeriodSum], page_size: int = 20) -> Table | None:
     """Returns the table of the months' sums, or None if no cash is ahead. It has no total while a price is lacking."""
     if not months:
         return None
@@ -40,5 +39,5 @@ def month_table(months: Sequence[PeriodSum], **layout: Unpack[TableLayout]) -> T
         "A future that is marked has already paid its result, so it adds nothing here. A swap for a quarter or a year "
         "has one price for all of its months until it cascades, so single months can turn out quite differently."
     )
-    layout.setdefault("page_size", 20)
-    return Table("cash_months", columns, months, "", title=_("The months ahead"), note=note, **layout)
+    title = _("The months ahead")
+    return Table("cash_months", columns, months, "", title=title, note=note, page_size=page_size, half=True)
