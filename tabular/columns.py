@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
-from functools import lru_cache, partial
+from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
 
 from foundation.errors import Refusal
@@ -36,10 +36,15 @@ class Column:
 
     def places_in(self, header: Sequence[str]) -> list[int]:
         """Returns where it stands among folded headers. Its own name wins over another word for it."""
-        for names in ({fold(self.name)}, set(map(fold, self.aliases))):
-            if places := [place for place, title in enumerate(header) if title in names]:
-                return places
+        for names in self._folded_names:
+            if not names.isdisjoint(header):
+                return [place for place, title in enumerate(header) if title in names]
         return []
+
+    @cached_property
+    def _folded_names(self) -> list[set[str]]:
+        """Its own name, and then its other words. They are looked for in every row that may be a header."""
+        return [{fold(self.name)}, set(map(fold, self.aliases))]
 
     def check_unit(self, title: str) -> None:
         """Raises `Refusal` if the header names a unit that the column's numbers cannot be in."""
