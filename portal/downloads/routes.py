@@ -2,6 +2,7 @@
 
 import os
 import socket
+import ssl
 import threading
 from contextlib import suppress
 from typing import Any, NamedTuple
@@ -68,13 +69,20 @@ def _proxy_for(url: httpx.URL) -> str:
     return proxy if "://" in proxy else f"http://{proxy}"
 
 
-def _transport(proxy: str, is_secure: bool) -> httpx.HTTPTransport:
+def _trust(proxy: str, is_secure: bool) -> ssl.SSLContext:
+    if not proxy and not is_secure:
+        # This route checks no certificate, and they are slow to read. An empty context trusts nobody.
+        return ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
     try:
-        trust = httpx.create_ssl_context(trust_env=is_secure)
+        return httpx.create_ssl_context(trust_env=is_secure)
     except OSError:
         name = "SSL_CERT_FILE" if os.environ.get("SSL_CERT_FILE") else "SSL_CERT_DIR"
         reason = _("The certificates that {setting} names cannot be read: {path}")
         raise Refusal(reason.format(setting=name, path=os.environ.get(name, ""))) from None
+
+
+def _transport(proxy: str, is_secure: bool) -> httpx.HTTPTransport:
+    trust = _trust(proxy, is_secure)
     try:
         return httpx.HTTPTransport(verify=trust, proxy=proxy or None)
     except ImportError:
