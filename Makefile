@@ -18,8 +18,9 @@ PYTEST := env -u PYTHONDONTWRITEBYTECODE $(BIN)/pytest -q
 # A few tests are over sooner in one process than workers can start.
 WORKERS ?= $(if $(TESTS),0,auto)
 
+# A file's tests stay in one worker, which builds their markets once. tests/conftest.py sets the order of the files.
 test: .venv/.installed-dev
-	$(PYTEST) -n $(WORKERS) --maxprocesses 4 --dist loadgroup $(TESTS)
+	$(PYTEST) -n $(WORKERS) --maxprocesses 4 --dist loadfile --no-loadscope-reorder $(TESTS)
 
 test-rules: .venv/.installed-dev
 	$(PYTEST) tests/*/rules tests/foundation

@@ -18,13 +18,22 @@ settings.register_profile(
     "seeded", derandomize=True, database=None, deadline=None, max_examples=60, suppress_health_check=list(HealthCheck)
 )
 settings.load_profile("seeded")
+_LONGEST = ("tests/running/", "tests/portal/")
 
 
 def pytest_addoption(parser):
     parser.addoption("--with-database", action="store_true", help="run only the tests that use Django's database")
 
 
+def pytest_xdist_auto_num_workers():
+    # Tests wait for servers and browsers, and the spare worker uses that time.
+    return (os.cpu_count() or 1) + 1
+
+
+@pytest.hookimpl(trylast=True)
 def pytest_collection_modifyitems(config, items):
+    # The longest files start first, so that no worker is left alone with one at the end.
+    items.sort(key=lambda item: not item.nodeid.startswith(_LONGEST))
     if config.getoption("--with-database"):
         config.hook.pytest_deselected(items=[item for item in items if not _uses_the_database(item)])
         items[:] = filter(_uses_the_database, items)

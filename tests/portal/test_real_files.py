@@ -13,8 +13,6 @@ from tests.support.snapshots import shared_market
 pytestmark = pytest.mark.django_db
 KEYS = ("date", "account", "product", "kind")
 GAS = ["data/mibgas/MIBGAS_Data_2024.xlsx", "data/mibgas/MIBGAS_Data_2025.xlsx", "data/ttf"]
-# These tests run in one process, so that it loads the history only once.
-with_one_history = pytest.mark.xdist_group("history")
 
 
 def expected(shared, name):
@@ -54,7 +52,6 @@ def test_month_end_prices_settle_exactly_and_marking_again_gives_the_ledger_of_e
     assert sums(export("ledger"), *KEYS, "contract") == marked_again
 
 
-@with_one_history
 def test_the_indexes(shared):
     load_history(shared)
     values = {(row["date"], row["index"]): row["value"] for row in export("indexes")}
@@ -63,7 +60,6 @@ def test_the_indexes(shared):
     command("verify")
 
 
-@with_one_history
 @pytest.mark.parametrize(
     ("example", "needs_history", "inputs", "last"),
     [
@@ -96,7 +92,6 @@ def test_an_example_settles_exactly_and_the_members_page_shows_it(shared, member
             assert next(totals) == next(totals)
 
 
-@with_one_history
 def test_a_book_taken_over_as_opening_positions_earns_the_same_from_the_next_day(shared):
     load_history(shared)
     example = shared / "examples" / "opening-positions"

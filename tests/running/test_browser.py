@@ -12,9 +12,6 @@ from tests.support.browser import accessibility_faults, chromium
 from tests.support.forks import ForkedPortal
 from tests.support.market import VALUES, table
 
-# One process builds the demo once for all of them.
-pytestmark = pytest.mark.xdist_group("browser")
-
 
 @pytest.fixture(scope="module")
 def browser():
