@@ -17,6 +17,8 @@ from tests.support.processes import wait_until
 # A button may stand on the page of a job that is still running.
 _LONGEST_JOB_MS = 180_000
 
+# The first is the same engine without the browser's own windows and services, so it is faster.
+_PROGRAMS = ("chromium-headless-shell", "chromium", "chromium-browser")
 _FLAGS = (
     "--disable-background-networking",
     "--disable-gpu",
@@ -31,7 +33,7 @@ _good_pages = set()
 @contextmanager
 def chromium():
     """Yields a browser. Django refuses queries in this process while it runs."""
-    program = need(shutil.which("chromium") or shutil.which("chromium-browser"), "Chromium")
+    program = need(next(filter(None, map(shutil.which, _PROGRAMS)), None), "Chromium")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=program, args=_FLAGS)
         yield browser
