@@ -11,6 +11,10 @@ from foundation.days import each_day, hours_in, month_start
 from tests.support.browser import accessibility_faults, chromium
 from tests.support.forks import ForkedPortal
 from tests.support.market import VALUES, table
+from tests.support.visits import Visit
+
+# Swagger UI draws a `main` of its own inside ours, and starts its headings at the third level.
+SWAGGERS_OWN_FAULTS = ("heading-order", "landmark-main-is-top-level", "landmark-no-duplicate-main", "landmark-unique")
 
 
 @pytest.fixture(scope="module")
@@ -28,64 +32,6 @@ def demo(browser, tmp_path_factory):
         yield address, passwords
 
 
-class Visit:
-    """A browser page that notes each console error and each request to another host."""
-
-    def __init__(self, browser, demo, **context):
-        self.address, self.passwords = demo
-        self.page, self.faults = browser.new_context(base_url=self.address, **context).new_page(), []
-        self.page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
-        self.page.on("pageerror", lambda error: self.faults.append(str(error)))
-        self.page.on("request", self._note_if_foreign)
-
-    def _note_if_foreign(self, request):
-        if not request.url.startswith((self.address, "data:", "blob:")):
-            self.faults.append(request.url)
-
-    def check(self, charts=0):
-        page = self.page
-        page.wait_for_load_state()
-        expect(page.locator(".demo")).to_be_visible()
-        expect(
-            page.locator(".chart .cartesianlayer :is(.trace, .hm)").first if charts else page.locator("body")
-        ).to_be_attached()
-        expect(page.locator(".chart.js-plotly-plot")).to_have_count(charts)
-        assert self.faults == [], page.url
-        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), page.url
-        assert accessibility_faults(page) == [], page.url
-
-    def _unfold(self, wanted, fold):
-        """A phone keeps the menu and the filters folded."""
-        if not wanted.is_visible():
-            self.page.locator(f"label[for=fold-{fold.lower()}]").click()
-
-    def fill(self, label, text):
-        self._unfold(self.page.get_by_label(label), "Filters")
-        self.page.get_by_label(label).fill(text)
-
-    def follow(self, name, charts=0):
-        link = self.page.get_by_role("link", name=name, exact=True).first
-        self._unfold(link, "Menu")
-        link.click()
-        self.check(charts)
-
-    def press(self, name, charts=0):
-        button = self.page.get_by_role("button", name=name, exact=True).first
-        self._unfold(button, "Menu")
-        with self.page.expect_navigation():
-            button.click()
-        self.check(charts)
-
-    def sees(self, text):
-        expect(self.page.locator("body")).to_contain_text(text)
-
-    def sign_in(self, name, charts=0):
-        self.page.goto("/account/sign-in/")
-        self.page.get_by_label("Username").fill(name)
-        self.page.get_by_label("Password").fill(self.passwords[name])
-        self.press("Sign in", charts)
-
-
 @pytest.fixture
 def visit(browser, demo):
     yield lambda **context: Visit(browser, demo, **{"locale": "en-GB"} | context)
@@ -95,7 +41,7 @@ def visit(browser, demo):
 
 def test_the_check_of_accessibility_finds_faint_text_and_a_nameless_button(browser):
     page = browser.new_page()
-    document = "<!doctype html><html lang=en><title>Sample</title><main><p>Plain</p>{}</main>"
+    document = "<!doctype html><html lang=en><title>Sample</title><main><h1>Plain</h1>{}</main>"
     page.set_content(document.format(""))
     assert accessibility_faults(page) == []
     page.set_content(document.format("<div style='background: #111'><p>Faint</p></div><button></button>"))
@@ -110,6 +56,8 @@ def test_a_visitor_finds_a_last_trading_day_and_last_months_solar_index(visit, d
     user, year = visit(**device), (clock.today().year + 2) % 100
     user.page.goto("/")
     user.check(charts=3)
+    boards = user.page.locator(".quotes table:visible").count()
+    assert boards == 1 if device else boards > 1
     user.follow("SPEL-SOLAR", charts=1)
     expect(user.page.locator("#averages")).to_contain_text(f"{month_start(clock.today(), -1):%Y-%m}")
     user.page.locator("#values td.number a").first.click()
@@ -136,13 +84,23 @@ def test_a_visitor_finds_a_last_trading_day_and_last_months_solar_index(visit, d
     assert download.value.path().read_text().startswith("contract,product,tenor,")
     user.page.goto("/api/v1/docs/")
     user.sees("/api/v1/settlement-prices/")
-    user.check()
+    user.check(excused=SWAGGERS_OWN_FAULTS)
 
 
 def test_a_member_follows_a_payment_down_to_the_hourly_prices(visit):
     user = visit()
     user.sign_in("norte", charts=2)
-    for name, charts in (("Positions", 1), ("Trades", 0), ("Reconciliation", 0), ("Payments", 0)):
+    user.follow("Results")
+    user.follow("Positions and trades", charts=1)
+    user.follow("Trades")
+    user.follow("New trade")
+    user.page.fill("#id_period", "Some day")
+    user.page.locator("[name=side]").first.check()
+    user.page.fill("#id_size", "1")
+    user.page.fill("#id_price", "50")
+    user.press("Check")
+    expect(user.page.locator("#id_period")).to_be_focused()
+    for name, charts in (("Cash and statements", 1), ("Journal", 0), ("Reconciliation", 0), ("Payments", 0)):
         user.follow(name, charts)
     user.page.locator("#payments td.number a").first.click()
     user.check()
@@ -163,22 +121,24 @@ def test_a_member_follows_a_payment_down_to_the_hourly_prices(visit):
 
 
 def test_a_traders_three_questions_take_two_clicks_at_most(visit):
-    user, year = visit(), (clock.today().year + 2) % 100
+    user, year = visit(viewport={"width": 1366, "height": 768}), (clock.today().year + 2) % 100
     user.sign_in("norte", charts=2)
-    tile = user.page.locator("dl > div").filter(has_text="Last trading day")
-    made = tile.locator("a").inner_text()
+    for card in ("day", "month", "year", "hedged", "risk", "cash", "attention"):
+        box = user.page.locator(f"#{card}").bounding_box()
+        assert box["y"] + box["height"] <= 768, card
+    made = user.page.locator("#day dd a").first.inner_text()
     expect(user.page.locator("#contracts tfoot")).to_contain_text(made)
     user.page.locator("#contracts td.number a").first.click()
     expect(user.page.locator("#lines")).to_contain_text(re.compile(r"\d MWh × \("))
 
     user.page.goto("/member/")
-    user.follow("Positions", charts=1)
+    user.follow("Positions and trades", charts=1)
     # The demo's retailer holds 1 MW of the year that lies four years ahead.
     far = user.page.locator("#ladder tr").filter(has_text=f"Cal-{year + 2}")
     expect(far.locator("td").nth(1)).to_have_text("1")
 
     user.page.goto("/member/")
-    user.page.get_by_role("link", name="Dashboard").click()
+    user.page.get_by_role("link", name="Market", exact=True).click()
     user.page.locator(f'a[href="/contracts/FTB_YR-{year}/"]').first.click()
     expect(user.page.locator("main dl").first).to_contain_text(re.compile(r"\d\.\d\d.*[+-]?\d\.\d\d", re.S))
 
@@ -186,7 +146,7 @@ def test_a_traders_three_questions_take_two_clicks_at_most(visit):
 def test_a_member_uploads_a_plant_and_compares_its_hedges(visit):
     user, today = visit(), clock.today()
     user.sign_in("solana", charts=2)
-    for name, charts in (("Risk", 1), ("Scenarios", 0), ("What if", 0), ("Back-test", 1), ("Hedging", 0)):
+    for name, charts in (("Risk and hedging", 1), ("Scenarios", 0), ("What if", 0), ("Back-test", 1), ("Hedging", 0)):
         user.follow(name, charts)
     user.follow("Upload a profile")
     days = each_day(month_start(today, -15), month_start(today) - timedelta(days=1))
@@ -200,6 +160,7 @@ def test_a_member_uploads_a_plant_and_compares_its_hedges(visit):
     user.press("Use these answers", charts=2)
     user.sees("35.000")
     user.press("Import")
+    user.follow("Risk and hedging", charts=1)
     user.follow("Hedging")
     user.follow("Roof", charts=1)
     user.follow("Compare hedges", charts=1)
@@ -259,16 +220,15 @@ def test_an_operator_uploads_a_revision_books_it_and_publishes_a_notice(visit):
     user.sees(re.compile("Correction lines: [1-9]"))
     user.page.goto("/admin/contracts/notice/add/")
     user.check()
+    user.page.goto("/operations/")
+    user.follow("Write a notice")
     holiday = f"{clock.today().year + 1}-12-31"
-    for field, value in (
-        ("number", "9/DEMO"),
-        ("title", "Closed"),
-        ("in_force_from", holiday),
-        ("days-0-day", holiday),
-    ):
+    for field, value in (("number", "9/DEMO"), ("title", "Closed"), ("in_force_from", holiday), ("text", "**Closed**")):
         user.page.fill(f"#id_{field}", value)
-    user.press("Save and continue editing")
-    user.follow("Preview and publish")
+    expect(user.page.locator("#notice-preview strong")).to_have_text("Closed")
+    user.press("Closed or opened day")
+    user.page.fill("#id_days-0-day", holiday)
+    user.press("Save and check")
     user.sees("Contracts whose dates move")
     user.press("Publish")
     user.sees("The notice is published.")

@@ -103,7 +103,7 @@ def test_with_omips_pages_it_reaches_the_statement_and_a_value_at_risk(tmp_path,
         earned = Decimal(year.nominal) / 100 * (4 * (start - end) + 2 * (29 - end))
         row = user.page.locator("#by-contract tr").filter(has_text="FTS YR-27")
         expect(row).to_contain_text(f"{earned.quantize(Decimal('0.01'), ROUND_HALF_UP):,}")
-        user.click_in_menu("Risk")
+        user.click_in_menu("Risk and hedging")
         assert re.search(
             r"Value at risk, 2026-03-02\s+[1-9][\d,]* ?€", user.page.locator(".headline").first.inner_text()
         )

@@ -32,6 +32,5 @@ async passed => {
     violations.push(...contrast.violations);
     for (const node of contrast.passes[0]?.nodes ?? []) good.push(colouringOf(node.element));
   }
-  const serious = violations.filter(fault => ["serious", "critical"].includes(fault.impact));
-  return {faults: serious.map(fault => [fault.id, fault.nodes[0].html]), good};
+  return {faults: violations.map(fault => [fault.id, fault.nodes[0].html]), good};
 }

@@ -41,7 +41,7 @@ def chromium():
 
 
 def accessibility_faults(page):
-    """Returns the rule and an example of each serious fault that axe finds. What has passed is not examined again."""
+    """Returns the rule and an example of each fault that axe finds. What has passed is not examined again."""
     device = page.evaluate("[innerWidth, matchMedia('(prefers-color-scheme: dark)').matches].join()")
     # Form tokens and the ids in Plotly's drawings are random.
     content = re.sub(r'value="\w{64}"|(clip|defs-|legend|trace)[0-9a-f]{6}', "", page.content())
