@@ -27,10 +27,10 @@ class Visit:
             page.locator(".chart .cartesianlayer :is(.trace, .hm)").first if charts else page.locator("body")
         ).to_be_attached()
         expect(page.locator(".chart.js-plotly-plot")).to_have_count(charts)
-        assert self.faults == [], page.url
+        assert self.faults == [], (page.url, self.faults)
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), page.url
         faults = [(rule, example) for rule, example in accessibility_faults(page) if rule not in excused]
-        assert faults == [], page.url
+        assert faults == [], (page.url, faults)
 
     def _unfold(self, wanted, fold):
         """A phone keeps the menu and the filters folded."""
