@@ -31,6 +31,8 @@ class _Card(NamedTuple):
     codes: str
     url: str
     body: SafeString
+    # What chooses it on a phone.
+    tab: str
 
 
 def _move(change: Decimal | None, style: Style | None = None) -> _Move:
@@ -71,11 +73,12 @@ def quote_board(market: Market, today: date) -> Custom:
     for terms in in_board_order(market):
         if product_rows := rows_of[terms.code, ""]:
             url = f"{curves_url}?product={terms.code}"
-            cards.append(_Card(labels.product_name(terms), _with_takers(market, terms), url, _lines(product_rows)))
+            codes = _with_takers(market, terms)
+            cards.append(_Card(labels.product_name(terms), codes, url, _lines(product_rows), tab=terms.code))
     for spread in spreads(market):
         if spread_rows := rows_of[spread.product.code, spread.less.code]:
             codes = f"{spread.product.code} \u2212 {spread.less.code}"
-            cards.append(_Card(_spread_title(spread), codes, "", _lines(spread_rows)))
+            cards.append(_Card(_spread_title(spread), codes, "", _lines(spread_rows), tab=codes))
 
     note = ""
     if rows:
