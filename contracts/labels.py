@@ -61,6 +61,11 @@ def product_title(terms: Terms) -> str:
     return f"{terms.code} · {product_name(terms)}"
 
 
+def index_colour(index: str) -> str:
+    """Returns the name of the colour that an index, and each product on it, has in every chart."""
+    return f"index-{index.lower()}"
+
+
 def period_in(contract: str) -> str:
     """Returns a contract's name without its product: M Jan-27, Q1-27, YR-27."""
     _product, _space, period = contract.partition(" ")

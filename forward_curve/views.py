@@ -15,6 +15,8 @@ from forward_curve.queries.curves import NoCurve
 from forward_curve.queries.extracts import days_of_curve, latest_curve_day, year_of_curve
 from forward_curve.rules.rows import CurveMonth, MonthsHour, QuoteOutcome, SeasonsHour
 from foundation.days import month_end, month_start
+from indexes.labels import zone_colour
+from indexes.rules.catalogue import Formula
 from pagekit import charts
 from pagekit.blocks import Block, Message
 from pagekit.caching import read_only_page
@@ -57,7 +59,7 @@ def hourly_curve(request: HttpRequest) -> HttpResponseBase:
         request,
         title,
         *(Message(remark, warning=True) for remark in extract.remarks),
-        _months_chart(months, means),
+        _months_chart(months, means, zone),
         _seasons_chart(seasons),
         _heat_map(months, month_hours),
         _months_table(means),
@@ -88,13 +90,21 @@ def _months_of(extract: "Extract") -> list[str]:
     return months
 
 
-def _months_chart(months: Sequence[str], rows: Sequence[CurveMonth]) -> Block:
+def _months_chart(months: Sequence[str], rows: Sequence[CurveMonth], zone: str) -> Block:
     traces = []
     for key, name in _shapes().items():
         means = {row.month: getattr(row, key) for row in rows}
         points = [(with_local_dates(month), means.get(month)) for month in months]
-        traces.append(charts.line(name, points, mode="lines+markers", marker={"size": 4}))
-    return charts.Chart("months_chart", traces, PRICE_UNIT, "", x_axis=_MONTH_AXIS, title=_("Mean price of each month"))
+        trace = charts.line(name, points, mode="lines+markers", marker={"size": 4})
+        traces.append(charts.coloured(trace, zone_colour(zone, Formula(key))))
+    return charts.Chart(
+        "months_chart",
+        charts.told_apart(traces),
+        PRICE_UNIT,
+        "",
+        x_axis=_MONTH_AXIS,
+        title=_("Mean price of each month"),
+    )
 
 
 def _seasons_chart(hours: Sequence[SeasonsHour]) -> Block:

@@ -1,10 +1,13 @@
-"""The words for the rules' codes."""
+"""The words and the colours for the rules' codes."""
 
 from django.utils.translation import gettext_noop
 
+from contracts.labels import index_colour
+from foundation.days import FIRST_DAY
 from foundation.messages import lazy_message as _
 from indexes.rules.backup import BackupMethod
-from indexes.rules.catalogue import Formula, Method
+from indexes.rules.catalogue import INDEXES, Formula, Method
+from pagekit.charts import FAINT
 
 METHODS = {
     Method.COMPUTED.value: _("Computed"),
@@ -37,3 +40,12 @@ FORMULAS = {
     Formula.GAS.value: _("MIBGAS's price for the gas day at the Spanish hub."),
     Formula.SPREAD.value: _("The PVB price less the TTF price for the gas day. This definition is assumed."),
 }
+
+
+def zone_colour(zone: str, formula: Formula = Formula.BASE) -> str:
+    """Returns the colour of a zone's prices in one shape: that of its index, or a grey if it has no such index."""
+    for index in INDEXES.values():
+        # An index may have had another zone in the past.
+        if index.formula == formula and (zone,) in (index.zones, index.zones_on(FIRST_DAY)):
+            return index_colour(index.code)
+    return FAINT

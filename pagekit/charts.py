@@ -1,6 +1,7 @@
 """Plotly figures as plain data, and small SVG drawings. Only here do figures become floats."""
 
 import json
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -22,7 +23,11 @@ Point = tuple[object, object]
 GAIN = "gain"
 LOSS = "loss"
 NEUTRAL = "series-1"
+# For what stands beside lines whose colours have a meaning, and must not be taken for one of them.
+INK = "text"
+FAINT = "muted"
 
+_DASHES = ("solid", "dash", "dot", "dashdot")
 _MILLISECONDS_A_DAY = 86_400_000
 # Per cent of a timeline's width, so that a single day still shows.
 _NARROWEST_BAR = 0.6
@@ -63,7 +68,7 @@ class Mark(NamedTuple):
     # A number on a linear axis, a day on an axis of dates, or one of the labels on any other.
     place: object
     label: Text
-    colour: str = "text"
+    colour: str = INK
 
 
 class Figure(TypedDict):
@@ -119,7 +124,7 @@ def series(name: Text, days: Sequence[date], values: Sequence[float]) -> Trace:
 
 def markers(name: Text, points: Iterable[Point]) -> Trace:
     """Returns a diamond at each point."""
-    return line(name, points, mode="markers", marker={"symbol": "diamond-open", "size": 11})
+    return coloured(line(name, points, mode="markers", marker={"symbol": "diamond-open", "size": 11}), INK)
 
 
 def bars(name: Text, points: Iterable[Point]) -> Trace:
@@ -131,6 +136,18 @@ def bars(name: Text, points: Iterable[Point]) -> Trace:
 def coloured(trace: Trace, colour: str | Sequence[str]) -> Trace:
     """Returns the trace in one colour, or bars in a colour each."""
     return {**trace, "meta": {"colour": colour}}
+
+
+def told_apart(traces: Iterable[Trace]) -> list[Trace]:
+    """Returns the coloured lines, with a dash of its own for each one whose colour an earlier line has."""
+    earlier: Counter[object] = Counter()
+    lines = []
+    for trace in traces:
+        colour = trace["meta"]["colour"]
+        dash = _DASHES[earlier[colour] % len(_DASHES)]
+        earlier[colour] += 1
+        lines.append(trace | {"line": {**trace["line"], "dash": dash}})
+    return lines
 
 
 def signed_bars(name: Text, points: Iterable[Point]) -> Trace:
@@ -210,7 +227,7 @@ class Chart(Block):
         return [trace for trace in self.traces if trace["x"] != []]
 
 
-def sparkline(values: Sequence[int]) -> SafeString:
+def sparkline(values: Sequence[int], colour: str = NEUTRAL) -> SafeString:
     """Returns a small drawing of the values' course, scaled to fill its box."""
     lowest = min(values, default=0)
     spread = max(values, default=0) - lowest
@@ -222,8 +239,10 @@ def sparkline(values: Sequence[int]) -> SafeString:
         x = place * width_of_a_step
         y = 19 - (value - lowest) * height_of_a_unit
         points.append(f"{x:.0f},{y:.1f}")
-    drawing = '<svg class="spark" viewBox="0 0 100 20" aria-hidden="true"><polyline points="{}"/></svg>'
-    return format_html(drawing, " ".join(points))
+    drawing = (
+        '<svg class="spark" viewBox="0 0 100 20" aria-hidden="true"><polyline points="{}" stroke="var(--{})"/></svg>'
+    )
+    return format_html(drawing, " ".join(points), colour)
 
 
 def timeline(whole: tuple[date, date], light: tuple[date, date], dark: tuple[date, date]) -> SafeString:

@@ -110,7 +110,7 @@ def contract_page(request: HttpRequest, name: str) -> HttpResponseBase:
     history = {day: contract.price(price) for day, price in price_history(market, contract).items()}
     no_price = _("No settlement price has been imported for this contract.")
     title = _("Settlement price")
-    line = charts.line(title, history.items())
+    line = charts.coloured(charts.line(title, history.items()), labels.index_colour(terms.index))
     return page(
         request,
         contract.name,

@@ -34,6 +34,21 @@ class _Line(NamedTuple):
     curve: _Curve
 
 
+class _Look(NamedTuple):
+    colour: str
+    dash: str
+    symbol: str
+
+
+# A day, a week and a month ago, and the day compared. They are grey, since a colour would stand for another index.
+_EARLIER_LOOKS = (
+    _Look(charts.INK, "dot", "circle-open"),
+    _Look(charts.FAINT, "dash", "square-open"),
+    _Look(charts.FAINT, "dot", "x"),
+    _Look(charts.INK, "solid", "diamond"),
+)
+
+
 def earlier_days(market: Market, day: date) -> tuple[date, date, date]:
     """Returns the trading days a day, a week and a month before."""
     calendar = market.calendar
@@ -106,7 +121,7 @@ def curves(request: HttpRequest) -> HttpResponseBase:
     return page(
         request,
         _("Forward curves"),
-        charts.Chart("curve", _traces(lines), tables.PRICE_UNIT, empty, terms.decimals, axis, title=title),
+        charts.Chart("curve", _traces(lines, terms.index), tables.PRICE_UNIT, empty, terms.decimals, axis, title=title),
         Table("curve_prices", columns, rows, empty, title=_("Settlement prices")),
         filters=form,
     )
@@ -143,15 +158,18 @@ def _columns(day: date, compared_day: date, *, is_compared: bool) -> list[Column
     ]
 
 
-def _traces(lines: list[_Line]) -> list[charts.Trace]:
-    """The first line is the day's own. It is bold, and is drawn last, so that it lies on top."""
+def _traces(lines: list[_Line], index: str) -> list[charts.Trace]:
+    """The first line is the day's own. It is bold, has the index's colour, and is drawn last, to lie on top."""
     traces = []
     for number, line in enumerate(lines, 1):
         trace = curve_trace(line.name, line.curve)
-        trace |= {"legendrank": number, "meta": {"series": number}}
+        trace |= {"legendrank": number}
         if number == 1:
             trace |= {"line": {"width": 2.6}, "marker": {"size": 7}}
+            colour = labels.index_colour(index)
         else:
-            trace |= {"line": {"width": 1.2, "dash": "dot"}, "marker": {"size": 4}}
-        traces.append(trace)
+            look = _EARLIER_LOOKS[number - 2]
+            trace |= {"line": {"width": 1.2, "dash": look.dash}, "marker": {"size": 5, "symbol": look.symbol}}
+            colour = look.colour
+        traces.append(charts.coloured(trace, colour))
     return traces[::-1]

@@ -8,6 +8,7 @@ from functools import partial
 from django.http import Http404, HttpRequest, HttpResponseBase
 from django.utils.translation import gettext as _
 
+from contracts.labels import index_colour
 from contracts.tables import DATE, PRICE, PRICE_UNIT, REVISION
 from foundation import clock
 from foundation.days import clock_hours, each_day
@@ -116,7 +117,7 @@ def _history_chart(points: list[Point], codes: Sequence[str], empty: str) -> cha
         of_index = points if len(codes) == 1 else [point for point in points if point.code == code]
         days = [point.day for point in of_index]
         euros = [point.value / EURO for point in of_index]
-        traces.append(charts.series(code, days, euros))
+        traces.append(charts.coloured(charts.series(code, days, euros), index_colour(code)))
     # Looked up once, since there are thousands of points.
     backup = Method.BACKUP.value
     backups = [(point.day, point.value / EURO) for point in points if point.method == backup]
@@ -171,6 +172,10 @@ def _grid(days: list[date], prices: dict[date, dict[str, Decimal | None]]) -> li
     return grid
 
 
+def _index_line(code: str, points: Sequence[charts.Point]) -> charts.Trace:
+    return charts.coloured(charts.line(INDEXES[code].name, points), index_colour(code))
+
+
 @read_only_page
 def capture(request: HttpRequest) -> HttpResponseBase:
     """Shows SPEL Solar against SPEL Base, by month."""
@@ -180,11 +185,12 @@ def capture(request: HttpRequest) -> HttpResponseBase:
     empty = _nothing_published()
     months = {"type": "category"}
     lines = [
-        charts.line("SPEL Solar", [(row["month"], row["solar"]) for row in rows]),
-        charts.line("SPEL Base", [(row["month"], row["base"]) for row in rows]),
+        _index_line("SPEL-SOLAR", [(row["month"], row["solar"]) for row in rows]),
+        _index_line("SPEL-BASE", [(row["month"], row["base"]) for row in rows]),
         charts.markers(_("Incomplete"), [(row["month"], row["solar"]) for row in rows if row["missing_days"]]),
     ]
     rates = charts.bars(title, ((row["month"], row["capture_percent"]) for row in rows))
+    rates = charts.coloured(rates, index_colour("SPEL-SOLAR"))
     columns = [
         Column("month", _("Month"), text=with_local_dates, badge=tables.incomplete_badge),
         PRICE.named("solar", "SPEL Solar"),

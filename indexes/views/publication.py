@@ -16,6 +16,7 @@ from foundation.exact import Price, price_decimal, to_decimal
 from foundation.messages import Text
 from foundation.models import Source
 from indexes import labels, tables
+from indexes.labels import zone_colour
 from indexes.models import Publication, SpotCurve
 from indexes.queries.publications import curves_used, is_weighted_by_period, quotes_used, revisions, shown
 from indexes.rules.catalogue import INDEXES, Formula, Method
@@ -212,7 +213,8 @@ def curve_chart(stored: Sequence[SpotCurve], **layout: Unpack[_Placing]) -> char
         name = f"{curve.zone} ({_('Backup value')})" if curve.backup_method else curve.zone
         euros = [None if price is None else price / EURO for price in curve.prices]
         points = zip(_period_names(curve.day, curve.minutes), euros, strict=True)
-        traces.append(charts.line(name, points, steps=True, showlegend=True))
+        trace = charts.line(name, points, steps=True, showlegend=True)
+        traces.append(charts.coloured(trace, zone_colour(curve.zone)))
     empty = _("No day-ahead prices yet. An operator can import OMIE's files.")
     return charts.Chart("spot", traces, PRICE_UNIT, empty, x_axis={"type": "category", "nticks": 7}, **layout)
 

@@ -3,7 +3,7 @@
 from django.http import HttpRequest, HttpResponseBase
 from django.utils.translation import gettext as _
 
-from contracts.labels import product_name
+from contracts.labels import index_colour, product_name
 from contracts.queries.market import current_market
 from contracts.queries.notices import calendar_events, latest_versions, notice_rows
 from contracts.queries.prices import forward_curve, prices_on
@@ -37,7 +37,7 @@ def dashboard(request: HttpRequest) -> HttpResponseBase:
     today = clock.today()
     spot = latest_curves(IBERIA)
     spot_day = show(spot[0].day) if spot else ""
-    trend = Column("trend", _("30 values"), draw=lambda row: charts.sparkline(row["trend"]))
+    trend = Column("trend", _("30 values"), draw=lambda row: charts.sparkline(row["trend"], row["colour"]))
     columns = [
         tables.INDEX,
         tables.VALUE,
@@ -67,7 +67,7 @@ def _latest_indexes() -> list[dict[str, object]]:
             continue
         values = [point.value for point in points]
         change = shown(code, Price(values[-1] - values[-2])) if len(values) > 1 else None
-        rows.append({**index_row(points[-1]), "change": change, "trend": values})
+        rows.append({**index_row(points[-1]), "change": change, "trend": values, "colour": index_colour(code)})
     return rows
 
 
@@ -84,11 +84,11 @@ def _forward_curves(market: Market) -> list[charts.Chart]:
         if day:
             for terms in products:
                 curve = forward_curve(market, terms.code, day, prices)
-                traces.append(curve_trace(product_name(terms), curve))
+                traces.append(charts.coloured(curve_trace(product_name(terms), curve), index_colour(terms.index)))
                 contracts.extend(curve)
         return charts.Chart(
             name,
-            traces,
+            charts.told_apart(traces),
             PRICE_UNIT,
             _("No settlement prices yet. An operator can import them under Operations."),
             decimals,

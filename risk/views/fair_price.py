@@ -19,6 +19,7 @@ from forward_curve.queries.extracts import latest_curve_day
 from foundation.days import FIRST_DAY, LAST_DAY
 from foundation.errors import Refusal
 from foundation.messages import joined
+from indexes.labels import zone_colour
 from pagekit import charts
 from pagekit.audiences import for_a_page
 from pagekit.blocks import Block, Fact, Facts, Message
@@ -142,7 +143,7 @@ def _blocks(scope: Scope, profile: Profile, fair_price: FairPrice) -> list[Block
         quarters = fair_price.rows(Tenor.QUARTER)
         month = replace(tables.MONTH, key="period", text=month_or_total)
         blocks += [
-            _chart(months) if len(months) > 1 else None,
+            _chart(months, profile.zone) if len(months) > 1 else None,
             Table("value", [month, *_FIGURES], [*months, fair_price.total], "", title=_("By month"), sortable=False),
             Table("quarters", [period, *_FIGURES], quarters, "", title=_("By quarter")) if len(quarters) > 1 else None,
         ]
@@ -177,11 +178,11 @@ def _answer(scope: Scope, profile: Profile, fair_price: FairPrice) -> list[Block
     return [Facts(tiles, headline=True, title=question, note=note), caveats]
 
 
-def _chart(months: Sequence[ValueRow]) -> Block:
+def _chart(months: Sequence[ValueRow], zone: str) -> Block:
     traces = []
-    for column in (_FAIR, _BASE):
+    for column, colour in ((_FAIR, charts.INK), (_BASE, zone_colour(zone))):
         prices = [(row.period, getattr(row, column.key)) for row in months]
-        traces.append(charts.line(column.label, prices, mode="lines+markers"))
+        traces.append(charts.coloured(charts.line(column.label, prices, mode="lines+markers"), colour))
     axis = {"type": "category", "nticks": 12}
     return charts.Chart("prices", traces, "€/MWh", "", 2, axis, title=_("Fair price and base price"))
 

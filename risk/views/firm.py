@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from django.http import HttpRequest, HttpResponseBase
 from django.utils.translation import gettext as _
 
+from contracts.labels import index_colour
 from indexes.rules.catalogue import INDEXES
 from pagekit import charts
 from pagekit.blocks import Block, Message
@@ -64,9 +65,11 @@ def _blocks(form: FirmFilter) -> list[Block]:
 
 
 def _chart(index: str, periods: Sequence[EquivalentPeriod]) -> Block:
+    profiles = charts.bars(_("Profiles"), ((row.period, row.equivalent_mw) for row in periods))
+    hedges = charts.bars(_("Hedges"), ((row.period, row.hedge_mw) for row in periods))
     traces = [
-        charts.bars(_("Profiles"), ((row.period, row.equivalent_mw) for row in periods)),
-        charts.bars(_("Hedges"), ((row.period, row.hedge_mw) for row in periods)),
+        charts.coloured(profiles, charts.FAINT),
+        charts.coloured(hedges, index_colour(index)),
         charts.markers(_("Unhedged"), ((row.period, row.open_mw) for row in periods)),
     ]
     axis = {"type": "category"}

@@ -11,9 +11,12 @@ from django.http import Http404, HttpRequest, HttpResponseBase
 from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 
+from contracts.labels import index_colour
+from contracts.queries.market import current_market
 from contracts.queries.product_names import ProductNames
 from foundation import clock
 from foundation.days import FIRST_DAY, LAST_DAY, month_end, month_start
+from indexes.labels import zone_colour
 from indexes.queries.publications import average_rows
 from indexes.rules.catalogue import INDEXES, Formula
 from pagekit import charts
@@ -100,7 +103,7 @@ def capture_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBas
         worth_block(scope, profile),
         agreements_block(request, scope, profile),
         Facts(tiles, headline=True, title=_("At day-ahead prices")) if whole else _no_whole_month(profile),
-        _capture_chart(rows, min(months), month_end(max(months))) if whole else None,
+        _capture_chart(rows, min(months), month_end(max(months)), profile.zone) if whole else None,
         months_table(result, lambda month: profile_url(scope, f"{pk}/{month}-01/")),
         Table(
             "capture", [_month_column(scope, profile), *tables.CAPTURE], rows[::-1], "", title=_("By month"), note=note
@@ -117,22 +120,22 @@ def _meters_table(meters: Sequence[MeterRow]) -> Table:
     return Table("meters", tables.METERS, meters, "", page_size=20, title=_("Meters"), note=note)
 
 
-def _capture_chart(rows: Sequence[capture.CaptureRow], first: date, last: date) -> Block:
+def _capture_chart(rows: Sequence[capture.CaptureRow], first: date, last: date, zone: str) -> Block:
     means = average_rows(first, last, "month", [_SOLAR.code])
     solar = {row["period"]: row["value"] for row in means if not row["missing_days"]}
     capture_prices = [(row.month, None if row.hours_missing else row.capture_price) for row in rows]
     solar_prices = [(row.month, solar.get(row.month)) for row in rows]
     base_prices = [(row.month, None if row.hours_missing else row.base_price) for row in rows]
     traces = [
-        charts.line(_("Capture price"), capture_prices),
-        charts.line(_SOLAR.name, solar_prices),
-        charts.line(_("Base price"), base_prices),
+        charts.coloured(charts.line(_("Capture price"), capture_prices), charts.INK),
+        charts.coloured(charts.line(_SOLAR.name, solar_prices), index_colour(_SOLAR.code)),
+        charts.coloured(charts.line(_("Base price"), base_prices), zone_colour(zone)),
     ]
     return _monthly_chart(traces, _("How well the solar future fits"))
 
 
 def _monthly_chart(traces: Sequence[charts.Trace], title: str) -> Block:
-    dotted = [trace | {"mode": "lines+markers"} for trace in traces]
+    dotted = [trace | {"mode": "lines+markers"} for trace in charts.told_apart(traces)]
     return charts.Chart("months", dotted, "€/MWh", "", 2, {"type": "category", "nticks": 12}, title=title)
 
 
@@ -168,10 +171,12 @@ def hedge_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase:
         "Each month's contract is traded ahead, against the same month a year earlier. A month that cannot be "
         "hedged counts at day-ahead prices. No fees are counted."
     )
+    colours = {code: index_colour(terms.index) for code, terms in current_market().products.items()}
+    colours |= {"": charts.FAINT, hedges.AS_TRADED: charts.INK}
     traces = []
     for code, hedged_months in strategies.items():
         prices = [(month.row.month, month.row.hedged_price) for month in hedged_months]
-        traces.append(charts.line(names[code], prices))
+        traces.append(charts.coloured(charts.line(names[code], prices), colours[code]))
     blocks: list[Block] = [
         Table(
             "comparison", [strategy, *tables.COMPARISON], rows, "", title=_("Side by side"), note=note, sortable=False

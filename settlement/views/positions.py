@@ -11,6 +11,7 @@ from typing import Unpack
 from django.http import HttpRequest, HttpResponseBase
 from django.utils.translation import gettext as _
 
+from contracts.labels import index_colour
 from contracts.rules.market import Contract
 from contracts.rules.products import Profile
 from contracts.tables import CONTRACT, PRICE, PRODUCT
@@ -176,7 +177,9 @@ def ladder_chart(ladder: Sequence[LadderRow], *, empty: str = "", **layout: Unpa
     for row in ladder:
         if row.commodity == "power" and row.index_code:
             points_by_index[row.index_code].append((row.period, row.mw))
-    traces = [charts.bars(INDEXES[code].name, points) for code, points in points_by_index.items()]
+    traces = []
+    for code, points in points_by_index.items():
+        traces.append(charts.coloured(charts.bars(INDEXES[code].name, points), index_colour(code)))
     empty = empty or _("There are no open positions.")
     layout.setdefault("title", _("Net position by delivery period"))
     return charts.Chart("net", traces, "MW", empty, decimals=2, x_axis={"type": "category"}, **layout)

@@ -19,10 +19,7 @@ function drawCharts() {
       paper_bgcolor: "rgba(0,0,0,0)",
       plot_bgcolor: "rgba(0,0,0,0)",
     };
-    // A trace may ask for its colour, where the order of drawing is not that of importance.
-    for (const trace of data.filter((trace) => trace.meta?.series)) {
-      trace.line.color = trace.marker.color = token(`series-${trace.meta.series}`);
-    }
+    // A trace may name its colour, or one for each of its bars. Any other takes the next of the series.
     for (const trace of data.filter((trace) => trace.meta?.colour)) {
       const { colour } = trace.meta;
       const color = Array.isArray(colour) ? colour.map(token) : token(colour);
