@@ -56,6 +56,12 @@ def product_name(terms: Terms) -> str:
     return str(_PRODUCT_NAMES.get(terms.name, terms.name or terms.code))
 
 
+def with_local_product(title: str) -> str:
+    """Returns a title that ends in a built-in product's English name, with that name in the reader's language."""
+    subject, colon, name = title.rpartition(": ")
+    return f"{subject}{colon}{_PRODUCT_NAMES.get(name, name)}"
+
+
 def product_title(terms: Terms) -> str:
     """Returns a product's name with its code, which the names of its contracts start with."""
     return f"{terms.code} · {product_name(terms)}"

@@ -14,7 +14,7 @@ from django.utils.safestring import SafeString, mark_safe
 
 from foundation.messages import Text
 from pagekit.blocks import Block
-from pagekit.formatting import current_style
+from pagekit.formatting import current_style, show_period
 
 # A day or a label, and the figure there: any kind of number, or None to leave a gap.
 Point = tuple[object, object]
@@ -183,6 +183,8 @@ class Chart(Block):
     decimals: int = 2
     x_axis: Mapping[str, object] = field(default_factory=dict)
     marks: Sequence[Mark] = ()
+    # Shows the legend even for a single trace, where the title does not say what it is.
+    names_one_trace: bool = False
 
     @property
     def has_data(self) -> bool:
@@ -201,9 +203,14 @@ class Chart(Block):
         """Returns the traces and their layout, with numbers and dates as the reader's language writes them."""
         style = current_style()
         traces = self._traces_with_points()
+        marked_places = [_place(mark.place) for mark in self.marks]
+        # An axis that lists its own labels, as one of contracts does, keeps them.
+        if self.x_axis.get("type") == "category" and "categoryarray" not in self.x_axis:
+            traces = [{**trace, "x": _local_labels(trace)} for trace in traces]
+            marked_places = [show_period(place) for place in marked_places]
         layout = {
             "separators": style.decimal + style.thousands,
-            "showlegend": len(traces) > 1,
+            "showlegend": len(traces) > 1 or self.names_one_trace,
             "hovermode": "closest" if traces[0]["type"] == "heatmap" else "x unified",
             "xaxis": {"hoverformat": style.date, **self.x_axis},
             "yaxis": {
@@ -219,12 +226,18 @@ class Chart(Block):
             "dayMonthYear": "%-d %b %Y",
         }
         marks: list[Mapping[str, object]] = [
-            {"x": _place(mark.place), "text": _escaped(mark.label), "colour": mark.colour} for mark in self.marks
+            {"x": place, "text": _escaped(mark.label), "colour": mark.colour}
+            for place, mark in zip(marked_places, self.marks, strict=True)
         ]
         return {"data": traces, "layout": layout, "format": date_formats, "marks": marks}
 
     def _traces_with_points(self) -> list[Mapping[str, object]]:
         return [trace for trace in self.traces if trace["x"] != []]
+
+
+def _local_labels(trace: Mapping[str, object]) -> list[str]:
+    style = current_style()
+    return [show_period(label, style) for label in cast(Sequence[str], trace["x"])]
 
 
 def sparkline(values: Sequence[int], colour: str = NEUTRAL) -> SafeString:

@@ -6,6 +6,7 @@ from decimal import ROUND_HALF_UP, Decimal
 from typing import NamedTuple, TypeVar
 
 from django.utils import dateformat
+from django.utils.dates import MONTHS_3
 from django.utils.translation import get_language
 
 from foundation.days import MADRID
@@ -32,6 +33,9 @@ _Value = TypeVar("_Value")
 NOTHING = "\u2013"
 # One that stands as a word: not part of a file's name, and not a quotation of what someone typed.
 _ISO_DATE = re.compile(r"(?<![^\s(])(\d{4})-(\d\d)(?:-(\d\d))?(?=[.,:;)]*(?:\s|$))")
+_ENGLISH_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+_SHORT_MONTH = re.compile(rf"({'|'.join(_ENGLISH_MONTHS)})-(\d\d)")
+_ISO_RANGE = re.compile(r"(\d{4}-\d\d-\d\d)/(\d{4}-\d\d-\d\d)")
 
 
 def current_style() -> Style:
@@ -99,6 +103,16 @@ def with_local_dates(text: object, style: Style | None = None) -> str:
     if style == _STYLES["en"]:
         return words
     return _ISO_DATE.sub(_day_first, words)
+
+
+def show_period(period: str | None, style: Style | None = None) -> str:
+    """Returns a period that files write as `Jan-27`, `2027-01` or `first/last`, as the reader's language writes it."""
+    if period is None:
+        return NOTHING
+    if short_month := _SHORT_MONTH.fullmatch(period):
+        month, year = short_month.groups()
+        return f"{MONTHS_3[_ENGLISH_MONTHS.index(month) + 1].title()}-{year}"
+    return with_local_dates(_ISO_RANGE.sub(rf"\1 {NOTHING} \2", period), style)
 
 
 def _day_first(iso_date: re.Match[str]) -> str:

@@ -4,11 +4,12 @@ from django.utils.translation import gettext_lazy as _
 
 from contracts.tables import DATE, PRICE, PRODUCT
 from indexes.rules.catalogue import INDEXES
+from pagekit.formatting import show_period
 from pagekit.tables import Column, number
 
 ESTIMATE = _("These are the portal's own estimates, not OMIClear's margin.")
 INDEX = Column("index_code", _("Index"), words={code: index.name for code, index in INDEXES.items()})
-_PERIOD = Column("period", _("Delivery"))
+_PERIOD = Column("period", _("Delivery"), text=show_period)
 _MWH = number("mwh", _("Net"), "MWh")
 # Estimates are whole numbers, so they show no cents.
 VAR = number("var_eur", _("Value at risk"), "€")
@@ -45,7 +46,7 @@ FIGURE_CHANGES = (
     *(number(key, label, "€", trim=True) for key, label in _STAGES),
 )
 EXPOSURE_CHANGES = (INDEX, _PERIOD, *(number(key, label, "MWh") for key, label in _STAGES))
-MONTH = Column("month", _("Month"))
+MONTH = Column("month", _("Month"), text=show_period)
 _REVENUE = number("revenue_eur", _("Day-ahead revenue"), "€", minor=True)
 CAPTURE = (
     number("mwh", _("Energy"), "MWh"),
@@ -56,7 +57,7 @@ CAPTURE = (
     number("mwh_at_or_below_zero", _("At zero or less"), "MWh", minor=True),
     number("hours_missing", _("Hours missing")),
 )
-HOURS = (Column("start", _("Start")), number("mwh", _("Energy"), "MWh", total=True), PRICE)
+HOURS = (Column("start", _("Start"), text=show_period), number("mwh", _("Energy"), "MWh", total=True), PRICE)
 METERS = (
     Column("meter", _("Meter")),
     Column("first", _("From"), minor=True),
@@ -76,7 +77,7 @@ HEDGE = (
 )
 COMPARISON = (
     PRICE.named("price", _("Price achieved")),
-    Column("worst_month", _("Worst month"), minor=True),
+    Column("worst_month", _("Worst month"), text=show_period, minor=True),
     PRICE.named("worst_price", _("In the worst month")),
     PRICE.named("spread", _("Best less worst")),
     PRICE.named("deviation", _("Standard deviation")).as_minor(),

@@ -79,7 +79,9 @@ class Notice(models.Model):
     @property
     def local_title(self) -> str:
         """Returns the title in the reader's language, if it has been given in that."""
-        return self._in_language("title")
+        title = self._in_language("title")
+        # The built-in notices were stored with their product's English name in every language.
+        return title if title == self.title else labels.with_local_product(title)
 
     @property
     def local_text(self) -> str:

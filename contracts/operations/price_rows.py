@@ -169,6 +169,11 @@ class _Sorter:
             "Nothing was saved. {count} of {total} prices are for a closed day or a contract that was not open. "
             "Are the dates misread? Give their order with {choice.dates}."
         )
+        if closed == 1:
+            reason = _(
+                "Nothing was saved. The only price is for a closed day or a contract that was not open. "
+                "Is the date misread? Give its order with {choice.dates}."
+            )
         raise Refusal(reason.format(count=closed, total=closed + self._taken), self._closed[:_MOST_CLOSED_SHOWN])
 
     def _why_all_were_skipped(self) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import date
+from decimal import Decimal
 
 from forward_curve.queries.refusals import NoCurve
 from forward_curve.rules.building import NoBaseQuote, build_curve
@@ -94,7 +95,7 @@ def why_left_out(quote: CurveQuote) -> str:
     """Returns a sentence that names the contract and says why it was left out, or nothing if it was met."""
     if quote.fate == Fate.CONTRADICTED:
         reason = _("{contract} was left out, because its price is {price} and the shorter contracts give {mean}.")
-        return reason.format(contract=quote.contract.name, price=quote.price, mean=f"{quote.mean:.3f}")
+        return reason.format(contract=quote.contract.name, price=quote.price, mean=Decimal(f"{quote.mean:.3f}"))
     if quote.fate == Fate.WITHOUT_BASE:
         reason = _("{contract} was left out, because some of its days have no base price in its zone.")
         return reason.format(contract=quote.contract.name)

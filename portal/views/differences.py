@@ -67,6 +67,8 @@ def _file_table(titles: list[str], difference: Difference) -> Table:
         cells = {column.key: text for column, text in zip(as_written, line["cells"], strict=True)}
         rows.append({"line": str(line["line"]), "amount_eur": Decimal(line["amount_eur"]), **cells})
     cut_short = _("Only the first {shown} of {count} lines are shown.")
+    if len(rows) == 1:
+        cut_short = _("Only the first of {count} lines is shown.")
     return Table(
         "file",
         [Column("line", _("Line")), amount, *as_written],

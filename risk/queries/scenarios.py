@@ -205,7 +205,7 @@ def trial(name: str, size: Decimal, day: date) -> dict[Contract, tuple[int, Pric
     if quantity is None or quantity.denominator > 1 or abs(quantity) > LARGEST_QUANTITY:
         reason = _("{contract} trades in steps of {step}, up to {most} contracts.")
         step = volume_decimal(contract.product.size).normalize()
-        raise Refusal(reason.format(contract=contract.name, step=f"{step:f}", most=LARGEST_QUANTITY))
+        raise Refusal(reason.format(contract=contract.name, step=Decimal(f"{step:f}"), most=LARGEST_QUANTITY))
     booked_as = contract.years if isinstance(contract, Strip) else [contract]
     return dict.fromkeys(booked_as, (int(quantity), Price(0)))
 

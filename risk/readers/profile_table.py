@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
+from decimal import Decimal
 from typing import cast
 
 from foundation.days import each_day
@@ -54,7 +55,7 @@ class ProfileReading:
         if sketch.hours:
             note = _("The peak is {peak} MW, and a year of such hours is {energy} MWh.")
             peak, energy = abs(sketch.peak_mw), round(sketch.yearly_mwh, 0 if abs(sketch.yearly_mwh) >= 100 else 3)
-            self.notes.append(note.format(peak=f"{peak.normalize():f}", energy=f"{energy.normalize():f}"))
+            self.notes.append(note.format(peak=_plain(peak), energy=_plain(energy)))
 
 
 def read(document: Document, layout: Layout, *, is_a_curve: bool = False) -> ProfileReading:
@@ -167,3 +168,8 @@ KIND = TableKind(
     most_rows=None,
     joins_sheets=True,
 )
+
+
+def _plain(figure: Decimal) -> Decimal:
+    """Without idle zeros, and without the exponent that dropping them can leave."""
+    return Decimal(f"{figure.normalize():f}")

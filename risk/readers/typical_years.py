@@ -47,6 +47,8 @@ def check_year(channels: Sequence[Channel], rows: SeriesRows) -> None:
         count = len(channel.figures)
         if count not in (YEAR_HOURS, 4 * YEAR_HOURS):
             reason = _("A table without dates must be a year of 8,760 hours, and this has {count} rows. Add the dates.")
+            if count == 1:
+                reason = _("A table without dates must be a year of 8,760 hours, and this has one row. Add the dates.")
             raise Unclear(reason.format(count=count), "roles")
         if count == YEAR_HOURS and "period" in rows.time_texts:
             _check_order(channel.series, rows.time_texts["period"], problems)

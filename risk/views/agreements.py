@@ -14,7 +14,7 @@ from foundation.days import FIRST_DAY, LAST_DAY, month_end, month_start
 from foundation.messages import Text
 from pagekit.blocks import Block, Fact, Facts, Message
 from pagekit.caching import read_only_page
-from pagekit.formatting import Style, show, show_month
+from pagekit.formatting import Style, show, show_month, show_period
 from pagekit.pages import page
 from pagekit.tables import Column, Table, number
 from risk.forms import MonthsFilter
@@ -33,7 +33,7 @@ _AGREED_PRICE = PRICE.named("price", _("Agreed price"))
 _RESULT = number("result_eur", _("Result"), "€")
 _DELIVERED = Column("delivered", _("Delivered"), words={True: _("Yes"), False: _("No")})
 _HOURS = (
-    Column("start", _("Start")),
+    Column("start", _("Start"), text=show_period),
     number("profile_mwh", _("Whole profile"), "MWh", minor=True),
     _ENERGY.as_minor(),
     number("fixed_mwh", _("At a fixed price"), "MWh", minor=True),
@@ -147,15 +147,18 @@ def months_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase
 
 def _sums(months: Sequence[AgreementMonth]) -> Facts | None:
     """Each sum says how many of the months it holds, and what is exact is never added to an estimate."""
-    labels = {
-        True: _("Result in {count} of {total} months, delivered"),
-        False: _("Result in {count} of {total} months, estimated"),
-    }
+    if len(months) == 1:
+        labels = {True: _("Result of the month, delivered"), False: _("Result of the month, estimated")}
+    else:
+        labels = {
+            True: _("Result in {count} of {total} months, delivered"),
+            False: _("Result in {count} of {total} months, estimated"),
+        }
     facts = []
     for is_delivered, label in labels.items():
         results = [row.result_eur for row in months if row.result_eur is not None and row.delivered == is_delivered]
         if results:
-            facts.append(Fact(label.format(count=len(results), total=len(months)), sum(results), "€"))
+            facts.append(Fact(label.format(count=len(results), total=len(months)), sum(results), "€", is_result=True))
     return Facts(facts, headline=True) if facts else None
 
 
@@ -171,7 +174,7 @@ def hours_page(request: HttpRequest, scope: Scope, pk: int, day: date) -> HttpRe
     for month in amounts.months():
         if month.result_eur is not None:
             for column in (_RESULT, _ENERGY, _AGREED_PRICE):
-                facts.append(Fact(column.label, getattr(month, column.key), column.unit))
+                facts.append(Fact(column.label, getattr(month, column.key), column.unit, is_result=column is _RESULT))
     return page(
         request,
         f"{profile.name} · {_('Agreements')} · {show_month(day)}",

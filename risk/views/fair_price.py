@@ -24,7 +24,7 @@ from pagekit import charts
 from pagekit.audiences import for_a_page
 from pagekit.blocks import Block, Fact, Facts, Message
 from pagekit.caching import read_only_page
-from pagekit.formatting import Style, show, show_days, with_local_dates
+from pagekit.formatting import Style, show, show_days, show_period, with_local_dates
 from pagekit.forms import DayField, FilterForm, why_bad_range
 from pagekit.pages import page
 from pagekit.registry import Days, days_of_year
@@ -51,7 +51,7 @@ def _without_cents(euros: Decimal | None, style: Style) -> str:
     return show(_whole(euros), style)
 
 
-_PERIOD = Column("period", gettext_lazy("Delivery"))
+_PERIOD = Column("period", gettext_lazy("Delivery"), text=show_period)
 _ENERGY = number("mwh", gettext_lazy("Expected energy"), "MWh", minor=True)
 _BASE = PRICE.named("base_price", gettext_lazy("Base price")).as_minor()
 _SHAPE = replace(PRICE.named("shape_price", gettext_lazy("Cost of the shape")), minor=True, appended=True)

@@ -14,7 +14,7 @@ from contracts.rules.products import Terms
 from contracts.tables import CONTRACT, PRICE
 from indexes.rules.catalogue import INDEXES
 from pagekit.blocks import Block, Fact, Facts, Message
-from pagekit.formatting import current_style, show
+from pagekit.formatting import current_style, show, show_period
 from pagekit.tables import Column, Row, Table, number
 from risk.forms import MOST_TRIALS
 from risk.models import Profile
@@ -135,7 +135,7 @@ def cover_table(desk: Desk, profiles: Sequence[Profile], through: date | None = 
     """Returns the table of how much of each period is hedged."""
     columns = [
         Column("zone", _("Zone"), on_screen=len({profile.zone for profile in profiles}) > 1),
-        Column("period", _("Delivery")),
+        Column("period", _("Delivery"), text=show_period),
         number("expected_mwh", _("Expected"), "MWh", minor=True),
         number("agreed_mwh", _("Under agreements"), "MWh", minor=True),
         number("traded_mwh", _("Held"), "MWh", minor=True),

@@ -63,7 +63,7 @@ def _totals(shift: scenarios.Shift, results: dict[Side, list[scenarios.Shifted]]
             reason = _("Some contracts lack a market price, so a shift in per cent has no total.")
             return [Message(reason, warning=True)]
         total = sum(row.result_eur or 0 for row in rows)
-        tiles.append(Fact(side.title(label), total, "€", f"#{side.name('shifted')}"))
+        tiles.append(Fact(side.title(label), total, "€", f"#{side.name('shifted')}", is_result=True))
     return [Facts(tiles, headline=True)]
 
 

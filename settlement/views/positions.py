@@ -20,7 +20,7 @@ from indexes.rules.catalogue import INDEXES
 from pagekit import charts
 from pagekit.blocks import Block, Layout
 from pagekit.caching import read_only_page
-from pagekit.formatting import show, show_days
+from pagekit.formatting import show, show_days, show_period
 from pagekit.pages import page
 from pagekit.tables import Column, Row, Table, TableLayout, number
 from settlement import labels, tables
@@ -34,6 +34,8 @@ from settlement.queries.trades import trade_rows, trade_sides
 from settlement.rules import margins
 from settlement.views.addresses import results_url
 from settlement.views.records import corrections_waiting, nothing_settled, unmarked_days
+
+_INDEXES_IN_HALF_A_PAGE = 3
 
 
 @for_members
@@ -62,19 +64,22 @@ def positions(
     power_ladder = [row for row in ladder if row.commodity == "power"]
     gas_ladder = [row for row in ladder if row.commodity == "gas"]
     why_empty = why_ladder_is_empty(desk)
+    # The ladder has a column for each index. With few of them, its chart fits beside it.
+    indexes = {row.index_code for row in power_ladder if row.index_code}
+    has_room_beside = bool(power_rows) and 0 < len(indexes) <= _INDEXES_IN_HALF_A_PAGE
     gas_unit = _("MWh a day")
 
     blocks: list[Block | None] = [
         corrections_waiting(desk.accounts) if through else nothing_settled(None),
         unmarked_days(desk.accounts, *latest_days(day)),
-        _ladder_table("ladder", power_ladder, "MW", _("Power by delivery period")),
+        _ladder_table("ladder", power_ladder, "MW", _("Power by delivery period"), half=has_room_beside),
     ]
+    if power_rows:
+        blocks.append(ladder_chart(ladder, empty=why_empty, half=has_room_beside))
     if beside:
         blocks.append(beside(desk))
     if hedging:
         blocks += hedging(request, desk, form)
-    if power_rows:
-        blocks.append(ladder_chart(ladder, empty=why_empty))
     if power_rows or not gas_rows:
         blocks.append(_book_table("book", power_rows, form, "MW", _("Power positions"), why_empty))
     if gas_rows:
@@ -148,7 +153,7 @@ def _book_table(
     return Table(name, columns, source, empty, page_size=25, title=title, note=note)
 
 
-def _ladder_table(name: str, ladder: Sequence[LadderRow], unit: str, title: str) -> Table | None:
+def _ladder_table(name: str, ladder: Sequence[LadderRow], unit: str, title: str, *, half: bool = False) -> Table | None:
     """Returns a row for each period. The ladder gives its whole first; its indexes follow, and become columns."""
     if not ladder:
         return None
@@ -158,7 +163,7 @@ def _ladder_table(name: str, ladder: Sequence[LadderRow], unit: str, title: str)
         mw_by_index = {part.index_code: part.mw for part in by_index}
         rows.append(whole._asdict() | mw_by_index)
     columns = [
-        Column("period", _("Delivery"), sort_key=lambda row: row["first"]),
+        Column("period", _("Delivery"), text=show_period, sort_key=lambda row: row["first"]),
         number("mw", _("Net"), unit, trim=True),
         number("mwh", _("Net"), "MWh", total=True),
         number("pending_mwh", _("Pending"), "MWh", total=True),
@@ -168,7 +173,7 @@ def _ladder_table(name: str, ladder: Sequence[LadderRow], unit: str, title: str)
     for part in first_parts:
         columns.append(number(part.index_code, INDEXES[part.index_code].name, unit, trim=True, minor=True))
     note = _("Net MW are the mean over all hours. Each index's MW are in its own shape: base, peak or solar.")
-    return Table(name, columns, rows, "", title=title, note=note if unit == "MW" else "")
+    return Table(name, columns, rows, "", title=title, note=note if unit == "MW" else "", half=half)
 
 
 def ladder_chart(ladder: Sequence[LadderRow], *, empty: str = "", **layout: Unpack[Layout]) -> Block:
@@ -182,7 +187,9 @@ def ladder_chart(ladder: Sequence[LadderRow], *, empty: str = "", **layout: Unpa
         traces.append(charts.coloured(charts.bars(INDEXES[code].name, points), index_colour(code)))
     empty = empty or _("There are no open positions.")
     layout.setdefault("title", _("Net position by delivery period"))
-    return charts.Chart("net", traces, "MW", empty, decimals=2, x_axis={"type": "category"}, **layout)
+    return charts.Chart(
+        "net", traces, "MW", empty, decimals=2, x_axis={"type": "category"}, names_one_trace=True, **layout
+    )
 
 
 def _pending_table(desk: Desk) -> Table:
