@@ -1,10 +1,14 @@
 """Finds the columns that say nothing in any row of a table, which a page leaves out."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
 
-from django.db.models import Model, QuerySet
+from django.db.models import F, Model, QuerySet
 
-from pagekit.columns import Column
+from pagekit.columns import Column, value_in
+
+_Query = QuerySet[Model, object]
+_Convert = Callable[[list[Any]], Iterable[object]]
 
 
 def idle_in_rows(columns: Sequence[Column], rows: Iterable[object]) -> list[Column]:
@@ -19,20 +23,33 @@ def idle_in_rows(columns: Sequence[Column], rows: Iterable[object]) -> list[Colu
     return idle
 
 
-def idle_in_database(columns: Sequence[Column], rows: QuerySet[Model, object]) -> list[Column]:
+def idle_in_database(columns: Sequence[Column], source: _Query, convert: _Convert) -> list[Column]:
     """Returns those of the columns whose field says nothing in any of the rows. One without a field is not idle."""
-    if rows.query.is_sliced:
+    if source.query.is_sliced:
         return []
     idle = []
     for column in columns:
         fields = [column.order] if isinstance(column.order, str) else column.order
-        if len(fields) != 1 or not fields[0] or column.badge or column.draw:
-            continue
-        # Null and the empty text are two values, so a third proves that there is more.
-        values = rows.order_by().values_list(*fields, flat=True).distinct()[:3]
-        if all(column.is_idle_value(value) for value in values):
-            idle.append(column)
+        has_one_field = len(fields) == 1 and bool(fields[0])
+        if has_one_field and not column.badge and not column.draw:
+            extremes = _extremes(column, fields[0], source, convert)
+            if all(column.is_idle_value(value) for value in extremes):
+                idle.append(column)
     return idle
+
+
+def _extremes(column: Column, field: str, source: _Query, convert: _Convert) -> Iterator[object]:
+    """Yields a column's greatest value, and of figures also the least, or one that is lacking."""
+    orders = [F(field).desc(nulls_last=True)]
+    if column.numeric:
+        orders.append(F(field).asc(nulls_last=True) if column.optional else F(field).asc(nulls_first=True))
+    for order in orders:
+        if source.query.combinator:
+            # A union gives only whole rows.
+            for row in convert(list(source.order_by(order)[:1])):
+                yield value_in(row, column.key)
+        else:
+            yield from source.order_by(order).values_list(field, flat=True)[:1]
 
 
 def without_idle(columns: Sequence[Column], idle: Sequence[Column]) -> list[Column]:

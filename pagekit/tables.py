@@ -169,7 +169,7 @@ class Table(Block):
         if has_one_page:
             return idle_here
         if isinstance(self.source, QuerySet):
-            return idle_in_database(idle_here, self.source)
+            return idle_in_database(idle_here, self.source, self.convert)
         if self.convert is iter or self._count <= _CONVERTED_WHOLE:
             return idle_in_rows(idle_here, self._rows())
         return []

@@ -74,7 +74,8 @@ def test_a_table_of_nothing_but_zeros_shows_its_main_figures():
 
 @pytest.mark.django_db
 @pytest.mark.parametrize("query", ["", "t_page=2"])
-def test_the_database_says_what_the_other_pages_hold(query):
+@pytest.mark.parametrize("is_union", [False, True])
+def test_the_database_says_what_the_other_pages_hold(query, is_union):
     User.objects.bulk_create([User(username="a"), User(username="b", email="b@example.org")])
     columns = [
         Column("username", "User"),
@@ -83,6 +84,9 @@ def test_the_database_says_what_the_other_pages_hold(query):
         # The database cannot be asked about a column without a field.
         Column("first_name", "Name"),
     ]
-    table = Table("t", columns, User.objects.order_by("username"), "", page_size=1)
+    users = User.objects.values(*(column.key for column in columns))
+    if is_union:
+        users = users.filter(username="a").union(users.filter(username="b"), all=True)
+    table = Table("t", columns, users.order_by("username"), "", page_size=1)
 
     assert shown(turned(table, query)) == ["username", "email", "first_name"]
