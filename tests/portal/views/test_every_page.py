@@ -20,6 +20,7 @@ from risk.models import Agreement, Profile
 from risk.operations.agreements import add_agreement
 from settlement.models import LedgerLine, Member, Membership, Payment, Trade
 from tabular.layouts import Choices
+from tests.support.leaks import english_leaks
 from tests.support.market import PRICES, TRADES, D, draft, load, load_worked_example, omie, rows_of, settle_to, table
 from tests.support.pages import filled, page_routes, plain_pages
 from tests.support.snapshots import shared_market
@@ -116,6 +117,7 @@ def sweep(client, addresses, language):
             continue
         text = pages[address] = response.text
         assert f'<html lang="{language}">' in text, address
+        assert language == "en" or not english_leaks(text), address
         figures = [json.loads(figure) for figure in re.findall(r'application/json">(.*?)</script>', text)]
         assert all(Figure(figure["data"], figure["layout"]).data for figure in figures), address
         assert ("plotly.min.js" in text) == bool(figures), address
