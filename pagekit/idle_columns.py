@@ -56,9 +56,9 @@ def without_idle(columns: Sequence[Column], idle: Sequence[Column]) -> list[Colu
     """Returns the columns that are not idle. If all the main figures are zero they stay, since zero is the answer."""
     idle_keys = {column.key for column in idle}
     figures = [column for column in columns if column.numeric]
-    # A count of days is no answer without its amounts, and a phone hides the minor figures.
-    amounts = [column for column in figures if column.unit and not column.is_price] or figures
-    main_figures = [column for column in amounts if not column.minor] or amounts
+    # A phone hides the minor figures, and a count of days is no answer without its amounts.
+    major_figures = [column for column in figures if not column.minor] or figures
+    main_figures = [column for column in major_figures if column.unit and not column.is_price] or major_figures
     main_keys = {column.key for column in main_figures}
     if main_keys <= idle_keys:
         idle_keys -= main_keys

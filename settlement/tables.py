@@ -1,6 +1,5 @@
 """The columns of members' tables."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 from django.utils.translation import gettext_lazy as _
@@ -22,17 +21,6 @@ def payment_url(row: Row) -> str | None:
     if not row["payment"]:
         return None
     return f"/member/payments/{row['payment']}/"
-
-
-def with_locked_in_if_any(columns: Sequence[Column], rows: Sequence[Row]) -> list[Column]:
-    """Returns the columns, with the locked-in result off the screen unless some row has one."""
-    has_locked_in = any(row[LOCKED_IN.key] for row in rows)
-    adjusted = []
-    for column in columns:
-        if column.key == LOCKED_IN.key:
-            column = replace(column, on_screen=has_locked_in)
-        adjusted.append(column)
-    return adjusted
 
 
 def _ordered_by(column: Column, *fields: str) -> Column:

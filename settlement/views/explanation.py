@@ -159,8 +159,7 @@ def _sibling_table(explanation: Explanation) -> Table | None:
 def _cascade_table(explanation: Explanation) -> Table | None:
     if not explanation.cascades:
         return None
-    columns = tables.with_locked_in_if_any(tables.CASCADES, explanation.cascades)
-    return Table("cascades", columns, explanation.cascades, "", title=_("Cascades"))
+    return Table("cascades", tables.CASCADES, explanation.cascades, "", title=_("Cascades"))
 
 
 def _trade_table(explanation: Explanation) -> Table:

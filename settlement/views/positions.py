@@ -142,7 +142,7 @@ def _book_table(
         PRICE.named("carried_at", _("Carried at")).as_minor(),
         PRICE.named("market_price", _("Market price")),
         Column("price_date", _("Price of"), on_screen=has_old_prices, appended=True),
-        number("day_result_eur", result_label, "€", total=True, link=lines_url),
+        number("day_result_eur", result_label, "€", total=True, link=lines_url, keep=True),
         number("unrealised_eur", _("Unrealised"), "€", total=True, minor=True),
         replace(tables.LOCKED_IN, total=True),
     ]

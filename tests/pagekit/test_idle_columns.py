@@ -72,6 +72,13 @@ def test_a_table_of_nothing_but_zeros_shows_its_main_figures():
     assert shown(with_fees(250, amount=0, column=number("fee", "Days"))) == ["name", "amount", "fee"]
 
 
+def test_a_minor_amount_of_zero_gives_way_to_a_quantity():
+    columns = [NAME, number("quantity", "Quantity"), FEE.as_minor()]
+    table = Table("t", columns, [{"name": "T", "quantity": 3, "fee": 0}], "")
+
+    assert shown(turned(table)) == ["name", "quantity"]
+
+
 @pytest.mark.django_db
 @pytest.mark.parametrize("query", ["", "t_page=2"])
 @pytest.mark.parametrize("is_union", [False, True])
