@@ -21,6 +21,7 @@ from risk.queries.open_position import open_position_at
 from risk.queries.profiles import profile_rows, profiles_of
 from risk.queries.proposal import Proposal
 from risk.views.addresses import profile_url
+from risk.views.next_year import next_year_table
 from risk.views.proposal import cover_table, proposal_table, remarks_on, risk_tiles, warning_about, what_if_link
 from settlement.access import Scope, for_members
 from settlement.forms import AccountDayFilter
@@ -85,6 +86,7 @@ def _proposal_blocks(request: HttpRequest, form: _ProposalFilter) -> list[Block 
     desk = Desk(form.accounts(), day)
     proposal = Proposal(desk, profiles, form.ratio(), form.horizon())
     return [
+        next_year_table(desk, profiles),
         risk_tiles(proposal),
         warning_about(proposal),
         proposal_table(proposal, form, profiles),
