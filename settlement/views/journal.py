@@ -5,7 +5,7 @@ from decimal import Decimal
 from django import forms
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponseBase
-from django.shortcuts import get_object_or_404, redirect
+from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 
 from contracts.tables import DATE
@@ -110,7 +110,9 @@ class _CodeField(forms.CharField):
 @for_traders
 def codes_page(request: HttpRequest, scope: Scope) -> HttpResponseBase:
     """Shows the member's ledger codes, and saves them."""
-    member = get_object_or_404(Member, code=scope.member)
+    member = Member.objects.filter(code=scope.member).first()
+    if member is None:
+        return page(request, _("Ledger codes"), Message(scope.name))
     form = PlainForm(request.POST if request.method == "POST" else None, initial=ledger_codes(member.code))
     for purpose, label in _PURPOSES.items():
         form.fields[purpose] = _CodeField(label=label, help_text=_HELP.get(purpose, ""), required=False)
