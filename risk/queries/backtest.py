@@ -103,6 +103,8 @@ def verdict(checks: Sequence[Check]) -> str:
     else:
         finding = _("Kupiec's test finds that too few to be chance (p = {p}): the figure was too cautious.")
     count = _("The loss exceeded the figure on {breaches} of {days} days, where {expected} were expected.")
+    if days == 1:
+        count = _("Only one day could be tested. Days on which the loss exceeded the figure: {breaches}.")
     expected = Decimal(f"{days * TAIL:.1f}")
     rounded_chance = Decimal(f"{chance:.3f}")
     count = count.format(breaches=breaches, days=show(days), expected=show(expected))

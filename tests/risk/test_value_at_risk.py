@@ -234,3 +234,7 @@ def test_real_prices_give_the_expected_figures_captures_and_hedges(shared):
     assert [
         row for day in sorted({row["date"] for row in wanted("risk")}) for row in export("risk", "--on", day)
     ] == wanted("risk")
+
+
+def test_the_verdict_on_one_day_has_no_plural():
+    assert verdict([Check(CLOSE, "", 1, NEXT, 0, 0)]).startswith("Only one day could be tested.")
