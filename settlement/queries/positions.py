@@ -16,6 +16,7 @@ from foundation.days import DAY
 from foundation.errors import Refusal
 from foundation.exact import PRICE_PLACES, Price, amount_decimal, divide, to_decimal, volume_decimal
 from foundation.messages import message as _
+from settlement.models import Marks
 from settlement.queries.markings import products_unmarked_on
 from settlement.queries.state import Accounts, DayInputs, holdings, ids_by_code, latest_run, settled_through
 from settlement.rules import margins
@@ -175,16 +176,24 @@ def coming_cascades(held: Books, until: date) -> list[PositionRow]:
     return in_cascade_order(rows)
 
 
-def valuation_at(day: date, *, takes_old_prices: bool = False) -> margins.Valuation:
-    """Returns the prices that value positions at the close of a day."""
+def valuation_at(day: date, *, takes_old_prices: bool = False, marks: Marks | None = None) -> margins.Valuation:
+    """Returns the prices that value positions at the close of a day. With `marks`, nothing stored after them counts."""
     market = current_market()
-    run = latest_run()
     trading_day = market.calendar.on_or_before(day)
-    prices = {market.named(name): price for name, price in prices_on(trading_day).items() if market.knows(name)}
+    if marks is None:
+        run = latest_run()
+        marking_mark = run.marking_mark if run else 0
+        price_mark = None
+        by_name = prices_on(trading_day)
+    else:
+        marking_mark = marks.marking_mark
+        price_mark = marks.price_mark
+        by_name = prices_on(trading_day, up_to_id=price_mark)
+    prices = {market.named(name): price for name, price in by_name.items() if market.knows(name)}
 
     @cache
     def history(contract: Contract) -> dict[date, Price]:
-        return price_history(market, contract)
+        return price_history(market, contract, up_to_id=price_mark)
 
     @cache
     def last_price_day(contract: Contract) -> date | None:
@@ -197,7 +206,7 @@ def valuation_at(day: date, *, takes_old_prices: bool = False) -> margins.Valuat
         priced_day = last_price_day(contract)
         return history(contract)[priced_day] if priced_day else None
 
-    unmarked = products_unmarked_on(trading_day, run.marking_mark if run else 0)
+    unmarked = products_unmarked_on(trading_day, marking_mark)
     return margins.Valuation(market, day, prices, last_price, last_price_day, unmarked, takes_old_prices)
 
 

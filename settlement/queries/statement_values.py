@@ -3,19 +3,16 @@
 from collections import Counter
 from collections.abc import Iterable
 from datetime import date
-from functools import cache
 
 from django.db.models import Q, Sum, Value
 from django.db.models.functions import Greatest
 
 from contracts.queries.market import current_market
-from contracts.queries.prices import price_history, prices_on
-from contracts.rules.market import Contract
 from foundation.days import DAY
-from foundation.exact import Price, Volume, amount_decimal, to_price, volume_decimal
+from foundation.exact import Volume, amount_decimal, to_price, volume_decimal
 from settlement.models import Marks, Trade
 from settlement.queries.carrying import undelivered
-from settlement.queries.markings import products_unmarked_on
+from settlement.queries.positions import valuation_at
 from settlement.queries.state import Accounts
 from settlement.queries.statement_rows import Row
 from settlement.rules import margins
@@ -51,7 +48,7 @@ def delivered_rows(accounts: Accounts, first: date, last: date, marks: Marks) ->
 
 def market_values(positions: Iterable[Row], day: date, marks: Marks) -> dict[tuple[str, str], Row]:
     """Returns each position's market price and its part of the variation margin, by account and contract."""
-    valuation = _valuation_as_known(day, marks)
+    valuation = valuation_at(day, marks=marks)
     return {(position["account"], position["contract"]): _value(position, valuation) for position in positions}
 
 
@@ -66,26 +63,3 @@ def _value(position: Row, valuation: margins.Valuation) -> Row:
         "price_date": None if price is None else valuation.price_day(contract),
         "unrealised_eur": None if unrealised.unpriced else amount_decimal(unrealised.amount),
     }
-
-
-def _valuation_as_known(day: date, marks: Marks) -> margins.Valuation:
-    """As `valuation_at`, but no price that was stored after the marks counts."""
-    market = current_market()
-    trading_day = market.calendar.on_or_before(day)
-    by_name = prices_on(trading_day, up_to_id=marks.price_mark)
-    prices = {market.named(name): price for name, price in by_name.items() if market.knows(name)}
-
-    @cache
-    def history(contract: Contract) -> dict[date, Price]:
-        return price_history(market, contract, up_to_id=marks.price_mark)
-
-    @cache
-    def last_price_day(contract: Contract) -> date | None:
-        return max((priced_day for priced_day in history(contract) if priced_day <= day), default=None)
-
-    def last_price(contract: Contract) -> Price | None:
-        priced_day = last_price_day(contract)
-        return history(contract)[priced_day] if priced_day else None
-
-    unmarked = products_unmarked_on(trading_day, marks.marking_mark)
-    return margins.Valuation(market, day, prices, last_price, last_price_day, unmarked)
