@@ -66,6 +66,8 @@ class Column:
     keep: bool = False
     # A figure that need not apply to a row. In any other column, a missing figure is lacking, and the page shows that.
     optional: bool = False
+    # A row with a value here no longer counts. It is struck through, since a phone may have this column out of view.
+    voids: bool = False
 
     def named(self, key: str, label: Text | None = None) -> "Column":
         """Returns a copy with another key, and with another label if one is given."""
@@ -78,7 +80,13 @@ class Column:
     @cached_property
     def classes(self) -> str:
         """Returns the CSS classes of its cells."""
-        kinds = {"number": self.numeric, "wraps": self.wraps, "words": self.words is not None, "minor": self.minor}
+        kinds = {
+            "number": self.numeric,
+            "wraps": self.wraps,
+            "words": self.words is not None,
+            "minor": self.minor,
+            "voids": self.voids,
+        }
         return " ".join(name for name, applies in kinds.items() if applies)
 
     @property
@@ -121,7 +129,7 @@ class Column:
     def cell(self, row: object, style: Style) -> str:
         """Returns the HTML of a row's cell."""
         if self.draw:
-            return f"<td>{self.draw(row)}</td>"
+            return self._td(None, self.draw(row))
         value = for_page(value_in(row, self.key), self.unit, exact=self.exact, trim=self.trim)
         if self.words is None:
             html = escape(self.text(value, style))

@@ -82,7 +82,7 @@ _TRADE_TO_QUANTITY = (
 _TRADE_FROM_PRICE = (
     _ordered_by(PRICE, "whole_price"),
     Column("mode", _("Mode"), words=labels.MODES, minor=True, order="mode"),
-    Column("cancelled", _("Cancelled"), wraps=True, order="cancellation__reason"),
+    Column("cancelled", _("Cancelled"), wraps=True, voids=True, order="cancellation__reason"),
     Column("booked_as", "", on_screen=False),
 )
 TRADES = (*_TRADE_TO_QUANTITY, *_TRADE_FROM_PRICE)

@@ -58,7 +58,7 @@ def proposal_table(proposal: Proposal, form: AccountFilter, profiles: Sequence[P
         CONTRACT,
         Column("quantity", "", on_screen=False),
         Column("side", _("Side"), draw=lambda row: format_html("{}", labels.SIDES[_side(row["trade"])])),
-        Column("size", "MW", draw=lambda row: format_html("{}", show(_size(row["trade"])))),
+        Column("size", "MW", numeric=True, draw=lambda row: format_html("{}", show(_size(row["trade"])))),
         replace(PRICE, badge=lambda row: _("Estimate") if row["trade"].is_estimate else None),
     ]
     # A proposal at an earlier close does not count the trades that were made since.

@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from foundation.models import AuditEntry
@@ -76,6 +78,13 @@ def test_amending_is_one_step_and_keeps_the_id(trader):
         ("sell", "15", "SPB M Feb-26", "64.00", ""),
         ("sell", "15", "SPB M Feb-26", "63.00", "Typo"),
     ]
+
+
+def test_the_list_marks_only_a_cancelled_trade_to_be_struck_through(trader):
+    save(trader, NEW, TRADE | {"trade_id": "WRONG"})
+    cancel_trade("WRONG", "Typo", "test")
+    listed = trader.get("/member/trades/?from=2026-01-01&to=2026-02-01").text
+    assert re.findall('<td class="[^"]*voids">(.*?)</td>', listed) == ["Typo", ""]
 
 
 def test_a_member_changes_no_trade_of_another_nor_one_with_another(trader):
