@@ -43,9 +43,16 @@ class Remarks:
     def __init__(self) -> None:
         self._counts: Counter[Text] = Counter()
         self._cases: dict[Text, list[str]] = defaultdict(list)
+        self._unsaid: set[Text] = set()
+
+    def leave_unsaid(self, sentence: Text) -> None:
+        """Ignores the cases of this sentence from now on."""
+        self._unsaid.add(sentence)
 
     def add(self, sentence: Text, case: object) -> None:
         """Counts one more case of the sentence."""
+        if sentence in self._unsaid:
+            return
         self._counts[sentence] += 1
         if self._counts[sentence] <= _EXAMPLES:
             self._cases[sentence].append(str(case))

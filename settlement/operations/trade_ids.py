@@ -53,6 +53,11 @@ def _stay_cancelled() -> str:
     return joined(" ", [_("These trades were cancelled, and stay cancelled: {cases}."), remedy])
 
 
+def ids_used_again() -> str:
+    """Returns the remark on trades that have the ids of cancelled ones."""
+    return _("These take the place of cancelled trades with the same ids: {cases}.")
+
+
 class HeldTrades:
     """Serves one file, a chunk at a time. The caller holds the write lock."""
 
@@ -224,7 +229,7 @@ class HeldTrades:
                 self.note_cancelled(row)
                 return Match(State.CANCELLED)
             self.returned[latest.source_id] += 1
-        self._remarks.add(_("These take the place of cancelled trades with the same ids: {cases}."), row.trade_id)
+        self._remarks.add(ids_used_again(), row.trade_id)
         return NO_MATCH
 
     def _went_with_its_import(self, held: StoredTrade) -> bool:

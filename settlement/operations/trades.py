@@ -16,6 +16,7 @@ from foundation.progress import Progress, silent
 from settlement.models import Amendment, Cancellation, Trade
 from settlement.operations.member_changes import watching
 from settlement.operations.trade_checks import Checker
+from settlement.operations.trade_ids import ids_used_again
 from settlement.operations.trade_import import TradeImport
 from settlement.operations.trade_preview import Previewed
 from settlement.operations.trade_questions import Question
@@ -80,11 +81,15 @@ def _enter(
     *,
     one_sided: bool,
     replace: bool,
+    is_amendment: bool = False,
 ) -> Outcome:
     reading = TradeReading([(0, list(values))], one_sided=one_sided)
     origin = Origin("registration", actor)
     with db.writing():
         checker = Checker(create_accounts=False, override_limit=override_limit, own_accounts=own_accounts)
+        if is_amendment:
+            # To take the old trade's place is what an amendment is for.
+            checker.remarks.leave_unsaid(ids_used_again())
         work = TradeImport(reading, origin, checker, replace=replace, sample=None)
         outcome = work.run(Answers(), [], silent)
         _audit_overrides(checker, actor, override_limit)
@@ -112,7 +117,9 @@ def amend_trade(
     with db.writing(), watching(own_accounts, actor):
         _cancel_legs(trade, reason, actor, own_accounts)
         newest = db.last_id(Trade)
-        outcome = _enter(values, actor, override_limit, own_accounts, one_sided=trade.is_one_sided, replace=True)
+        outcome = _enter(
+            values, actor, override_limit, own_accounts, one_sided=trade.is_one_sided, replace=True, is_amendment=True
+        )
         if not outcome.added:
             raise Refusal(_("This trade was already registered."))
         new_legs = Trade.objects.filter(pk__gt=newest)

@@ -80,6 +80,15 @@ def test_amending_is_one_step_and_keeps_the_id(trader):
     ]
 
 
+def test_only_a_new_trade_is_warned_that_a_cancelled_one_had_its_id(trader):
+    trade = TRADE | {"trade_id": "X1", "reason": "Typo"}
+    save(trader, NEW, trade)
+    amending, _saved = save(trader, f"/member/trades/{Trade.objects.last().pk}/", trade | {"price": "64"})
+    cancel_trade("X1", "Twice", "test")
+    entering, _saved = save(trader, NEW, trade | {"price": "62"})
+    assert ["with the same ids" in checked.text for checked in (amending, entering)] == [False, True]
+
+
 def test_the_list_marks_only_a_cancelled_trade_to_be_struck_through(trader):
     save(trader, NEW, TRADE | {"trade_id": "WRONG"})
     cancel_trade("WRONG", "Typo", "test")
