@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from pagekit.formatting import current_style, show
+from pagekit.idle_columns import idle_in_rows, without_idle
 from pagekit.tables import Column, Row
 
 
@@ -25,6 +26,13 @@ class Part:
     adds_across: bool = False
     # The key of a term that is taken away: a column's key in a sum across, and a row's `term` in a sum down.
     subtracted: str = ""
+
+    def shown_columns(self) -> list[Column]:
+        """Returns the columns to read on a page or on paper, without those that are zero or empty in every row."""
+        columns = [column for column in self.columns if column.on_screen]
+        # The first column names the rows.
+        candidates = [column for column in columns[1:] if not column.keep and not self.total.get(column.key)]
+        return without_idle(columns, idle_in_rows(candidates, self.rows))
 
 
 class Fact(NamedTuple):

@@ -133,7 +133,7 @@ class _Pages(Flowable):
 
 def tables_of(part: Part, size: int, width: float) -> Iterator[Flowable]:
     """Yields the part's rows and its total at this font size and width, with the heads on every page."""
-    columns = [column for column in part.columns if column.on_screen]
+    columns = part.shown_columns()
     head_texts = [printable(head_text(column)) for column in columns]
     rows = [_row_texts(columns, row) for row in part.rows]
     totals = [printable(show(part.total.get(column.key, ""))) for column in columns]

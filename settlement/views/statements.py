@@ -64,7 +64,8 @@ class _Summary(Block):
     def parts(self) -> list[_Panel]:
         """Returns each part with its cells, for the template."""
         panels = []
-        for part in self.summary:
+        for whole_part in self.summary:
+            part = replace(whole_part, columns=whole_part.shown_columns())
             rows = [_cells(part, row) for row in part.rows]
             panels.append(_Panel(part, rows, _cells(part, part.total)))
         return panels

@@ -15,7 +15,7 @@ from settlement.documents.files import as_file
 from settlement.models import Account, Member
 from settlement.queries.statement_sums import sums_of
 from settlement.queries.statements import Statement
-from settlement.tables import ACCOUNT, CAUSE
+from settlement.tables import ACCOUNT, AMOUNT, CAUSE
 from tests.support.market import PRICES, VALUES, command, load, settle_to, table
 from tests.support.needs import need
 
@@ -106,6 +106,14 @@ def test_a_long_table_keeps_every_row_and_has_its_heads_on_each_page():
     _summary, *pages = pages_of(as_file(Document("T", "S", [], [], [part], []), "pdf"))
     assert [page.count("Account") for page in pages] == [1] * 4
     assert re.findall(r"A\d+", " ".join(pages)) == [row["account"] for row in part.rows]
+
+
+def test_the_pdf_leaves_out_columns_that_say_nothing():
+    columns = [ACCOUNT, AMOUNT.named("rounding", "Rounding"), AMOUNT.named("result", "Result"), CAUSE]
+    rows = [{"account": "A", "rounding": D("0.00"), "result": D(result), "cause": ""} for result in ("0.00", "5.00")]
+    part = Part("p", "P", columns, rows)
+    _summary, page = pages_of(as_file(Document("T", "S", [], [], [part], []), "pdf"))
+    assert page.startswith("P Account Result (€) A 0.00 A 5.00 ")
 
 
 def test_a_workbooks_totals_are_formulas_and_its_texts_never(worked_example, member):
