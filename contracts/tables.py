@@ -62,7 +62,7 @@ SCREEN_TICK_VALUE = number("screen_tick_value_eur", _("Screen tick value"), "€
 NOTICES = (
     Column("number", _("Number")),
     Column("title", _("Title"), link=lambda row: row["url"], wraps=True),
-    number("version", _("Version")),
+    number("version", _("Version"), minor=True),
     IN_FORCE_FROM,
 )
 

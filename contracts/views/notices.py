@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime, time
 from decimal import Decimal
 
@@ -35,7 +36,7 @@ _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]
 def notice_list(request: HttpRequest) -> HttpResponseBase:
     """Shows the latest version of each notice that matches the search."""
     form = NoticeFilter(request)
-    columns = [*tables.NOTICES, Column("published_at", _("Published"))]
+    columns = [*tables.NOTICES, Column("published_at", _("Published"), minor=True)]
     empty = _("No notice matches. Try fewer words.")
     table = Table("notices", columns, latest_versions(form.values()["q"]), empty, notice_rows, title=_("Published"))
     actions = [(reverse("notice-feed"), _("Atom feed"))]
@@ -55,7 +56,8 @@ def notice_page(request: HttpRequest, pk: int) -> HttpResponseBase:
     notice = get_object_or_404(published(), pk=pk)
     versions = published().filter(number=notice.number).order_by("-version")
     columns = [
-        *tables.NOTICES[1:],
+        # Here the version tells the rows apart, so a phone shows it too.
+        *(replace(column, minor=False) for column in tables.NOTICES[1:]),
         Column("change", _("What changed"), wraps=True),
         Column("published_at", _("Published")),
     ]

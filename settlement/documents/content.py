@@ -148,7 +148,9 @@ def _as_a_sum(name: str, title: str, steps: Sequence[Column], figures: Row, *, n
 def _by_account(sums: Sums) -> Part:
     rows = [balance._asdict() for balance in sums.balances]
     total = sums.balance._replace(account=_("Total"))._asdict()
-    columns = [tables.ACCOUNT, *_balance_columns()]
+    *terms, closing = _balance_columns()
+    minor_terms = [column.as_minor() for column in terms]
+    columns = [tables.ACCOUNT, *minor_terms, closing]
     return Part("accounts", _("By account"), columns, rows, total, adds_across=True, subtracted="payments")
 
 
