@@ -185,7 +185,7 @@ def _blocks_ahead(form: AccountRangeFilter, through: date) -> list[Block | None]
     return [
         Message(lead, details, warning=bool(lacking), url=member_url("cash/", form), link=link),
         next_payments(accounts, through, half=True),
-        month_table(cash.sums(by_month=True), page_size=6),
+        month_table(cash.sums(by_month=True), page_size=12),
     ]
 
 
