@@ -52,7 +52,8 @@ def _settlement_behind(form: AccountFilter, desk: Desk) -> Message | None:
         text = _("Settlement is overdue from {day}.").format(day=show(due))
     if form.scope.is_operator:
         return Message(text, warning=True, url="/operations/", link=_("Operations"))
-    return Message(f"{text} {_('Ask an operator.')}", warning=True)
+    remedy = _("Ask an operator.")
+    return Message(f"{text} {remedy}", warning=True)
 
 
 def _corrections(form: AccountFilter, desk: Desk) -> Message | None:

@@ -36,7 +36,8 @@ def write(request: HttpRequest, pk: int | None = None) -> HttpResponseBase:
         notice = get_object_or_404(Notice, pk=pk) if pk else Notice()
         if notice.published_at and request.method != "POST":
             return redirect("check-notice", notice.pk)
-        title = f"{_('Draft')} · {notice}" if pk else _("Write a notice")
+        state = _("Draft")
+        title = f"{state} · {notice}" if pk else _("Write a notice")
         draft = Draft(request, notice)
         if notice.published_at:
             reason = _("This version was published meanwhile, and cannot be changed. Copy your text to a new version.")
