@@ -84,7 +84,7 @@ def test_an_index_without_history_is_named_and_the_others_stand_alone(on_paper, 
 def test_the_back_test_sets_the_figure_against_the_next_day(on_paper, member):
     (row,) = export("backtest", "--account", "LONG")
     assert list(row.values()) == ["2025-06-27", "LONG", "8760", f"{CLOSE}", "-26280", "1"]
-    assert "on 1 of 1 days" in member("LONG").get("/member/risk/backtest/").text
+    assert "the loss exceeded the figure: 1." in member("LONG").get("/member/risk/backtest/").text
 
 
 @pytest.mark.parametrize(

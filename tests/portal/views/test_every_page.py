@@ -10,6 +10,7 @@ from plotly.graph_objects import Figure
 
 from contracts.models import Attachment
 from contracts.queries.market import current_market
+from foundation import db
 from foundation.days import each_day
 from foundation.models import Source
 from foundation.operations import Origin
@@ -177,6 +178,8 @@ def test_the_number_of_queries_does_not_grow_with_the_data(member):
     addresses += [f"/api/v1/{name}/" for name in ("contracts", "indexes", "positions", "ledger", "payments", "trades")]
 
     def counts():
+        # Or the price moves that an earlier test left in memory would save queries the first time.
+        db.restamp("prices")
         client, found = member("SELLER"), []
         for address in addresses:
             client.cookies.pop("csrftoken", None)

@@ -14,7 +14,7 @@ pytestmark = pytest.mark.django_db
 MORE_PAGES = ["/products/FST/", "/contracts/FPB_YR-26/", "/curves/?product=SPB", "/indexes/SPEL-BASE/"]
 MORE_PAGES += ["/admin/contracts/settlementprice/"]
 # These need the right to trade.
-FOR_TRADERS = ("/member/trades/new/", "/member/upload/", "/member/imports/")
+FOR_TRADERS = ("/member/trades/new/", "/member/upload/", "/member/imports/", "/member/journal/codes/")
 ROUTES = ("settlement-prices", "quotes", "strips", "needed-prices", "positions", "book", "ladder", "results", "ledger")
 
 
