@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
-from functools import cache
+from functools import cache, lru_cache
 from typing import NotRequired, TypedDict
 
 from django.db.models import Q
@@ -190,10 +190,10 @@ def valuation_at(day: date, *, takes_old_prices: bool = False, marks: Marks | No
         price_mark = marks.price_mark
         by_name = prices_on(trading_day, up_to_id=price_mark)
     prices = {market.named(name): price for name, price in by_name.items() if market.knows(name)}
+    prices_stamp = db.stamp("prices")
 
-    @cache
-    def history(contract: Contract) -> dict[date, Price]:
-        return price_history(market, contract, up_to_id=price_mark)
+    def history(contract: Contract) -> Mapping[date, Price]:
+        return _history_at(market, prices_stamp, contract, price_mark)
 
     @cache
     def last_price_day(contract: Contract) -> date | None:
@@ -208,6 +208,12 @@ def valuation_at(day: date, *, takes_old_prices: bool = False, marks: Marks | No
 
     unmarked = products_unmarked_on(trading_day, marking_mark)
     return margins.Valuation(market, day, prices, last_price, last_price_day, unmarked, takes_old_prices)
+
+
+@lru_cache(maxsize=256)
+def _history_at(market: Market, stamp: str, contract: Contract, price_mark: int | None) -> Mapping[date, Price]:
+    """A page values several closes, which share this read. The stamp changes with every price."""
+    return price_history(market, contract, up_to_id=price_mark)
 
 
 def margin_rows(held: Books, day: date) -> Iterator[MarginRow]:
