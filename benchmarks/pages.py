@@ -22,27 +22,15 @@ _DESK = (
     *(f"/member/{page}" for page in ("", "positions/", "results/", "ledger/")),
     *(f"/api/v1/{route}/" for route in ("positions", "book", "ladder", "results", "ledger")),
 )
-_RISK = (
-    *(f"/member/risk/{page}" for page in ("", "scenarios/", "what-if/?contract1=FTB+Cal-27&mw1=5", "backtest/")),
-    *(f"/member/profiles/{page}" for page in ("", "1/", "1/hedge/")),
-    "/api/v1/risk/",
-)
-ADDRESSES = (*_PUBLIC, *_DESK, *_RISK)
 _WORKBOOK = "/files/prices.xlsx?from=2025-01-01&to=2025-12-31"
 _CLIENTS = 50
 _SECONDS = 20
 
 
 def latency(bench: Bench) -> None:
-    """Prints each page's time, cached and uncached, against an empty view's."""
+    """Prints the time of every page and route, uncached and asked for again, against an empty view's."""
     portal = bench.settled("SQLite", TENFOLD)
-    for address, (empty, warm, cold) in probe(portal, "time_pages", *ADDRESSES).items():
-        target = 100 if address in _RISK else 25
-        print(
-            f"{address}: uncached {cold * 1000:.0f} ms against {empty * 1000:.2f} ms, ratio {cold / empty:.0f} "
-            f"(at most {target}); cached {warm / empty:.1f}",
-            flush=True,
-        )
+    print(probe(portal, "print_pages"), flush=True)
     first, again, empty = probe(portal, "time_file", _WORKBOOK)
     print(f"A year's price workbook: {first:.1f} s, then {again * 1000:.1f} ms, ratio {again / empty:.1f} (at most 25)")
 

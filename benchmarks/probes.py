@@ -15,24 +15,14 @@ django.setup()
 # No static file is asked for, so none is collected.
 warnings.filterwarnings("ignore", "No directory at")
 
-from django.conf import settings
-from django.contrib.auth.models import User
-from django.core.cache import caches
 from django.db import connection, transaction
-from django.http import HttpResponse
-from django.test import Client
-from django.urls import path
 
-from benchmarks import firm_inputs, import_inputs, inputs, large_days
-from benchmarks.harness import is_private, percentile_95
+from benchmarks import firm_inputs, import_inputs, inputs, large_days, page_times
 from contracts.queries.market import current_market
 from contracts.rules.market import Contract
 from contracts.rules.periods import MONTHS_IN, Period, Tenor
 from foundation import db
 from foundation.days import month_start
-from portal.demo.files import profile_files
-from portal.importing.importer import Options, import_files
-from portal.users import add_user
 from risk.queries.backtest import check
 from risk.queries.history import held_history
 from risk.queries.value_at_risk import Position, positions_of
@@ -40,22 +30,6 @@ from settlement.models import LedgerLine
 from settlement.operations.booking import LINE_COLUMNS
 from settlement.operations.settling import settle
 from settlement.queries.state import all_accounts
-from tabular.layouts import Choices
-
-
-class _PageTimes(NamedTuple):
-    """95th percentiles, in seconds."""
-
-    empty_view: float
-    cached: float
-    uncached: float
-
-
-class _FileTimes(NamedTuple):
-    first: float
-    # These two are 95th percentiles.
-    later: float
-    empty_view: float
 
 
 class _Insert(NamedTuple):
@@ -137,87 +111,7 @@ def time_bulk_insert(settled: str) -> _Insert:
     return _Insert(time.perf_counter() - started, len(rows))
 
 
-def _member_client() -> Client:
-    if not User.objects.filter(username="bench").exists():
-        add_user("bench", member="A1", email="", actor="bench")
-    client = Client(headers={"host": "127.0.0.1"})
-    client.force_login(User.objects.get(username="bench"))
-    client.get("/account/")
-    return client
-
-
-def member_cookies() -> dict[str, str]:
-    """Returns the cookies of a member who has signed in."""
-    return {name: morsel.value for name, morsel in _member_client().cookies.items()}
-
-
-def _as_a_server() -> None:
-    from portal import urls, wsgi  # noqa: F401 - sets this probe's process up as a server's is
-
-    urls.urlpatterns.append(path("empty/", lambda request: HttpResponse()))
-    settings.PORTAL_API_RATE = 10**9
-
-
-def _timed(client: Client, address: str, *, cold: bool = False) -> float:
-    if cold:
-        caches["pages"].clear()
-    started = time.perf_counter()
-    response = client.get(address)
-    # A streamed response does its work only as it is read.
-    response.getvalue()
-    assert response.status_code == 200, address
-    return time.perf_counter() - started
-
-
-def time_pages(*addresses: str) -> dict[str, _PageTimes]:
-    """Gives the member a plant, and times each page."""
-    plant = next(profile_files(inputs.YEAR))
-    import_files([plant._replace(choices=Choices("profile", account="A1", zone="ES", name="Plant"))], Options("bench"))
-    return time_held_pages(*addresses)
-
-
-def time_held_pages(*addresses: str) -> dict[str, _PageTimes]:
-    """Times each page of the market as it is, cached and uncached, beside an empty view."""
-    _as_a_server()
-    visitor = Client(headers={"host": "127.0.0.1"})
-    member = _member_client()
-    figures = {}
-    for address in addresses:
-        client = member if is_private(address) else visitor
-        # The empty view is timed apart from the uncached page, after which it would run slower and flatter the ratio.
-        _warming_up, *uncached = [_timed(client, address, cold=True) for _run in range(101)]
-        empty = []
-        cached = []
-        for _run in range(200):
-            empty.append(_timed(client, "/empty/"))
-            cached.append(_timed(client, address))
-        figures[address] = _PageTimes(percentile_95(empty), percentile_95(cached), percentile_95(uncached))
-    return figures
-
-
-def time_after_a_profile_changes(address: str) -> float:
-    """Times a page that must add up the profiles' hours again."""
-    _as_a_server()
-    member = _member_client()
-    _timed(member, address)
-    db.restamp("profiles")
-    return _timed(member, address, cold=True)
-
-
-def time_file(address: str) -> _FileTimes:
-    """Times a file's first download and its later ones, beside an empty view."""
-    _as_a_server()
-    client = Client(headers={"host": "127.0.0.1"})
-    first = _timed(client, address)
-    later = []
-    empty = []
-    for _run in range(100):
-        later.append(_timed(client, address))
-        empty.append(_timed(client, "/empty/"))
-    return _FileTimes(first, percentile_95(later), percentile_95(empty))
-
-
 if __name__ == "__main__":
     name, *arguments = sys.argv[1:]
-    functions = globals() | vars(inputs) | vars(large_days) | vars(import_inputs) | vars(firm_inputs)
+    functions = globals() | vars(inputs) | vars(large_days) | vars(import_inputs) | vars(firm_inputs) | vars(page_times)
     print(json.dumps(functions[name](*arguments)))
