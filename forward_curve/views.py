@@ -180,7 +180,7 @@ def _quotes_table(extract: "Extract") -> Block:
         Column("met", _("Outcome"), words={True: _("Met"), False: _("Left out")}, minor=True),
         Column("reason", _("Reason"), text=with_local_dates, wraps=True),
     ]
-    empty = _("No quote delivers on these days.")
+    empty = _("No quoted contract delivers on these days.")
     return Table("curve_quotes", columns, quotes, empty, page_size=_ROWS_A_PAGE, title=_("Quotes"), note=note)
 
 

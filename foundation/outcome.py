@@ -53,7 +53,11 @@ class Outcome:
         """Counts and reports old input that would have undone a later value."""
         self.withheld += len(cases)
         self.warnings += said_once(
-            _("Later values stand; these older ones are used only with {choice.replace}."), cases
+            _(
+                "The portal already holds later values, and keeps them. These older ones are used only with "
+                "{choice.replace}."
+            ),
+            cases,
         )
 
     def absorb(self, other: "Outcome") -> None:

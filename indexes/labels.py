@@ -28,15 +28,20 @@ CLOCK_HOURS_REASON = gettext_noop(
     "Republished because solar weights follow clock hours on a clock-change day; they had been counted by period."
 )
 GAS_STEPS = {
-    "a": _("The price traded on the eve, for the day."),
-    "b": _("First fallback: the price traded two days before, for the day."),
-    "c": _("Second fallback: the price traded two days before, for the eve."),
+    "a": _("This is the price for the gas day that was traded on the day before."),
+    "b": _("This is the first fallback: the price for the gas day that was traded two days before it."),
+    "c": _(
+        "This is the second fallback: the price that was traded two days before the gas day, for the day before it."
+    ),
 }
 FORMULAS = {
     Formula.BASE.value: _("The mean of the day's hourly prices."),
     Formula.PEAK.value: _("The mean of the hourly prices from 08:00 to 20:00, Monday to Friday."),
     Formula.SOLAR.value: _("The mean of the hourly prices, weighted by the solar profile."),
-    Formula.EXCESS.value: _("The mean of each hour's excess, if any, of the first zone's price over the second's."),
+    Formula.EXCESS.value: _(
+        "This is the mean of the amounts by which the first zone's hourly price is above the second zone's. An "
+        "hour in which it is not above counts as zero."
+    ),
     Formula.GAS.value: _("MIBGAS's price for the gas day at the Spanish hub."),
     Formula.SPREAD.value: _("The PVB price less the TTF price for the gas day. This definition is assumed."),
 }

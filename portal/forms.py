@@ -212,7 +212,7 @@ class TradeForm(PlainForm):
 
 class CancellationForm(PreviewedForm):
     trade_id = forms.CharField(label=_("Trade id"), max_length=CODE_LENGTH, widget=SuggestingInput(_latest_trades))
-    reason = reason_field(help_text=_("Both sides read it, so name neither."))
+    reason = reason_field(help_text=_("Both the buyer and the seller can read this, so do not name either of them."))
 
 
 class LimitForm(PlainForm):

@@ -133,7 +133,7 @@ def overdue_work() -> Iterator[str]:
     if last and last.finished_at < timezone.now() - longest_gap:
         yield _("The daily cycle last finished at {time}.").format(time=show(last.finished_at))
     elif last is None and broker.has_workers():
-        yield _("The daily cycle has never run. Is beat running?")
+        yield _("The daily cycle has never run. Check that its scheduler, Celery beat, is running.")
     for job in jobs.overdue():
         yield _("Job {job} has made no progress since {time}. Open it to run it again.").format(
             job=job.pk, time=show(job.touched_at)

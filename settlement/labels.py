@@ -17,8 +17,8 @@ CORRECTIONS_WAIT = _(
     "yet. The next settlement books them."
 )
 LOCKED_IN = _(
-    "“Carried at” is the mean price of the open quantity. “Locked in” is what the quantity that was closed again has "
-    "yet to pay, whatever prices do."
+    "“Carried at” is the mean price of the open quantity. “Locked in” is the result of the quantity that you have "
+    "both bought and sold. It is still to be paid, and prices no longer change it."
 )
 SIDES = {"buy": _("Buy"), "sell": _("Sell")}
 STATUSES = {

@@ -45,7 +45,7 @@ def work_out(
     """
     headers = _headers_in(document, choices)
     if not headers:
-        reason = _("This is no kind of file that the portal reads. A table needs a header row.")
+        reason = _("The portal does not recognise this kind of file. A table needs a header row.")
         raise Refusal(_naming_hidden_sheets(reason, document, choices))
     partial: list[_Fit] = []
     for kind in kinds:

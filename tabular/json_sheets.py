@@ -76,7 +76,7 @@ def _only_table(parsed: object) -> list[_JsonRow]:
     tables = [value for value in candidates if _is_table(value)]
     filled = [table for table in tables if table]
     if not tables or len(filled) > 1:
-        raise Refusal(_("This JSON is no table. It must hold exactly one list of rows."))
+        raise Refusal(_("This JSON is not a table. It must hold exactly one list of rows."))
     return filled[0] if filled else []
 
 

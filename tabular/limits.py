@@ -100,7 +100,7 @@ def check_columns(columns: int) -> None:
 def check_line(length: int) -> None:
     """Refuses a line that is too long to be a table's."""
     if length >= LINE_BYTES:
-        raise TooLarge(_("A line is longer than {limit} kB, so this is no table.").format(limit=LINE_BYTES // 1024))
+        raise TooLarge(_("A line is longer than {limit} kB, so this is not a table.").format(limit=LINE_BYTES // 1024))
 
 
 def check_json_values(values: int) -> None:

@@ -139,7 +139,9 @@ class _Sorter:
         problems = self._reading.problems
         if isinstance(contract, Strip):
             if not line:
-                problems.add(line, _("A PPA strip's price follows from its years'. Enter those."))
+                problems.add(
+                    line, _("A PPA strip's price follows from the prices of its years. Enter those prices instead.")
+                )
             self._sorted.strips.append(StripRow(day, contract, price))
             return
         why_closed = None if market.is_priced_on(contract, day) else why_not_open(market, contract, day)

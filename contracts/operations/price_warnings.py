@@ -39,9 +39,12 @@ def strip_warnings(market: Market, strips: list[StripRow]) -> list[str]:
                 unchecked.append(f"{strip.name}, {day}")
             elif mean != price:
                 differing.append(f"{strip.name}, {day}: {strip.price(price)} \u2260 {strip.price(mean)}")
-    warnings = said_once(_("A PPA strip's price differs from the mean of its years, which stands."), differing)
+    warnings = said_once(
+        _("A PPA strip's price differs from the mean of its years. The portal uses that mean."), differing
+    )
     warnings += said_once(
-        _("A PPA strip's price could not be checked, since a year lacks one, and is not stored."), unchecked
+        _("A PPA strip's price could not be checked, because one of its years has no price. It is not stored."),
+        unchecked,
     )
     agreeing = len(strips) - len(differing) - len(unchecked)
     if agreeing:

@@ -103,7 +103,9 @@ def _without_old_input(
         _("These prices were withdrawn. To bring one back, enter it by hand."),
     )
     outcome.warnings += said_once(stay_withdrawn, withdrawn)
-    outcome.warnings += said_once(_("This file corrects an undone one, and repeats these prices of it."), repeated)
+    outcome.warnings += said_once(
+        _("This file corrects a file that was undone. It repeats these prices of that file."), repeated
+    )
     return changes
 
 

@@ -27,7 +27,10 @@ class Undoing:
 
     def summary(self) -> str:
         """Returns the counts in words."""
-        text = _("Prices put back: {restored}. Withdrawn: {withdrawn}. Left, because they were changed since: {left}.")
+        text = _(
+            "Prices put back: {restored}. Prices withdrawn: {withdrawn}. Prices left as they are, because they "
+            "were changed later: {left}."
+        )
         return text.format(restored=self.restored, withdrawn=self.withdrawn, left=len(self.left))
 
 
@@ -49,7 +52,12 @@ def withdraw_price(name: str, day: date, reason: str, actor: str) -> str:
         market = current_market()
         named = find_contract(market, name)
         if isinstance(named, Strip):
-            raise Refusal(_("A PPA strip's price follows from its years'. Withdraw the year that is wrong."))
+            raise Refusal(
+                _(
+                    "A PPA strip's price follows from the prices of its years. Withdraw the price of the year that is "
+                    "wrong."
+                )
+            )
         contract = market.price_source(named)
         held = current_prices().filter(day=day, contract__name=contract.name).first()
         if held is None:

@@ -102,7 +102,7 @@ def find_contract(market: Market, name: Written, product: str = "") -> Contract:
 def _strip(market: Market, text: str, product: str) -> Contract:
     parts = split_strip(text)
     if not parts:
-        raise NoSuchContract(_("“{name}” is no PPA strip; names look like FTB PPA 27/31").format(name=text[:40]))
+        raise NoSuchContract(_("“{name}” is not a PPA strip; names look like FTB PPA 27/31").format(name=text[:40]))
     words, first, last = parts
     if not (words or product):
         raise ProductMissing(period_without_product(text))

@@ -135,7 +135,7 @@ def _complete(curve: Curve, filling: Filling) -> Curve:
             if (supplied.zone, supplied.day) == (curve.zone, curve.day):
                 curve = backup.from_supplied(curve, supplied)
     if not curve.is_complete:
-        reason = _("This method has nothing to go on for {zone}, periods {periods}. Choose another.")
+        reason = _("This method has no prices to work from for {zone}, periods {periods}. Choose another method.")
         raise Refusal(reason.format(zone=curve.zone, periods=spans(curve.gaps)))
     return curve
 

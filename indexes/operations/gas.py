@@ -74,8 +74,12 @@ def _sift(reading: GasReading, origin: Origin, replace: bool, outcome: Outcome) 
         else:
             accepted.append(_Accepted(quote, held))
             outcome.count(revision=held.revision + 1)
-            outcome.warnings.append(joined(" ", [_disagreement(held, quote), _("The new prices are a new revision.")]))
-    consequence = _("The publisher's latest prices stand; these are used only with {choice.replace}.")
+            outcome.warnings.append(
+                joined(" ", [_disagreement(held, quote), _("The new prices are stored as a new revision.")])
+            )
+    consequence = _(
+        "The portal keeps the publisher's latest prices. These other prices are used only with {choice.replace}."
+    )
     outcome.warnings += said_once(consequence, outranked)
     outcome.withhold_old(stale)
     for ids in db.chunks(confirmed_ids):

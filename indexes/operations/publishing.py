@@ -107,9 +107,15 @@ def _challenge(held: Point, value: Value, outcome: Outcome, repeats: Repeats) ->
     if agrees:
         return
     outcome.withheld += 1
-    reason = _("{index} on {day}: the prices give {new}, but {old} ({method}) stands until an operator chooses.")
+    reason = _(
+        "{index} on {day}: the prices give {new}, but the portal keeps {old} ({method}) until an operator chooses "
+        "between them."
+    )
     sentence = reason.format(method=labels.METHODS[held.method], **_contrast(held, value.value))
-    headline = _("The prices give other values, but those held stand until an operator chooses.")
+    headline = _(
+        "The prices give other index values. The portal keeps the values that it holds until an operator chooses "
+        "between them."
+    )
     repeats.add(headline, sentence, _in_short(held, value.value))
 
 
@@ -219,7 +225,11 @@ def decide_challenge(code: str, day: date, *, accept: bool, actor: str) -> None:
         held = points_on([day]).get((code, day))
         value = next((value for value in compute([day]) if value.code == code), None)
         if held is None or value is None or (held.value, held.method) == (value.value, value.method):
-            raise Refusal(_("{index} on {day} has no other computed value to choose.").format(index=code, day=day))
+            raise Refusal(
+                _("The prices give no other value for {index} on {day}, so there is nothing to choose.").format(
+                    index=code, day=day
+                )
+            )
         open_challenges().filter(publication=held.id).update(is_open=False)
         if accept:
             store([Change(value, held)], Outcome())

@@ -187,21 +187,30 @@ def _tell_of_differences(curve: Curve, held: Curve, verdict: Verdict, repeats: R
         headline = joined(" ", [_("Prices differ from those held."), consequence])
         repeats.add(headline, sentence, _subject(curve))
     elif verdict == Verdict.LESS_COMPLETE:
-        reason = _("{zone} on {day}: the fuller day stands. Import the whole day, or fill its gaps by a backup method.")
-        repeats.add(_("The fuller day stands."), reason.format(zone=curve.zone, day=curve.day), _subject(curve))
+        reason = _(
+            "{zone} on {day}: the portal holds more of this day's periods than the file has, and keeps them. "
+            "Import the whole day, or fill its gaps by a backup method."
+        )
+        repeats.add(
+            _("The portal keeps the day that has more periods."),
+            reason.format(zone=curve.zone, day=curve.day),
+            _subject(curve),
+        )
 
 
 def _consequence(verdict: Verdict) -> str:
     if verdict == Verdict.USE:
-        return _("The new prices are a new revision.")
+        return _("The new prices are stored as a new revision.")
     if verdict == Verdict.OUTRANKED:
-        return _("The publisher's latest prices stand; these are used only with {choice.replace}.")
-    return _("The fuller day stands.")
+        return _(
+            "The portal keeps the publisher's latest prices. These other prices are used only with {choice.replace}."
+        )
+    return _("The portal keeps the day that has more periods.")
 
 
 def _tell_of_gaps(curve: Curve, repeats: Repeats) -> None:
     periods = spans(curve.gaps)
-    headline = _("Incomplete days publish nothing by themselves. They lack these periods.")
+    headline = _("No index is published from an incomplete day. These periods are missing.")
     reason = _("{zone} on {day} is incomplete and publishes nothing by itself. Missing periods: {periods}.")
     sentence = reason.format(zone=curve.zone, day=curve.day, periods=periods)
     repeats.add(headline, sentence, f"{_subject(curve)}: {periods}")

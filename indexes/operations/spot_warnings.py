@@ -47,8 +47,8 @@ class Surroundings:
             case = _("{zone} on {day} reaches {level}, and the days around it {nearest}")
             cases.append(case.format(zone=zone, day=day, level=price_decimal(level), nearest=price_decimal(nearest)))
         warning = _(
-            "Second-hand prices lie far from the days around them. Check the whole file against the publisher's: "
-            "hourly figures from ESIOS can be four times too high."
+            "These prices do not come from the publisher itself, and they lie far from the days around them. Check "
+            "the whole file against the publisher's: hourly figures from ESIOS can be four times too high."
         )
         return said_once(warning, cases)
 

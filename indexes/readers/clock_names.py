@@ -84,11 +84,11 @@ def contradiction(clock: str, day: date, likely: str = "") -> Unclear:
 def unchanging_clock(day: date, likely: str) -> Unclear:
     """Returns the question for a table with 24 hours on the day when spring skips one."""
     with_a_choice = _(
-        "The file has 24 hours on {day}, when the clocks go forward. Many sheets on a local clock do. "
-        "Say with {choice.clock} which clock it is on, such as {likely}."
+        "The file has 24 hours on {day}, when the clocks go forward. Many sheets on a local clock have that extra "
+        "hour. Say with {choice.clock} which clock it is on, such as {likely}."
     )
     without = _(
-        "The file has 24 hours on {day}, when the clocks go forward. Many sheets on a local clock do. "
-        "Name its clock in the header of the times, such as (Madrid)."
+        "The file has 24 hours on {day}, when the clocks go forward. Many sheets on a local clock have that extra "
+        "hour. Name its clock in the header of the times, such as (Madrid)."
     )
     return clock_question(either(with_a_choice.format(day=day, likely=likely), without.format(day=day)), likely)

@@ -206,7 +206,7 @@ def rounded_hours(curves: Iterable[Curve]) -> list[str]:
     """Returns the note on the days whose hours are rounded means of quarter-hours, if there are any."""
     days = {curve.day for curve in curves if curve.is_rounded}
     note = _(
-        "Days with only hourly prices where the market cleared quarter-hours: {count}. "
-        "Indexes from them are marked approximate."
+        "Days with only hourly prices, although the market had a price for each quarter-hour: {count}. Indexes "
+        "from them are marked approximate."
     )
     return [note.format(count=len(days))] if days else []

@@ -289,7 +289,7 @@ def _check_extra_price(layout: Layout) -> None:
     place = layout.places("price")[0]
     title = layout.names[place][:200]
     with_a_choice = _("The column “{title}” does not name its zone. Give its zone with {choice.map}, or ignore it.")
-    without = _("The column “{title}” does not name its zone. Give it its zone as header, or remove it.")
+    without = _("The column “{title}” does not name its zone. Write the zone in its header, or remove the column.")
     question = either(with_a_choice.format(title=title), without.format(title=title))
     raise unclear([Doubt("roles", question, layout.names[place])])
 
@@ -299,7 +299,9 @@ def _not_read(head: list[list[Cell]], layout: Layout, others: _Filter) -> list[s
     if left_out := [*others.zones, *others.indicators]:
         notes.append(_("Left out: {what}").format(what=some_of(left_out)))
     if _is_esios(layout) and not layout.has("indicator"):
-        notes.append(_("The file does not name its ESIOS indicator. It was taken for 600, the day-ahead price."))
+        notes.append(
+            _("The file does not name its ESIOS indicator. It was read as indicator 600, the day-ahead price.")
+        )
     hinting_titles = []
     for place in layout.places(""):
         title = layout.titles[place]

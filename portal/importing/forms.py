@@ -55,8 +55,9 @@ class OptionsForm(PlainForm):
         label=FIELDS["replace"],
         required=False,
         help_text=_(
-            "Overrides later values, the publisher's prices and computed indexes, and books cancelled trades again. "
-            "It also lets a file replace a profile's hours that are of another direction or of other meters."
+            "The file's values then replace later values, the publisher's prices and computed indexes. Cancelled "
+            "trades are booked again. The file may also replace a profile's hours that have the other direction, "
+            "or other meters."
         ),
     )
     override_limit = forms.CharField(label=FIELDS["override-limit"], max_length=500, required=False)
@@ -66,8 +67,8 @@ class OptionsForm(PlainForm):
         if is_member:
             del self.fields["create_accounts"], self.fields["override_limit"]
             self.fields["replace"].help_text = _(
-                "Books cancelled trades again. "
-                "It also lets a file replace a profile's hours that are of another direction or of other meters."
+                "Cancelled trades are then booked again. The file may also replace a profile's hours that have the "
+                "other direction, or other meters."
             )
 
 
@@ -82,7 +83,7 @@ class UploadForm(OptionsForm):
         self.fields.pop("override_limit", None)
         self.fields["kind"] = kind_field(is_member=is_member)
         self.fields["kind"].help_text = _(
-            "Opening positions, profiles and agreements are not told from the file, so choose them here."
+            "The portal cannot recognise opening positions, profiles and agreements by itself, so choose them here."
         )
         if is_member:
             del self.fields["zone"]
@@ -97,7 +98,7 @@ class UploadForm(OptionsForm):
 
 
 class CancelImportForm(PreviewedForm):
-    reason = reason_field(help_text=_("Both sides read it, so name neither."))
+    reason = reason_field(help_text=_("Both the buyer and the seller can read this, so do not name either of them."))
 
 
 class UndoPricesForm(PreviewedForm):

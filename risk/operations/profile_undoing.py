@@ -43,8 +43,8 @@ class Undoing(NamedTuple):
         sentences = [text.format(name=self.name, count=self.days)]
         if self.is_mixed:
             warning = _(
-                "Some of those files name meters and some do not. Where both give an hour, the later kind counts "
-                "alone, so check that no meter is missing."
+                "Some of those files name meters and some do not. Where both kinds give the same hour, only the "
+                "kind that was imported later counts. So check that no meter is missing."
             )
             sentences.append(warning)
         return joined(" ", sentences)

@@ -87,7 +87,9 @@ class Amounts:
         if estimated := [day.day for day in counted if day.is_estimated]:
             remarks += self._covered_days.remarks_on_estimates(estimated[0], estimated[-1])
         if self._uses_the_typical_year([day.day for day in counted if not day.is_estimated]):
-            remarks.append(_("Some delivered hours have no figure of their own, so the typical year stands for them."))
+            remarks.append(
+                _("Some delivered hours have no figure of their own, so the typical year's figures are used for them.")
+            )
         if any(day.cover.fixed_share < day.cover.share for day in counted):
             remarks.append(_("A share at the spot price counts in the energy, but not in the price or the result."))
         return remarks

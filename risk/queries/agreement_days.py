@@ -92,7 +92,10 @@ class CoveredDays:
             return CoveredDay(day, cover, None, None, lacks=[reason])
         expected = self._expected.hours(day, day)
         if expected is None:
-            reason = _("No energy can be expected, since the profile has no whole month of the same name.")
+            reason = _(
+                "The expected energy is not known, because the profile does not have this calendar month complete "
+                "in any year."
+            )
             return CoveredDay(day, cover, None, None, lacks=[reason])
         hours = [round(mwh * MWH) for mwh in expected.tolist()]
         prices = tuple(Price(round(price * EURO)) for price in curve.prices(day, day).tolist())

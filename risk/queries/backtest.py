@@ -85,14 +85,14 @@ def _as_one(books: Sequence[tuple[str, margins.Book]]) -> margins.Book:
 
 def left_out_remark(closes: Sequence[date]) -> str:
     """Returns a sentence on how many closes were not tested, and when they were."""
-    remark = _("Closes left out for lack of prices: {count}, from {first} to {last}.")
+    remark = _("Days that were left out because prices are missing: {count}, from {first} to {last}.")
     return remark.format(count=show(len(closes)), first=closes[0], last=closes[-1])
 
 
 def verdict(checks: Sequence[Check]) -> str:
     """Returns two sentences: how often the loss exceeded the figure, and whether that can be chance."""
     if not checks:
-        return _("No day has both a figure and the next day's prices, so there is nothing to test.")
+        return _("No day has both a value at risk and the next day's prices, so there is nothing to test.")
     days = len(checks)
     breaches = sum(check.breach for check in checks)
     chance = kupiec(breaches, days)

@@ -221,8 +221,8 @@ class _ZoneFit:
     def _note_gaps(self, unknown: dict[str, list[date]]) -> None:
         for name, months in unknown.items():
             reason = _(
-                "“{name}” cannot be counted in {months}. It needs a whole month of the same name from any year, or a "
-                "typical year."
+                "“{name}” cannot be counted in {months}. It needs the same calendar month, complete, from any "
+                "year, or a typical year."
             )
             self._lack(months, reason.format(name=name, months=_named(months)))
         if self._unpriced:
@@ -238,8 +238,8 @@ class _ZoneFit:
             self._equivalent.notes.append(note.format(zone=self._zone, months=_named(self._base_alone)))
         if self._by_volume:
             note = _(
-                "The mean price of {zone} is so low in {months} that a size by value would mislead, so base is sized "
-                "by volume there."
+                "The mean price of {zone} is very low in {months}, so a hedge that matches the energy's value "
+                "would mislead. There, the base hedge matches the MWh instead."
             )
             self._equivalent.notes.append(note.format(zone=self._zone, months=_named(self._by_volume)))
 

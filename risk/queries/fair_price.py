@@ -154,7 +154,10 @@ class FairPrice:
         if not dated:
             return _("The expected energy is that of the profile's typical year.")
         if None in sources:
-            sentence = _("The expected energy follows the profile's figures of {months}, and else its typical year.")
+            sentence = _(
+                "The expected energy follows the profile's figures of {months}. The other months follow its "
+                "typical year."
+            )
         else:
             sentence = _("The expected energy follows the profile's figures of {months}.")
         months: str = f"{dated[0]:%Y-%m}"

@@ -61,7 +61,10 @@ class Firm:
         """Returns what a figure of the profiles and the book must say. One not `of_history` replays no past day."""
         if not self.is_whole:
             return [self.why_not_whole().message, *self.equivalent.gaps]
-        scope = _("Profiles count through {day}, and contracts in full. Weather and volume are not in these figures.")
+        scope = _(
+            "Profiles are counted through {day}, and contracts are counted in full. These figures leave out the "
+            "risk that the weather or the volume changes."
+        )
         remarks = [scope.format(day=self.equivalent.through), *self._past_the_horizon(book or {})]
         remarks += self.equivalent.remarks
         if of_history and self._for_risk.lacks_solar_history:
@@ -79,8 +82,8 @@ class Firm:
         if not months:
             return []
         remark = _(
-            "Some contracts deliver later, up to {last}. No profile stands against them there, so they count as "
-            "open positions. Choose a later horizon if they are hedges."
+            "Some contracts deliver later, up to {last}. Your profiles are not counted that far ahead, so these "
+            "contracts count as open positions. Choose a later horizon if they are hedges."
         )
         return [remark.format(last=month_end(max(months)))]
 

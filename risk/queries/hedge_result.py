@@ -136,7 +136,7 @@ class HedgeResult:
             return [_("No day has both the profile's energy and day-ahead prices.")]
         remarks: list[str] = []
         if self._profile.typical_year and (undated := self._months_not_all_dated()):
-            remark = _("In {months}, the typical year stands for hours that have no figure of their own.")
+            remark = _("In {months}, the typical year's figures are used for hours that have no figure of their own.")
             remarks.append(remark.format(months=some_of(undated)))
         if self._others:
             remark = _(

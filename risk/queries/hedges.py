@@ -68,7 +68,9 @@ def require_power(terms: Terms) -> Terms:
 def hedged(profile: Profile, months: dict[date, Takings], terms: Terms, lead: int, ratio: Decimal) -> list[HedgedMonth]:
     """Returns each month with its contract, traded `lead` months before against `ratio` of that month a year ago."""
     if lead not in LEADS or not 0 <= ratio <= LARGEST_RATIO:
-        raise Refusal(_("The lead is 1 to 6 months, and the ratio 0 to 2: 0.5 hedges half."))
+        raise Refusal(
+            _("The lead must be 1 to 6 months. The ratio must be 0 to 2, where 0.5 hedges half of the volume.")
+        )
     require_power(terms)
     first, last = days_of(months)
     index_values = {point.day: Price(point.value) for point in history(terms.index, first, last)}

@@ -80,14 +80,20 @@ def meter_warnings(profile: Profile, days: Collection[date], codes: Collection[s
         if meter.last < latest and _has_left(meter) and meter.code in codes:
             leaving.append(labelled(meter.code, meter.last))
     stop = _(
-        "Some meters stop before the others, so the days after their last are incomplete. Import their later figures. "
-        "If a customer has left, say so on the profile's page."
+        "The figures of some meters end before those of the others, so the days after that are incomplete. Import "
+        "their later figures. If a customer has left, say so on the profile's page."
     )
     return [
         *said_once(_("Some days are incomplete, because a meter lacks all or some of their hours."), lacking),
         *said_once(stop, stopping),
-        *said_once(_("Some meters begin after the others. The days before their first count without them."), joining),
-        *said_once(_("Some meters have left. The days after their last count without them."), leaving),
+        *said_once(
+            _(
+                "The figures of some meters begin later than those of the others. The earlier days are counted without "
+                "these meters."
+            ),
+            joining,
+        ),
+        *said_once(_("Some meters have left. The days after they left are counted without them."), leaving),
     ]
 
 

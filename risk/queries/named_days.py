@@ -43,7 +43,7 @@ def days_named(text: str) -> Days:
     days = _days_in(text.strip())
     if days and FIRST_DAY < days.first <= days.last < LAST_DAY:
         return days
-    reason = _("“{text}” is no period. Write it like Mar-27, Q2-27, Cal-27 or PPA 27/31.")
+    reason = _("“{text}” is not a period. Write it like Mar-27, Q2-27, Cal-27 or PPA 27/31.")
     raise Refusal(reason.format(text=text))
 
 

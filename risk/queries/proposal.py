@@ -72,7 +72,7 @@ class Proposal:
 
     def __init__(self, desk: Desk, profiles: Sequence[Profile], ratio: Decimal, through: date | None = None) -> None:
         if not 0 <= ratio <= LARGEST_RATIO:
-            raise Refusal(_("The ratio is from 0 to 2: 0.5 hedges half."))
+            raise Refusal(_("The ratio must be 0 to 2, where 0.5 hedges half of the volume."))
         self.desk = desk
         self.ratio = ratio
         self.firm = Firm(profiles, desk.day, through)
@@ -114,8 +114,11 @@ class Proposal:
     def why_empty(self) -> str:
         """Returns the sentence for a proposal without trades."""
         if not self.firm.is_whole:
-            return _("There is nothing to trade in the months that could be counted, if any.")
-        return _("There is nothing to trade: each open contract is within half a contract of this share.")
+            return _("There is nothing to trade in any month that could be counted.")
+        return _(
+            "There is nothing to trade. In each period that can be traded, you are already within half a contract "
+            "of this share."
+        )
 
     def warnings(self) -> list[str]:
         """Returns what to know before trading: that the risk would rise or is not known, and what was not counted."""
@@ -125,7 +128,9 @@ class Proposal:
         before = self.risks.before.row().var_eur
         after = self.risks.after.row().var_eur
         if before is None or after is None:
-            unknown = _("The value at risk lacks a figure, so the portal cannot tell whether these trades lower it.")
+            unknown = _(
+                "The value at risk cannot be worked out, so the portal cannot tell whether these trades lower it."
+            )
             reasons = dict.fromkeys([*self.risks.before.remarks(), *self.risks.after.remarks()])
             return [unknown, *reasons] if self.trades else list(reasons)
         if after > before:
@@ -141,7 +146,10 @@ class Proposal:
             names = [period_name(Rung(Period.starting(Tenor.MONTH, month), month)) for month in self._uncovered]
             remarks.append(text.format(day=self.session, months=some_of(names)))
         if estimated := [trade.contract.name for trade in self.trades if trade.is_estimate]:
-            text = _("These contracts have no settlement price at this close, and show the curve's: {contracts}.")
+            text = _(
+                "These contracts have no settlement price at this close, so their price comes from the hourly "
+                "curve: {contracts}."
+            )
             remarks.append(text.format(contracts=some_of(estimated)))
         gaps = self.firm.equivalent.gaps
         return remarks + [remark for remark in self.firm.remarks() if remark not in gaps]

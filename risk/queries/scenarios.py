@@ -100,7 +100,9 @@ def delivery_period(text: str) -> Period:
             period = find_contract(market, text, product).period
             if period.tenor in MONTHS_IN:
                 return period
-    raise Refusal(_("“{text}” is no month, quarter or year. Write it like Mar-27, Q2-27 or Cal-27.").format(text=text))
+    raise Refusal(
+        _("“{text}” is not a month, a quarter or a year. Write it like Mar-27, Q2-27 or Cal-27.").format(text=text)
+    )
 
 
 def shifted(book: margins.Book, day: date, shift: Shift, equivalent: Sequence[EquivalentRow] = ()) -> list[Shifted]:

@@ -172,7 +172,7 @@ def _fill_days(channel: Channel, slots: list[Slot | None], faults: Problems) -> 
             figures[period - 1] = figure
             continue
         else:
-            reason = _("period {period} of {day} came before with another figure")
+            reason = _("period {period} of {day} is already in the file with another figure")
         faults.add(channel.line_of(place), reason.format(day=day, period=period))
         bad_days.add(day)
     channel.figures = []

@@ -132,7 +132,9 @@ def _place(channels: Sequence[Channel], rows: SeriesRows, layout: Layout, doubts
     if running_totals.RUNNING in answers:
         # A total is read off when its period is over.
         layout = replace(layout, choices=replace(choices, times=choices.times or "end"))
-        rows.table.notes.append(_("The figures are a running total, so each period was given what it gained."))
+        rows.table.notes.append(
+            _("The figures are a running total, so each period's energy is the increase since the period before.")
+        )
     if is_dated:
         clock = place_in_days(channels, rows, layout)
     else:

@@ -30,7 +30,9 @@ class _PerCentField(DecimalNumberField):
 class _TermsForm(PlainForm):
     first = DayField(label=_("First delivery day"))
     last = DayField(label=_("Last delivery day"))
-    percent = _PerCentField(_PER_CENT, label=_("Share, %"), help_text=_("Of each hour's energy. All of it is 100."))
+    percent = _PerCentField(
+        _PER_CENT, label=_("Share, %"), help_text=_("This is the share of each hour's energy. Type 100 for all of it.")
+    )
     price = DecimalNumberField(
         PRICE,
         label=_("Price (€/MWh)"),
@@ -74,7 +76,10 @@ def change_page(request: HttpRequest, scope: Scope, pk: int, number: int) -> Htt
         with refusals_into(form):
             change_agreement(agreement, form.terms(), actor)
             return _saved(request, scope, profile, form.terms())
-    changing = _("New terms hold for all its days, past ones too. For a new price, end this one and add another.")
+    changing = _(
+        "The new terms apply to all days of the agreement, also to past days. If the price changes from a certain "
+        "day, end this agreement and add another."
+    )
     deleting = _("Its share becomes exposed again, on past days too. No trade or payment changes.")
     return _page(
         request,

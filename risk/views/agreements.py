@@ -43,8 +43,8 @@ _HOURS = (
     _DELIVERED.as_minor(),
 )
 _HOW_IT_EARNS = _(
-    "The result is the energy at a fixed price, times that price less the day-ahead price. "
-    "It is what the agreements add to selling or buying at day-ahead prices."
+    "The result is the energy that has a fixed price, multiplied by the difference between that price and the "
+    "day-ahead price. It is what the agreements add, compared with selling or buying at day-ahead prices."
 )
 
 
@@ -71,7 +71,7 @@ def _terms_table(scope: Scope, profile: Profile) -> _TermsTable:
     if scope.may_trade:
         first_day = replace(first_day, link=lambda row: profile_url(scope, f"{profile.pk}/agreements/{row.id}/"))
         actions.append((profile_url(scope, f"{profile.pk}/agreements/new/"), _("Add an agreement")))
-        note = _("To change or delete one, open its first day.") if rows else ""
+        note = _("To change or delete an agreement, click its first day.") if rows else ""
     columns = (
         Column("name", _("Profile"), on_screen=False),
         first_day,
@@ -107,7 +107,9 @@ def _usual_days(profile: Profile) -> tuple[date, date]:
 def _messages(amounts: Amounts) -> list[Block]:
     blocks: list[Block] = []
     if gaps := amounts.gaps():
-        blocks.append(Message(_("A month that cannot be worked out whole has no figures."), gaps, warning=True))
+        blocks.append(
+            Message(_("A month has no figures unless all of its hours can be worked out."), gaps, warning=True)
+        )
     if remarks := amounts.remarks():
         blocks.append(Message(remarks[0], remarks[1:]))
     return blocks

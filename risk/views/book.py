@@ -137,12 +137,13 @@ def _explained(position: Position, side: Side, form: FirmFilter, *, in_brief: bo
     days = position.past_days()
     meaning = _(
         "On 99 trading days in 100, the book should lose less than the value at risk. The shortfall is the mean "
-        "loss on the others."
+        "loss on the days when it loses more."
     )
     parts = _(
-        "Each part's loss on the day that gives the figure, and its mean loss on the worst days. A hedge is negative."
+        "This shows what each part loses on the day that sets the value at risk, and its mean loss on the worst "
+        "days. A part that hedges the rest has a negative figure."
     )
-    days_title = side.title(_("Past days on today's book, the worst first"))
+    days_title = side.title(_("Past price moves applied to today's book, the worst first"))
     details: list[Block] = [
         Table(side.name("days"), tables.PAST_DAYS, days, "", title=days_title, page_size=8, half=True),
         Table(
@@ -194,7 +195,9 @@ def backtest_page(request: HttpRequest, scope: Scope) -> HttpResponseBase:
     ]
     address = member_url("risk/", form)
     checks.sort(key=lambda check: (check.breach, check.date), reverse=True)
-    chart = charts.Chart("backtest", traces, "€", "", 0, title=_("Each close's figure against what followed"))
+    chart = charts.Chart(
+        "backtest", traces, "€", "", 0, title=_("Each day's value at risk against the next day's result")
+    )
     table = Table("checks", _check_columns(form), checks, "", page_size=20, title=_("Day by day, breaches first"))
     blocks: list[Block] = [Message(verdict(checks))]
     for closes in left_out.values():
@@ -211,9 +214,15 @@ def _about_the_model() -> Message:
         "delivery month. Your real total result differs, for these reasons:"
     )
     reasons = [
-        _("Each delivered day earns its spot index. The model moves the month in delivery as it moves the next."),
+        _(
+            "In reality, each delivered day earns its spot index. The model gives the month in delivery the price "
+            "move of the next month."
+        ),
         _("The model leaves out the day's new trades."),
-        _("Each contract has a price of its own. The model moves each month as the shortest future that covers it."),
+        _(
+            "In reality, each contract has a price of its own. The model gives each month the price move of the "
+            "shortest future that covers it."
+        ),
     ]
     return Message(text, reasons)
 

@@ -97,5 +97,8 @@ def months_table(result: HedgeResult, month_address: Callable[[str], str]) -> Ta
     if _is_load(total):
         columns[columns.index(_ACHIEVED)] = _ACHIEVED.named(_ACHIEVED.key, _("Price paid"))
     rows = [total, *reversed(result.rows())]
-    note = _("A trade counts from its own price to the index. An amount that is paid has a minus sign.")
+    note = _(
+        "A trade's result is the difference between its own price and the index. An amount that you pay has a "
+        "minus sign."
+    )
     return Table("hedge_result", columns, rows, "", page_size=13, title=_("Hedges by month"), note=note, sortable=False)

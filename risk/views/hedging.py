@@ -44,8 +44,8 @@ def open_position_table(desk: Desk, terms: Terms | None = None) -> Block | None:
     """Returns the table of what is left to hedge, or None for accounts without a profile."""
     rows = open_position_at(desk, list(profiles_of(desk.accounts)), terms)
     note = _(
-        "Expected volume is the latest whole same month, or the typical year. Pending trades count. Negative "
-        "contracts are sales."
+        "The expected volume comes from the latest year that has the same month complete, or from the typical "
+        "year. Pending trades are counted. A negative number of contracts is a sale."
     )
     if not rows:
         return None

@@ -34,8 +34,8 @@ def next_year_table(desk: Desk, profiles: Sequence[Profile]) -> Table:
         _EXCESS,
     ]
     note = why_no_share(cover) or _(
-        "In each zone and period, plants and customers offset each other first. Trades then count up to the volume "
-        "that is left, pending ones too."
+        "In each zone and period, plants and customers first offset each other. Trades then count as hedges, up to "
+        "the volume that is left. Pending trades are counted too."
     )
     return Table("hedged_year", columns, [cover], "", title=_title(cover.year), note=note, sortable=False)
 

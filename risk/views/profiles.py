@@ -116,7 +116,10 @@ def capture_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBas
 
 
 def _meters_table(meters: Sequence[MeterRow]) -> Table:
-    note = _("A meter is needed from its first day until it has left. A day on which one is missing is incomplete.")
+    note = _(
+        "Each meter must have figures from its first day until it leaves. A day on which a meter's figures are "
+        "missing is incomplete."
+    )
     return Table("meters", tables.METERS, meters, "", page_size=20, title=_("Meters"), note=note)
 
 
@@ -168,7 +171,7 @@ def hedge_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBase:
     rows = [hedges.compared(code, hedged_months) for code, hedged_months in strategies.items()]
     strategy = Column("product", _("Hedge"), words=names, link=lambda row: row.product and f"#hedge_{row.product}")
     note = _(
-        "Each month's contract is traded ahead, against the same month a year earlier. A month that cannot be "
+        "Each month is hedged in advance, for the volume of the same month a year earlier. A month that cannot be "
         "hedged counts at day-ahead prices. No fees are counted."
     )
     colours = {code: index_colour(terms.index) for code, terms in current_market().products.items()}
@@ -216,7 +219,10 @@ def leavers_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBas
         say_who_left(profile, form.cleaned_data["left"], request.user.get_username())
         messages.success(request, _("The profile's days are added up again."))
         return redirect(profile_url(scope, f"{pk}/"))
-    note = _("These meters stop before the others. Until you tick one, the days after its last are incomplete.")
+    note = _(
+        "The figures of these meters end before those of the others. Tick a meter if it has left. Until then, the "
+        "days after its last figure are incomplete."
+    )
     block: Block = FormBlock(form, [("save", _("Save"))], title=_("Customers who have left"), note=note)
     if not meters:
         block = Message(_("No meter is waiting for later figures."))

@@ -68,8 +68,9 @@ def proposal_table(proposal: Proposal, form: AccountFilter, profiles: Sequence[P
     title = _("Proposal for {day}, to hedge {percent} %")
     title = title.format(day=show(proposal.session), percent=show(round(100 * proposal.ratio)))
     note = _(
-        "Prices are the settlement prices of this close. Settled and pending trades count, swaps too. Peak "
-        "contracts count as base, MWh for MWh, and so do the neighbour's unless you have a profile there."
+        "Prices are the settlement prices of this close. Settled and pending trades are counted, and so are swaps. "
+        "One MWh of a peak contract counts as one MWh of base. So does one MWh of the other Iberian zone, unless "
+        "you have a profile there."
     )
     return Table("proposal", columns, rows, proposal.why_empty(), title=title, note=note, sortable=False)
 
@@ -118,7 +119,7 @@ def what_if_link(proposal: Proposal, form: AccountFilter, through: date | None) 
     if not proposal.trades or proposal.desk.run is None:
         return None
     if len(proposal.trades) > MOST_TRIALS:
-        text = _("What if takes at most {most} trades. Choose a nearer horizon to try this proposal there.")
+        text = _("The page “What if” takes at most {most} trades. Choose a nearer horizon to try this proposal there.")
         return Message(text.format(most=MOST_TRIALS))
     trials = {}
     for place, trade in enumerate(proposal.trades, 1):
@@ -127,7 +128,9 @@ def what_if_link(proposal: Proposal, form: AccountFilter, through: date | None) 
     address = member_url("risk/what-if/", form, on=proposal.desk.day, through=through, **trials)
     text = _("You can change these trades, and see their margin, before you make any.")
     if proposal.desk.has_pending_trades:
-        text += " " + _("Pending trades count here but not there, so the figures differ.")
+        text += " " + _(
+            "This proposal counts pending trades, but the page “What if” does not, so their figures differ."
+        )
     return Message(text, url=address, link=_("Open in What if"))
 
 
@@ -144,8 +147,9 @@ def cover_table(desk: Desk, profiles: Sequence[Profile], through: date | None = 
         number("traded_percent", _("Trades"), "%"),
     ]
     note = _(
-        "Output is positive and consumption negative. The trades' share is of what the agreements leave, and "
-        "pending trades count. A dash means that a profile lacks a month, or that nothing is left to hedge."
+        "Output is positive and consumption is negative. The share hedged by trades is measured against the energy "
+        "that no agreement covers, and includes pending trades. A dash means that a profile lacks a month, or that "
+        "nothing is left to hedge."
     )
     rows = cover_rows(desk, profiles, through)
     return Table("hedged", columns, rows, "", title=_("Hedged so far"), note=note, sortable=False)

@@ -118,7 +118,10 @@ def lacking_prices(position: Position) -> Message | None:
     reason = position.why_no_figure()
     if not reason:
         return None
-    rule = _("A day counts only if every delivery month of the book has a move on it. An operator can load prices.")
+    rule = _(
+        "A past day is used only if a price move is known on it for every delivery month of the book. An operator "
+        "can load more prices."
+    )
     return Message(joined(" ", [reason, rule]), position.lacking(), warning=True)
 
 

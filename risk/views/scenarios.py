@@ -70,12 +70,17 @@ def _totals(shift: scenarios.Shift, results: dict[Side, list[scenarios.Shifted]]
 def _scenario_details(
     rows: Sequence[scenarios.Shifted], position: Position, side: Side, form: ScenarioFilter
 ) -> list[Block | None]:
-    untouched = _("The shift touches no net volume. In each period, there is no position or the positions cancel out.")
+    untouched = _(
+        "The shift changes nothing. In each period that it applies to, there is no position or the positions "
+        "cancel out."
+    )
     warning = lacking_prices(position) if position.mwh else Message(why_no_exposure(form, position))
     worst = scenarios.worst_times(position)
     days = [row for row in worst if row.span == "day"]
     weeks = [row for row in worst if row.span == "week"]
-    worst_table = partial(Table, note=_("As they happened, on today's book."), half=True)
+    worst_table = partial(
+        Table, note=_("These are the price moves as they happened, applied to today's book."), half=True
+    )
     empty = _why_no_losing_day(position)
     return [
         Table(side.name("shifted"), tables.SHIFTED, rows, untouched, title=side.title(_("By index and period"))),
@@ -90,7 +95,7 @@ def _why_no_losing_day(position: Position) -> str:
         return _("No index has a net volume in any month.")
     if not len(position.replay.days):
         return _("No past day has a move for every delivery month of the book.")
-    return _("The held prices give this book no losing day.")
+    return _("With the past prices that the portal holds, this book would not have lost on any day.")
 
 
 @for_members

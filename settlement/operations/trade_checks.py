@@ -229,7 +229,11 @@ class Checker:
         if market_price is not None and abs(row.price - market_price) > session.distance:
             contract = session.contract
             prices = joined(" \u2260 ", [contract.price(row.price), contract.price(market_price)])
-            sentence = self._far if session.distance else _("Futures not carried at their settlement price: {cases}.")
+            sentence = (
+                self._far
+                if session.distance
+                else _("These futures are not carried at their settlement price: {cases}.")
+            )
             doubt = self._remark(sentence, with_aside(row.trade_id, joined(", ", [contract.name, prices])))
         if session.mode == OPENING and self._has_traded(row, session):
             sentence = _("These add to what the account already holds from that day or before: {cases}.")

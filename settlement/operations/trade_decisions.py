@@ -75,7 +75,8 @@ class Decisions:
         answer = self._answer_for(sheet_row)
         if sheet_row.match and sheet_row.match.is_old_input and answer != Answer.UPDATE:
             sentence = _(
-                "These trades were amended since this file came, and stay so: {cases}. To go back, use {choice.update}."
+                "These trades were amended after this file was imported, and the amendments are kept: {cases}. To "
+                "go back to the file's values, use {choice.update}."
             )
             self._remark(sentence, sheet_row)
             return self._pass_over(note=self._ask(sheet_row, Answer.SKIP))
@@ -206,7 +207,7 @@ class Decisions:
         else:
             self._aliases.append(Alias(trade_id=trade.pk, row_id=row.trade_id, time=sheet_row.time))
             self._outcome.revised += 1
-            self._remark(_("These rows are now known as trades that were already held: {cases}."), sheet_row)
+            self._remark(_("These rows were recognised as trades that were already held: {cases}."), sheet_row)
 
     def _cancel(self, trade: StoredTrade) -> None:
         self._require_it_in_reach(trade)

@@ -52,4 +52,6 @@ def account_codes() -> Codes:
 def twin_warnings() -> Iterator[str]:
     """Yields a warning for each group of members' or accounts' codes that pass for one."""
     for codes in (*member_codes().twins(), *account_codes().twins()):
-        yield _("The codes {codes} pass for one. Rename one of them in the admin.").format(codes=" / ".join(codes))
+        yield _("The codes {codes} are too alike to tell apart. Rename one of them in the admin.").format(
+            codes=" / ".join(codes)
+        )

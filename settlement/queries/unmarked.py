@@ -45,8 +45,8 @@ class Unmarked(NamedTuple):
             sentences.append(sentence.format(product=product, day=day))
         if sentences:
             meaning = _(
-                "An unmarked day books no price move. The next marked day, or the delivery, catches up, so the total "
-                "comes to the clearing house's, but the amounts of single days do not."
+                "An unmarked day books no price move. The next marked day, or the delivery, books what was left "
+                "out. So the total is the same as the clearing house's, but the amounts of single days are not."
             )
             sentences.append(meaning)
         return sentences

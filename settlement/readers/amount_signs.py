@@ -122,9 +122,9 @@ def _check_against_balance(rows: Sequence[WrittenRow], amounts: Sequence[int], l
         return
     name = layout.names[layout.places("balance")[0]]
     reason = _(
-        "The balance under “{title}” moves against some amounts, so their signs are in doubt. "
-        "If positive amounts are paid out, give their column the role amount_paid with {choice.map}. "
-        "If the signs are right, ignore the balance."
+        "The balance under “{title}” moves in the opposite direction to some amounts, so their signs are in doubt. "
+        "If positive amounts are paid out, give their column the role amount_paid with {choice.map}. If the signs "
+        "are right, ignore the balance."
     )
     raise unclear([Doubt("roles", reason.format(title=name))], layout)
 

@@ -251,7 +251,9 @@ class ContractFinder:
             words = tuple(word for word in words if "country" not in traits_named((word,)))
         candidates = fitting(self._products, words)
         if not candidates:
-            raise Refusal(_("no product of the portal is all of this: “{words}”").format(words=description[:80]))
+            raise Refusal(
+                _("no product of the portal fits all of these words: “{words}”").format(words=description[:80])
+            )
         usual = find_product(self._market, self._usual_product) if self._usual_product else None
         if usual and usual in candidates and not is_named:
             return usual

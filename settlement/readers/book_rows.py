@@ -182,7 +182,8 @@ class _BookReader:
         refusals = [refusal, *filter(None, map(_refusal_of, checks))]
         if any(isinstance(each, SkippedProduct) for each in refusals):
             self._remarks.add(
-                _("Rows with a word that was said to be skipped were not booked: {cases}."), _row_name(line, cells)
+                _("These rows were not booked, because they have a word that you chose to skip: {cases}."),
+                _row_name(line, cells),
             )
             return
         if not isinstance(refusal, Unclear):

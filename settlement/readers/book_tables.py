@@ -64,7 +64,7 @@ def book_table(document: Document, layout: Layout, columns: Sequence[Column]) ->
         note = _("The other side is the clearing house, so these columns were not read: {names}.")
         table.notes.append(note.format(names=some_of(others)))
     if layout.choices.account and layout.has("account", "buyer"):
-        note = _("The file names its own accounts, and they outrank {account}.")
+        note = _("The file names its own accounts, so they are used instead of {account}.")
         table.notes.append(note.format(account=layout.choices.account))
     return table
 

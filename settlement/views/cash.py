@@ -112,7 +112,7 @@ def _call_table(cash: CashAhead) -> Table:
         columns,
         cash.calls,
         _("A price move would not change that payment."),
-        title=_("The call if prices move by {move} €/MWh").format(move=show(MOVE)),
+        title=_("The margin call if prices move by {move} €/MWh").format(move=show(MOVE)),
         note=note.format(day=show(cash.forecast.next_trading_day), value_date=show(cash.forecast.call_date)),
         half=True,
         page_size=10,

@@ -164,5 +164,5 @@ def _cascade_table(explanation: Explanation) -> Table | None:
 
 def _trade_table(explanation: Explanation) -> Table:
     empty = _("No trade counts any more.")
-    note = _("Those in this contract, and in the contracts that cascaded into it.")
+    note = _("These are the trades in this contract, and in the contracts that cascaded into it.")
     return Table("trades", tables.TRADES, explanation.trades, empty, trade_rows, title=_("Trades"), note=note)

@@ -91,7 +91,7 @@ def positions(
         blocks.append(margin_table(desk.books, day, half=True))
     if "download" in request.GET:
         blocks += _tables_by_account(desk)
-    intro = _("Netted over the accounts shown. Long is positive.")
+    intro = _("The accounts shown are netted. A bought position is positive.")
     return page(request, f"{_('Positions')} · {show(day)}", *blocks, filters=form, intro=intro)
 
 
@@ -148,7 +148,9 @@ def _book_table(
     ]
     note = _("A future that is marked has been paid out at the day's price, so it has nothing unrealised.")
     if any(row.locked_in_eur for row in rows):
-        note = joined(" ", [note, labels.LOCKED_IN, _("A swap's unrealised result includes it.")])
+        note = joined(
+            " ", [note, labels.LOCKED_IN, _("A swap's unrealised result includes the amount that is locked in.")]
+        )
     source = [row._asdict() for row in rows]
     return Table(name, columns, source, empty, page_size=25, title=title, note=note)
 
@@ -172,7 +174,9 @@ def _ladder_table(name: str, ladder: Sequence[LadderRow], unit: str, title: str,
     _whole, *first_parts = (row for row in ladder if row.period == ladder[0].period)
     for part in first_parts:
         columns.append(number(part.index_code, INDEXES[part.index_code].name, unit, trim=True, minor=True))
-    note = _("Net MW are the mean over all hours. Each index's MW are in its own shape: base, peak or solar.")
+    note = _(
+        "Net MW are the mean over all hours. The MW of each index follow the shape of that index: base, peak or solar."
+    )
     return Table(name, columns, rows, "", title=title, note=note if unit == "MW" else "", half=half)
 
 
@@ -206,7 +210,10 @@ def margin_table(held: Books, day: date, **layout: Unpack[TableLayout]) -> Table
     has_old_prices = any(price_day and price_day < trading_day for price_day in price_days)
     *columns, price_date = tables.MARGINS
     columns.append(replace(price_date, on_screen=has_old_prices))
-    note = _("Indicative only: OMIClear's method differs. The initial margin needs price ranges from a notice.")
+    note = _(
+        "These margins are only estimates, because OMIClear uses another method. The initial margin needs price "
+        "ranges from a notice."
+    )
     layout.setdefault("title", _("Margins"))
     layout.setdefault("note", note)
     return Table("margins", columns, rows, "", **layout)

@@ -181,7 +181,7 @@ def _blocks_ahead(form: AccountRangeFilter, through: date) -> list[Block | None]
     lead = _("The months ahead are estimated at the prices of the close of {day}.").format(day=show(through))
     lacking = cash.lacking_prices()
     details = lacking + cash.left_out()
-    link = _("See each value date, and what a price move would call")
+    link = _("See each value date, and the margin call if prices move")
     return [
         Message(lead, details, warning=bool(lacking), url=member_url("cash/", form), link=link),
         next_payments(accounts, through, half=True),

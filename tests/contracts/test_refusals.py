@@ -27,7 +27,7 @@ def test_which_sizes_settle_in_four_decimals(profile, size, decimals, is_exact):
 
 
 def test_a_strips_price_cannot_be_typed(db):
-    with pytest.raises(Refusal, match="follows from its years"):
+    with pytest.raises(Refusal, match="follows from the prices of its years"):
         import_prices(PriceReading([(0, [D("2026-01-05"), "FTB PPA 27/31", 50_000])]), Origin("form", "tester"))
     assert not SettlementPrice.objects.exists()
 

@@ -61,7 +61,7 @@ def test_the_form_and_the_api_take_a_strip(operator):
         ("FTB PPA 26/30", "not open on 2026-04-02"),
         ("FTB PPA 31/27", "never listed"),
         ("FDB PPA 27/36", "never listed"),
-        ("FTB PPA", "no PPA strip"),
+        ("FTB PPA", "not a PPA strip"),
         ("FWB Cal-27", "OMIP lists FWB, but the portal does not"),
         ("FGF M May-26", "then a notice with its listing rule"),
         ("FTB YR-27 Call 60", "OMIP lists options"),

@@ -72,6 +72,6 @@ def test_a_modelled_power_value_is_in_whole_cents():
 
 def test_a_computed_value_cannot_be_accepted_in_place_of_itself():
     load(spot(DAY, [10] * 24))
-    with pytest.raises(Refusal, match="no other computed value"):
+    with pytest.raises(Refusal, match="give no other value"):
         decide_challenge("SPEL-BASE", D(DAY), accept=True, actor="tester")
     assert publication(DAY, "SPEL-BASE") == ("10.00", 1, "computed")

@@ -116,7 +116,7 @@ def test_a_typical_year_that_stands_for_delivered_hours_is_named(plant, february
     plant.typical_year = [MWH] * 8760
     assert not said(plant)
     ProfileDay.objects.filter(day="2023-02-10").delete()
-    assert "the typical year stands for them" in said(plant)
+    assert "figures are used for them" in said(plant)
 
 
 def test_months_to_come_are_valued_on_the_latest_curve_as_far_as_it_goes(db):
@@ -135,7 +135,7 @@ def test_months_to_come_are_valued_on_the_latest_curve_as_far_as_it_goes(db):
     assert (mwh, float(result), delivered) == ("744.000", pytest.approx(744 * 5, abs=0.5), "False")
     assert later[1:] == ["2026-02,,,,False", "2028-01,,,,False"]
     for sentence in (
-        "2026-02: No energy can be expected",
+        "2026-02: The expected energy is not known",
         "2028-01: The hourly curve of 2025-12-15 has no price",
         "From 2025-12-16, the figures are estimates",
         "No solar price could be used",

@@ -93,7 +93,7 @@ def test_a_month_at_a_negative_price_is_sized_by_volume(member):
     load_quotes("FTB", {"M Jan-26": -5})
     load_profile(flat=4, **TWO_MONTHS)
     assert sizes(*JANUARY)["2026-01", "FTB"] == "4.000"
-    assert "so low in 2026-01 that a size by value would mislead" in remarks(member("A"))
+    assert "very low in 2026-01, so a hedge that matches" in remarks(member("A"))
 
 
 def test_each_change_of_a_profile_or_an_agreement_shows_at_once():

@@ -109,7 +109,7 @@ def test_a_typical_year_is_not_passed_off_as_delivered(market, member):
     account = Account.objects.get(code="A")
     planned = Profile.objects.create(account=account, name="Planned", zone="ES", typical_year=[MWH] * 8760)
     assert rows("Planned")[0].split(",")[3] == "20160.00"
-    assert "In 2023-02, the typical year stands for hours" in page_of(member("A"), planned)
+    assert "In 2023-02, the typical year&#x27;s figures are used for hours" in page_of(member("A"), planned)
 
 
 def test_without_day_ahead_prices_there_is_only_the_reason(market, member):

@@ -110,7 +110,7 @@ def test_the_other_index_still_has_its_figure(two_weeks_behind, member):
 def test_the_back_test_says_which_closes_it_left_out(two_weeks_behind, member):
     assert [row["date"] for row in export("backtest", "--account", "A")] == ["2025-06-12", "2025-06-13"]
     text = text_of(member("A").get("/member/risk/backtest/"))
-    assert "Closes left out for lack of prices: 11, from 2025-06-16 to 2025-06-30." in text
+    assert "Days that were left out because prices are missing: 11, from 2025-06-16 to 2025-06-30." in text
 
 
 @pytest.mark.parametrize(
@@ -123,4 +123,7 @@ def test_the_routes_name_the_lacking_prices(two_weeks_behind, member, route):
 
 def test_the_back_tests_route_says_which_closes_it_left_out(two_weeks_behind, member):
     answer = member("A").get("/api/v1/backtest/", {"from": "2025-06-01", "to": CLOSE}).json()
-    assert answer["remarks"][-1] == "A: Closes left out for lack of prices: 11, from 2025-06-16 to 2025-06-30."
+    assert (
+        answer["remarks"][-1]
+        == "A: Days that were left out because prices are missing: 11, from 2025-06-16 to 2025-06-30."
+    )

@@ -47,7 +47,7 @@ def test_a_day_that_lacks_a_meter_is_incomplete_until_it_comes():
 
 def test_a_meter_counts_from_its_first_day():
     bring(metered(M1={1: 1, 2: 1}))
-    assert "begin after the others" in said(bring(metered(M2={2: 10})))
+    assert "begin later than those of the others" in said(bring(metered(M2={2: 10})))
     assert consumed() == [1, 11]
 
 

@@ -22,7 +22,7 @@ def accounts(db):
         (ONE_HOUR, {"account": ""}, "whose profile this is"),
         (ONE_HOUR, {"account": "Z"}, "There is no account Z"),
         (ONE_HOUR, {"zone": ""}, "which zone's prices"),
-        ("date,hour,mwh\n2023-02-01,1,5\n2023-02-01,1,6", {}, "came before with another figure"),
+        ("date,hour,mwh\n2023-02-01,1,5\n2023-02-01,1,6", {}, "already in the file with another figure"),
         ("hour,mwh\n1,5\n2,5\n3,5", {}, "this has 3 rows"),
     ],
 )

@@ -144,7 +144,7 @@ def test_a_month_without_a_price_of_its_own_shows_the_curves(member):
     rows = export("proposal", "--on", ON, "--member", "B", "--through", "2026-06-30")
     april, may, june = (float(row["price"]) for row in rows[3:])
     assert (30 * april + 31 * may + 30 * june) / 91 == pytest.approx(40, abs=0.01)
-    assert "show the curve" in member("B").get("/member/profiles/?through=2026-06-30").text
+    assert "comes from the hourly curve" in member("B").get("/member/profiles/?through=2026-06-30").text
 
 
 def test_members_are_never_netted_or_shown_to_each_other(member):

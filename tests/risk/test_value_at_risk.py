@@ -123,7 +123,7 @@ def test_trial_trades_change_the_figures_and_are_not_saved(on_paper, member):
         (["what-if", "--trades", "FTB Cal-25=1"], "traded until"),
         (["what-if", "--trades", "FTB Cal-29"], "write each like"),
         (["scenario", "--shift", "lots"], "is not a number"),
-        (["scenario", "--period", "soon"], "no month, quarter or year"),
+        (["scenario", "--period", "soon"], "not a month, a quarter or a year"),
         (["scenario", "--index", "DAX"], "SPEL-BASE"),
     ],
 )

@@ -110,9 +110,9 @@ def test_the_pages_show_the_whole_firm_first(member, path, whole, alone):
     load_retailer()
     text = text_of(member("A").get(f"/member/risk/{path}"))
     assert text.index("The whole firm") < text.index(whole) < text.index("Contracts alone") < text.index(alone)
-    assert "Weather and volume are not in these figures" in text
+    assert "the weather or the volume changes" in text
     others = text_of(member("B").get(f"/member/risk/{path}"))
-    assert ("The whole firm" in others, "Profiles count through" in others) == (False, False)
+    assert ("The whole firm" in others, "Profiles are counted through" in others) == (False, False)
 
 
 def test_what_if_takes_many_trials_and_a_horizon(member):

@@ -58,7 +58,7 @@ def test_a_look_up_that_fits_two_is_refused(twins):
 
 
 def test_an_operator_is_told_of_twins_and_can_rename_one(twins, operator):
-    assert "EDP / Edp pass for one" in operator.get("/operations/").text
+    assert "EDP / Edp are too alike" in operator.get("/operations/").text
     account = Account.objects.get(folded=None, member__isnull=False)
     operator.post(f"/admin/settlement/account/{account.pk}/change/", {"code": "EDP-2", "member": account.member_id})
     assert [row["trade_id"] for row in export("trades", "--account", "edp-2")] == ["T2"]

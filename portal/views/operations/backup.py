@@ -85,7 +85,7 @@ def _previewed_block(form: PreviewedForm, title: str, *, has_preview: bool) -> F
 
 def _absence_block(form: AbsenceForm) -> FormBlock:
     title = _("Declare that MIBGAS has no further price")
-    note = _("Only then does PVB-ES fall back to an earlier price.")
+    note = _("PVB-ES falls back to an earlier price only after you declare this.")
     return FormBlock(form, [("absent", _("Save"))], title=title, note=note, half=True)
 
 

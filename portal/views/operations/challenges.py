@@ -43,7 +43,10 @@ def challenges(request: HttpRequest) -> Table | None:
         PRICE.named("computed", _("From the prices")),
         Column("action", _("Action"), draw=choose),
     ]
-    note = _("Prices have arrived for these imported or backup values. Each stands until you replace it.")
+    note = _(
+        "Prices have now arrived for days that have an imported or a backup value. Each value is kept until you "
+        "replace it."
+    )
     return Table("choices", columns, rows, "", title=_("Your choice is needed"), note=note)
 
 

@@ -42,7 +42,10 @@ def corrections(request: HttpRequest) -> HttpResponseBase:
         _offer_booking(request) if has_late_inputs() else None,
         _net_table(lines) if lines and is_whole else None,
         _lines_table(lines),
-        intro=_("A preview. Payments already issued stay as they are; the differences go into the next ones."),
+        intro=_(
+            "This is a preview. Payments that are already issued stay as they are. The differences go into the "
+            "next payments."
+        ),
     )
 
 

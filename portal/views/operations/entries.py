@@ -235,5 +235,7 @@ def limit(request: HttpRequest) -> HttpResponseBase:
             else:
                 messages.warning(request, _("The limit is published, but no member could be mailed."))
             return redirect(notice)
-    intro = _("It holds for one day, in place of the usual limit. It is published as a notice and mailed to members.")
+    intro = _(
+        "The limit applies for one day, in place of the usual limit. It is published as a notice and mailed to members."
+    )
     return page(request, _("Exceptional limit"), FormBlock(form, [("publish", _("Publish"))]), intro=intro)

@@ -63,7 +63,7 @@ def overview(request: HttpRequest) -> HttpResponseBase:
     has_figures = any(day["published"] or day["prices"] or day["trades"] for day in days)
     shows_days = is_in_use or has_figures or bool(request.GET)
     may_write_notices = request.user.has_perm("contracts.add_notice")
-    stale = _("Inputs of settled days have changed. The next settlement books the differences.")
+    stale = _("Trades or prices of settled days have changed. The next settlement books the differences.")
     lacking = _("The book lacks prices for some days up to yesterday.")
     return page(
         request,

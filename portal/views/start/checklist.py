@@ -98,7 +98,7 @@ def _prices_step(gaps: Sequence[Gap], last: date, *, has_book: bool) -> Step:
         if has_book:
             state = _("The book has every price that it needs through {day}.").format(day=last)
         else:
-            state = _("Once trades are in, this says which prices they need.")
+            state = _("Once you have uploaded trades, this step says which prices they need.")
         return Step(title, has_book, state, downloads=downloads)
     index_values = sum(gap.is_index for gap in gaps)
     settlement_prices = len(gaps) - index_values
@@ -132,7 +132,7 @@ def _settle_step(gaps: Sequence[Gap], last: date) -> Step:
 def _statement_step() -> Step:
     title = _("Statement")
     settled = settled_through()
-    state = _("Each settled day and month has one, to read or to download.")
+    state = _("Each settled day and month has a statement, which you can read or download.")
     if settled is None:
         return Step(title, False, state)
     month = _month_to_offer(settled)

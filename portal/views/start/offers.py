@@ -57,10 +57,10 @@ def _offers(gaps: Sequence[Gap], last: date, sources: Sequence[str]) -> list[Off
     offers = []
     if not needed_with_pages.is_empty or not needed.is_empty:
         label = _("Download OMIP's prices") if needed.is_empty else _("Download the missing days")
-        purpose = _("What settling and valuing the book need.")
+        purpose = _("This downloads the prices that are needed to settle and value the book.")
         offers.append(Offer("needed", label, purpose, _size(needed), _size(needed_with_pages)))
     if history_with_pages != needed_with_pages:
-        purpose = _("Also the past prices that value at risk and the forward curve need.")
+        purpose = _("This also downloads the past prices that the value at risk and the forward curve need.")
         offers.append(Offer("history", _("Download with history"), purpose, _size(history), _size(history_with_pages)))
     return offers
 

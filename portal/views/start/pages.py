@@ -51,7 +51,10 @@ class _FirmForm(PlainForm):
         label=gettext_lazy("Accounts"),
         required=False,
         max_length=2000,
-        help_text=gettext_lazy("As your sheets name them, with commas between. Leave it blank if you have only one."),
+        help_text=gettext_lazy(
+            "Type them as your sheets name them, with commas between them. Leave this empty if you have only one "
+            "account."
+        ),
     )
 
     def clean_accounts(self) -> list[str]:

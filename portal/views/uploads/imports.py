@@ -158,7 +158,8 @@ def _cancel(request: HttpRequest, desk: Desk, pk: int, reason: str) -> HttpRespo
 def _cancelling_block(form: CancelImportForm) -> FormBlock:
     label = _("Confirm the cancellation") if form.is_valid() else _("Cancel all its trades")
     note = _(
-        "Trades that were amended since are cancelled too. The next settlement reverses what they all have earned."
+        "Trades that were amended after this import are cancelled too. The next settlement reverses what all of "
+        "these trades have earned."
     )
     return FormBlock(form, [("cancel", label)], title=_("Cancel this import"), note=note, half=True)
 

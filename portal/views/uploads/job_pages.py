@@ -92,7 +92,7 @@ def _actions(job: Job) -> list[tuple[str, str]]:
 def _controls(job: Job) -> Block:
     again = ("again", _("Run it again"))
     if job.kind != Job.Kind.FETCH:
-        return FormBlock(PlainForm(), [again], note=_("If it does not move, it is safe to send again."))
+        return FormBlock(PlainForm(), [again], note=_("If the job makes no progress, it is safe to run it again."))
     if job.must_stop:
         return Message(_("The download is stopping."))
     note = _("You can leave this page; the download goes on. If you stop it, what it has fetched is kept.")

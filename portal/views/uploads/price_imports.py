@@ -46,8 +46,9 @@ def prices_page(request: HttpRequest, source: Source, facts: list[Fact], upload_
             blocks.insert(0, Message(warning, _some_of(trial.left), warning=True))
             label = _("Confirm, and undo the file")
         note = _(
-            "What it revised goes back, and what it added is withdrawn. A price that was changed since is left as it "
-            "is. If a position needs a withdrawn price, settlement waits for another."
+            "The prices that this file revised get their earlier values back, and the prices that it added are "
+            "withdrawn. A price that was changed later is left as it is. If a position needs a withdrawn price, "
+            "settlement waits for a new one."
         )
         blocks.append(FormBlock(form, [("undo", label)], title=_("Undo this import"), note=note, half=True))
     blocks.append(Table("prices", _columns(), prices, "", price_changes, title=_("What it changed")))

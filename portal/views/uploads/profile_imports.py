@@ -51,7 +51,10 @@ def profile_page(request: HttpRequest, desk: Desk, source: Source, file: Profile
                 return redirect(request.path)
             blocks.insert(0, Message(_warning(file, empties_it=empties_it), warning=True))
             label = _("Confirm, and undo the file")
-        note = _("What it revised goes back, and what it added is removed. Later files keep their figures.")
+        note = _(
+            "The hours that this file revised get their earlier figures back, and the hours that it added are "
+            "removed. Later files keep their figures."
+        )
         blocks.append(FormBlock(form, [("undo", label)], title=_("Undo this import"), note=note, half=True))
     return page(request, source.name, *blocks, actions=_actions(desk, file))
 

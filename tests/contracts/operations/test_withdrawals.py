@@ -49,7 +49,7 @@ def test_a_withdrawn_price_is_no_price_but_stays_in_the_history():
         ("FTB M Mar-26", "typo", "has no settlement price on 2026-01-05"),
         ("FTB M Apr-26", "typo", "has no settlement price on 2026-01-05"),
         ("FTB M Feb-26", " ", "Give a reason"),
-        ("FTB PPA 27/31", "typo", "Withdraw the year"),
+        ("FTB PPA 27/31", "typo", "Withdraw the price of the year"),
         ("February", "typo", "no contract name"),
     ],
 )
@@ -131,12 +131,12 @@ def test_the_corrected_file_may_repeat_the_prices_that_were_right():
     undo("wrong")
     outcome = file("corrected", Feb=50, Mar=45)
     assert held() == {"Feb": 50, "Mar": 45}
-    assert "repeats these prices of it. (FTB M Mar-26, 2026-01-05: 45.00)" in outcome.warnings[0]
+    assert "repeats these prices of that file. (FTB M Mar-26, 2026-01-05: 45.00)" in outcome.warnings[0]
 
 
 def test_the_command_finds_the_file_by_name_or_number_and_never_guesses():
     file("prices.csv", Feb=50)
-    assert "Withdrawn: 1" in command("undo_prices", "some/folder/prices.csv", "--reason", "r", "--dry-run")
+    assert "withdrawn: 1" in command("undo_prices", "some/folder/prices.csv", "--reason", "r", "--dry-run")
     file("prices.csv", Feb=60)
     with pytest.raises(CommandError, match="Several imports"):
         command("undo_prices", "prices.csv", "--reason", "r")

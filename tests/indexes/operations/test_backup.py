@@ -50,7 +50,7 @@ def test_supplied_prices_fill_only_the_gaps(method):
 
 @pytest.mark.parametrize("method", ["previous-days", "other-market", "intraday"])
 def test_a_method_with_nothing_to_go_on_is_refused(method):
-    with pytest.raises(Refusal, match="nothing to go on for ES, periods 3-4"):
+    with pytest.raises(Refusal, match="no prices to work from for ES, periods 3-4"):
         fill(method, other_zone="FR")
 
 

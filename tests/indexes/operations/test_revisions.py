@@ -105,7 +105,9 @@ def test_an_imported_value_that_the_prices_confirm_counts_as_computed():
 def test_another_imported_value_leaves_the_choice_open():
     load(table(VALUES, f"{DAY},SPEL-BASE,11"))
     from_omie(10)
-    assert "the prices give 10.00, but 12.00" in load(table(VALUES, f"{DAY},SPEL-BASE,12")).warnings[-1]
+    assert (
+        "the prices give 10.00, but the portal keeps 12.00" in load(table(VALUES, f"{DAY},SPEL-BASE,12")).warnings[-1]
+    )
     assert open_challenges().count() == 1
 
 
@@ -117,7 +119,7 @@ def test_filling_a_gap_leaves_the_publishers_prices_their_standing():
 
 def test_the_missing_hour_alone_does_not_displace_the_other_twenty_three():
     load(omie(DAY, [50] * 23))
-    assert "the fuller day stands" in load(spot(DAY, [None] * 23 + [50])).warnings[0]
+    assert "holds more of this day's periods" in load(spot(DAY, [None] * 23 + [50])).warnings[0]
     assert SpotCurve.objects.get(zone="ES").curve().gaps == [24]
 
 

@@ -5,7 +5,7 @@ from portal.importing.importer import Options, import_files
 from tests.support.market import load, omie, published, spot, table
 
 pytestmark = pytest.mark.django_db
-FAR = "Second-hand prices lie far from the days around them."
+FAR = "These prices do not come from the publisher itself, and they lie far from the days around them."
 
 
 def hours(levels, first=10):

@@ -26,7 +26,7 @@ NO_CLOCK = hours("timestamp,ES", "{day} {hour:02}:00,50")
     [
         (ENTSOE, "zone", "--zone", "“Zone”", "their zone as header"),
         (hours("date,hour,price", "{day},{next},50"), "zone", "--zone", "“Zone”", "their zone as header"),
-        (hours("date,hour,ES,price", "{day},{next},50,51"), "roles", "--map", "“Columns”", "its zone as header"),
+        (hours("date,hour,ES,price", "{day},{next},50,51"), "roles", "--map", "“Columns”", "the zone in its header"),
         ("date,ES\n2025-01-15,50\n2025-01-16,51", "roles", "--map", "“Columns”", "the header “period”"),
         (NO_CLOCK, "clock", "--clock", "“Clock”", "(CET), (WET) or (UTC)"),
         (hours("timestamp (CET),ES", "{day} {hour:02}:00,50", "2025-03-30"), "clock", "--clock", "“Clock”", "header"),

@@ -50,7 +50,7 @@ def test_a_banks_statement_needs_only_its_account(text):
         ),
         (
             "Value date,Amount,Balance\n2026-01-14,-1200.50,1200.50\n2026-01-15,300,900.50",
-            "moves against",
+            "moves in the opposite direction",
             {"roles": {"Amount": "amount_paid"}},
         ),
         (
@@ -120,7 +120,10 @@ def test_all_is_asked_at_once_with_the_likely_answers():
         ("Value date,Debit,Credit\n2026-01-14,5,\n2026-01-15,-7,", "not clear.*lines: 3"),
         ("Value date,Amount,D/C\n2026-01-14,5,D\n2026-01-15,-7,C", "not clear"),
         ("Value date,Amount,D/C\n2026-01-14,5,D\n2026-01-15,7,", "line 3: debit_credit: the cell is empty"),
-        ("Value date,Amount,Balance\n2026-01-14,5,5\n2026-01-15,3,2\n2026-01-16,4,6", "moves against"),
+        (
+            "Value date,Amount,Balance\n2026-01-14,5,5\n2026-01-15,3,2\n2026-01-16,4,6",
+            "moves in the opposite direction",
+        ),
         ("Value date,Amount,Debit,Credit\n2026-01-14,5,5,", "other columns give the amounts"),
     ],
 )

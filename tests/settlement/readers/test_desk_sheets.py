@@ -192,13 +192,13 @@ class TestProducts:
 
     def test_a_word_cannot_move_a_row_to_another_country(self):
         choices = Choices(account="A", words={"Base": "FTB"})
-        assert "is all of this" in refusal(book("País,Carga", "Portugal,Base"), choices=choices)
+        assert "fits all of these words" in refusal(book("País,Carga", "Portugal,Base"), choices=choices)
 
     def test_another_exchange_is_refused_or_skipped(self):
         content = book("Cámara", "OMIClear", "BME Clearing", contract="FTB Cal-27")
         assert "belongs to MEFF" in refusal(content, choices=Choices(account="A"))
         outcome = load(content, choices=Choices(account="A", words={"BME Clearing": "skip"}))
-        assert (outcome.added, "not booked: line 3." in " ".join(outcome.warnings)) == (1, True)
+        assert (outcome.added, "you chose to skip: line 3." in " ".join(outcome.warnings)) == (1, True)
 
 
 @pytest.mark.parametrize(
