@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from functools import cached_property
 from itertools import count
@@ -22,6 +23,7 @@ DATABASES = ("SQLite", "PostgreSQL")
 # The year's last days are left for the cases that need an unsettled day.
 YEAR_END = "2025-12-31"
 NEARLY_YEAR_END = "2025-12-14"
+OCTOBER_END = "2025-10-31"
 
 
 class Measure(NamedTuple):
@@ -91,6 +93,9 @@ class Bench(ExitStack):
         self.folder = folder
         self._numbers = count()
         self._markets: dict[tuple[object, ...], Portal] = {}
+        self._made: list[Portal] = []
+        # What it took to make the shared markets, by database and size.
+        self.import_time: dict[tuple[str, int], Measure] = {}
         self.settling_time: dict[tuple[str, int], Measure] = {}
 
     @cached_property
@@ -99,20 +104,50 @@ class Bench(ExitStack):
         return str(self.enter_context(postgres()))
 
     def new(self, database: str = "SQLite", like: Portal | None = None) -> Portal:
-        """Returns a new market, or a copy of the one that it is `like`."""
+        """Returns a new market, or a copy of the one that it is `like`. It lasts until `tidy` is called."""
         server = None
         if like:
             server = like.server
         elif database == "PostgreSQL":
             server = self.server
-        return Portal(self.folder / f"market-{next(self._numbers)}", server, like=like)
+        portal = Portal(self.folder / f"market-{next(self._numbers)}", server, like=like)
+        self._made.append(portal)
+        return portal
+
+    def tidy(self) -> None:
+        """Removes every market that is not shared."""
+        shared = list(self._markets.values())
+        for portal in self._made:
+            if portal not in shared and portal.folder.exists():
+                portal.remove()
+        self._made = shared
+
+    def discard(self, portal: Portal) -> None:
+        """Removes a shared market. If a later case needs it, it is made again."""
+        self._markets = {key: market for key, market in self._markets.items() if market is not portal}
+        portal.remove()
+
+    def prepare(self) -> None:
+        """Makes the shared markets whose making no case measures, those of each database on a core of their own."""
+        self.empty()
+        with ThreadPoolExecutor(2) as pool:
+            inputs = [pool.submit(self.priced), pool.submit(self.file, "trades", TENFOLD)]
+            inputs.append(pool.submit(self.file, "trades", USUAL))
+            for task in inputs:
+                task.result()
+            self.priced("PostgreSQL")
+            markets = [pool.submit(self.traded, "PostgreSQL", TENFOLD), pool.submit(self.settled, "SQLite", USUAL)]
+            markets.append(pool.submit(self.traded, "PostgreSQL", USUAL))
+            for task in markets:
+                task.result()
 
     def empty(self, database: str = "SQLite") -> Portal:
         """Returns the shared market that has only its tables."""
         key = ("empty", database)
         if key not in self._markets:
-            self._markets[key] = self.new(database)
-            self._markets[key].run("migrate")
+            portal = self.new(database)
+            portal.run("migrate")
+            self._markets[key] = portal
         return self._markets[key]
 
     def file(self, name: str, *arguments: object) -> Path:
@@ -126,25 +161,42 @@ class Bench(ExitStack):
         """Returns the shared market that has a year's prices."""
         key = ("priced", database)
         if key not in self._markets:
-            self._markets[key] = self.new(like=self.empty(database))
-            self._markets[key].run("import_files", self.file("prices"))
+            portal = self.new(like=self.empty(database))
+            portal.run("import_files", self.file("prices"))
+            self._markets[key] = portal
         return self._markets[key]
 
     def traded(self, database: str, size: int) -> Portal:
         """Returns the shared market that has a year's prices and trades."""
         key = ("traded", database, size)
         if key not in self._markets:
-            self._markets[key] = self.new(like=self.priced(database))
-            self._markets[key].run("import_files", self.file("trades", size), "--create-accounts")
+            portal = self.new(like=self.priced(database))
+            trades = self.file("trades", size)
+            self.import_time[database, size] = command(portal, "import_files", trades, "--create-accounts")
+            if database == "PostgreSQL":
+                # Or autovacuum would do it in the middle of a later case.
+                portal.sql("VACUUM ANALYZE settlement_trade")
+            self._markets[key] = portal
+        return self._markets[key]
+
+    def october(self) -> Portal:
+        """Returns the shared market of the usual size, on SQLite, that is settled up to `OCTOBER_END`."""
+        key = ("october",)
+        if key not in self._markets:
+            portal = self.new(like=self.traded("SQLite", USUAL))
+            portal.run("settle", "--to", OCTOBER_END)
+            self._markets[key] = portal
         return self._markets[key]
 
     def settled(self, database: str, size: int) -> Portal:
         """Returns the shared market that is settled up to `NEARLY_YEAR_END`."""
         key = ("settled", database, size)
         if key not in self._markets:
-            self._markets[key] = self.new(like=self.traded(database, size))
-            self.settling_time[database, size] = command(self._markets[key], "settle", "--to", NEARLY_YEAR_END)
-            if database == "PostgreSQL":
-                # Or autovacuum would do it in the middle of a later case.
-                self._markets[key].sql("VACUUM ANALYZE")
+            if (database, size) == ("SQLite", USUAL):
+                portal = self.new(like=self.october())
+                portal.run("settle", "--to", NEARLY_YEAR_END)
+            else:
+                portal = self.new(like=self.traded(database, size))
+                self.settling_time[database, size] = command(portal, "settle", "--to", NEARLY_YEAR_END)
+            self._markets[key] = portal
         return self._markets[key]

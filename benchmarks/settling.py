@@ -3,8 +3,8 @@
 import os
 import re
 from collections.abc import Sequence
-from datetime import date
-from functools import partial
+from datetime import date, datetime
+from functools import cache, partial
 from statistics import median
 from typing import NamedTuple, Protocol
 
@@ -23,43 +23,62 @@ from benchmarks.harness import (
 from tests.support.processes import Portal, free_port, redis, wait_until
 
 
+class _Year(NamedTuple):
+    """One settlement of a year at the usual size, and the bulk insert of its lines."""
+
+    whole: Measure
+    insert: Measure
+    lines: int
+    # The same without the days after `NEARLY_YEAR_END`, which the large markets leave unsettled.
+    nearly_whole: Measure
+    nearly_all_lines: int
+
+
+@cache
+def _years(bench: Bench, database: str) -> list[_Year]:
+    return [_settle_a_year(bench, database) for _run in range(int(os.environ.get("BENCH_RUNS", "3")))]
+
+
+def _settle_a_year(bench: Bench, database: str) -> _Year:
+    portal = bench.new(like=bench.traded(database, USUAL))
+    plain = bench.new(like=bench.traded(database, USUAL))
+    whole = command(portal, "settle", "--to", YEAR_END)
+    last_days = _completed_at(portal, YEAR_END) - _completed_at(portal, NEARLY_YEAR_END)
+    nearly_whole = Measure(whole.seconds - last_days.total_seconds())
+    [(nearly_all_lines,)] = portal.sql(f"SELECT COUNT(*) FROM settlement_ledgerline WHERE day <= '{NEARLY_YEAR_END}'")
+    settled = portal.env.get("DATABASE_URL", portal.folder / "market.sqlite3")
+    seconds, lines = probe(plain, "time_bulk_insert", settled)
+    portal.remove()
+    plain.remove()
+    return _Year(whole, Measure(seconds), lines, nearly_whole, nearly_all_lines)
+
+
+def _completed_at(portal: Portal, day: str) -> datetime:
+    [(moment,)] = portal.sql(f"SELECT completed_at FROM settlement_run WHERE day = '{day}'")
+    # SQLite gives it as text.
+    return datetime.fromisoformat(str(moment))
+
+
 def year(bench: Bench) -> None:
     """Reports settling a year, against only inserting its ledger lines."""
     for database in DATABASES:
-        ours = []
-        baseline = []
-        for _run in range(int(os.environ.get("BENCH_RUNS", "1"))):
-            portal = bench.new(like=bench.traded(database, USUAL))
-            plain = bench.new(like=bench.traded(database, USUAL))
-            ours.append(command(portal, "settle", "--to", YEAR_END))
-            settled = portal.env.get("DATABASE_URL", portal.folder / "market.sqlite3")
-            seconds, rows = probe(plain, "time_bulk_insert", settled)
-            baseline.append(Measure(seconds))
-            portal.remove()
-            plain.remove()
-        report(f"A year on {database} ({rows:,} lines)", ours, baseline, "at most 2.5")
+        runs = _years(bench, database)
+        ours = [run.whole for run in runs]
+        baseline = [run.insert for run in runs]
+        report(f"A year on {database} ({runs[0].lines:,} lines)", ours, baseline, "at most 2.25")
 
 
 def tenfold(bench: Bench) -> None:
-    """Reports settling a market of ten times the size, against the usual one."""
+    """Reports settling a market of ten times the size, against the same days of the runs that `year` reports."""
     for database in DATABASES:
-        usual_lines = _line_count(bench.settled(database, USUAL))
-        large_lines = _line_count(bench.settled(database, TENFOLD))
-        usual = [bench.settling_time[database, USUAL]]
-        large = [bench.settling_time[database, TENFOLD]]
-        for _run in range(2):
-            portal = bench.new(like=bench.traded(database, USUAL))
-            usual.append(command(portal, "settle", "--to", NEARLY_YEAR_END))
-            portal.remove()
-        case = (
-            f"Ten times the size on {database} ({large_lines:,} lines, {large_lines / usual_lines:.1f} times as many)"
-        )
-        report(case, large, usual, "at most 12; under 500 MB")
-
-
-def _line_count(portal: Portal) -> int:
-    [(last_id,)] = portal.sql("SELECT MAX(id) FROM settlement_ledgerline")
-    return int(last_id)
+        runs = _years(bench, database)
+        portal = bench.settled(database, TENFOLD)
+        large = bench.settling_time[database, TENFOLD]
+        [(lines,)] = portal.sql("SELECT MAX(id) FROM settlement_ledgerline")
+        bench.discard(portal)
+        size = f"{lines:,} lines, {lines / runs[0].nearly_all_lines:.1f} times as many"
+        usual = [run.nearly_whole for run in runs]
+        report(f"Ten times the size on {database} ({size})", [large], usual, "at most 12; under 500 MB")
 
 
 def evening(bench: Bench) -> None:
@@ -81,14 +100,12 @@ def evening(bench: Bench) -> None:
 
 def correction(bench: Bench) -> None:
     """Reports booking one corrected index, against settling its month afresh."""
-    october = bench.new(like=bench.traded("SQLite", USUAL))
-    october.run("settle", "--to", "2025-10-31")
     revised = bench.folder / "revised.csv"
     revised.write_text("date,index,value\n2025-11-12,PTEL-BASE,123.45\n")
     ours = []
     baseline = []
     for _run in range(3):
-        portal = bench.new(like=october)
+        portal = bench.new(like=bench.october())
         baseline.append(Measure(probe(portal, "time_settle", "2025-11-30")))
         portal.run("settle", "--to", NEARLY_YEAR_END)
         portal.run("import_files", revised, "--replace")
