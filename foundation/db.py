@@ -142,7 +142,10 @@ def one_of(column: str, values: Sequence[T]) -> tuple[str, list[object]]:
 
 
 def insert(model: type[models.Model], columns: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Writes rows by the driver's fastest route. Numbers are in whole units and dates are ISO text."""
+    """Writes rows by the driver's fastest route. Numbers are in whole units and dates are ISO text.
+
+    Call it inside a transaction.
+    """
     target = _target(model, columns)
     with connection.cursor() as wrapper, connection.wrap_database_errors:
         if connection.vendor == "postgresql":
@@ -153,7 +156,8 @@ def insert(model: type[models.Model], columns: Sequence[str], rows: Iterable[Seq
             # Many rows a statement take two thirds of the time that `executemany` does.
             marks = f"({','.join('?' * len(columns))})"
             for some in chunks(rows, 100):
-                statement = f"INSERT INTO {target} VALUES {','.join([marks] * len(some))}"
+                # `OR FAIL` spares SQLite a journal for each statement, as in `_group_statement`.
+                statement = f"INSERT OR FAIL INTO {target} VALUES {','.join([marks] * len(some))}"
                 connection.connection.execute(statement, reduce(iconcat, some, []))
 
 
