@@ -15,7 +15,7 @@ from foundation.days import DAY, month_end, month_start
 from foundation.exact import Amount, to_cents
 from settlement.models import Accrual, Holding, LedgerLine, Marks, Payment, Run
 from settlement.queries.corrections import AccountCorrection, LateInputs, corrections
-from settlement.queries.state import DayInputs, Gap, packed_holdings
+from settlement.queries.state import DayInputs, Gap
 from settlement.rules.day import Line, totals
 from settlement.rules.packing import pack, unpack
 from settlement.rules.payments import value_date
@@ -36,24 +36,25 @@ def settle_batch(run: Run, inputs: DayInputs, *, wait: bool) -> bool:
         if not accounts:
             return False
         day = run.day
-        openings = packed_holdings(day - DAY, accounts)
+        openings = inputs.packed_openings(accounts)
         # Plain tuples in the order of their tables' columns, since this is the inner loop of settling a day.
         accruals: list[tuple[object, ...]] = []
-        closings: list[tuple[object, ...]] = []
+        closings: dict[int, bytes] = {}
 
         def lines_of(account: int) -> tuple[tuple[object, ...], list[Line]]:
             result = inputs.settle(account, unpack(openings.get(account, b"")))
             assert not result.unpriced, "a day is only opened once it lacks nothing"
             for monthly, amount in totals(result.lines, inputs.steps).items():
                 accruals.append((account, monthly, amount))
-            if result.closing:
-                closings.append((account, pack(result.closing)))
+            closings[account] = pack(result.closing)
             return (run.pk, day, account), result.lines
 
         # Worked out as they are written, so that PostgreSQL stores one account while we settle the next.
         db.insert_groups(LedgerLine, LINE_COLUMNS, map(lines_of, accounts))
         db.insert_groups(Accrual, _ACCRUAL_COLUMNS, [((run.pk, day), accruals)])
-        db.insert_groups(Holding, _HOLDING_COLUMNS, [((day,), closings)])
+        holdings = [(account, packed) for account, packed in closings.items() if packed]
+        db.insert_groups(Holding, _HOLDING_COLUMNS, [((day,), holdings)])
+    inputs.stored_closings.update(closings)
     return True
 
 

@@ -84,6 +84,8 @@ class Settled:
 class _OpenDay(NamedTuple):
     run: Run
     inputs: DayInputs
+    # How many batches it had left when it was opened or taken up again.
+    batches: int
 
 
 @db.syncing_once()
@@ -107,13 +109,13 @@ def settle(
             opened = _open_next(to, settled, inputs, unmarker)
         if opened is None:
             break
-        run, inputs = opened
+        run, inputs, _batches = opened
         seconds_to_open = time.monotonic() - started
         inputs.load_moves()
         days_left = (to - run.day).days + 1
         progress(run.day.isoformat(), settled.days, settled.days + days_left)
         with refusing_overflow(run.day):
-            batches = _settle_all_batches(run, inputs)
+            batches = _settle_all_batches(opened)
             shared_until = time.monotonic()
             is_ours = _complete(run)
         if is_ours:
@@ -128,18 +130,13 @@ def settle(
     return settled
 
 
-def _settle_all_batches(run: Run, inputs: DayInputs) -> int:
+def _settle_all_batches(opened: _OpenDay) -> int:
     """First the free batches; then those that others hold, in case they die. Returns how many it took."""
     count = 0
-    if connection.features.has_select_for_update:
-        count = _settle_batches(run, inputs, wait=False)
-    return count + _settle_batches(run, inputs, wait=True)
-
-
-def _settle_batches(run: Run, inputs: DayInputs, *, wait: bool) -> int:
-    count = 0
-    while settle_batch(run, inputs, wait=wait):
-        count += 1
+    for wait in (False, True):
+        # A process that has taken every batch itself need not look for more.
+        while count < opened.batches and settle_batch(opened.run, opened.inputs, wait=wait):
+            count += 1
     return count
 
 
@@ -161,7 +158,9 @@ def help_with(day: date) -> int:
     inputs = DayInputs(current_market(), run.day, run.marks)
     inputs.load_moves()
     loading = time.monotonic() - started
-    count = _settle_batches(run, inputs, wait=False)
+    count = 0
+    while settle_batch(run, inputs, wait=False):
+        count += 1
     text = "settled %d batches of %s in %.3f s: %.3f s to load its inputs"
     logger.info(text, count, run.day, time.monotonic() - started, loading)
     return count
@@ -194,8 +193,9 @@ def _open_next(to: date, settled: Settled, earlier: DayInputs | None, unmarker: 
         last = latest_run()
         marks = newest_marks()
     if last and not last.completed_at:
-        _call_helpers(last, last.batches.count())
-        return _OpenDay(last, DayInputs(market, last.day, last.marks))
+        batches_left = last.batches.count()
+        _call_helpers(last, batches_left)
+        return _OpenDay(last, DayInputs(market, last.day, last.marks), batches_left)
     if last:
         _correct(market, last, marks, settled)
         if unmarker and unmarker.passes(market, settled.gaps):
@@ -216,7 +216,7 @@ def _open_next(to: date, settled: Settled, earlier: DayInputs | None, unmarker: 
     groups = list(db.chunks(account_ids(), settings.PORTAL_BATCH_ACCOUNTS))
     db.insert(Batch, ["run_id", "accounts"], [(run.pk, str(group)) for group in groups])
     _call_helpers(run, len(groups))
-    return _OpenDay(run, inputs)
+    return _OpenDay(run, inputs, len(groups))
 
 
 def _correct(market: Market, last: Run, marks: Marks, settled: Settled) -> None:

@@ -13,7 +13,7 @@ from contracts.queries.market import stored_contracts
 from contracts.queries.prices import prices_on
 from contracts.rules.market import Contract, Market
 from foundation import db
-from foundation.days import DAY
+from foundation.days import DAY, month_end, month_start
 from foundation.messages import message as _
 from indexes.models import Publication
 from indexes.queries.publications import values_on
@@ -117,35 +117,58 @@ class DayMoves(NamedTuple):
     taken_over: _Moves
 
 
+def _alive_between(contracts: dict[int, Contract], first: date, last: date) -> dict[int, Contract]:
+    """Those of the contracts that can be held on any of these days."""
+    return {
+        contract_id: contract
+        for contract_id, contract in contracts.items()
+        if contract.first_trading_day <= last and first <= contract.period.last
+    }
+
+
 class DayInputs:
     """A day's trades, prices and index values, as they stood at the given marks.
 
-    In a run of days, `earlier` saves loading the contracts again.
+    In a run of days, `earlier` saves loading the contracts again, and the positions that it has just stored.
     """
 
     contracts: dict[int, Contract]
     ids: dict[Contract, int]
+    _of_the_month: dict[int, Contract]
 
     def __init__(self, market: Market, day: date, marks: Marks, earlier: "DayInputs | None" = None) -> None:
         self.market = market
         self.day = day
         self.marks = marks
-        if earlier and self._has_the_contracts_of(earlier):
+        if earlier and not self._has_the_contracts_of(earlier):
+            earlier = None
+        if earlier:
             self.contracts = earlier.contracts
             self.ids = earlier.ids
         else:
             self.contracts = stored_contracts(market, delivering_from=day)
             self.ids = {contract: contract_id for contract_id, contract in self.contracts.items()}
+        # Most contracts are of other months, and going through them all each day would cost more than the steps.
+        if earlier and month_start(earlier.day) == month_start(day):
+            self._of_the_month = earlier._of_the_month
+        else:
+            self._of_the_month = _alive_between(self.contracts, month_start(day), month_end(day))
         self.prices = prices_on(day, up_to_id=marks.price_mark)
         indexes = values_on(day, up_to_id=marks.publication_mark)
         unmarked = products_unmarked_on(day, marks.marking_mark)
         self.steps: dict[int, Step] = {}
-        for contract_id, contract in self.contracts.items():
-            if contract.first_trading_day <= day <= contract.period.last:
-                self.steps[contract_id] = step_for(market, contract, day, self.prices, indexes, self.ids, unmarked)
+        for contract_id, contract in _alive_between(self._of_the_month, day, day).items():
+            self.steps[contract_id] = step_for(market, contract, day, self.prices, indexes, self.ids, unmarked)
         # A slice of a named tuple is a plain one.
         self._plain_steps = {contract_id: step[:] for contract_id, step in self.steps.items()}
         self._moves: DayMoves | None = None
+        # By account, the packed positions that this process has committed for the day.
+        self.stored_closings: dict[int, bytes] = {}
+        self._known_openings = earlier.stored_closings if earlier and self._continues(earlier) else {}
+
+    def _continues(self, earlier: "DayInputs") -> bool:
+        # Only a correction rewrites stored positions, and it needs a new input, which changes the marks.
+        return earlier.day == self.day - DAY and earlier.marks == self.marks
 
     def _has_the_contracts_of(self, earlier: "DayInputs") -> bool:
         # Leaving a day unmarked lists no contract.
@@ -179,6 +202,12 @@ class DayInputs:
         """Returns the opening positions that join at the day's close, by account."""
         return self.load_moves().taken_over
 
+    def packed_openings(self, accounts: Sequence[int]) -> Mapping[int, bytes]:
+        """Returns yesterday's closing positions as they are stored. An account that has none may be left out."""
+        if all(account in self._known_openings for account in accounts):
+            return self._known_openings
+        return packed_holdings(self.day - DAY, accounts)
+
     def settle(self, account: int, opening: Positions) -> AccountDay:
         """Returns what the day makes of an account's positions. It stores nothing."""
         trades, taken_over = self.load_moves()
@@ -202,7 +231,7 @@ class DayInputs:
             return []
         unpriced: set[int] = set()
         for accounts in db.chunks(account_ids()):
-            packed = packed_holdings(self.day - DAY, accounts)
+            packed = self.packed_openings(accounts)
             for account in accounts:
                 opening = packed.get(account, b"")
                 traded = (contract_id for contract_id, _quantity, _cost in self.trades.get(account, ()))

@@ -13,6 +13,7 @@ from tests.support.market import (
     PRICES,
     TRADES,
     VALUES,
+    D,
     command,
     export,
     load,
@@ -153,6 +154,19 @@ def test_a_day_cut_off_between_batches_does_not_show_and_takes_the_inputs_that_c
     load(table(PRICES, "2025-12-29,FPB YR-26,62"))
     settle_to("2025-12-29")
     assert sums(export("ledger"), "account") == {"FUTURE": Decimal(17520), "SELLER": Decimal(-17520)}
+    command("verify")
+
+
+def test_a_price_revised_during_a_run_of_days_reaches_the_next_days_positions():
+    load_worked_example()
+
+    def revise(day, *counts):
+        if day == "2025-12-29":
+            load(table(PRICES, "2025-12-29,FPB YR-26,62"))
+
+    settling.settle(D("2025-12-30"), revise)
+    # January's 744 hours are marked from the revised 62 to 70, and no longer from 61.
+    assert day_of("FUTURE", "2025-12-30")["FPB M Jan-26"] == "5952.0000"
     command("verify")
 
 
