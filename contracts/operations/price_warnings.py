@@ -71,8 +71,13 @@ def doubts(market: Market, changed: list[Key]) -> Iterator[str]:
 
 
 def _check_parents(market: Market, day: date, changed: list[Contract], repeats: Repeats) -> None:
-    prices = {market.named(name): price for name, price in prices_on(day).items() if market.knows(name)}
     long_changes = [contract for contract in changed if contract.period.days >= 28]
+    # A parent's parts are of its own product, whose code starts their names.
+    codes = tuple({contract.product.code for contract in long_changes})
+    prices = {}
+    for name, price in prices_on(day).items():
+        if name.startswith(codes) and market.knows(name):
+            prices[market.named(name)] = price
     for parent, price in prices.items():
         if parent.period.days <= 31 or not any(_is_within(contract, parent) for contract in long_changes):
             continue

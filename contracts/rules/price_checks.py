@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 
 from contracts.rules.market import Contract, Market
 from contracts.rules.periods import Period, Tenor, periods_starting
@@ -60,6 +61,7 @@ def disagreeing_mean(market: Market, parent: Contract, prices: Mapping[Contract,
     return None
 
 
+@lru_cache(maxsize=256)
 def _divisions(period: Period) -> list[tuple[Period, ...]]:
     """Returns the ways to divide a period, in the order in which they are tried."""
     children = period.children()
