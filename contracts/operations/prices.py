@@ -39,8 +39,11 @@ class _Offer(NamedTuple):
         return self.old.number + 1 if self.old else 1
 
 
-def import_prices(reading: PriceReading, origin: Origin, *, replace: bool = False) -> Outcome:
-    """Stores all of the prices or none. A different price is a new revision; an old one only with `replace`."""
+def import_prices(reading: PriceReading, origin: Origin, *, replace: bool = False, with_doubts: bool = True) -> Outcome:
+    """Stores all of the prices or none. A different price is a new revision; an old one only with `replace`.
+
+    Without `with_doubts`, it does not look for doubtful prices, which only ever gives warnings.
+    """
     with db.writing():
         market = current_market()
         rows = sort_rows(market, reading)
@@ -58,7 +61,8 @@ def import_prices(reading: PriceReading, origin: Origin, *, replace: bool = Fals
             outcome.count(revision=change.revision)
         outcome.warnings += _revised(changes)
         outcome.warnings += strip_warnings(market, rows.strips)
-        outcome.warnings += _doubts(market, changes)
+        if with_doubts:
+            outcome.warnings += _doubts(market, changes)
     return outcome
 
 

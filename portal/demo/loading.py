@@ -43,7 +43,7 @@ def load_demo(today: date, progress: Progress) -> None:
         # A hedge is sized on the year before.
         metered = days if through else list(each_day(month_start(first, -12), today))
         files = [*demo_files(current_market(), days, accounts), *profile_files(metered)]
-        report = import_files(files, Options(ACTOR), progress)
+        report = import_files(files, Options(ACTOR, with_price_doubts=False), progress)
         for file in report.refused:
             raise Refusal(file.headline(), file.refusal.details if file.refusal else ())
     # Only in a new demo. An earlier one may have sold more futures, and a user may have deleted the PPA.

@@ -60,6 +60,8 @@ class Options:
     choices: Choices = field(default_factory=Choices)
     # For a member's own upload: it can hold only trades, positions, profiles and agreements of these accounts.
     own_accounts: Accounts | None = None
+    # False where nobody will read the warnings on settlement prices. It changes nothing that is stored or refused.
+    with_price_doubts: bool = True
 
 
 @dataclass
@@ -235,7 +237,8 @@ class _Importer:
         elif isinstance(reading, GasReading):
             result.outcome = import_quotes(reading, origin, replace=self._options.replace)
         elif isinstance(reading, PriceReading):
-            result.outcome = import_prices(reading, origin, replace=self._options.replace)
+            with_doubts = self._options.with_price_doubts
+            result.outcome = import_prices(reading, origin, replace=self._options.replace, with_doubts=with_doubts)
             if result.outcome.changes:
                 self._note_source(origin, result)
         elif isinstance(reading, ProfileReading):
