@@ -2,17 +2,21 @@
 
 from contracts.rules.periods import Tenor
 from forward_curve.queries.extracts import latest_curve_day
-from pagekit.registry import Asked, Between, DataTable, Option, SeenOnADay
+from pagekit.registry import Asked, Between, DataTable, Option, SeenOnADay, Switch
 from risk.declared.common import NAME, members_table, profile_asked
 from risk.queries.capture import takings_by_month
 from risk.queries.fair_price import FairPrice, ValueRow
 from risk.queries.hedge_result import HedgeResult, HedgeResultRow
 from risk.queries.named_days import TENORS
 
+_REST = Switch("rest", "value only the share that no agreement covers")
+
 
 def _value(asked: Asked) -> list[ValueRow]:
     fair_price = FairPrice(profile_asked(asked), asked.on, asked.first, asked.last)
     fair_price.require_figures()
+    if asked.is_on(_REST.name):
+        fair_price = fair_price.rest() or fair_price
     asked.remarks.extend(fair_price.remarks())
     return [*fair_price.rows(Tenor(asked.text("by"))), fair_price.total]
 
@@ -33,7 +37,7 @@ TABLES: tuple[DataTable, ...] = (
         row=ValueRow,
         rows=_value,
         when=SeenOnADay(latest_curve_day, "The trading day whose prices count. Default: the last that has prices."),
-        options=(NAME, _BY),
+        options=(NAME, _BY, _REST),
     ),
     members_table(
         "hedge-result",

@@ -2,22 +2,27 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from copy import copy
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from contracts.rules.periods import Tenor
 from forward_curve.queries.curves import NoCurve, curve_on
-from foundation.days import FIRST_DAY, LAST_DAY, month_end, months_of
+from foundation.days import DAY, FIRST_DAY, LAST_DAY, hours_between, month_end, months_of
 from foundation.errors import Refusal
 from foundation.messages import message as _
 from foundation.wording import some_of
 from risk.models import Profile
+from risk.queries.agreements import open_shares
 from risk.queries.expected import Expected
 from risk.queries.named_days import TENORS, name_of_days, period_around
 from risk.rules.fair_price import Worth, together, worth_of
 from risk.rules.profiles import rounded
+
+if TYPE_CHECKING:
+    from risk.rules.moves import Array
 
 TOTAL = "total"
 
@@ -87,6 +92,7 @@ class FairPrice:
         self.curve = curve_on(profile.zone, day)
         self.first = min(self.curve.first, last) if first == FIRST_DAY else first
         self.last = max(self.curve.last, self.first) if last == LAST_DAY else last
+        self._profile = profile
         self._expected = Expected(profile)
         self._expected.read(self.first, self.last)
         self._months = [self._valued(month) for month in months_of(self.first, self.last)]
@@ -100,6 +106,20 @@ class FairPrice:
     def has_figures(self) -> bool:
         """Returns whether any month could be valued."""
         return any(month.worth for month in self._months)
+
+    @property
+    def has_energy(self) -> bool:
+        """Returns whether any month that could be valued has output or load."""
+        return any(month.worth.gross_mwh for month in self._months if month.worth)
+
+    def rest(self) -> "FairPrice | None":
+        """Returns the worth of the share that no agreement covers, or None if these days have no agreement."""
+        shares = open_shares(self._profile, self.first, self.last)
+        if (shares == 1).all():
+            return None
+        rest = copy(self)
+        rest._months = [self._share_of(month, shares) for month in self._months]
+        return rest
 
     def rows(self, tenor: Tenor = Tenor.MONTH) -> list[ValueRow]:
         """Returns a row for each month, quarter or year. A part of a quarter or of a year is named by its days."""
@@ -173,6 +193,16 @@ class FairPrice:
         if mwh is None:
             return _Month(first, last)
         return _Month(first, last, worth_of(mwh, self.curve.prices(first, last)))
+
+    def _share_of(self, month: _Month, shares: "Array") -> _Month:
+        """`shares` has a figure for each hour of the whole period."""
+        mwh = self._expected.hours(month.first, month.last) if month.worth else None
+        if mwh is None:
+            return month
+        start = hours_between(self.first, month.first)
+        end = hours_between(self.first, month.last + DAY)
+        prices = self.curve.prices(month.first, month.last)
+        return month._replace(worth=worth_of(mwh * shares[start:end], prices))
 
     def _why_not_priced(self, first: date, last: date) -> list[str]:
         try:

@@ -169,13 +169,31 @@ def _answer(scope: Scope, profile: Profile, fair_price: FairPrice) -> list[Block
             answer.url = _address(scope, profile, {"from": curve.first, "to": fair_price.last, "on": curve.on})
             answer.link = _("Value the days that are left.")
         return [answer]
-    tiles = [Fact(column.label, getattr(total, column.key), column.unit) for column in (_FAIR, _BASE, _SHAPE, _ENERGY)]
-    is_cost = total.value_eur < 0
-    tiles.append(Fact(_("Cost") if is_cost else _VALUE.label, _whole(abs(total.value_eur)), "€", trim=True))
+    tiles = _tiles(total, (_FAIR, _BASE, _SHAPE, _ENERGY))
     note = _("This is the whole profile at the prices of {day}, without its trades and agreements.")
     note = with_local_dates(joined(" ", [note.format(day=show(curve.on)), fair_price.basis()]))
     caveats = Message(remarks[0], remarks[1:], warning=True) if remarks else None
-    return [Facts(tiles, headline=True, title=question, note=note), caveats]
+    return [Facts(tiles, headline=True, title=question, note=note), _rest(fair_price), caveats]
+
+
+def _tiles(total: ValueRow, columns: Sequence[Column]) -> list[Fact]:
+    """Returns a tile for each column, and a last one for the value or the cost."""
+    assert total.value_eur is not None
+    tiles = [Fact(column.label, getattr(total, column.key), column.unit) for column in columns]
+    label = _("Cost") if total.value_eur < 0 else _VALUE.label
+    return [*tiles, Fact(label, _whole(abs(total.value_eur)), "€", trim=True)]
+
+
+def _rest(whole: FairPrice) -> Block | None:
+    """Returns what the share without an agreement is worth, if the period has any agreement."""
+    rest = whole.rest()
+    if rest is None:
+        return None
+    question = _("What is the rest worth, after the agreements?")
+    if not rest.has_energy:
+        return Message(_("The agreements cover all the energy of this period."), title=question)
+    note = _("This is the energy that no agreement covers, at the same prices. Trades are not counted.")
+    return Facts(_tiles(rest.total, (_FAIR, _ENERGY)), headline=True, title=question, note=note)
 
 
 def _chart(months: Sequence[ValueRow], zone: str) -> Block:

@@ -1,5 +1,6 @@
 import json
 from datetime import date
+from decimal import Decimal
 
 import pytest
 from django.core.management import CommandError
@@ -7,7 +8,7 @@ from django.core.management import CommandError
 from contracts.rules.solar import solar_weights
 from foundation.days import each_day, hours_in
 from foundation.errors import Refusal
-from risk.models import Profile, ProfileDay
+from risk.models import Agreement, Profile, ProfileDay
 from risk.queries.named_days import days_named
 from risk.rules.profiles import MWH
 from settlement.models import Account
@@ -64,6 +65,34 @@ def test_a_flat_load_costs_the_base_price(market):
         "2026-02,-1344.000,60.00,60.00,-80640.00",
         "total,-2832.000,65.25,65.25,-184800.00",
     ]
+
+
+def agree(profile, first, last, share):
+    Agreement.objects.create(profile=profile, first=D(first), last=D(last), share=Decimal(share), price=Decimal(45))
+
+
+def test_the_rest_is_the_share_that_no_agreement_covers_on_each_day(market, member):
+    profile = profile_of("2025-01-01", "2025-03-31", flat(10))
+    agree(profile, "2025-06-01", "2026-01-31", "0.7")
+    agree(profile, "2026-03-01", "2026-03-31", "1")
+    # Of 10 MW, 3 are left in January's 744 hours at 70 €/MWh, and all in February's 672 hours at 60.
+    assert value("2026-01-01", "2026-03-31", "--rest")[:3] == [
+        "2026-01,2232.000,70.00,70.00,156240.00",
+        "2026-02,6720.000,60.00,60.00,403200.00",
+        "2026-03,0.000,,50.00,0.00",
+    ]
+    rest = page_of(member, profile, "period=Q1-26").partition("What is the rest worth")[2]
+    assert "Fair price 62.49 €/MWh Expected energy 8,952 MWh Value 559,440 €" in rest
+    assert "The agreements cover all the energy" in page_of(member, profile, "period=Mar-26")
+    assert "What is the rest worth" not in page_of(member, profile, "period=Feb-26")
+    assert value("2026-02-01", "2026-02-28", "--rest") == value("2026-02-01", "2026-02-28")
+
+
+def test_a_hidden_field_of_the_filter_has_no_label(market, operator):
+    profile = profile_of("2025-01-01", "2025-01-31", flat(1))
+    page = operator.get(f"/member/profiles/{profile.pk}/value/?member=A").text
+    assert 'type="hidden" name="member"' in page
+    assert 'for="id_member"' not in page
 
 
 def test_three_mw_of_solar_less_two_flat_is_worth_what_those_contracts_are(market, member):
