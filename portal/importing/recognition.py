@@ -117,7 +117,7 @@ def understand(document: Document, choices: Choices) -> Understanding:
         understood.refusal = refusal
         if isinstance(refusal, Unclear):
             fits_no_kind = understood.layout is None and not choices.kind
-            if fits_no_kind and not missing_columns(document, agreement_table.COLUMNS):
+            if fits_no_kind and agreement_table.looks_like_agreements(document):
                 reason = _("This looks like a table of agreements. If it is one, say so with {choice.kind}.")
                 return _suggested_as("agreements", reason, document, choices)
             if fits_no_kind and looks_like_a_profile(document):

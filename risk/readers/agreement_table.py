@@ -14,11 +14,12 @@ from foundation.errors import Problems, Refusal
 from foundation.exact import price_decimal
 from foundation.messages import labelled
 from foundation.messages import message as _
-from risk.readers.agreement_words import ALIASES, is_harmless
+from risk.readers.agreement_words import ALIASES, could_name_a_share, is_harmless
 from risk.rules.agreements import Terms
 from tabular.documents import Document
 from tabular.doubts import Doubts
-from tabular.layouts import Doubt, Layout, TableKind, lacking
+from tabular.inference import work_out
+from tabular.layouts import Choices, Doubt, Layout, TableKind, Unclear, lacking
 from tabular.numbers import readings
 from tabular.reading import Column
 from tabular.sheets import Cell
@@ -129,6 +130,44 @@ def _unread_doubts(layout: Layout, rows: Sequence[Sequence[Cell]]) -> Iterator[D
             yield Doubt("roles", reason.format(title=name[:200], value=telling[0][:40]), subject=name)
 
 
+def _unread_in_per_cent(layout: Layout, rows: Sequence[Sequence[Cell]]) -> list[int]:
+    places = []
+    for place in layout.places(""):
+        has_signs = any(text.endswith("%") for text in texts_at(place, rows))
+        if has_signs or _PER_CENT.search(layout.titles[place]):
+            places.append(place)
+    return places
+
+
+def _with_its_share(layout: Layout, rows: Sequence[Sequence[Cell]]) -> Layout:
+    shares = [place for place in _unread_in_per_cent(layout, rows) if could_name_a_share(layout.titles[place])]
+    if layout.has("share") or len(shares) != 1:
+        return layout
+    return layout.with_role(shares, "share")
+
+
 KIND = TableKind(
-    "agreements", COLUMNS, lacking(COLUMNS), _read, settings=("account",), is_inferred=False, most_rows=_MOST_ROWS
+    "agreements",
+    COLUMNS,
+    lacking(COLUMNS),
+    _read,
+    refine=_with_its_share,
+    settings=("account",),
+    is_inferred=False,
+    most_rows=_MOST_ROWS,
 )
+
+
+def looks_like_agreements(document: Document) -> bool:
+    """Returns whether a table has a column in per cent and lacks at most one role, or has every role."""
+    try:
+        work_out(document, [KIND], Choices(kind=KIND.name))
+    except Unclear as unclear:
+        layout = unclear.layout
+        if layout is None or len(KIND.lacks(layout)) > 1:
+            return False
+        first_rows = [cells for _line, cells in layout.sheet_in(document).head]
+        return layout.has("share") or bool(_unread_in_per_cent(layout, first_rows))
+    except Refusal:
+        return False
+    return True

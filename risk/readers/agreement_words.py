@@ -4,7 +4,10 @@ from contracts.readers.price_words import other_money_in
 from tabular.text import fold, words_of
 
 ALIASES = {
-    "name": ("profile", "profile name", "plant", "perfil", "nome", "nombre", "planta", "central"),
+    "name": (
+        *("profile", "profile name", "plant", "asset", "site", "perfil", "nome", "nombre", "planta", "central"),
+        *("parque", "instalación", "instalação"),
+    ),
     "first": (
         *("first day", "first delivery day", "from", "start", "start date", "delivery start"),
         *("primeiro dia", "início", "data de início", "primer día", "fecha de inicio", "fecha inicio", "desde"),
@@ -17,6 +20,16 @@ ALIASES = {
     "price": ("fixed price", "preço", "preço fixo", "precio", "precio fijo"),
     "account": ("conta", "cuenta"),
 }
+# A column in per cent is the share if its header has only these words. Any other, such as a discount, is asked about.
+_SHARE_WORDS = frozenset(
+    (
+        *("share", "percent", "percentage", "pct", "parte", "quota", "percentagem", "cuota", "porcentaje"),
+        *("output", "production", "generation", "energy", "volume", "load", "consumption", "ppa"),
+        *("produccion", "generacion", "energia", "volumen", "consumo", "producao", "geracao"),
+        *("contracted", "covered", "sold", "contratado", "contratada", "cubierto", "cubierta", "coberto", "coberta"),
+        *("vendido", "vendida", "cobertura", "of", "the", "de", "del", "la", "da", "do"),
+    )
+)
 # Under these headers a figure or a date is only a label or a remark.
 _LABELS = frozenset(
     (
@@ -44,6 +57,11 @@ _TELLING_HEADERS = _OTHER_TERMS | {
     *("unit", "unidad", "unidade", "price", "precio", "preco", "share", "hours", "horas", "months", "meses"),
 }
 _EUROS = frozenset(("eur", "euro", "euros", "eurmwh"))
+
+
+def could_name_a_share(title: str) -> bool:
+    """Returns whether a header speaks of nothing but a part of the energy, as “% of output” does."""
+    return bool(title.strip()) and set(words_of(title)) <= _SHARE_WORDS
 
 
 def is_harmless(title: str, text: str) -> bool:

@@ -172,3 +172,24 @@ def test_a_member_uploads_agreements_of_its_own_profiles_only(member):
     press(preview)
     assert held() == [(0.6, None)]
     assert "Agreements · Plant" in text_of(client.get("/member/imports/"))
+
+
+def own_sheet(title, share="70%"):
+    header = f"Planta;Comprador;Inicio;Fin;{title};Precio (€/MWh)"
+    return table(header, f"Plant;Luz;01/01/2027;31/12/2027;{share};38,50")
+
+
+@pytest.mark.parametrize(("title", "share"), [("% producción", "70"), ("Volume sold", "70%"), ("%", "70")])
+def test_a_column_in_per_cent_of_the_energy_is_the_share(title, share):
+    load(own_sheet(title, share), choices=KIND)
+    assert held() == [(0.7, 38.5)]
+
+
+@pytest.mark.parametrize(("title", "share"), [("% descuento", "5%"), ("Producción", "0,7"), ("% PPA;% vendido", "7;8")])
+def test_no_other_column_is_taken_for_the_share(title, share):
+    assert "it lacks: share" in refusal(own_sheet(title, share), choices=KIND)
+
+
+@pytest.mark.parametrize("title", ["% producción", "Tramo"])
+def test_a_sheet_with_a_buyer_and_a_per_cent_is_offered_as_agreements_and_not_as_trades(title):
+    assert "looks like a table of agreements" in refusal(own_sheet(title))
