@@ -14,6 +14,7 @@ from portal.importing.setting_fields import kinds_for, select, setting_fields, w
 from portal.importing.stored_choices import StoredChoices, only
 from portal.importing.wording import role_label
 from risk.queries.profiles import usual_zone
+from settlement.models import CLEARING_HOUSE
 from settlement.queries.codes import Codes
 from settlement.queries.state import Accounts, all_accounts
 from tabular.layouts import IGNORE
@@ -34,6 +35,10 @@ class _OpenQuestion(NamedTuple):
     sentence: str
     # Empty where the answer is among the columns, or has a field under an earlier question.
     fields: list[forms.BoundField]
+
+
+def _members_accounts() -> Accounts:
+    return {pk: code for pk, code in all_accounts().items() if code != CLEARING_HOUSE}
 
 
 def _only_or_chosen(accounts: Accounts, code: str) -> int | None:
@@ -205,7 +210,7 @@ class ChoicesForm(PlainForm):
         """The only account, or the account's usual zone. A reader knows neither."""
         if asks not in ("account", "zone") or asks in self._card.choices:
             return ""
-        accounts = all_accounts() if self._own_accounts is None else self._own_accounts
+        accounts = _members_accounts() if self._own_accounts is None else self._own_accounts
         account = _only_or_chosen(accounts, self._card.choices.get("account", ""))
         if account is None:
             return ""
