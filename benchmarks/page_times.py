@@ -33,7 +33,8 @@ from settlement.queries.state import settled_through
 _EMPTY = "/empty/"
 _MOST_RUNS = 40
 _FEWEST_RUNS = 5
-_SECONDS_AN_ADDRESS = 1.5
+_EMPTY_RUNS = 60
+_SECONDS_AN_ADDRESS = 1
 # The answers of an address that only a button posts to, or that leads to another.
 _NO_PAGE = (301, 302, 405)
 
@@ -107,10 +108,15 @@ def _page_times(client: Client, address: str) -> _PageTimes:
     one_run = _timed(client, address, cold=True)
     runs = max(_FEWEST_RUNS, min(_MOST_RUNS, int(_SECONDS_AN_ADDRESS / one_run)))
     uncached = [_timed(client, address, cold=True) for _run in range(runs)]
-    cached = [_timed(client, address) for _run in range(_FEWEST_RUNS)]
-    # The empty view is timed apart from the page, after which it would run slower and flatter the ratio.
-    _after_the_page, *empty = [_timed(client, _EMPTY) for _run in range(_MOST_RUNS + 1)]
-    return _PageTimes(_percentile_95(empty), median(cached), _percentile_95(uncached))
+    again = [_timed(client, address) for _run in range(_FEWEST_RUNS)]
+    is_cached = median(again) < median(uncached) / 2
+    # The empty view is timed apart from the uncached page, after which it would run slower and flatter the ratio.
+    empty = []
+    for _run in range(_EMPTY_RUNS):
+        empty.append(_timed(client, _EMPTY))
+        if is_cached:
+            _timed(client, address)
+    return _PageTimes(_percentile_95(empty), median(again), _percentile_95(uncached))
 
 
 def prepare_pages() -> list[str]:

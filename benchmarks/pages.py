@@ -1,11 +1,16 @@
 """Pages, the API and exports at ten times the size."""
 
 import time
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from http.client import HTTPConnection, HTTPException
 from itertools import chain, cycle, islice
+from threading import Event
+from typing import NamedTuple
 
 from benchmarks.harness import TENFOLD, USUAL, YEAR_END, Bench, command, is_private, percentile_95, probe
+from tests.support.processes import Portal
 
 TEN_YEARS = "from=2016-01-01&to=2025-12-31"
 _PUBLIC = (
@@ -25,6 +30,18 @@ _DESK = (
 _WORKBOOK = "/files/prices.xlsx?from=2025-01-01&to=2025-12-31"
 _CLIENTS = 50
 _SECONDS = 20
+_LAST_CLOSE = "2025-02-02"
+# The three working days after it.
+_EVENINGS = ("2025-02-03", "2025-02-04", "2025-02-05")
+# After a day completes, each server process makes the members' pages again.
+_SECONDS_TO_REBUILD = 1
+
+
+class _Window(NamedTuple):
+    seconds: float
+    # Of each request that was served.
+    times: list[float]
+    errors: int
 
 
 def latency(bench: Bench) -> None:
@@ -36,45 +53,69 @@ def latency(bench: Bench) -> None:
 
 
 def load(bench: Bench) -> None:
-    """Prints how quickly many clients are served during a settlement, against without one."""
+    """Prints how quickly many clients are served while the market settles, against while it does not."""
     portal = bench.new(like=bench.traded("SQLite", TENFOLD))
-    portal.env["PORTAL_API_RATE"] = "1000000"
-    portal.run("settle", "--to", "2025-01-31")
-    cookies = "; ".join(f"{name}={value}" for name, value in probe(portal, "member_cookies").items())
-    with portal.serving() as address:
-        _clients(address, cookies, 5)
-        quiet = _clients(address, cookies, _SECONDS)
-        with portal.start("settle", "--to", YEAR_END) as settling:
-            time.sleep(1)
-            busy = _clients(address, cookies, _SECONDS)
-            assert settling.poll() is None, "the settlement must outlast the clients"
-    served_busy = [seconds for seconds in busy if seconds is not None]
-    served_quiet = [seconds for seconds in quiet if seconds is not None]
-    during = percentile_95(served_busy)
-    without = percentile_95(served_quiet)
-    print(
-        f"{_CLIENTS} clients, settling: 95th percentile {during * 1000:.0f} ms against {without * 1000:.0f} ms, "
-        f"ratio {during / without:.1f} (at most 3); {len(served_busy) / _SECONDS:.0f} requests a second against "
-        f"{len(served_quiet) / _SECONDS:.0f}; {(busy + quiet).count(None)} errors",
-        flush=True,
-    )
+    _load_on(portal)
     portal.remove()
 
 
-def _clients(address: str, cookies: str, seconds: float) -> list[float | None]:
-    """Each request's time, or None for an error. Every client goes round the public and the desk's pages."""
-    deadline = time.perf_counter() + seconds
+def _load_on(portal: Portal) -> None:
+    portal.env["PORTAL_API_RATE"] = "1000000"
+    portal.run("settle", "--to", _LAST_CLOSE)
+    cookies = "; ".join(f"{name}={value}" for name, value in probe(portal, "member_cookies").items())
+    with portal.serving() as address:
+        clients = partial(_clients, address, cookies)
+        clients(partial(time.sleep, 5))
+        quiet = clients(partial(time.sleep, _SECONDS))
+        for day in _EVENINGS:
+            _report(f"the evening of {day}", clients(partial(_one_evening, portal, day)), quiet, "at most 3")
+        with portal.start("settle", "--to", YEAR_END) as settling:
+            time.sleep(1)
+            busy = clients(partial(time.sleep, _SECONDS))
+            assert settling.poll() is None, "the settlement must outlast the clients"
+    _report("day after day", busy, quiet, "a stress figure")
+
+
+def _one_evening(portal: Portal, day: str) -> None:
+    """Lasts from the command's start until just after its end. A longer window would hide the evening."""
+    portal.run("settle", "--to", day)
+    time.sleep(_SECONDS_TO_REBUILD)
+
+
+def _report(case: str, busy: _Window, quiet: _Window, target: str) -> None:
+    during = percentile_95(busy.times)
+    without = percentile_95(quiet.times)
+    print(
+        f"{_CLIENTS} clients, settling {case}, over {busy.seconds:.1f} s: 95th percentile {during * 1000:.0f} ms "
+        f"against {without * 1000:.0f} ms, ratio {during / without:.1f} ({target}); slowest {max(busy.times):.1f} s "
+        f"against {max(quiet.times):.1f} s; {len(busy.times) / busy.seconds:.0f} requests a second against "
+        f"{len(quiet.times) / quiet.seconds:.0f}; {busy.errors + quiet.errors} errors",
+        flush=True,
+    )
+
+
+def _clients(address: str, cookies: str, meanwhile: Callable[[], None]) -> _Window:
+    """Has every client go round the public and the desk's pages, until `meanwhile` returns."""
+    is_over = Event()
 
     def client(number: int) -> list[float | None]:
         times: list[float | None] = []
-        for page in islice(cycle((*_PUBLIC, *_DESK)), number, 100_000):
-            if time.perf_counter() > deadline:
+        for page in islice(cycle((*_PUBLIC, *_DESK)), number, None):
+            if is_over.is_set():
                 break
             times.append(_request(address, page, cookies))
         return times
 
+    started = time.perf_counter()
     with ThreadPoolExecutor(_CLIENTS) as pool:
-        return list(chain.from_iterable(pool.map(client, range(_CLIENTS))))
+        rounds = pool.map(client, range(_CLIENTS))
+        try:
+            meanwhile()
+        finally:
+            is_over.set()
+        answers = list(chain.from_iterable(rounds))
+    served = [seconds for seconds in answers if seconds is not None]
+    return _Window(time.perf_counter() - started, served, errors=len(answers) - len(served))
 
 
 def _request(address: str, page: str, cookies: str) -> float | None:
