@@ -8,7 +8,7 @@ from contracts.forms import ContractFilter, PriceFilter
 from contracts.queries.market import ContractRow, contract_row, current_market, find_contract, search_contracts
 from contracts.queries.prices import PriceRow, price_history, price_row, prices_between
 from contracts.queries.quotes import Quote, quotes
-from contracts.queries.strips import StripPrice, strip_prices
+from contracts.queries.strips import StripPrice, StripPrices, strip_prices
 from contracts.rules.market import Contract, Market, Strip
 from contracts.rules.periods import Tenor
 from foundation import clock
@@ -126,6 +126,12 @@ QUOTES = DataTable(
     ),
 )
 
+
+def _paged_strips(asked: Asked) -> Paged:
+    prices = StripPrices(current_market(), asked.first, asked.last, asked.text("product"))
+    return Paged(prices.strip_days, prices.rows)
+
+
 STRIPS = DataTable(
     name="strips",
     about="the prices of PPA strips, from their years'",
@@ -137,6 +143,7 @@ STRIPS = DataTable(
     route=Route(
         about="The PPA strips that OMIP shows, each at the volume-weighted mean of its years' settlement prices.",
         row_name="StripRow",
+        paged=_paged_strips,
         has_remarks=False,
     ),
 )

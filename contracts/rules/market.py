@@ -81,6 +81,7 @@ class Market:
         self._strips: dict[tuple[str, Period], Strip] = {}
         self._named: dict[str, Contract] = {}
         self._listed = lru_cache(maxsize=256)(self._list)
+        self._years_listed_in = lru_cache(maxsize=256)(self._list_years)
 
     def contract(self, product: str, period: Period) -> Contract | None:
         """Returns the product's contract for a period, or None if it is never listed."""
@@ -162,10 +163,17 @@ class Market:
             contracts += self._listed(product, first, last)
         return contracts
 
-    def _list(self, product: str, first: date, last: date) -> list[Contract]:
+    def listed_years(self, product: str, day: date) -> list[Contract]:
+        """Returns the product's year contracts that are open on a day. It is much quicker than `listed`."""
+        return [year for year in self._years_listed_in(product, day.year) if year.is_listed_on(day)]
+
+    def _list_years(self, product: str, year: int) -> list[Contract]:
+        return self._list(product, date(year, 1, 1), date(year, 12, 31), [Tenor.YEAR])
+
+    def _list(self, product: str, first: date, last: date, tenors: Iterable[Tenor] = Tenor) -> list[Contract]:
         listings = [listing for _start, listing in self.versions[product]]
         contracts = []
-        for tenor in Tenor:
+        for tenor in tenors:
             reaches = [listing.reach(tenor) for listing in listings if listing.depth(tenor)]
             if not reaches:
                 continue

@@ -1,12 +1,11 @@
 """PPA strips: runs of whole years, such as `FTB PPA 27/31`. They are priced and booked as their years."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import NamedTuple
 
 from contracts.rules.market import Contract, Market, Strip
-from contracts.rules.periods import Tenor
 from foundation.exact import Price, divide
 
 # The runs that OMIP shows, among the ten open years.
@@ -39,7 +38,11 @@ def strip_price(strip: Strip, prices: Mapping[Contract, Price]) -> Price | None:
 
 def shown_strips(market: Market, product: str, day: date) -> list[Strip]:
     """Returns the product's strips that OMIP shows on a day."""
-    listed = market.listed(day, day, [product])
-    years = [contract.period.first.year for contract in listed if contract.period.tenor == Tenor.YEAR]
+    return strips_among(market, product, market.listed_years(product, day))
+
+
+def strips_among(market: Market, product: str, open_years: Sequence[Contract]) -> list[Strip]:
+    """Returns the product's strips that OMIP shows while these year contracts are open."""
+    years = [contract.period.first.year for contract in open_years]
     strips = (market.strip(product, years[first], years[last]) for first, last in _SHOWN if last < len(years))
     return [strip for strip in strips if strip]
