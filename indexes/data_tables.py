@@ -12,7 +12,15 @@ from foundation import clock
 from foundation.days import DAY
 from foundation.exact import Price
 from indexes.forms import ComparisonFilter
-from indexes.queries.publications import Point, average_rows, index_row, points_between, shown
+from indexes.queries.publications import (
+    Point,
+    average_rows,
+    histories,
+    index_row,
+    points_between,
+    shared_history,
+    shown,
+)
 from indexes.rules.averages import PERIODS
 from indexes.rules.catalogue import INDEXES
 from pagekit.registry import (
@@ -45,8 +53,7 @@ class IndexRow(TypedDict):
 
 
 def _index_values(asked: Asked) -> Iterable[Row]:
-    points = points_between(asked.first, asked.last, _codes(asked))
-    return map(index_row, points.iterator())
+    return map(index_row, histories(_codes(asked), asked.first, asked.last))
 
 
 _day_text = cache(date.isoformat)
@@ -72,8 +79,9 @@ def _rows_as_text(points: Iterable[Point]) -> Sequence[Row]:
 
 
 def _paged_index_values(asked: Asked) -> Paged:
-    points = points_between(asked.first, asked.last, _codes(asked))
-    return Paged(PlainRows(points), _rows_as_text)
+    if code := asked.text("index"):
+        return Paged(shared_history(code, asked.first, asked.last), _rows_as_text)
+    return Paged(PlainRows(points_between(asked.first, asked.last)), _rows_as_text)
 
 
 INDEX_VALUES = DataTable(

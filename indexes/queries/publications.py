@@ -1,11 +1,12 @@
 """Published index values."""
 
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from functools import partial
+from functools import lru_cache, partial
 from operator import attrgetter, itemgetter
 from typing import NamedTuple, TypedDict, cast
 
@@ -17,7 +18,7 @@ from foundation.exact import Price, divide, price_decimal, to_decimal, to_price
 from foundation.fields import units
 from foundation.models import Stamp
 from indexes.models import Challenge, GasQuote, Publication, SpotCurve
-from indexes.rules.averages import PERIODS, days_due, rounded, weighted_mean
+from indexes.rules.averages import PERIODS, days_due, mean_of_days, rounded, weighted_mean
 from indexes.rules.catalogue import INDEXES, Formula, Index, Method
 
 # Kept for the promise to programs written against version 1.0.
@@ -106,6 +107,29 @@ def histories(codes: Iterable[str], first: date, last: date) -> list[Point]:
     # Quicker than `Point(*row)`, which counts for a page of ten years.
     as_point = partial(tuple.__new__, Point)
     return list(map(as_point, rows))
+
+
+def shared_history(code: str, first: date, last: date) -> list[Point]:
+    """Returns what `history` does, from a copy that pages and routes share until a public figure changes.
+
+    Never call it inside a write, whose stamp changes before its rows do.
+    """
+    points = _whole_history(code, db.stamp("public"))
+    day_of = attrgetter("day")
+    return points[bisect_left(points, first, key=day_of) : bisect_right(points, last, key=day_of)]
+
+
+@lru_cache(maxsize=len(INDEXES))
+def _whole_history(code: str, stamp: str) -> list[Point]:
+    return history(code, date.min, date.max)
+
+
+def shared_histories(codes: Iterable[str], first: date, last: date) -> list[Point]:
+    """Returns what `histories` does, from the copies of `shared_history`."""
+    points = []
+    for code in sorted(set(codes)):
+        points += shared_history(code, first, last)
+    return sorted(points, key=attrgetter("day"))
 
 
 def latest(code: str, count: int) -> list[Point]:
@@ -211,7 +235,7 @@ def average_of(group: Sequence[Point], period_of: Callable[[date], str]) -> Aver
     """Returns the volume-weighted mean and the range of one index's values in one period."""
     codes, days, values, _revisions, methods, _ids = zip(*group, strict=True)
     index = INDEXES[codes[0]]
-    mean = weighted_mean(index, zip(days, values, strict=True))
+    mean = mean_of_days(index, days, values)
     return {
         "period": period_of(days[0]),
         "index": index.code,
@@ -231,16 +255,16 @@ def averages(points: Iterable[Point], period_of: Callable[[date], str]) -> list[
 
 def average_rows(first: date, last: date, by: str, codes: Iterable[str] = INDEXES) -> list[AverageWithValue]:
     """Returns rows with `AVERAGE_COLUMNS`, oldest first. Days outside the range count as missing."""
-    rows = averages(histories(codes, first, last), PERIODS[by])
+    rows = averages(shared_histories(codes, first, last), PERIODS[by])
     rows.sort(key=itemgetter("period", "index"))
     return [{**row, "value": row["mean"]} for row in rows]
 
 
 def capture_rates(first: date, last: date) -> list[CaptureRate]:
     """Returns by month SPEL Solar's volume-weighted mean against SPEL Base's, over the days that have both."""
-    base_by_day = {point.day: point for point in history("SPEL-BASE", first, last)}
+    base_by_day = {point.day: point for point in shared_history("SPEL-BASE", first, last)}
     solar_by_month = defaultdict(list)
-    for point in history("SPEL-SOLAR", first, last):
+    for point in shared_history("SPEL-SOLAR", first, last):
         if point.day in base_by_day:
             solar_by_month[PERIODS["month"](point.day)].append(point)
     rates = []

@@ -21,9 +21,14 @@ PERIODS: dict[str, Callable[[date], str]] = {
 _LONGEST_PERIOD = 366
 
 
+@cache
+def _solar_weight(day: date) -> int:
+    return sum(solar_weights(day))
+
+
 def _weight(formula: Formula) -> Callable[[date], int]:
     if formula == Formula.SOLAR:
-        return lambda day: sum(solar_weights(day))
+        return _solar_weight
     if formula in (Formula.BASE, Formula.EXCESS):
         return hours_in
     return lambda day: 1
@@ -32,6 +37,11 @@ def _weight(formula: Formula) -> Callable[[date], int]:
 def weighted_mean(index: Index, values: Iterable[tuple[date, Price]]) -> Fraction:
     """Returns the exact mean of one or more days' values."""
     days, prices = zip(*values, strict=True)
+    return mean_of_days(index, days, prices)
+
+
+def mean_of_days(index: Index, days: Iterable[date], prices: Iterable[Price]) -> Fraction:
+    """Returns the same as `weighted_mean`, for a caller that holds the days and their values apart."""
     weights = list(map(_weight(index.formula), days))
     return Fraction(sum(map(mul, weights, prices)), sum(weights))
 

@@ -22,9 +22,9 @@ from indexes.queries.publications import (
     average_of,
     by_period,
     capture_rates,
-    histories,
     index_row,
     latest_day,
+    shared_histories,
 )
 from indexes.rules.averages import PERIODS
 from indexes.rules.catalogue import INDEXES, Method
@@ -76,7 +76,7 @@ def index_page(request: HttpRequest, code: str) -> HttpResponseBase:
 
 
 def _history(form: HistoryFilter, codes: Sequence[str]) -> list[Block]:
-    points = histories(codes, *form.days())
+    points = shared_histories(codes, *form.days())
     empty = _nothing_published()
     period_of = PERIODS[form.values()["by"]]
     average_columns = [
