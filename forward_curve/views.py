@@ -94,7 +94,8 @@ def _months_chart(months: Sequence[str], rows: Sequence[CurveMonth], zone: str) 
     traces = []
     for key, name in _shapes().items():
         means = {row.month: getattr(row, key) for row in rows}
-        points = [(with_local_dates(month), means.get(month)) for month in months]
+        # The chart writes the months as the reader's language does.
+        points = [(month, means.get(month)) for month in months]
         trace = charts.line(name, points, mode="lines+markers", marker={"size": 4})
         traces.append(charts.coloured(trace, zone_colour(zone, Formula(key))))
     return charts.Chart(
@@ -132,7 +133,7 @@ def _heat_map(months: Sequence[str], month_hours: Sequence[MonthsHour]) -> Block
     for hour in range(_HOURS_A_DAY):
         grid.append([prices.get((month, hour)) for month in months])
     trace = charts.heat_map([], grid, PRICE_UNIT)
-    trace["x"] = [with_local_dates(month) for month in months]
+    trace["x"] = months
     return charts.Chart(
         "heat_map_chart",
         [trace],

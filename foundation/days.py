@@ -15,6 +15,7 @@ FIRST_DAY = date(1998, 1, 1)
 LAST_DAY = date(2089, 12, 31)
 
 
+@lru_cache(maxsize=8192)
 def day_start(day: date) -> datetime:
     """Returns the day's first instant, in UTC, where adding hours is safe."""
     return datetime.combine(day, time(), MADRID).astimezone(UTC)
@@ -39,6 +40,8 @@ def period_starts(day: date, minutes: int) -> list[datetime]:
 
 def clock_hours(day: date) -> list[int]:
     """Returns the hour that the clock shows as each of the day's 23, 24 or 25 hours starts."""
+    if hours_in(day) == 24:
+        return list(range(24))
     return [start.hour for start in period_starts(day, 60)]
 
 

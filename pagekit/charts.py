@@ -5,12 +5,14 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cache
 from html import escape
 from typing import NamedTuple, TypedDict, Unpack, cast
 
 from django.utils.dates import MONTHS, MONTHS_3
 from django.utils.html import format_html
 from django.utils.safestring import SafeString, mark_safe
+from django.utils.translation import get_language
 
 from foundation.messages import Text
 from pagekit.blocks import Block
@@ -219,20 +221,25 @@ class Chart(Block):
                 "tickformat": ",~f",
             },
         }
-        date_formats = {
-            "months": [str(month) for month in MONTHS.values()],
-            "shortMonths": [month.title() for month in MONTHS_3.values()],
-            "dayMonth": "%-d %b",
-            "dayMonthYear": "%-d %b %Y",
-        }
         marks: list[Mapping[str, object]] = [
             {"x": place, "text": _escaped(mark.label), "colour": mark.colour}
             for place, mark in zip(marked_places, self.marks, strict=True)
         ]
-        return {"data": traces, "layout": layout, "format": date_formats, "marks": marks}
+        return {"data": traces, "layout": layout, "format": _date_formats(get_language()), "marks": marks}
 
     def _traces_with_points(self) -> list[Mapping[str, object]]:
         return [trace for trace in self.traces if trace["x"] != []]
+
+
+@cache
+def _date_formats(language: str | None) -> Mapping[str, object]:
+    """The language must be the active one. It is an argument so that each has its own copy."""
+    return {
+        "months": [str(month) for month in MONTHS.values()],
+        "shortMonths": [month.title() for month in MONTHS_3.values()],
+        "dayMonth": "%-d %b",
+        "dayMonthYear": "%-d %b %Y",
+    }
 
 
 def _local_labels(trace: Mapping[str, object]) -> list[str]:

@@ -1,5 +1,8 @@
 """Template filters, loaded in every template."""
 
+from collections.abc import Callable
+from functools import cache
+
 from django.template import Library
 from django.utils.safestring import SafeString, mark_safe
 
@@ -12,10 +15,17 @@ register.filter("show", show)
 @register.filter
 def markdown(text: str) -> SafeString:
     """Returns Markdown as HTML. HTML in it stays text, and there are no images, which could call on other hosts."""
+    return mark_safe(_markdown_renderer()(text))  # noqa: S308
+
+
+@cache
+def _markdown_renderer() -> Callable[[str], str]:
     from markdown_it import MarkdownIt
 
-    html: str = MarkdownIt("js-default").disable("image").render(text)
-    return mark_safe(html)  # noqa: S308
+    parser = MarkdownIt("js-default").disable("image")
+    # It compiles its rules at their first use, which two threads must not do at once.
+    parser.render("text")
+    return parser.render
 
 
 @register.filter

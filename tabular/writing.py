@@ -26,6 +26,7 @@ CONTENT_TYPES = {
 SHEET_ROWS = 1_048_575
 _ROWS_A_BLOCK = 2000
 _MOST_DECIMALS = 6
+_WRITTEN_AS_THEY_ARE = frozenset({int, date})
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -50,7 +51,8 @@ def _csv_cell(value: object) -> object:
     if isinstance(value, str):
         # A spreadsheet would run such text as a formula.
         return f"'{value}" if value.startswith(_FORMULA_STARTS) else value
-    return plain(value)
+    # The writer gives these the same text as `plain` does, and sooner.
+    return value if type(value) in _WRITTEN_AS_THEY_ARE else plain(value)
 
 
 def _csv(columns: Sequence[str], rows: Rows) -> Iterator[bytes]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from datetime import date, timedelta
 from decimal import Decimal
+from functools import lru_cache
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from forward_curve.rules.coverage import Days
 from forward_curve.rules.hours import Floats, Integers, hours_of, span
 from forward_curve.rules.rows import CurveHour, CurveMonth, MonthsHour, QuoteOutcome, SeasonsHour
 from forward_curve.rules.weights import hourly_weights
-from foundation.days import MADRID, day_start, each_day
+from foundation.days import MADRID, day_start, each_day, month_end, months_of
 
 _CLOCK_HOURS = range(24)
 # Winter, spring, summer and autumn.
@@ -57,9 +58,9 @@ class Extract:
         rows = []
         for days in self._months:
             prices = self._prices[self._span(days)]
-            peak_weights = hourly_weights(Profile.PEAK, *days)
+            peak_weights = _weights(Profile.PEAK, *days)
             base = _mean(prices)
-            solar = _mean(prices, hourly_weights(Profile.SOLAR, *days))
+            solar = _mean(prices, _weights(Profile.SOLAR, *days))
             peak = _mean(prices, peak_weights) if peak_weights.any() else None
             rows.append(CurveMonth(f"{days.first:%Y-%m}", days.first, days.last, base, solar, peak))
         return rows
@@ -106,15 +107,28 @@ class Extract:
     def _priced_months(self) -> list[Days]:
         """Each run of priced days within one month."""
         runs: list[Days] = []
+        for month in months_of(self.first, self.last):
+            days = Days(max(month, self.first), min(month_end(month), self.last))
+            runs += [days] if self.curve.is_priced(*days) else self._priced_runs(days)
+        return runs
+
+    def _priced_runs(self, days: Days) -> list[Days]:
+        runs: list[Days] = []
         is_in_a_run = False
-        for day in each_day(self.first, self.last):
+        for day in each_day(*days):
             is_priced = self.curve.is_priced(day, day)
-            if is_priced and is_in_a_run and day.day > 1:
+            if is_priced and is_in_a_run:
                 runs[-1] = Days(runs[-1].first, day)
             elif is_priced:
                 runs.append(Days(day, day))
             is_in_a_run = is_priced
         return runs
+
+
+@lru_cache(maxsize=512)
+def _weights(profile: Profile, first: date, last: date) -> Floats:
+    """They follow from the calendar alone, so every curve shares them."""
+    return hourly_weights(profile, first, last)
 
 
 def _mean_day(prices: Floats, clock: Integers) -> dict[int, Decimal]:

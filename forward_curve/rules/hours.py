@@ -13,7 +13,6 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
 
 _SECONDS_AN_HOUR = 3600
-_USUAL_CLOCK = tuple(range(24))
 
 
 class Hours(NamedTuple):
@@ -34,8 +33,8 @@ def span(origin: date, first: date, last: date) -> slice:
 
 
 def clock_of(day: date) -> tuple[int, ...]:
-    """Returns the clock hours of a day. It is quicker than `clock_hours` on the days that have 24."""
-    return _USUAL_CLOCK if hours_in(day) == len(_USUAL_CLOCK) else tuple(clock_hours(day))
+    """Returns the clock hours of a day."""
+    return tuple(clock_hours(day))
 
 
 @lru_cache(maxsize=8)
