@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from contracts.queries.market import current_market
 from contracts.queries.prices import current_prices
-from foundation import broker, clock
+from foundation import broker, clock, db
 from foundation.days import DAY, each_day
 from foundation.messages import message as _
 from indexes.models import GasQuote
@@ -114,12 +114,18 @@ def days_short_of_prices(gaps: Iterable[Gap]) -> list[date]:
     """Returns the days whose spot prices are partial, absent between held days of OMIE's, or absent and needed."""
     days = set(current_curves().filter(complete=False).values_list("day", flat=True))
     for zone, code in (("ES", "SPEL-BASE"), ("PT", "PTEL-BASE")):
-        if held := set(current_curves().filter(zone=zone).values_list("day", flat=True)):
+        if holes := _holes_in(zone):
             # An imported or backup value stands in for its day's prices.
-            valued = current_publications().filter(index=code).values_list("day", flat=True)
-            days |= set(each_day(min(held), max(held))) - held - set(valued)
+            valued = current_publications().filter(index=code, day__range=(min(holes), max(holes)))
+            days |= holes - set(valued.values_list("day", flat=True))
     needed = {gap.day for gap in gaps if gap.is_index and INDEXES[gap.subject].zones}
     return sorted(days | needed)
+
+
+def _holes_in(zone: str) -> set[date]:
+    """The days without prices that lie between days with prices."""
+    held = {day for (day,) in db.plain_rows(current_curves().filter(zone=zone).values_list("day"))}
+    return set(each_day(min(held), max(held))) - held if held else set()
 
 
 def overdue_work() -> Iterator[str]:

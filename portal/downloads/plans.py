@@ -9,10 +9,11 @@ from math import ceil
 from django.core.cache import caches
 from django.db.models import QuerySet
 
+from contracts.models import ListedContract
 from contracts.queries.market import current_market
 from contracts.queries.prices import current_prices
 from contracts.rules import products
-from contracts.rules.market import Market
+from contracts.rules.market import Contract, Market
 from contracts.rules.periods import MONTHS_IN
 from foundation import clock, db
 from foundation.days import each_day, month_start
@@ -28,7 +29,7 @@ from portal.downloads.sources import OMIP_PAGES, sources_on
 from risk.models import Profile
 from risk.queries.hedges import future_for
 from risk.rules.value_at_risk import WINDOW
-from settlement.models import Trade
+from settlement.models import Cancellation, Trade
 from settlement.queries import needs
 from settlement.queries.state import Gap
 
@@ -122,7 +123,7 @@ def plan_for(
 def pages_between(first: date, last: date) -> list[Page]:
     """Returns the pages that these days lack, for the book's products, or for all where there is no book."""
     market = current_market()
-    codes = _priced_as(market, _live_trades()) or set(market.products)
+    codes = _priced_as(market, _traded_contracts()) or set(market.products)
     days = [day for day in each_day(first, last) if market.calendar.is_open(day)]
     pages = _pages_of(days, codes)
     return _to_ask_for(market, sorted(_not_priced_in_full(market, pages)))
@@ -198,21 +199,21 @@ def _pages_of(days: Iterable[date], codes: Collection[str]) -> list[Page]:
     return pages
 
 
-def _live_trades() -> QuerySet[Trade]:
-    return Trade.objects.filter(cancellation=None)
+def _traded_contracts(through: date = date.max) -> QuerySet[ListedContract]:
+    """The contracts that have a live trade. A join would look up the contract of each of a million trades."""
+    live_trades = Trade.objects.filter(trade_date__lte=through).exclude(pk__in=Cancellation.objects.values("trade"))
+    return ListedContract.objects.filter(pk__in=live_trades.values("contract"))
 
 
-def _priced_as(market: Market, trades: QuerySet[Trade]) -> set[str]:
-    """The futures whose settlement prices the trades take."""
-    codes = trades.order_by().values_list("contract__product", flat=True).distinct()
+def _priced_as(market: Market, contracts: QuerySet[ListedContract]) -> set[str]:
+    """The futures whose settlement prices the contracts take."""
+    codes = set(contracts.values_list("product", flat=True))
     return {market.products[code].priced_as for code in codes}
 
 
 def _valuing_pages(market: Market, last: date) -> list[Page]:
     """Swaps settle without settlement prices. Their twin's latest page only gives their value."""
-    swaps = _live_trades().filter(
-        trade_date__lte=last, contract__last_delivery_day__gt=last, contract__product__kind=products.Kind.SWAP
-    )
+    swaps = _traded_contracts(through=last).filter(last_delivery_day__gt=last, product__kind=products.Kind.SWAP)
     session = market.calendar.on_or_before(last)
     return [Page(session, code) for code in _priced_as(market, swaps)]
 
@@ -224,7 +225,7 @@ def _history_pages(market: Market, last: date) -> list[Page]:
     # Each move needs the day before it too.
     for _move in range(WINDOW):
         window.append(market.calendar.before(window[-1]))
-    at_risk = _priced_as(market, _live_trades().filter(contract__last_delivery_day__gte=window[-1]))
+    at_risk = _priced_as(market, _traded_contracts().filter(last_delivery_day__gte=window[-1]))
     zones = set(Profile.objects.values_list("zone", flat=True))
     at_risk |= _futures_of(market, zones, [products.Profile.BASE, products.Profile.SOLAR])
     quoted = _futures_of(market, IBERIA, [products.Profile.BASE, products.Profile.SOLAR, products.Profile.PEAK])
@@ -248,20 +249,20 @@ def _not_priced_in_full(market: Market, pages: Iterable[Page]) -> Iterator[Page]
     for product, days in by_product.items():
         listed = market.listed(min(days), max(days), [product])
         long_contracts = [contract for contract in listed if contract.period.tenor in MONTHS_IN]
-        priced = _priced_names(product, days)
+        priced = _priced_names(long_contracts, days)
         for day in days:
             names = {contract.name for contract in long_contracts if contract.is_listed_on(day)}
             if names - priced[day]:
                 yield Page(day, product)
 
 
-def _priced_names(product: str, days: Sequence[date]) -> defaultdict[date, set[str]]:
-    """By day, the product's contracts that have a price."""
-    prices = current_prices().filter(contract__product=product).values_list("day", "contract__name")
+def _priced_names(contracts: Iterable[Contract], days: Sequence[date]) -> defaultdict[date, set[str]]:
+    """By day, those of the contracts that have a price."""
+    wanted = [contract.name for contract in contracts]
+    prices = current_prices().filter(contract__name__in=wanted).values_list("day", "contract__name")
     names = defaultdict(set)
-    for some_days in db.chunks(days):
-        for day, name in prices.filter(day__in=some_days):
-            names[day].add(name)
+    for day, name in db.plain_rows(prices.filter(day__range=(min(days), max(days)))):
+        names[day].add(name)
     return names
 
 
