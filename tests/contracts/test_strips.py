@@ -19,6 +19,16 @@ def test_a_strip_has_a_price_wherever_all_its_years_have_one(client):
         assert "49.98" in client.get(address).text
 
 
+def test_strips_are_paged_by_day_and_then_by_product(client):
+    rows = []
+    for day, product in (("2026-04-07", "FTB"), ("2026-04-02", "FTB"), ("2026-04-02", "FPB")):
+        rows += [f"{day},{product} YR-{year},50" for year in range(27, 32)]
+    load(table(PRICES, *rows))
+    answer = client.get("/api/v1/strips/?page_size=2&page=2").json()
+    assert (answer["count"], answer["results"]) == (3, [STRIP | {"date": "2026-04-07", "price": "50.00"}])
+    assert [row["contract"] for row in export("strips")] == ["FPB PPA 27/31", "FTB PPA 27/31", "FTB PPA 27/31"]
+
+
 @pytest.mark.parametrize(
     ("row", "said"),
     [("27/31,49.98", "agree with their years: 1"), ("27/31,50", "50.00 \u2260 49.98"), ("28/32,50", "not be checked")],
