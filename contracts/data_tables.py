@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from contracts.forms import ContractFilter, PriceFilter
 from contracts.queries.market import ContractRow, contract_row, current_market, find_contract, search_contracts
-from contracts.queries.prices import PriceRow, price_history, price_row, prices_between
+from contracts.queries.prices import PriceRow, as_stored_prices, price_history, price_row, standing_prices
 from contracts.queries.quotes import Quote, quotes
 from contracts.queries.strips import StripPrice, StripPrices, strip_prices
 from contracts.rules.market import Contract, Market, Strip
@@ -21,6 +21,7 @@ from pagekit.registry import (
     OnADay,
     Option,
     Paged,
+    PlainRows,
     PublicFile,
     Route,
 )
@@ -80,13 +81,14 @@ def _strip_history(market: Market, strip: Strip, asked: Asked) -> list[PriceRow]
 
 def _paged_prices(asked: Asked) -> Paged:
     market = current_market()
-    prices = prices_between(market, asked.first, asked.last, asked.text("product"))
+    prices = standing_prices(market, asked.first, asked.last, asked.text("product"))
     if name := asked.text("contract"):
         contract = market.price_source(find_contract(market, name))
         if isinstance(contract, Strip):
             return Paged(_strip_history(market, contract, asked), list)
         prices = prices.filter(contract__name=contract.name)
-    return Paged(prices, partial(map, partial(price_row, market)))
+    rows = PlainRows(as_stored_prices(prices), counted=prices)
+    return Paged(rows, partial(map, partial(price_row, market)))
 
 
 PRICES = DataTable(

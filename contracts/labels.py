@@ -1,5 +1,7 @@
 """The words for the rules' codes."""
 
+from functools import lru_cache
+
 from django.utils.translation import pgettext_lazy
 
 from contracts.rules.periods import Tenor
@@ -78,6 +80,7 @@ def period_in(contract: str) -> str:
     return period
 
 
+@lru_cache(maxsize=4096)
 def period_label(contract: str) -> str:
     """Returns a contract's name as traders say it, where the product is known: Jan-27, Q1-27, Cal-27."""
     return period_in(contract).removeprefix("M ").removeprefix("D ").replace("YR-", "Cal-")

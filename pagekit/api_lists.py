@@ -1,10 +1,11 @@
 """The base of every API route that lists rows."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from typing import Any, ClassVar, cast
 
+from django.core.paginator import Page, Paginator
 from django.http import HttpResponse, HttpResponseBase, QueryDict
 from django.utils.translation import override
 from rest_framework import generics, pagination, serializers
@@ -49,7 +50,19 @@ class RangeQuery(Fields):
         return attrs
 
 
+class _Page(Page):  # type: ignore[type-arg]
+    def __iter__(self) -> Iterator[object]:
+        # Django's own page is read by index, with a call for each of thousands of rows.
+        return iter(self.object_list)
+
+
+class _Paginator(Paginator):  # type: ignore[type-arg]
+    def _get_page(self, *args: Any, **kwargs: Any) -> _Page:
+        return _Page(*args, **kwargs)
+
+
 class Paging(pagination.PageNumberPagination):
+    django_paginator_class = _Paginator
     page_size = 100
     page_size_query_param = "page_size"
     max_page_size = 5000

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from html import escape
 from typing import Any, TypedDict, TypeVar, Unpack
 
@@ -26,10 +26,13 @@ _DIGITS = re.compile(r"(\d{1,18})")
 
 def value_in(row: object, key: str) -> Any:
     """Returns a mapping's item, or any other row's attribute."""
-    # The first test is only a quicker way to the second.
-    if type(row) is dict or isinstance(row, Mapping):
-        return row[key]
-    return getattr(row, key)
+    return row[key] if _is_mapping(type(row)) else getattr(row, key)  # type: ignore[index, arg-type]
+
+
+@lru_cache(maxsize=256)
+def _is_mapping(kind: type) -> bool:
+    # Asked of each cell's row, `isinstance` would take longer than all the rest.
+    return issubclass(kind, Mapping)
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import re
 from datetime import date, datetime
 from decimal import ROUND_HALF_UP, Decimal
+from functools import lru_cache
 from typing import NamedTuple, TypeVar
 
 from django.utils import dateformat
@@ -60,8 +61,11 @@ def show(value: object, style: Style | None = None) -> str:
     if isinstance(value, datetime):
         return value.astimezone(MADRID).strftime(f"{style.date} %H:%M %Z")
     if isinstance(value, date):
-        return value.strftime(style.date)
+        return _day_text(value, style.date)
     return str(value)
+
+
+_day_text = lru_cache(maxsize=4096)(date.strftime)
 
 
 def for_page(value: _Value, unit: str, *, exact: bool = False, trim: bool | None = None) -> _Value | Decimal:

@@ -160,14 +160,18 @@ class Asked:
 
 
 class PlainRows:
-    """A long `values_list` to page through."""
+    """A long `values_list` to page through. `counted` has the same rows, without the joins that slow a count."""
 
-    def __init__(self, values: QuerySet[Any, Any]) -> None:
+    def __init__(self, values: QuerySet[Any, Any], counted: QuerySet[Any, Any] | None = None) -> None:
         self._values = values
-        self.count = values.count
+        self.count = values.count if counted is None else counted.count
 
     def __len__(self) -> int:
         return self.count()
+
+    def iterator(self) -> Iterable[object]:
+        """Returns all the rows, without holding them in memory."""
+        return self._values.iterator()
 
     def __getitem__(self, part: slice) -> list[Any]:
         return db.plain_rows(self._values[part])
@@ -186,7 +190,7 @@ class Paged:
 
     def all_rows(self) -> Iterable[Row]:
         """Returns the rows of every page, without holding a queryset's in memory. `as_rows` must take an iterator."""
-        return self.as_rows(self.source.iterator() if isinstance(self.source, QuerySet) else self.source)
+        return self.as_rows(self.source.iterator() if isinstance(self.source, QuerySet | PlainRows) else self.source)
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
+from html import escape
 from operator import attrgetter, itemgetter
 from typing import Any, NamedTuple
 from urllib.parse import urlencode
@@ -77,6 +78,11 @@ class Table(Block):
     def headers(self) -> list[Column]:
         """Returns the columns that a page may show. It leaves out those that say nothing in any row."""
         return [column for column in self.columns if column.on_screen]
+
+    @property
+    def head(self) -> SafeString:
+        """Returns the HTML of the headings. A template takes as long over them as `body` does over fifty rows."""
+        return mark_safe("".join(map(_head_cell, self.heads)))  # noqa: S308 - each heading is escaped
 
     @property
     def keys(self) -> list[str]:
@@ -226,6 +232,17 @@ class Table(Block):
                 if value is not None:
                     sums[key] = sums.get(key, 0) + value
         return sums
+
+
+def _head_cell(head: _Head) -> str:
+    column = head.column
+    classes = f' class="{column.classes}"' if column.classes else ""
+    order = f' aria-sort="{head.direction}"' if head.direction else ""
+    label = escape(str(column.label))
+    if head.url:
+        label = f'<a href="{escape(head.url)}" rel="nofollow">{label}</a>'
+    unit = f" <small>{escape(str(column.unit))}</small>" if column.unit else ""
+    return f'<th scope="col"{classes}{order}>{label}{unit}</th>'
 
 
 def _body(columns: Sequence[Column], rows: Sequence[object]) -> SafeString:

@@ -161,9 +161,19 @@ def prices_between(
     market: Market, first: date, last: date, product: str = ""
 ) -> QuerySet[SettlementPrice, StoredPrice]:
     """Returns the prices that stand from the first day to the last, by day."""
+    return as_stored_prices(standing_prices(market, first, last, product))
+
+
+def standing_prices(market: Market, first: date, last: date, product: str = "") -> QuerySet[SettlementPrice]:
+    """Returns the same prices as `prices_between`, as models and in no order."""
     prices = current_prices().filter(day__range=(first, last))
     if product:
         prices = prices.filter(contract__product=market.products[product].priced_as)
+    return prices
+
+
+def as_stored_prices(prices: QuerySet[SettlementPrice]) -> QuerySet[SettlementPrice, StoredPrice]:
+    """Returns the prices as plain rows, by day."""
     columns = ("day", "contract__name", "contract__product", units("price"), "revision")
     return prices.order_by("day", "contract_id").values_list(*columns)
 

@@ -165,7 +165,8 @@ class Market:
 
     def listed_years(self, product: str, day: date) -> list[Contract]:
         """Returns the product's year contracts that are open on a day. It is much quicker than `listed`."""
-        return [year for year in self._years_listed_in(product, day.year) if year.is_listed_on(day)]
+        years = self._years_listed_in(product, day.year)
+        return [year for year in years if year.first_trading_day <= day <= year.last_trading_day]
 
     def _list_years(self, product: str, year: int) -> list[Contract]:
         return self._list(product, date(year, 1, 1), date(year, 12, 31), [Tenor.YEAR])

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from datetime import date
-from decimal import Decimal
 from functools import partial
 
 from django.http import Http404, HttpRequest, HttpResponseBase
@@ -12,7 +11,7 @@ from contracts.labels import index_colour
 from contracts.tables import DATE, PRICE, PRICE_UNIT, REVISION
 from foundation import clock
 from foundation.days import clock_hours, each_day
-from foundation.exact import price_decimal
+from foundation.exact import Price, price_decimal
 from indexes import data_tables, labels, tables
 from indexes.forms import ComparisonFilter, HeatMapFilter, HistoryFilter
 from indexes.models import SpotCurve
@@ -144,31 +143,37 @@ def heat_map(request: HttpRequest) -> HttpResponseBase:
         *(number(hour, hour, keep=True) for hour in _HOURS),
         Column("backup", "", on_screen=False),
     ]
-    rows = [{"date": curve.day, "backup": curve.backup_method, **prices[curve.day]} for curve in reversed(curves)]
+
+    def row_of(curve: SpotCurve) -> dict[str, object]:
+        in_euros = [None if price is None else price_decimal(price) for price in prices[curve.day]]
+        return {"date": curve.day, "backup": curve.backup_method, **dict(zip(_HOURS, in_euros, strict=True))}
+
     title = _("Hourly prices")
+    table_title = f"{title} ({PRICE_UNIT})"
+    empty = _nothing_published()
     return page(
         request,
         _("Heat map"),
-        charts.Chart("heat", traces, _("Hour (Madrid time)"), _nothing_published(), 0, title=title),
-        Table("hours", columns, rows, _nothing_published(), page_size=14, title=f"{title} ({PRICE_UNIT})"),
+        charts.Chart("heat", traces, _("Hour (Madrid time)"), empty, 0, title=title),
+        Table("hours", columns, curves[::-1], empty, partial(map, row_of), page_size=14, title=table_title),
         filters=form,
     )
 
 
-def _prices_by_hour(stored: SpotCurve) -> dict[str, Decimal | None]:
-    prices: dict[str, Decimal | None] = dict.fromkeys(_HOURS)
+def _prices_by_hour(stored: SpotCurve) -> list[Price | None]:
+    prices: list[Price | None] = [None] * len(_HOURS)
     # Autumn's repeated hour shows its second price here; the day's publication has both.
     for hour, price in zip(clock_hours(stored.day), stored.curve().hour_prices(), strict=True):
-        prices[_HOURS[hour]] = price_decimal(price)
+        prices[hour] = price
     return prices
 
 
-def _grid(days: list[date], prices: dict[date, dict[str, Decimal | None]]) -> list[list[float | None]]:
+def _grid(days: list[date], prices: dict[date, list[Price | None]]) -> list[list[float | None]]:
     """A row for each hour, with a cell for each day."""
     grid = []
-    for hour in _HOURS:
+    for hour in range(len(_HOURS)):
         at_hour = [prices[day][hour] if day in prices else None for day in days]
-        grid.append([None if price is None else float(price) for price in at_hour])
+        grid.append([None if price is None else price / EURO for price in at_hour])
     return grid
 
 
