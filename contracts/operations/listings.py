@@ -14,7 +14,9 @@ def contract_ids(market: Market, contracts: Iterable[Contract]) -> dict[Contract
     wanted = {contract.name: contract for contract in _with_descendants(market, contracts)}
     ids: dict[str, int] = {}
     for names in db.chunks(wanted):
-        ids.update(ListedContract.objects.filter(name__in=names).values_list("name", "pk"))
+        # A file of trades asks once for each of its contracts, and building a queryset takes longer than this query.
+        is_wanted, parameters = db.one_of("name", names)
+        ids.update(db.select(f"SELECT name, id FROM contracts_listedcontract WHERE {is_wanted}", parameters))
     new = [
         ListedContract(name=name, product_id=contract.product.code, last_delivery_day=contract.period.last)
         for name, contract in wanted.items()
