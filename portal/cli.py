@@ -24,7 +24,8 @@ def main() -> None:
     if command not in ("serve", "start"):
         # Bulk work makes millions of tuples and few cycles; at the default the collector scans them over and over.
         # A server keeps the default, since rarer collections are longer ones, and a request waits for them.
-        gc.set_threshold(100_000)
+        # Loading a command makes fewer objects than this, so its start waits for no collection.
+        gc.set_threshold(200_000)
 
     from django.conf import settings
     from django.core.exceptions import ImproperlyConfigured
