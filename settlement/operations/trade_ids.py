@@ -1,7 +1,7 @@
 """Finds the held trade that a row's id names, also where a spreadsheet has rewritten the id."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from enum import StrEnum
 from typing import NamedTuple
 
@@ -93,7 +93,7 @@ class HeldTrades:
             trade_id = held.row.trade_id
             self._serials[trade_id] = max(held.last_serial, self._serials.get(trade_id, 0))
             self._by_id.setdefault(trade_id, []).append(held)
-            if self._is_older(held):
+            if numbers and self._is_older(held):
                 self._by_plain_id.setdefault(plain_id(trade_id), []).append(held)
         for trade_id in self._waiting.keys() & ids:
             self._by_id.setdefault(trade_id, []).extend(self._waiting[trade_id])
@@ -127,6 +127,12 @@ class HeldTrades:
         if not self.is_accounted_for(held):
             self._given[held.pk] = True
             self.accounted[held.source_id] += 1
+
+    def account_for_all(self, sources: Mapping[int, int]) -> None:
+        """Does the same for older trades that no row stands for yet. `sources` gives each one's source by first leg."""
+        for first_leg in sources:
+            self._given[first_leg] = True
+        self.accounted.update(sources.values())
 
     # Kept for the promise to programs written against version 1.1.
     def state(self, row: TradeRow, *, one_sided: bool) -> State:

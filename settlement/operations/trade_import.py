@@ -18,8 +18,10 @@ from settlement.operations.trade_ids import NO_MATCH, HeldTrades, Match, State
 from settlement.operations.trade_matching import Finding, SheetRow
 from settlement.operations.trade_preview import Previewed, Sampler
 from settlement.operations.trade_questions import Question
+from settlement.operations.trade_repeats import RepeatedRows
 from settlement.operations.trade_sorting import WaitingRows
 from settlement.operations.trade_writing import NewTrade, TradeWriter
+from settlement.queries import stored_trades
 from settlement.queries.trades import oversized_accounts
 from settlement.readers.book_rows import id_in_words
 from settlement.readers.trade_table import TradeReading
@@ -30,6 +32,8 @@ from tabular.sheets import Row
 
 # Sizing the books reads every trade, so it is left to files that could matter. `settle` has the last word.
 _WORTH_SIZING = LARGEST_BOOK * UNITS_A_EURO // 1000
+# No account is larger than the whole market. Half leaves room for the rounding of the database's sums.
+_SURELY_SMALL = LARGEST_BOOK * UNITS_A_EURO // 2
 _NEW = Verdict(State.NEW)
 
 
@@ -45,6 +49,7 @@ class TradeImport:
         self._sample = sample
         self._held = HeldTrades(checker.remarks, checker.house, origin.sha256, replace=replace)
         self._waiting = WaitingRows(checker, self._held, origin, replace=replace)
+        self._repeated = RepeatedRows(checker, self._held, self._waiting, reading.asides.times)
         self._writer = TradeWriter(origin, self._held)
         self._sampler = None if sample is None else Sampler(checker.market, sample)
         self._has_own_ids = reading.one_sided or checker.accounts.is_restricted
@@ -78,6 +83,10 @@ class TradeImport:
     def _store_chunk(self, records: Sequence[Row]) -> None:
         # The values stay plain lists, since naming those of a million rows takes seconds. The id is the first.
         ids = [values[0].replace("\0", "") for _line, values in records]
+        if self._held.newest and not self._sampler and self._repeated.pass_over(records, ids):
+            self._outcome.unchanged += len(records)
+            self._row_count += len(records)
+            return
         self._held.load(ids)
         self._surely_new = self._held.surely_new(ids)
         self._to_book = []
@@ -174,6 +183,9 @@ class TradeImport:
 
     def _refuse_if_too_large(self) -> None:
         if self._writer.size <= _WORTH_SIZING:
+            return
+        market_size = self._writer.size + stored_trades.size_up_to(self._checker.market, self._held.newest)
+        if market_size <= _SURELY_SMALL:
             return
         if codes := oversized_accounts():
             whose = _("this file") if self._checker.accounts.is_restricted else some_of(codes)

@@ -1,6 +1,7 @@
 """Works out, once a whole file is read, which held trade each of its waiting rows stands for."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -21,6 +22,7 @@ from settlement.queries.stored_trades import StoredTrade
 from settlement.readers.book_rows import Asides
 from settlement.rules.codes import plain_id
 from settlement.rules.resemblance import distance, is_firms_own, is_made_from_row
+from settlement.rules.trade_rows import TradeRow
 from settlement.rules.trades import OPENING
 
 # A file that has more rows than this in common with other files is a copy of them.
@@ -66,6 +68,16 @@ class WaitingRows:
             if match.state != State.HELD and not is_made_from_row(row.trade_id):
                 self._held.keep_id_of(row, one_sided=sheet_row.is_one_sided)
         return waits
+
+    def lets_pass(self, rows: Sequence[TradeRow], sources: set[int]) -> bool:
+        """Returns whether it is sure that none of these rows has to wait. They equal held trades of these sources."""
+        if self._equal_count <= _MOST_EQUAL_ROWS:
+            other_files = Source.objects.filter(pk__in=sources).exclude(sha256__in=("", self._origin.sha256))
+            if other_files.exists() and any(is_made_from_row(row.trade_id) for row in rows):
+                return False
+        self._accounts.update(row.buyer for row in rows)
+        self._accounts.update(row.seller for row in rows)
+        return True
 
     def sorted_out(self, asides: Asides, one_sided: bool, problems: Problems) -> list[SheetRow]:
         """Returns the waiting rows with their findings, and the untraded rows whose trades are live."""

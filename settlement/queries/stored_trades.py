@@ -1,15 +1,15 @@
 """Stored trades with their legs put together, for comparing them with the rows of a file."""
 
-from collections import defaultdict
 from collections.abc import Sequence
-from datetime import date
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from contracts.queries.market import stored_contracts
+from contracts.rules.market import Market
 from foundation import db
-from foundation.exact import Price
 from settlement.models import Amendment
 from settlement.rules.trade_rows import TradeRow
+from settlement.rules.trades import PRICE_ROOM
 
 _SELECT = """
     SELECT t.id, t.trade_id, t.trade_date, t.contract_id, t.buyer_id, t.seller_id, t.quantity, t.price, t.mode,
@@ -18,28 +18,8 @@ _SELECT = """
     JOIN foundation_source s ON s.id = t.source_id WHERE
 """
 
-
-class _Leg(NamedTuple):
-    """One row of `_SELECT`."""
-
-    pk: int
-    trade_id: str
-    day: date
-    contract: int
-    buyer: int
-    seller: int
-    quantity: int
-    price: Price
-    mode: str
-    serial: int
-    is_one_sided: bool
-    source_id: int
-    line: int
-    time: str | None
-    file_name: str
-    sha256: str
-    cancellation_id: int | None
-    with_import: bool | None
+# One row of `_SELECT`. It stays a plain tuple until `_as_trade` names its values, since there may be millions.
+_Leg = tuple[Any, ...]
 
 
 class StoredTrade(NamedTuple):
@@ -59,11 +39,42 @@ class StoredTrade(NamedTuple):
     leg_pks: tuple[int, ...] = ()
 
 
+class SoleTrade(NamedTuple):
+    """A live trade with one leg, whose id no other trade has."""
+
+    pk: int
+    # The values of a `TradeRow`, to which it compares equal.
+    row: tuple[object, ...]
+    source_id: int
+    time: str
+
+
+def sole_trades(trade_ids: Sequence[str], newest: int) -> dict[str, SoleTrade]:
+    """Returns by id those trades up to `newest` that are a `SoleTrade`. It reads far less than `with_ids` does."""
+    has_id, parameters = db.one_of("t.trade_id", trade_ids)
+    sql = f"""
+        SELECT t.id, t.trade_id, t.trade_date, t.contract_id, t.buyer_id, t.seller_id, t.quantity, t.price, t.mode,
+            t.source_id, t.time, c.id
+        FROM settlement_trade t LEFT JOIN settlement_cancellation c ON c.trade_id = t.id WHERE {has_id}
+    """
+    trades = {}
+    not_sole = set()
+    for leg in db.select(sql, parameters):
+        pk, trade_id, day, contract, buyer, seller, quantity, price, mode, source_id, time, cancellation_id = leg
+        if trade_id in trades or cancellation_id is not None or pk > newest:
+            not_sole.add(trade_id)
+        row = (trade_id, day.isoformat(), contract, buyer, seller, quantity, price, mode)
+        trades[trade_id] = SoleTrade(pk, row, source_id, time or "")
+    for trade_id in not_sole:
+        del trades[trade_id]
+    return trades
+
+
 def with_ids(trade_ids: Sequence[str], plain_ids: Sequence[str]) -> list[StoredTrade]:
     """Returns the trades that have one of these ids, or that a spreadsheet would give one of the plain ids."""
     legs = _legs(*db.one_of("t.trade_id", trade_ids))
     if plain_ids:
-        legs += _legs(*db.one_of("t.plain_id", plain_ids))
+        legs = list({*legs, *_legs(*db.one_of("t.plain_id", plain_ids))})
     return _as_trades(legs)
 
 
@@ -82,6 +93,16 @@ def contracts_traded_on(day: str, newest: int) -> set[int]:
     # `id + 0` keeps the planner on the date's index.
     sql = "SELECT DISTINCT contract_id FROM settlement_trade WHERE trade_date = %s AND id + 0 <= %s"
     return {contract for (contract,) in db.select(sql, [day, newest])}
+
+
+def size_up_to(market: Market, newest: int) -> int:
+    """Returns how much the trades up to `newest` could earn or lose in all, in the units of volume times price."""
+    sql = "SELECT contract_id, SUM(quantity * 1.0 * (ABS(price) + %s)) FROM settlement_trade WHERE id <= %s GROUP BY 1"
+    weights = db.select(sql, [PRICE_ROOM, newest])
+    if not weights:
+        return 0
+    contracts = stored_contracts(market)
+    return sum(int(weight) * contracts[contract].nominal for contract, weight in weights)
 
 
 def with_leg(pk: int) -> StoredTrade:
@@ -113,32 +134,41 @@ class Versions:
 
 
 def _legs(condition: str, parameters: Sequence[object]) -> list[_Leg]:
-    return list(map(_Leg._make, db.select(f"{_SELECT} {condition}", parameters)))
+    return db.select(f"{_SELECT} {condition}", parameters)
 
 
 def _as_trades(legs: list[_Leg]) -> list[StoredTrade]:
     """The legs of one trade share their id, file and line. The oldest trade comes first."""
-    legs_by_trade: dict[tuple[str, int, int], list[_Leg]] = defaultdict(list)
-    for leg in sorted(set(legs)):
-        legs_by_trade[leg.trade_id, leg.source_id, leg.line].append(leg)
-    return [_as_trade(trades_legs) for trades_legs in legs_by_trade.values()]
+    trades: dict[tuple[str, int, int], StoredTrade] = {}
+    for leg in map(_as_trade, sorted(legs)):
+        key = leg.row.trade_id, leg.source_id, leg.line
+        trades[key] = _joined(trades[key], leg) if key in trades else leg
+    return list(trades.values())
 
 
-def _as_trade(legs: list[_Leg]) -> StoredTrade:
-    first = legs[0]
-    contract = first.contract if len(legs) == 1 else tuple(leg.contract for leg in legs)
-    day = first.day.isoformat()
+def _as_trade(leg: _Leg) -> StoredTrade:
+    """A trade that has only this leg."""
+    pk, trade_id, day, contract, buyer, seller, quantity, price, mode = leg[:9]
+    serial, is_one_sided, source_id, line, time, file_name, sha256, cancellation_id, with_import = leg[9:]
+    row = TradeRow(trade_id, day.isoformat(), contract, buyer, seller, quantity, price, mode)
+    is_cancelled = cancellation_id is not None
+    # Passing these by name would take twice as long.
     return StoredTrade(
-        pk=first.pk,
-        row=TradeRow(first.trade_id, day, contract, first.buyer, first.seller, first.quantity, first.price, first.mode),
-        is_one_sided=bool(first.is_one_sided),
-        last_serial=legs[-1].serial,
-        source_id=first.source_id,
-        sha256=first.sha256,
-        is_cancelled=first.cancellation_id is not None,
-        is_cancelled_with_import=bool(first.with_import),
-        line=first.line,
-        time=first.time or "",
-        file_name=first.file_name,
-        leg_pks=tuple(leg.pk for leg in legs),
+        pk,
+        row,
+        bool(is_one_sided),
+        serial,
+        source_id,
+        sha256,
+        is_cancelled,
+        bool(with_import),
+        line,
+        time or "",
+        file_name,
+        (pk,),
     )
+
+
+def _joined(trade: StoredTrade, leg: StoredTrade) -> StoredTrade:
+    row = trade.row._replace(contract=trade.row.legs + leg.row.legs)
+    return trade._replace(row=row, last_serial=leg.last_serial, leg_pks=trade.leg_pks + leg.leg_pks)
