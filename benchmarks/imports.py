@@ -1,7 +1,6 @@
 """Importing years of spot prices, and a million trades."""
 
 import sys
-from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -14,11 +13,6 @@ BASELINES = (sys.executable, "-m", "benchmarks.baselines")
 class _Runs(NamedTuple):
     ours: list[Measure]
     baseline: list[Measure]
-
-
-class _Import(NamedTuple):
-    portal: Portal
-    run: Measure
 
 
 def _against_pandas(bench: Bench, path: Path, script: str, runs: int) -> _Runs:
@@ -38,7 +32,7 @@ def omie_files(bench: Bench) -> None:
     """Reports importing OMIE's daily files, against pandas."""
     real = ROOT.parent / "shared" / "data" / "omie" / "daily"
     runs = _against_pandas(bench, real if real.exists() else bench.file("omie"), "daily_means", 9)
-    report(f"1,679 OMIE files ({'real' if real.exists() else 'generated'})", runs.ours, runs.baseline, "at most 0.85")
+    report(f"1,679 OMIE files ({'real' if real.exists() else 'generated'})", runs.ours, runs.baseline, "at most 0.80")
 
 
 def quarter_hours(bench: Bench) -> None:
@@ -47,34 +41,40 @@ def quarter_hours(bench: Bench) -> None:
     report("Ten years of timestamped quarter-hours", runs.ours, runs.baseline, "at most 3")
 
 
-@cache
-def _own_table(bench: Bench) -> _Import:
-    portal = bench.new(like=bench.priced())
-    run = command(portal, "import_files", bench.file("trades", TENFOLD), "--create-accounts")
-    return _Import(portal, run)
+def _own_table(bench: Bench) -> Measure:
+    bench.traded("SQLite", TENFOLD)
+    return bench.import_time["SQLite", TENFOLD]
+
+
+def _report_second_import(case: str, portal: Portal, file: Path, first: Measure) -> None:
+    second = command(portal, "import_files", file, "--create-accounts")
+    report(f"{case}, brought again", [second], [first], "at most 1; under 500 MB")
 
 
 def million_trades(bench: Bench) -> None:
-    """Reports importing a million trades, against inserting them unchecked."""
-    portal, ours = _own_table(bench)
+    """Reports importing a million trades, against inserting them unchecked, and then importing them again."""
+    traded = bench.traded("SQLite", TENFOLD)
+    trades = bench.file("trades", TENFOLD)
+    ours = _own_table(bench)
     plain = bench.new(like=bench.priced())
     connection = plain.connect()
-    connection.execute(f"ATTACH '{portal.folder}/market.sqlite3' AS ours")
+    connection.execute(f"ATTACH '{traded.folder}/market.sqlite3' AS ours")
     for table in ("contracts_listedcontract", "settlement_member", "settlement_account"):
         connection.execute(f"INSERT OR IGNORE INTO {table} SELECT * FROM ours.{table}")
     connection.close()
-    baseline = measure(
-        plain, *BASELINES, "insert_trades", plain.folder / "market.sqlite3", bench.file("trades", TENFOLD)
-    )
+    baseline = measure(plain, *BASELINES, "insert_trades", plain.folder / "market.sqlite3", trades)
     plain.remove()
-    report("A million trades", [ours], [baseline], "at most 4; under 500 MB")
+    case = "A million trades"
+    report(case, [ours], [baseline], "at most 3; under 500 MB")
+    _report_second_import(case, bench.new(like=traded), trades, ours)
 
 
 def one_sided_sheet(bench: Bench) -> None:
-    """Reports importing a firm's sheet, against the same trades in the portal's own table."""
+    """Reports importing a firm's sheet, against the same trades in the portal's own table, and then the sheet again."""
     portal = bench.new(like=bench.priced())
     sheet = bench.folder / "sheet.csv"
     probe(portal, "write_sheet", sheet, bench.file("trades", TENFOLD))
     ours = command(portal, "import_files", sheet, "--create-accounts")
-    portal.remove()
-    report("A million trades from a one-sided sheet", [ours], [_own_table(bench).run], "at most 1.5; under 500 MB")
+    case = "A million trades from a one-sided sheet"
+    report(case, [ours], [_own_table(bench)], "at most 1.5; under 500 MB")
+    _report_second_import(case, portal, sheet, ours)
