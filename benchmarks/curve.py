@@ -46,8 +46,6 @@ def _speed(bench: Bench) -> None:
     importing, building, writing = [], [], []
     for _run in range(_RUNS):
         portal = bench.new(like=bench.empty())
-        # An installed portal comes with its bytecode.
-        portal.env.pop("PYTHONDONTWRITEBYTECODE", None)
         importing.append(command(portal, "import_files", history))
         portal.run("import_files", quotes)
         building.append(Measure(float(_output_of(portal, _TIMED_BUILD))))

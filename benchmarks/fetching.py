@@ -49,8 +49,6 @@ def year_of_pages(bench: Bench) -> None:
 def _fetch(bench: Bench, address: str, last: str) -> _Fetch:
     portal = bench.new(like=bench.empty())
     portal.env |= {"PORTAL_SOURCES": "omip-pages", "OMIP_PAGES_URL": address, "PORTAL_FETCH_PAUSE": "0"}
-    # httpx comes with its bytecode, and so does an installed portal.
-    portal.env.pop("PYTHONDONTWRITEBYTECODE", None)
     run = command(portal, "fetch", "--from", _FIRST, "--to", last)
     [(pages,)] = portal.sql("SELECT COUNT(*) FROM portal_omippage WHERE waiting_rows IS NULL")
     portal.remove()

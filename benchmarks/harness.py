@@ -111,6 +111,8 @@ class Bench(ExitStack):
         elif database == "PostgreSQL":
             server = self.server
         portal = Portal(self.folder / f"market-{next(self._numbers)}", server, like=like)
+        # An installed portal comes with its bytecode, so no process should have to compile it again.
+        portal.env.pop("PYTHONDONTWRITEBYTECODE", None)
         self._made.append(portal)
         return portal
 

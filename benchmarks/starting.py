@@ -39,7 +39,6 @@ def _start(bench: Bench, commit: str) -> _Start:
     subprocess.run(["tar", "-x"], input=archive.stdout, cwd=clone, check=True)
     portal.program = [sys.executable, clone / "manage.py"]
     # A clone has no bytecode at first. The first command writes it, and the second finds it.
-    portal.env.pop("PYTHONDONTWRITEBYTECODE", None)
     portal.env.pop("PYTHONPYCACHEPREFIX", None)
     demo = command(portal, "demo")
     browser = build_opener(ProxyHandler({}))
