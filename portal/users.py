@@ -1,7 +1,9 @@
 """Makes users from the command line and for the demo."""
 
 import secrets
+from typing import NamedTuple
 
+from django.contrib.auth.hashers import make_password
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 
@@ -12,7 +14,20 @@ from settlement.models import Membership
 from settlement.queries.codes import member_codes
 
 
-def add_user(name: str, *, member: str | None, email: str, actor: str, may_trade: bool = False) -> str:
+class Password(NamedTuple):
+    text: str
+    hashed: str
+
+
+def generate_password() -> Password:
+    """Returns a random password with its hash. Hashing is slow on purpose, but needs no database."""
+    text = secrets.token_urlsafe(12)
+    return Password(text, make_password(text))
+
+
+def add_user(
+    name: str, *, member: str | None, email: str, actor: str, may_trade: bool = False, generated: Password | None = None
+) -> str:
     """Adds an operator, or a member's user if a member's code is given. Returns a generated password."""
     with db.writing():
         is_operator = member is None
@@ -21,7 +36,7 @@ def add_user(name: str, *, member: str | None, email: str, actor: str, may_trade
             user.full_clean(exclude=["password"])
         except ValidationError as error:
             raise Refusal(" ".join(error.messages)) from None
-        password = reset_password(user)
+        password = reset_password(user, generated)
         if member is not None:
             firm = member_codes().find(member)
             if firm is None:
@@ -57,9 +72,9 @@ def new_password(name: str, actor: str) -> str:
         return reset_password(user)
 
 
-def reset_password(user: User) -> str:
-    """Gives a user a generated password, and returns it."""
-    password = secrets.token_urlsafe(12)
-    user.set_password(password)
+def reset_password(user: User, generated: Password | None = None) -> str:
+    """Gives a user a generated password, and returns it. The caller may have generated it beforehand."""
+    password = generated or generate_password()
+    user.password = password.hashed
     user.save()
-    return password
+    return password.text

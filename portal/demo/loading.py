@@ -1,5 +1,6 @@
 """Builds the demo market, or brings it up to today, through the same code as real data."""
 
+from collections.abc import Mapping
 from datetime import date, time
 
 from django.contrib.auth.models import User
@@ -52,15 +53,23 @@ def load_demo(today: date, progress: Progress) -> None:
     settle(today, progress).refuse_if_blocked()
 
 
-def fresh_passwords() -> dict[str, str]:
+def generate_passwords() -> dict[str, users.Password]:
+    """Returns a password for each of the demo's users, for `fresh_passwords` to give them."""
+    return {name: users.generate_password() for name in USERS}
+
+
+def fresh_passwords(generated: Mapping[str, users.Password] | None = None) -> dict[str, str]:
     """Gives each of the demo's users a new password, adding those who are missing. Returns the passwords by name."""
+    generated = generated or generate_passwords()
     passwords = {}
     for name, member in USERS.items():
         if user := User.objects.filter(username=name).first():
-            passwords[name] = users.reset_password(user)
+            passwords[name] = users.reset_password(user, generated[name])
         else:
             email = f"{name}@demo.invalid"
-            passwords[name] = users.add_user(name, member=member, email=email, actor=ACTOR, may_trade=bool(member))
+            passwords[name] = users.add_user(
+                name, member=member, email=email, actor=ACTOR, may_trade=bool(member), generated=generated[name]
+            )
     return passwords
 
 

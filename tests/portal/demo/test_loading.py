@@ -1,6 +1,7 @@
 from decimal import Decimal
 
 import pytest
+from django.contrib.auth.models import User
 from django.core.management import CommandError
 
 from foundation.progress import silent
@@ -35,6 +36,14 @@ def test_spring_has_solar_dips_negative_hours_and_split_prices():
     assert all(prices["ES"][55] < prices["ES"][82] for prices in days)
     assert any(min(prices["ES"]) < 0 for prices in days)
     assert 0 < sum(prices["ES"] != prices["PT"] for prices in days) < 31
+
+
+def test_passwords_that_were_generated_beforehand_let_new_and_old_users_sign_in(monkeypatch):
+    monkeypatch.setattr(loading, "USERS", {"operator": None})
+    for _start in range(2):
+        generated = loading.generate_passwords()
+        assert loading.fresh_passwords(generated) == {"operator": generated["operator"].text}
+        assert User.objects.get(username="operator").check_password(generated["operator"].text)
 
 
 def test_the_demo_is_never_loaded_into_a_real_market():
