@@ -132,7 +132,8 @@ def _first_day(parts: dict[str, str]) -> date:
     return date(year, _MONTHS.get(month) or int(month), 1)
 
 
-@lru_cache(maxsize=4096)
+# A year of every product has about 4,500 names, and an import goes through them twice.
+@lru_cache(maxsize=8192)
 def split_name(text: str) -> SplitName | None:
     """Returns the words for the product, if any, and the period after or before them. Raises `DateForMonth`."""
     if match := _DATE_CELL.match(text):

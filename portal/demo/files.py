@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from contracts.rules.market import Contract, Market
 from contracts.rules.products import Mode, Profile
-from foundation.days import DAY, SATURDAY
+from foundation.days import DAY, SATURDAY, month_end, month_start
 from foundation.exact import Price, to_price
 from portal.demo import books, simulation
 from portal.importing.files import Entry, entry_of
@@ -50,10 +50,16 @@ def demo_files(market: Market, days: Sequence[date], accounts: Sequence[str]) ->
     yield from map(omie_file, days)
     yield from _table("spot", "date,period,FR,DE-LU", _spot_rows_abroad(days))
     yield from _table("gas", "hub,trade_date,first_delivery_day,last_delivery_day,price", _gas_rows(days))
-    listed = {day: market.listed(day, day) for day in days if market.calendar.is_open(day)}
+    listed = {day: _listed_on(market, day) for day in days if market.calendar.is_open(day)}
     yield from _table("prices", "date,contract,price", _settlement_rows(market, listed))
     trades = _trade_rows(market, listed, accounts)
     yield from _table("trades", "trade_id,trade_date,contract,buyer,seller,quantity,price,mode", trades)
+
+
+def _listed_on(market: Market, day: date) -> list[Contract]:
+    # The market remembers a month's list, which spares it working out every day's afresh.
+    of_the_month = market.listed(month_start(day), month_end(day))
+    return [contract for contract in of_the_month if contract.is_listed_on(day)]
 
 
 def _spot_rows_abroad(days: Sequence[date]) -> Iterator[str]:
