@@ -124,6 +124,8 @@ def prepare_pages() -> list[str]:
     close = settled_through()
     assert close, "the market must be settled"
     _stop_the_clock(close + DAY)
+    # With no source, the start page would skip its plans of downloads. Showing a page downloads nothing.
+    settings.PORTAL_SOURCES = ["omie", "mibgas"]
     add_sample_rows(close)
     addresses = every_address(close)
     _as_a_server()
