@@ -72,7 +72,8 @@ class TradeImport:
         decisions = self._decide_waiting_rows(answers)
         questions += decisions.questions
         self._reading.problems.refuse_if_any()
-        if self._outcome.changes:
+        # A file that came before lacks the later trades, and that is no news.
+        if self._outcome.changes or not self._origin.is_old(replaced=False):
             self._name_missing_trades()
         decisions.write(self._writer)
         self._refuse_if_too_large()

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from datetime import date
 from functools import cache, partial
 from typing import NamedTuple
 
@@ -114,15 +115,18 @@ class WaitingRows:
             return []
         same_name = set(Source.objects.filter(name=self._origin.name).values_list("pk", flat=True))
         counts = self._counts_brought(Q(source__in={*same_name, *self._held.accounted}))
-        shortened = []
-        copied = set()
-        for source, count in counts.items():
-            accounted = self._held.accounted[source]
-            if 2 * accounted >= count:
-                copied.add(source)
-            if accounted < count and (source in copied or source in same_name):
-                shortened.append(source)
-        legs = self._brought(Q(source__in=shortened)).order_by("pk").values_list("pk", "trade_id", "source", "line")
+        copied = {source for source, count in counts.items() if 2 * self._held.accounted[source] >= count}
+        first, last = self._checker.span
+        # A sheet of several days that repeats its namesake is a running sheet, not one of a broker's daily files.
+        if first < last and copied & same_name:
+            copied |= same_name
+            # The deleted rows may have been its newest.
+            last = date.max
+            counts = self._counts_brought(Q(source__in=copied), last)
+        earlier_copies = copied | same_name
+        shortened = [source for source in earlier_copies if self._held.accounted[source] < counts.get(source, 0)]
+        brought = self._brought(Q(source__in=shortened), last)
+        legs = brought.order_by("pk").values_list("pk", "trade_id", "source", "line")
         missing = []
         seen = set()
         for pk, trade_id, source, line in legs.iterator():
@@ -133,16 +137,18 @@ class WaitingRows:
                 missing.append(trade_id)
         return missing
 
-    def _brought(self, of_sources: Q) -> QuerySet[Trade]:
+    def _brought(self, of_sources: Q, until: date | None) -> QuerySet[Trade]:
         """The live trades with the clearing house that earlier files brought for this file's days and accounts."""
+        assert self._checker.span
+        first, last = self._checker.span
         house = self._checker.house
         accounts = self._accounts - {house}
         with_the_house = Q(buyer__in=accounts, seller=house) | Q(seller__in=accounts, buyer=house)
         older = Trade.objects.filter(of_sources, with_the_house, pk__lte=self._held.newest, cancellation=None)
-        return older.filter(trade_date__range=self._checker.span)
+        return older.filter(trade_date__range=(first, until or last))
 
-    def _counts_brought(self, of_sources: Q) -> dict[int, int]:
-        return dict(self._brought(of_sources).values_list("source").annotate(Count("line", distinct=True)))
+    def _counts_brought(self, of_sources: Q, until: date | None = None) -> dict[int, int]:
+        return dict(self._brought(of_sources, until).values_list("source").annotate(Count("line", distinct=True)))
 
     def _equals_another_files(self, sheet_row: SheetRow, trade: StoredTrade) -> bool:
         if trade.sha256 in ("", self._origin.sha256) or not is_made_from_row(sheet_row.row.trade_id):
@@ -214,8 +220,12 @@ class WaitingRows:
 
     def _prefer_its_own_fill(self, sheet_row: SheetRow, matcher: DayMatcher) -> None:
         """An equal row that was added when this file came before has an id with another count."""
+        assert sheet_row.held
+        # A row that has its trade from an earlier copy must not stand for a twin too, whose own row may be deleted.
+        has_its_own = sheet_row.held.file_name == self._origin.name
         for twin in matcher.twins(sheet_row):
-            is_from_this_file = twin.sha256 == self._origin.sha256 or twin.file_name == self._origin.name
+            is_from_a_copy = twin.file_name == self._origin.name and not has_its_own
+            is_from_this_file = twin.sha256 == self._origin.sha256 or is_from_a_copy
             if is_from_this_file and is_made_from_row(twin.row.trade_id):
                 matcher.claim(sheet_row, twin, Finding.HELD)
                 return
