@@ -20,6 +20,8 @@ class Profile(models.Model):
     zone = models.CharField(max_length=10)
     # The hours of an undated year, as `risk.rules.profiles` has them; empty if there is none.
     typical_year = models.JSONField(default=list)
+    # A prospect is held only to be priced, so no figure of the firm counts it.
+    is_prospect = models.BooleanField(default=False, db_default=False)
 
     class Meta:
         constraints = (models.UniqueConstraint(fields=["account", "name"], name="one_profile_of_a_name"),)

@@ -1,6 +1,6 @@
 from django.urls import path
 
-from risk.views import agreement_entry, agreements, book, fair_price, firm, hedging, profiles
+from risk.views import agreement_entry, agreements, book, fair_price, firm, hedging, profiles, prospects
 from risk.views.overview import risk_cards
 from settlement.views.overview import overview
 from settlement.views.positions import positions
@@ -18,6 +18,7 @@ urlpatterns = [
     path("profiles/<int:pk>/value/", fair_price.fair_price_page),
     path("profiles/<int:pk>/hedge/", profiles.hedge_page),
     path("profiles/<int:pk>/leavers/", profiles.leavers_page),
+    path("profiles/<int:pk>/prospect/", prospects.prospect_page),
     path("profiles/<int:pk>/delete/", profiles.delete_page),
     path("profiles/<int:pk>/<day:day>/", profiles.month_page),
     path("profiles/<int:pk>/agreements/", agreements.months_page),

@@ -6,7 +6,7 @@ from pagekit.registry import Asked, Between, DataTable, Option, Undated
 from risk.declared.common import NAME, members_table, profile_asked
 from risk.queries.agreement_amounts import AgreementHour, AgreementMonth, Amounts
 from risk.queries.agreements import TermsRow, terms_rows
-from risk.queries.profiles import profiles_of
+from risk.queries.profiles import all_profiles
 
 
 def _amounts(asked: Asked, *, of_one_month: bool = False) -> Amounts:
@@ -16,7 +16,7 @@ def _amounts(asked: Asked, *, of_one_month: bool = False) -> Amounts:
 
 
 def _terms(asked: Asked) -> list[TermsRow]:
-    profiles = [profile_asked(asked)] if asked.text("name") else profiles_of(asked.accounts).defer("typical_year")
+    profiles = [profile_asked(asked)] if asked.text("name") else all_profiles(asked.accounts).defer("typical_year")
     rows = []
     for profile in profiles:
         rows += terms_rows(profile)

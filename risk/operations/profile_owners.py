@@ -8,7 +8,7 @@ from foundation.fields import storable
 from foundation.messages import either
 from foundation.messages import message as _
 from risk.models import NAME_LENGTH, Profile
-from risk.queries.profiles import named, profiles_of, usual_zone
+from risk.queries.profiles import all_profiles, named, usual_zone
 from settlement.models import CLEARING_HOUSE, Account
 from settlement.operations.accounts import AccountFinder
 from settlement.queries.codes import Codes
@@ -121,7 +121,7 @@ class Owners:
 
     def _namesake(self, target: _Target) -> Profile | None:
         accounts = {target.account: ""} if target.account else self._accounts
-        held = profiles_of(accounts).defer("typical_year")
+        held = all_profiles(accounts).defer("typical_year")
         namesakes = [profile for profile in held if profile.name.casefold() == target.name.casefold()]
         return namesakes[0] if len(namesakes) == 1 else None
 

@@ -177,6 +177,15 @@ def say_who_left(profile: Profile, codes: Collection[str], actor: str) -> None:
         audit(actor, "meters-left", f"{profile.account.code}: {profile.name}: {some_of(sorted(codes))}")
 
 
+def set_prospect(profile: Profile, actor: str, *, is_prospect: bool) -> None:
+    """Takes a profile out of the firm's risk and hedging, or counts it in them again, and logs who did so."""
+    with db.writing(private=True):
+        db.restamp("profiles")
+        Profile.objects.filter(pk=profile.pk).update(is_prospect=is_prospect)
+        action = "make-prospect" if is_prospect else "count-profile"
+        audit(actor, action, f"{profile.account.code}: {profile.name}")
+
+
 def delete_profile(profile: Profile, actor: str) -> None:
     """Deletes a profile with all its hours and agreements, and logs who did so."""
     with db.writing(private=True):

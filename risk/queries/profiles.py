@@ -31,17 +31,23 @@ class ProfileRow(NamedTuple):
     last: date | None
     whole_days: int
     has_typical_year: bool
+    is_prospect: bool = False
+
+
+def all_profiles(accounts: Accounts) -> QuerySet[Profile]:
+    """Returns the accounts' profiles by name, with the prospects."""
+    return Profile.objects.filter(account__in=list(accounts)).order_by("name", "pk")
 
 
 def profiles_of(accounts: Accounts) -> QuerySet[Profile]:
-    """Returns the accounts' profiles, by name."""
-    return Profile.objects.filter(account__in=list(accounts)).order_by("name", "pk")
+    """Returns the profiles that count in the firm's risk and hedging, by name. Prospects do not."""
+    return all_profiles(accounts).filter(is_prospect=False)
 
 
 def profile_rows(accounts: Accounts) -> list[ProfileRow]:
     """Returns a row for each of the accounts' profiles, with the days that it covers."""
     rows = []
-    for profile in profiles_of(accounts):
+    for profile in all_profiles(accounts):
         span = profile.days.aggregate(first=Min("day"), last=Max("day"), whole_days=Count("total"))
         row = ProfileRow(
             id=profile.pk,
@@ -52,6 +58,7 @@ def profile_rows(accounts: Accounts) -> list[ProfileRow]:
             last=span["last"],
             whole_days=span["whole_days"],
             has_typical_year=bool(profile.typical_year),
+            is_prospect=profile.is_prospect,
         )
         rows.append(row)
     return rows
@@ -59,7 +66,7 @@ def profile_rows(accounts: Accounts) -> list[ProfileRow]:
 
 def named(accounts: Accounts, name: str) -> Profile | None:
     """Returns the accounts' profile of that name, in any case. Raises `Unclear` if several have one."""
-    held = profiles_of(accounts).defer("typical_year")
+    held = all_profiles(accounts).defer("typical_year")
     wanted = " ".join(name.split()).casefold()
     namesakes = [profile for profile in held if profile.name.casefold() == wanted]
     if len(namesakes) <= 1:
@@ -76,7 +83,7 @@ def find_profile(accounts: Accounts, name: str) -> Profile:
     """Returns the accounts' profile of that name, or refuses and names those that are held."""
     if profile := named(accounts, name):
         return profile
-    names = ", ".join(profiles_of(accounts).values_list("name", flat=True)[:20]) or _("None.")
+    names = ", ".join(all_profiles(accounts).values_list("name", flat=True)[:20]) or _("None.")
     raise Refusal(_("There is no profile called “{name}”. These are held: {names}").format(name=name, names=names))
 
 

@@ -21,7 +21,7 @@ from risk.rules.zones import region
 
 def others_hedged(profile: Profile) -> list[Profile]:
     """Returns the account's other profiles that the same trades hedge, by name."""
-    neighbours = Profile.objects.filter(account=profile.account_id, zone__in=region(profile.zone))
+    neighbours = Profile.objects.filter(account=profile.account_id, zone__in=region(profile.zone), is_prospect=False)
     return list(neighbours.exclude(pk=profile.pk).order_by("name").defer("typical_year"))
 
 

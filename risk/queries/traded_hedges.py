@@ -49,7 +49,9 @@ def as_traded(profile: Profile, months: dict[date, Takings]) -> list[HedgedMonth
 
 
 def deliveries_for(profile: Profile, months: Collection[date]) -> dict[date, Delivery]:
-    """Returns, by month, what the account's trades in the profile's region delivered."""
+    """Returns, by month, what the account's trades in the profile's region delivered. No trade hedges a prospect."""
+    if profile.is_prospect:
+        return {}
     first, last = days_of(months)
     return dict(_deliveries(_holdings(profile, first), first, last))
 

@@ -35,6 +35,7 @@ from risk.queries.fair_price import FairPrice, ValueRow
 from risk.queries.named_days import days_named, name_of_days
 from risk.views.addresses import allowed_profile, profile_url
 from risk.views.columns import month_or_total
+from risk.views.prospects import counting_message
 from settlement.access import Scope, for_members
 
 _NO_PREMIUM = gettext_lazy(
@@ -125,6 +126,7 @@ def fair_price_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponse
     return page(
         request,
         f"{profile.name} · {_('Fair price')}",
+        counting_message(scope, profile),
         *blocks,
         filters=form,
         actions=[(profile_url(scope, f"{pk}/"), _("Capture price"))],

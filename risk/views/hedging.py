@@ -107,6 +107,7 @@ def profile_list(request: HttpRequest, scope: Scope) -> HttpResponseBase:
         Column("name", _("Name"), link=lambda row: profile_url(scope, f"{row.id}/"), wraps=True),
         ACCOUNT,
         Column("zone", _("Zone")),
+        Column("is_prospect", _("Counts in risk and hedging"), words={False: _("Yes"), True: _("No")}, minor=True),
         Column("first", _("From"), minor=True),
         Column("last", _("To"), minor=True),
         Column("has_typical_year", _("Typical year"), words={True: _("Yes"), False: ""}, minor=True),

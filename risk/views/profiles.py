@@ -43,6 +43,7 @@ from risk.views.hedge_result import answer_block, months_table
 # Kept for the promise to programs written against version 1.1, which found them here.
 from risk.views.hedging import open_position_table as open_position_table
 from risk.views.hedging import profile_list as profile_list
+from risk.views.prospects import counting_message
 from settlement.access import Scope, for_members, for_traders
 
 _SOLAR = next(index for index in INDEXES.values() if index.formula == Formula.SOLAR)
@@ -99,6 +100,7 @@ def capture_page(request: HttpRequest, scope: Scope, pk: int) -> HttpResponseBas
     return page(
         request,
         f"{profile.name} · {profile.zone}",
+        counting_message(scope, profile),
         answer_block(result) if whole else None,
         worth_block(scope, profile),
         agreements_block(request, scope, profile),

@@ -81,6 +81,7 @@ def pages_of_rows():
         "/member/profiles/<int:pk>/agreements/<day:day>/": [profile, "2026-02-01"],
         "/member/profiles/<int:pk>/hedge/": [profile],
         "/member/profiles/<int:pk>/leavers/": [profile],
+        "/member/profiles/<int:pk>/prospect/": [profile],
         "/member/profiles/<int:pk>/delete/": [profile],
         "/member/profiles/<int:pk>/<day:day>/": [profile, "2026-02-01"],
         "/member/trades/<int:pk>/": [Trade.objects.get(trade_id="L1").pk],
