@@ -20,9 +20,11 @@ from risk.queries.hedges import LARGEST_RATIO
 from risk.queries.open_position import open_position_at
 from risk.queries.profiles import profile_rows, profiles_of
 from risk.queries.proposal import Proposal
+from risk.queries.value_at_risk import has_only_profiles
 from risk.views.addresses import profile_url
 from risk.views.next_year import next_year_table
 from risk.views.proposal import cover_table, proposal_table, remarks_on, risk_tiles, warning_about, what_if_link
+from risk.views.risk_pages import last_close
 from settlement.access import Scope, for_members
 from settlement.forms import AccountDayFilter
 from settlement.queries.book import Desk, latest_close
@@ -101,7 +103,9 @@ def _proposal_blocks(request: HttpRequest, form: _ProposalFilter) -> list[Block 
 @read_only_page
 def profile_list(request: HttpRequest, scope: Scope) -> HttpResponseBase:
     """Shows the accounts' profiles, a proposal to hedge a share of them, and what is hedged already."""
-    form = _ProposalFilter(request, scope, on=latest_close(), percent=100)
+    # A market without trades is never settled, and its prices may end before yesterday.
+    day = last_close() if has_only_profiles() else latest_close()
+    form = _ProposalFilter(request, scope, on=day, percent=100)
     accounts = form.accounts()
     columns = [
         Column("name", _("Name"), link=lambda row: profile_url(scope, f"{row.id}/"), wraps=True),

@@ -67,3 +67,13 @@ def test_a_firm_with_only_profiles_is_told_that_nothing_is_hedged(member, time_m
     assert "Hedged in 2026 Share of the expected volume 0 % Unhedged 87,600 MWh" in card(client, "hedged")
     assert "past prices are lacking" in card(client, "risk")
     assert "Nothing needs your attention." in card(client, "attention")
+
+
+def test_a_firm_with_only_profiles_gets_its_proposal_at_the_last_prices(member, time_machine):
+    time_machine.move_to("2025-12-22 10:00Z")
+    load_base_market()
+    Account.objects.create(code="A", member=Member.objects.create(code="A", name="A"))
+    load_profile(flat=10)
+    text = text_of(member("A").get("/member/profiles/"))
+    assert "Proposal for 2025-12-16" in text
+    assert "cannot be counted" not in text
