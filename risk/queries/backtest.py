@@ -36,11 +36,10 @@ def check(position: Position, account: str = "") -> Check | None:
     if not position.estimate:
         return None
     next_day = position.next_session
-    replay = position.history.replay(position.mwh, next_day, 1)
-    if replay.days[-1] != next_day.toordinal():
+    result = position.history.result_on(position.mwh, next_day)
+    if result is None:
         return None
     figure = position.estimate.value_at_risk
-    result = float(replay.results[0])
     return Check(position.day, account, round(figure), next_day, round(result), breach=int(-result > figure))
 
 

@@ -12,9 +12,13 @@ from risk.rules.value_at_risk import History
 
 def held_history() -> History:
     """Returns the history of the prices that are held now. Each index's moves are loaded when first needed."""
-    market = current_market()
-    stamp = db.stamp("prices")
-    return History(cache(lambda index: _moves(market, stamp, index)))
+    return _history_at(current_market(), db.stamp("prices"))
+
+
+@lru_cache(maxsize=1)
+def _history_at(market: Market, stamp: str) -> History:
+    """The stamp changes with every price that is stored or withdrawn."""
+    return History(cache(lambda index: _moves(market, index)))
 
 
 def priced_by(market: Market, index: str) -> str:
@@ -22,9 +26,7 @@ def priced_by(market: Market, index: str) -> str:
     return min(terms.priced_as for terms in market.products.values() if terms.index == index)
 
 
-@lru_cache(maxsize=16)
-def _moves(market: Market, stamp: str, index: str) -> Moves:
-    """The stamp changes with every price that is stored or withdrawn."""
+def _moves(market: Market, index: str) -> Moves:
     product = priced_by(market, index)
     named = db.select("SELECT id, name FROM contracts_listedcontract WHERE product_id = %s", [product])
     periods = {}

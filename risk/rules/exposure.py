@@ -18,8 +18,11 @@ if TYPE_CHECKING:
 
 
 @lru_cache(maxsize=8192)
-def _one_contract(contract: Contract, first: date | None, origin: int) -> Array:
-    """Returns one contract's volumes by months ahead: from the day `first` on, or the whole of it."""
+def _one_contract(contract: Contract, first: date | None, origin: int) -> bytes:
+    """Returns one contract's volumes by months ahead: from the day `first` on, or the whole of it.
+
+    They are the bytes of an array, since joining those is several times quicker than stacking arrays.
+    """
     import numpy as np
 
     eve = (first or contract.period.first) - DAY
@@ -27,7 +30,7 @@ def _one_contract(contract: Contract, first: date | None, origin: int) -> Array:
     volumes = np.zeros(FURTHEST + 1)
     for (month, _index), volume in exposure.items():
         volumes[months_ahead(month, origin)] += volume
-    return volumes
+    return volumes.tobytes()
 
 
 def months_ahead(month: date, origin: int) -> int:
@@ -47,22 +50,22 @@ def by_months_ahead(
     origin = month_number(next_session)
     tomorrow = day + DAY
     quantities: dict[str, list[int]] = defaultdict(list)
-    volumes: dict[str, list[Array]] = defaultdict(list)
+    volumes: dict[str, list[bytes]] = defaultdict(list)
     for contract, (quantity, _cost) in book.items():
         index = contract.product.index
         undelivered_from = None if contract.period.first > day else tomorrow
         quantities[index].append(quantity)
         volumes[index].append(_one_contract(contract, undelivered_from, origin))
+    nets: dict[str, Array] = defaultdict(lambda: np.zeros(FURTHEST + 1))
+    for index, held in quantities.items():
+        row_for_each_contract = np.frombuffer(b"".join(volumes[index])).reshape(len(held), -1)
+        nets[index] = np.array(held, float) @ row_for_each_contract
     for (month, index), volume in (beside or {}).items():
-        in_its_month = np.zeros(FURTHEST + 1)
-        in_its_month[months_ahead(month, origin)] = volume
-        quantities[index].append(1)
-        volumes[index].append(in_its_month)
+        nets[index][months_ahead(month, origin)] += volume
     mwh = {}
-    for index in sorted(quantities):
-        net = np.array(quantities[index], float) @ np.array(volumes[index])
+    for index, net in sorted(nets.items()):
         # Whole units are exact as floats, so a book that is flat has no index.
-        if net.any():
+        if np.count_nonzero(net):
             mwh[index] = net / ONE_MWH
     return mwh
 

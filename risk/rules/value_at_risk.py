@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 from datetime import date
-from functools import lru_cache, reduce
+from functools import cache, lru_cache, reduce
 from typing import TYPE_CHECKING, NamedTuple
 
 from contracts.rules.calendar import Calendar
@@ -39,9 +39,8 @@ class Replay(NamedTuple):
 class _Aligned(NamedTuple):
     """An index's moves, on the days that it shares with the other indexes of a book."""
 
-    # A row for each day, with zero where a month has no move.
+    # Both have a row for each month ahead, and a column for each day. A month that has no move holds zero.
     moves: Array
-    # A row for each month ahead, and a column for each day.
     has_move: Array
 
 
@@ -50,12 +49,31 @@ class _Shared(NamedTuple):
     by_index: dict[str, _Aligned]
 
 
+def _aligned(ahead: Array) -> _Aligned:
+    import numpy as np
+
+    by_month = np.ascontiguousarray(ahead.T)
+    return _Aligned(np.nan_to_num(by_month), has_move=~np.isnan(by_month))
+
+
+class _Held(NamedTuple):
+    """What follows from the months that a book holds of one index, whatever their volumes."""
+
+    # How many months ahead it reaches, and the moves of those months.
+    months: int
+    moves: Array
+    # For each day, whether every month that it holds has a move.
+    is_usable: Array
+
+
 class History:
     """Gives books their past results. `moves` finds an index's."""
 
     def __init__(self, moves: Callable[[str], Moves]) -> None:
         self.moves = moves
+        self._on_own_days = cache(lambda index: _aligned(moves(index).ahead))
         self._shared = lru_cache(maxsize=32)(self._on_shared_days)
+        self._held = lru_cache(maxsize=256)(self._of_months)
 
     def _on_shared_days(self, indexes: tuple[str, ...]) -> _Shared:
         """The days on which every one of the indexes has some move, and each one's moves on them."""
@@ -67,10 +85,24 @@ class History:
         days = reduce(np.intersect1d, [moves.days for moves in moves_by_index.values()])
         by_index = {}
         for index, moves in moves_by_index.items():
-            ahead = moves.ahead[moves.days.searchsorted(days)]
-            has_move = np.ascontiguousarray(~np.isnan(ahead).T)
-            by_index[index] = _Aligned(np.nan_to_num(ahead), has_move)
+            # Most indexes move on the same days, so most books share one copy.
+            if len(days) == len(moves.days):
+                by_index[index] = self._on_own_days(index)
+            else:
+                by_index[index] = _aligned(moves.ahead[moves.days.searchsorted(days)])
         return _Shared(days, by_index)
+
+    def _of_months(self, indexes: tuple[str, ...], index: str, is_held: bytes) -> _Held:
+        """A book holds the same months for weeks, and many books do. `is_held` has a byte for each month ahead."""
+        import numpy as np
+
+        moves, has_move = self._shared(indexes).by_index[index]
+        months = len(is_held.rstrip(b"\0"))
+        return _Held(months, moves[:months], has_move[np.frombuffer(is_held, bool)].all(0))
+
+    def _held_of(self, mwh: Mapping[str, Array]) -> dict[str, _Held]:
+        indexes = tuple(mwh)
+        return {index: self._held(indexes, index, volumes.astype(bool).tobytes()) for index, volumes in mwh.items()}
 
     def replay(self, mwh: Mapping[str, Array], through: date, most: int | None = WINDOW) -> Replay:
         """Returns the results on the latest days on which every month of the book has a move.
@@ -81,20 +113,37 @@ class History:
 
         shared = self._shared(tuple(mwh))
         is_usable = shared.days <= through.toordinal()
-        for index, volumes in mwh.items():
-            is_usable &= shared.by_index[index].has_move[volumes != 0].all(0)
+        held_by_index = self._held_of(mwh)
+        for held in held_by_index.values():
+            is_usable &= held.is_usable
         rows = np.flatnonzero(is_usable)
         if most:
             rows = rows[-most:]
-        results = np.zeros(len(rows))
         if not len(rows):
-            return Replay(shared.days[rows], results)
-        for index, volumes in mwh.items():
-            # A slice is not copied, so multiplying the whole span is quicker than picking its rows first.
-            span = shared.by_index[index].moves[rows[0] : rows[-1] + 1]
-            results += (span @ volumes)[rows - rows[0]]
+            return Replay(shared.days[rows], np.zeros(0))
+        # A slice is not copied, so multiplying the whole span is quicker than picking its rows first.
+        span = slice(rows[0], rows[-1] + 1)
+        in_span = np.zeros(span.stop - span.start)
+        for index, held in held_by_index.items():
+            in_span += mwh[index][: held.months] @ held.moves[:, span]
+        results = in_span[rows - span.start]
         # An exact result has no more decimals. Scaling would blow up the floats' noise where the legs cancel.
         return Replay(shared.days[rows], results.round(PRICE_PLACES + VOLUME_PLACES))
+
+    def result_on(self, mwh: Mapping[str, Array], day: date) -> float | None:
+        """Returns the book's result on one day, as `replay` does, or None unless every month has a move on it."""
+        import numpy as np
+
+        shared = self._shared(tuple(mwh))
+        row = int(shared.days.searchsorted(day.toordinal()))
+        if row == len(shared.days) or shared.days[row] != day.toordinal():
+            return None
+        result = np.float64(0)
+        for index, held in self._held_of(mwh).items():
+            if not held.is_usable[row]:
+                return None
+            result += mwh[index][: held.months].dot(held.moves[:, row])
+        return float(result.round(PRICE_PLACES + VOLUME_PLACES))
 
 
 def is_out_of_date(replay: Replay, close: date, calendar: Calendar) -> bool:

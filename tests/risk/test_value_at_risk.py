@@ -163,6 +163,19 @@ def test_legs_that_cancel_leave_no_noise_to_be_scaled():
     assert history.replay({"A": mwh}, CLOSE).results.tolist() == [0]
 
 
+def test_one_day_has_a_result_only_if_every_month_that_is_held_moved():
+    ahead = np.full((1, FURTHEST + 1), np.nan)
+    ahead[0, 1:3] = 2, -0.5
+    history = History(lambda index: Moves(np.array([CLOSE.toordinal()]), ahead))
+    mwh = np.zeros(FURTHEST + 1)
+    mwh[1:3] = 100, 40
+    assert history.result_on({"A": mwh}, CLOSE) == 180  # 100 x 2 - 40 x 0.5
+    assert history.result_on({"A": mwh}, CLOSE - timedelta(1)) is None
+    assert history.result_on({"A": mwh}, NEXT) is None
+    mwh[3] = 1
+    assert history.result_on({"A": mwh}, CLOSE) is None
+
+
 _DAYS = np.arange(CLOSE.toordinal() - 299, CLOSE.toordinal() + 1)
 _AHEAD = {index: np.random.default_rng(n).normal(size=(300, FURTHEST + 1)) for n, index in enumerate("AB")}
 _CONTRACTS = [
