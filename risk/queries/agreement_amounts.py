@@ -52,10 +52,10 @@ class Amounts:
     def __init__(self, profile: Profile, first: date, last: date) -> None:
         self._profile = profile
         self._covered_days = CoveredDays(profile)
-        covers: dict[str, dict[date, Cover]] = defaultdict(dict)
-        for day, cover in covers_by_day(terms_of(profile), month_start(first), month_end(last)).items():
-            covers[f"{day:%Y-%m}"][day] = cover
-        self._days_by_month = {month: list(self._covered_days.of(covers[month])) for month in covers}
+        covers = covers_by_day(terms_of(profile), month_start(first), month_end(last))
+        self._days_by_month: dict[str, list[CoveredDay]] = {}
+        for day in self._covered_days.of(covers) if covers else ():
+            self._days_by_month.setdefault(f"{day.day:%Y-%m}", []).append(day)
 
     def months(self) -> list[AgreementMonth]:
         """Returns a row for each month that has an agreement."""

@@ -41,11 +41,18 @@ class CoveredDays:
 
     def of(self, covers: Mapping[date, Cover]) -> Iterator[CoveredDay]:
         """Yields each of these days with its energy and its prices."""
-        spot = capture.spot_by_day(self._profile.zone, min(covers), max(covers))
-        has_past_days = bool(spot) or min(covers) <= self._last_past_day
-        held = hours_by_day(self._profile, min(covers), max(covers)) if has_past_days else {}
+        first, last = min(covers), max(covers)
+        spot = capture.spot_by_day(self._profile.zone, first, last)
+        # Later days are estimated, whatever hours the profile has for them.
+        last_not_estimated = min(last, max([self._last_past_day, *spot]))
+        held = hours_by_day(self._profile, first, last_not_estimated)
+        if last > self._last_past_day:
+            self._expected.read(max(first, self._last_past_day), last)
         for day, cover in covers.items():
             hours, prices = held.get(day), spot.get(day)
+            if prices is None and day > self._last_past_day:
+                yield self._estimated(day, cover)
+                continue
             lacks = self._what_lacks(hours, prices)
             if lacks and day > self._last_past_day:
                 yield self._estimated(day, cover)

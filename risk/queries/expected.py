@@ -45,6 +45,7 @@ class Expected:
         self._volumes = Volumes(profile)
         self._whole: dict[date, Array | None] = {}
         self._typical: dict[date, Array | None] = {}
+        self._carried_over: dict[date, Array] = {}
 
     def source(self, month: date) -> date | None:
         """Returns the whole month that stands for a month: itself, or else the latest of its name, if there is one."""
@@ -80,7 +81,9 @@ class Expected:
         hours = self._whole[source]
         if hours is None or source == month:
             return hours
-        return carried_over(hours, self._profile.zone, source, month)
+        if month not in self._carried_over:
+            self._carried_over[month] = carried_over(hours, self._profile.zone, source, month)
+        return self._carried_over[month]
 
     def read(self, first: date, last: date) -> None:
         """Reads all that these days need in one query, for a caller that will ask for them month by month."""
