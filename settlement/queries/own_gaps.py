@@ -2,14 +2,14 @@
 
 from datetime import date
 
-from contracts.queries.market import current_market
 from foundation.days import DAY
-from settlement.queries.state import Accounts, DayInputs, Gap, holdings, newest_marks
+from settlement.queries.positions import shared_inputs
+from settlement.queries.state import Accounts, Gap, holdings, newest_marks
 
 
 def own_gaps(accounts: Accounts, day: date) -> list[Gap]:
     """Returns the prices and indexes that these accounts lack on the next day to settle."""
-    inputs = DayInputs(current_market(), day, newest_marks())
+    inputs = shared_inputs(day, newest_marks())
     unpriced: set[int] = set()
     for account, opening in holdings(day - DAY, list(accounts)).items():
         unpriced.update(inputs.settle(account, opening).unpriced)

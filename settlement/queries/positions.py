@@ -1,6 +1,6 @@
 """Positions, cascades, margins and exposure."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Set
 from datetime import date
 from decimal import Decimal
 from functools import cache, lru_cache
@@ -68,17 +68,30 @@ def of_accounts(accounts: Accounts) -> Q:
     return Q(buyer__in=list(accounts)) | Q(seller__in=list(accounts))
 
 
+def contracts_of(ids: Set[int]) -> Mapping[int, Contract]:
+    """Returns at least the contracts with these ids. Each is looked up once until the next write."""
+    market = current_market()
+    known = _known_contracts(market, db.stamp("market"))
+    known |= contracts_by_id(market, [pk for pk in ids if pk not in known])
+    return known
+
+
+@lru_cache(maxsize=1)
+def _known_contracts(market: Market, stamp: str) -> dict[int, Contract]:
+    """The stamp is in the key because a write that is undone frees its ids for other contracts."""
+    return {}
+
+
 def as_contracts(positions: Positions, contracts: Mapping[int, Contract]) -> margins.Book:
     """Returns the positions with their contracts in place of the ids."""
-    return {contracts[contract_id]: position for contract_id, position in positions.items()}
+    return dict(zip(map(contracts.__getitem__, positions), positions.values(), strict=True))
 
 
 def books(accounts: Accounts, day: date) -> Iterator[tuple[str, margins.Book]]:
     """Yields each account's code and its positions at the close of a settled day."""
-    market = current_market()
     for some_accounts in db.chunks(ids_by_code(accounts), 100):
         held = holdings(day, some_accounts)
-        contracts = contracts_by_id(market, set().union(*held.values()))
+        contracts = contracts_of(set().union(*held.values()))
         for account in some_accounts:
             yield accounts[account], as_contracts(held[account], contracts)
 
@@ -147,6 +160,16 @@ def in_cascade_order(rows: Iterable[PositionRow]) -> list[PositionRow]:
     return sorted(rows, key=lambda row: (row["date"], row["account"], row["contract"]))
 
 
+def shared_inputs(day: date, marks: Marks) -> DayInputs:
+    """Returns a day's inputs at the marks. They are the whole market's, so pages share them until the next write."""
+    return _inputs_at(current_market(), db.stamp("market"), day, marks)
+
+
+@lru_cache(maxsize=16)
+def _inputs_at(market: Market, stamp: str, day: date, marks: Marks) -> DayInputs:
+    return DayInputs(market, day, marks)
+
+
 def cascades_on(accounts: Accounts, days: Iterable[date], only: Iterable[Contract] | None = None) -> list[PositionRow]:
     """Returns the positions that cascaded on settled days, found by settling those days again."""
     run = latest_run()
@@ -156,7 +179,7 @@ def cascades_on(accounts: Accounts, days: Iterable[date], only: Iterable[Contrac
     wanted = None if only is None else set(only)
     rows = []
     for day in sorted(set(days)):
-        inputs = DayInputs(market, day, run.marks)
+        inputs = shared_inputs(day, run.marks)
         for account, opening in holdings(day - DAY, list(accounts)).items():
             for contract_id, quantity, cost in inputs.settle(account, opening).cascaded:
                 contract = inputs.contracts[contract_id]
@@ -178,21 +201,39 @@ def coming_cascades(held: Books, until: date) -> list[PositionRow]:
 
 def valuation_at(day: date, *, takes_old_prices: bool = False, marks: Marks | None = None) -> margins.Valuation:
     """Returns the prices that value positions at the close of a day. With `marks`, nothing stored after them counts."""
-    market = current_market()
-    trading_day = market.calendar.on_or_before(day)
     if marks is None:
-        run = latest_run()
-        marking_mark = run.marking_mark if run else 0
+        marking_mark = _latest_marking_mark()
         price_mark = None
-        by_name = prices_on(trading_day)
     else:
         marking_mark = marks.marking_mark
         price_mark = marks.price_mark
-        by_name = prices_on(trading_day, up_to_id=price_mark)
-    prices = {market.named(name): price for name, price in by_name.items() if market.knows(name)}
-    prices_stamp = db.stamp("prices")
+    market = current_market()
+    unmarked = products_unmarked_on(market.calendar.on_or_before(day), marking_mark)
+    return _valuation(market, db.stamp("prices"), day, price_mark, unmarked, takes_old_prices=takes_old_prices)
 
-    def history(contract: Contract) -> Mapping[date, Price]:
+
+def _latest_marking_mark() -> int:
+    for (mark,) in db.select("SELECT marking_mark FROM settlement_run ORDER BY id DESC LIMIT 1"):
+        return int(mark)
+    return 0
+
+
+@lru_cache(maxsize=32)
+def _valuation(
+    market: Market,
+    prices_stamp: str,
+    day: date,
+    price_mark: int | None,
+    unmarked: frozenset[str],
+    *,
+    takes_old_prices: bool,
+) -> margins.Valuation:
+    """It holds prices and no position, so all members' pages share it. The stamp changes with every price."""
+    trading_day = market.calendar.on_or_before(day)
+    by_name = prices_on(trading_day) if price_mark is None else prices_on(trading_day, up_to_id=price_mark)
+    prices = {market.named(name): price for name, price in by_name.items() if market.knows(name)}
+
+    def history(contract: Contract) -> dict[date, Price]:
         return _history_at(market, prices_stamp, contract, price_mark)
 
     @cache
@@ -206,12 +247,11 @@ def valuation_at(day: date, *, takes_old_prices: bool = False, marks: Marks | No
         priced_day = last_price_day(contract)
         return history(contract)[priced_day] if priced_day else None
 
-    unmarked = products_unmarked_on(trading_day, marking_mark)
     return margins.Valuation(market, day, prices, last_price, last_price_day, unmarked, takes_old_prices)
 
 
 @lru_cache(maxsize=256)
-def _history_at(market: Market, stamp: str, contract: Contract, price_mark: int | None) -> Mapping[date, Price]:
+def _history_at(market: Market, stamp: str, contract: Contract, price_mark: int | None) -> dict[date, Price]:
     """A page values several closes, which share this read. The stamp changes with every price."""
     return price_history(market, contract, up_to_id=price_mark)
 

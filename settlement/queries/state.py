@@ -56,12 +56,20 @@ def through(run: Run | None) -> date | None:
     """Returns the last settled day, given the latest run. Nothing later is ever shown."""
     if run is None:
         return None
-    return run.day if run.completed_at and not run.is_correction else run.day - DAY
+    return _last_settled(run.day, is_complete=bool(run.completed_at), is_correction=run.is_correction)
+
+
+def _last_settled(day: date, *, is_complete: bool, is_correction: bool) -> date:
+    return day if is_complete and not is_correction else day - DAY
 
 
 def settled_through() -> date | None:
     """Returns the last settled day, or None before the first."""
-    return through(latest_run())
+    # A page asks many times, and making the `Run` would cost more than the query.
+    sql = "SELECT day, completed_at IS NOT NULL, is_correction FROM settlement_run ORDER BY id DESC LIMIT 1"
+    for day, is_complete, is_correction in db.select(sql):
+        return _last_settled(day, is_complete=is_complete, is_correction=is_correction)
+    return None
 
 
 def next_day(run: Run | None) -> date | None:

@@ -111,8 +111,13 @@ class Closes:
     def _valued(self, day: date) -> Values:
         values = Values(self._market.calendar.on_or_before(day))
         for account, book in books(self._accounts, day):
+            if not book:
+                continue
+            valuation = self.valuation_at(day)
             for contract, position in book.items():
-                valuation = self.valuation_at(day)
+                # Most positions are futures that have just been paid out.
+                if valuation.is_marked(contract):
+                    continue
                 amount = value_of(contract, position, valuation)
                 if amount != 0:
                     values.amounts[Held(account, contract)] = amount

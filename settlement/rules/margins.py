@@ -52,6 +52,11 @@ class Valuation:
         """Many accounts hold the same contract."""
         return {}
 
+    @cached_property
+    def _covering_prices(self) -> dict[tuple[str, date], Price | None]:
+        """By product and delivery day. Many contracts deliver on the same day."""
+        return {}
+
     def _still_trades(self, contract: Contract) -> bool:
         return self.day <= contract.last_trading_day
 
@@ -60,7 +65,13 @@ class Valuation:
 
     def _covering_price(self, contract: Contract, delivery_day: date) -> Price | None:
         """The price of the product's shortest priced contract that delivers on the day."""
-        for priced in self._shortest_first[contract.product.priced_as]:
+        key = contract.product.priced_as, delivery_day
+        if key not in self._covering_prices:
+            self._covering_prices[key] = self._find_covering_price(*key)
+        return self._covering_prices[key]
+
+    def _find_covering_price(self, product: str, delivery_day: date) -> Price | None:
+        for priced in self._shortest_first[product]:
             if priced.period.first <= delivery_day <= priced.period.last:
                 return self.prices[priced]
         return None
@@ -162,15 +173,19 @@ class _Stretch(NamedTuple):
 
 def _quantity_changes(book: Book, day: date) -> dict[Terms, dict[date, int]]:
     """By product, how much its net quantity changes on each undelivered day."""
-    changes: dict[Terms, dict[date, int]] = defaultdict(lambda: defaultdict(int))
+    # A product's code is much quicker to look up than its terms are.
+    changes: dict[str, dict[date, int]] = defaultdict(lambda: defaultdict(int))
+    products = {}
     first_undelivered = day + DAY
     for contract, (quantity, _cost) in book.items():
         period = contract.period
         if period.last >= first_undelivered:
-            change_on = changes[contract.product]
+            terms = contract.product
+            products[terms.code] = terms
+            change_on = changes[terms.code]
             change_on[max(period.first, first_undelivered)] += quantity
             change_on[period.last + DAY] -= quantity
-    return changes
+    return {products[code]: change_on for code, change_on in changes.items()}
 
 
 def _stretches(book: Book, day: date) -> list[_Stretch]:
@@ -179,8 +194,9 @@ def _stretches(book: Book, day: date) -> list[_Stretch]:
         quantity = 0
         for first, next_change in itertools.pairwise(sorted(change_on)):
             quantity += change_on[first]
+            last_unchanged = next_change - DAY
             while quantity and first < next_change:
-                last = min(next_change - DAY, month_end(first))
+                last = min(last_unchanged, month_end(first))
                 stretches.append(_Stretch(terms, first, last, quantity))
                 first = last + DAY
     return stretches

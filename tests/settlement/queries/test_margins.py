@@ -49,3 +49,11 @@ def test_initial_margin_and_exposure_net_by_index_and_day():
         ("2026-05", "PTEL-BASE", "744.00"),
         ("2026-06", "PTEL-BASE", "720.00"),
     ]
+
+
+def test_a_revised_price_values_a_close_that_was_valued_before():
+    load(table(TRADES, "T1,2026-01-05,SPB M Feb-26,A,B,10,50,"))
+    load(table(PRICES, "2026-01-05,FPB M Feb-26,52"))
+    assert margins("2026-01-05")[0] == "1344.0000"  # 67.2 x 10 x 2
+    load(table(PRICES, "2026-01-05,FPB M Feb-26,53"))
+    assert margins("2026-01-05")[0] == "2016.0000"  # 67.2 x 10 x 3
