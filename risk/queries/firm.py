@@ -77,8 +77,10 @@ class Firm:
     def _past_the_horizon(self, book: margins.Book) -> list[str]:
         """A hedge of later years shows as a risk, and can even turn the sign of a scenario."""
         zones = self.equivalent.zones
-        later = margins.exposure(book, self.equivalent.through)
-        months = [month for (month, index), volume in later.items() if volume and follows_any(index, zones)]
+        indexes = {terms.index for terms in self._market.products.values() if follows_any(terms.index, zones)}
+        hedges = {contract: held for contract, held in book.items() if contract.product.index in indexes}
+        later = margins.exposure(hedges, self.equivalent.through)
+        months = [month for (month, _index), volume in later.items() if volume]
         if not months:
             return []
         remark = _(

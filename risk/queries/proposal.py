@@ -62,7 +62,7 @@ class Risks(NamedTuple):
 
 def held_with_pending(desk: Desk) -> margins.Exposure:
     """Returns the undelivered volume of the settled and the pending trades, so that nobody hedges a period twice."""
-    held = Counter(margins.exposure(desk.book, desk.day))
+    held = Counter(desk.exposure)
     held.update(desk.pending_exposure())
     return {key: Volume(volume) for key, volume in held.items()}
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 from typing import NamedTuple
 
 from django.db.models import Q
@@ -22,6 +23,7 @@ from settlement.queries.pending_trades import (
     pending_book,
     pending_condition,
     pending_moves,
+    waiting_condition,
 )
 from settlement.queries.positions import Books, PositionRow, books, require_settled, valuation_at
 from settlement.queries.results import by_contract, entries, latest_days
@@ -104,8 +106,7 @@ class Desk:
         self.books = list(books(self.accounts, day))
         self.book = netted(self.books)
         self.run = latest_run()
-        added, removed = pending_condition(self.run)
-        self.pending_trades = added | removed
+        self.pending_trades = waiting_condition(self.run)
         if day < (through(self.run) or date.min):
             self.pending_trades &= Q(trade_date__lte=day)
         self._moves = pending_moves(self.accounts, self.pending_trades)
@@ -126,7 +127,16 @@ class Desk:
 
     def pending_exposure(self) -> margins.Exposure:
         """Returns the volume that the pending trades have left to deliver after this close."""
+        return self._pending_exposure
+
+    @cached_property
+    def _pending_exposure(self) -> margins.Exposure:
         return exposure_after(self._moves, self.day)
+
+    @cached_property
+    def exposure(self) -> margins.Exposure:
+        """Returns the volume that the settled trades have left to deliver after this close."""
+        return margins.exposure(self.book, self.day)
 
     def with_prices(self, rows: Iterable[PositionRow]) -> list[PricedPosition]:
         """Returns rows of the accounts' positions or coming cascades, with the mean price and what is locked in."""
@@ -174,8 +184,7 @@ class Desk:
 
     def ladder(self) -> list[LadderRow]:
         """Returns every period to the end of the book: power in all and by index, then gas by index."""
-        held = margins.exposure(self.book, self.day)
-        return ladder_rows(self.market, self.day, held, self.pending_exposure())
+        return ladder_rows(self.market, self.day, self.exposure, self.pending_exposure())
 
 
 def _by_product_and_delivery(contract: Contract) -> tuple[str, date, date]:

@@ -5,21 +5,19 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from typing import NamedTuple
-
-from django.db.models import Q
 
 from contracts.queries.market import current_market
 from contracts.queries.prices import prices_on
-from contracts.rules.market import Contract
+from contracts.rules.market import Contract, Market
 from contracts.rules.products import Kind
+from foundation import db
 from foundation.days import DAY
 from foundation.exact import Volume, amount_decimal, to_price
-from foundation.fields import units
-from settlement.models import Marks, Trade
+from settlement.models import Marks
 from settlement.queries.markings import all_unmarked, unmarked_since_last_mark
-from settlement.queries.positions import PositionRow, of_accounts
+from settlement.queries.positions import PositionRow
 from settlement.queries.state import Accounts
 from settlement.rules.carrying import Carried, Lot, carried, open_lot
 from settlement.rules.day import Position
@@ -29,6 +27,22 @@ from settlement.rules.trades import OPENING
 NETTED = ""
 # The order within a day, as `settle_account` has it.
 _TRADED, _TAKEN_OVER, _CASCADED = range(3)
+_NOTHING_LOCKED_IN = Fraction(0)
+_TRADES = """
+    SELECT t.id, x.id, t.trade_date, t.mode, c.name, t.buyer_id, t.seller_id, t.quantity, t.price
+    FROM settlement_trade t
+    JOIN contracts_listedcontract c ON c.id = t.contract_id
+    LEFT JOIN settlement_cancellation x ON x.trade_id = t.id
+    WHERE {accounts} AND {condition} ORDER BY t.id + 0
+"""  # `id + 0` keeps the planner off a scan of all history by id.
+_IS_SWAP = """t.contract_id IN (
+    SELECT s.id FROM contracts_listedcontract s JOIN contracts_product p ON p.code = s.product_id
+    WHERE p.kind = %s AND s.last_delivery_day >= %s
+)"""
+# The mode is written out, so that the small index of opening positions answers at once.
+_LAST_TAKEN_OVER = f"SELECT trade_date FROM settlement_trade WHERE mode = '{OPENING}' ORDER BY trade_date DESC LIMIT 1"
+_IS_OPENING = "t.trade_date <= %s AND t.mode = %s AND c.last_delivery_day >= %s"
+_IS_NAMED = "t.contract_id = (SELECT id FROM contracts_listedcontract WHERE name = %s)"
 
 
 class Holder(NamedTuple):
@@ -76,7 +90,6 @@ class Carrying:
         self._market = current_market()
         self._futures: dict[Contract, _Sides] = {}
         self._unmarked = cache(all_unmarked)
-        self._parents: dict[Contract, list[Contract]] = {}
 
     def at_close(self, holder: Holder, contract: Contract, position: Position, day: date) -> Carried:
         """Returns the split of a position as it stood at the close of a day."""
@@ -111,7 +124,7 @@ class Carrying:
         }
 
     def _swap_lots(self, holder: Holder, contract: Contract, day: date) -> list[Lot]:
-        moves = _moves(self._never_marked, holder, contract, day)
+        moves = _moves(self._of_swaps, holder, contract, day)
         for parent in self._cascaded_into(contract, day):
             inherited = open_lot(self._swap_lots(holder, parent, parent.last_trading_day))
             moves.append(_Move(parent.last_trading_day, _CASCADED, inherited))
@@ -129,6 +142,8 @@ class Carrying:
 
     def _days_unmarked(self, holder: Holder, contract: Contract, day: date) -> list[date]:
         unmarked = self._unmarked(holder.marks.marking_mark)
+        if not unmarked:
+            return []
         return unmarked_since_last_mark(self._market.calendar, unmarked, contract, day)
 
     def _last_mark(self, holder: Holder, contract: Contract, day: date) -> date:
@@ -139,7 +154,7 @@ class Carrying:
     def _since_last_mark(self, holder: Holder, contract: Contract, day: date) -> list[Lot]:
         """A mark puts all of a future at one price. Positions, cascades and unmarked trades join at their own."""
         marked_on = self._last_mark(holder, contract, day)
-        moves = [move for move in _moves(self._never_marked, holder, contract, day) if move.day >= marked_on]
+        moves = [move for move in _moves(self._taken_over, holder, contract, day) if move.day >= marked_on]
         if self._days_unmarked(holder, contract, day):
             trades = _moves(self._of_future(contract), holder, contract, day)
             moves += [move for move in trades if move.step == _TRADED and move.day > marked_on]
@@ -177,30 +192,37 @@ class Carrying:
         return traded + sum(self._cascading(holder, parent) for parent in self._cascaded_into(future, day))
 
     def _cascaded_into(self, contract: Contract, day: date) -> list[Contract]:
-        if contract not in self._parents:
-            self._parents[contract] = self._market.parents(contract)
-        return [parent for parent in self._parents[contract] if parent.last_trading_day <= day]
+        return [parent for parent in _parents(self._market, contract) if parent.last_trading_day <= day]
 
     @cached_property
-    def _never_marked(self) -> _Sides:
-        """The trades in swaps, and the opening positions."""
-        keeps_its_price = Q(contract__product__kind=Kind.SWAP) | Q(mode=OPENING)
-        return self._read(keeps_its_price & Q(contract__last_delivery_day__gte=self._since))
+    def _of_swaps(self) -> _Sides:
+        return self._read(_IS_SWAP, Kind.SWAP.value, self._since.isoformat())
+
+    @cached_property
+    def _taken_over(self) -> _Sides:
+        for (last_day,) in db.select(_LAST_TAKEN_OVER):
+            return self._read(_IS_OPENING, last_day.isoformat(), OPENING, self._since.isoformat())
+        return {}
 
     def _of_future(self, contract: Contract) -> _Sides:
         if contract not in self._futures:
-            self._futures[contract] = self._read(Q(contract__name=contract.name))
+            self._futures[contract] = self._read(_IS_NAMED, contract.name)
         return self._futures[contract]
 
-    def _read(self, condition: Q) -> _Sides:
-        trades = Trade.objects.filter(of_accounts(self._accounts), condition).order_by("pk")
-        columns = ("pk", "cancellation", "trade_date", "mode", "contract__name", "buyer", "seller", "quantity")
+    def _read(self, condition: str, *parameters: str) -> _Sides:
+        """In plain SQL, since building the query would cost more than running it."""
+        if not self._accounts:
+            return {}
+        has_bought, ids = db.one_of("t.buyer_id", list(self._accounts))
+        has_sold, _same_ids = db.one_of("t.seller_id", list(self._accounts))
+        sql = _TRADES.format(accounts=f"({has_bought} OR {has_sold})", condition=condition)
+        rows = db.select(sql, [*ids, *ids, *parameters])
         sides: _Sides = defaultdict(list)
-        rows = trades.values_list(*columns, units("price"))
         for pk, cancellation, day, mode, name, buyer, seller, quantity, price in rows:
             step = _TAKEN_OVER if mode == OPENING else _TRADED
+            exact_price = Fraction(price)
             for account, sign in self._holders(buyer, seller):
-                move = _Move(day, step, Lot(sign * quantity, Fraction(price)))
+                move = _Move(day, step, Lot(sign * quantity, exact_price))
                 sides[account, name].append(_Side(pk, cancellation, move))
         return sides
 
@@ -214,6 +236,12 @@ class Carrying:
             yield self._accounts[seller], -1
         if has_bought != has_sold:
             yield NETTED, 1 if has_bought else -1
+
+
+@lru_cache(maxsize=4096)
+def _parents(market: Market, contract: Contract) -> tuple[Contract, ...]:
+    """They follow from the listings alone, and are slow to find."""
+    return tuple(market.parents(contract))
 
 
 def undelivered(contract: Contract, day: date) -> Volume:
@@ -234,6 +262,8 @@ def _lots_in_order(moves: list[_Move]) -> list[Lot]:
 def _split_after_mark(position: Position, later: list[Lot]) -> Carried:
     """What the later lots do not explain of a future's position is held at its last mark."""
     quantity, cost = position
+    if quantity and not later:
+        return Carried(Fraction(cost, quantity), _NOTHING_LOCKED_IN)
     marked_quantity = quantity - sum(lot.quantity for lot in later)
     if not marked_quantity:
         return carried(quantity, cost, later)

@@ -10,6 +10,7 @@ from contracts.models import SettlementPrice
 from contracts.queries.market import contracts_by_id, current_market
 from foundation.days import DAY, each_day
 from settlement.models import Marking, Marks, Run, Trade
+from settlement.queries.pending_trades import cancelled_after
 from settlement.queries.positions import (
     PositionRow,
     as_contracts,
@@ -49,19 +50,21 @@ def accounts_known_at(accounts: Accounts, close: Close) -> Accounts:
 
 def changed_since(accounts: Accounts, close: Close) -> QuerySet[Trade]:
     """Returns the trades dated up to the close that were registered or cancelled after it."""
-    later = Q(pk__gt=close.marks.trade_mark) | Q(cancellation__pk__gt=close.marks.cancellation_mark)
+    later = Q(pk__gt=close.marks.trade_mark) | cancelled_after(close.marks.cancellation_mark)
     return Trade.objects.filter(of_accounts(accounts), later, trade_date__lte=close.day)
 
 
 def trades_at(accounts: Accounts, first: date, close: Close, condition: Q | None = None) -> list[TradeSideRow]:
     """Returns the trades from `first` to the close, oldest first. One that was cancelled only afterwards stands."""
     known = Q(pk__lte=close.marks.trade_mark) & (condition or Q())
-    still_standing = set(changed_since(accounts, close).values_list("pk", flat=True))
     rows = list(trade_rows(trade_sides(accounts, first, close.day, known)))
+    rows.reverse()
+    if not any(row["cancelled"] for row in rows):
+        return rows
+    still_standing = set(changed_since(accounts, close).values_list("pk", flat=True))
     for row in rows:
         if row["pk"] in still_standing:
             row["cancelled"] = ""
-    rows.reverse()
     return rows
 
 
@@ -111,11 +114,13 @@ def _closings(results: dict[int, AccountDay]) -> dict[int, Positions]:
 
 def _first_rewritten(accounts: Accounts, close: Close) -> date:
     """A revised index changes no position; a revised price or a marking changes a cost."""
-    revised = SettlementPrice.objects.filter(pk__gt=close.marks.price_mark, revision__gt=1, day__lte=close.day)
+    revised = SettlementPrice.objects.filter(pk__gt=close.marks.price_mark, revision__gt=1)
+    # Asked for its earliest day, the database would go through all prices by day, where few lie above the mark.
+    revised_days = set(revised.values_list("day", flat=True))
     markings = Marking.objects.filter(pk__gt=close.marks.marking_mark, day__lte=close.day)
     days = (
         changed_since(accounts, close).aggregate(first=Min("trade_date"))["first"],
-        revised.aggregate(first=Min("day"))["first"],
+        min((day for day in revised_days if day <= close.day), default=None),
         markings.aggregate(first=Min("day"))["first"],
     )
     return min(filter(None, days), default=date.max)

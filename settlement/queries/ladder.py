@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from contracts.rules.market import Market
 from contracts.rules.names import make_name
-from contracts.rules.products import Profile
-from foundation.days import each_day, hours_in
+from contracts.rules.products import Profile, Terms
+from foundation.days import DAY, hours_between
 from foundation.exact import ONE_MWH, Volume, divide, volume_decimal
 from settlement.rules.ladder import Rung, by_rung, rungs
 from settlement.rules.margins import Exposure
@@ -49,9 +49,10 @@ def ladder_rows(market: Market, day: date, held: Exposure, pending: Exposure) ->
             continue
         end = max(last_months[index] for index in indexes)
         for rung, by_index in _volumes_by_rung(market, rungs(day, end), indexes, held, pending):
+            name = period_name(rung)
             if commodity == _POWER:
-                rows.append(_row(commodity, rung, _all_power(rung, by_index)))
-            rows.extend(_row(commodity, rung, volumes) for volumes in by_index)
+                rows.append(_row(commodity, name, rung, _all_power(rung, by_index)))
+            rows.extend(_row(commodity, name, rung, volumes) for volumes in by_index)
     return rows
 
 
@@ -70,12 +71,13 @@ def _volumes_by_rung(
 ) -> Iterator[tuple[Rung, list[_Volumes]]]:
     held_by_rung = by_rung(ladder, held)
     pending_by_rung = by_rung(ladder, pending)
+    products = {index: _largest_product(market, index) for index in indexes}
     for rung in ladder:
         by_index = []
         for index in indexes:
             volumes = _Volumes(
                 index_code=index,
-                of_one_mw=one_mw(market, index, rung),
+                of_one_mw=_one_mw_of(products[index], rung),
                 held=Volume(held_by_rung[rung, index]),
                 pending=Volume(pending_by_rung[rung, index]),
             )
@@ -84,7 +86,7 @@ def _volumes_by_rung(
 
 
 def _all_power(rung: Rung, by_index: list[_Volumes]) -> _Volumes:
-    hours = sum(hours_in(day) for day in each_day(rung.first, rung.period.last))
+    hours = hours_between(rung.first, rung.period.last + DAY)
     return _Volumes(
         index_code="",
         of_one_mw=Volume(hours * ONE_MWH),
@@ -93,12 +95,12 @@ def _all_power(rung: Rung, by_index: list[_Volumes]) -> _Volumes:
     )
 
 
-def _row(commodity: str, rung: Rung, volumes: _Volumes) -> LadderRow:
+def _row(commodity: str, period: str, rung: Rung, volumes: _Volumes) -> LadderRow:
     # What is left of a month may be a weekend, on which peak has no hours and no volume.
     mw = Volume(divide(volumes.held * ONE_MWH, volumes.of_one_mw or 1))
     return LadderRow(
         commodity=commodity,
-        period=period_name(rung),
+        period=period,
         first=rung.first,
         last=rung.period.last,
         index_code=volumes.index_code,
@@ -116,6 +118,13 @@ def period_name(rung: Rung) -> str:
 
 def one_mw(market: Market, index: str, rung: Rung) -> Volume:
     """Returns the volume of 1 MW in the index's own shape, or for gas of 1 MWh a day."""
+    return _one_mw_of(_largest_product(market, index), rung)
+
+
+def _largest_product(market: Market, index: str) -> Terms:
     products = [terms for terms in market.products.values() if terms.index == index]
-    largest = max(products, key=lambda terms: terms.size)
-    return Volume(largest.volume(rung.first, rung.period.last) * ONE_MWH // largest.size)
+    return max(products, key=lambda terms: terms.size)
+
+
+def _one_mw_of(terms: Terms, rung: Rung) -> Volume:
+    return Volume(terms.volume(rung.first, rung.period.last) * ONE_MWH // terms.size)

@@ -9,8 +9,9 @@ from django.db.models import Q
 
 from contracts.queries.market import contracts_by_id, current_market
 from contracts.rules.market import Contract
+from foundation import db
 from foundation.exact import Price, Volume
-from settlement.models import Run, Trade
+from settlement.models import Cancellation, Run, Trade
 from settlement.queries.positions import of_accounts
 from settlement.queries.state import Accounts, through
 from settlement.rules import margins
@@ -44,12 +45,31 @@ def pending_condition(run: Run | None) -> PendingCondition:
     return PendingCondition(added=~is_settled & is_live, removed=is_settled & was_cancelled_since)
 
 
+def waiting_condition(run: Run | None) -> Q:
+    """Returns the test for the trades that the next settlement adds or takes out."""
+    added, removed = pending_condition(run)
+    last = through(run)
+    if run is None or last is None:
+        return added
+    # An account's index answers this, so its settled trades are never read.
+    may_wait = Q(trade_date__gt=last) | Q(pk__gt=run.trade_mark) | cancelled_after(run.cancellation_mark)
+    return may_wait & (added | removed)
+
+
+def cancelled_after(mark: int) -> Q:
+    """Returns the test for the trades whose cancellation lies above a mark. It needs no join for each trade."""
+    if db.last_id(Cancellation) <= mark:
+        # Django leaves this test out of the query, which an index alone can then answer.
+        return Q(pk__in=[])
+    return Q(pk__in=Cancellation.objects.filter(pk__gt=mark).values("trade"))
+
+
 def pending_moves(accounts: Accounts, condition: Q) -> list[PendingMove]:
     """Returns the net quantity of these trades in each contract on each day. A cancelled trade counts against it."""
     trades = Trade.objects.filter(of_accounts(accounts), condition)
     rows = trades.values_list("contract", "trade_date", "buyer", "seller", "quantity", "cancellation")
     net: Counter[tuple[int, date]] = Counter()
-    for contract_id, trade_date, buyer, seller, quantity, cancellation in rows.iterator():
+    for contract_id, trade_date, buyer, seller, quantity, cancellation in db.plain_rows(rows):
         bought = 0
         if buyer in accounts:
             bought += quantity
@@ -70,8 +90,7 @@ def as_book(moves: Iterable[PendingMove]) -> dict[Contract, Position]:
 
 def pending_book(accounts: Accounts, run: Run | None) -> dict[Contract, Position]:
     """Returns the net quantities that wait for settlement, in the contracts that were traded."""
-    added, removed = pending_condition(run)
-    return as_book(pending_moves(accounts, added | removed))
+    return as_book(pending_moves(accounts, waiting_condition(run)))
 
 
 def exposure_after(moves: Iterable[PendingMove], close: date) -> margins.Exposure:
