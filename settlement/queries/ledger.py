@@ -15,7 +15,7 @@ from foundation.days import DAY, each_day
 from foundation.exact import Amount, Price, amount_decimal
 from foundation.fields import units
 from indexes.queries.publications import methods_on
-from settlement.models import Accrual, LedgerLine, Run
+from settlement.models import LedgerLine, Run
 from settlement.queries.causes import CauseNames
 from settlement.queries.state import Accounts, first_trade_day, ids_by_code, settled_through
 from settlement.rules.day import DELIVERY, KIND_NAMES
@@ -25,6 +25,7 @@ _MARK = "run__publication_mark"
 # `_COLUMNS` and `_MARK`. It is a plain tuple, since an export reads millions of them.
 LineValues = tuple[int, date, int, int, int, int, Price | None, Amount, str | None, int]
 _pk_of, _day_of, _account_of, _contract_of = map(itemgetter, range(4))
+_cause_of = itemgetter(_COLUMNS.index("cause"))
 # The day, the account's code, the product, the kind and the sum.
 DailyTotal = tuple[date, str, str, int, Decimal]
 
@@ -78,6 +79,8 @@ def earlier_corrections(
     until = last + DAY if last == settled_through() else last
     runs = Run.objects.filter(is_correction=True, day__range=(booked_from or first, until))
     run_ids = list(runs.values_list("pk", flat=True))
+    if not run_ids:
+        return LedgerLine.objects.none()
     return visible_lines(accounts, last=first - DAY).filter(run__in=run_ids)
 
 
@@ -124,6 +127,7 @@ class LineRows:
         """Yields a row for each line, in the same order."""
         new_contracts = set(map(_contract_of, lines)) - self._contracts.keys()
         self._contracts |= contracts_by_id(self._market, new_contracts)
+        self._causes.load(map(_cause_of, lines))
         methods = methods_on(set(map(_day_of, lines)))
         for pk, day, account, contract_id, kind, quantity, price, amount, cause, mark in lines:
             contract = self._contracts[contract_id]
@@ -176,6 +180,7 @@ def total_row(row: DailyTotal) -> TotalRow:
 
 def results_by_day(accounts: Accounts, through: date) -> list[DayResult]:
     """Returns each day's result. It reads the accruals, which have a hundredth of the ledger's rows."""
-    accruals = Accrual.objects.filter(account__in=list(accounts), day__lte=through)
-    totals = accruals.values_list("day").annotate(total=Sum("amount")).order_by("day")
-    return [DayResult(day, total) for day, total in totals]
+    test, ids = db.one_of("account_id", list(accounts))
+    sql = f"SELECT day, SUM(amount) FROM settlement_accrual WHERE {test} AND day <= %s GROUP BY day ORDER BY day"
+    totals = db.select(sql, [*ids, through.isoformat()])
+    return [DayResult(day, amount_decimal(Amount(int(total)))) for day, total in totals]
