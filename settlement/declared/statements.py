@@ -1,6 +1,5 @@
 """The statement, as a table and as a document."""
 
-from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 from typing import TypedDict
@@ -15,7 +14,8 @@ from pagekit.registry import (
     DataTable,
     Documents,
     Option,
-    Row,
+    Paged,
+    Route,
     Switch,
 )
 from settlement.declared.common import (
@@ -59,10 +59,10 @@ def _remark_on(found: Statement, asked: Asked) -> None:
     asked.remarks.extend(found.doubts())
 
 
-def _statement_rows(asked: Asked) -> Iterable[Row]:
+def _paged_statement(asked: Asked) -> Paged:
     found = statement(asked.accounts, asked.first, asked.last, as_issued=asked.is_on("as_issued"))
     _remark_on(found, asked)
-    return found.rows()
+    return Paged(found.sectioned_rows(), found.as_rows)
 
 
 def _statement_document(asked: Asked, file_format: str) -> bytes:
@@ -80,7 +80,7 @@ STATEMENT = DataTable(
     about="a daily or monthly statement",
     access=Access.MEMBERS,
     row=StatementRow,
-    rows=_statement_rows,
+    rows=lambda asked: _paged_statement(asked).all_rows(),
     when=FOR_A_DAY_OR_MONTH,
     options=(Switch("as_issued", "without corrections booked later"),),
     column_notes={
@@ -90,6 +90,7 @@ STATEMENT = DataTable(
         "issued_on": "The statement's date of issue. A restated statement has none.",
     },
     warnings=WARNINGS,
+    route=Route(paged=_paged_statement),
     needs_owner=True,
     documents=Documents(
         endings=files.ENDINGS,

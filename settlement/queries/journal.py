@@ -49,6 +49,15 @@ class CodeTotal(NamedTuple):
     credit_eur: Decimal
 
 
+class _Subject(NamedTuple):
+    """All that a posting's description depends on."""
+
+    kind: EntryKind
+    purpose: Purpose
+    is_debit: bool
+    earned: tuple[str, bool, bool] | None
+
+
 def journal(accounts: Accounts, first: date, last: date) -> Journal:
     """Returns the entries of some days of one month, as far as they are settled. Refuses if the first is not."""
     with db.reading():
@@ -135,17 +144,23 @@ def _paid(accounts: Accounts, first: date, last: date) -> dict[int, list[Paid]]:
 
 def _rows(account: str, entries: list[Entry], codes: Codes, first: date) -> list[JournalRow]:
     rows = []
+    # Wording a message is slow, and a month has only a few different ones.
+    descriptions: dict[_Subject, str] = {}
     for entry in entries:
         if entry.day < first:
             continue
+        number = f"{account}-{entry.day:%Y%m%d}-{entry.kind}"
         for posting in entry.postings:
+            subject = _subject(entry, posting)
+            if subject not in descriptions:
+                descriptions[subject] = _description(entry, posting)
             row = JournalRow(
                 date=entry.day,
-                entry=f"{account}-{entry.day:%Y%m%d}-{entry.kind}",
+                entry=number,
                 ledger_code=codes.get(posting.purpose, posting.purpose.value),
                 debit_eur=_euros(posting.cents),
                 credit_eur=_euros(Cents(-posting.cents)),
-                description=_description(entry, posting),
+                description=descriptions[subject],
                 account=account,
                 product=posting.earned.product if posting.earned else "",
                 purpose=posting.purpose.value,
@@ -157,6 +172,12 @@ def _rows(account: str, entries: list[Entry], codes: Codes, first: date) -> list
 def _euros(cents: Cents) -> Decimal:
     """Returns the euros of one side, which are nothing if the amount stands on the other."""
     return to_decimal(max(cents, 0), CENT_PLACES)
+
+
+def _subject(entry: Entry, posting: Posting) -> _Subject:
+    earned = posting.earned
+    what_was_earned = (earned.product, earned.is_delivery, earned.is_correction) if earned else None
+    return _Subject(entry.kind, posting.purpose, posting.cents > 0, what_was_earned)
 
 
 def _description(entry: Entry, posting: Posting) -> str:

@@ -10,6 +10,7 @@ from django.db.models import Exists, OuterRef, Q, QuerySet, Sum
 
 from contracts.queries.market import current_market
 from contracts.rules.products import Kind
+from foundation import db
 from foundation.days import DAY
 from foundation.exact import Amount, amount_decimal, in_cents
 from settlement.models import Accrual, LedgerLine, Payment
@@ -18,6 +19,17 @@ from settlement.rules.payments import value_date
 
 # The value date, the account's code, the amount in cents, the exact amount and the id.
 PaymentValues = tuple[date, str, Decimal, Decimal, int]
+# These are plain SQL, since building the queries would cost more than running them.
+_UNPAID = """
+    SELECT a.account_id, a.day, a.monthly, a.amount, a.value_date, r.is_correction FROM settlement_accrual a
+    JOIN settlement_run r ON r.id = a.run_id
+    WHERE {} AND a.day <= %s AND (a.value_date IS NULL OR a.value_date > %s)
+"""
+_EARNED = """
+    SELECT a.account_id, SUM(a.amount) FROM settlement_accrual a JOIN settlement_run r ON r.id = a.run_id
+    WHERE {} AND a.day <= %s AND r.day <= %s GROUP BY 1
+"""
+_PAID = "SELECT account_id, SUM(exact) FROM settlement_payment WHERE {} AND value_date <= %s GROUP BY 1"
 
 
 class PaymentRow(TypedDict):
@@ -115,12 +127,11 @@ def unpaid_accruals(accounts: Accounts, day: date) -> Iterator[UnpaidAccrual]:
     """Yields the sums that are dated up to a settled day and paid after it, with corrections that were booked since."""
     market = current_market()
     issued_through = (settled_through() or day) + DAY
-    is_coming = Q(value_date=None) | Q(value_date__gt=day)
-    accruals = Accrual.objects.filter(is_coming, account__in=list(accounts), day__lte=day)
-    columns = ("account", "day", "monthly", "amount", "value_date", "run__is_correction")
-    for account, booked_for, monthly, amount, issued_for, is_correction in accruals.values_list(*columns):
+    test, ids = db.one_of("account_id", list(accounts))
+    rows = db.select(_UNPAID.format(test), [*ids, day.isoformat(), day.isoformat()])
+    for account, booked_for, monthly, amount, issued_for, is_correction in rows:
         due = issued_for or value_date(market, booked_for, monthly=monthly, issued_through=issued_through)
-        yield UnpaidAccrual(due, accounts[account], amount, is_issued=bool(issued_for), is_correction=is_correction)
+        yield UnpaidAccrual(due, accounts[account], amount_decimal(amount), bool(issued_for), bool(is_correction))
 
 
 def lines_paid_by(payment: Payment) -> QuerySet[LedgerLine]:
@@ -152,14 +163,12 @@ def unpaid_after(accounts: Accounts, day: date, *, as_issued: bool = False) -> d
 
     `as_issued` leaves out the corrections that were booked after that day.
     """
-    accruals = Accrual.objects.filter(account__in=list(accounts), day__lte=day)
-    if as_issued:
-        accruals = accruals.filter(run__day__lte=day)
-    payments = Payment.objects.filter(account__in=list(accounts), value_date__lte=day)
-    earned = dict(accruals.values_list("account").annotate(total=Sum("amount")))
-    paid = dict(payments.values_list("account").annotate(total=Sum("exact")))
-    nothing = amount_decimal(Amount(0))
-    return {account: earned.get(account, nothing) - paid.get(account, nothing) for account in accounts}
+    test, ids = db.one_of("account_id", list(accounts))
+    booked_through = day if as_issued else date.max
+    earned = dict(db.select(_EARNED.format(test), [*ids, day.isoformat(), booked_through.isoformat()]))
+    paid = dict(db.select(_PAID.format(test), [*ids, day.isoformat()]))
+    unpaid = {account: earned.get(account, 0) - paid.get(account, 0) for account in accounts}
+    return {account: amount_decimal(Amount(int(amount))) for account, amount in unpaid.items()}
 
 
 def payment_of(line: LedgerLine, *, monthly: bool) -> Payment | None:

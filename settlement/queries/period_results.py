@@ -14,7 +14,6 @@ from settlement.queries.results import RowKey, parts_by_row, result_row
 from settlement.queries.state import Accounts
 from settlement.queries.unrealised import Change, Closes, price_remarks
 from settlement.rules.results import Part
-from settlement.rules.unrealised import Movement
 
 
 class PeriodResult(NamedTuple):
@@ -69,9 +68,9 @@ def contract_results(parts: Mapping[Contract, Counter[Part]], change: Change | N
     movements = change.by_contract if change else {}
     results = {}
     for contract in {*parts, *movements}:
-        changed = movements.get(contract, Movement()).change
+        changed = movements[contract].change if contract in movements else Amount(0)
         if contract in parts or changed != 0:
-            booked = Amount(parts.get(contract, Counter()).total())
+            booked = Amount(parts[contract].total() if contract in parts else 0)
             results[contract] = _with_total(amount_decimal(booked), changed, remarks=[])
     largest_first = sorted(results, key=lambda contract: (-abs(results[contract].known_eur), contract.name))
     return {contract: results[contract] for contract in largest_first}

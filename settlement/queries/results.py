@@ -4,22 +4,23 @@ A correction counts on the day that it corrects, so a day's parts add up to that
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from decimal import Decimal
 from functools import cache
 from typing import NamedTuple
 
-from contracts.queries.market import contracts_by_id, current_market
+from contracts.queries.market import current_market
 from contracts.queries.prices import prices_on
 from contracts.rules.market import Contract
 from contracts.rules.products import Kind
 from foundation import db
 from foundation.days import DAY
-from foundation.exact import Amount, Price, amount_decimal
+from foundation.exact import Amount, Price, Volume, amount_decimal
 from settlement.queries.carrying import Carrying, Holder
 from settlement.queries.issued import close_of
 from settlement.queries.markings import products_unmarked_on
+from settlement.queries.positions import contracts_of
 from settlement.queries.state import Accounts, settled_through
 from settlement.rules.day import DELIVERY, NO_POSITION
 from settlement.rules.results import Formula, Part, Piece, at_mean_price, formula_of, split_mark
@@ -40,6 +41,7 @@ _TRADES = """
 """
 # The day, the account and the contract.
 _Key = tuple[date, int, int]
+_NO_TRADES: Mapping[Price, int] = {}
 
 
 class _Line(NamedTuple):
@@ -122,10 +124,11 @@ def _entries(accounts: Accounts, ids: list[int], first: date, last: date) -> Ite
     new_trades = _new_trades(ids, first, last)
     contract_ids = {line.contract for line in lines}
     contract_ids.update(contract_id for _day, _account, contract_id in new_trades.bought)
-    contracts = contracts_by_id(current_market(), contract_ids)
+    contracts = contracts_of(contract_ids)
+    nominals = {pk: contracts[pk].nominal for pk in contract_ids}
     for line in lines:
         contract = contracts[line.contract]
-        for part, amount, formula in _take_pieces(line, contract, new_trades):
+        for part, amount, formula in _take_pieces(line, contract, nominals[line.contract], new_trades):
             yield Entry(line.day, accounts[line.account], contract, part, amount, formula, line.pk, line.cause or "")
     yield from _entries_without_a_line(accounts, contracts, new_trades)
 
@@ -149,7 +152,7 @@ def _new_trades(ids: list[int], first: date, last: date) -> _NewTrades:
     return trades
 
 
-def _take_pieces(line: _Line, contract: Contract, new_trades: _NewTrades) -> Iterable[Piece]:
+def _take_pieces(line: _Line, contract: Contract, nominal: Volume, new_trades: _NewTrades) -> Iterable[Piece]:
     """Splits a line. The trades that have a part in it are taken out of `new_trades`."""
     if line.cause:
         return [Piece(Part.CORRECTIONS, line.amount, None)]
@@ -158,12 +161,12 @@ def _take_pieces(line: _Line, contract: Contract, new_trades: _NewTrades) -> Ite
         formula = formula_of(line.quantity, line.cost, contract.product.day_volume(line.day), line.price, tick)
         return [Piece(Part.DELIVERY, line.amount, formula)]
     key = line.day, line.account, line.contract
-    bought = new_trades.bought.pop(key, Counter())
-    return split_mark(line.amount, (line.quantity, line.cost), contract.nominal, line.price, bought, tick)
+    bought = new_trades.bought.pop(key, _NO_TRADES)
+    return split_mark(line.amount, (line.quantity, line.cost), nominal, line.price, bought, tick)
 
 
 def _entries_without_a_line(
-    accounts: Accounts, contracts: dict[int, Contract], new_trades: _NewTrades
+    accounts: Accounts, contracts: Mapping[int, Contract], new_trades: _NewTrades
 ) -> Iterator[Entry]:
     """A future that was marked books no line on a day when its move and its new trades cancel out."""
     market = current_market()
@@ -208,15 +211,15 @@ def by_contract(found: Iterable[Entry]) -> dict[Contract, Counter[Part]]:
     return {contract: parts[contract] for contract in largest_first}
 
 
-def parts_by_row(accounts: Accounts, first: date, last: date) -> dict[RowKey, Counter[Part]]:
-    """Returns the sum of each part for each day, account and contract. Any other key gives no parts."""
-    parts: dict[RowKey, Counter[Part]] = defaultdict(Counter)
+def parts_by_row(accounts: Accounts, first: date, last: date) -> dict[RowKey, dict[Part, int]]:
+    """Returns the sum of each part for each day, account and contract. Any other key gives a zero for each part."""
+    parts: dict[RowKey, dict[Part, int]] = defaultdict(dict.fromkeys(Part, 0).copy)
     for entry in entries(accounts, first, last):
         parts[RowKey(entry.day, entry.account, entry.contract)][entry.part] += entry.amount
     return parts
 
 
-def result_row(key: RowKey, sums: Counter[Part]) -> ResultRow:
+def result_row(key: RowKey, sums: Mapping[Part, int]) -> ResultRow:
     """Returns the row of one day, account and contract, with its parts in euros."""
     return ResultRow(
         date=key.day,
@@ -230,6 +233,7 @@ def result_row(key: RowKey, sums: Counter[Part]) -> ResultRow:
     )
 
 
+# Kept for the promise to programs written against version 1.1.
 def result_rows(accounts: Accounts, first: date, last: date) -> list[ResultRow]:
     """Returns the parts of the result for each day, account and contract, in that order."""
     parts = parts_by_row(accounts, first, last)

@@ -1,7 +1,7 @@
 """What a statement holds: its sections of rows, its balances, and the flat file that they make."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
@@ -170,22 +170,29 @@ class Statement:
 
     def rows(self) -> Iterator[dict[str, object]]:
         """Yields the rows of the flat file, each of which has all of `COLUMNS`."""
-        for row in self._unnumbered_rows():
+        return self.as_rows(self.sectioned_rows())
+
+    def sectioned_rows(self) -> list[tuple[str, Row]]:
+        """Returns each row's section and cells, in the order of the flat file."""
+        rows = []
+        for balance in self.balances:
+            rows.append(("opening-unpaid", _balance_row(self.first - DAY, balance, balance["opening-unpaid"])))
+        for balance in self.balances:
+            rows.append(("result", _balance_row(self.last, balance, balance["result"])))
+        for balance in self.balances:
+            rows.append(("closing-unpaid", _balance_row(self.last, balance, balance["closing-unpaid"])))
+        for section, of_section in self.valued_sections().items():
+            rows += [(section, row) for row in of_section]
+        for day, product in self.unmarked.days:
+            rows.append(("unmarked", {"date": day, "reference": product}))
+        return rows
+
+    def as_rows(self, sectioned: Iterable[tuple[str, Row]]) -> Iterator[dict[str, object]]:
+        """Yields some of `sectioned_rows` as rows of the flat file."""
+        for section, cells in sectioned:
+            row = _section_row(section, cells)
             row.update(statement=self.number, issued_on=self.issued_on)
             yield row
-
-    def _unnumbered_rows(self) -> Iterator[dict[str, object]]:
-        for balance in self.balances:
-            yield _balance_row("opening-unpaid", self.first - DAY, balance["account"], balance["opening-unpaid"])
-        for balance in self.balances:
-            yield _balance_row("result", self.last, balance["account"], balance["result"])
-        for balance in self.balances:
-            yield _balance_row("closing-unpaid", self.last, balance["account"], balance["closing-unpaid"])
-        for section, rows in self.valued_sections().items():
-            for row in rows:
-                yield _section_row(section, row)
-        for day, product in self.unmarked.days:
-            yield _flat_row("unmarked", {"date": day, "reference": product})
 
     def doubts(self) -> list[str]:
         """Returns a sentence for each index and method among the doubtful values, and those on unmarked days."""
@@ -218,16 +225,12 @@ def _contract_row(account: str, contract: str, parts: dict[str, Decimal]) -> Con
     }
 
 
-def _flat_row(section: str, cells: Mapping[str, object]) -> dict[str, object]:
-    return {**dict.fromkeys(COLUMNS), **cells, "section": section}
-
-
-def _balance_row(section: str, day: date, account: str, amount: Decimal) -> dict[str, object]:
-    return _flat_row(section, {"date": day, "account": account, "amount_eur": amount})
+def _balance_row(day: date, balance: BalanceRow, amount: Decimal) -> Row:
+    return {"date": day, "account": balance["account"], "amount_eur": amount}
 
 
 def _section_row(section: str, row: Row) -> dict[str, object]:
-    flat = _flat_row(section, row)
+    flat: dict[str, object] = {**dict.fromkeys(COLUMNS), **row, "section": section}
     if "cost_price" in row:
         # The flat file has no cost, so programs take a position's from its quantity times its `price`.
         flat["price"] = row["cost_price"]

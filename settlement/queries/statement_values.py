@@ -4,18 +4,24 @@ from collections import Counter
 from collections.abc import Iterable
 from datetime import date
 
-from django.db.models import Q, Sum, Value
-from django.db.models.functions import Greatest
-
 from contracts.queries.market import current_market
+from foundation import db
 from foundation.days import DAY
 from foundation.exact import Volume, amount_decimal, to_price, volume_decimal
-from settlement.models import Marks, Trade
+from settlement.models import Marks
 from settlement.queries.carrying import undelivered
 from settlement.queries.positions import valuation_at
 from settlement.queries.state import Accounts
 from settlement.queries.statement_rows import Row
 from settlement.rules import margins
+
+_DELIVERING = """
+    SELECT t.{side}_id, c.name, t.trade_date, SUM(t.quantity) FROM settlement_trade t
+    JOIN contracts_listedcontract c ON c.id = t.contract_id
+    WHERE {test} AND t.trade_date < %s AND t.id + 0 <= %s AND c.last_delivery_day >= %s
+    AND NOT EXISTS (SELECT 1 FROM settlement_cancellation x WHERE x.trade_id = t.id AND x.id <= %s)
+    GROUP BY 1, 2, 3
+"""  # `id + 0` keeps the planner on the account's index, off a scan of all history by id.
 
 
 def delivered_rows(accounts: Accounts, first: date, last: date, marks: Marks) -> list[Row]:
@@ -24,18 +30,14 @@ def delivered_rows(accounts: Accounts, first: date, last: date, marks: Marks) ->
     It reads the trades, since the ledger has no line for a delivery that earns nothing.
     """
     market = current_market()
-    is_live = Q(cancellation=None) | Q(cancellation__pk__gt=marks.cancellation_mark)
-    delivers = Q(contract__last_delivery_day__gte=first, trade_date__lt=last)
-    trades = Trade.objects.filter(is_live, delivers, pk__lte=marks.trade_mark)
-    # An opening position may be taken over in the middle of its delivery. It delivers from the next day on.
-    dated = trades.annotate(held_on=Greatest("trade_date", Value(first - DAY)))
+    bounds = last.isoformat(), marks.trade_mark, first.isoformat(), marks.cancellation_mark
     volumes: Counter[tuple[str, str]] = Counter()
     for side, sign in (("buyer", 1), ("seller", -1)):
-        sides = dated.filter(**{f"{side}__in": list(accounts)})
-        quantities = sides.values_list(side, "contract__name", "held_on").annotate(total=Sum("quantity"))
-        for account, name, held_on, quantity in quantities:
+        test, ids = db.one_of(f"t.{side}_id", list(accounts))
+        for account, name, trade_date, quantity in db.select(_DELIVERING.format(side=side, test=test), [*ids, *bounds]):
             contract = market.named(name)
-            start = max(contract.period.first, held_on + DAY)
+            # An opening position may be taken over in the middle of its delivery. It delivers from the next day on.
+            start = max(contract.period.first, first, trade_date + DAY)
             end = min(contract.period.last, last)
             if start <= end:
                 terms = contract.product

@@ -137,7 +137,7 @@ class _Builder:
 
     def _line_rows(self, lines: QuerySet[LedgerLine]) -> list[LineRow]:
         values = line_values(lines.order_by("day", "account", "pk"))
-        return list(self._as_rows(list(values)))
+        return list(self._as_rows(db.plain_rows(values)))
 
     def _lines_of_the_period(self) -> QuerySet[LedgerLine]:
         lines = visible_lines(self._accounts, self._first, self._last)
@@ -170,8 +170,10 @@ class _Builder:
         trades = {
             "trade": issued.trades_at(self._accounts, self._first, self._closing),
             "earlier-trade": issued.trades_at(self._accounts, date.min, earlier_days, is_late),
-            "earlier-cancellation": issued.trades_at(self._accounts, date.min, earlier_days, is_cancelled),
+            "earlier-cancellation": [],
         }
+        if after.cancellation_mark > before.cancellation_mark:
+            trades["earlier-cancellation"] = issued.trades_at(self._accounts, date.min, earlier_days, is_cancelled)
         return {name: _trade_section(rows) for name, rows in trades.items()}
 
     def _cascades(self) -> list[Row]:

@@ -1,7 +1,7 @@
 """What did I make, and why? A period's result by part and by contract, down to its ledger lines."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
@@ -43,6 +43,7 @@ __all__ = ["contract_table", "earlier_corrections_tile", "member_url", "results"
 
 # A longer period opens month by month.
 _MOST_DAYS = 31
+_PART_KEYS = {part: f"{part}_eur" for part in Part}
 
 
 class _EntryRow(TypedDict):
@@ -152,7 +153,7 @@ def contract_table(
     rows = []
     for contract, result in results.items():
         names = {"contract": contract.name, "product": contract.product.code}
-        rows.append({**names, **result_cells(result), **_part_cells(parts.get(contract, Counter()))})
+        rows.append({**names, **result_cells(result), **_part_cells(parts.get(contract, {}))})
     period_url = results_url(form, first, last)
 
     def opening(column: Column, anchor: str) -> Column:
@@ -174,8 +175,8 @@ def contract_table(
     return table
 
 
-def _part_cells(amounts: Counter[Part]) -> dict[str, Decimal]:
-    return {f"{part}_eur": amount_decimal(Amount(amounts[part])) for part in Part}
+def _part_cells(amounts: Mapping[Part, int]) -> dict[str, Decimal]:
+    return {key: amount_decimal(Amount(amounts.get(part, 0))) for part, key in _PART_KEYS.items()}
 
 
 def _contract_totals(parts: Iterable[Counter[Part]], change: Change) -> dict[str, Decimal | None]:
@@ -209,7 +210,9 @@ def _entry_table(chosen: Sequence[Entry], formula_of: ShownFormulas, title: str)
     causes = CauseNames()
 
     def as_rows(some: Iterable[Entry]) -> Iterator[_EntryRow]:
-        for entry in some:
+        shown = list(some)
+        causes.load(entry.cause for entry in shown)
+        for entry in shown:
             yield {
                 "date": entry.day,
                 "account": entry.account,
