@@ -141,7 +141,7 @@ _ROLES = {
     "time": _("Time of day"),
     "year": _("Year"),
     "month": _("Month"),
-    "period_column": _("One period's prices"),
+    "period_column": _("One period's figures"),
     "timestamp": _("Date and time"),
     "hub": _("Hub"),
     "basis": _("Basis"),
