@@ -137,8 +137,12 @@ def _statement_step() -> Step:
         return Step(title, False, state)
     month = _month_to_offer(settled)
     label = _("Statement of {month}").format(month=f"{month:%Y-%m}")
-    action = Action(label, f"{reverse('statement')}?month={month:%Y-%m}")
-    return Step(title, True, state, [action, Action(_("Value at risk"), reverse("risk"))])
+    actions = [
+        Action(label, f"{reverse('statement')}?month={month:%Y-%m}"),
+        Action(_("Value at risk"), reverse("risk")),
+        Action(_("Plants and customers"), reverse("profiles")),
+    ]
+    return Step(title, True, state, actions)
 
 
 def _month_to_offer(settled: date) -> date:
