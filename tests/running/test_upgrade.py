@@ -105,9 +105,15 @@ def assert_exports_as_before(portal, before):
         assert [{column: row[column] for column in rows[0]} for row in now] == rows, name
 
 
+@pytest.fixture(params=["sqlite", "postgres"])
+def server(request):
+    """The address of a PostgreSQL server, or None for SQLite."""
+    return request.getfixturevalue("postgres") if request.param == "postgres" else None
+
+
 @pytest.mark.parametrize("commit", LATER_RELEASES)
-def test_a_later_releases_market_opens_whole_and_settles_on(commit, built_once, tmp_path):
-    portal, plant = ForkedPortal(tmp_path / "market"), tmp_path / "plant.csv"
+def test_a_later_releases_market_opens_whole_and_settles_on(commit, built_once, tmp_path, server):
+    portal, plant = ForkedPortal(tmp_path / "market", server), tmp_path / "plant.csv"
     plant.write_text(table("date,hour,mwh", *(f"2026-01-05,{hour},2" for hour in range(1, 25))))
     commands = [
         ("import_files", EXAMPLE, "--create-accounts"),
@@ -129,9 +135,8 @@ def test_a_later_releases_market_opens_whole_and_settles_on(commit, built_once, 
     assert rows_of(portal.run("export", "payments", "--account", "SWAP").stdout)[0]["amount_eur"] == "10560.00"
 
 
-@pytest.mark.parametrize("database", ["sqlite", "postgres"])
-def test_a_released_market_opens_whole_and_its_solar_days_are_corrected(release, tmp_path, request, database):
-    portal, before = made_by(release, tmp_path, request.getfixturevalue("postgres") if database == "postgres" else None)
+def test_a_released_market_opens_whole_and_its_solar_days_are_corrected(release, tmp_path, server):
+    portal, before = made_by(release, tmp_path, server)
     users = "SELECT username, password, member_id FROM auth_user u JOIN settlement_membership m ON m.user_id = u.id"
     (user,) = portal.sql(users)
     assert sums(before["ledger"], "date", "account")["2025-10-26", "SUN"] == Decimal("-277.90")  # 39.7 MWh at 13 - 20
