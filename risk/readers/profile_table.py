@@ -53,7 +53,7 @@ class ProfileReading:
         """Adds the note by which a person can notice a wrong unit."""
         sketch = sketch_of(self.days, self.typical_year)
         if sketch.hours:
-            note = _("The peak is {peak} MW, and a year of such hours is {energy} MWh.")
+            note = _("The peak is {peak} MW. At the rate of these days, a year has {energy} MWh.")
             peak, energy = abs(sketch.peak_mw), round(sketch.yearly_mwh, 0 if abs(sketch.yearly_mwh) >= 100 else 3)
             self.notes.append(note.format(peak=_plain(peak), energy=_plain(energy)))
 

@@ -98,7 +98,7 @@ def test_everything_is_asked_at_once():
 
 def test_the_report_gives_the_peak_and_the_energy_of_a_year():
     notes = reading_of(hours("kWh", [1000, 3000])).notes
-    assert "The peak is 3 MW, and a year of such hours is 17520 MWh." in notes
+    assert "The peak is 3 MW. At the rate of these days, a year has 17520 MWh." in notes
 
 
 class TestOtherColumns:
