@@ -76,9 +76,8 @@ def test_when_real_prices_arrive_the_operator_is_told_and_can_replace_the_backup
         enter_model_value("SPEL-BASE", D(DAY), 36_250, "model", Origin("form", "tester"))
     else:
         fill("interpolation")
-    assert any(
-        "the prices give 40.00, but 36.25 (Backup value)" in text for text in load(omie(DAY, [40] * 24)).warnings
-    )
+    warnings = load(omie(DAY, [40] * 24)).warnings
+    assert any("the prices give 40.00, but the portal keeps 36.25 (Backup value)" in text for text in warnings)
     assert publication(DAY, "SPEL-BASE") == ("36.25", 1, "backup")
     command("accept_computed", "SPEL-BASE", DAY)
     assert publication(DAY, "SPEL-BASE") == ("40.00", 2, "computed")
