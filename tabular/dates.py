@@ -103,9 +103,12 @@ def without_time(cell: Cell) -> Cell:
 
 def is_date(cell: Cell) -> bool:
     """Returns whether the cell is a date in either order, with or without a time."""
+    written = without_time(cell)
     for month_first in (False, True):
-        with suppress(BadCell):
-            return bool(parse_date(without_time(cell), month_first))
+        # `parse_date` would word a refusal for each cell that is no date, which takes far longer than reading it.
+        with suppress(ValueError, KeyError):
+            if FIRST_DAY <= _read(written, month_first, year_first=False) <= LAST_DAY:
+                return True
     return False
 
 
