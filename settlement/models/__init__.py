@@ -9,7 +9,9 @@ from settlement.models.trades import (
     Member,
     MemberChange,
     Membership,
+    SourceTotal,
     Trade,
+    TradedContract,
 )
 
 __all__ = [
@@ -30,5 +32,7 @@ __all__ = [
     "Membership",
     "Payment",
     "Run",
+    "SourceTotal",
     "Trade",
+    "TradedContract",
 ]

@@ -165,6 +165,25 @@ class Cancellation(models.Model):
     with_import = models.BooleanField(db_default=False)
 
 
+class SourceTotal(models.Model):
+    """How many trades a file or a form brought. It follows from the trades, and is written together with them."""
+
+    source = models.OneToOneField(Source, models.PROTECT, primary_key=True, related_name="trade_total")
+    legs = models.IntegerField()
+    cancelled = models.IntegerField(default=0)
+    # Its trades lie between these rows, so they can be found without an index by source.
+    first_pk = models.BigIntegerField()
+    last_pk = models.BigIntegerField()
+
+
+class TradedContract(models.Model):
+    """A contract that has a live trade. It follows from the trades, and is written together with them."""
+
+    contract = models.OneToOneField(ListedContract, models.PROTECT, primary_key=True, related_name="traded")
+    # The date of its earliest live trade.
+    first_day = models.DateField()
+
+
 class Amendment(models.Model):
     """Says that a trade was cancelled to make way for another. Each is named by its first leg."""
 

@@ -20,8 +20,10 @@ from settlement.operations.trade_preview import Previewed, Sampler
 from settlement.operations.trade_questions import Question
 from settlement.operations.trade_repeats import RepeatedRows
 from settlement.operations.trade_sorting import WaitingRows
+from settlement.operations.trade_totals import update_totals
 from settlement.operations.trade_writing import NewTrade, TradeWriter
 from settlement.queries import stored_trades
+from settlement.queries.state import newest_marks
 from settlement.queries.trades import oversized_accounts
 from settlement.readers.book_rows import id_in_words
 from settlement.readers.trade_table import TradeReading
@@ -63,6 +65,7 @@ class TradeImport:
 
     def run(self, answers: Answers, questions: list[Question], progress: Progress) -> Outcome:
         """Returns what was done, and fills `questions`. Raises `Refusal`, which must roll the transaction back."""
+        before = newest_marks()
         for records in db.chunks(self._reading.rows, 2000):
             first_line, _values = records[0]
             progress(self._origin.name, first_line, self._reading.last_line)
@@ -77,6 +80,7 @@ class TradeImport:
             self._name_missing_trades()
         decisions.write(self._writer)
         self._refuse_if_too_large()
+        update_totals(before)
         self._outcome.span = self._checker.span
         self._outcome.warnings += [*self._reading.notes, *self._checker.accounts.warnings(), *self._checker.remarks]
         return self._outcome

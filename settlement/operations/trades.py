@@ -20,7 +20,8 @@ from settlement.operations.trade_ids import ids_used_again
 from settlement.operations.trade_import import TradeImport
 from settlement.operations.trade_preview import Previewed
 from settlement.operations.trade_questions import Question
-from settlement.queries.state import Accounts
+from settlement.operations.trade_totals import update_totals
+from settlement.queries.state import Accounts, newest_marks
 from settlement.queries.trades import cancellable_trade, changeable_by, legs_of, live_trades_of, why_unchangeable
 from settlement.readers.trade_table import TradeReading
 from settlement.rules.answers import Answers
@@ -173,10 +174,12 @@ def _cancel(
         raise Refusal(_("Only an operator can change a trade that is not your own with the clearing house."))
     count = live.values("source", "line").distinct().count()
     leg_pks = list(live.order_by("pk").values_list("pk", flat=True))
+    before = newest_marks()
     for ids in db.chunks(leg_pks, 2000):
         Cancellation.objects.bulk_create(
             Cancellation(trade_id=pk, reason=reason, actor=actor, with_import=with_import) for pk in ids
         )
+    update_totals(before)
     return count
 
 

@@ -6,7 +6,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple, TypedDict
 
-from django.db.models import Count, F, Max, Q, QuerySet, Value
+from django.db.models import Count, F, Max, Min, Q, QuerySet, Sum, Value
 
 from contracts.queries.market import current_market, stored_contracts
 from contracts.queries.prices import PriceMoves
@@ -19,7 +19,7 @@ from foundation.fields import units
 from foundation.messages import either
 from foundation.messages import message as _
 from foundation.wording import some_of
-from settlement.models import CLEARING_HOUSE, Amendment, Trade
+from settlement.models import CLEARING_HOUSE, Amendment, SourceTotal, Trade
 from settlement.queries.codes import account_codes
 from settlement.queries.state import Accounts, all_accounts
 from settlement.queries.stored_trades import Versions
@@ -123,7 +123,20 @@ def brought_by(source_id: int) -> Q:
     test = Q(source__in=[source_id, *typed])
     for source in lines_by_source.keys() - typed:
         test |= Q(source=source, line__in=lines_by_source[source])
-    return test
+    return test & _among_the_rows_of([source_id, *lines_by_source])
+
+
+def _among_the_rows_of(sources: list[int]) -> Q:
+    """The test for the range of rows that holds these sources' trades. It spares the database a look at the rest."""
+    totals = SourceTotal.objects.filter(source__in=sources)
+    bounds = totals.aggregate(first=Min("first_pk", default=0), last=Max("last_pk", default=0))
+    return Q(pk__range=(bounds["first"], bounds["last"]))
+
+
+def count_live_legs() -> int:
+    """Returns how many trades are not cancelled. Each leg of a strip counts as one."""
+    live: int = SourceTotal.objects.aggregate(live=Sum(F("legs") - F("cancelled"), default=0))["live"]
+    return live
 
 
 def live_trades_of(source_id: int) -> QuerySet[Trade]:

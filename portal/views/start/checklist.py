@@ -16,10 +16,11 @@ from pagekit.blocks import Custom
 from pagekit.formatting import show
 from portal.downloads.plans import plan_for
 from portal.views.start.offers import Downloads, downloads_for
-from settlement.models import Account, Cancellation, Holding, Trade
+from settlement.models import Account, Holding, Trade
 from settlement.queries import needs
 from settlement.queries.pending import has_late_inputs
 from settlement.queries.state import Gap, latest_run, next_day, settled_through
+from settlement.queries.trades import count_live_legs
 
 
 class Action(NamedTuple):
@@ -86,7 +87,7 @@ def _book_step() -> Step:
         Action(_("Upload positions"), f"{reverse('upload')}?kind=positions"),
         Action(_("Enter a trade"), reverse("operator-trades")),
     ]
-    if count := Trade.objects.count() - Cancellation.objects.count():
+    if count := count_live_legs():
         return Step(title, True, _("Trades and opening positions: {count}.").format(count=show(count)), actions)
     return Step(title, False, _("Upload your own sheet of trades, or of the positions that you hold."), actions)
 

@@ -6,7 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from django.contrib import messages
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Q, QuerySet
 from django.http import HttpRequest, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect
 from django.utils.translation import gettext as _
@@ -22,7 +22,7 @@ from portal.views.uploads.desks import Desk
 from portal.views.uploads.price_imports import prices_page
 from portal.views.uploads.profile_imports import actor_seen_from, profile_page
 from risk.models import AgreementFile, ProfileImport
-from settlement.models import Trade
+from settlement.models import SourceTotal
 from settlement.models.trades import CLEARING_HOUSE
 from settlement.operations.trades import cancel_import
 from settlement.queries.state import all_accounts
@@ -40,11 +40,6 @@ def _sources(desk: Desk) -> QuerySet[Source]:
     return files.filter(Q(pk__in=own_uploads, profile_import=None) | own_profiles)
 
 
-class _Counts(NamedTuple):
-    trades: int
-    cancelled: int
-
-
 class _ImportRow(NamedTuple):
     id: int
     file: str
@@ -54,13 +49,6 @@ class _ImportRow(NamedTuple):
     cancelled: int | None
     prices: int | None
     profile: str
-
-
-def _trade_counts(sources: Sequence[Source]) -> dict[int, _Counts]:
-    """By file, how many trades it brought, and how many of those are cancelled."""
-    by_source = Trade.objects.filter(source__in=sources).values_list("source").order_by()
-    counted = by_source.annotate(Count("pk"), Count("cancellation"))
-    return {source: _Counts(trades, cancelled) for source, trades, cancelled in counted}
 
 
 def _profile_names(sources: Sequence[Source]) -> dict[int | None, str]:
@@ -75,19 +63,19 @@ def _profile_names(sources: Sequence[Source]) -> dict[int | None, str]:
 
 
 def _rows(desk: Desk, sources: Sequence[Source]) -> Iterator[_ImportRow]:
-    trade_counts = _trade_counts(sources)
+    trade_totals = SourceTotal.objects.in_bulk([source.pk for source in sources])
     prices = price_counts([source.pk for source in sources])
     profiles = _profile_names(sources)
     actor_seen = actor_seen_from(desk)
     for source in sources:
-        counts = trade_counts.get(source.pk)
+        total = trade_totals.get(source.pk)
         yield _ImportRow(
             id=source.pk,
             file=source.name,
             imported_at=source.created_at,
             actor=actor_seen(source.actor) if source.pk in profiles else source.actor,
-            trades=counts.trades if counts else None,
-            cancelled=counts.cancelled if counts else None,
+            trades=total.legs if total else None,
+            cancelled=total.cancelled if total else None,
             prices=prices.get(source.pk),
             profile=profiles.get(source.pk, ""),
         )
@@ -98,7 +86,7 @@ def import_list(request: HttpRequest, desk: Desk) -> HttpResponseBase:
     sources = _sources(desk)
     only_trades = "trades" in request.GET
     if only_trades:
-        sources = sources.filter(pk__in=Trade.objects.values("source"))
+        sources = sources.filter(trade_total__isnull=False)
     columns = (
         Column("file", _("File"), wraps=True, link=lambda row: desk.url("import", row.id)),
         Column("imported_at", _("Imported"), minor=True),
@@ -122,12 +110,12 @@ def import_page(request: HttpRequest, desk: Desk, pk: int) -> HttpResponseBase:
     source = get_object_or_404(_sources(desk), pk=pk)
     if profile_file := ProfileImport.objects.filter(source=source).first():
         return profile_page(request, desk, source, profile_file)
-    counts = _trade_counts([source]).get(pk)
+    total = SourceTotal.objects.filter(source=source).first()
     facts = [Fact(_("Imported"), source.created_at), Fact(_("By"), source.actor), Fact("SHA-256", source.sha256)]
-    if not (counts or desk.is_member) and stored_by(pk).exists():
+    if not (total or desk.is_member) and stored_by(pk).exists():
         return prices_page(request, source, [Fact(_("Number"), str(pk)), *facts], desk.url("upload"))
-    if counts:
-        facts += [Fact(_("Trades"), counts.trades), Fact(_("Cancelled"), counts.cancelled)]
+    if total:
+        facts += [Fact(_("Trades"), total.legs), Fact(_("Cancelled"), total.cancelled)]
     blocks: list[Block] = [Facts(facts, title=_("File"), half=True)]
     live = live_trades_of(pk).values("source", "line").distinct().count()
     form = CancelImportForm(request.POST if request.method == "POST" else None)
@@ -139,7 +127,7 @@ def import_page(request: HttpRequest, desk: Desk, pk: int) -> HttpResponseBase:
         blocks.insert(0, Message(warning.format(count=live), warning=True))
     if live:
         blocks.append(_cancelling_block(form))
-    if counts:
+    if total:
         blocks.append(_trades_table(desk, pk))
     elif AgreementFile.objects.filter(source=source).exists():
         blocks.append(Message(_("This file brought agreements. Change or delete them on their profile's page.")))
