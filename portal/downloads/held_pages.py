@@ -31,7 +31,7 @@ class Page(NamedTuple):
 def held_pages() -> set[Page]:
     """Returns the pages whose prices are stored, whatever contracts they lacked."""
     stored = OmipPage.objects.filter(waiting_rows__isnull=True)
-    return {Page(day, product) for day, product in stored.values_list("day", "product")}
+    return {Page(day, product) for day, product in db.plain_rows(stored.values_list("day", "product"))}
 
 
 def keep(page: Page, rows: Sequence[PageRow], sha256: str) -> None:

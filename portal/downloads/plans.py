@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 from math import ceil
 
 from django.core.cache import caches
@@ -29,7 +30,6 @@ from portal.downloads.sources import OMIP_PAGES, sources_on
 from risk.models import Profile
 from risk.queries.hedges import future_for
 from risk.rules.value_at_risk import WINDOW
-from settlement.models import Cancellation, Trade
 from settlement.queries import needs
 from settlement.queries.state import Gap
 
@@ -200,14 +200,13 @@ def _pages_of(days: Iterable[date], codes: Collection[str]) -> list[Page]:
 
 
 def _traded_contracts(through: date = date.max) -> QuerySet[ListedContract]:
-    """The contracts that have a live trade. A join would look up the contract of each of a million trades."""
-    live_trades = Trade.objects.filter(trade_date__lte=through).exclude(pk__in=Cancellation.objects.values("trade"))
-    return ListedContract.objects.filter(pk__in=live_trades.values("contract"))
+    """The contracts that have a live trade up to a day."""
+    return ListedContract.objects.filter(traded__first_day__lte=through)
 
 
 def _priced_as(market: Market, contracts: QuerySet[ListedContract]) -> set[str]:
     """The futures whose settlement prices the contracts take."""
-    codes = set(contracts.values_list("product", flat=True))
+    codes = set(contracts.values_list("product", flat=True).distinct())
     return {market.products[code].priced_as for code in codes}
 
 
@@ -242,28 +241,41 @@ def _futures_of(market: Market, zones: Iterable[str], shapes: Sequence[products.
 
 
 def _not_priced_in_full(market: Market, pages: Iterable[Page]) -> Iterator[Page]:
-    """Leaves out the pages that are held, and those whose months, quarters and years all came another way."""
-    by_product = defaultdict(list)
-    for page in set(pages) - held_pages():
-        by_product[page.product].append(page.day)
+    """Leaves out the pages whose months, quarters and years all have their prices."""
+    by_product = defaultdict(set)
+    for day, product in pages:
+        by_product[product].add(day)
+    stamp = db.stamp("prices")
     for product, days in by_product.items():
-        listed = market.listed(min(days), max(days), [product])
-        long_contracts = [contract for contract in listed if contract.period.tenor in MONTHS_IN]
-        priced = _priced_names(long_contracts, days)
-        for day in days:
-            names = {contract.name for contract in long_contracts if contract.is_listed_on(day)}
-            if names - priced[day]:
-                yield Page(day, product)
+        for day in days & _days_short_of_prices(market, stamp, product, min(days), max(days)):
+            yield Page(day, product)
 
 
-def _priced_names(contracts: Iterable[Contract], days: Sequence[date]) -> defaultdict[date, set[str]]:
-    """By day, those of the contracts that have a price."""
-    wanted = [contract.name for contract in contracts]
-    prices = current_prices().filter(contract__name__in=wanted).values_list("day", "contract__name")
-    names = defaultdict(set)
-    for day, name in db.plain_rows(prices.filter(day__range=(min(days), max(days)))):
-        names[day].add(name)
-    return names
+@lru_cache(maxsize=64)
+def _days_short_of_prices(market: Market, stamp: str, product: str, first: date, last: date) -> frozenset[date]:
+    """The days on which a listed month, quarter or year lacks its price.
+
+    The stamp changes with every price that is stored or withdrawn.
+    """
+    listed = market.listed(first, last, [product])
+    long_contracts = [contract for contract in listed if contract.period.tenor in MONTHS_IN]
+    priced = _priced_days(long_contracts, first, last)
+    open_days = {day for day in each_day(first, last) if market.calendar.is_open(day)}
+    short: set[date] = set()
+    for contract in long_contracts:
+        unpriced = open_days - priced[contract.name]
+        short.update(filter(contract.is_listed_on, unpriced))
+    return frozenset(short)
+
+
+def _priced_days(contracts: Iterable[Contract], first: date, last: date) -> defaultdict[str, set[date]]:
+    """By the name of each contract, the days on which it has a price."""
+    names = [contract.name for contract in contracts]
+    prices = current_prices().filter(contract__name__in=names, day__range=(first, last))
+    days = defaultdict(set)
+    for name, day in db.plain_rows(prices.values_list("contract__name", "day")):
+        days[name].add(day)
+    return days
 
 
 def _to_ask_for(market: Market, pages: Sequence[Page]) -> list[Page]:

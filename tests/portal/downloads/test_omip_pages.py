@@ -8,6 +8,7 @@ import pytest
 from django.core.management import CommandError, call_command
 
 from contracts.operations.prices import import_prices
+from contracts.operations.withdrawals import undo_prices, withdraw_price
 from contracts.queries.market import current_market
 from foundation import leases
 from foundation.days import each_day, periods_in
@@ -17,7 +18,7 @@ from portal.downloads.fetching import fetch_needed
 from portal.downloads.runs import Stopped
 from portal.models import OmipPage
 from settlement.queries.state import settled_through
-from tests.support.market import PRICES, TRADES, D, command, export, load, published, settle_to, sums, table
+from tests.support.market import PRICES, TRADES, D, attempt, command, export, load, published, settle_to, sums, table
 from tests.support.publishers import NO_PRICE, Publishers, results_page, simulated_settlement_prices
 
 pytestmark = pytest.mark.django_db
@@ -285,6 +286,23 @@ def test_history_leaves_out_days_that_are_priced_in_full(site):
     load(table(PRICES, *(f"2026-01-02,{name},{price}" for name, price in prices.items()), "2025-12-30,FTB YR-27,60"))
     pages = {str(page) for page in plans.plan_for([], D("2026-01-11"), with_history=True).pages}
     assert ("FTB 2026-01-02" in pages, "FTB 2025-12-30" in pages) == (False, True)
+
+
+def test_a_plan_follows_each_price_that_is_stored_withdrawn_or_undone(site):
+    def planned():
+        return [str(page) for page in plans.pages_between(D("2026-01-02"), D("2026-01-02"))]
+
+    book()
+    assert planned() == ["FTB 2026-01-02"]
+    prices = simulated_settlement_prices(current_market())("FTB", D("2026-01-02"))
+    load(table(PRICES, *(f"2026-01-02,{name},{price}" for name, price in prices.items())))
+    assert planned() == []
+    withdraw_price("FTB YR-27", D("2026-01-02"), "A slip", "tester")
+    assert planned() == ["FTB 2026-01-02"]
+    mended = attempt(table(PRICES, "2026-01-02,FTB YR-27,61")).files[0].source_id
+    assert planned() == []
+    undo_prices(mended, "Another slip", "tester")
+    assert planned() == ["FTB 2026-01-02"]
 
 
 def test_a_range_of_days_gets_the_pages_of_the_books_products(site, settings):
