@@ -14,8 +14,18 @@ from settlement.models import Marks
 from settlement.queries.corrections import late_inputs
 from settlement.queries.gaps import gap_ranges
 from settlement.queries.markings import UnmarkedDay, all_unmarked
-from settlement.queries.state import DayInputs, Gap, account_ids, holdings, latest_run, newest_marks, next_day, through
+from settlement.queries.state import (
+    DayInputs,
+    Gap,
+    account_ids,
+    latest_run,
+    newest_marks,
+    next_day,
+    packed_holdings,
+    through,
+)
 from settlement.rules.day import Move, Step
+from settlement.rules.packing import quantities_in
 
 OMIE = "omie"
 ENTSOE = "entsoe"
@@ -93,11 +103,9 @@ def _open_steps(first: date, last: date, marks: Marks) -> Iterator[tuple[DayInpu
     Only quantities decide what is needed, and no price changes them. So they are kept by contract, and a day
     costs its trades and its contracts, however many accounts hold those.
     """
-    held: _Held = defaultdict(dict)
-    for accounts in db.chunks(account_ids()):
-        for account, positions in holdings(first - DAY, accounts).items():
-            for contract, (quantity, _cost) in positions.items():
-                _add(held, contract, account, quantity)
+    if first > last:
+        return
+    held = _held_at(first - DAY)
     market = current_market()
     inputs = None
     for day in each_day(first, last):
@@ -107,6 +115,16 @@ def _open_steps(first: date, last: date, marks: Marks) -> Iterator[tuple[DayInpu
         yield inputs, steps
         _end_and_cascade(held, steps)
         _add_moves(held, inputs.taken_over)
+
+
+def _held_at(close: date) -> _Held:
+    held: _Held = defaultdict(dict)
+    for accounts in db.chunks(account_ids()):
+        for account, packed in packed_holdings(close, accounts).items():
+            for contract, quantity in quantities_in(packed):
+                if quantity:
+                    held[contract][account] = quantity
+    return held
 
 
 def _end_and_cascade(held: _Held, steps: Mapping[int, Step]) -> None:

@@ -14,8 +14,8 @@ from foundation.exact import amount_decimal
 from settlement.models import Marks, Trade
 from settlement.queries.causes import CauseNames
 from settlement.queries.corrections import AccountCorrection, LateInputs, corrections, late_inputs
-from settlement.queries.positions import books_by_day, of_accounts
-from settlement.queries.state import Accounts, DayInputs, Gap, all_accounts, latest_run, newest_marks, next_day, through
+from settlement.queries.positions import books_by_day, of_accounts, shared_inputs
+from settlement.queries.state import Accounts, Gap, all_accounts, latest_run, newest_marks, next_day, through
 from settlement.rules.day import KIND_NAMES
 
 CORRECTION_COLUMNS = ("date", "account", "contract", "kind", "amount_eur", "cause")
@@ -151,4 +151,4 @@ def correction_gaps() -> list[Gap]:
 def next_day_gaps() -> list[Gap]:
     """Returns the prices and indexes that the next day to settle lacks."""
     day = next_day(latest_run())
-    return DayInputs(current_market(), day, newest_marks()).gaps() if day else []
+    return shared_inputs(day, newest_marks()).gaps() if day else []

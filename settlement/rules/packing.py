@@ -1,6 +1,7 @@
 """An account's positions as bytes: one row a day instead of hundreds."""
 
 import struct
+from collections.abc import Iterator
 from functools import reduce
 from operator import iconcat
 
@@ -24,6 +25,13 @@ def unpack(packed: bytes) -> Positions:
     contract_ids = contracts_in(packed)
     after_the_ids = packed[len(contract_ids) * _BYTES_AN_ID :]
     return dict(zip(contract_ids, struct.iter_unpack("<qq", after_the_ids), strict=True))
+
+
+def quantities_in(packed: bytes) -> Iterator[tuple[int, int]]:
+    """Returns each contract's id with its quantity, without making the positions."""
+    count = len(packed) // BYTES_A_POSITION
+    numbers = struct.unpack(f"<{3 * count}q", packed)
+    return zip(numbers[:count], numbers[count::2], strict=True)
 
 
 def contracts_in(packed: bytes) -> tuple[int, ...]:

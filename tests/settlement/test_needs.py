@@ -54,6 +54,14 @@ def test_a_position_needs_nothing_from_the_day_it_is_closed_unless_another_accou
     assert needed("2026-01-16")[1:] == [("FTB M Mar-26", "2026-01-14", "2026-01-16")]
 
 
+def test_a_swap_that_is_closed_at_a_gain_needs_no_index_after_a_settled_day():
+    closed = ("1,2026-01-05,SPB M Mar-26,A,,1,50,", "2,2026-01-06,SPB M Mar-26,,A,1,51,")
+    load(table(TRADES, *closed, "3,2026-01-06,SPB M Apr-26,A,,2,50,"))
+    settle_to("2026-01-07")
+    assert needed("2026-01-07") == []
+    assert needed("2026-04-02") == [("PTEL-BASE", "2026-04-01", "2026-04-02")]
+
+
 def test_a_late_trade_needs_settled_days_and_those_after_until_it_is_cancelled():
     load(table(TRADES, "1,2026-01-07,SPB M Mar-26,A,,1,50,"))
     settle_to("2026-01-09")
