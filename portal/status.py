@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from decimal import Decimal
 from typing import TypedDict
 
-from django.db.models import Count
+from django.db.models import Count, Max, Min
 from django.utils import timezone
 
 from contracts.queries.market import current_market
@@ -124,8 +124,13 @@ def days_short_of_prices(gaps: Iterable[Gap]) -> list[date]:
 
 def _holes_in(zone: str) -> set[date]:
     """The days without prices that lie between days with prices."""
-    held = {day for (day,) in db.plain_rows(current_curves().filter(zone=zone).values_list("day"))}
-    return set(each_day(min(held), max(held))) - held if held else set()
+    curves = current_curves().filter(zone=zone)
+    span = curves.aggregate(first=Min("day"), last=Max("day"), days=Count("day"))
+    # Holes are rare, and counting the days is much quicker than reading them.
+    if not span["days"] or span["days"] > (span["last"] - span["first"]).days:
+        return set()
+    held = {day for (day,) in db.plain_rows(curves.values_list("day"))}
+    return set(each_day(span["first"], span["last"])) - held
 
 
 def overdue_work() -> Iterator[str]:
