@@ -51,6 +51,9 @@ def account_codes() -> Codes:
 
 def twin_warnings() -> Iterator[str]:
     """Yields a warning for each group of members' or accounts' codes that pass for one."""
+    # Of two such codes, only one is stored folded. Without that sign, no code needs to be read.
+    if not (Member.objects.filter(folded=None).exists() or Account.objects.filter(folded=None).exists()):
+        return
     for codes in (*member_codes().twins(), *account_codes().twins()):
         yield _("The codes {codes} are too alike to tell apart. Rename one of them in the admin.").format(
             codes=" / ".join(codes)
