@@ -15,6 +15,7 @@ from foundation.fields import ScaledField
 from foundation.models import Revised, Source
 
 POSITIVE_PRICE = [MinValueValidator(Decimal("0.001")), MaxValueValidator(LARGEST_PRICE)]
+_STANDS = models.Q(current=True, price__isnull=False)
 
 
 class Product(models.Model):
@@ -110,7 +111,14 @@ class SettlementPrice(Revised):
                 name="withdrawal_follows_a_price",
             ),
         )
-        indexes = (models.Index(fields=["contract", "day"], name="price_by_contract"),)
+        indexes = (
+            models.Index(fields=["contract", "day"], name="price_by_contract"),
+            # With these two, the database counts and reads the prices that stand without opening their rows.
+            models.Index(fields=["contract", "day", "price"], condition=_STANDS, name="standing_price_by_contract"),
+            models.Index(
+                fields=["day", "contract", "price", "revision"], condition=_STANDS, name="standing_price_by_day"
+            ),
+        )
 
     def __str__(self) -> str:
         return f"{self.contract} {self.day} r{self.revision}"
