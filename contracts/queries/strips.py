@@ -1,26 +1,24 @@
 """The prices of the PPA strips that OMIP shows. None is stored: each follows from its years'."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
-from functools import cache, partial
-from operator import attrgetter
-from typing import NamedTuple
+from functools import cache
+from itertools import islice
+from typing import Any, NamedTuple
+
+from django.db import connection
 
 from contracts.rules.market import Contract, Market, Strip
-from contracts.rules.strips import strip_price, strips_among
+from contracts.rules.strips import showings, strip_price
 from foundation import db
 from foundation.exact import Price
 
-_YEARS_PRICES = (
-    "SELECT day, price FROM contracts_settlementprice p"
-    " WHERE contract_id = %s AND day BETWEEN %s AND %s AND p.current AND price IS NOT NULL"
-)
 _YEAR_CONTRACTS = "SELECT id, name FROM contracts_listedcontract WHERE name LIKE %s"
-
-# Each year contract's prices, by day.
-_Histories = Mapping[Contract, Mapping[date, Price]]
+_STANDING = "FROM contracts_settlementprice p WHERE p.current AND price IS NOT NULL AND day BETWEEN %s AND %s"
+# A contract's days as one text. A row for each of them would take ten times as long to read.
+_DAYS_AS_TEXT = {"sqlite": "group_concat(day)", "postgresql": "string_agg(to_char(day, 'YYYY-MM-DD'), ',')"}
 
 
 class StripPrice(NamedTuple):
@@ -34,53 +32,87 @@ class StripDay(NamedTuple):
     strip: Strip
 
 
+class _PricedStrip(NamedTuple):
+    strip: Strip
+    days: set[date]
+
+
 class StripPrices:
-    """Each strip on each trading day on which all its years have a price. It works out only the prices asked for."""
+    """Each strip on each trading day on which all its years have a price, by day and then by product.
+
+    It can be counted and sliced, and it reads only the prices of the rows that are asked for.
+    """
 
     def __init__(self, market: Market, first: date, last: date, product: str = "") -> None:
-        self._histories = _years_histories(market, first, last, product)
-        years_of: dict[str, list[Contract]] = defaultdict(list)
-        for year in self._histories:
-            years_of[year.product.code].append(year)
-        # By day, and then by product.
-        self.strip_days: list[StripDay] = []
-        for code in sorted(years_of):
-            self.strip_days += self._strip_days(market, code, years_of[code])
-        self.strip_days.sort(key=attrgetter("day"))
+        self._years = _stored_years(market, product)
+        days_of_year = self._priced_days(first, last)
+        self._days = sorted(filter(market.calendar.is_open, set().union(*days_of_year.values())))
+        self._priced_strips: list[_PricedStrip] = []
+        if not self._days:
+            return
+        for code in sorted({year.product.code for year in days_of_year}):
+            for showing in showings(market, code, self._days[0], self._days[-1]):
+                shown_days = {day for day in self._days if showing.first <= day <= showing.last}
+                for strip in showing.strips:
+                    days = shown_days.intersection(*(days_of_year.get(year, ()) for year in strip.years))
+                    self._priced_strips.append(_PricedStrip(strip, days))
 
-    def _strip_days(self, market: Market, product: str, years: Iterable[Contract]) -> Iterator[StripDay]:
-        priced_days = set().union(*(self._histories[year] for year in years))
-        # The same years are open for months on end.
-        strips_while = cache(partial(strips_among, market, product))
-        days_of = cache(self._days_with_all_years)
-        for day in filter(market.calendar.is_open, priced_days):
-            for strip in strips_while(tuple(market.listed_years(product, day))):
-                if day in days_of(strip):
+    def __len__(self) -> int:
+        return sum(len(priced.days) for priced in self._priced_strips)
+
+    def __iter__(self) -> Iterator[StripDay]:
+        for day in self._days:
+            for strip, days in self._priced_strips:
+                if day in days:
                     yield StripDay(day, strip)
 
-    def _days_with_all_years(self, strip: Strip) -> set[date]:
-        first, *others = (self._histories.get(year, {}) for year in strip.years)
-        return set(first).intersection(*others)
+    def __getitem__(self, part: slice) -> list[StripDay]:
+        return list(islice(self, part.start, part.stop))
 
     def rows(self, strip_days: Iterable[StripDay]) -> Iterator[StripPrice]:
-        """Yields the prices of some of its `strip_days`."""
-        for day, strip in strip_days:
-            price = strip_price(strip, {year: self._histories[year][day] for year in strip.years})
-            assert price is not None
-            yield StripPrice(day, strip.name, strip.price(price))
+        """Yields the prices of a slice, or of the whole."""
+        for chunk in db.chunks(strip_days):
+            prices_on = self._prices(chunk[0].day, chunk[-1].day)
+            for day, strip in chunk:
+                price = strip_price(strip, prices_on[day])
+                # An operator may have withdrawn a year's price since the days were read.
+                if price is not None:
+                    yield StripPrice(day, strip.name, strip.price(price))
+
+    def _priced_days(self, first: date, last: date) -> dict[Contract, set[date]]:
+        # Most years are priced on the very same days.
+        days_in = cache(_days_in)
+        columns = f"contract_id, {_DAYS_AS_TEXT[connection.vendor]}"
+        rows = self._select(columns, first, last, "GROUP BY contract_id")
+        return {self._years[contract_id]: days_in(text) for contract_id, text in rows}
+
+    def _prices(self, first: date, last: date) -> dict[date, dict[Contract, Price]]:
+        prices: dict[date, dict[Contract, Price]] = defaultdict(dict)
+        for day, contract_id, price in self._select("day, contract_id, price", first, last):
+            prices[day][self._years[contract_id]] = price
+        return prices
+
+    def _select(self, columns: str, first: date, last: date, grouping: str = "") -> list[Any]:
+        of_years, ids = db.one_of("contract_id", list(self._years))
+        sql = f"SELECT {columns} {_STANDING} AND {of_years} {grouping}"
+        return db.select(sql, [first.isoformat(), last.isoformat(), *ids])
 
 
-def _years_histories(market: Market, first: date, last: date, product: str) -> _Histories:
+def _days_in(text: str) -> set[date]:
+    return set(map(date.fromisoformat, text.split(",")))
+
+
+def _stored_years(market: Market, product: str) -> dict[int, Contract]:
+    """Returns, by id, the year contracts whose prices the product takes. With no product, it returns them all."""
     source = market.products[product].priced_as if product else None
-    histories = {}
+    years = {}
     for contract_id, name in db.select(_YEAR_CONTRACTS, ["% YR-%"]):
         if market.knows(name) and source in (None, market.named(name).product.code):
-            prices = db.select(_YEARS_PRICES, [contract_id, first.isoformat(), last.isoformat()])
-            histories[market.named(name)] = dict(prices)
-    return histories
+            years[contract_id] = market.named(name)
+    return years
 
 
 def strip_prices(market: Market, first: date, last: date, product: str = "") -> Iterator[StripPrice]:
     """Yields the price of each strip on each trading day on which all its years have one."""
     prices = StripPrices(market, first, last, product)
-    yield from prices.rows(prices.strip_days)
+    yield from prices.rows(prices)

@@ -17,6 +17,7 @@ from foundation.exact import Amount, Price, Volume, amount_of, price_decimal
 
 _LAST_NAMEABLE_DAY = date(2099, 12, 31)
 _STRIP_NAME = re.compile(r"(?P<product>\w+) PPA (?P<first>\d\d)/(?P<last>\d\d)", re.ASCII)
+_ALL_TENORS = tuple(Tenor)
 _TENOR_ORDER = {tenor: place for place, tenor in enumerate(Tenor)}
 
 
@@ -155,12 +156,14 @@ class Market:
             return False
         return True
 
-    def listed(self, first: date, last: date, products: Iterable[str] | None = None) -> list[Contract]:
+    def listed(
+        self, first: date, last: date, products: Iterable[str] | None = None, *, tenors: tuple[Tenor, ...] = _ALL_TENORS
+    ) -> list[Contract]:
         """Returns every contract that is open on any day from `first` to `last`."""
         codes = self.products if products is None else products
         contracts = []
         for product in codes:
-            contracts += self._listed(product, first, last)
+            contracts += self._listed(product, first, last, tenors)
         return contracts
 
     def listed_years(self, product: str, day: date) -> list[Contract]:
@@ -171,7 +174,7 @@ class Market:
     def _list_years(self, product: str, year: int) -> list[Contract]:
         return self._list(product, date(year, 1, 1), date(year, 12, 31), [Tenor.YEAR])
 
-    def _list(self, product: str, first: date, last: date, tenors: Iterable[Tenor] = Tenor) -> list[Contract]:
+    def _list(self, product: str, first: date, last: date, tenors: Iterable[Tenor]) -> list[Contract]:
         listings = [listing for _start, listing in self.versions[product]]
         contracts = []
         for tenor in tenors:

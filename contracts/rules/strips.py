@@ -1,11 +1,14 @@
 """PPA strips: runs of whole years, such as `FTB PPA 27/31`. They are priced and booked as their years."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from datetime import date
+from itertools import pairwise
 from typing import NamedTuple
 
 from contracts.rules.market import Contract, Market, Strip
+from contracts.rules.periods import Tenor
+from foundation.days import DAY
 from foundation.exact import Price, divide
 
 # The runs that OMIP shows, among the ten open years.
@@ -17,6 +20,14 @@ class WrittenStrip(NamedTuple):
     product_words: str
     first_year: int
     last_year: int
+
+
+class Showing(NamedTuple):
+    """A run of days on which OMIP shows the same strips."""
+
+    first: date
+    last: date
+    strips: list[Strip]
 
 
 def split_strip(text: str) -> WrittenStrip | None:
@@ -38,11 +49,16 @@ def strip_price(strip: Strip, prices: Mapping[Contract, Price]) -> Price | None:
 
 def shown_strips(market: Market, product: str, day: date) -> list[Strip]:
     """Returns the product's strips that OMIP shows on a day."""
-    return strips_among(market, product, market.listed_years(product, day))
-
-
-def strips_among(market: Market, product: str, open_years: Sequence[Contract]) -> list[Strip]:
-    """Returns the product's strips that OMIP shows while these year contracts are open."""
-    years = [contract.period.first.year for contract in open_years]
+    years = [contract.period.first.year for contract in market.listed_years(product, day)]
     strips = (market.strip(product, years[first], years[last]) for first, last in _SHOWN if last < len(years))
     return [strip for strip in strips if strip]
+
+
+def showings(market: Market, product: str, first: date, last: date) -> Iterator[Showing]:
+    """Yields the product's shown strips from `first` to `last`. They change only when a year opens or closes."""
+    changes = set()
+    for year in market.listed(first, last, [product], tenors=(Tenor.YEAR,)):
+        changes |= {year.first_trading_day, year.last_trading_day + DAY}
+    later_starts = sorted(day for day in changes if first < day <= last)
+    for start, next_start in pairwise([first, *later_starts, last + DAY]):
+        yield Showing(start, next_start - DAY, shown_strips(market, product, start))

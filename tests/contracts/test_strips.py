@@ -29,6 +29,30 @@ def test_strips_are_paged_by_day_and_then_by_product(client):
     assert [row["contract"] for row in export("strips")] == ["FPB PPA 27/31", "FTB PPA 27/31", "FTB PPA 27/31"]
 
 
+def test_the_shown_strips_move_on_when_a_year_stops_trading(client):
+    # YR-26 trades for the last time on 2025-12-29. From the next day, the first five open years are 27 to 31.
+    days = ("2025-12-29", "2025-12-30")
+    rows = [f"{day},FTB YR-{year},50" for day in days for year in range(27, 33)]
+    load(table(PRICES, "2025-12-29,FTB YR-26,50", *rows))
+    answer = client.get("/api/v1/strips/").json()
+    assert [(row["date"], row["contract"]) for row in answer["results"]] == [
+        ("2025-12-29", "FTB PPA 26/30"),
+        ("2025-12-29", "FTB PPA 27/31"),
+        ("2025-12-30", "FTB PPA 27/31"),
+        ("2025-12-30", "FTB PPA 28/32"),
+    ]
+    assert (answer["count"], export("strips")) == (4, answer["results"])
+
+
+def test_a_strip_follows_a_revised_year_and_goes_with_a_withdrawn_one(client):
+    load(table(PRICES, *YEARS))
+    load(table(PRICES, "2026-04-02,FTB YR-28,60"))
+    assert client.get("/api/v1/strips/").json()["results"] == [STRIP | {"price": "60.00"}]
+    command("withdraw_price", "FTB YR-29", "2026-04-02", "--reason", "Wrong")
+    answer = client.get("/api/v1/strips/").json()
+    assert (answer["count"], answer["results"]) == (0, [])
+
+
 @pytest.mark.parametrize(
     ("row", "said"),
     [("27/31,49.98", "agree with their years: 1"), ("27/31,50", "50.00 \u2260 49.98"), ("28/32,50", "not be checked")],
