@@ -5,14 +5,20 @@ import io
 import json
 import tempfile
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from datetime import date, datetime
 from decimal import Decimal
+from functools import lru_cache
 from itertools import islice
+from json.encoder import encode_basestring_ascii
+from operator import itemgetter
 from typing import Any
 
 from foundation.days import MADRID
 
 Rows = Iterable[Mapping[str, object]]
+# One or more rows, as the values of each column.
+Block = Mapping[str, Sequence[object]]
 # XlsxWriter has no types.
 _Workbook = Any
 _Worksheet = Any
@@ -24,10 +30,21 @@ CONTENT_TYPES = {
     "json": "application/json",
 }
 SHEET_ROWS = 1_048_575
-_ROWS_A_BLOCK = 2000
+ROWS_A_BLOCK = 2000
 _MOST_DECIMALS = 6
-_WRITTEN_AS_THEY_ARE = frozenset({int, date})
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+@dataclass(frozen=True)
+class ByColumn:
+    """Rows that come in blocks of columns. CSV and JSON are written from these without a mapping for each row."""
+
+    blocks: Iterable[Block]
+
+    def __iter__(self) -> Iterator[Mapping[str, object]]:
+        for block in self.blocks:
+            for values in zip(*block.values(), strict=True):
+                yield dict(zip(block, values, strict=True))
 
 
 def write(file_format: str, columns: Sequence[str], rows: Rows) -> Iterator[bytes]:
@@ -47,36 +64,103 @@ def plain(value: object) -> object:
     return value
 
 
-def _csv_cell(value: object) -> object:
+# A long table has each day many times.
+_day_text = lru_cache(maxsize=8192)(date.isoformat)
+_any_json = json.JSONEncoder(default=plain).encode
+
+
+def _blocks(columns: Sequence[str], rows: Rows) -> Iterator[Block]:
+    if isinstance(rows, ByColumn):
+        yield from rows.blocks
+        return
+    remaining = iter(rows)
+    while some_rows := list(islice(remaining, ROWS_A_BLOCK)):
+        yield {column: list(map(itemgetter(column), some_rows)) for column in columns}
+
+
+def _only_type(values: Sequence[object]) -> type | None:
+    """Returns the type that all the values have, if they have just one. Such a column is written much faster."""
+    types = set(map(type, values))
+    return types.pop() if len(types) == 1 else None
+
+
+def _decimal_texts(values: Sequence[Decimal]) -> list[str]:
+    texts = list(map(str, values))
+    # `str` is twice as fast as a format, but it gives an exponent to a number such as 1E+3.
+    return [f"{value:f}" for value in values] if "E" in "".join(texts) else texts
+
+
+def _csv_cell(value: object) -> str:
     if isinstance(value, str):
         # A spreadsheet would run such text as a formula.
         return f"'{value}" if value.startswith(_FORMULA_STARTS) else value
-    # The writer gives these the same text as `plain` does, and sooner.
-    return value if type(value) in _WRITTEN_AS_THEY_ARE else plain(value)
+    return "" if value is None else str(plain(value))
+
+
+def _csv_cells(values: Sequence[Any]) -> list[str]:
+    kind = _only_type(values)
+    if kind is date:
+        return list(map(_day_text, values))
+    if kind is Decimal:
+        return _decimal_texts(values)
+    if kind in (str, int):
+        cell_of = {value: _csv_cell(value) for value in set(values)}
+        return list(map(cell_of.__getitem__, values))
+    return list(map(_csv_cell, values))
+
+
+def _needs_quotes(cells: Sequence[str]) -> bool:
+    text = "".join(cells)
+    return any(character in text for character in ',"\r\n')
+
+
+def _csv_lines(cells_by_column: Sequence[Sequence[str]]) -> bytes:
+    rows = zip(*cells_by_column, strict=True)
+    # Joining is four times as fast as the library. The library also quotes an empty cell that is alone on its line.
+    if len(cells_by_column) > 1 and not any(map(_needs_quotes, cells_by_column)):
+        return ("\n".join(map(",".join, rows)) + "\n").encode()
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    return text.getvalue().encode()
 
 
 def _csv(columns: Sequence[str], rows: Rows) -> Iterator[bytes]:
-    def cells_of(row: Mapping[str, object]) -> list[object]:
-        return [_csv_cell(row[column]) for column in columns]
+    # The header waits for the first rows, so that nothing is written if they cannot be read.
+    header = _csv_lines([[column] for column in columns])
+    for block in _blocks(columns, rows):
+        yield header + _csv_lines([_csv_cells(block[column]) for column in columns])
+        header = b""
+    if header:
+        yield header
 
-    remaining = map(cells_of, rows)
-    block: list[Sequence[object]] = [columns, *islice(remaining, _ROWS_A_BLOCK)]
-    while block:
-        text = io.StringIO()
-        csv.writer(text, lineterminator="\n").writerows(block)
-        yield text.getvalue().encode()
-        block = list(islice(remaining, _ROWS_A_BLOCK))
+
+def _json_values(values: Sequence[Any]) -> Iterable[str]:
+    kind = _only_type(values)
+    if kind is date:
+        return [f'"{text}"' for text in map(_day_text, values)]
+    if kind is Decimal:
+        return [f'"{text}"' for text in _decimal_texts(values)]
+    if kind is int:
+        return map(str, values)
+    if kind is str:
+        return map(encode_basestring_ascii, values)
+    return map(_any_json, values)
+
+
+def json_objects(columns: Sequence[str], rows: Rows) -> Iterator[list[str]]:
+    """Yields the text of each row as a JSON object with these columns, a block of rows at a time."""
+    names = [json.dumps(column).replace("%", "%%") for column in columns]
+    pattern = "{" + ", ".join(f"{name}: %s" for name in names) + "}"
+    for block in _blocks(columns, rows):
+        values_by_column = [_json_values(block[column]) for column in columns]
+        yield [pattern % values for values in zip(*values_by_column, strict=True)]
 
 
 def _json(columns: Sequence[str], rows: Rows) -> Iterator[bytes]:
-    def text_of(row: Mapping[str, object]) -> str:
-        return json.dumps({column: plain(row[column]) for column in columns})
-
-    remaining = map(text_of, rows)
     yield b"["
     separator = "\n"
-    while block := list(islice(remaining, _ROWS_A_BLOCK)):
-        yield (separator + ",\n".join(block)).encode()
+    for objects in json_objects(columns, rows):
+        yield (separator + ",\n".join(objects)).encode()
         separator = ",\n"
     yield b"\n]\n"
 
