@@ -1,17 +1,19 @@
 """The tables of contracts and prices, as exports, routes and files."""
 
+from collections.abc import Iterable, Sequence
 from functools import partial
 
 from django.utils.translation import gettext_lazy as _
 
 from contracts.forms import ContractFilter, PriceFilter
 from contracts.queries.market import ContractRow, contract_row, current_market, find_contract, search_contracts
-from contracts.queries.prices import PriceRow, as_stored_prices, price_history, price_row, standing_prices
+from contracts.queries.prices import PriceRow, StoredPrice, as_stored_prices, price_history, standing_prices
 from contracts.queries.quotes import Quote, quotes
 from contracts.queries.strips import StripPrice, StripPrices, strip_prices
 from contracts.rules.market import Contract, Market, Strip
 from contracts.rules.periods import Tenor
-from foundation import clock
+from foundation import clock, db
+from foundation.exact import price_decimals
 from pagekit.registry import (
     Access,
     Asked,
@@ -26,6 +28,7 @@ from pagekit.registry import (
     Route,
 )
 from tabular.text import BadCell, not_one_of
+from tabular.writing import ROWS_A_BLOCK, Block, ByColumn
 
 
 def product_code(text: str) -> str:
@@ -79,6 +82,17 @@ def _strip_history(market: Market, strip: Strip, asked: Asked) -> list[PriceRow]
     return rows
 
 
+def _price_block(market: Market, stored: Sequence[StoredPrice]) -> Block:
+    days, names, products, prices, revisions = zip(*stored, strict=True)
+    decimals = {code: terms.decimals for code, terms in market.products.items()}
+    euros = price_decimals(prices, [decimals[product] for product in products])
+    return {"date": days, "contract": names, "price": euros, "revision": revisions}
+
+
+def _price_rows(market: Market, stored: Iterable[StoredPrice]) -> ByColumn:
+    return ByColumn(_price_block(market, chunk) for chunk in db.chunks(stored, ROWS_A_BLOCK))
+
+
 def _paged_prices(asked: Asked) -> Paged:
     market = current_market()
     prices = standing_prices(market, asked.first, asked.last, asked.text("product"))
@@ -88,7 +102,7 @@ def _paged_prices(asked: Asked) -> Paged:
             return Paged(_strip_history(market, contract, asked), list)
         prices = prices.filter(contract__name=contract.name)
     rows = PlainRows(as_stored_prices(prices), counted=prices)
-    return Paged(rows, partial(map, partial(price_row, market)))
+    return Paged(rows, partial(_price_rows, market))
 
 
 PRICES = DataTable(

@@ -3,24 +3,15 @@
 from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
-from functools import cache, lru_cache
 from typing import TypedDict
 
 from django.utils.translation import gettext_lazy as _
 
-from foundation import clock
+from foundation import clock, db
 from foundation.days import DAY
-from foundation.exact import Price
+from foundation.exact import price_decimals
 from indexes.forms import ComparisonFilter
-from indexes.queries.publications import (
-    Point,
-    average_rows,
-    histories,
-    index_row,
-    points_between,
-    shared_history,
-    shown,
-)
+from indexes.queries.publications import PlainPoint, average_rows, points_between, shared_histories, shared_history
 from indexes.rules.averages import PERIODS
 from indexes.rules.catalogue import INDEXES
 from pagekit.registry import (
@@ -34,10 +25,11 @@ from pagekit.registry import (
     PlainRows,
     PublicFile,
     Route,
-    Row,
 )
+from tabular.writing import ROWS_A_BLOCK, Block, ByColumn
 
 _INDEX = Option("index", "only this index", choices=list(INDEXES))
+_DECIMALS = {code: index.decimals for code, index in INDEXES.items()}
 
 
 def _codes(asked: Asked) -> set[str]:
@@ -52,36 +44,24 @@ class IndexRow(TypedDict):
     method: str
 
 
-def _index_values(asked: Asked) -> Iterable[Row]:
-    return map(index_row, histories(_codes(asked), asked.first, asked.last))
+def _block(points: Sequence[PlainPoint]) -> Block:
+    codes, days, values, revisions, methods, _ids = zip(*points, strict=True)
+    shown_values = price_decimals(values, map(_DECIMALS.__getitem__, codes))
+    return {"date": days, "index": codes, "value": shown_values, "revision": revisions, "method": methods}
 
 
-_day_text = cache(date.isoformat)
+def _index_rows(points: Iterable[PlainPoint]) -> ByColumn:
+    return ByColumn(map(_block, db.chunks(points, ROWS_A_BLOCK)))
 
 
-@lru_cache(maxsize=32_768)
-def _value_text(code: str, value: Price) -> str:
-    return str(shown(code, value))
-
-
-def _rows_as_text(points: Iterable[Point]) -> Sequence[Row]:
-    # As text at once: a page has thousands, and the encoder would call back for each date and decimal.
-    return [
-        {
-            "date": _day_text(day),
-            "index": code,
-            "value": _value_text(code, value),
-            "revision": revision,
-            "method": method,
-        }
-        for code, day, value, revision, method, _id in points
-    ]
+def _index_values(asked: Asked) -> ByColumn:
+    return _index_rows(shared_histories(_codes(asked), asked.first, asked.last))
 
 
 def _paged_index_values(asked: Asked) -> Paged:
     if code := asked.text("index"):
-        return Paged(shared_history(code, asked.first, asked.last), _rows_as_text)
-    return Paged(PlainRows(points_between(asked.first, asked.last)), _rows_as_text)
+        return Paged(shared_history(code, asked.first, asked.last), _index_rows)
+    return Paged(PlainRows(points_between(asked.first, asked.last)), _index_rows)
 
 
 INDEX_VALUES = DataTable(

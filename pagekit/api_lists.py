@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
+from itertools import chain
 from typing import Any, ClassVar, cast
 
 from django.core.paginator import Page, Paginator
@@ -16,7 +17,7 @@ from pagekit.caching import cached
 from pagekit.forms import why_bad_range
 from pagekit.registry import PlainRows as PlainRows  # Kept for the promise to programs written against version 1.1.
 from pagekit.registry import Source
-from tabular.writing import plain
+from tabular.writing import json_objects
 
 # A query's parameters, as Django REST framework has validated them.
 Filters = Mapping[str, Any]
@@ -104,20 +105,19 @@ class RowList(generics.ListAPIView[Any]):
         source = cast(Sequence[object], self.source(query.validated_data))
         chosen = self.paginate_queryset(source) or []
         names = list(self.get_serializer_class()._declared_fields)  # type: ignore[attr-defined]
-        rows = list(self.rows(chosen))
-        if rows and not _has_just(rows[0], names):
-            rows = [_only(row, names) for row in rows]
-        answer = self.get_paginated_response(rows).data
-        return HttpResponse(json.dumps(answer, default=plain), "application/json")
+        objects = chain.from_iterable(json_objects(names, self.rows(chosen)))
+        results = f"[{', '.join(objects)}]"
+        answer = self.get_paginated_response([]).data
+        return HttpResponse(_with_results(answer, results), "application/json")
 
 
-def _has_just(row: Mapping[str, object], names: Sequence[str]) -> bool:
-    """Returns whether a row can be sent as it is, which saves copying thousands."""
-    return isinstance(row, dict) and list(row) == names
-
-
-def _only(row: Mapping[str, object], names: Sequence[str]) -> dict[str, object]:
-    return {name: row[name] for name in names}
+def _with_results(answer: Mapping[str, object], results: str) -> str:
+    """Returns an answer as JSON, given the JSON of its `results`."""
+    members = []
+    for name, value in answer.items():
+        text = results if name == "results" else json.dumps(value)
+        members.append(f'"{name}": {text}')
+    return "{" + ", ".join(members) + "}"
 
 
 class PagingWithRemarks(Paging):

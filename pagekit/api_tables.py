@@ -29,7 +29,7 @@ from pagekit.registry import (
     Switch,
     UpToADay,
     When,
-    as_mapping,
+    as_mappings,
     days_of_month,
     days_of_year,
 )
@@ -81,7 +81,7 @@ class TableList(RowList):
         return self._paged.source
 
     def rows(self, chosen: Sequence[object]) -> Iterable[Mapping[str, object]]:
-        return map(as_mapping, self._paged.as_rows(chosen))
+        return as_mappings(self._paged.as_rows(chosen))
 
     def get_paginated_response(self, data: object) -> Response:
         response = super().get_paginated_response(data)

@@ -13,7 +13,9 @@ from typing import Any, Literal, NamedTuple, Protocol, get_type_hints
 
 from django import forms
 from django.apps import apps
+from django.db import connection
 from django.db.models import QuerySet
+from django.db.models.sql.constants import MULTI
 from django.http import HttpRequest
 from django.utils.module_loading import module_has_submodule
 
@@ -22,7 +24,7 @@ from foundation.days import month_end
 from foundation.messages import Text
 from tabular.dates import parse_date
 from tabular.text import BadCell
-from tabular.writing import Rows
+from tabular.writing import ROWS_A_BLOCK, ByColumn, Rows
 
 
 class _NamedRow(Protocol):
@@ -171,7 +173,11 @@ class PlainRows:
 
     def iterator(self) -> Iterable[object]:
         """Returns all the rows, without holding them in memory."""
-        return self._values.iterator()
+        # As in `db.plain_rows`, this leaves out Django's conversions, which cost more than the query.
+        compiler = self._values.query.get_compiler(self._values.db)
+        has_cursors = not connection.settings_dict.get("DISABLE_SERVER_SIDE_CURSORS")
+        for chunk in compiler.execute_sql(MULTI, chunked_fetch=has_cursors, chunk_size=ROWS_A_BLOCK):
+            yield from chunk
 
     def __getitem__(self, part: slice) -> list[Any]:
         return db.plain_rows(self._values[part])
@@ -317,13 +323,18 @@ class DataTable:
 
     def read(self, asked: Asked) -> Rows:
         """Returns the rows as mappings, for writing."""
-        return map(as_mapping, self.rows(asked))
+        return as_mappings(self.rows(asked))
 
 
 def as_mapping(row: Row) -> Mapping[str, object]:
     """Returns a row's values by column."""
     # A test for `dict` is much the quicker, and an export may have millions of rows.
     return row if isinstance(row, (dict, Mapping)) else row._asdict()
+
+
+def as_mappings(rows: Iterable[Row]) -> Rows:
+    """Returns rows as the writers take them."""
+    return rows if isinstance(rows, ByColumn) else map(as_mapping, rows)
 
 
 def all_tables() -> dict[str, DataTable]:

@@ -178,6 +178,7 @@ def as_stored_prices(prices: QuerySet[SettlementPrice]) -> QuerySet[SettlementPr
     return prices.order_by("day", "contract_id").values_list(*columns)
 
 
+# Kept for the promise to programs written against version 1.0.
 def price_row(market: Market, row: StoredPrice) -> PriceRow:
     """Returns a row of `prices_between` as exports have it."""
     day, name, product, price, revision = row
