@@ -3,14 +3,13 @@ from django.contrib.auth.views import LogoutView
 from django.urls import URLPattern, URLResolver, include, path
 from django.views.decorators.cache import cache_page
 from django.views.generic import RedirectView
-from drf_spectacular.views import SpectacularJSONAPIView
 
 import indexes.urls
 from contracts import api as contracts_api
 from indexes import api as indexes_api
 from pagekit.table_files import file_routes
 from portal.models import Job
-from portal.views import account, dashboard, reconciliation, site
+from portal.views import account, dashboard, reconciliation, schema, site
 from portal.views.api import table_routes
 from portal.views.operations import backup, challenges, corrections, entries, jobs, marking, overview
 from portal.views.uploads import urls as uploads
@@ -20,7 +19,7 @@ admin.autodiscover()
 _api = [
     path("", RedirectView.as_view(pattern_name="api-docs")),
     path("docs/", site.api_docs, name="api-docs"),
-    path("schema/", cache_page(3600, cache="pages")(SpectacularJSONAPIView.as_view()), name="api-schema"),
+    path("schema/", cache_page(3600, cache="pages")(schema.Schema.as_view()), name="api-schema"),
     path("products/", contracts_api.Products.as_view()),
     path("notices/", contracts_api.Notices.as_view()),
     path("spot-prices/", indexes_api.SpotPrices.as_view()),

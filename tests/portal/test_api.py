@@ -71,6 +71,15 @@ def test_the_api_is_throttled(client, settings, time_machine):
     assert spoofed[2]["Retry-After"] == "60"
 
 
+def test_the_kept_schema_is_the_one_that_is_made_afresh(client):
+    for language in ("en", "es"):
+        for media_type in ("application/json", "application/vnd.oai.openapi+json"):
+            headers = {"accept-language": language, "accept": media_type}
+            kept = client.get("/api/v1/schema/", headers=headers)
+            afresh = client.get(f"/api/v1/schema/?lang={language}", headers=headers)
+            assert (kept.content, kept["Content-Type"]) == (afresh.content, media_type)
+
+
 def test_the_schema_is_valid_and_has_every_route(client):
     from drf_spectacular.drainage import GENERATOR_STATS
     from drf_spectacular.validation import validate_schema
