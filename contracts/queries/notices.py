@@ -60,8 +60,8 @@ def calendar_events(market: Market, first: date, last: date, product: str = "") 
             events.append(Event(day, "closed", str(labels.HOLIDAYS[holiday])))
         elif day.weekday() < SATURDAY and day in market.calendar.closed:
             events.append(Event(day, "closed", _("Closed by notice")))
-    for contract in market.listed(first, last, [product] if product else None):
-        if contract.period.tenor in MONTHS_IN and contract.last_trading_day <= last:
+    for contract in market.listed(first, last, [product] if product else None, tenors=tuple(MONTHS_IN)):
+        if contract.last_trading_day <= last:
             kind = "cascade" if contract.period.children() else "expiry"
             events.append(Event(contract.last_trading_day, kind, contract.name, contract))
     return sorted(events, key=lambda event: event.day)

@@ -4,13 +4,15 @@ import calendar
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import NamedTuple, TypedDict, Unpack
+from typing import TypedDict, Unpack
 from urllib.parse import urlencode
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.urls import reverse
 from django.utils.dates import MONTHS, WEEKDAYS_ABBR
+from django.utils.html import format_html_join
+from django.utils.safestring import SafeString, mark_safe
 from django.utils.translation import gettext as _
 from django.utils.translation import override
 
@@ -19,8 +21,9 @@ from contracts.forms import CalendarFilter
 from contracts.queries.market import current_market
 from contracts.queries.notices import Event, calendar_events
 from contracts.rules.market import Market
+from contracts.views.calendar_file import as_icalendar
 from foundation import clock
-from foundation.days import DAY, day_start
+from foundation.days import day_start
 from pagekit.blocks import Custom, Text
 from pagekit.caching import read_only_page
 from pagekit.pages import page
@@ -43,12 +46,6 @@ class _Layout(TypedDict, total=False):
     note: Text
     downloads: bool
     sortable: bool
-
-
-class _DayCell(NamedTuple):
-    # Empty for a day of another month.
-    number: int | str
-    state: str
 
 
 def _row(alike: Sequence[Event]) -> Row:
@@ -91,6 +88,7 @@ def calendar_page(request: HttpRequest) -> HttpResponseBase:
     events = calendar_events(market, date(year, 1, 1), date(year, 12, 31), product)
     endings = {event.day for event in events if event.contract}
     months = [(MONTHS[month], _weeks(market, year, month, endings)) for month in range(1, 13)]
+    weekdays = format_html_join("", '<th scope="col">{}</th>', ((name[:3],) for name in WEEKDAYS_ABBR.values()))
     legend = _("Struck-out days are closed. On highlighted days a month or a longer contract trades for the last time.")
     hides_past = year == clock.today().year and "past" not in request.GET
     since = clock.today() if hides_past else date.min
@@ -100,49 +98,39 @@ def calendar_page(request: HttpRequest) -> HttpResponseBase:
     return page(
         request,
         _("Trading calendar"),
-        Custom(
-            "blocks/calendar.html", {"months": months, "weekdays": WEEKDAYS_ABBR.values()}, title=str(year), note=legend
-        ),
+        Custom("blocks/calendar.html", {"months": months, "weekdays": weekdays}, title=str(year), note=legend),
         event_table(events, _("Holidays, last trading days and cascades"), since=since),
         filters=form,
         actions=actions,
     )
 
 
-def _weeks(market: Market, year: int, month: int, endings: set[date]) -> list[list[_DayCell]]:
-    def cell(day: date) -> _DayCell:
+def _weeks(market: Market, year: int, month: int, endings: set[date]) -> SafeString:
+    """Written here, as table cells are: a template takes longer over a year's days than the rest of the page."""
+
+    def cell(day: date) -> str:
         if day.month != month:
-            return _DayCell("", "")
+            return '<td class=""></td>'
         if day in endings:
-            return _DayCell(day.day, "ending")
-        return _DayCell(day.day, "" if market.calendar.is_open(day) else "closed")
+            return f'<td class="ending">{day.day}</td>'
+        if market.calendar.is_open(day):
+            return f'<td class="">{day.day}</td>'
+        return f'<td class="closed"><s>{day.day}</s></td>'
 
     weeks = calendar.Calendar().monthdatescalendar(year, month)
-    return [list(map(cell, week)) for week in weeks]
+    lines = [f"<tr>{''.join(map(cell, week))}</tr>" for week in weeks]
+    return mark_safe("".join(lines))  # noqa: S308 - it holds only numbers
 
 
 @read_only_page
 def calendar_feed(request: HttpRequest) -> HttpResponseBase:
     """Returns the events as iCalendar: of one year if asked for, and otherwise of last year, this and the next."""
-    import icalendar
-
     values = CalendarFilter(request).values()
     this_year = clock.today().year
     first = date(values["year"] or this_year - 1, 1, 1)
     last = date(values["year"] or this_year + 1, 12, 31)
-    feed = icalendar.Calendar()
-    feed.add("prodid", "-//mibel-portal//trading calendar//EN")
-    feed.add("version", "2.0")
-    feed.add("x-wr-calname", "mibel-portal (simulated)" if settings.PORTAL_DEMO else "mibel-portal")
+    name = "mibel-portal (simulated)" if settings.PORTAL_DEMO else "mibel-portal"
     with override("en"):
-        for event in calendar_events(current_market(), first, last, values["product"]):
-            entry = icalendar.Event()
-            # A contract's entry keeps its id when a notice moves it, so calendars move it too.
-            identity = event.subject.replace(" ", "_") if event.contract else event.day
-            entry.add("uid", f"{identity}@mibel-portal")
-            entry.add("summary", f"{labels.EVENTS[event.kind]}: {event.subject}")
-            entry.add("dtstamp", day_start(clock.today()))
-            entry.add("dtstart", event.day)
-            entry.add("dtend", event.day + DAY)
-            feed.add_component(entry)
-    return HttpResponse(feed.to_ical(), "text/calendar; charset=utf-8")
+        events = calendar_events(current_market(), first, last, values["product"])
+        feed = as_icalendar(name, events, day_start(clock.today()))
+    return HttpResponse(feed, "text/calendar; charset=utf-8")
