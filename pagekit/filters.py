@@ -1,9 +1,10 @@
 """Template filters, loaded in every template."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache
 
 from django.template import Library
+from django.utils.html import conditional_escape
 from django.utils.safestring import SafeString, mark_safe
 
 from pagekit.formatting import show, with_local_dates
@@ -26,6 +27,18 @@ def _markdown_renderer() -> Callable[[str], str]:
     # It compiles its rules at their first use, which two threads must not do at once.
     parser.render("text")
     return parser.render
+
+
+@register.filter
+def attributes(values: Mapping[str, object]) -> SafeString:
+    """Returns a widget's attributes as HTML, each after a space. One that is True has no value, and False omits it."""
+    parts = []
+    for name, value in values.items():
+        if value is True:
+            parts.append(f" {conditional_escape(name)}")
+        elif value is not False:
+            parts.append(f' {conditional_escape(name)}="{conditional_escape(str(value))}"')
+    return mark_safe("".join(parts))  # noqa: S308 - escaped above
 
 
 @register.filter
