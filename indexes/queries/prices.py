@@ -28,6 +28,11 @@ class HeldCurve(NamedTuple):
     source_id: int
 
 
+class ShownCurve(NamedTuple):
+    curve: Curve
+    backup_method: str
+
+
 class FormerCurve(NamedTuple):
     curve: Curve
     standing: Standing
@@ -69,6 +74,15 @@ def former_curves(days: Sequence[date]) -> dict[tuple[str, date], list[FormerCur
 def curves_between(zone: str, first: date, last: date) -> QuerySet[SpotCurve]:
     """Returns a zone's current curves, oldest first."""
     return current_curves().filter(zone=zone, day__range=(first, last)).order_by("day")
+
+
+def complete_curves(zone: str, first: date, last: date) -> list[ShownCurve]:
+    """Returns those of `curves_between` that have every price."""
+    stored = curves_between(zone, first, last).filter(complete=True)
+    curves = []
+    for day, minutes, prices, backup_method in stored.values_list("day", "minutes", "prices", "backup_method"):
+        curves.append(ShownCurve(Curve(zone, day, minutes, tuple(prices)), backup_method))
+    return curves
 
 
 def real_curve(zone: str, day: date) -> SpotCurve | None:

@@ -76,7 +76,7 @@ class Curve:
             return [divide(4 * price, 1, CENT) for price in prices]
         if self.minutes == 60:
             return [4 * price for price in prices]
-        return [sum(prices[start : start + 4]) for start in range(0, len(prices), 4)]
+        return list(map(sum, zip(prices[::4], prices[1::4], prices[2::4], prices[3::4], strict=True)))
 
     @property
     def is_other_auction(self) -> bool:

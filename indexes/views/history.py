@@ -14,8 +14,7 @@ from foundation.days import clock_hours, each_day
 from foundation.exact import Price, price_decimal
 from indexes import data_tables, labels, tables
 from indexes.forms import ComparisonFilter, HeatMapFilter, HistoryFilter
-from indexes.models import SpotCurve
-from indexes.queries.prices import curves_between
+from indexes.queries.prices import ShownCurve, complete_curves
 from indexes.queries.publications import (
     Point,
     average_of,
@@ -27,7 +26,7 @@ from indexes.queries.publications import (
 )
 from indexes.rules.averages import PERIODS
 from indexes.rules.catalogue import INDEXES, Method
-from indexes.rules.curves import EURO
+from indexes.rules.curves import EURO, Curve
 from pagekit import charts
 from pagekit.blocks import Block
 from pagekit.caching import read_only_page
@@ -133,10 +132,10 @@ index_file = file_view(data_tables.INDEX_VALUES)
 def heat_map(request: HttpRequest) -> HttpResponseBase:
     """Shows a zone's prices by day and hour."""
     form = HeatMapFilter(request, last=_last_day(), days=120, zone="ES")
-    curves = list(curves_between(form.values()["zone"], *form.days()).filter(complete=True))
-    prices = {curve.day: _prices_by_hour(curve) for curve in curves}
+    curves = complete_curves(form.values()["zone"], *form.days())
+    prices = {shown.curve.day: _prices_by_hour(shown.curve) for shown in curves}
     days = list(each_day(*form.days())) if curves else []
-    backups = [(curve.day, 0) for curve in curves if curve.backup_method]
+    backups = [(shown.curve.day, 0) for shown in curves if shown.backup_method]
     traces = [charts.heat_map(days, _grid(days, prices), PRICE_UNIT), charts.markers(_("Backup value"), backups)]
     columns = [
         Column("date", _("Date"), badge=lambda row: _("Backup value") if row["backup"] else ""),
@@ -144,9 +143,10 @@ def heat_map(request: HttpRequest) -> HttpResponseBase:
         Column("backup", "", on_screen=False),
     ]
 
-    def row_of(curve: SpotCurve) -> dict[str, object]:
-        in_euros = [None if price is None else price_decimal(price) for price in prices[curve.day]]
-        return {"date": curve.day, "backup": curve.backup_method, **dict(zip(_HOURS, in_euros, strict=True))}
+    def row_of(shown: ShownCurve) -> dict[str, object]:
+        day = shown.curve.day
+        in_euros = [None if price is None else price_decimal(price) for price in prices[day]]
+        return {"date": day, "backup": shown.backup_method, **dict(zip(_HOURS, in_euros, strict=True))}
 
     title = _("Hourly prices")
     table_title = f"{title} ({PRICE_UNIT})"
@@ -160,19 +160,20 @@ def heat_map(request: HttpRequest) -> HttpResponseBase:
     )
 
 
-def _prices_by_hour(stored: SpotCurve) -> list[Price | None]:
+def _prices_by_hour(curve: Curve) -> list[Price | None]:
     prices: list[Price | None] = [None] * len(_HOURS)
     # Autumn's repeated hour shows its second price here; the day's publication has both.
-    for hour, price in zip(clock_hours(stored.day), stored.curve().hour_prices(), strict=True):
+    for hour, price in zip(clock_hours(curve.day), curve.hour_prices(), strict=True):
         prices[hour] = price
     return prices
 
 
 def _grid(days: list[date], prices: dict[date, list[Price | None]]) -> list[list[float | None]]:
     """A row for each hour, with a cell for each day."""
+    no_prices = [None] * len(_HOURS)
+    by_day = [prices.get(day, no_prices) for day in days]
     grid = []
-    for hour in range(len(_HOURS)):
-        at_hour = [prices[day][hour] if day in prices else None for day in days]
+    for at_hour in zip(*by_day, strict=True):
         grid.append([None if price is None else price / EURO for price in at_hour])
     return grid
 
