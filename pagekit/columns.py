@@ -11,7 +11,7 @@ from django.utils.functional import Promise
 from django.utils.safestring import SafeString
 
 from foundation.messages import Text
-from pagekit.formatting import Style, for_page, show
+from pagekit.formatting import Style, figures_for_page, for_page, show
 
 # One column serves many kinds of row, and finds its value by a key that is known only when the page is made. So the
 # checker cannot know the type of a row or of a value here. The functions that a column is given can name both.
@@ -22,11 +22,19 @@ _CellText = Callable[[Any, Style], str]
 _Words = Mapping[Any, Text]
 
 _DIGITS = re.compile(r"(\d{1,18})")
+# The characters that `escape` replaces.
+_MARKUP = re.compile("[&<>\"']")
 
 
 def value_in(row: object, key: str) -> Any:
     """Returns a mapping's item, or any other row's attribute."""
     return row[key] if _is_mapping(type(row)) else getattr(row, key)  # type: ignore[index, arg-type]
+
+
+def _values_in(rows: Sequence[Any], key: str) -> list[Any]:
+    if all(map(_is_mapping, set(map(type, rows)))):
+        return [row[key] for row in rows]
+    return [value_in(row, key) for row in rows]
 
 
 @lru_cache(maxsize=256)
@@ -131,43 +139,59 @@ class Column:
 
     def cell(self, row: object, style: Style) -> str:
         """Returns the HTML of a row's cell."""
-        if self.draw:
-            return self._td(None, self.draw(row))
-        value = for_page(value_in(row, self.key), self.unit, exact=self.exact, trim=self.trim)
-        if self.words is None:
-            html = escape(self.text(value, style))
-        else:
-            word = self.words.get(value, value or "")
-            html = escape(str(word))
-        if self.link and html and (url := self.link(row)):
-            html = f'<a href="{escape(url)}">{html}</a>'
-        if self.badge and (badge := self.badge(row)):
-            html = f'<span class="badge">{escape(str(badge))}</span> {html}'
-        return self._td(value, html)
+        (html,) = self.cells([row], style)
+        return html
 
     def cells(self, rows: Sequence[object], style: Style) -> list[str]:
-        """Returns the HTML of each row's cell. A word is translated once, however many rows have it."""
-        if self.words is None or self.draw or self.link or self.badge:
-            return [self.cell(row, style) for row in rows]
-        codes = [value_in(row, self.key) for row in rows]
-        row_with_code = dict(zip(codes, rows, strict=True))
-        cell_of_code = {code: self.cell(row, style) for code, row in row_with_code.items()}
-        return [cell_of_code[code] for code in codes]
+        """Returns the HTML of each row's cell. Each step takes the whole column, and so is chosen only once."""
+        if self.draw:
+            return self._tds([None] * len(rows), [self.draw(row) for row in rows])
+        values = figures_for_page(_values_in(rows, self.key), self.unit, exact=self.exact, trim=self.trim)
+        contents = _escaped(self._texts(values, style))
+        if self.link:
+            contents = [_linked(html, html and self.link(row)) for html, row in zip(contents, rows, strict=True)]
+        if self.badge:
+            contents = [_with_badge(html, self.badge(row)) for html, row in zip(contents, rows, strict=True)]
+        return self._tds(values, contents)
+
+    def _texts(self, values: Sequence[object], style: Style) -> list[str]:
+        if self.words is None:
+            return [str(self.text(value, style)) for value in values]
+        # A word is translated once, however many rows have it.
+        word_of = {code: str(self.words.get(code, code or "")) for code in set(values)}
+        return [word_of[code] for code in values]
 
     def total_cell(self, total: object, style: Style) -> str:
         """Returns the HTML of the column's total."""
         value = for_page(total, self.unit, exact=self.exact, trim=self.trim)
-        return self._td(value, escape(self.text(value, style)))
+        (html,) = self._tds([value], [escape(self.text(value, style))])
+        return html
 
     def label_cell(self, label: str) -> str:
         """Returns the HTML of a cell that holds these words in place of a value."""
-        return self._td(None, escape(label))
+        (html,) = self._tds([None], [escape(label)])
+        return html
 
-    def _td(self, value: Any, html: str) -> str:
-        classes = self.classes
-        if self.numeric and value and value < 0:
-            classes += " negative"
-        return f'<td class="{classes}">{html}</td>' if classes else f"<td>{html}</td>"
+    def _tds(self, values: Sequence[Any], contents: Sequence[str]) -> list[str]:
+        start = f'<td class="{self.classes}">' if self.classes else "<td>"
+        if not self.numeric:
+            return [f"{start}{html}</td>" for html in contents]
+        negative_start = f'<td class="{self.classes} negative">'
+        starts = [negative_start if value and value < 0 else start for value in values]
+        return [f"{start}{html}</td>" for start, html in zip(starts, contents, strict=True)]
+
+
+def _escaped(texts: list[str]) -> list[str]:
+    # Most columns have nothing to escape, and one search of them all is much quicker than one of each.
+    return list(map(escape, texts)) if _MARKUP.search("".join(texts)) else texts
+
+
+def _linked(html: str, url: str | None) -> str:
+    return f'<a href="{escape(url)}">{html}</a>' if url else html
+
+
+def _with_badge(html: str, badge: Text | None) -> str:
+    return f'<span class="badge">{escape(str(badge))}</span> {html}' if badge else html
 
 
 class ColumnOptions(TypedDict, total=False):

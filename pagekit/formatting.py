@@ -1,6 +1,7 @@
 """Numbers and dates as the reader's language writes them."""
 
 import re
+from collections.abc import Iterable
 from datetime import date, datetime
 from decimal import ROUND_HALF_UP, Decimal
 from functools import lru_cache
@@ -70,17 +71,30 @@ _day_text = lru_cache(maxsize=4096)(date.strftime)
 
 def for_page(value: _Value, unit: str, *, exact: bool = False, trim: bool | None = None) -> _Value | Decimal:
     """Returns a figure as pages show it: euros in cents unless `exact`, and volumes without idle zeros."""
-    if not isinstance(value, Decimal):
-        return value
+    (figure,) = figures_for_page([value], unit, exact=exact, trim=trim)
+    return figure
+
+
+def figures_for_page(
+    values: Iterable[_Value], unit: str, *, exact: bool = False, trim: bool | None = None
+) -> list[_Value | Decimal]:
+    """Returns a column's values as `for_page` does."""
     if trim is None:
         trim = unit in _TRIMMED_UNITS
-    figure: Decimal = value
-    if trim:
-        figure = figure.normalize()
-    elif unit == "€" and not exact:
-        figure = figure.quantize(_CENT, ROUND_HALF_UP)
-    # A zero has no minus sign.
-    return figure or abs(figure)
+    in_cents = unit == "€" and not exact
+    shown: list[_Value | Decimal] = []
+    for value in values:
+        if not isinstance(value, Decimal):
+            shown.append(value)
+            continue
+        figure: Decimal = value
+        if trim:
+            figure = figure.normalize()
+        elif in_cents:
+            figure = figure.quantize(_CENT, ROUND_HALF_UP)
+        # A zero has no minus sign.
+        shown.append(figure or abs(figure))
+    return shown
 
 
 def spelled_out(day: date) -> str:
