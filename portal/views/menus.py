@@ -7,9 +7,10 @@ from django.http import HttpRequest
 from django.utils.http import urlencode
 from django.utils.translation import gettext_lazy as _
 
+from foundation import db
 from foundation.messages import Text
 from risk.models import Profile
-from settlement.models import LedgerLine, Membership, Payment
+from settlement.models import LedgerLine, Payment
 
 
 class _Entry(NamedTuple):
@@ -111,9 +112,11 @@ def menus_for(request: HttpRequest) -> Menus:
     if user and user.is_staff:
         entries = [_OPERATIONS, _group(_("Member"), *_members_sections()), _MARKET, _Entry(_("Admin"), "/admin/")]
         return _menus(entries, request.path, _chosen_member(request))
-    if user and user.is_authenticated and (membership := Membership.objects.filter(user=user).first()):
-        sections = _members_sections(_OWN_BOOK if membership.may_trade else ())
-        return _menus([*sections, _MARKET], request.path)
+    if user and user.is_authenticated:
+        # Every page asks, and building the query would cost more than running it.
+        for (may_trade,) in db.select("SELECT may_trade FROM settlement_membership WHERE user_id = %s", [user.pk]):
+            sections = _members_sections(_OWN_BOOK if may_trade else ())
+            return _menus([*sections, _MARKET], request.path)
     return _menus([_Entry(_("Dashboard"), "/"), *_PUBLIC], request.path)
 
 
