@@ -10,3 +10,6 @@ application = get_wsgi_application()
 # and each full collection that scanned it would hold up a request by a tenth of a second.
 get_resolver().url_patterns  # noqa: B018
 gc.freeze()
+# A page makes thousands of objects that live until it is sent. At the defaults, the collector scans them several times
+# in each request, and stops every twentieth request for a full collection. Much higher values make each pause long.
+gc.set_threshold(2000, 10, 30)
