@@ -260,13 +260,12 @@ def margin_rows(held: Books, day: date) -> Iterator[MarginRow]:
     """Yields each account's margins. One that lacks a price or a range is left empty, never guessed."""
     market = current_market()
     valuation = valuation_at(day)
-    price_day = cache(valuation.price_day)
     for account, book in held:
         variation, unpriced = margins.variation_margin(book, valuation)
         initial = margins.initial_margin(market, book, day)
         oldest_price_day = None
         if not unpriced:
-            price_days = [price_day(contract) for contract, (quantity, _cost) in book.items() if quantity]
+            price_days = [valuation.price_day(contract) for contract, (quantity, _cost) in book.items() if quantity]
             oldest_price_day = min(filter(None, price_days), default=None)
         yield {
             "date": day,

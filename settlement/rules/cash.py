@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 from contracts.rules.market import Contract
 from contracts.rules.products import Kind
-from foundation.days import DAY, each_day, month_end, months_of
+from foundation.days import DAY, each_day, month_end
 from foundation.exact import Amount, Price, Volume, amount_of
-from settlement.rules.margins import Book, Valuation
+from settlement.rules.margins import Book, Valuation, volumes_by_month
 from settlement.rules.payments import swap_payment_date
 
 
@@ -113,8 +113,7 @@ class Forecast:
         if terms.kind == Kind.SWAP and contract.is_listed_on(self._valuation.day):
             # One price values all of its days, so a step for each month will do.
             price = price_for(contract, first)
-            for month in months_of(first, last):
-                volume = terms.volume(max(first, month), min(last, month_end(month)))
+            for month, volume in volumes_by_month(terms, first, last):
                 schedule.append(_Instalment(self._swap_date(month), volume, price))
         else:
             for day in each_day(first, last):

@@ -1,6 +1,6 @@
 """The periods in which traders look at a book: months, then quarters, then years."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Mapping
 from datetime import date
 from typing import NamedTuple
@@ -51,9 +51,11 @@ def rung_of_month(steps: list[Rung]) -> dict[date, Rung]:
 
 def by_rung(steps: list[Rung], monthly: Mapping[tuple[date, str], Volume]) -> Counter[tuple[Rung, str]]:
     """Returns the volumes by rung and index, given those by month and index."""
-    of_month = rung_of_month(steps)
-    totals: Counter[tuple[Rung, str]] = Counter()
+    # A rung's first day is much quicker to look up than the rung is.
+    first_day_of = {month: rung.first for month, rung in rung_of_month(steps).items()}
+    totals: dict[tuple[date, str], int] = defaultdict(int)
     for (month, index), volume in monthly.items():
-        if month in of_month:
-            totals[of_month[month], index] += volume
-    return totals
+        if month in first_day_of:
+            totals[first_day_of[month], index] += volume
+    rung_from = {rung.first: rung for rung in steps}
+    return Counter({(rung_from[first], index): volume for (first, index), volume in totals.items()})

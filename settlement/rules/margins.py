@@ -5,13 +5,13 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
-from typing import NamedTuple
+from functools import cached_property, lru_cache
+from typing import NamedTuple, cast
 
 from contracts.rules.market import Contract, Market
 from contracts.rules.products import Kind, Terms
-from foundation.days import DAY, each_day, month_end, month_start
-from foundation.exact import Amount, Price, Volume, amount_of, divide, nearest_amount
+from foundation.days import DAY, each_day, month_end, months_of
+from foundation.exact import Amount, Price, Volume, divide, nearest_amount
 from settlement.rules.day import Position
 
 Book = Mapping[Contract, Position]
@@ -24,6 +24,15 @@ class PricedVolume(NamedTuple):
 
     volume: Volume
     price: Price | None
+
+
+class _Worth(NamedTuple):
+    """The sums over one contract's priced volumes."""
+
+    volume: Volume
+    # Each volume times its price, where it has one.
+    value: int
+    lacks_a_price: bool
 
 
 @dataclass(frozen=True)
@@ -50,6 +59,14 @@ class Valuation:
     @cached_property
     def _parts(self) -> dict[Contract, list[PricedVolume]]:
         """Many accounts hold the same contract."""
+        return {}
+
+    @cached_property
+    def _worths(self) -> dict[Contract, _Worth]:
+        return {}
+
+    @cached_property
+    def _price_days(self) -> dict[Contract, date | None]:
         return {}
 
     @cached_property
@@ -87,6 +104,11 @@ class Valuation:
 
     def price_day(self, contract: Contract) -> date | None:
         """Returns the day of the oldest price that values the contract, given that it has a value."""
+        if contract not in self._price_days:
+            self._price_days[contract] = self._find_price_day(contract)
+        return self._price_days[contract]
+
+    def _find_price_day(self, contract: Contract) -> date | None:
         if self._still_trades(contract):
             is_current = self._own_price(contract) is not None
         else:
@@ -124,18 +146,23 @@ class Valuation:
         days = self._undelivered_days(contract)
         return [PricedVolume(contract.product.day_volume(day), self.price_for(contract, day)) for day in days]
 
+    def worth(self, contract: Contract) -> _Worth:
+        """Returns the sums over its `parts`."""
+        if contract not in self._worths:
+            parts = self.parts(contract)
+            self._worths[contract] = _Worth(
+                volume=Volume(sum(part.volume for part in parts)),
+                value=sum(part.volume * (part.price or 0) for part in parts),
+                lacks_a_price=any(part.price is None for part in parts),
+            )
+        return self._worths[contract]
+
     def of_contract(self, contract: Contract) -> Price | None:
         """Returns the mean price of what is undelivered, to the tick. None if nothing is, or a price is lacking."""
-        parts = self.parts(contract)
-        if not parts:
+        worth = self.worth(contract)
+        if not worth.volume or worth.lacks_a_price:
             return None
-        value = 0
-        for volume, price in parts:
-            if price is None:
-                return None
-            value += volume * price
-        undelivered = sum(part.volume for part in parts)
-        return Price(divide(value, undelivered, contract.product.bilateral.tick))
+        return Price(divide(worth.value, worth.volume, contract.product.bilateral.tick))
 
 
 class Unrealised(NamedTuple):
@@ -151,19 +178,17 @@ def variation_margin(book: Book, valuation: Valuation) -> Unrealised:
     for contract, (quantity, cost) in book.items():
         if valuation.is_marked(contract):
             continue
-        lacks_a_price = False
-        for volume, price in valuation.parts(contract):
-            if price is None:
-                lacks_a_price = True
-            total += amount_of(volume, Price(quantity * (price or 0) - cost))
+        worth = valuation.worth(contract)
+        # Nothing is rounded here, since `settles_exactly` holds for every product.
+        total += nearest_amount(quantity * worth.value - cost * worth.volume)
         # A position that was closed out has only its cost to settle, and needs no price.
-        if quantity and lacks_a_price:
+        if quantity and worth.lacks_a_price:
             unpriced.append(contract)
     return Unrealised(Amount(total), unpriced)
 
 
 class _Stretch(NamedTuple):
-    """A run of undelivered days in one month, over which a product's net quantity stays the same."""
+    """A run of undelivered days over which a product's net quantity stays the same."""
 
     terms: Terms
     first: date
@@ -194,21 +219,26 @@ def _stretches(book: Book, day: date) -> list[_Stretch]:
         quantity = 0
         for first, next_change in itertools.pairwise(sorted(change_on)):
             quantity += change_on[first]
-            last_unchanged = next_change - DAY
-            while quantity and first < next_change:
-                last = min(last_unchanged, month_end(first))
-                stretches.append(_Stretch(terms, first, last, quantity))
-                first = last + DAY
+            if quantity:
+                stretches.append(_Stretch(terms, first, next_change - DAY, quantity))
     return stretches
+
+
+@lru_cache(maxsize=4096)
+def volumes_by_month(terms: Terms, first: date, last: date) -> tuple[tuple[date, Volume], ...]:
+    """Returns each month from the first day to the last, with the volume that one contract delivers in it."""
+    months = months_of(first, last)
+    return tuple((month, terms.volume(max(first, month), min(last, month_end(month)))) for month in months)
 
 
 def exposure(book: Book, day: date) -> dict[tuple[date, str], Volume]:
     """Returns the net undelivered volume by delivery month and index."""
-    net: dict[tuple[date, str], Volume] = {}
+    net: dict[tuple[date, str], int] = {}
     for terms, first, last, quantity in _stretches(book, day):
-        month_and_index = month_start(first), terms.index
-        net[month_and_index] = Volume(net.get(month_and_index, 0) + quantity * terms.volume(first, last))
-    return net
+        for month, volume in volumes_by_month(terms, first, last):
+            month_and_index = month, terms.index
+            net[month_and_index] = net.get(month_and_index, 0) + quantity * volume
+    return cast(dict[tuple[date, str], Volume], net)
 
 
 def initial_margin(market: Market, book: Book, day: date) -> Amount | None:
