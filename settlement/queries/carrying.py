@@ -14,7 +14,7 @@ from contracts.rules.market import Contract, Market
 from contracts.rules.products import Kind
 from foundation import db
 from foundation.days import DAY
-from foundation.exact import Volume, amount_decimal, to_price
+from foundation.exact import Price, Volume, amount_decimal, to_price
 from settlement.models import Marks
 from settlement.queries.markings import all_unmarked, unmarked_since_last_mark
 from settlement.queries.positions import PositionRow
@@ -66,19 +66,32 @@ class _Move(NamedTuple):
     lot: Lot
 
 
-class _Side(NamedTuple):
-    trade: int
+class _Trade(NamedTuple):
+    """One row of `_TRADES`."""
+
+    pk: int
     cancellation: int | None
-    move: _Move
+    day: date
+    mode: str
+    contract: str
+    buyer: int
+    seller: int
+    quantity: int
+    price: Price
 
     def counts_at(self, marks: Marks) -> bool:
         """Returns whether the trade was known, and not yet cancelled, at the marks."""
         is_cancelled = self.cancellation is not None and self.cancellation <= marks.cancellation_mark
-        return self.trade <= marks.trade_mark and not is_cancelled
+        return self.pk <= marks.trade_mark and not is_cancelled
+
+    def as_move(self, sign: int) -> _Move:
+        """Returns what the trade adds to the book of its buyer, or with a sign of -1 to that of its seller."""
+        step = _TAKEN_OVER if self.mode == OPENING else _TRADED
+        return _Move(self.day, step, Lot(sign * self.quantity, Fraction(self.price)))
 
 
-# By account's code and contract's name.
-_Sides = dict[tuple[str, str], list[_Side]]
+# By account's code and contract's name, each trade with the account's sign.
+_Sides = dict[tuple[str, str], list[tuple[_Trade, int]]]
 
 
 class Carrying:
@@ -218,12 +231,9 @@ class Carrying:
         sql = _TRADES.format(accounts=f"({has_bought} OR {has_sold})", condition=condition)
         rows = db.select(sql, [*ids, *ids, *parameters])
         sides: _Sides = defaultdict(list)
-        for pk, cancellation, day, mode, name, buyer, seller, quantity, price in rows:
-            step = _TAKEN_OVER if mode == OPENING else _TRADED
-            exact_price = Fraction(price)
-            for account, sign in self._holders(buyer, seller):
-                move = _Move(day, step, Lot(sign * quantity, exact_price))
-                sides[account, name].append(_Side(pk, cancellation, move))
+        for trade in map(_Trade._make, rows):
+            for account, sign in self._holders(trade.buyer, trade.seller):
+                sides[account, trade.contract].append((trade, sign))
         return sides
 
     def _holders(self, buyer: int, seller: int) -> Iterator[tuple[str, int]]:
@@ -251,7 +261,7 @@ def undelivered(contract: Contract, day: date) -> Volume:
 
 def _moves(sides: _Sides, holder: Holder, contract: Contract, day: date) -> list[_Move]:
     holders_sides = sides.get((holder.account, contract.name), ())
-    return [side.move for side in holders_sides if side.move.day <= day and side.counts_at(holder.marks)]
+    return [trade.as_move(sign) for trade, sign in holders_sides if trade.day <= day and trade.counts_at(holder.marks)]
 
 
 def _lots_in_order(moves: list[_Move]) -> list[Lot]:
