@@ -7,12 +7,11 @@ from typing import NamedTuple
 
 from django.db.models import Q
 
-from contracts.queries.market import contracts_by_id, current_market
 from contracts.rules.market import Contract
 from foundation import db
 from foundation.exact import Price, Volume
 from settlement.models import Cancellation, Run, Trade
-from settlement.queries.positions import of_accounts
+from settlement.queries.positions import contracts_of, of_accounts
 from settlement.queries.state import Accounts, through
 from settlement.rules import margins
 from settlement.rules.day import Position
@@ -52,8 +51,11 @@ def waiting_condition(run: Run | None) -> Q:
     if run is None or last is None:
         return added
     # An account's index answers this, so its settled trades are never read.
-    may_wait = Q(trade_date__gt=last) | Q(pk__gt=run.trade_mark) | cancelled_after(run.cancellation_mark)
-    return may_wait & (added | removed)
+    is_new = Q(trade_date__gt=last) | Q(pk__gt=run.trade_mark)
+    if db.last_id(Cancellation) <= run.cancellation_mark:
+        # Django takes much longer over the whole test than the database does.
+        return is_new & Q(cancellation=None)
+    return (is_new | cancelled_after(run.cancellation_mark)) & (added | removed)
 
 
 def cancelled_after(mark: int) -> Q:
@@ -76,7 +78,7 @@ def pending_moves(accounts: Accounts, condition: Q) -> list[PendingMove]:
         if seller in accounts:
             bought -= quantity
         net[contract_id, trade_date] += -bought if cancellation else bought
-    contracts = contracts_by_id(current_market(), {contract_id for contract_id, _day in net})
+    contracts = contracts_of({contract_id for contract_id, _day in net})
     return [PendingMove(contracts[contract_id], quantity, day) for (contract_id, day), quantity in net.items()]
 
 
