@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 from enum import StrEnum
+from functools import cached_property
 
 from contracts.rules.market import Contract
 from contracts.rules.products import Profile
@@ -71,7 +72,12 @@ class FittedCurve:
 
     def without_solar(self, first: date, last: date) -> list[Days]:
         """Returns the runs of these days that no solar quote shaped."""
-        return uncovered(self._shaping(Profile.SOLAR), first, last)
+        return within(self._never_solar, first, last)
+
+    @cached_property
+    def _never_solar(self) -> list[Days]:
+        """A page asks about one month after another."""
+        return uncovered(self._shaping(Profile.SOLAR), date.min, date.max)
 
     def _shaping(self, profile: Profile) -> list[Contract]:
         met = [quote.contract for quote in self.quotes + self.borrowed if quote.is_met]

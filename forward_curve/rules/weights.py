@@ -1,6 +1,8 @@
 """How a power contract's volume is spread over the hours."""
 
+from collections.abc import Sequence
 from datetime import date
+from functools import lru_cache
 
 import numpy as np
 
@@ -20,14 +22,19 @@ def hourly_weights(profile: Profile, first: date, last: date) -> Floats:
         raise ValueError("Gas is not delivered by the hour.")
     if profile == Profile.BASE:
         return np.ones(hours_before(first, last + DAY))
-    hundredths: list[int] = []
-    for day in each_day(first, last):
-        if profile == Profile.SOLAR:
-            hundredths += solar_weights(day)
-        elif day.weekday() < SATURDAY:
-            hundredths += _PEAK_DAY
-        else:
-            hundredths += (0,) * hours_in(day)
+    days = [_day_weights(profile, day) for day in each_day(first, last)]
+    return np.concatenate(days) if days else np.zeros(0)
+
+
+@lru_cache(maxsize=8192)
+def _day_weights(profile: Profile, day: date) -> Floats:
+    hundredths: Sequence[int]
+    if profile == Profile.SOLAR:
+        hundredths = solar_weights(day)
+    elif day.weekday() < SATURDAY:
+        hundredths = _PEAK_DAY
+    else:
+        hundredths = (0,) * hours_in(day)
     return np.array(hundredths, dtype=np.float64) / 100
 
 

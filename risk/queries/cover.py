@@ -92,8 +92,7 @@ def _zones_in_periods(desk: Desk, profiles: Sequence[Profile], through: date) ->
     rung_of = rung_of_month(steps)
     traded: dict[tuple[str, Rung], float] = defaultdict(float)
     for (month, index), volume in held_with_pending(desk).items():
-        zone = hedged_zone(index, zones)
-        if zone and month in rung_of:
+        if month in rung_of and (zone := hedged_zone(index, zones)):
             traded[zone, rung_of[month]] += volume / ONE_MWH
 
     for zone in zones:

@@ -110,6 +110,8 @@ def accounts_beside(profiles: Sequence[Profile], accounts: Accounts) -> Accounts
     owners = {profile.account.member_id or -profile.account_id for profile in profiles}
     if len(owners) > 1:
         raise Refusal(_("These profiles belong to several members. Choose a member or an account."))
+    if not accounts:
+        return {}
     rows = Account.objects.filter(Q(member__in=owners) | Q(pk__in=[profile.account_id for profile in profiles]))
     return {pk: code for pk, code in rows.values_list("pk", "code") if pk in accounts}
 

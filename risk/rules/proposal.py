@@ -101,7 +101,11 @@ def _counted_by_future(sizes: Sizes, held: Exposure) -> dict[tuple[Terms, date],
     base_of_zone = {INDEXES[terms.index].zones[0]: terms for terms in sizes if terms.profile == Profile.BASE}
     future_of_index = {terms.index: terms for terms in sizes}
     counted: dict[tuple[Terms, date], Volume] = defaultdict(lambda: Volume(0))
+    # What is held runs years further ahead than the profiles count.
+    months = {month for mw_by_month in sizes.values() for month in mw_by_month}
     for (month, index), volume in held.items():
+        if month not in months:
+            continue
         terms = future_of_index.get(index)
         if terms is None or (terms.profile != Profile.BASE and month not in sizes[terms]):
             zone = hedged_zone(index, base_of_zone)
