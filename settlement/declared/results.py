@@ -4,7 +4,7 @@ from pagekit.registry import Access, Asked, DataTable, Paged, Route, Switch
 from settlement.declared.common import FOR_A_DAY_OR_MONTH, WARNINGS, unmarked_days_of
 from settlement.queries.period_results import WholeResultRow, whole_result_rows
 from settlement.queries.positions import require_settled
-from settlement.queries.results import ResultRow, RowKey, parts_by_row, result_row
+from settlement.queries.results import ResultRow, deferred_result_rows
 
 _UNREALISED = Switch("unrealised", "add each day's change in unrealised value, as the last column", WholeResultRow)
 
@@ -13,8 +13,7 @@ def _paged_results(asked: Asked) -> Paged:
     require_settled(asked.last)
     asked.remarks.extend(unmarked_days_of(asked))
     if not asked.is_on(_UNREALISED.name):
-        parts = parts_by_row(asked.accounts, asked.first, asked.last)
-        return Paged(sorted(parts, key=RowKey.sort_key), lambda keys: (result_row(key, parts[key]) for key in keys))
+        return Paged(deferred_result_rows(asked.accounts, asked.first, asked.last), iter)
     rows, remarks = whole_result_rows(asked.accounts, asked.first, asked.last)
     asked.remarks.extend(remarks)
     return Paged(rows, iter)

@@ -25,7 +25,7 @@ from settlement.declared.common import (
 from settlement.documents import files
 from settlement.documents.content import document
 from settlement.models import Account
-from settlement.queries.statements import Statement, statement
+from settlement.queries.statements import Statement, deferred_statement, statement
 
 
 class StatementRow(TypedDict):
@@ -60,9 +60,9 @@ def _remark_on(found: Statement, asked: Asked) -> None:
 
 
 def _paged_statement(asked: Asked) -> Paged:
-    found = statement(asked.accounts, asked.first, asked.last, as_issued=asked.is_on("as_issued"))
+    found = deferred_statement(asked.accounts, asked.first, asked.last, as_issued=asked.is_on("as_issued"))
     _remark_on(found, asked)
-    return Paged(found.sectioned_rows(), found.as_rows)
+    return Paged(found.deferred_rows(), found.as_rows)
 
 
 def _statement_document(asked: Asked, file_format: str) -> bytes:

@@ -22,10 +22,10 @@ from settlement.queries.statement_sums import Earnings, Sums, sums_of
 _IN_THE_BODY = ("payment", "delivered", "closing-position", *TRADE_SECTIONS)
 
 
-def document(statement: statements.Statement, member: str, accounts: Accounts) -> Document:
+def document(statement: statements.Statement, member: str, accounts: Accounts, *, with_annex: bool = True) -> Document:
     """Returns the statement's titles, warnings and tables. `member` is the name that heads it."""
     sums = sums_of(statement)
-    sections = section_parts(statement)
+    sections = section_parts(statement, only=None if with_annex else _IN_THE_BODY)
     body = [_by_contract(sums)]
     body += [sections[name] for name in _IN_THE_BODY if name in sections]
     firm = _owner(accounts)

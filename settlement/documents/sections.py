@@ -1,6 +1,6 @@
 """The tables that list a statement's rows: payments, energy, positions, trades and ledger lines."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
@@ -24,10 +24,13 @@ _CORRECTION_SECTIONS = ("correction", "earlier-correction")
 _IN_CENTS = ("locked_in_eur", "unrealised_eur")
 
 
-def section_parts(statement: Statement) -> dict[str, Part]:
-    """Returns the table of each section that a document lists, by the section's name."""
-    sections = statement.valued_sections()
-    return {name: _section(name, rows, statement.last) for name, rows in sections.items() if _is_listed(name, rows)}
+def section_parts(statement: Statement, only: Container[str] | None = None) -> dict[str, Part]:
+    """Returns the table of each section that a document lists, or of `only` some of them, by the section's name."""
+    parts = {}
+    for name, rows in statement.valued_sections().items():
+        if _is_listed(name, rows) and (only is None or name in only):
+            parts[name] = _section(name, rows, statement.last)
+    return parts
 
 
 def _is_listed(section: str, rows: Sequence[Row]) -> bool:

@@ -7,21 +7,29 @@ from typing import NamedTuple
 from django.db.models import Min, Q, QuerySet
 
 from contracts.models import SettlementPrice
-from contracts.queries.market import contracts_by_id, current_market
+from contracts.queries.market import current_market
+from foundation import db
 from foundation.days import DAY, each_day
-from settlement.models import Marking, Marks, Run, Trade
+from settlement.models import Marking, Marks, Trade
 from settlement.queries.pending_trades import cancelled_after
 from settlement.queries.positions import (
     PositionRow,
     as_contracts,
     cascade_row,
+    contracts_of,
     in_cascade_order,
     of_accounts,
     position_rows,
 )
-from settlement.queries.state import NO_INPUTS, Accounts, DayInputs, holdings, ids_by_code
+from settlement.queries.state import NO_INPUTS, Accounts, DayInputs, holdings, ids_by_code, newest_marks
 from settlement.queries.trades import TradeSideRow, trade_rows, trade_sides
 from settlement.rules.day import AccountDay, Positions
+
+# In plain SQL, since building the query would cost more than running it.
+_MARKS_OF_CLOSE = f"""
+    SELECT {", ".join(Marks._fields)} FROM settlement_run
+    WHERE NOT is_correction AND completed_at IS NOT NULL AND day <= %s ORDER BY day DESC LIMIT 1
+"""
 
 
 class Close(NamedTuple):
@@ -33,9 +41,9 @@ class Close(NamedTuple):
 
 def close_of(day: date) -> Close:
     """Returns the close of a day, with the marks of its own run. Before the first run, nothing was known."""
-    runs = Run.objects.filter(is_correction=False, completed_at__isnull=False, day__lte=day)
-    run = runs.order_by("-day").first()
-    return Close(day, run.marks if run else NO_INPUTS)
+    for marks in db.select(_MARKS_OF_CLOSE, [day.isoformat()]):
+        return Close(day, Marks._make(marks))
+    return Close(day, NO_INPUTS)
 
 
 def accounts_known_at(accounts: Accounts, close: Close) -> Accounts:
@@ -74,7 +82,7 @@ def positions_at(accounts: Accounts, close: Close) -> Iterator[PositionRow]:
     # If any day must be settled again, the last one gives the positions.
     for _inputs, results in _settled_again(accounts, close, ()):
         held = _closings(results)
-    contracts = contracts_by_id(current_market(), set().union(*held.values()))
+    contracts = contracts_of(set().union(*held.values()))
     books = [(accounts[account], as_contracts(held[account], contracts)) for account in ids_by_code(accounts)]
     return position_rows(books, with_closed=True)
 
@@ -114,6 +122,8 @@ def _closings(results: dict[int, AccountDay]) -> dict[int, Positions]:
 
 def _first_rewritten(accounts: Accounts, close: Close) -> date:
     """A revised index changes no position; a revised price or a marking changes a cost."""
+    if newest_marks()._replace(publication_mark=close.marks.publication_mark) == close.marks:
+        return date.max
     revised = SettlementPrice.objects.filter(pk__gt=close.marks.price_mark, revision__gt=1)
     # Asked for its earliest day, the database would go through all prices by day, where few lie above the mark.
     revised_days = set(revised.values_list("day", flat=True))

@@ -3,8 +3,9 @@
 A correction counts on the day that it corrects, so a day's parts add up to that day's ledger.
 """
 
+from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import cache
@@ -16,6 +17,7 @@ from contracts.rules.market import Contract
 from contracts.rules.products import Kind
 from foundation import db
 from foundation.days import DAY
+from foundation.deferred import Deferred
 from foundation.exact import Amount, Price, Volume, amount_decimal
 from settlement.queries.carrying import Carrying, Holder
 from settlement.queries.issued import close_of
@@ -30,6 +32,7 @@ _LINES = """
     SELECT day, account_id, contract_id, id, kind, quantity, cost, price, amount, cause FROM settlement_ledgerline
     WHERE {} AND day BETWEEN %s AND %s
 """
+_KEYS = "SELECT day, account_id, contract_id FROM settlement_ledgerline WHERE {} AND day BETWEEN %s AND %s"
 # The trades that each day's own run knew; any others came as corrections.
 _TRADES = """
     SELECT t.trade_date, t.{side}_id, t.contract_id, t.price, SUM(t.quantity), MAX(r.price_mark), MAX(r.marking_mark)
@@ -233,8 +236,37 @@ def result_row(key: RowKey, sums: Mapping[Part, int]) -> ResultRow:
     )
 
 
-# Kept for the promise to programs written against version 1.1.
 def result_rows(accounts: Accounts, first: date, last: date) -> list[ResultRow]:
     """Returns the parts of the result for each day, account and contract, in that order."""
     parts = parts_by_row(accounts, first, last)
     return [result_row(key, parts[key]) for key in sorted(parts, key=RowKey.sort_key)]
+
+
+def deferred_result_rows(accounts: Accounts, first: date, last: date) -> Sequence[ResultRow]:
+    """Returns `result_rows`, for a caller that reads one page of them. Only the lines of that page's days are split."""
+    last = min(last, settled_through() or date.min)
+    day_of_each_row: list[date] = []
+    for ids in db.chunks(accounts):
+        day_of_each_row += _day_of_each_row(accounts, ids, first, last)
+    day_of_each_row.sort()
+
+    def rows(wanted: slice) -> list[ResultRow]:
+        days = day_of_each_row[wanted]
+        of_earlier_days = bisect_left(day_of_each_row, days[0])
+        of_whole_days = result_rows(accounts, days[0], days[-1])
+        return of_whole_days[wanted.start - of_earlier_days : wanted.stop - of_earlier_days]
+
+    return Deferred(len(day_of_each_row), rows)
+
+
+def _day_of_each_row(accounts: Accounts, ids: list[int], first: date, last: date) -> list[date]:
+    """No line has an amount of zero, so each line is in a row. Trades without a line may make further rows."""
+    test, parameters = db.one_of("account_id", ids)
+    booked: set[_Key] = set(db.select(_KEYS.format(test), [*parameters, first.isoformat(), last.isoformat()]))
+    new_trades = _new_trades(ids, first, last)
+    for key in booked.intersection(new_trades.bought):
+        del new_trades.bought[key]
+    contracts = contracts_of({contract_id for _day, _account, contract_id in new_trades.bought})
+    without_a_line = _entries_without_a_line(accounts, contracts, new_trades)
+    further = {RowKey(entry.day, entry.account, entry.contract) for entry in without_a_line if entry.amount}
+    return [day for day, _account, _contract in (*booked, *further)]

@@ -1,13 +1,15 @@
 """What a statement holds: its sections of rows, its balances, and the flat file that they make."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from functools import partial
 from typing import NamedTuple, TypedDict
 
 from foundation.days import DAY
+from foundation.deferred import Deferred, chained, converted
 from foundation.exact import Amount, amount_decimal
 from foundation.messages import message as _
 from indexes.labels import METHODS
@@ -120,7 +122,7 @@ class Statement:
     # The last day asked for, or the last settled one if that is earlier.
     last: date
     is_partial: bool
-    sections: dict[str, list[Row]]
+    sections: Mapping[str, Sequence[Row]]
     # By account: what was unpaid at the start, plus the result, less what was paid, is what is unpaid at the end.
     balances: list[BalanceRow]
     as_issued: bool = False
@@ -134,6 +136,8 @@ class Statement:
     issued_on: date | None = None
     # By account and contract: the cells that value a closing position.
     market_values: Mapping[tuple[str, str], Row] = field(default_factory=dict)
+    # For a long section, a few rows that add up to the same amount for each account and contract.
+    subtotals: Mapping[str, Sequence[Row]] = field(default_factory=dict)
 
     @property
     def earned(self) -> tuple[str, ...]:
@@ -144,7 +148,7 @@ class Statement:
         """Returns the sum of the amounts in these sections."""
         total = NO_EUROS
         for name in sections:
-            total += sum(row["amount_eur"] for row in self.sections[name])
+            total += sum(row["amount_eur"] for row in self._to_add_up(name))
         return total
 
     @property
@@ -152,19 +156,24 @@ class Statement:
         """Returns what the accounts earned or lost in the period."""
         return self.total(*self.earned)
 
-    def valued_sections(self) -> dict[str, list[Row]]:
+    def _to_add_up(self, section: str) -> Sequence[Row]:
+        return self.subtotals.get(section, self.sections[section])
+
+    def valued_sections(self) -> dict[str, Sequence[Row]]:
         """Returns the sections, with each closing position's market value beside it."""
-        valued: list[Row] = []
-        for row in self.sections.get("closing-position", ()):
-            valued.append(row | self.market_values.get((row["account"], row["contract"]), _UNVALUED))
+        positions = self.sections.get("closing-position", [])
+        valued = converted(positions, self._valued) if isinstance(positions, Deferred) else self._valued(positions)
         return {**self.sections, "closing-position": valued}
+
+    def _valued(self, positions: Iterable[Row]) -> list[Row]:
+        return [row | self.market_values.get((row["account"], row["contract"]), _UNVALUED) for row in positions]
 
     def by_contract(self) -> list[ContractRow]:
         """Returns the result of each account in each contract, with its parts."""
         parts: dict[tuple[str, str], dict[str, Decimal]] = defaultdict(lambda: dict.fromkeys(_EARNED, NO_EUROS))
         for section in self.earned:
             part = section.removeprefix("earlier-")
-            for row in self.sections[section]:
+            for row in self._to_add_up(section):
                 parts[row["account"], row["contract"]][part] += row["amount_eur"]
         return [_contract_row(account, contract, parts[account, contract]) for account, contract in sorted(parts)]
 
@@ -174,6 +183,15 @@ class Statement:
 
     def sectioned_rows(self) -> list[tuple[str, Row]]:
         """Returns each row's section and cells, in the order of the flat file."""
+        return list(self.deferred_rows())
+
+    def deferred_rows(self) -> Sequence[tuple[str, Row]]:
+        """Returns `sectioned_rows`, each of which is made only when it is read."""
+        sections = [converted(rows, partial(_in_section, name)) for name, rows in self.valued_sections().items()]
+        unmarked: list[Row] = [{"date": day, "reference": product} for day, product in self.unmarked.days]
+        return chained([self._balance_rows(), *sections, _in_section("unmarked", unmarked)])
+
+    def _balance_rows(self) -> list[tuple[str, Row]]:
         rows = []
         for balance in self.balances:
             rows.append(("opening-unpaid", _balance_row(self.first - DAY, balance, balance["opening-unpaid"])))
@@ -181,10 +199,6 @@ class Statement:
             rows.append(("result", _balance_row(self.last, balance, balance["result"])))
         for balance in self.balances:
             rows.append(("closing-unpaid", _balance_row(self.last, balance, balance["closing-unpaid"])))
-        for section, of_section in self.valued_sections().items():
-            rows += [(section, row) for row in of_section]
-        for day, product in self.unmarked.days:
-            rows.append(("unmarked", {"date": day, "reference": product}))
         return rows
 
     def as_rows(self, sectioned: Iterable[tuple[str, Row]]) -> Iterator[dict[str, object]]:
@@ -223,6 +237,10 @@ def _contract_row(account: str, contract: str, parts: dict[str, Decimal]) -> Con
         "correction": parts["correction"],
         "result": sum(parts.values(), NO_EUROS),
     }
+
+
+def _in_section(section: str, rows: Iterable[Row]) -> list[tuple[str, Row]]:
+    return [(section, row) for row in rows]
 
 
 def _balance_row(day: date, balance: BalanceRow, amount: Decimal) -> Row:

@@ -16,7 +16,8 @@ from settlement.queries.statement_rows import Row
 from settlement.rules import margins
 
 _DELIVERING = """
-    SELECT t.{side}_id, c.name, t.trade_date, SUM(t.quantity) FROM settlement_trade t
+    SELECT t.{side}_id, c.name, CASE WHEN t.trade_date >= %s THEN t.trade_date END, SUM(t.quantity)
+    FROM settlement_trade t
     JOIN contracts_listedcontract c ON c.id = t.contract_id
     WHERE {test} AND t.trade_date < %s AND t.id + 0 <= %s AND c.last_delivery_day >= %s
     AND NOT EXISTS (SELECT 1 FROM settlement_cancellation x WHERE x.trade_id = t.id AND x.id <= %s)
@@ -34,10 +35,14 @@ def delivered_rows(accounts: Accounts, first: date, last: date, marks: Marks) ->
     volumes: Counter[tuple[str, str]] = Counter()
     for side, sign in (("buyer", 1), ("seller", -1)):
         test, ids = db.one_of(f"t.{side}_id", list(accounts))
-        for account, name, trade_date, quantity in db.select(_DELIVERING.format(side=side, test=test), [*ids, *bounds]):
+        sums = db.select(_DELIVERING.format(side=side, test=test), [first.isoformat(), *ids, *bounds])
+        for account, name, traded_in_the_period, quantity in sums:
             contract = market.named(name)
-            # An opening position may be taken over in the middle of its delivery. It delivers from the next day on.
-            start = max(contract.period.first, first, trade_date + DAY)
+            start = max(contract.period.first, first)
+            if traded_in_the_period:
+                # An opening position may be taken over in the middle of its delivery. It delivers from the next day on.
+                # SQLite gives a day that it has worked out as text.
+                start = max(start, date.fromisoformat(str(traded_in_the_period)) + DAY)
             end = min(contract.period.last, last)
             if start <= end:
                 terms = contract.product

@@ -5,32 +5,31 @@ known of its days, however late that was booked.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 from typing import cast
 
-from django.db.models import Q, QuerySet
+from django.db.models import DateField, Q, QuerySet
+from django.db.models.functions import Cast
 
 from contracts.models import SettlementPrice
 from contracts.queries.market import current_market
 from contracts.rules.market import Contract
 from foundation import db
 from foundation.days import DAY
+from foundation.deferred import converted
 from foundation.exact import Volume, in_cents, volume_decimal
-from foundation.messages import joined
 from foundation.messages import message as _
-from indexes.labels import METHODS
-from indexes.queries.publications import methods_on
-from indexes.rules.catalogue import DOUBTFUL
 from settlement.models import Accrual, LedgerLine, Marks, Run
 from settlement.queries import issued
 from settlement.queries.carrying import Carrying, PricedPosition, undelivered
-from settlement.queries.ledger import LineRow, LineRows, line_values, method_known_at, visible_lines
+from settlement.queries.ledger import visible_lines
 from settlement.queries.payments import PaymentRow, issued_payments, payment_row, unpaid_after
 from settlement.queries.positions import PositionRow, books, cascades_on, position_rows, require_settled
 from settlement.queries.state import Accounts, ids_by_code, latest_run, settled_through
 from settlement.queries.statement_identity import date_of_issue, number_of, restated_number
+from settlement.queries.statement_lines import IndexDay, deliveries_in_doubt, doubtful_values, line_rows, line_sections
 from settlement.queries.statement_rows import (
     COLUMNS,
     NO_EUROS,
@@ -45,14 +44,24 @@ from settlement.queries.trades import TradeSideRow, trade_rows, trade_sides
 from settlement.queries.unmarked import unmarked_for
 from settlement.rules.trades import OPENING
 
-__all__ = ["COLUMNS", "DoubtfulValue", "Row", "Statement", "later_corrections", "statement"]
+__all__ = ["COLUMNS", "DoubtfulValue", "Row", "Statement", "deferred_statement", "later_corrections", "statement"]
 
 # By name, in the order in which a statement shows them.
-_Sections = dict[str, list[Row]]
+_Sections = dict[str, Sequence[Row]]
 
 
 def statement(accounts: Accounts, first: date, last: date, *, as_issued: bool = False) -> Statement:
     """Returns the accounts' statement for a period, as far as it is settled. Refuses if its first day is not."""
+    with db.reading():
+        found = deferred_statement(accounts, first, last, as_issued=as_issued)
+        return replace(found, sections={name: list(rows) for name, rows in found.sections.items()})
+
+
+def deferred_statement(accounts: Accounts, first: date, last: date, *, as_issued: bool = False) -> Statement:
+    """Returns the same statement, for a caller that shows only part of it. Long sections are made as they are read.
+
+    Their rows are fixed by the marks of this moment, so a later write does not change them.
+    """
     with db.reading():
         require_settled(first)
         asked_for = _Builder(accounts, first, last, as_issued=as_issued).statement()
@@ -75,8 +84,13 @@ def _may_be_restated(accounts: Accounts, first: date, last: date) -> bool:
     corrected = Run.objects.filter(is_correction=True, day__gte=first)
     close = issued.close_of(last)
     # A price that came later corrects no swap, but it may change what the swap was worth.
-    later_prices = SettlementPrice.objects.filter(pk__gt=close.marks.price_mark, day__lte=last)
-    return corrected.exists() or issued.changed_since(accounts, close).exists() or later_prices.exists()
+    return corrected.exists() or issued.changed_since(accounts, close).exists() or _has_later_prices(close)
+
+
+def _has_later_prices(close: issued.Close) -> bool:
+    """The cast keeps the planner off a scan of all prices by day, where only a few lie above the mark."""
+    later = SettlementPrice.objects.filter(pk__gt=close.marks.price_mark)
+    return later.annotate(priced_day=Cast("day", DateField())).filter(priced_day__lte=close.day).exists()
 
 
 def _figures(statement: Statement) -> Counter[tuple[object, ...]]:
@@ -99,64 +113,68 @@ class _Builder:
         self._asked_last = last
         self._opening = issued.close_of(first - DAY)
         self._closing = issued.close_of(self._last)
+        self._run = latest_run()
         # The inputs that the statement knows.
-        self._marks = self._closing.marks if as_issued else (latest_run() or self._closing).marks
+        self._marks = self._closing.marks if as_issued else (self._run or self._closing).marks
         self._carrying = Carrying(accounts, self._opening.day)
-        self._as_rows = LineRows(accounts)
 
     def statement(self) -> Statement:
         """Returns the statement, without telling whether it is restated."""
-        lines = self._line_rows(self._lines_of_the_period())
+        lines = self._lines_of_the_period()
+        booked = line_sections(self._accounts, lines)
         earlier_corrections = self._earlier_corrections()
         payments = self._payments()
         opening_marks = self._opening.marks if self._as_issued else self._marks
+        closing_positions = self._positions(self._closing)
         sections: _Sections = {
-            "opening-position": self._positions(self._opening, opening_marks),
+            "opening-position": self._with_prices(self._positions(self._opening), opening_marks),
             **self._trade_sections(),
             "cascade": self._cascades(),
-            **_line_sections(lines),
-            "earlier-correction": [_ledger_row(line) for line in earlier_corrections],
+            **booked.rows,
+            "earlier-correction": earlier_corrections,
             "delivered": delivered_rows(self._accounts, self._first, self._last, self._marks),
             "payment": payments,
             "rounding": [{**row, "amount_eur": row["rounding_eur"]} for row in payments if row["rounding_eur"]],
-            "closing-position": self._positions(self._closing, self._marks),
+            "closing-position": self._with_prices(closing_positions, self._marks),
         }
+        index_days = deliveries_in_doubt(lines, self._first, self._last) | _deliveries(earlier_corrections)
         unnumbered = Statement(
             first=self._first,
             last=self._last,
             is_partial=self._last < self._asked_last,
             sections=sections,
-            balances=list(self._balances(sections)),
+            balances=list(self._balances({**sections, **booked.subtotals})),
             as_issued=self._as_issued,
-            doubtful=_doubtful([*lines, *earlier_corrections], self._marks.publication_mark),
+            doubtful=doubtful_values(index_days, self._marks.publication_mark),
             unmarked=unmarked_for(self._accounts, self._first, self._last, self._marks),
             issued_on=date_of_issue(self._last),
-            market_values=market_values(sections["closing-position"], self._last, self._marks),
+            market_values=market_values(cast(list[Row], closing_positions), self._last, self._marks),
+            subtotals=booked.subtotals,
         )
         return replace(unnumbered, number=number_of(unnumbered, self._accounts, self._asked_last))
 
-    def _line_rows(self, lines: QuerySet[LedgerLine]) -> list[LineRow]:
-        values = line_values(lines.order_by("day", "account", "pk"))
-        return list(self._as_rows(db.plain_rows(values)))
-
     def _lines_of_the_period(self) -> QuerySet[LedgerLine]:
-        lines = visible_lines(self._accounts, self._first, self._last)
+        # A run that comes after this one may correct the period before its lines are read.
+        newest_run = self._run.pk if self._run else 0
+        lines = visible_lines(self._accounts, self._first, self._last).filter(run__lte=newest_run)
         return lines.filter(run__day__lte=self._last) if self._as_issued else lines
 
-    def _earlier_corrections(self) -> list[LineRow]:
+    def _earlier_corrections(self) -> list[Row]:
         """The lines that were booked in the period, for days before it."""
         runs = Run.objects.filter(is_correction=True, day__range=(self._first, self._last))
         if not runs.exists():
             return []
-        return self._line_rows(visible_lines(self._accounts, last=self._first - DAY).filter(run__in=runs))
+        return line_rows(self._accounts, visible_lines(self._accounts, last=self._first - DAY).filter(run__in=runs))
 
-    def _positions(self, close: issued.Close, marks: Marks) -> list[Row]:
+    def _positions(self, close: issued.Close) -> list[PositionRow]:
         if self._as_issued:
             positions = issued.positions_at(self._accounts, close)
         else:
             positions = position_rows(books(self._accounts, close.day), with_closed=True)
-        dated: list[PositionRow] = [{**position, "date": close.day} for position in positions]
-        return [_row(position, {}) for position in self._carrying.with_prices(dated, marks)]
+        return [{**position, "date": close.day} for position in positions]
+
+    def _with_prices(self, positions: list[PositionRow], marks: Marks) -> Sequence[Row]:
+        return converted(positions, lambda some: cast(list[Row], self._carrying.with_prices(some, marks)))
 
     def _trade_sections(self) -> _Sections:
         if not self._as_issued:
@@ -169,9 +187,11 @@ class _Builder:
         is_cancelled = ~is_late & Q(cancellation__pk__range=(before.cancellation_mark + 1, after.cancellation_mark))
         trades = {
             "trade": issued.trades_at(self._accounts, self._first, self._closing),
-            "earlier-trade": issued.trades_at(self._accounts, date.min, earlier_days, is_late),
+            "earlier-trade": [],
             "earlier-cancellation": [],
         }
+        if after.trade_mark > before.trade_mark:
+            trades["earlier-trade"] = issued.trades_at(self._accounts, date.min, earlier_days, is_late)
         if after.cancellation_mark > before.cancellation_mark:
             trades["earlier-cancellation"] = issued.trades_at(self._accounts, date.min, earlier_days, is_cancelled)
         return {name: _trade_section(rows) for name, rows in trades.items()}
@@ -215,27 +235,9 @@ class _Builder:
             }
 
 
-def _row(source: PricedPosition | TradeSideRow | LineRow | PaymentRow, cells: Row) -> Row:
+def _row(source: PricedPosition | TradeSideRow | PaymentRow, cells: Row) -> Row:
     """A section's row: all that its source has, and these cells."""
     return cast(Row, {**source, **cells})
-
-
-def _line_sections(lines: Iterable[LineRow]) -> _Sections:
-    sections: _Sections = {"mark-to-market": [], "delivery": [], "correction": []}
-    for line in lines:
-        name = "correction" if line["cause"] else line["kind"]
-        sections[name].append(_ledger_row(line))
-    return sections
-
-
-def _ledger_row(line: LineRow) -> Row:
-    remarks = []
-    if line["cause"]:
-        remarks.append(line["cause"])
-    if line["index_method"] in DOUBTFUL:
-        remarks.append(METHODS[line["index_method"]])
-    note = joined("; ", remarks) if remarks else ""
-    return _row(line, {"reference": line["line"], "note": note})
 
 
 def _trade_section(trades: Iterable[TradeSideRow]) -> list[Row]:
@@ -256,14 +258,6 @@ def _trade_row(trade: TradeSideRow, contract: Contract) -> Row:
     return _row(trade, cells)
 
 
-def _doubtful(lines: list[LineRow], publication_mark: int) -> tuple[DoubtfulValue, ...]:
-    """A value that was replaced by then no longer counts, though its line stays."""
+def _deliveries(lines: Iterable[Row]) -> set[IndexDay]:
     products = current_market().products
-    used = {(line["date"], products[line["product"]].index) for line in lines if line["kind"] == "delivery"}
-    methods = methods_on({day for day, _index in used})
-    doubtful = []
-    for day, index in sorted(used):
-        method = method_known_at(methods.get((index, day), ()), publication_mark)
-        if method in DOUBTFUL:
-            doubtful.append(DoubtfulValue(day, index, method))
-    return tuple(doubtful)
+    return {IndexDay(line["date"], products[line["product"]].index) for line in lines if line["kind"] == "delivery"}

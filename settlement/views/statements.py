@@ -85,7 +85,7 @@ def statement_page(request: HttpRequest, scope: Scope) -> HttpResponseBase:
     accounts = form.accounts()
     if through is None or first > through:
         return page(request, _("Statement"), nothing_settled(through), filters=form)
-    statement = statements.statement(accounts, first, last, as_issued=True)
+    statement = statements.deferred_statement(accounts, first, last, as_issued=True)
     with_annex = form.values()["show"] == "annex"
 
     file_name = request.GET.get("download", "")
@@ -94,9 +94,9 @@ def statement_page(request: HttpRequest, scope: Scope) -> HttpResponseBase:
         with override(get_language_from_request(request)):
             content = files.as_file(document(statement, scope.name, accounts), file_format, annex=with_annex)
         return _attachment(content, _file_stem(statement), file_format)
-    contents = document(statement, scope.name, accounts)
     if file_name:
-        return _table_download(request, file_name, statement, contents)
+        return _table_download(request, file_name, statement, document(statement, scope.name, accounts))
+    contents = document(statement, scope.name, accounts, with_annex=with_annex)
     return _on_screen(request, form, statement, contents, with_annex=with_annex)
 
 
@@ -136,8 +136,7 @@ def _on_screen(
     *,
     with_annex: bool,
 ) -> HttpResponseBase:
-    parts = contents.body + contents.annex if with_annex else contents.body
-    part_tables = [_table(part) for part in parts]
+    part_tables = [_table(part) for part in (*contents.body, *contents.annex)]
     for table in part_tables:
         if table.name in TRADE_SECTIONS and not with_annex:
             table.page_size = _TRADES_A_PAGE
