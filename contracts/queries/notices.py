@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
+from functools import cache
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
@@ -24,14 +25,20 @@ def published() -> QuerySet[Notice]:
 
 def latest_versions(search: str = "") -> QuerySet[Notice]:
     """Returns the newest published version of each notice, newest first."""
-    later = published().filter(number=OuterRef("number"), version__gt=OuterRef("version"))
-    notices = published().exclude(Exists(later))
+    notices = _latest_versions().all()
     for word in search.split()[:8]:
         in_some_field = Q()
         for field in _SEARCHED:
             in_some_field |= Q(**{f"{field}__icontains": word})
         notices = notices.filter(in_some_field)
-    return notices.order_by("-published_at", "-pk")
+    return notices
+
+
+@cache
+def _latest_versions() -> QuerySet[Notice]:
+    """Takes longer to build than to run, so it is built once. Run only copies of it, or it would keep its rows."""
+    later = published().filter(number=OuterRef("number"), version__gt=OuterRef("version"))
+    return published().exclude(Exists(later)).order_by("-published_at", "-pk")
 
 
 def notice_rows(notices: Iterable[Notice]) -> Iterator[dict[str, object]]:

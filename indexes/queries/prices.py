@@ -98,7 +98,9 @@ def latest_curves(zones: Sequence[str]) -> list[SpotCurve]:
         last_days += [day for (day,) in db.select(sql, [zone])]
     if not last_days:
         return []
-    return list(current_curves().filter(zone__in=zones, complete=True, day=max(last_days)).order_by("zone"))
+    # The ORM would take several times as long to build this query as the database takes to run it.
+    sql = "SELECT * FROM indexes_spotcurve c WHERE day = %s AND c.current AND complete ORDER BY zone"
+    return [curve for curve in SpotCurve.objects.raw(sql, [max(last_days).isoformat()]) if curve.zone in zones]
 
 
 # Kept for the promise to programs written against version 1.0.
