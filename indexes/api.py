@@ -56,7 +56,8 @@ class SpotPrices(RowList):
 
     def rows(self, chosen: Sequence[_StoredCurve]) -> Iterator[dict[str, object]]:
         for curve in chosen:
-            prices = [None if price is None else price_decimal(price) for price in curve["prices"]]
+            # As text at once, since the encoder would call back for each of thousands of decimals.
+            prices = [None if price is None else str(price_decimal(price)) for price in curve["prices"]]
             yield {**curve, "date": curve["day"], "prices": prices}
 
 

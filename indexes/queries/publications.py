@@ -126,10 +126,13 @@ def _whole_history(code: str, stamp: str) -> list[Point]:
 
 def shared_histories(codes: Iterable[str], first: date, last: date) -> list[Point]:
     """Returns what `histories` does, from the copies of `shared_history`."""
+    in_order = sorted(set(codes))
     points = []
-    for code in sorted(set(codes)):
+    for code in in_order:
         points += shared_history(code, first, last)
-    return sorted(points, key=attrgetter("day"))
+    if len(in_order) > 1:
+        points.sort(key=attrgetter("day"))
+    return points
 
 
 def latest(code: str, count: int) -> list[Point]:
