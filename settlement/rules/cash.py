@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from contracts.rules.market import Contract
 from contracts.rules.products import Kind
-from foundation.days import DAY, each_day, month_end
+from foundation.days import DAY, each_day
 from foundation.exact import Amount, Price, Volume, amount_of
 from settlement.rules.margins import Book, Valuation, volumes_by_month
 from settlement.rules.payments import swap_payment_date
@@ -47,7 +47,6 @@ class Forecast:
         # The value date of the next trading day's marks.
         self.call_date = self._market.calendar.after(self.next_trading_day)
         self._schedules: dict[Contract, list[_Instalment]] = {}
-        self._swap_dates: dict[date, date] = {}
 
     def estimate(self, book: Book) -> Estimate:
         """Returns what the positions will pay on each value date. The amounts add up to the variation margin."""
@@ -110,19 +109,14 @@ class Forecast:
         if self._is_marked_next(contract):
             return [_Instalment(self.call_date, contract.nominal, price_for(contract, first))]
         schedule = []
-        if terms.kind == Kind.SWAP and contract.is_listed_on(self._valuation.day):
+        is_swap = terms.kind == Kind.SWAP
+        if is_swap and contract.is_listed_on(self._valuation.day):
             # One price values all of its days, so a step for each month will do.
             price = price_for(contract, first)
             for month, volume in volumes_by_month(terms, first, last):
-                schedule.append(_Instalment(self._swap_date(month), volume, price))
+                schedule.append(_Instalment(swap_payment_date(self._market, month), volume, price))
         else:
             for day in each_day(first, last):
-                value_date = self._swap_date(day) if terms.kind == Kind.SWAP else self._market.calendar.after(day)
+                value_date = swap_payment_date(self._market, day) if is_swap else self._market.calendar.after(day)
                 schedule.append(_Instalment(value_date, terms.day_volume(day), price_for(contract, day)))
         return [instalment for instalment in schedule if instalment.volume]
-
-    def _swap_date(self, day: date) -> date:
-        last_of_month = month_end(day)
-        if last_of_month not in self._swap_dates:
-            self._swap_dates[last_of_month] = swap_payment_date(self._market, day)
-        return self._swap_dates[last_of_month]

@@ -1,6 +1,7 @@
 """When amounts are paid. The terms leave this to OMIClear, so it is assumed."""
 
 from datetime import date
+from functools import lru_cache
 
 from contracts.rules.market import Market
 from foundation.days import month_end, month_start
@@ -8,7 +9,12 @@ from foundation.days import month_end, month_start
 
 def swap_payment_date(market: Market, day: date) -> date:
     """Returns when the swaps of `day`'s month are paid: the next month's first trading day, or later by notice."""
-    due = month_end(day)
+    return _swap_payment_date(market, month_end(day))
+
+
+@lru_cache(maxsize=1024)
+def _swap_payment_date(market: Market, last_of_month: date) -> date:
+    due = last_of_month
     for _ in range(market.parameters.swap_payment_day(due)):
         due = market.calendar.after(due)
     return due
