@@ -1,8 +1,7 @@
 """The addresses of a member's pages, which carry the chosen member and account along."""
 
 from datetime import date
-
-from django.utils.http import urlencode
+from urllib.parse import urlencode
 
 from settlement.access import Scope
 from settlement.forms import AccountFilter
