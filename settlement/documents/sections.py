@@ -9,14 +9,13 @@ from django.utils.translation import gettext as _
 
 from contracts.queries.market import current_market
 from contracts.tables import CONTRACT, DATE, PRICE, PRICE_UNIT, PRODUCT
-from foundation.exact import in_cents
 from foundation.wording import some_of
 from pagekit.formatting import show
 from pagekit.tables import Column, Row, number
 from settlement import labels, tables
 from settlement.documents.parts import Part
 from settlement.queries.statement_rows import Statement
-from settlement.queries.statement_sums import ZERO
+from settlement.queries.statement_sums import ZERO, rounded
 
 TRADE_SECTIONS = ("trade", "earlier-trade", "earlier-cancellation")
 _CORRECTION_SECTIONS = ("correction", "earlier-correction")
@@ -65,8 +64,8 @@ def _section(name: str, exact_rows: Sequence[Row], last: date) -> Part:
 
 
 def _in_whole_cents(row: Row) -> Row:
-    rounded = {key: in_cents(row[key]) for key in _IN_CENTS if row.get(key) is not None}
-    return {**row, **rounded} if rounded else row
+    in_cents = {key: rounded(row[key]) for key in _IN_CENTS if row.get(key) is not None}
+    return {**row, **in_cents} if in_cents else row
 
 
 def _notes(name: str, rows: Sequence[Row], last: date) -> Iterator[str]:

@@ -7,6 +7,7 @@ from operator import itemgetter
 from typing import NamedTuple, TypedDict
 
 from django.db.models import QuerySet, Sum
+from django.db.models.query import EmptyQuerySet
 
 from contracts.queries.market import contracts_by_id, current_market
 from contracts.rules.market import Contract
@@ -15,7 +16,7 @@ from foundation.days import DAY, each_day
 from foundation.exact import Amount, Price, amount_decimal
 from foundation.fields import units
 from indexes.queries.publications import methods_on
-from settlement.models import LedgerLine, Run
+from settlement.models import LedgerLine
 from settlement.queries.causes import CauseNames
 from settlement.queries.state import Accounts, first_trade_day, ids_by_code, settled_through
 from settlement.rules.day import DELIVERY, KIND_NAMES
@@ -69,6 +70,13 @@ def visible_lines(accounts: Accounts, first: date = date.min, last: date = date.
     return LedgerLine.objects.filter(account__in=list(accounts), day__range=(first, last))
 
 
+def correction_runs(first: date, last: date = date.max) -> list[int]:
+    """Returns the ids of the runs that booked corrections on the days from `first` to `last`."""
+    # Most pages ask and find none, and building the query would cost more than running it.
+    sql = "SELECT id FROM settlement_run WHERE is_correction AND day BETWEEN %s AND %s"
+    return [pk for (pk,) in db.select(sql, [first.isoformat(), last.isoformat()])]
+
+
 def earlier_corrections(
     accounts: Accounts, first: date, last: date, *, booked_from: date | None = None
 ) -> QuerySet[LedgerLine]:
@@ -77,8 +85,7 @@ def earlier_corrections(
     A correction is booked on the first day that is not settled. Until that day is, the last settled one shows it.
     """
     until = last + DAY if last == settled_through() else last
-    runs = Run.objects.filter(is_correction=True, day__range=(booked_from or first, until))
-    run_ids = list(runs.values_list("pk", flat=True))
+    run_ids = correction_runs(booked_from or first, until)
     if not run_ids:
         return LedgerLine.objects.none()
     return visible_lines(accounts, last=first - DAY).filter(run__in=run_ids)
@@ -86,6 +93,8 @@ def earlier_corrections(
 
 def sums_by_contract(lines: QuerySet[LedgerLine]) -> list[ContractSum]:
     """Returns each contract's sum over the lines, the largest first, and none that comes to nothing."""
+    if isinstance(lines, EmptyQuerySet):
+        return []
     totals = lines.values_list("contract__name").annotate(total=Sum("amount"))
     sums = [ContractSum(contract, total) for contract, total in totals if total]
     return sorted(sums, key=lambda row: (-abs(row.amount_eur), row.contract))

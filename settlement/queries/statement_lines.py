@@ -13,7 +13,6 @@ from foundation.deferred import Deferred
 from foundation.exact import Amount, amount_decimal
 from foundation.messages import joined
 from indexes.labels import METHODS
-from indexes.models import Publication
 from indexes.queries.publications import methods_on
 from indexes.rules.catalogue import DOUBTFUL, INDEXES
 from settlement.models import LedgerLine
@@ -86,8 +85,11 @@ def _ledger_row(line: LineRow) -> Row:
 
 def deliveries_in_doubt(lines: QuerySet[LedgerLine], first: date, last: date) -> set[IndexDay]:
     """Returns the indexes that the lines deliver against, on the days on which any index ever had a doubtful value."""
-    doubtful = Publication.objects.filter(index__in=list(INDEXES), day__range=(first, last), method__in=DOUBTFUL)
-    days = set(doubtful.values_list("day", flat=True))
+    has_index, indexes = db.one_of('p."index"', list(INDEXES))
+    is_doubtful, methods = db.one_of("p.method", [method.value for method in DOUBTFUL])
+    # In plain SQL, since building the query would cost more than running it.
+    sql = f"SELECT p.day FROM indexes_publication p WHERE {has_index} AND {is_doubtful} AND p.day BETWEEN %s AND %s"
+    days = {day for (day,) in db.select(sql, [*indexes, *methods, first.isoformat(), last.isoformat()])}
     if not days:
         return set()
     deliveries = lines.filter(kind=DELIVERY, day__in=days).values_list("day", "contract__product__index")

@@ -48,6 +48,11 @@ def sums_of(statement: Statement) -> Sums:
     return Sums(balances, contracts, _total_balance(balances), _total_earnings(contracts))
 
 
+def rounded(amount: Decimal) -> Decimal:
+    """Returns `in_cents` of an amount. Most of a statement's cells are zero, and those need no arithmetic."""
+    return in_cents(amount) if amount else ZERO
+
+
 def _balance(row: BalanceRow) -> Balance:
     opening = in_cents(row["opening-unpaid"])
     result = in_cents(row["result"])
@@ -57,10 +62,10 @@ def _balance(row: BalanceRow) -> Balance:
 
 
 def _earnings(row: ContractRow) -> Earnings:
-    marks = in_cents(row["mark-to-market"])
-    delivery = in_cents(row["delivery"])
-    corrections = in_cents(row["correction"])
-    result = in_cents(row["result"])
+    marks = rounded(row["mark-to-market"])
+    delivery = rounded(row["delivery"])
+    corrections = rounded(row["correction"])
+    result = rounded(row["result"])
     rounding = result - marks - delivery - corrections
     return Earnings(row["account"], row["contract"], marks, delivery, corrections, rounding, result)
 

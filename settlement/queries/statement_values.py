@@ -4,22 +4,23 @@ from collections import Counter
 from collections.abc import Iterable
 from datetime import date
 
-from contracts.queries.market import current_market
 from foundation import db
 from foundation.days import DAY
 from foundation.exact import Volume, amount_decimal, to_price, volume_decimal
 from settlement.models import Marks
 from settlement.queries.carrying import undelivered
-from settlement.queries.positions import valuation_at
+from settlement.queries.positions import contracts_of, valuation_at
 from settlement.queries.state import Accounts
 from settlement.queries.statement_rows import Row
 from settlement.rules import margins
 
+# A strip is booked as its years, so no trade delivers for longer than a year.
+_LONGEST_DELIVERY = 366 * DAY
 _DELIVERING = """
-    SELECT t.{side}_id, c.name, CASE WHEN t.trade_date >= %s THEN t.trade_date END, SUM(t.quantity)
+    SELECT t.{side}_id, t.contract_id, CASE WHEN t.trade_date >= %s THEN t.trade_date END, SUM(t.quantity)
     FROM settlement_trade t
-    JOIN contracts_listedcontract c ON c.id = t.contract_id
-    WHERE {test} AND t.trade_date < %s AND t.id + 0 <= %s AND c.last_delivery_day >= %s
+    WHERE {test} AND t.trade_date < %s AND t.id + 0 <= %s
+    AND t.contract_id IN (SELECT id FROM contracts_listedcontract WHERE last_delivery_day BETWEEN %s AND %s)
     AND NOT EXISTS (SELECT 1 FROM settlement_cancellation x WHERE x.trade_id = t.id AND x.id <= %s)
     GROUP BY 1, 2, 3
 """  # `id + 0` keeps the planner on the account's index, off a scan of all history by id.
@@ -30,14 +31,15 @@ def delivered_rows(accounts: Accounts, first: date, last: date, marks: Marks) ->
 
     It reads the trades, since the ledger has no line for a delivery that earns nothing.
     """
-    market = current_market()
-    bounds = last.isoformat(), marks.trade_mark, first.isoformat(), marks.cancellation_mark
+    latest_end = last + _LONGEST_DELIVERY
+    bounds = last.isoformat(), marks.trade_mark, first.isoformat(), latest_end.isoformat(), marks.cancellation_mark
     volumes: Counter[tuple[str, str]] = Counter()
     for side, sign in (("buyer", 1), ("seller", -1)):
         test, ids = db.one_of(f"t.{side}_id", list(accounts))
         sums = db.select(_DELIVERING.format(side=side, test=test), [first.isoformat(), *ids, *bounds])
-        for account, name, traded_in_the_period, quantity in sums:
-            contract = market.named(name)
+        contracts = contracts_of({contract_id for _account, contract_id, _day, _quantity in sums})
+        for account, contract_id, traded_in_the_period, quantity in sums:
+            contract = contracts[contract_id]
             start = max(contract.period.first, first)
             if traded_in_the_period:
                 # An opening position may be taken over in the middle of its delivery. It delivers from the next day on.

@@ -21,10 +21,10 @@ from foundation.days import DAY
 from foundation.deferred import converted
 from foundation.exact import Volume, in_cents, volume_decimal
 from foundation.messages import message as _
-from settlement.models import Accrual, LedgerLine, Marks, Run
+from settlement.models import Accrual, LedgerLine, Marks
 from settlement.queries import issued
 from settlement.queries.carrying import Carrying, PricedPosition, undelivered
-from settlement.queries.ledger import visible_lines
+from settlement.queries.ledger import correction_runs, visible_lines
 from settlement.queries.payments import PaymentRow, issued_payments, payment_row, unpaid_after
 from settlement.queries.positions import PositionRow, books, cascades_on, position_rows, require_settled
 from settlement.queries.state import Accounts, ids_by_code, latest_run, settled_through
@@ -76,15 +76,18 @@ def deferred_statement(accounts: Accounts, first: date, last: date, *, as_issued
 
 def later_corrections(accounts: Accounts, first: date, last: date) -> list[date]:
     """Returns the days after a period on whose statements its corrections were issued."""
+    if not correction_runs(last):
+        return []
     later = Accrual.objects.filter(account__in=list(accounts), day__range=(first, last), run__day__gt=last)
     return sorted(later.values_list("run__day", flat=True).distinct())
 
 
 def _may_be_restated(accounts: Accounts, first: date, last: date) -> bool:
-    corrected = Run.objects.filter(is_correction=True, day__gte=first)
+    if correction_runs(first):
+        return True
     close = issued.close_of(last)
     # A price that came later corrects no swap, but it may change what the swap was worth.
-    return corrected.exists() or issued.changed_since(accounts, close).exists() or _has_later_prices(close)
+    return issued.changed_since(accounts, close).exists() or _has_later_prices(close)
 
 
 def _has_later_prices(close: issued.Close) -> bool:
@@ -161,8 +164,8 @@ class _Builder:
 
     def _earlier_corrections(self) -> list[Row]:
         """The lines that were booked in the period, for days before it."""
-        runs = Run.objects.filter(is_correction=True, day__range=(self._first, self._last))
-        if not runs.exists():
+        runs = correction_runs(self._first, self._last)
+        if not runs:
             return []
         return line_rows(self._accounts, visible_lines(self._accounts, last=self._first - DAY).filter(run__in=runs))
 
