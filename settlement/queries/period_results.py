@@ -1,13 +1,14 @@
 """What was really made: the booked result, the change in unrealised value, and their total."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
 from contracts.rules.market import Contract
 from foundation.days import DAY
+from foundation.deferred import converted
 from foundation.exact import Amount, amount_decimal
 from settlement.queries.ledger import results_by_day, settled_days
 from settlement.queries.results import RowKey, parts_by_row, result_row
@@ -99,7 +100,7 @@ def period_results(
     return results
 
 
-def whole_result_rows(accounts: Accounts, first: date, last: date) -> tuple[list[WholeResultRow], list[str]]:
+def whole_result_rows(accounts: Accounts, first: date, last: date) -> tuple[Sequence[WholeResultRow], list[str]]:
     """Returns a row for each day, account and contract that booked something or changed in value.
 
     The sentences that come with them name the prices that are lacking.
@@ -114,8 +115,10 @@ def whole_result_rows(accounts: Accounts, first: date, last: date) -> tuple[list
             if (amount := movement.change) != 0:
                 changes[RowKey(day, held.account, held.contract)] = amount
     parts = parts_by_row(accounts, first, last)
-    rows = []
-    for key in sorted({*parts, *changes}, key=RowKey.sort_key):
-        change_eur = euros_if_known(changes.get(key, Amount(0)))
-        rows.append(WholeResultRow(*result_row(key, parts[key]), change_eur))
-    return rows, price_remarks(values_used)
+
+    def rows(keys: Sequence[RowKey]) -> Iterator[WholeResultRow]:
+        for key in keys:
+            change_eur = euros_if_known(changes.get(key, Amount(0)))
+            yield WholeResultRow(*result_row(key, parts[key]), change_eur)
+
+    return converted(sorted({*parts, *changes}, key=RowKey.sort_key), rows), price_remarks(values_used)
