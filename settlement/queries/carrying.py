@@ -28,6 +28,8 @@ NETTED = ""
 # The order within a day, as `settle_account` has it.
 _TRADED, _TAKEN_OVER, _CASCADED = range(3)
 _NOTHING_LOCKED_IN = Fraction(0)
+# Each read goes through all of the accounts' trades, and after an unmarked day a page needs dozens of futures.
+_FUTURES_READ_ALONE = 3
 _TRADES = """
     SELECT t.id, x.id, t.trade_date, t.mode, c.name, t.buyer_id, t.seller_id, t.quantity, t.price
     FROM settlement_trade t
@@ -35,7 +37,7 @@ _TRADES = """
     LEFT JOIN settlement_cancellation x ON x.trade_id = t.id
     WHERE {accounts} AND {condition} ORDER BY t.id + 0
 """  # `id + 0` keeps the planner off a scan of all history by id.
-_IS_SWAP = """t.contract_id IN (
+_IS_OF_KIND = """t.contract_id IN (
     SELECT s.id FROM contracts_listedcontract s JOIN contracts_product p ON p.code = s.product_id
     WHERE p.kind = %s AND s.last_delivery_day >= %s
 )"""
@@ -103,6 +105,7 @@ class Carrying:
         self._market = current_market()
         self._futures: dict[Contract, _Sides] = {}
         self._unmarked = cache(all_unmarked)
+        self._prices_on = cache(prices_on)
 
     def at_close(self, holder: Holder, contract: Contract, position: Position, day: date) -> Carried:
         """Returns the split of a position as it stood at the close of a day."""
@@ -194,7 +197,7 @@ class Carrying:
         marked_quantity = quantity - sum(lot.quantity for lot in later)
         if not marked_quantity:
             return later
-        prices = prices_on(self._last_mark(holder, contract, day), up_to_id=holder.marks.price_mark)
+        prices = self._prices_on(self._last_mark(holder, contract, day), up_to_id=holder.marks.price_mark)
         price = prices.get(self._market.price_source(contract).name)
         return later if price is None else [Lot(marked_quantity, Fraction(price)), *later]
 
@@ -209,7 +212,11 @@ class Carrying:
 
     @cached_property
     def _of_swaps(self) -> _Sides:
-        return self._read(_IS_SWAP, Kind.SWAP.value, self._since.isoformat())
+        return self._read(_IS_OF_KIND, Kind.SWAP.value, self._since.isoformat())
+
+    @cached_property
+    def _of_all_futures(self) -> _Sides:
+        return self._read(_IS_OF_KIND, Kind.FUTURE.value, self._since.isoformat())
 
     @cached_property
     def _taken_over(self) -> _Sides:
@@ -219,6 +226,8 @@ class Carrying:
 
     def _of_future(self, contract: Contract) -> _Sides:
         if contract not in self._futures:
+            if len(self._futures) >= _FUTURES_READ_ALONE and contract.period.last >= self._since:
+                return self._of_all_futures
             self._futures[contract] = self._read(_IS_NAMED, contract.name)
         return self._futures[contract]
 

@@ -20,11 +20,14 @@ from settlement.queries.positions import (
     in_cascade_order,
     of_accounts,
     position_rows,
+    shared_inputs,
 )
 from settlement.queries.state import NO_INPUTS, Accounts, DayInputs, holdings, ids_by_code, newest_marks
 from settlement.queries.trades import TradeSideRow, trade_rows, trade_sides
 from settlement.rules.day import AccountDay, Positions
 
+# Every member's statement settles the same few days of cascades again. A long run of days would push those out.
+_MOST_SHARED_DAYS = 6
 # In plain SQL, since building the query would cost more than running it.
 _MARKS_OF_CLOSE = f"""
     SELECT {", ".join(Marks._fields)} FROM settlement_run
@@ -109,8 +112,12 @@ def _settled_again(
     rewritten = _first_rewritten(accounts, close)
     inputs = None
     results: dict[int, AccountDay] = {}
-    for day in sorted({*also, *each_day(rewritten, close.day)}):
-        inputs = DayInputs(market, day, close.marks, inputs)
+    days = sorted({*also, *each_day(rewritten, close.day)})
+    for day in days:
+        if len(days) <= _MOST_SHARED_DAYS:
+            inputs = shared_inputs(day, close.marks)
+        else:
+            inputs = DayInputs(market, day, close.marks, inputs)
         openings = _closings(results) if day > rewritten else holdings(day - DAY, list(accounts))
         results = {account: inputs.settle(account, opening) for account, opening in openings.items()}
         yield inputs, results
