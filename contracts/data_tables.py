@@ -145,7 +145,7 @@ QUOTES = DataTable(
 
 def _paged_strips(asked: Asked) -> Paged:
     prices = StripPrices(current_market(), asked.first, asked.last, asked.text("product"))
-    return Paged(prices, prices.rows)
+    return Paged(prices.strip_days(), prices.rows)
 
 
 STRIPS = DataTable(

@@ -4,7 +4,7 @@ An app lists its tables as `TABLES` in its `data_tables.py`. Commands load those
 may import Django REST framework.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from enum import Enum, auto
@@ -183,18 +183,8 @@ class PlainRows:
         return db.plain_rows(self._values[part])
 
 
-class _Sliceable(Protocol):
-    """Rows that are made only when a slice of them is asked for."""
-
-    def __len__(self) -> int: ...
-
-    def __iter__(self) -> Iterator[object]: ...
-
-    def __getitem__(self, part: slice, /) -> Sequence[object]: ...
-
-
 # What a route pages through. Django does not know the type of a `values_list`'s rows.
-Source = QuerySet[Any, Any] | PlainRows | Sequence[object] | _Sliceable
+Source = QuerySet[Any, Any] | PlainRows | Sequence[object]
 
 
 @dataclass(frozen=True)

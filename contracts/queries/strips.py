@@ -1,7 +1,7 @@
 """The prices of the PPA strips that OMIP shows. None is stored: each follows from its years'."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import cache
@@ -13,6 +13,7 @@ from django.db import connection
 from contracts.rules.market import Contract, Market, Strip
 from contracts.rules.strips import showings, strip_price
 from foundation import db
+from foundation.deferred import Deferred
 from foundation.exact import Price
 
 _YEAR_CONTRACTS = "SELECT id, name FROM contracts_listedcontract WHERE name LIKE %s"
@@ -40,7 +41,7 @@ class _PricedStrip(NamedTuple):
 class StripPrices:
     """Each strip on each trading day on which all its years have a price, by day and then by product.
 
-    It can be counted and sliced, and it reads only the prices of the rows that are asked for.
+    It reads only the prices of the rows that are asked for.
     """
 
     def __init__(self, market: Market, first: date, last: date, product: str = "") -> None:
@@ -57,20 +58,19 @@ class StripPrices:
                     days = shown_days.intersection(*(days_of_year.get(year, ()) for year in strip.years))
                     self._priced_strips.append(_PricedStrip(strip, days))
 
-    def __len__(self) -> int:
-        return sum(len(priced.days) for priced in self._priced_strips)
+    def strip_days(self) -> Sequence[StripDay]:
+        """Returns the day and the strip of each row."""
+        count = sum(len(priced.days) for priced in self._priced_strips)
+        return Deferred(count, lambda wanted: islice(self._each_strip_day(), wanted.start, wanted.stop))
 
-    def __iter__(self) -> Iterator[StripDay]:
+    def _each_strip_day(self) -> Iterator[StripDay]:
         for day in self._days:
             for strip, days in self._priced_strips:
                 if day in days:
                     yield StripDay(day, strip)
 
-    def __getitem__(self, part: slice) -> list[StripDay]:
-        return list(islice(self, part.start, part.stop))
-
     def rows(self, strip_days: Iterable[StripDay]) -> Iterator[StripPrice]:
-        """Yields the prices of a slice, or of the whole."""
+        """Yields the prices of some of its `strip_days`, which must be in order."""
         for chunk in db.chunks(strip_days):
             prices_on = self._prices(chunk[0].day, chunk[-1].day)
             for day, strip in chunk:
@@ -115,4 +115,4 @@ def _stored_years(market: Market, product: str) -> dict[int, Contract]:
 def strip_prices(market: Market, first: date, last: date, product: str = "") -> Iterator[StripPrice]:
     """Yields the price of each strip on each trading day on which all its years have one."""
     prices = StripPrices(market, first, last, product)
-    yield from prices.rows(prices)
+    yield from prices.rows(prices.strip_days())
