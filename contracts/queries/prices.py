@@ -4,6 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
 from operator import itemgetter
 from typing import TypedDict
 
@@ -75,6 +76,16 @@ def prices_on(day: date, *, up_to_id: int = 2**62) -> dict[str, Price]:
     return {name: price for name, price in latest.items() if price is not None}
 
 
+def shared_prices_on(day: date) -> Mapping[str, Price]:
+    """Returns what `prices_on` does, from a copy that pages share until a price changes. Never call it in a write."""
+    return _prices_at(day, db.stamp("prices"))
+
+
+@lru_cache(maxsize=16)
+def _prices_at(day: date, stamp: str) -> Mapping[str, Price]:
+    return prices_on(day)
+
+
 def price_history(market: Market, contract: Contract, *, up_to_id: int | None = None) -> dict[date, Price]:
     """Returns a contract's price on each trading day that has one, oldest first.
 
@@ -135,7 +146,7 @@ def price_used(market: Market, contract: Contract, day: date, up_to_id: int) -> 
 
 
 def forward_curve(
-    market: Market, product: str, day: date, prices: dict[str, Price] | None = None
+    market: Market, product: str, day: date, prices: Mapping[str, Price] | None = None
 ) -> dict[Contract, Price]:
     """Returns the product's priced contracts on a trading day. `prices` saves loading that day's again."""
     prices = prices or prices_on(day)

@@ -5,7 +5,7 @@ from datetime import date
 from decimal import Decimal
 from typing import NamedTuple
 
-from contracts.queries.prices import latest_price_day, prices_on
+from contracts.queries.prices import latest_price_day, shared_prices_on
 from contracts.rules.market import Contract, Market, Strip
 from contracts.rules.periods import Tenor
 from contracts.rules.spreads import Spread, spreads
@@ -84,8 +84,8 @@ class _Board:
     def __init__(self, market: Market, day: date) -> None:
         self._market = market
         self._day = day
-        self._prices = prices_on(day)
-        self._previous_prices = prices_on(market.calendar.before(day))
+        self._prices = shared_prices_on(day)
+        self._previous_prices = shared_prices_on(market.calendar.before(day))
 
     def of_product(self, code: str) -> list[Quote]:
         """Returns the quotes of a product's front contracts and of its strips."""

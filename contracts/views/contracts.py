@@ -19,8 +19,8 @@ from contracts.queries.market import (
 )
 from contracts.queries.prices import (
     price_history,
-    prices_on,
     revised_days,
+    shared_prices_on,
 )
 from contracts.queries.quotes import price_among, quoted_day
 from contracts.rules.market import Contract, Market, Strip
@@ -50,8 +50,8 @@ def contract_list(request: HttpRequest) -> HttpResponseBase:
     contracts = _chosen(market, form)
     _first, last = form.days()
     priced_on = quoted_day(market, last)
-    prices = prices_on(priced_on) if priced_on else {}
-    before = prices_on(market.calendar.before(priced_on)) if priced_on else {}
+    prices = shared_prices_on(priced_on) if priced_on else {}
+    before = shared_prices_on(market.calendar.before(priced_on)) if priced_on else {}
 
     def row(contract: Contract) -> dict[str, object]:
         price = price_among(market, contract, prices)

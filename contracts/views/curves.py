@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from contracts import labels, tables
 from contracts.forms import CurveFilter
 from contracts.queries.market import contract_row, current_market
-from contracts.queries.prices import forward_curve, priced_strips, prices_on
+from contracts.queries.prices import forward_curve, priced_strips, shared_prices_on
 from contracts.queries.quotes import price_among, quoted_day
 from contracts.rules.market import Contract, Market, Strip
 from contracts.rules.periods import MONTHS_IN
@@ -92,7 +92,7 @@ def curves(request: HttpRequest) -> HttpResponseBase:
     values = form.values()
     terms = market.products[values["product"]]
     day = market.calendar.on_or_before(values["on"])
-    curve = forward_curve(market, terms.code, day)
+    curve = forward_curve(market, terms.code, day, shared_prices_on(day))
     curve |= priced_strips(market, terms.code, day, curve)
 
     # By the key of the column that shows the change since then.
@@ -128,7 +128,7 @@ def curves(request: HttpRequest) -> HttpResponseBase:
 
 
 def _same_contracts_on(market: Market, contracts: Iterable[Contract], day: date) -> _Curve:
-    prices = prices_on(day)
+    prices = shared_prices_on(day)
     curve = {}
     for contract in contracts:
         price = price_among(market, contract, prices)

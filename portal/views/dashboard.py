@@ -6,7 +6,7 @@ from django.utils.translation import gettext as _
 from contracts.labels import index_colour, product_name
 from contracts.queries.market import current_market
 from contracts.queries.notices import calendar_events, latest_versions, notice_rows
-from contracts.queries.prices import forward_curve, prices_on
+from contracts.queries.prices import forward_curve, shared_prices_on
 from contracts.queries.quotes import quoted_day
 from contracts.rules.market import Contract, Market
 from contracts.rules.products import Profile, Terms
@@ -73,7 +73,7 @@ def _latest_indexes() -> list[dict[str, object]]:
 
 def _forward_curves(market: Market) -> list[charts.Chart]:
     day = quoted_day(market, clock.today())
-    prices = prices_on(day) if day else {}
+    prices = shared_prices_on(day) if day else {}
     with_own_prices = [terms for terms in market.products.values() if terms.priced_as == terms.code]
     power = [terms for terms in with_own_prices if terms.profile != Profile.GAS]
     gas = [terms for terms in with_own_prices if terms.profile == Profile.GAS]
