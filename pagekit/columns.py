@@ -31,7 +31,8 @@ def value_in(row: object, key: str) -> Any:
     return row[key] if _is_mapping(type(row)) else getattr(row, key)  # type: ignore[index, arg-type]
 
 
-def _values_in(rows: Sequence[Any], key: str) -> list[Any]:
+def values_in(rows: Sequence[Any], key: str) -> list[Any]:
+    """Returns `value_in` for each row."""
     if all(map(_is_mapping, set(map(type, rows)))):
         return [row[key] for row in rows]
     return [value_in(row, key) for row in rows]
@@ -146,7 +147,7 @@ class Column:
         """Returns the HTML of each row's cell. Each step takes the whole column, and so is chosen only once."""
         if self.draw:
             return self._tds([None] * len(rows), [self.draw(row) for row in rows])
-        values = figures_for_page(_values_in(rows, self.key), self.unit, exact=self.exact, trim=self.trim)
+        values = figures_for_page(values_in(rows, self.key), self.unit, exact=self.exact, trim=self.trim)
         contents = _escaped(self._texts(values, style))
         if self.link:
             contents = [_linked(html, html and self.link(row)) for html, row in zip(contents, rows, strict=True)]

@@ -20,7 +20,7 @@ from pagekit.blocks import Block, Layout
 from pagekit.columns import Column as Column
 from pagekit.columns import Row as Row
 from pagekit.columns import number as number
-from pagekit.columns import value_in
+from pagekit.columns import values_in
 from pagekit.formatting import current_style, show
 from pagekit.idle_columns import idle_in_database, idle_in_rows, without_idle
 
@@ -226,11 +226,10 @@ class Table(Block):
     def _sums(self, rows: Iterable[object]) -> dict[str, Decimal | int]:
         keys = [column.key for column in self.headers if column.total]
         sums: dict[str, Decimal | int] = {}
-        for row in rows:
+        for some_rows in db.chunks(rows):
             for key in keys:
-                value = value_in(row, key)
-                if value is not None:
-                    sums[key] = sums.get(key, 0) + value
+                if figures := [value for value in values_in(some_rows, key) if value is not None]:
+                    sums[key] = sum(figures, sums.get(key, 0))
         return sums
 
 
