@@ -14,7 +14,7 @@ from foundation.exact import Price, Volume, amount_decimal, amount_of, in_cents,
 from foundation.messages import message as _
 from foundation.wording import some_of
 from settlement.models import Trade
-from settlement.queries.payments import unpaid_accruals
+from settlement.queries.payments import UnpaidAccrual, unpaid_accruals
 from settlement.queries.pending_trades import pending_condition
 from settlement.queries.positions import Books, books, of_accounts, valuation_at
 from settlement.queries.state import Accounts, latest_run, through
@@ -101,9 +101,14 @@ class CashAhead:
     def _estimates(self) -> dict[str, Estimate]:
         return {account: self.forecast.estimate(book) for account, book in self._books}
 
+    @cached_property
+    def unpaid(self) -> list[UnpaidAccrual]:
+        """Returns the sums that are booked, and are paid after this close."""
+        return list(unpaid_accruals(self._accounts, self._day))
+
     def _unpaid_rows(self) -> list[CashRow]:
         sums: dict[tuple[date, str], Decimal] = defaultdict(Decimal)
-        for accrual in unpaid_accruals(self._accounts, self._day):
+        for accrual in self.unpaid:
             sums[accrual.value_date, accrual.account] += accrual.amount
         rows = []
         for (value_date, account), amount in sums.items():

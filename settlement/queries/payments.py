@@ -1,7 +1,7 @@
 """Payments: issued, still accruing, and the lines behind each."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 from decimal import Decimal
 from typing import NamedTuple, NotRequired, TypedDict
@@ -92,10 +92,15 @@ def payment_row(row: PaymentValues) -> PaymentRow:
     }
 
 
-def coming_payments(accounts: Accounts, through: date) -> list[ComingPayment]:
-    """Returns tomorrow's payment if it is issued, and what has accrued so far for later ones."""
+def coming_payments(
+    accounts: Accounts, through: date, unpaid: Iterable[UnpaidAccrual] | None = None
+) -> list[ComingPayment]:
+    """Returns tomorrow's payment if it is issued, and what has accrued so far for later ones.
+
+    A caller that has already read the `unpaid_accruals` of that day can pass them on.
+    """
     issued = [payment_row(values) for values in issued_payments(accounts, through + DAY)]
-    coming = _coming_sums(accounts, through)
+    coming = _coming_sums(unpaid_accruals(accounts, through) if unpaid is None else unpaid)
     rows: list[ComingPayment] = []
     for payment in issued:
         corrections = coming.corrections[payment["value_date"], payment["account"]]
@@ -113,9 +118,9 @@ def coming_payments(accounts: Accounts, through: date) -> list[ComingPayment]:
     return rows
 
 
-def _coming_sums(accounts: Accounts, through: date) -> _Coming:
+def _coming_sums(unpaid: Iterable[UnpaidAccrual]) -> _Coming:
     coming = _Coming(not_issued=defaultdict(Decimal), corrections=defaultdict(Decimal))
-    for accrual in unpaid_accruals(accounts, through):
+    for accrual in unpaid:
         if not accrual.is_issued:
             coming.not_issued[accrual.value_date, accrual.account] += accrual.amount
         if accrual.is_correction:

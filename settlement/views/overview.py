@@ -26,7 +26,6 @@ from settlement.queries.period_results import period_results
 from settlement.queries.positions import PositionRow, coming_cascades
 from settlement.queries.results import entries, latest_days
 from settlement.queries.unrealised import Closes
-from settlement.rules.margins import Valuation
 from settlement.views.addresses import member_url, results_url
 from settlement.views.attention import needs_attention
 from settlement.views.cards import Card
@@ -142,15 +141,18 @@ def overview(request: HttpRequest, scope: Scope, more_cards: _MoreCards | None =
     made = _Made(form, through, closes)
     cascades = coming_cascades(desk.books, through + _CASCADES_AHEAD)
     matters = needs_attention(form, desk, cascades, made.price_remarks())
+    cash = CashAhead(desk.accounts, through, held=desk.books, valuation=closes.valuation_at(through))
+    # The desk leaves the clearing house out, where the payments do not.
+    unpaid = cash.unpaid if desk.accounts == accounts else None
     return page(
         request,
         scope.name,
-        _answers([*made.cards(), *cards, _cash_card(form, desk, closes.valuation_at(through))], matters),
+        _answers([*made.cards(), *cards, _cash_card(form, desk, cash)], matters),
         made.day_by_contract(),
         made.correction_table(),
         made.chart(),
         ladder_chart(desk.ladder(), empty=why_ladder_is_empty(desk), half=True),
-        next_payments(accounts, through, note=_("A positive amount is paid to you."), half=True),
+        next_payments(accounts, through, unpaid, note=_("A positive amount is paid to you."), half=True),
         margin_table(desk.books, through, half=True),
         _cascade_table(desk, cascades),
         filters=form,
@@ -162,11 +164,11 @@ def _answers(cards: Sequence[Card], matters: Sequence[Message]) -> Custom:
     return Custom("blocks/desk.html", {"cards": cards, "matters": matters})
 
 
-def _cash_card(form: AccountFilter, desk: Desk, valuation: Valuation) -> Card:
+def _cash_card(form: AccountFilter, desk: Desk, cash: CashAhead) -> Card:
     title = _("Cash that moves next")
     url = member_url("cash/", form)
     link = _("Cash ahead")
-    payment = CashAhead(desk.accounts, desk.day, held=desk.books, valuation=valuation).next_payment()
+    payment = cash.next_payment()
     if payment is None:
         return Card("cash", title, text=_("Nothing is due."), url=url, link=link)
     if payment.amount_eur is None:

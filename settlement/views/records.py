@@ -1,6 +1,6 @@
 """A member's trades, ledger and payments."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
@@ -31,6 +31,7 @@ from settlement.queries.book import to_net
 from settlement.queries.cash import CashAhead
 from settlement.queries.ledger import LineRows, daily_totals, line_values, narrowed, total_row, visible_lines
 from settlement.queries.payments import (
+    UnpaidAccrual,
     coming_payments,
     issued_payments,
     lines_paid_by,
@@ -54,9 +55,11 @@ def nothing_settled(through: date | None) -> Message:
     return Message(_("No day is settled yet. Figures appear once an operator has imported trades and settled them."))
 
 
-def next_payments(accounts: Accounts, through: date, **layout: Unpack[TableLayout]) -> Table:
-    """Returns the table of the payments that are due after a settled day."""
-    rows = coming_payments(accounts, through)
+def next_payments(
+    accounts: Accounts, through: date, unpaid: Iterable[UnpaidAccrual] | None = None, **layout: Unpack[TableLayout]
+) -> Table:
+    """Returns the table of the payments that are due after a settled day. `unpaid` is as for `coming_payments`."""
+    rows = coming_payments(accounts, through, unpaid)
     columns = [*tables.COMING_PAYMENTS, tables.PAID_CORRECTIONS]
     layout.setdefault("title", _("Next payments"))
     return Table("next_payments", columns, rows, _("Nothing is due."), **layout)
