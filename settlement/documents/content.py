@@ -110,7 +110,7 @@ def _balance_columns() -> list[Column]:
 
 def _earnings_row(earnings: Earnings) -> Row:
     """A row with no contract holds the cents between an account's result and those of its contracts."""
-    return earnings._replace(contract=earnings.contract or _("Rounding"))._asdict()
+    return earnings._asdict() | {"contract": earnings.contract or _("Rounding")}
 
 
 def _summary(sums: Sums) -> list[Part]:

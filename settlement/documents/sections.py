@@ -152,6 +152,6 @@ def _total_row(columns: Sequence[Column], rows: Sequence[Row]) -> Row:
         if column.unit != "€":
             continue
         figures = [row[column.key] for row in rows]
-        if figures and None not in figures:
+        if figures and all(figure is not None for figure in figures):
             sums[column.key] = sum(figures, ZERO)
     return {columns[0].key: _("Total"), **sums} if sums else {}

@@ -61,8 +61,8 @@ def _last_months(*exposures: Exposure) -> dict[str, date]:
     last_months: dict[str, date] = {}
     for exposure in exposures:
         for (month, index), volume in exposure.items():
-            if volume:
-                last_months[index] = max(month, last_months.get(index, month))
+            if volume and month >= last_months.get(index, month):
+                last_months[index] = month
     return last_months
 
 

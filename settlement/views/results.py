@@ -44,6 +44,7 @@ __all__ = ["contract_table", "earlier_corrections_tile", "member_url", "results"
 # A longer period opens month by month.
 _MOST_DAYS = 31
 _PART_KEYS = {part: f"{part}_eur" for part in Part}
+_NO_PARTS = dict.fromkeys(_PART_KEYS.values(), amount_decimal(Amount(0)))
 
 
 class _EntryRow(TypedDict):
@@ -176,7 +177,10 @@ def contract_table(
 
 
 def _part_cells(amounts: Mapping[Part, int]) -> dict[str, Decimal]:
-    return {key: amount_decimal(Amount(amounts.get(part, 0))) for part, key in _PART_KEYS.items()}
+    cells = _NO_PARTS.copy()
+    for part, amount in amounts.items():
+        cells[_PART_KEYS[part]] = amount_decimal(Amount(amount))
+    return cells
 
 
 def _contract_totals(parts: Iterable[Counter[Part]], change: Change) -> dict[str, Decimal | None]:

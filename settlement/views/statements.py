@@ -157,5 +157,5 @@ def _table(part: Part) -> Table:
     columns = []
     for column in part.columns:
         has_total = column.numeric and column.key in part.total
-        columns.append(replace(column, total=has_total))
+        columns.append(column if column.total == has_total else replace(column, total=has_total))
     return Table(part.name, columns, part.rows, _("None."), page_size=_WHOLE, title=part.title, note=part.note)
