@@ -9,7 +9,8 @@ By hand, on a copy of a settled benchmark market, to which it adds two users and
 import sys
 import time
 import traceback
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from datetime import date, datetime
 from statistics import median, quantiles
 from typing import NamedTuple
@@ -109,14 +110,23 @@ def _page_times(client: Client, address: str) -> _PageTimes:
     runs = max(_FEWEST_RUNS, min(_MOST_RUNS, int(_SECONDS_AN_ADDRESS / one_run)))
     uncached = [_timed(client, address, cold=True) for _run in range(runs)]
     again = [_timed(client, address) for _run in range(_FEWEST_RUNS)]
-    is_cached = median(again) < median(uncached) / 2
-    # The empty view is timed apart from the uncached page, after which it would run slower and flatter the ratio.
-    empty = []
-    for _run in range(_EMPTY_RUNS):
-        empty.append(_timed(client, _EMPTY))
-        if is_cached:
-            _timed(client, address)
+    # The empty view is timed apart from the page, after which it would run slower and flatter the ratio.
+    empty = [_timed(client, _EMPTY) for _run in range(_EMPTY_RUNS)]
     return _PageTimes(_percentile_95(empty), median(again), _percentile_95(uncached))
+
+
+def _with_steady_baselines(measured: Mapping[str, _PageTimes]) -> dict[str, _PageTimes]:
+    """Gives all of a reader's addresses the same time for the empty view: the median of those taken beside them.
+
+    One pause of the machine can multiply so short a time, and the address beside it would then seem quick.
+    """
+    empty_views = defaultdict(list)
+    for address, times in measured.items():
+        empty_views[reader_of(address)].append(times.empty_view)
+    steady = {}
+    for address, times in measured.items():
+        steady[address] = times._replace(empty_view=median(empty_views[reader_of(address)]))
+    return steady
 
 
 def prepare_pages() -> list[str]:
@@ -161,7 +171,8 @@ def print_pages(*starts: str) -> str:
     """Prints a line for every address, or for those that start so. Returns how many are within their targets."""
     addresses = prepare_pages()
     clients = {reader: client_for(reader) for reader in Reader}
-    within = missed = failed = 0
+    measured = {}
+    failed = 0
     for address in _chosen(addresses, starts or ["/"]):
         client = clients[reader_of(address)]
         # This first request also loads the modules and templates that the page needs.
@@ -172,7 +183,9 @@ def print_pages(*starts: str) -> str:
             failed += 1
             _say(f"{address}: FAILED with status {status}")
             continue
-        times = _page_times(client, address)
+        measured[address] = _page_times(client, address)
+    within = missed = 0
+    for address, times in _with_steady_baselines(measured).items():
         ratio = times.uncached / times.empty_view
         target = target_of(address)
         is_within = ratio <= target
@@ -201,7 +214,7 @@ def time_held_pages(*addresses: str) -> dict[str, _PageTimes]:
         client = client_for(reader_of(address))
         _timed(client, address)
         figures[address] = _page_times(client, address)
-    return figures
+    return _with_steady_baselines(figures)
 
 
 def time_after_a_profile_changes(address: str) -> float:
