@@ -1,11 +1,12 @@
 """Text fields that suggest as one types, and take any other text too."""
 
 from collections.abc import Callable, Iterable
+from html import escape
 
 from django import forms
 from django.forms.renderers import BaseRenderer
 from django.template.loader import render_to_string
-from django.utils.safestring import SafeString
+from django.utils.safestring import SafeString, mark_safe
 
 from contracts.labels import period_in
 from contracts.queries.market import current_market
@@ -24,7 +25,12 @@ class SuggestingInput(forms.TextInput):
     ) -> SafeString:
         key = f"{name}-suggestions"
         box = super().render(name, value, {**(attrs or {}), "list": key}, renderer)
-        return render_to_string("controls/suggestions.html", {"box": box, "key": key, "suggestions": self._suggest()})
+        return render_to_string("controls/suggestions.html", {"box": box, "key": key, "options": self._options()})
+
+    def _options(self) -> SafeString:
+        """There may be a thousand accounts, and a template's loop takes several times as long to write them."""
+        options = [f'<option value="{escape(text)}"></option>' for text in self._suggest()]
+        return mark_safe("".join(options))  # noqa: S308
 
 
 def _recent() -> list[Contract]:
