@@ -62,7 +62,7 @@ def day_rows(first: date, last: date, gaps: list[Gap]) -> list[DayRow]:
     prices = current_prices().filter(day__range=(first, last))
     price_counts = dict(prices.values_list("day").annotate(count=Count("pk")))
     trades = Trade.objects.filter(trade_date__range=(first, last))
-    trade_counts = dict(trades.values_list("trade_date").annotate(count=Count("pk")))
+    trade_counts = dict(trades.values_list("trade_date").annotate(count=Count("*")))
     rounding = rounding_differences(first, last)
     blocked = {gap.day for gap in gaps}
     last_settled = settled_through()

@@ -2,6 +2,7 @@
 
 from datetime import date
 
+from foundation import db
 from foundation.days import each_day
 from indexes.models import GasQuote
 from indexes.queries.prices import curves_between
@@ -30,7 +31,7 @@ def _spot_days(zone: str, first: date, last: date, *, first_hand: bool) -> set[d
     curves = curves_between(zone, first, last).filter(complete=True)
     if first_hand:
         curves = curves.filter(first_hand=True)
-    return set(curves.values_list("day", flat=True))
+    return {day for (day,) in db.plain_rows(curves.values_list("day"))}
 
 
 def lacking(source: str, first: date, last: date) -> list[date]:

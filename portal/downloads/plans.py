@@ -8,9 +8,9 @@ from functools import lru_cache
 from math import ceil
 
 from django.core.cache import caches
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 
-from contracts.models import ListedContract
+from contracts.models import ListedContract, Product
 from contracts.queries.market import current_market
 from contracts.queries.prices import current_prices
 from contracts.rules import products
@@ -206,7 +206,9 @@ def _traded_contracts(through: date = date.max) -> QuerySet[ListedContract]:
 
 def _priced_as(market: Market, contracts: QuerySet[ListedContract]) -> set[str]:
     """The futures whose settlement prices the contracts take."""
-    codes = set(contracts.values_list("product", flat=True).distinct())
+    # One contract is enough for a product, which may have hundreds.
+    has_a_contract = Exists(contracts.filter(product=OuterRef("pk")))
+    codes = Product.objects.filter(has_a_contract).values_list("code", flat=True)
     return {market.products[code].priced_as for code in codes}
 
 
