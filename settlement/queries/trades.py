@@ -113,7 +113,8 @@ def legs_of(trade: Trade) -> QuerySet[Trade]:
 def brought_by(source_id: int) -> Q:
     """Returns the test for the trades of one file, and for the last versions of those that were amended since."""
     versions = Versions()
-    amended = Amendment.objects.filter(old__source=source_id).values_list("old", flat=True)
+    of_the_file = Amendment.objects.filter(old__pk__range=_bounds_of([source_id]), old__source=source_id)
+    amended = of_the_file.values_list("old", flat=True)
     last_versions = Trade.objects.filter(pk__in=[versions.last_pk(pk) for pk in amended])
     lines_by_source = defaultdict(list)
     for source, line in last_versions.values_list("source", "line"):
@@ -123,14 +124,14 @@ def brought_by(source_id: int) -> Q:
     test = Q(source__in=[source_id, *typed])
     for source in lines_by_source.keys() - typed:
         test |= Q(source=source, line__in=lines_by_source[source])
-    return test & _among_the_rows_of([source_id, *lines_by_source])
+    return test & Q(pk__range=_bounds_of([source_id, *lines_by_source]))
 
 
-def _among_the_rows_of(sources: list[int]) -> Q:
-    """The test for the range of rows that holds these sources' trades. It spares the database a look at the rest."""
+def _bounds_of(sources: list[int]) -> tuple[int, int]:
+    """The first and the last row of these sources' trades. They spare the database a look at all other trades."""
     totals = SourceTotal.objects.filter(source__in=sources)
     bounds = totals.aggregate(first=Min("first_pk", default=0), last=Max("last_pk", default=0))
-    return Q(pk__range=(bounds["first"], bounds["last"]))
+    return bounds["first"], bounds["last"]
 
 
 def count_live_legs() -> int:
@@ -227,7 +228,9 @@ def recent_price(moves: PriceMoves, contract: Contract, day: date) -> tuple[date
 
 def imported_sides(source_id: int, accounts: Accounts) -> QuerySet[Trade, TradeSide]:
     """Returns the accounts' sides in the trades of one file, and in their last versions."""
-    return trade_sides(accounts, condition=brought_by(source_id))
+    # `+ 0` keeps the planner on the file's range of rows, off the accounts' indexes, which lead to all their trades.
+    trades = Trade.objects.filter(brought_by(source_id)).alias(buying=F("buyer") + 0, selling=F("seller") + 0)
+    return _newest_first(trades.filter(buying__in=list(accounts)), trades.filter(selling__in=list(accounts)))
 
 
 def trade_sides(
@@ -235,8 +238,12 @@ def trade_sides(
 ) -> QuerySet[Trade, TradeSide]:
     """Returns the accounts' sides of trades, newest first. A trade between two of them appears once for each."""
     trades = Trade.objects.filter(condition or Q(), trade_date__range=(first, last))
-    buys = _sides(trades.filter(buyer__in=list(accounts)), "buy", F("buyer__code"))
-    sells = _sides(trades.filter(seller__in=list(accounts)), "sell", F("seller__code"))
+    return _newest_first(trades.filter(buyer__in=list(accounts)), trades.filter(seller__in=list(accounts)))
+
+
+def _newest_first(bought: QuerySet[Trade], sold: QuerySet[Trade]) -> QuerySet[Trade, TradeSide]:
+    buys = _sides(bought, "buy", F("buyer__code"))
+    sells = _sides(sold, "sell", F("seller__code"))
     return buys.union(sells, all=True).order_by(*_NEWEST_FIRST)
 
 
