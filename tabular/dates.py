@@ -31,6 +31,8 @@ _DAY_THEN_NAME = re.compile(r"(?P<day>\d\d?)[-/ ](de )?(?P<month>[^\W\d]{3,10})\
 _NAME_THEN_DAY = re.compile(r"(?P<month>[^\W\d]{3,10})\.? (?P<day>\d\d?),? (?P<year>\d{4})")
 _THREE_NUMBERS = re.compile(r"\d{1,4}[-/.]\d\d?[-/.]\d{2,4}(?!\d)", re.A)
 _SERIAL = re.compile(r"(\d{5})([.,]0+)?", re.A)
+# Every form has five digits in a row, or three numbers, or a month's name beside two numbers.
+_DIGITS_OF_A_DATE = re.compile(r"\d{5}|\d[-/.]\d\d?[-/.]\d|\d\D{5,20}\d|\d,? \d{4}")
 _SERIAL_ZERO = date(1899, 12, 30)
 
 
@@ -103,13 +105,24 @@ def without_time(cell: Cell) -> Cell:
 
 def is_date(cell: Cell) -> bool:
     """Returns whether the cell is a date in either order, with or without a time."""
-    written = without_time(cell)
+    return _has_digits_for_a_date(cell) and is_bare_date(without_time(cell))
+
+
+def is_bare_date(cell: Cell) -> bool:
+    """Returns whether the cell is a date in either order, with no time beside it but midnight."""
+    if not _has_digits_for_a_date(cell):
+        return False
     for month_first in (False, True):
         # `parse_date` would word a refusal for each cell that is no date, which takes far longer than reading it.
         with suppress(ValueError, KeyError):
-            if FIRST_DAY <= _read(written, month_first, year_first=False) <= LAST_DAY:
+            if FIRST_DAY <= _read(cell, month_first, year_first=False) <= LAST_DAY:
                 return True
     return False
+
+
+def _has_digits_for_a_date(cell: Cell) -> bool:
+    """A quick test that spares most other cells the trial of every form."""
+    return _DIGITS_OF_A_DATE.search(clean(cell)) is not None
 
 
 def time_in(cell: Cell) -> str:

@@ -5,19 +5,28 @@ import hashlib
 import io
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 from foundation.errors import Refusal
 from foundation.messages import message as _
 from tabular import archives, limits
 from tabular.json_sheets import is_json, json_sheet
 from tabular.sheets import Sheet, TextSheet
+from tabular.text import clean, fold
 from tabular.workbooks import OLD_EXCEL, workbook_sheets
 
 _MOST_SHEETS = 200
 _UTF8_ACCENT = re.compile(rb"\xc3[\xa0-\xbf]")
+
+
+class PossibleHeader(NamedTuple):
+    sheet: Sheet
+    line: int
+    titles: Sequence[str]
+    folded: Sequence[str]
 
 
 @dataclass
@@ -104,11 +113,21 @@ class Document:
     def sheets(self) -> list[Sheet]:
         """Returns a workbook's sheets, or a text file as each delimiter in it would split it."""
         sheets = self._sheets()
-        widths = [_width_of(sheet) for sheet in sheets[:_MOST_SHEETS]]
+        widths = [sheet.width for sheet in sheets[:_MOST_SHEETS]]
         limits.check_columns(max(widths, default=0))
         if len(sheets) > _MOST_SHEETS or sum(widths) > limits.COLUMNS + len(widths):
             raise limits.TooLarge(_("The file has too many sheets or columns. Keep only those that are needed."))
         return sheets
+
+    @cached_property
+    def possible_headers(self) -> list[PossibleHeader]:
+        """Returns the first rows of every sheet as titles. Each publisher's reader looks for its own among them."""
+        headers = []
+        for sheet in self.sheets:
+            for line, cells in sheet.head:
+                titles = [clean(cell) for cell in cells]
+                headers.append(PossibleHeader(sheet, line, titles, [fold(title) for title in titles]))
+        return headers
 
     def _sheets(self) -> list[Sheet]:
         if self.is_workbook:
@@ -122,7 +141,3 @@ class Document:
                 limits.check_line(len(block))
         delimiters = [mark for mark in ",;\t|" if mark in self.opening]
         return [TextSheet(self.content, self.encoding, delimiter) for delimiter in delimiters]
-
-
-def _width_of(sheet: Sheet) -> int:
-    return max((len(cells) for _line, cells in sheet.head), default=0)

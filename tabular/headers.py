@@ -2,18 +2,21 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from decimal import Decimal
 from typing import NamedTuple
 
 from tabular import margins, two_rows
 from tabular.dates import is_date
 from tabular.layouts import IGNORE, Choices, Layout
 from tabular.numbers import readings
-from tabular.sheets import Cell, Row, Sheet
+from tabular.sheets import HEAD_ROWS, Cell, Row, Sheet
 from tabular.text import clean, fold
 
 # Trying a row as the header of each kind is slow, and a header never stands below many wide rows.
-_MOST_CELLS_TRIED = 3000
+_MOST_CELLS_OF_A_SHEET = 3000
+_MOST_CELLS_OF_A_FILE = 8000
+_FEWEST_ROWS_OF_A_SHEET = 3
+# Trying a row takes about as long as this many cells, beside its own.
+_ROW_OVERHEAD = 5
 _MOST_TITLE_CELLS = 20
 
 
@@ -27,22 +30,33 @@ class Header(NamedTuple):
     leads: bool
 
 
-def headers_of(sheet: Sheet, choices: Choices) -> Iterator[Header]:
+def headers_among(sheets: Sequence[Sheet], choices: Choices) -> list[Header]:
+    """Returns the rows that may be a header in these sheets. The wider they are together, the fewer rows are tried."""
+    cells_a_row = sum(sheet.width + _ROW_OVERHEAD for sheet in sheets)
+    most_rows = max(_MOST_CELLS_OF_A_FILE // max(cells_a_row, 1), _FEWEST_ROWS_OF_A_SHEET)
+    headers: list[Header] = []
+    for sheet in sheets:
+        headers.extend(headers_of(sheet, choices, most_rows))
+    return headers
+
+
+def headers_of(sheet: Sheet, choices: Choices, most_rows: int = HEAD_ROWS) -> Iterator[Header]:
     """Yields each of the sheet's first rows that may be its header, and a blank header where it seems to have none."""
-    filled = [(line, cells) for line, cells in sheet.head if _filled(cells)]
+    filled = [(line, cells) for line, cells in sheet.head if any(map(clean, cells))]
     rows = [cells for _line, cells in filled]
     numbered = _places_given_by_number(rows, choices)
     records = [rank for rank, cells in enumerate(rows) if _is_record(cells, numbered)]
     first_record = records[0] if records else None
+    worth_trying = _likeliest_first(rows, records)[:most_rows]
     cells_tried = 0
     tried_early = None
     for rank, (line, cells) in enumerate(filled):
-        if cells_tried > _MOST_CELLS_TRIED:
+        if cells_tried > _MOST_CELLS_OF_A_SHEET:
             return
         just_above = rows[max(0, rank - 2) : rank]
         if rank == first_record and not any(_could_head(above, cells) for above in just_above):
             yield _header(sheet, line - 1, [""] * len(cells), rows[rank:], choices, leads=True)
-        elif rank not in records and len(cells) > 1:
+        elif rank in worth_trying:
             cells_tried += len(cells)
             is_upper = _is_pair(filled, rank, records)
             if is_upper and two_rows.is_grouping(cells, rows[rank + 1]):
@@ -51,6 +65,20 @@ def headers_of(sheet: Sheet, choices: Choices) -> Iterator[Header]:
                 tried_early = rank + 1
             if rank != tried_early:
                 yield from _headers_at(sheet, filled, rank, records, choices)
+
+
+def _likeliest_first(rows: list[list[Cell]], records: list[int]) -> list[int]:
+    """The ranks of the rows that may be a header: the one above the records first, and mostly blank ones last."""
+    counts = [len(_filled(cells)) for cells in rows]
+    fullest = max(counts, default=0)
+
+    def likelihood(rank: int) -> tuple[bool, bool]:
+        leads = records[:1] == [rank + 1]
+        is_full = 2 * counts[rank] >= fullest
+        return leads, is_full
+
+    ranks = [rank for rank, cells in enumerate(rows) if rank not in records and len(cells) > 1]
+    return sorted(ranks, key=likelihood, reverse=True)
 
 
 def _is_pair(filled: list[Row], upper_rank: int, records: list[int]) -> bool:
@@ -120,16 +148,17 @@ def _could_head(cells: Sequence[Cell], record: Sequence[Cell]) -> bool:
 def _is_record(cells: Sequence[Cell], numbered: Sequence[int]) -> bool:
     """Taken for the header, such a row would be lost. Headers can be dates or whole numbers, but not both."""
     filled = _filled(cells)
-    numbers: list[Decimal] = []
-    for cell in filled:
-        numbers.extend(readings(cell).values())
-    has_fraction = any(number != number.to_integral_value() for number in numbers)
-    if numbers and is_date(filled[0]) and (numbered or has_fraction):
+    shows_a_record = readings if numbered else _has_fraction
+    if is_date(filled[0]) and any(map(shows_a_record, filled)):
         return True
     named = [cells[place] for place in numbered if place < len(cells)]
     if any(map(is_date, named)):
         return any(map(readings, named)) or len(named) > 2
     return len(named) > 1 and all(map(readings, named)) and not margins.words_in(filled[:1])
+
+
+def _has_fraction(cell: Cell) -> bool:
+    return any(number != number.to_integral_value() for number in readings(cell).values())
 
 
 def _filled(cells: Sequence[Cell]) -> list[Cell]:

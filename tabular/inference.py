@@ -10,11 +10,11 @@ from foundation.messages import message as _
 from foundation.wording import some_of
 from tabular import cell_formats, margins
 from tabular.documents import Document
-from tabular.headers import Header, headers_of, places_called
+from tabular.headers import Header, headers_among, places_called
 from tabular.joining import as_one_table
 from tabular.layouts import IGNORE, Choices, Layout, R, TableKind, Unclear
 from tabular.numbers import readings
-from tabular.sheets import Sheet
+from tabular.sheets import Cell, Sheet
 from tabular.text import fold, not_one_of
 
 _MOST_HEADERS_SHOWN = 20
@@ -28,12 +28,16 @@ class _Fit(NamedTuple):
     foreign: list[str]
     # How many roles the headers' own words gave.
     named: int
-    has_rows: bool
+    rows: list[list[Cell]]
     leads: bool
 
     @property
     def is_whole(self) -> bool:
         return not self.lacks and not self.foreign
+
+    @property
+    def has_rows(self) -> bool:
+        return any(not margins.is_units(row) and not margins.is_labelled_totals(row) for row in self.rows)
 
 
 def work_out(
@@ -70,10 +74,7 @@ def read_as(document: Document, kind: TableKind[R], choices: Choices | None = No
 
 
 def _headers_in(document: Document, choices: Choices) -> list[Header]:
-    headers: list[Header] = []
-    for sheet in _sheets(document, choices):
-        headers.extend(headers_of(sheet, choices))
-    return headers
+    return headers_among(_sheets(document, choices), choices)
 
 
 def _sheets(document: Document, choices: Choices) -> list[Sheet]:
@@ -132,8 +133,7 @@ def _fit(kind: TableKind[object], header: Header) -> _Fit | None:
         places = column.places_in(_unclaimed_titles(header, final_roles))
         foreign.extend(layout.titles[place] for place in places)
     foreign.extend(layout.names[place] for place in kind.foreign_places(layout, header.rows))
-    has_rows = any(not margins.is_units(row) and not margins.is_labelled_totals(row) for row in header.rows)
-    return _Fit(layout, kind.lacks(layout), foreign, _count_named(header, roles), has_rows, header.leads)
+    return _Fit(layout, kind.lacks(layout), foreign, _count_named(header, roles), header.rows, header.leads)
 
 
 def _unclaimed_titles(header: Header, roles: Sequence[str]) -> list[str]:

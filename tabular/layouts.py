@@ -98,7 +98,12 @@ class Layout:
 
     def with_role(self, places: Collection[int], role: str) -> "Layout":
         """Returns the layout with this role in these places."""
-        roles = [role if place in places else old_role for place, old_role in enumerate(self.roles)]
+        changed = [place for place in places if 0 <= place < len(self.roles) and self.roles[place] != role]
+        if not changed:
+            return self
+        roles = list(self.roles)
+        for place in changed:
+            roles[place] = role
         return replace(self, roles=tuple(roles))
 
     def sheet_in(self, document: Document) -> Sheet:

@@ -39,8 +39,10 @@ _DASHES = ("", "-", "\u2013", "\u2014")
 def is_units(cells: Sequence[Cell]) -> bool:
     """Returns whether the row has no figure, and at least half of what it has are units."""
     texts = [text for text in map(clean, cells) if text not in _DASHES]
+    if any(map(_FIGURE.search, texts)):
+        return False
     units = sum(bool(_UNIT.search(text)) for text in texts)
-    return bool(units) and 2 * units >= len(texts) and not any(map(_FIGURE.search, texts))
+    return bool(units) and 2 * units >= len(texts)
 
 
 def with_unit(title: str, cell: Cell) -> str:

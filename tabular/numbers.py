@@ -13,6 +13,8 @@ _SIGNS = str.maketrans("\u2212\u2013\u2012\u2011\u00a0\u202f\u2009\u2019'", "---
 # The apostrophe marks decimals in Spain and thousands in Switzerland.
 _LONE_APOSTROPHE = re.compile(r"\D*\d+['\u2019]\d+\D*")
 _CURRENCY = re.compile(r"^(€|EUR) ?| ?(€|EUR)(/MWh)?$")
+# A quick test that turns down nearly every word.
+_LETTER_OF_NO_CURRENCY = re.compile("(?![EURMWh])[A-Za-z]")
 _THOUSANDS_MARK = re.compile("[., ]")
 # By decimal mark, the form of a number: its sign, its whole part and its decimals.
 _FORMS = {
@@ -43,9 +45,10 @@ def readings(cell: Cell) -> dict[str, Decimal]:
     """Returns the cell's value under each decimal mark that its spelling allows."""
     if isinstance(cell, Decimal):
         return dict.fromkeys(_FORMS, _without_noise(cell)) if cell.is_finite() else {}
-    if _LONE_APOSTROPHE.fullmatch(clean(cell)):
+    written = clean(cell)
+    if _LETTER_OF_NO_CURRENCY.search(written) or _LONE_APOSTROPHE.fullmatch(written):
         return {}
-    text = _CURRENCY.sub("", clean(cell).translate(_SIGNS))
+    text = _CURRENCY.sub("", written.translate(_SIGNS))
     if text.startswith("(") and text.endswith(")"):
         text = f"-{text[1:-1]}"  # An accountant's minus.
     elif text.endswith("-"):

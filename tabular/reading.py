@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from operator import call, itemgetter
-from typing import NamedTuple
 
 from foundation.errors import Problems, Refusal
 from foundation.messages import labelled
@@ -14,7 +13,7 @@ from tabular import limits, margins
 from tabular.columns import NO_VALUE as NO_VALUE
 from tabular.columns import CellReader, CellReaders, has_decimals, not_converted
 from tabular.columns import Column as Column
-from tabular.documents import Document
+from tabular.documents import Document, PossibleHeader
 from tabular.footers import DOUBTFUL_STARTS
 from tabular.numbers import Number
 from tabular.sheets import Cell, Row, Sheet
@@ -202,20 +201,6 @@ def _is_blank(cells: list[Cell]) -> bool:
     return not any(map(clean, cells))
 
 
-class _PossibleHeader(NamedTuple):
-    sheet: Sheet
-    line: int
-    titles: list[str]
-    folded: list[str]
-
-
-def _possible_headers(document: Document) -> Iterator[_PossibleHeader]:
-    for sheet in document.sheets:
-        for line, cells in sheet.head:
-            titles = [clean(cell) for cell in cells]
-            yield _PossibleHeader(sheet, line, titles, [fold(title) for title in titles])
-
-
 def check_table(document: Document, sheet: Sheet, width: int, read: int, most_rows: int | None) -> None:
     """Refuses a table beyond its kind's budget. With no `most_rows`, the kind is read a row at a time."""
     limits.check_cells(sheet.length * width, limits.TABLE_CELLS)
@@ -226,7 +211,7 @@ def check_table(document: Document, sheet: Sheet, width: int, read: int, most_ro
 def find_table(document: Document, columns: Sequence[Column], *, sheet_name: str = "") -> Table | None:
     """Returns the table that has these columns, wherever its header stands; None if there is none."""
     tables: dict[str, Table] = {}
-    for header in _possible_headers(document):
+    for header in document.possible_headers:
         if header.sheet.name in tables or not _is_meant(header.sheet, sheet_name):
             continue
         if not _lacking_in(header, columns):
@@ -249,12 +234,12 @@ def _is_meant(sheet: Sheet, sheet_name: str) -> bool:
     return not sheet.name or fold(sheet.name) == fold(sheet_name)
 
 
-def _lacking_in(header: _PossibleHeader, columns: Sequence[Column]) -> list[str]:
+def _lacking_in(header: PossibleHeader, columns: Sequence[Column]) -> list[str]:
     required = [column for column in columns if not column.optional]
     return [column.name for column in required if not column.places_in(header.folded)]
 
 
-def _table_under(header: _PossibleHeader, document: Document, columns: Sequence[Column]) -> Table:
+def _table_under(header: PossibleHeader, document: Document, columns: Sequence[Column]) -> Table:
     places = {}
     for column in columns:
         candidates = column.places_in(header.folded)
@@ -266,11 +251,11 @@ def _table_under(header: _PossibleHeader, document: Document, columns: Sequence[
         if column.name in places:
             column.check_unit(header.titles[places[column.name]])
     check_table(document, header.sheet, len(header.titles), len(places), limits.HELD_ROWS)
-    return Table(header.sheet, header.line, header.titles, columns, places)
+    return Table(header.sheet, header.line, list(header.titles), columns, places)
 
 
 def missing_columns(document: Document, columns: Sequence[Column]) -> list[str]:
     """Returns the required columns that the likeliest header row lacks."""
     required = [column.name for column in columns if not column.optional]
-    lacking_in_each = [_lacking_in(header, columns) for header in _possible_headers(document)]
+    lacking_in_each = [_lacking_in(header, columns) for header in document.possible_headers]
     return min(lacking_in_each, key=len, default=required)

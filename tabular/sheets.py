@@ -71,6 +71,11 @@ class Sheet:
         """Returns the rows among which a header may stand."""
         return list(islice(self.rows(), HEAD_ROWS))
 
+    @property
+    def width(self) -> int:
+        """Returns how many cells the widest of its first rows has."""
+        return max((len(cells) for _line, cells in self.head), default=0)
+
 
 class AlteredSheet(Sheet):
     """Another sheet's rows with some change, on the same lines."""

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 
 from foundation.messages import message as _
@@ -12,6 +12,7 @@ _INVISIBLE = str.maketrans("\u00a0", " ", "\u200b\u200e\u200f\u2060\ufeff")
 # A unit in brackets is no part of a header, unless it is one that would change the figures.
 _UNIT = re.compile(r"[(\[](?![^)\]]*kwh)[^)\]]*[)\]]|(€|eur)\s*/\s*mwh")
 _WORD = re.compile(r"[a-z]+|[0-9]+")
+_NO_LETTER_OR_DIGIT = bytes(code for code in range(128) if not chr(code).isalnum())
 
 
 class BadCell(ValueError):
@@ -23,6 +24,16 @@ def clean(cell: Cell) -> str:
     if not isinstance(cell, str):
         return str(cell)
     return cell.strip() if cell.isascii() else cell.translate(_INVISIBLE).strip()
+
+
+def most_pass(test: Callable[[str], object], texts: Sequence[str]) -> bool:
+    """Returns whether more than half of the texts pass. It stops as soon as half of them have failed."""
+    failures = 0
+    for text in texts:
+        failures += not test(text)
+        if 2 * failures >= len(texts):
+            return False
+    return bool(texts)
 
 
 def not_one_of(value: str, choices: Iterable[str]) -> str:
@@ -38,11 +49,13 @@ def unit_of(title: str) -> str:
 def words_of(text: str) -> list[str]:
     """Returns the runs of letters and of digits in a text, in lower case and without accents."""
     letters = unicodedata.normalize("NFKD", text[:200].casefold())
-    return _WORD.findall("".join(letter for letter in letters if not unicodedata.combining(letter)))
+    if not letters.isascii():
+        letters = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return _WORD.findall(letters)
 
 
 @lru_cache(maxsize=4096)
 def fold(text: str) -> str:
     """Returns a word without its case, accents, spacing, punctuation or unit."""
     letters = unicodedata.normalize("NFKD", _UNIT.sub("", text[:200].casefold()))
-    return "".join(letter for letter in letters if letter.isascii() and letter.isalnum())
+    return letters.encode("ascii", "ignore").translate(None, _NO_LETTER_OR_DIGIT).decode()

@@ -12,7 +12,7 @@ from tabular.headers import mapped_places
 from tabular.layouts import IGNORE, Layout
 from tabular.numbers import readings
 from tabular.sheets import Cell
-from tabular.text import clean, fold
+from tabular.text import clean, fold, most_pass
 
 Rows = Sequence[Sequence[Cell]]
 
@@ -55,7 +55,7 @@ def texts_at(place: int, rows: Rows) -> list[str]:
 
 def mostly(test: Callable[[str], object], texts: Sequence[str]) -> bool:
     """Returns whether more than half of the texts pass."""
-    return 2 * sum(bool(test(text)) for text in texts) > len(texts)
+    return most_pass(test, texts)
 
 
 def contract_named_at(place: int, layout: Layout) -> str:

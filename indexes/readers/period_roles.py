@@ -19,7 +19,7 @@ from tabular.doubts import unclear
 from tabular.layouts import Doubt, Layout
 from tabular.reading import Column
 from tabular.sheets import Cell
-from tabular.text import clean, fold
+from tabular.text import clean, fold, most_pass
 
 # The role of each column that is headed by a period.
 ACROSS = "period_column"
@@ -71,9 +71,7 @@ def sample(rows: Sequence[Sequence[Cell]], place: int) -> list[str]:
 
 def mostly(test: Callable[[str], object], texts: Sequence[str]) -> bool:
     """Returns whether most of the first few texts pass, so that a row of units, of totals or a slip decides nothing."""
-    tested = texts[:_CELLS_TESTED]
-    passed = [text for text in tested if test(text)]
-    return 2 * len(passed) > len(tested)
+    return most_pass(test, texts[:_CELLS_TESTED])
 
 
 def refine(layout: Layout, rows: Sequence[Sequence[Cell]]) -> Layout:

@@ -8,8 +8,7 @@ from sys import intern
 from typing import NamedTuple
 
 from foundation.messages import message as _
-from tabular.dates import parse_date
-from tabular.text import BadCell
+from tabular.dates import is_bare_date
 
 DAY_MINUTES = 1440
 
@@ -166,13 +165,7 @@ def is_timestamp(text: str) -> bool:
 
 def is_date(text: str) -> bool:
     """Returns whether a text is a date, with its day or its month first."""
-    for month_first in (False, True):
-        try:
-            parse_date(text, month_first)
-        except BadCell:
-            continue
-        return True
-    return False
+    return is_bare_date(text)
 
 
 def not_a_time(text: str) -> str:

@@ -155,7 +155,7 @@ def _is_a_title(layout: Layout, rows: Sequence[Sequence[Cell]]) -> bool:
         return False
     width = len(list(filter(None, layout.titles)))
     for cells in rows:
-        folded = [fold(clean(cell)) for cell in cells if clean(cell)]
+        folded = [fold(text) for text in map(clean, cells) if text]
         names_a_time = any(column.places_in(folded) for column in period_roles.COLUMNS)
         if names_a_time and len(folded) >= width and not margins.is_units(cells):
             return True

@@ -51,7 +51,7 @@ class Sample:
         self.rows: list[list[Cell]] = []
         for cells in rows:
             texts = [text for text in map(clean, cells) if text]
-            has_figure = any(character.isdigit() for character in "".join(texts))
+            has_figure = any(map(str.isdigit, set("".join(texts))))
             if len(texts) > 2 and has_figure and not is_total_label(texts[0]):
                 self.rows.append([*cells, *[""] * (len(titles) - len(cells))])
         self.cells = lru_cache(maxsize=None)(self._cells)
