@@ -89,20 +89,23 @@ def _read_untouched(text: str) -> SpotReading | None:
     years, months, days, periods, portugal, spain = [cells[place::_CELLS_A_ROW] for place in range(_CELLS_A_ROW)]
     try:
         day = date(_sole_number(years), _sole_number(months), _sole_number(days))
-        prices_by_zone = {"ES": tuple(map(_price, spain)), "PT": tuple(map(_price, portugal))}
+        in_spain = tuple(map(_price, spain))
+        # On most days the two zones have the same prices.
+        in_portugal = in_spain if portugal == spain else tuple(map(_price, portugal))
     except (ValueError, OverflowError):
         return None
     minutes = market_minutes(day)
     if not FIRST_DAY <= day <= LAST_DAY or periods != _PERIODS[: periods_in(day, minutes)]:
         return None
-    curves = [Curve(zone, day, minutes, prices) for zone, prices in prices_by_zone.items()]
+    curves = [Curve("ES", day, minutes, in_spain), Curve("PT", day, minutes, in_portugal)]
     return SpotReading(curves, IBERIA) if all(curve.is_complete for curve in curves) else None
 
 
 def _sole_number(texts: list[str]) -> int:
     """Raises `ValueError` unless all the texts are the same number."""
-    (text,) = set(texts)
-    return int(text)
+    if not texts or texts.count(texts[0]) < len(texts):
+        raise ValueError(texts)
+    return int(texts[0])
 
 
 def _read_any(document: Document) -> SpotReading | None:

@@ -7,7 +7,6 @@ from functools import partial
 from contracts.readers import omip_page, omip_workbook, price_table
 from contracts.readers.records import PriceReading
 from foundation.errors import Refusal
-from foundation.messages import lazy_message as gettext_lazy
 from foundation.messages import message as _
 from indexes.readers import (
     entsoe_csv,
@@ -23,6 +22,7 @@ from indexes.readers import (
     spot_table,
 )
 from indexes.readers.records import GasReading, IndexReading, SpotReading
+from portal.importing.kinds import KINDS as KINDS
 from risk.readers import agreement_table, formats, profile_table
 from risk.readers.agreement_table import AgreementReading
 from risk.readers.likeness import looks_like_a_profile
@@ -37,25 +37,6 @@ from tabular.reading import check_table, missing_columns
 
 Reading = SpotReading | GasReading | IndexReading | PriceReading | TradeReading | ProfileReading | AgreementReading
 
-KINDS = {
-    "omie-daily": gettext_lazy("OMIE daily file"),
-    "omie-report": gettext_lazy("OMIE report"),
-    "entsoe": gettext_lazy("ENTSO-E prices"),
-    "esios": gettext_lazy("ESIOS prices"),
-    "smard": gettext_lazy("SMARD prices"),
-    "mibgas": gettext_lazy("MIBGAS prices"),
-    "omip": gettext_lazy("OMIP settlement prices"),
-    "trades": gettext_lazy("trades"),
-    "positions": gettext_lazy("opening positions"),
-    "quotes": gettext_lazy("gas quotes"),
-    "prices": gettext_lazy("settlement prices"),
-    "indexes": gettext_lazy("index values"),
-    "spot": gettext_lazy("spot prices"),
-    "profile": gettext_lazy("plant or customer profile"),
-    "agreements": gettext_lazy("agreements"),
-    # They are reconciled, and never imported.
-    "amounts": gettext_lazy("reported amounts"),
-}
 # In the order in which they are tried.
 TABLES: dict[str, TableKind[Reading]] = {
     kind.name: kind

@@ -9,7 +9,7 @@ from django.core.management.base import CommandParser
 from indexes.rules.curves import ZONES
 from portal.importing.files import entries_at
 from portal.importing.importer import Options, import_files
-from portal.importing.recognition import TABLES
+from portal.importing.kinds import KINDS_OF_TABLE
 from portal.management.base import PortalCommand
 from portal.management.reports import fail_if_refused, print_report
 from settlement.rules.answers import Answer, lines_in
@@ -64,7 +64,7 @@ class Command(PortalCommand):
         parser.add_argument("--override-limit", default="", metavar="REASON", help="let trades pass the price limit")
         parser.add_argument("--dry-run", action="store_true", help="report, but save nothing")
         add = parser.add_argument_group("what a table leaves unsaid").add_argument
-        add("--kind", type=str.lower, choices=list(TABLES))
+        add("--kind", type=str.lower, choices=KINDS_OF_TABLE)
         add("--map", dest="roles", type=_role, action="append", metavar="HEADER=ROLE", help="a column's role")
         add("--name", help="of a profile")
         add("--account", metavar="CODE", help="for a file that has no column for it")
