@@ -14,6 +14,7 @@ from tabular.text import clean, fold
 # Trying a row as the header of each kind is slow, and a header never stands below many wide rows.
 _MOST_CELLS_OF_A_SHEET = 3000
 _MOST_CELLS_OF_A_FILE = 8000
+_MOST_CHARACTERS_OF_A_FILE = 4_000_000
 _FEWEST_ROWS_OF_A_SHEET = 3
 # Trying a row takes about as long as this many cells, beside its own.
 _ROW_OVERHEAD = 5
@@ -32,12 +33,23 @@ class Header(NamedTuple):
 
 def headers_among(sheets: Sequence[Sheet], choices: Choices) -> list[Header]:
     """Returns the rows that may be a header in these sheets. The wider they are together, the fewer rows are tried."""
-    cells_a_row = sum(sheet.width + _ROW_OVERHEAD for sheet in sheets)
-    most_rows = max(_MOST_CELLS_OF_A_FILE // max(cells_a_row, 1), _FEWEST_ROWS_OF_A_SHEET)
+    most_rows = _rows_to_try(sheets)
     headers: list[Header] = []
     for sheet in sheets:
         headers.extend(headers_of(sheet, choices, most_rows))
     return headers
+
+
+def _rows_to_try(sheets: Sequence[Sheet]) -> int:
+    """For each sheet. Every try goes through the cells below the row, so both their number and their length count."""
+    cells_a_row = sum(sheet.width + _ROW_OVERHEAD for sheet in sheets)
+    characters = 0
+    for sheet in sheets:
+        for _line, cells in sheet.head:
+            characters += sum(len(cell) for cell in cells if isinstance(cell, str))
+    by_width = max(_MOST_CELLS_OF_A_FILE // max(cells_a_row, 1), _FEWEST_ROWS_OF_A_SHEET)
+    by_length = max(_MOST_CHARACTERS_OF_A_FILE // max(characters, 1), 1)
+    return min(by_width, by_length)
 
 
 def headers_of(sheet: Sheet, choices: Choices, most_rows: int = HEAD_ROWS) -> Iterator[Header]:

@@ -16,7 +16,7 @@ TITLES = [[f"Note {letter}", "Anything"] for letter in "ABCDEFGH"]
 
 
 def words(width, height):
-    return [[f"word {'x' * row}"] * width for row in range(height)]
+    return [[f"word {row}"] * width for row in range(height)]
 
 
 def lines_tried(**sheets):
@@ -36,6 +36,11 @@ def test_the_wider_the_sheets_are_together_the_fewer_rows_are_tried(sheets, widt
 def test_a_single_sheet_loses_no_row(width):
     sheets = Document("file", workbook(only=words(width, 40))).sheets
     assert headers_among(sheets, Choices()) == list(headers_of(sheets[0], Choices()))
+
+
+def test_fewer_rows_are_tried_where_the_cells_are_very_long():
+    # Two million characters, which may be gone through twice.
+    assert lines_tried(S0=[["x" * 5000] * 10] * 40) == [1, 2]
 
 
 def test_full_rows_are_tried_before_titles():
