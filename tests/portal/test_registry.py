@@ -35,6 +35,7 @@ from portal.exports import EXPORTS, Request
 from risk.reports import REPORTS, Question
 from settlement import api as settlement_api
 from settlement import data_tables as settlement_tables
+from settlement.declared.statements import StatementRow
 from settlement.models import Account
 from settlement.operations.trades import cancel_trade
 from settlement.queries import statements
@@ -201,6 +202,13 @@ def test_the_statements_route_is_restated_unless_asked_for_as_issued(worked_exam
 
     assert result_and_remarks("") == (0, ["This statement is restated"])
     assert result_and_remarks("&as_issued=true") == (10560, [])
+
+
+def test_every_row_of_the_statements_route_has_only_the_declared_columns(worked_example, member):
+    # The first row is a balance. Later ones are made from positions and ledger lines, which know more.
+    rows = member("SWAP").get("/api/v1/statement/?month=2026-01").json()["results"]
+    assert {"opening-unpaid", "opening-position", "delivery"} <= {row["section"] for row in rows}
+    assert {tuple(row) for row in rows} == {tuple(StatementRow.__annotations__)}
 
 
 def test_the_new_routes_refuse_bad_days(worked_example, member):
