@@ -19,7 +19,7 @@ def whole_firm(bench: Bench) -> None:
     """Prints the uncached time of each page of the whole firm's risk, against an empty view's."""
     portal = bench.new(like=bench.empty())
     probe(portal, "load_firm", _CLOSE, _PROFILES)
-    for address, (empty, _cached, uncached) in probe(portal, "time_held_pages", *_ADDRESSES).items():
+    for address, (empty, uncached, *_medians) in probe(portal, "time_held_pages", *_ADDRESSES).items():
         print(
             f"{address}, {_PROFILES} profiles: uncached {uncached * 1000:.0f} ms against {empty * 1000:.2f} ms, "
             f"ratio {uncached / empty:.0f} (at most 100)",

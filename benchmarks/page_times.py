@@ -41,11 +41,14 @@ _NO_PAGE = (301, 302, 405)
 
 
 class _PageTimes(NamedTuple):
-    """In seconds. `cached` is a median, and the others are 95th percentiles."""
+    """In seconds."""
 
+    # These two are 95th percentiles.
     empty_view: float
-    cached: float
     uncached: float
+    median_empty_view: float
+    median_uncached: float
+    median_cached: float
 
 
 class _FileTimes(NamedTuple):
@@ -112,7 +115,7 @@ def _page_times(client: Client, address: str) -> _PageTimes:
     again = [_timed(client, address) for _run in range(_FEWEST_RUNS)]
     # The empty view is timed apart from the page, after which it would run slower and flatter the ratio.
     empty = [_timed(client, _EMPTY) for _run in range(_EMPTY_RUNS)]
-    return _PageTimes(_percentile_95(empty), median(again), _percentile_95(uncached))
+    return _PageTimes(_percentile_95(empty), _percentile_95(uncached), median(empty), median(uncached), median(again))
 
 
 def _with_steady_baselines(measured: Mapping[str, _PageTimes]) -> dict[str, _PageTimes]:
@@ -120,12 +123,15 @@ def _with_steady_baselines(measured: Mapping[str, _PageTimes]) -> dict[str, _Pag
 
     One pause of the machine can multiply so short a time, and the address beside it would then seem quick.
     """
-    empty_views = defaultdict(list)
+    by_reader = defaultdict(list)
     for address, times in measured.items():
-        empty_views[reader_of(address)].append(times.empty_view)
+        by_reader[reader_of(address)].append(times)
     steady = {}
     for address, times in measured.items():
-        steady[address] = times._replace(empty_view=median(empty_views[reader_of(address)]))
+        of_the_reader = by_reader[reader_of(address)]
+        empty_view = median(each.empty_view for each in of_the_reader)
+        median_empty_view = median(each.median_empty_view for each in of_the_reader)
+        steady[address] = times._replace(empty_view=empty_view, median_empty_view=median_empty_view)
     return steady
 
 
@@ -194,7 +200,9 @@ def print_pages(*starts: str) -> str:
         _say(
             f"{address}: uncached {times.uncached * 1000:.0f} ms against {times.empty_view * 1000:.2f} ms, "
             f"ratio {ratio:.0f} (at most {target}{'' if is_within else ', MISSED'}); "
-            f"again {times.cached / times.empty_view:.1f}"
+            f"medians {times.median_uncached * 1000:.1f} ms against {times.median_empty_view * 1000:.2f} ms, "
+            f"ratio {times.median_uncached / times.median_empty_view:.0f}; "
+            f"again {times.median_cached / times.median_empty_view:.1f}"
         )
     return (
         f"Within their targets: {within} of {within + missed + failed} addresses. Missed: {missed}. Failed: {failed}."
