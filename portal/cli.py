@@ -23,7 +23,7 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     if command not in ("serve", "start"):
         # Bulk work makes millions of tuples and few cycles; at the default the collector scans them over and over.
-        # A server keeps the default, since rarer collections are longer ones, and a request waits for them.
+        # A server sets a lower threshold in `wsgi.py`, since a request would wait for such long collections.
         # Loading a command makes fewer objects than this, so its start waits for no collection.
         gc.set_threshold(200_000)
 
