@@ -180,7 +180,8 @@ def insert_groups(
                     for row in rows:
                         copy.write_row(start + row)
         else:
-            for start, rows in groups:
+            # SQLite runs in this process, and both it and the caller are quicker if they do not take turns.
+            for start, rows in list(groups):
                 shared = [value.isoformat() if isinstance(value, date) else value for value in start]
                 # Each count of rows is a statement of its own, and the driver keeps only 128 prepared.
                 for first in range(0, len(rows), 50):
