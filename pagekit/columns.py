@@ -80,6 +80,8 @@ class Column:
     optional: bool = False
     # A row with a value here no longer counts. It is struck through, since a phone may have this column out of view.
     voids: bool = False
+    # Its text may take several lines on a phone, as that of a column with `words` may.
+    wraps_on_a_phone: bool = False
 
     def named(self, key: str, label: Text | None = None) -> "Column":
         """Returns a copy with another key, and with another label if one is given."""
@@ -95,7 +97,7 @@ class Column:
         kinds = {
             "number": self.numeric,
             "wraps": self.wraps,
-            "words": self.words is not None,
+            "words": self.words is not None or self.wraps_on_a_phone,
             "minor": self.minor,
             "voids": self.voids,
         }

@@ -49,7 +49,7 @@ def _blank_if_nothing(amount: Decimal, style: Style) -> str:
     return show(amount, style) if amount else ""
 
 
-_CODE = Column("ledger_code", _("Ledger code"), words={})
+_CODE = Column("ledger_code", _("Ledger code"), wraps_on_a_phone=True)
 _DEBIT = number("debit_eur", _("Debit"), "€", total=True, text=_blank_if_nothing)
 _CREDIT = number("credit_eur", _("Credit"), "€", total=True, text=_blank_if_nothing)
 _TOTALS = (_CODE, Column("purpose", _("Purpose"), words=_PURPOSES, wraps=True, minor=True), _DEBIT, _CREDIT)
